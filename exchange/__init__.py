@@ -1,0 +1,1 @@
+"""The venue: orders, books, rules, the sequencer and its journal."""

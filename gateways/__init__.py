@@ -1,0 +1,1 @@
+"""The wires: codecs, sessions, translations and listeners."""

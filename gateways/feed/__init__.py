@@ -1,0 +1,1 @@
+"""The feed: what the rest of the market does, as JSON lines."""

@@ -1,0 +1,1 @@
+"""A networked simulator of the Nasdaq PSX stock exchange."""

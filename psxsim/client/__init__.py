@@ -1,0 +1,1 @@
+"""Clients for the wires that the venue speaks."""
