@@ -1,0 +1,104 @@
+"""The resting entries of both sides in one flat list, and the ways that they come and go."""
+
+from tests.reference.orders import Entry, aggression
+
+
+class Book:
+    def __init__(self, algorithm, round_lot):
+        assert algorithm in ("price-time", "pro-rata", "pro-rata-price-setter")
+        self.algorithm = algorithm
+        self.round_lot = round_lot
+        self.entries = []  # Oldest first.
+        self.last_stamp = 0
+
+    def side(self, side):
+        return [entry for entry in self.entries if entry.order.side == side]
+
+    def entries_of(self, order):
+        return [entry for entry in self.entries if entry.order is order]
+
+    def orders(self):
+        """Every resting order, by the stamp of its oldest entry."""
+        return list(dict.fromkeys(entry.order for entry in self.entries))
+
+    def best_shown(self, side):
+        """The best price that `side` shows, in any size."""
+        prices = [entry.shown_price for entry in self.side(side) if entry.shown_price is not None]
+        return max(prices, key=lambda price: aggression(side, price), default=None)
+
+    def tier(self, entry):
+        """Rule 3307(b)(2) to (6), numbered 1 to 5. R3, R6: each entry goes by its own size."""
+        has_a_lot = entry.shares >= self.round_lot
+        if entry.shown:
+            return 1 if has_a_lot else 2
+        if entry.order.minimum:
+            return 4
+        return 3 if has_a_lot else 5
+
+    def post(self, order):
+        """Rest all of the order's open shares, behind everything on the book."""
+        if order.type == "hidden":
+            shown_shares = 0
+        else:
+            shown_shares = min(order.max_floor or order.open, order.open)
+        if shown_shares:
+            self._add(order, shown_shares, order.rank)
+        if order.open > shown_shares:
+            self._add(order, order.open - shown_shares, None)
+
+    def replenish(self, order):
+        """Rule 3301B, R6: with under a lot shown, cut a new slice. The rest keep their stamps."""
+        slices = [entry for entry in self.entries_of(order) if entry.shown_price is not None]
+        reserves = [entry for entry in self.entries_of(order) if entry.shown_price is None]
+        if order.max_floor and reserves and sum(entry.shares for entry in slices) < self.round_lot:
+            [reserve] = reserves
+            shares = min(order.max_floor, reserve.shares)
+            self._shrink(reserve, shares)
+            self._add(order, shares, order.rank)
+
+    def lift(self, order):
+        """Take the order's entries off the book, leaving its open size as it is."""
+        self.entries = [entry for entry in self.entries if entry.order is not order]
+
+    def take(self, entry, shares):
+        """Rule 3307(d): remove shares from one entry and from its order."""
+        self._shrink(entry, shares)
+        entry.order.resize(entry.order.open - shares, self.round_lot)
+
+    def reduce_to(self, order, open_shares):
+        """Rule 3306: shrink in place, from the reserve first and then from the newest slice."""
+        entries = self.entries_of(order)
+        for entry in sorted(entries, key=lambda e: (e.shown_price is not None, -e.stamp)):
+            self.take(entry, min(entry.shares, order.open - open_shares))
+
+    def clear_price_setters_behind(self, setter):
+        """R12: a price setter that trades displaces those at worse prices for good."""
+        side = setter.order.side
+        for entry in self.side(side):
+            if aggression(side, entry.order.rank) < aggression(side, setter.order.rank):
+                entry.price_setter = False
+
+    def _add(self, order, shares, shown_price):
+        self.last_stamp += 1
+        entry = Entry(order, shares, shown_price, self.last_stamp)
+        entry.price_setter = self._sets_the_price(entry)
+        self.entries.append(entry)
+
+    def _sets_the_price(self, entry):
+        """Rule 3307(b)(2)(B), R11: it joins tier 1, where nothing is at its price or better."""
+        if self.algorithm != "pro-rata-price-setter" or self.tier(entry) != 1:
+            return False
+        side = entry.order.side
+        return all(
+            aggression(side, other.order.rank) < aggression(side, entry.order.rank)
+            for other in self.side(side)
+            if self.tier(other) == 1
+        )
+
+    def _shrink(self, entry, shares):
+        assert 0 <= shares <= entry.shares
+        entry.shares -= shares
+        if entry.shares < self.round_lot:
+            entry.price_setter = False  # R13
+        if entry.shares == 0:
+            self.entries.remove(entry)
