@@ -1,0 +1,37 @@
+"""An asyncio client for TotalView-ITCH 5.0 over SoupBinTCP."""
+
+from typing import Self
+
+from gateways.itch import itch50
+from gateways.layout import Message
+from psxsim.client.soup import EndOfSession, LoginRejected, _Client, _Connecting
+
+__all__ = ["EndOfSession", "ItchClient", "LoginRejected", "Message"]
+
+
+class ItchClient(_Client[Message]):
+    """Receives market data. Prices are integers of $0.0001.
+
+    A message of a type that this version does not know is skipped, since ITCH gains types.
+    """
+
+    @classmethod
+    def connect(
+        cls,
+        host: str,
+        port: int,
+        username: str,
+        password: str = "",
+        *,
+        session: str = "",
+        sequence: int = 1,
+    ) -> _Connecting[Self]:
+        """Connect and log in. Await the result, or use it in `async with`.
+
+        By default the session is replayed from its start, which is the only way to build a
+        book. `sequence=0` asks for new messages only. Raises `LoginRejected` if refused.
+        """
+        return super().connect(host, port, username, password, session=session, sequence=sequence)
+
+    def _decode(self, payload: bytes) -> Message | None:
+        return itch50.decode(payload) if payload[:1] in itch50.LAYOUTS else None

@@ -1,0 +1,275 @@
+"""An asyncio SoupBinTCP client, and what the OUCH and ITCH clients share with it."""
+
+import asyncio
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Coroutine, Generator
+from typing import Any, Generic, Self, TypeVar, cast
+
+from gateways.soup import packets
+
+__all__ = ["EndOfSession", "LoginRejected", "SoupClient"]
+
+_HEARTBEAT_INTERVAL_S = packets.HEARTBEAT_INTERVAL_NS / 1e9
+_LOGOUT_TIMEOUT_S = 2.0
+_MAX_BACKLOG_BYTES = 256 * 1024  # More than the longest packet, so a full backlog holds one.
+_REJECT_MEANINGS = {
+    "A": "the username or password is wrong",
+    "S": "the session is not available: it is unknown or over, or the port is in use",
+}
+
+_MessageT = TypeVar("_MessageT")
+_ClientT = TypeVar("_ClientT", bound="_Client[Any]")
+
+
+class LoginRejected(ConnectionError):
+    """The server refused the login. `code` is its letter, and `meaning` says it in words."""
+
+    def __init__(self, code: str) -> None:
+        super().__init__(code)
+        self.code = code
+        self.meaning = _REJECT_MEANINGS.get(code, "SoupBinTCP does not define this code")
+
+    def __str__(self) -> str:
+        return f"login rejected with code {self.code!r}: {self.meaning}"
+
+
+class EndOfSession(ConnectionError):
+    """The server ended the session for good, and every message in it has been received."""
+
+
+class _Link(asyncio.Protocol):
+    """Packets over one socket, with heartbeats.
+
+    Not a StreamReader, which on a reset discards the bytes that came before it.
+    """
+
+    _transport: asyncio.Transport
+
+    def __init__(self) -> None:
+        self.closed_by_us = False
+        self._loop = asyncio.get_running_loop()
+        self._framer = packets.Framer()
+        self._changed = asyncio.Event()
+        self._lost = asyncio.Event()
+        self._error: Exception | None = None
+        self._last_sent_s = 0.0
+        self._heartbeat: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+
+    def data_received(self, data: bytes) -> None:
+        if self.closed_by_us:
+            return
+        self._framer.feed(data)
+        self._changed.set()
+        if self._framer.backlog > _MAX_BACKLOG_BYTES:
+            self._transport.pause_reading()
+
+    def connection_lost(self, error: Exception | None) -> None:
+        if self._heartbeat is not None:
+            self._heartbeat.cancel()
+        self._error = error
+        self._lost.set()
+        self._changed.set()
+
+    def send(self, packet: bytes) -> None:
+        if self.closed_by_us or self._transport.is_closing():
+            raise ConnectionError("the connection is closed")
+        self._transport.write(packet)
+        self._last_sent_s = self._loop.time()
+
+    def keep_alive(self) -> None:
+        if self.closed_by_us or self._transport.is_closing():
+            return
+        if self._loop.time() >= self._last_sent_s + _HEARTBEAT_INTERVAL_S:
+            self.send(packets.CLIENT_HEARTBEAT)
+        due_s = self._last_sent_s + _HEARTBEAT_INTERVAL_S
+        self._heartbeat = self._loop.call_at(due_s, self.keep_alive)
+
+    async def next_packet(self) -> tuple[bytes, bytes]:
+        """The type and payload of the next packet that is not a heartbeat or Debug."""
+        while not self.closed_by_us:
+            packet = self._framer.next_packet()
+            if packet is None:
+                await self._wait_for_data()
+            elif packet[0] not in (packets.TYPE_SERVER_HEARTBEAT, packets.TYPE_DEBUG):
+                return packet
+        raise ConnectionError("the connection is closed")
+
+    async def log_out(self) -> None:
+        with contextlib.suppress(ConnectionError):
+            self.send(packets.LOGOUT_REQUEST)
+        self.closed_by_us = True
+        self._changed.set()
+        # Let the server close first. Closing with replies unread resets the connection,
+        # which can lose the last messages that we sent.
+        try:
+            self._resume_reading()
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._lost.wait(), _LOGOUT_TIMEOUT_S)
+        finally:
+            self.abort()
+        await self._lost.wait()
+
+    def abort(self) -> None:
+        if not self._lost.is_set():
+            self._transport.abort()
+
+    async def _wait_for_data(self) -> None:
+        if self._lost.is_set():
+            raise ConnectionError(
+                "the server closed the connection; its log says why"
+            ) from self._error
+        self._resume_reading()
+        self._changed.clear()
+        await self._changed.wait()
+
+    def _resume_reading(self) -> None:
+        if not self._transport.is_closing():
+            self._transport.resume_reading()
+
+
+class _Connecting(Coroutine[Any, Any, _ClientT]):
+    """A coroutine that also serves in `async with`, so that the `await` there is optional."""
+
+    def __init__(self, login: Coroutine[Any, Any, _ClientT]) -> None:
+        self._login = login
+
+    def __await__(self) -> Generator[Any, None, _ClientT]:
+        return self._login.__await__()
+
+    def send(self, value: Any, /) -> Any:
+        return self._login.send(value)
+
+    def throw(self, *error: Any) -> Any:
+        return self._login.throw(*error)
+
+    def close(self) -> None:
+        self._login.close()
+
+    async def __aenter__(self) -> _ClientT:
+        self._client = await self._login
+        return self._client
+
+    async def __aexit__(self, *error: object) -> None:
+        await self._client.close()
+
+
+class _Client(ABC, Generic[_MessageT]):
+    """A logged-in connection that receives messages. Make one with `connect`."""
+
+    def __init__(self, link: _Link, session: str, next_sequence: int) -> None:
+        self._link = link
+        self._session = session
+        self._next_sequence = next_sequence
+        self._ended = False
+
+    @classmethod
+    def connect(
+        cls,
+        host: str,
+        port: int,
+        username: str,
+        password: str = "",
+        *,
+        session: str = "",
+        sequence: int = 0,
+    ) -> _Connecting[Self]:
+        """Connect and log in. Await the result, or use it in `async with`.
+
+        A blank `session` is the current one. `sequence` is the first message wanted: 1 replays
+        the session, and 0 asks for new messages only. Raises `LoginRejected` if refused.
+        """
+        request = packets.login_request(username, password, session, sequence)
+        return _Connecting(cls._log_in(host, port, request))
+
+    @classmethod
+    async def _log_in(cls, host: str, port: int, request: bytes) -> Self:
+        _, link = await asyncio.get_running_loop().create_connection(_Link, host, port)
+        try:
+            link.send(request)
+            session, next_sequence = _read_login_answer(*await link.next_packet())
+        except BaseException:
+            link.abort()
+            raise
+        link.keep_alive()
+        return cls(link, session, next_sequence)
+
+    @property
+    def session(self) -> str:
+        """The name of the session that the server logged us in to."""
+        return self._session
+
+    @property
+    def next_sequence(self) -> int:
+        """The number of the next message to be received. To resume, connect with it."""
+        return self._next_sequence
+
+    async def receive(self) -> _MessageT:
+        """Wait for the next message. Cancelling the wait, as a timeout does, loses nothing.
+
+        Raises `EndOfSession` after the session's last message, and `ConnectionError` once the
+        connection is gone and all that arrived has been received.
+        """
+        while not self._ended:
+            type, payload = await self._link.next_packet()
+            if type == packets.TYPE_SEQUENCED_DATA:
+                self._next_sequence += 1
+                if (message := self._decode(payload)) is not None:
+                    return message
+            elif type == packets.TYPE_END_OF_SESSION:
+                self._ended = True
+            else:
+                self._link.abort()
+                raise ConnectionError(f"the server sent an unexpected packet of type {type!r}")
+        raise EndOfSession(f"session {self._session} has ended")
+
+    async def close(self) -> None:
+        """Log out and disconnect, dropping unreceived messages. Safe to call again."""
+        await self._link.log_out()
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> _MessageT:
+        """Iteration ends at End of Session or `close`. A lost connection is an error."""
+        try:
+            return await self.receive()
+        except ConnectionError:
+            if self._ended or self._link.closed_by_us:
+                raise StopAsyncIteration from None
+            raise
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *error: object) -> None:
+        await self.close()
+
+    @abstractmethod
+    def _decode(self, payload: bytes) -> _MessageT | None:
+        """The message to hand to the caller, or None to skip it."""
+
+
+class SoupClient(_Client[bytes]):
+    """Sends and receives undecoded messages, for any protocol that rides on SoupBinTCP."""
+
+    def send(self, message: bytes) -> None:
+        """Queue one message in an Unsequenced Data packet. Never blocks."""
+        self._link.send(packets.unsequenced(message))
+
+    def _decode(self, payload: bytes) -> bytes:
+        return payload
+
+
+def _read_login_answer(type: bytes, payload: bytes) -> tuple[str, int]:
+    if type == packets.TYPE_LOGIN_REJECTED:
+        raise LoginRejected(payload.decode("latin-1"))
+    if type != packets.TYPE_LOGIN_ACCEPTED:
+        raise ConnectionError(f"the server answered the login with a packet of type {type!r}")
+    try:
+        return packets.parse_login_accepted(payload)
+    except ValueError as error:
+        raise ConnectionError(f"the server's answer to the login is malformed: {error}") from None
