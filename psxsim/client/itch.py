@@ -4,7 +4,8 @@ from typing import Self
 
 from gateways.itch import itch50
 from gateways.layout import Message
-from psxsim.client.soup import EndOfSession, LoginRejected, _Client, _Connecting
+from psxsim.client._common import _Connecting
+from psxsim.client.soup import EndOfSession, LoginRejected, _Client
 
 __all__ = ["EndOfSession", "ItchClient", "LoginRejected", "Message"]
 

@@ -7,11 +7,12 @@ For example:
         print(await client.receive())
 """
 
-from decimal import Context, Decimal, InvalidOperation
+from decimal import Context, Decimal
 
 from gateways.layout import Message
 from gateways.ouch import ouch42
 from gateways.soup import packets
+from psxsim.client._common import _dollars
 from psxsim.client.soup import EndOfSession, LoginRejected, _Client
 
 __all__ = ["EndOfSession", "LoginRejected", "Message", "OuchClient"]
@@ -112,13 +113,7 @@ class OuchClient(_Client[Message]):
 
 
 def _wire_price(price: str | Decimal) -> int:
-    # A float is inexact, and an integer could as well mean dollars as units of $0.0001.
-    if not isinstance(price, str | Decimal):
-        raise TypeError(f'price must be dollars in a str or Decimal, like "10.05", not {price!r}')
-    try:
-        dollars = Decimal(price)
-    except InvalidOperation:
-        raise ValueError(f"price {price!r} is not a number") from None
+    dollars = _dollars(price)
     if not dollars.is_finite() or not 0 <= dollars <= _LARGEST_PRICE:
         raise ValueError(f"price {price} is out of range: 0 to {_LARGEST_PRICE}")
     rounded = dollars.quantize(_PRICE_UNIT, context=_CONTEXT)

@@ -2,11 +2,11 @@
 
 import asyncio
 import contextlib
-from abc import ABC, abstractmethod
-from collections.abc import Coroutine, Generator
-from typing import Any, Generic, Self, TypeVar, cast
+from abc import abstractmethod
+from typing import Self, TypeVar, cast
 
 from gateways.soup import packets
+from psxsim.client._common import _Connecting, _Receiver
 
 __all__ = ["EndOfSession", "LoginRejected", "SoupClient"]
 
@@ -19,7 +19,6 @@ _REJECT_MEANINGS = {
 }
 
 _MessageT = TypeVar("_MessageT")
-_ClientT = TypeVar("_ClientT", bound="_Client[Any]")
 
 
 class LoginRejected(ConnectionError):
@@ -131,33 +130,7 @@ class _Link(asyncio.Protocol):
             self._transport.resume_reading()
 
 
-class _Connecting(Coroutine[Any, Any, _ClientT]):
-    """A coroutine that also serves in `async with`, so that the `await` there is optional."""
-
-    def __init__(self, login: Coroutine[Any, Any, _ClientT]) -> None:
-        self._login = login
-
-    def __await__(self) -> Generator[Any, None, _ClientT]:
-        return self._login.__await__()
-
-    def send(self, value: Any, /) -> Any:
-        return self._login.send(value)
-
-    def throw(self, *error: Any) -> Any:
-        return self._login.throw(*error)
-
-    def close(self) -> None:
-        self._login.close()
-
-    async def __aenter__(self) -> _ClientT:
-        self._client = await self._login
-        return self._client
-
-    async def __aexit__(self, *error: object) -> None:
-        await self._client.close()
-
-
-class _Client(ABC, Generic[_MessageT]):
+class _Client(_Receiver[_MessageT]):
     """A logged-in connection that receives messages. Make one with `connect`."""
 
     def __init__(self, link: _Link, session: str, next_sequence: int) -> None:
@@ -230,23 +203,8 @@ class _Client(ABC, Generic[_MessageT]):
         """Log out and disconnect, dropping unreceived messages. Safe to call again."""
         await self._link.log_out()
 
-    def __aiter__(self) -> Self:
-        return self
-
-    async def __anext__(self) -> _MessageT:
-        """Iteration ends at End of Session or `close`. A lost connection is an error."""
-        try:
-            return await self.receive()
-        except ConnectionError:
-            if self._ended or self._link.closed_by_us:
-                raise StopAsyncIteration from None
-            raise
-
-    async def __aenter__(self) -> Self:
-        return self
-
-    async def __aexit__(self, *error: object) -> None:
-        await self.close()
+    def _ended_in_order(self) -> bool:
+        return self._ended or self._link.closed_by_us
 
     @abstractmethod
     def _decode(self, payload: bytes) -> _MessageT | None:
