@@ -1,0 +1,65 @@
+"""What one journal record holds: all that came in, happened and went out in one turn.
+
+This module is never compiled: mypyc breaks `msgspec.Struct`.
+"""
+
+import struct
+from typing import Final
+
+import msgspec
+
+_SIZES: Final = struct.Struct("<II")  # Of the head and of the events. The bytes sent follow.
+
+# An input is a message that its source acts on, or a fact about the source's session.
+MESSAGE: Final = 0
+FACT: Final = 1
+
+
+class Head(msgspec.Struct, array_like=True):
+    real_ns: int
+    inputs: list[tuple[str, int, bytes]]  # Source, kind, data.
+    sent: list[tuple[str, int, int, int]]  # Stream, first number, messages, bytes.
+
+
+class Record(msgspec.Struct, array_like=True):
+    """An order event as stored."""
+
+    type: str
+    order: int
+    previous_offset: int  # Of the record with this order's previous event; 0 for none.
+    time_ns: int
+    cause: str
+    shares: int
+    open_shares: int
+    price: int
+    displayed_price: int
+    reference: int
+    market: tuple[int, ...]
+    details: tuple[int | str | None, ...] | None
+
+
+_encoder: Final = msgspec.msgpack.Encoder()
+_heads: Final = msgspec.msgpack.Decoder(Head)
+_records: Final = msgspec.msgpack.Decoder(list[Record])
+
+
+def encode(head: Head, records: list[object], sent: list[bytes]) -> bytes:
+    head_bytes, record_bytes = _encoder.encode(head), _encoder.encode(records)
+    sizes = _SIZES.pack(len(head_bytes), len(record_bytes))
+    return b"".join([sizes, head_bytes, record_bytes, *sent])
+
+
+def head_of(payload: bytes) -> Head:
+    head_size, _ = _SIZES.unpack_from(payload)
+    return _heads.decode(memoryview(payload)[_SIZES.size :][:head_size])
+
+
+def records_of(payload: bytes) -> list[Record]:
+    head_size, records_size = _SIZES.unpack_from(payload)
+    return _records.decode(memoryview(payload)[_SIZES.size + head_size :][:records_size])
+
+
+def sent_offset(payload: bytes) -> int:
+    """Where the bytes sent begin."""
+    head_size, records_size = _SIZES.unpack_from(payload)
+    return int(_SIZES.size + head_size + records_size)

@@ -1,0 +1,182 @@
+"""One side of a book: levels by signed price, each holding tiers of entries in priority order.
+
+This is the data structure alone. `exchange.rules.priority` says where an entry belongs.
+"""
+
+from bisect import bisect_left, insort
+
+from exchange.listing import Algorithm, Listing
+from exchange.order import NO_PRICE, Entry
+from exchange.prices import UNLIMITED
+from exchange.rules import priority
+
+
+class Tier:
+    """Entries in ascending order of key, with their running total."""
+
+    __slots__ = ("entries", "shares")
+
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+        self.shares = 0
+
+    def add(self, entry: Entry) -> None:
+        entries = self.entries
+        if not entries or entries[-1].key < entry.key:
+            entries.append(entry)
+        else:
+            entries.insert(self._index(entry.key), entry)
+        self.shares += entry.shares
+
+    def remove(self, entry: Entry) -> None:
+        removed = self.entries.pop(self._index(entry.key))
+        assert removed is entry, "keys are unique, since stamps are"
+        self.shares -= entry.shares
+
+    def _index(self, key: int) -> int:
+        # Compiled, this is several times quicker than bisect with a key function.
+        low, high = 0, len(self.entries)
+        while low < high:
+            middle = (low + high) >> 1
+            if self.entries[middle].key < key:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+
+class Level:
+    """What is ranked at one price."""
+
+    __slots__ = ("price", "setter", "shares", "tiers")
+
+    def __init__(self, price: int, listing: Listing) -> None:
+        self.price = price
+        self.tiers = [Tier() for _ in range(priority.tier_count(listing))]
+        self.shares = 0
+        self.setter: Entry | None = None  # Rule 3307(b)(2)(B)
+
+    def add(self, entry: Entry) -> None:
+        self.tiers[entry.tier].add(entry)
+        self.shares += entry.shares
+
+    def remove(self, entry: Entry) -> None:
+        self.tiers[entry.tier].remove(entry)
+        self.shares -= entry.shares
+
+
+class Depth:
+    """Displayed shares by signed price, and the best price that shows at least `minimum`."""
+
+    __slots__ = ("_minimum", "_prices", "_shares", "best")
+
+    def __init__(self, minimum: int) -> None:
+        self._minimum = minimum
+        self._shares: dict[int, int] = {}
+        self._prices: list[int] = []
+        self.best = -UNLIMITED
+
+    def shares_at(self, price: int) -> int:
+        return self._shares.get(price, 0)
+
+    def change(self, price: int, shares: int) -> None:
+        before = self._shares.get(price, 0)
+        after = before + shares
+        if after:
+            self._shares[price] = after
+        else:
+            del self._shares[price]
+
+        if (before < self._minimum) == (after < self._minimum):
+            return
+        if after < self._minimum:
+            del self._prices[bisect_left(self._prices, price)]
+        else:
+            insort(self._prices, price)
+        self.best = self._prices[-1] if self._prices else -UNLIMITED
+
+
+class BookSide:
+    def __init__(self, listing: Listing) -> None:
+        self.listing = listing
+        self.levels: list[Level] = []  # Ascending, so that the best is last.
+        self.shown = Depth(1)
+        self._by_price: dict[int, Level] = {}
+        self._prices: list[int] = []
+        self._with_setter: list[Level] = []  # Ascending: each outbid all before it.
+
+    def best_ranked(self) -> int:
+        return self.levels[-1].price if self.levels else -UNLIMITED
+
+    def entries_beyond(self, price: int) -> list[Entry]:
+        """Those ranked more aggressively than `price`: best price first, then by priority."""
+        entries: list[Entry] = []
+        for level in reversed(self.levels):
+            if level.price <= price:
+                break
+            for tier in level.tiers:
+                entries += tier.entries
+        return entries
+
+    def add(self, entry: Entry) -> None:
+        level = self._by_price.get(entry.ranked)
+        if level is None:
+            level = self._open_level(entry.ranked)
+        priority.file(entry, self.listing)
+        if self._sets_price(entry):
+            level.setter = entry
+            self._with_setter.append(level)
+        level.add(entry)
+        self._show(entry, entry.shares)
+
+    def resize(self, entry: Entry, shares: int) -> None:
+        """Give the entry a new size, zero to remove it. It keeps its stamp (R3)."""
+        level = self._by_price[entry.ranked]
+        level.remove(entry)
+        self._show(entry, shares - entry.shares)
+        entry.shares = shares
+        if shares:
+            priority.file(entry, self.listing)
+            level.add(entry)
+        # R13: the flag lasts while a round lot is left.
+        if level.setter is entry and shares < self.listing.round_lot:
+            level.setter = None
+            self._with_setter.remove(level)
+        if not level.shares:
+            self._close_level(level)
+
+    def note_trade(self, entry: Entry) -> None:
+        """R12: when a Price-Setting Order trades, those at worse prices lose the status."""
+        if self._by_price[entry.ranked].setter is entry:
+            while self._with_setter[0].setter is not entry:
+                self._with_setter.pop(0).setter = None
+
+    def _sets_price(self, entry: Entry) -> bool:
+        """R11: it shows a round lot, and no other order does at that price or better."""
+        if self.listing.algorithm is not Algorithm.PRO_RATA_PRICE_SETTER:
+            return False
+        if entry.tier != priority.DISPLAYED:
+            return False
+        for level in reversed(self.levels):
+            if level.price < entry.ranked:
+                break
+            if level.tiers[priority.DISPLAYED].shares:
+                return False
+        return True
+
+    def _show(self, entry: Entry, shares: int) -> None:
+        if entry.displayed != NO_PRICE:
+            self.shown.change(entry.displayed, shares)
+
+    def _open_level(self, price: int) -> Level:
+        level = self._by_price[price] = Level(price, self.listing)
+        index = bisect_left(self._prices, price)
+        self._prices.insert(index, price)
+        self.levels.insert(index, level)
+        return level
+
+    def _close_level(self, level: Level) -> None:
+        index = bisect_left(self._prices, level.price)
+        del self._prices[index]
+        del self.levels[index]
+        del self._by_price[level.price]

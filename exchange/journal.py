@@ -1,0 +1,103 @@
+"""The journal file: a versioned header, then checksummed records, each written whole or not
+at all. `docs/journal.md` gives the format; `exchange.batch` says what a record holds.
+"""
+
+import os
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Final
+
+FORMAT_VERSION: Final = 1
+_MAGIC: Final = b"psxsim journal "
+_FILE_HEADER: Final = b"%s%d\n" % (_MAGIC, FORMAT_VERSION)
+
+# Payload length, its CRC-32, and a CRC-32 of those eight bytes. Without the last, a damaged
+# length would pass for a record cut short, and all that follows would be dropped.
+_RECORD_HEADER: Final = struct.Struct("<III")
+_CHECKED_HEADER: Final = struct.Struct("<II")
+RECORD_HEADER_BYTES: Final = 12
+
+
+class JournalError(Exception):
+    """The journal cannot be read, written or replayed. The message names file and offset."""
+
+
+class Journal:
+    """One writer appends. What `append` has returned from survives a killed process."""
+
+    def __init__(self, path: Path, *, writable: bool = True) -> None:
+        self.path = path
+        self.end = len(_FILE_HEADER)  # The offset of the next record.
+        self._writable = writable
+        flags = os.O_RDWR | os.O_CREAT | os.O_APPEND if writable else os.O_RDONLY
+        self._file = os.open(path, flags, 0o644)
+        header = os.pread(self._file, 64, 0)
+        if header.startswith(_FILE_HEADER):
+            return
+        if not _FILE_HEADER.startswith(header):
+            self.close()
+            raise JournalError(f"{path}: {_describe(header)}")
+        if writable:  # New, or cut short as it was made.
+            self._write(_FILE_HEADER[len(header) :])
+
+    def records(self) -> Iterator[bytes]:
+        """Every payload in order; `end` is its record's offset while it is being handled.
+
+        A last record cut short was never answered, and a writer drops it.
+        """
+        size = os.fstat(self._file).st_size
+        while self.end < size:
+            payload = self._read_record(self.end)
+            if payload is None:
+                if self._writable:
+                    os.ftruncate(self._file, self.end)
+                return
+            yield payload
+            self.end += RECORD_HEADER_BYTES + len(payload)
+
+    def record_at(self, offset: int) -> bytes:
+        payload = self._read_record(offset)
+        if payload is None:
+            raise JournalError(f"{self.path}: the record at offset {offset} is cut short")
+        return payload
+
+    def read(self, offset: int, size: int) -> bytes:
+        return os.pread(self._file, size, offset)
+
+    def append(self, payload: bytes) -> None:
+        checked = _CHECKED_HEADER.pack(len(payload), zlib.crc32(payload))
+        self._write(b"".join((checked, zlib.crc32(checked).to_bytes(4, "little"), payload)))
+        self.end += RECORD_HEADER_BYTES + len(payload)
+
+    def close(self) -> None:
+        os.close(self._file)
+
+    def _write(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[os.write(self._file, data) :]
+        except OSError as error:
+            message = f"{self.path}: cannot write at offset {self.end}: {error.strerror}"
+            raise JournalError(message) from error
+
+    def _read_record(self, offset: int) -> bytes | None:
+        header = self.read(offset, RECORD_HEADER_BYTES)
+        if len(header) < RECORD_HEADER_BYTES:
+            return None
+        size, checksum, header_checksum = _RECORD_HEADER.unpack(header)
+        if zlib.crc32(header[:8]) == header_checksum:
+            payload = self.read(offset + RECORD_HEADER_BYTES, size)
+            if len(payload) < size:
+                return None
+            if zlib.crc32(payload) == checksum:
+                return payload
+        raise JournalError(f"{self.path}: the record at offset {offset} is damaged")
+
+
+def _describe(header: bytes) -> str:
+    if not header.startswith(_MAGIC):
+        return "not a psxsim journal"
+    version = header[len(_MAGIC) :].partition(b"\n")[0].decode("ascii", "replace")
+    return f"journal format {version}, but this psxsim reads format {FORMAT_VERSION}: upgrade it"

@@ -1,0 +1,48 @@
+"""An order entry port as the rules see it: whose it is, and how its orders are treated.
+
+A core never asks which protocol an order came by. It reads the port's policy.
+"""
+
+from enum import StrEnum
+
+
+class SelfMatch(StrEnum):
+    """The options of Rule 3307(c)."""
+
+    OFF = "off"
+    DECREMENT = "decrement"
+    CANCEL_OLDEST = "cancel-oldest"
+    CANCEL_NEWEST = "cancel-newest"
+
+
+class Policy:
+    """What differs between the rulebook's two families, OUCH and FLITE against RASH and FIX."""
+
+    def __init__(
+        self,
+        *,
+        reprices_repeatedly: bool,
+        replace_is_new_order: bool,
+        minimum_needs_ioc: bool,
+        rounds_minimum: bool,
+    ) -> None:
+        # Rule 3100(a)(5)(E)(2)(b), rather than (a).
+        self.reprices_repeatedly = reprices_repeatedly
+        # A replace always loses priority, an invalid one still cancels the old order, and
+        # its total counts the shares that anti-internalization removed.
+        self.replace_is_new_order = replace_is_new_order
+        self.minimum_needs_ioc = minimum_needs_ioc
+        # A minimum quantity in mixed lots is rounded down to whole lots.
+        self.rounds_minimum = rounds_minimum
+
+
+class Port:
+    """The participant's choices start at their defaults; whoever opens the port sets them."""
+
+    def __init__(self, name: str, mpid: str, policy: Policy) -> None:
+        self.name = name
+        self.mpid = mpid
+        self.policy = policy
+        self.self_match = SelfMatch.OFF
+        self.self_match_group = ""
+        self.cancels_when_band_leaves = False  # Rule 3100(a)(5)(E)(2)(a)(i)

@@ -1,0 +1,86 @@
+"""What the whole market may know. Market data is made from these alone, and none of them
+names a hidden share until it trades. Prices are ordinary ones.
+"""
+
+from enum import StrEnum
+
+from exchange.events import Event
+from exchange.listing import Listing
+
+
+class Phase(StrEnum):
+    START_OF_DAY = "start-of-day"
+    SYSTEM_OPEN = "system-open"
+    MARKET_OPEN = "market-open"
+
+
+class PublicEvent(Event):
+    __slots__ = ()
+
+
+class PhaseBegan(PublicEvent):
+    __slots__ = ("phase",)
+
+    def __init__(self, phase: Phase) -> None:
+        self.phase = phase
+
+
+class SymbolEvent(PublicEvent):
+    __slots__ = ("listing",)
+
+    def __init__(self, listing: Listing) -> None:
+        self.listing = listing
+
+
+class Listed(SymbolEvent):
+    __slots__ = ()
+
+
+class Displayed(SymbolEvent):
+    """Shares now show at a price: in place of the reference `replaces`, unless that is 0."""
+
+    __slots__ = ("is_buy", "price", "reference", "replaces", "shares")
+
+    def __init__(
+        self, listing: Listing, reference: int, is_buy: bool, shares: int, price: int, replaces: int
+    ) -> None:
+        self.listing = listing
+        self.reference = reference
+        self.is_buy = is_buy
+        self.shares = shares
+        self.price = price
+        self.replaces = replaces
+
+
+class Withdrawn(SymbolEvent):
+    """Displayed shares are gone without a trade; `whole` if none are left."""
+
+    __slots__ = ("reference", "shares", "whole")
+
+    def __init__(self, listing: Listing, reference: int, shares: int, whole: bool) -> None:
+        self.listing = listing
+        self.reference = reference
+        self.shares = shares
+        self.whole = whole
+
+
+class Traded(SymbolEvent):
+    """`reference` and `displayed_price` are the resting shares', or 0 if those were hidden."""
+
+    __slots__ = ("displayed_price", "match", "price", "reference", "shares")
+
+    def __init__(
+        self,
+        listing: Listing,
+        match: int,
+        shares: int,
+        price: int,
+        reference: int,
+        displayed_price: int,
+    ) -> None:
+        self.listing = listing
+        self.match = match
+        self.shares = shares
+        self.price = price
+        self.reference = reference
+        self.displayed_price = displayed_price
