@@ -16,6 +16,7 @@ from gateways.fix.logon import (
     Logon,
     LogonRefused,
     check_admission,
+    check_free,
     check_numbers,
     describe_skew,
     describe_too_low,
@@ -331,11 +332,12 @@ class Connection:
     def _on_first_message(self, message: Message) -> None:
         try:
             begin_string, theirs, ours = read_identity(message, self._now.real_ns)
-            logon = Logon(message)
             session = self._resolve(begin_string, theirs, ours)
             if isinstance(session, str):
                 remedy = "Make BeginString (8) and the CompIDs (49, 56) match a port of the venue."
                 raise LogonRefused(session.removesuffix("."), remedy, answered=False)
+            check_free(session)
+            logon = Logon(message)
             check_admission(logon, session)
             check_numbers(logon, session)
         except LogonRefused as refusal:

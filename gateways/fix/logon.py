@@ -78,18 +78,25 @@ def read_identity(message: Message, now_ns: int) -> tuple[str, str, str]:
         raise LogonRefused(describe_skew(ahead_ns), notices.SET_THE_CLOCK, answered=False)
 
     theirs, ours = message.values[tags.SENDER_COMP_ID], message.values[tags.TARGET_COMP_ID]
-    if not (_COMP_ID.fullmatch(theirs) and _COMP_ID.fullmatch(ours)):
-        remedy = "Use up to 64 printable ASCII characters."
+    if not (_is_comp_id(theirs) and _is_comp_id(ours)):
+        remedy = "Use up to 64 printable ASCII characters, and end the field with the byte 0x01."
         raise LogonRefused("a CompID (49 or 56) is unusable", remedy, answered=False)
     return begin_string.decode(), theirs.decode(), ours.decode()
 
 
-def check_admission(logon: Logon, session: Session) -> None:
-    """The session is free, and the client may have it."""
+def _is_comp_id(value: bytes) -> bool:
+    # The resolver may log what it is given.
+    return _COMP_ID.fullmatch(value) is not None and notices.before_password(value) == value
+
+
+def check_free(session: Session) -> None:
     if session.outbox is not None:
         remedy = "Close the other connection, or give each client a SenderCompID of its own."
         raise LogonRefused("the session is already connected", remedy, answered=False)
 
+
+def check_admission(logon: Logon, session: Session) -> None:
+    """The client may have the session."""
     password = session.settings.password
     if password is not None:
         # FIX 4.2 has no Password field, so its clients may use RawData. Username (553) is not

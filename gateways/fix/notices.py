@@ -1,5 +1,6 @@
 """What a connection has to tell the operator, since FIX often tells the client nothing."""
 
+import re
 from typing import Final, NamedTuple
 
 from gateways.fix.timestamps import SECOND_NS
@@ -10,6 +11,7 @@ WARNING: Final = "warning"
 MAX_NOTICES_PER_MINUTE: Final = 20
 _MINUTE_NS: Final = 60 * SECOND_NS
 _MAX_QUOTED_BYTES: Final = 120
+_PASSWORD_TAG: Final = re.compile(rb"(?:554|96)=")
 
 # Remedies that several causes share.
 SET_THE_CLOCK: Final = "Send the present time in UTC in SendingTime (52); check the client's clock."
@@ -63,4 +65,11 @@ def quote(value: bytes | None) -> str:
     """A value from the client, made short and printable."""
     if value is None:
         return "(none)"
-    return repr(value[:_MAX_QUOTED_BYTES])[1:] + ("..." if len(value) > _MAX_QUOTED_BYTES else "")
+    shown = before_password(value)[:_MAX_QUOTED_BYTES]
+    return repr(shown)[1:] + ("..." if shown != value else "")
+
+
+def before_password(value: bytes) -> bytes:
+    """`value` up to any Password or RawData field, which a forgotten SOH makes part of it."""
+    found = _PASSWORD_TAG.search(value)
+    return value if found is None else value[: found.end()]

@@ -92,6 +92,52 @@ class Acceptor:
         return Connection(self.resolve, self.now)
 
 
+class Client:
+    """Plays the client on one new connection to `acceptor`, with messages such as `35=0|34=2`."""
+
+    def __init__(self, acceptor):
+        self.acceptor = acceptor
+        self.connection = acceptor.connect()
+
+    def frame(self, text):
+        """`text` framed, with 49, 52 and 56 behind its first field unless it has its own."""
+        begin_string, theirs, ours = self.acceptor.identity
+        route = {"49": theirs, "52": self.acceptor.now.timestamp(), "56": ours}
+        first, *rest = text.split("|")
+        added = [f"{tag}={value}" for tag, value in route.items() if f"|{tag}=" not in text]
+        return frame_of("|".join([first, *added, *rest]), begin_string)
+
+    def feed(self, *messages):
+        """Have each text or bytes processed, and leave the answers untaken."""
+        for message in messages:
+            self.connection.feed(self.frame(message) if isinstance(message, str) else message)
+        while self.connection.process(256):
+            pass
+
+    def send(self, *messages):
+        """Feed `messages`, and return all output in brief."""
+        self.feed(*messages)
+        return brief(drain(self.connection))
+
+    def wait(self, seconds):
+        """Jump the time, run the timers once, and return all output in brief."""
+        self.acceptor.now.advance(seconds)
+        self.connection.tick()
+        return self.send()
+
+    def notices(self):
+        return [" ".join(notice).strip() for notice in self.connection.take_notices()]
+
+
+def logged_on(acceptor=None, heartbeat_seconds=30):
+    """A client that has exchanged Logons numbered 1, with the notices so far taken."""
+    client = Client(acceptor or Acceptor())
+    logon = f"35=A|34=1|98=0|108={heartbeat_seconds}"
+    assert client.send(logon) == [logon]
+    client.notices()
+    return client
+
+
 def frame_of(text, begin_string="FIX.4.4"):
     """`35=0|34=2` as simplefix frames it."""
     message = simplefix.FixMessage()
