@@ -1,29 +1,56 @@
-"""One taker's walk through the other side of the book: Rule 3307."""
+"""One taker's walk through the other side of the book: Rule 3307, within F4, F6 and F11."""
 
-from copy import deepcopy
+from copy import copy
+from typing import NamedTuple
 
 from tests.reference.allocation import allocate_tier, in_turn
-from tests.reference.orders import aggression, least_aggressive, opposite
-from tests.reference.pricing import within
+from tests.reference.orders import aggression, beyond, least_aggressive, opposite, reaches
+from tests.reference.ticks import rounded
+
+BLOCK_SHARES = 5_000
 
 
-def match(book, taker, bands):
-    """Trade `taker`, which is priced and off the book, as far as it goes.
+class Taking(NamedTuple):
+    limit: int | None  # The furthest that it takes, before F4. None is any price.
+    aim: int | None  # For F11.
+    sweep: str | None = None
+    entering: bool = False  # Only then may it be a block.
 
-    Returns the outcomes, and the resting orders that it touched, in the order of first touch.
-    """
+
+def match(book, taker, taking, now):
+    """Trade `taker` as far as it goes. Returns the walk, for its outcomes, touched and paths."""
+    exempt = taking.sweep == "trade-at" or now.crossed  # A6, exceptions 3 and 5.
+    guarded = [] if exempt else now.trade_at_prices
+    is_block = (
+        guarded
+        and taking.entering
+        and taker.open >= BLOCK_SHARES
+        and _on_paper(book, taker, taking, now, guarded=[]).filled >= BLOCK_SHARES
+    )
+    if is_block:
+        guarded = []
+
+    walk = _Walk(book, taker, taking, now, guarded)
     minimum = taker.open if taker.tif == "fok" else taker.minimum
-    if minimum and _shares_filled_on_paper(book, taker, bands) < minimum:
-        return [], []  # R15
-    walk = _Walk(book, taker, bands)
+    if not minimum or _on_paper(book, taker, taking, now, guarded).filled >= minimum:  # R15
+        walk.run()
+    if is_block:
+        walk.paths.append("F6 block")
+    return walk
+
+
+def could_take(book, taker, taking, now):
+    """Whether taking would do anything: trade, or set off Rule 3307(c)."""
+    best = book.best_rank(opposite(taker.side))
+    if best is None or not reaches(taker.side, taking.limit, best):
+        return False
+    return bool(match(book.on_paper(), copy(taker), taking, now).outcomes)
+
+
+def _on_paper(book, taker, taking, now, guarded):
+    walk = _Walk(book.on_paper(), copy(taker), taking, now, guarded)
     walk.run()
-    return walk.outcomes, list(dict.fromkeys(walk.touched))
-
-
-def _shares_filled_on_paper(book, taker, bands):
-    paper_taker = deepcopy(taker)
-    _Walk(deepcopy(book), paper_taker, bands).run()
-    return paper_taker.executed - taker.executed
+    return walk
 
 
 def self_match_option(taker, maker):
@@ -39,40 +66,76 @@ def self_match_option(taker, maker):
 
 
 class _Walk:
-    def __init__(self, book, taker, bands):
+    def __init__(self, book, taker, taking, now, guarded):
         self.book = book
         self.taker = taker
-        self.bands = bands
+        self.taking = taking
+        self.bands = now.bands
+        self.guarded = guarded
         self.maker_side = opposite(taker.side)
         self.cap = book.best_shown(taker.side)
+        self.away_offer = self.floor = None
+        if not taking.sweep and not now.crossed:  # F4
+            self.away_offer = now.away[self.maker_side]
+            away_bid, best_sell = now.away[taker.side], book.best_rank(self.maker_side)
+            if away_bid and best_sell and beyond(self.maker_side, best_sell, away_bid):
+                self.floor = rounded(self.maker_side, away_bid, now.pilot_group)
         self.outcomes = []
-        self.touched = []
+        self.touched = []  # The resting orders that lost shares, in order, with repeats.
+        self.paths = []
+
+    @property
+    def filled(self):
+        return sum(outcome[3] for outcome in self.outcomes if outcome[0] == "trade")
 
     def run(self):
         prices = {self._price_of(entry) for entry in self.book.side(self.maker_side)}
         # 3307(a)(1), (b)(1): the best price first.
         for price in sorted(prices, key=lambda price: -aggression(self.maker_side, price)):
-            if self._may_trade_at(price):
+            if not self.taker.open or not reaches(self.taker.side, self.taking.limit, price):
+                return
+            if not reaches(self.taker.side, self.away_offer, price):
+                self.paths.append("F4 stops at the away offer")
+                return
+            # 3100(a)(5)(D), R29
+            if self.bands is None or self.bands.lower <= price <= self.bands.upper:
                 for tier, entries in self._queues_at(price):
                     self._trade_with(tier, entries, price)
 
     def _price_of(self, entry):
-        """3307(e): the resting price. R17: hidden interest does not trade through our quote."""
-        if entry.shown:
-            return entry.order.rank
-        return least_aggressive(self.maker_side, entry.order.rank, self.cap)
+        """3307(e): the resting price, but not through our own quote (R17) or the away bid (F4)."""
+        price = entry.order.rank
+        if not entry.shown:
+            price = least_aggressive(self.maker_side, price, self.cap)
+        return least_aggressive(self.maker_side, price, self.floor)
 
-    def _may_trade_at(self, price):
-        within_limit = least_aggressive(self.taker.side, price, self.taker.rank) == price
-        return within_limit and within(price, self.bands)  # 3100(a)(5)(D), R29
+    def _is_passed_over(self, entry, price):
+        if price in self.guarded and entry.shown_price != price:
+            self.paths.append("F6 passed over")
+            return True
+        maker = entry.order
+        if (
+            maker.type == "midpoint-post-only"
+            and maker.rank == self.taking.aim
+            and any(other.order.rank == maker.rank for other in self.book.side(self.taker.side))
+        ):
+            self.paths.append("F11 passed over")
+            return True
+        return False
 
     def _queues_at(self, price):
         """(tier, entries) in priority order, fixed now that the taker is at `price` (R3)."""
-        level = [e for e in self.book.side(self.maker_side) if self._price_of(e) == price]
+        level = [
+            entry
+            for entry in self.book.side(self.maker_side)
+            if self._price_of(entry) == price and not self._is_passed_over(entry, price)
+        ]
         if self.book.algorithm == "price-time":
             # 3307(a)(2), (3). There are no tiers: each entry is dealt with when it is reached.
-            return [(None, [e]) for e in sorted(level, key=lambda e: (not e.shown, e.stamp))]
-        return [(tier, [e for e in level if self.book.tier(e) == tier]) for tier in range(1, 6)]
+            level.sort(key=lambda entry: (entry.shown_price != price, entry.stamp))
+            return [(None, [entry]) for entry in level]
+        tiers = {entry: self.book.tier(entry, price) for entry in level}
+        return [(t, [e for e in level if tiers[e] == t]) for t in sorted(set(tiers.values()))]
 
     def _trade_with(self, tier, entries, price):
         """R14: allocate on paper until no conflicting entry would get shares, then for real."""
@@ -93,6 +156,8 @@ class _Walk:
         return {entry: shares for entry, shares in fills.items() if shares}
 
     def _trade(self, entry, shares, price):
+        if price != entry.order.rank:
+            self.paths.append("F4 as if ranked there" if price == self.floor else "R17")
         if entry.price_setter:
             self.book.clear_price_setters_behind(entry)
         self._take_from_both(entry, shares)
@@ -113,7 +178,7 @@ class _Walk:
                 self.book.reduce_to(maker, 0)
             case "cancel-newest":  # 3307(c)(C). R14: the taker, even one that was repriced.
                 self._record_self_match(taker, taker.open)
-                taker.resize(0, self.book.round_lot)
+                taker.open = 0
             case option:
                 raise ValueError(f"unknown self-match option {option!r}")
 
@@ -123,5 +188,5 @@ class _Walk:
 
     def _take_from_both(self, entry, shares):
         self.book.take(entry, shares)
-        self.taker.resize(self.taker.open - shares, self.book.round_lot)
+        self.taker.open -= shares
         self.touched.append(entry.order)

@@ -2,43 +2,74 @@
 
 A command is a dict whose "do" is one of these, with the other keys beside it:
 
-    enter    id, port (a Port), side, shares, price, tif, type, min_qty, max_floor
-    cancel   id, size (what the chain may execute in all; 0 cancels everything)
-    replace  id, shares (the chain's total), price
-    modify   id, side, shares (the chain's total)
-    bands    lower, upper (both None for no bands)
+    enter            id, port (a Port), side, shares, price, tif, type, min_qty, max_floor, and
+                     optionally attributable, peg, peg_offset, discretion, sweep, route, seconds
+    cancel           id, size (what the chain may execute in all; 0 cancels everything)
+    replace          id, shares (the chain's total), price, and optionally sweep
+    modify           id, side, shares (the chain's total)
+    bands            lower, upper (both None for no bands)
+    quote            venue, bid, bid_size, ask, ask_size (None for an absent side)
+    trade            price
+    status           status ("trading", "paused" or "halted")
+    short_sale_test  active
+    advance          seconds
 
 An outcome is one of these tuples:
 
     ("trade", maker_id, taker_id, shares, price)
-    ("cancel", id, shares, "user" | "ioc" | "self-match" | "band")
+    ("route", id, venue, shares, price)
+    ("cancel", id, shares, reason)
     ("reject", id)
     ("reprice", id, new_ranked_price)
+    ("park", id)
+
+A reason is "user", "ioc", "self-match", "band", "expired", or names the reading that cancels.
 """
 
+from tests.reference import schedule
 from tests.reference.book import Book
-from tests.reference.matching import match
-from tests.reference.orders import Order, Port, aggression
-from tests.reference.pricing import Bands, must_cancel, must_move, price_order
-from tests.reference.validation import minimum_of, valid_entry, valid_replacement, valid_shares
+from tests.reference.market import Market
+from tests.reference.orders import Port, aggression
+from tests.reference.validation import (
+    SIDE_OF_MARKING,
+    order_from,
+    valid_entry,
+    valid_replacement,
+    valid_shares,
+)
+from tests.reference.venue import Venue
 
-__all__ = ["Model", "Port"]
+__all__ = ["DEFAULT_START_SECONDS", "Model", "Port"]
 
-SIDE_OF_MARKING = {"buy": "buy", "sell": "sell", "short": "sell", "exempt": "sell"}
+DEFAULT_START_SECONDS = schedule.at(10, 0)
 
 
 class Model:
-    def __init__(self, algorithm, round_lot=100):
+    def __init__(
+        self,
+        algorithm,
+        round_lot=100,
+        pilot_group=0,
+        luld_tier=2,
+        prior_close=None,
+        start_seconds=DEFAULT_START_SECONDS,
+    ):
         self._book = Book(algorithm, round_lot)
-        self._round_lot = round_lot
-        self._bands = None
+        self._market = Market(round_lot, pilot_group, luld_tier, prior_close, start_seconds)
+        self._venue = Venue(self._book, self._market)
+        self.paths = self._venue.paths  # For the test that the streams reach the hard paths.
 
     def apply(self, command):
         """Carry out one command and return its outcomes in the order in which they happen."""
-        outcomes = self._dispatch(command)
-        for order in self._book.orders():
-            assert order.open == sum(entry.shares for entry in self._book.entries_of(order))
-        return outcomes
+        self._venue.outcomes = []
+        self._dispatch(command)
+        self._venue.review()
+
+        on_book = {}
+        for entry in self._book.entries:
+            on_book[entry.order] = on_book.get(entry.order, 0) + entry.shares
+        assert on_book == {order: order.open for order in self._venue.orders() if not order.waiting}
+        return self._venue.outcomes
 
     def book(self, side):
         """(id, shares, ranked price, shown price or None) per entry: by price, display, time."""
@@ -51,47 +82,79 @@ class Model:
     def price_setters(self):
         return {entry.order.id for entry in self._book.entries if entry.price_setter}
 
+    def nbbo(self):
+        best = self._venue.now().best
+        return best["buy"], best["sell"]
+
+    def off_book(self):
+        """{id: open shares} of parked and held orders."""
+        return {order.id: order.open for order in self._venue.orders() if order.waiting}
+
     def _dispatch(self, command):
-        if command["do"] == "enter":
-            return self._enter(command)
-        if command["do"] == "bands":
-            return self._set_bands(command["lower"], command["upper"])
-        changes = {"cancel": self._cancel, "replace": self._replace, "modify": self._modify}
-        change = changes[command["do"]]
-        for order in self._book.orders():
-            if order.id == command["id"]:
-                return change(order, command)
-        return []
+        market = self._market
+        match command["do"]:
+            case "enter":
+                self._enter(command)
+            case "cancel" | "replace" | "modify" as kind:
+                changes = {"cancel": self._cancel, "replace": self._replace, "modify": self._modify}
+                for order in self._venue.orders():
+                    if order.id == command["id"]:
+                        changes[kind](order, command)
+            case "bands":
+                market.set_bands(command["lower"], command["upper"])
+            case "quote":
+                keys = "venue", "bid", "bid_size", "ask", "ask_size"
+                market.set_quote(*(command[key] for key in keys))
+            case "trade":
+                market.last_sale = command["price"]
+            case "status":
+                market.set_status(command["status"])
+                self.paths["F26 waits for bands"] += market.waiting_for_bands
+            case "short_sale_test":
+                market.short_sale_test = command["active"]
+            case "advance":
+                self._advance_to(market.seconds + command["seconds"])
+            case kind:
+                raise ValueError(f"unknown command {kind!r}")
+
+    @property
+    def _halted(self):
+        return self._market.status != "trading"
+
+    def _reject(self, order):
+        self._venue.outcomes.append(("reject", order.id))
 
     def _enter(self, command):
-        if not valid_entry(command, self._round_lot):
-            return [("reject", command["id"])]
-        order = Order(
-            id=command["id"],
-            port=command["port"],
-            side=SIDE_OF_MARKING[command["side"]],
-            limit=command["price"],
-            tif=command["tif"],
-            type=command["type"],
-            minimum=minimum_of(command, self._round_lot),
-            max_floor=command["max_floor"],
-            open=command["shares"],
-        )
-        if order.minimum and order.type != "hidden" and order.tif == "day":
-            order.tif = "ioc"  # Rule 3301B: a minimum quantity is never displayed.
-        return self._arrive(order)
+        order = order_from(command, self._market)
+        if self._halted or not valid_entry(command, order, self._venue.now()):
+            self._reject(order)
+        else:
+            self._venue.accept(order, command.get("sweep"))
 
     def _cancel(self, order, command):
-        open_shares = min(order.open, max(0, command["size"] - order.executed))
-        return self._cancel_down_to(order, open_shares, "user")
+        self._venue.cancel(order, "user", leaving=max(0, command["size"] - order.executed))
 
     def _replace(self, order, command):
+        """Rule 3306: a reduction on FIX keeps its place; any other change is a new entry."""
         on_ouch = order.port.protocol == "ouch"
-        if not valid_replacement(order, command["shares"], command["price"]):
-            return self._cancel_down_to(order, 0, "user") if on_ouch else [("reject", order.id)]
-        keeps_place = not on_ouch and command["price"] == order.limit
-        order.limit = command["price"]
-        return self._set_total(order, command["shares"], keeps_place)
+        if not valid_replacement(order, command, self._venue.now()):
+            if on_ouch:
+                self._venue.cancel(order, "user")
+            else:
+                self._reject(order)
+            return
+
+        open_shares = _open_after_change(order, command["shares"])
+        only_reduces = command["price"] == order.limit and open_shares <= order.open
+        if open_shares == 0 or (only_reduces and not on_ouch):
+            self._book.reduce_to(order, open_shares)
+        elif self._halted:
+            self.paths["F25 replace refused"] += 1
+            self._reject(order)
+        else:
+            self.paths["F29"] += order.minimum < order.entered_minimum <= open_shares
+            order.limit, order.open = command["price"], open_shares
+            self._venue.enter(order, command.get("sweep"))
 
     def _modify(self, order, command):
         if (
@@ -99,59 +162,48 @@ class Model:
             or SIDE_OF_MARKING[command["side"]] != order.side
             or not valid_shares(command["shares"])
         ):
-            return []
-        return self._set_total(order, command["shares"], keeps_place=True)
+            return
 
-    def _set_total(self, order, total, keeps_place):
-        """Rule 3306: a reduction may keep its place; any other change is a new entry."""
-        open_shares = total - order.executed
-        if order.port.protocol == "ouch":
-            open_shares -= order.self_matched
-        if open_shares <= 0 or (keeps_place and open_shares <= order.open):
-            self._book.reduce_to(order, max(0, open_shares))
-            return []
-        self._book.lift(order)
-        order.resize(open_shares, self._round_lot)
-        return self._arrive(order)
+        open_shares = _open_after_change(order, command["shares"])
+        was_short, order.short = order.short, command["side"] == "short"
+        newly_restricted = not was_short and self._venue.now().restricts(order, order.rank)
+        if open_shares == 0 or (open_shares <= order.open and not newly_restricted):
+            self._book.reduce_to(order, open_shares)
+        elif self._halted:
+            self.paths["F25 modify ignored"] += 1
+            order.short = was_short
+        else:
+            self.paths["F23"] += newly_restricted
+            order.open = open_shares
+            self._venue.enter(order)
 
-    def _set_bands(self, lower, upper):
-        self._bands = None if lower is None else Bands(lower, upper)
-        return self._settle()
-
-    def _settle(self):
-        """R23: cancel, lift all that must move, re-enter those oldest first, until none moves."""
-        outcomes = []
+    def _advance_to(self, end):
+        """Fire each timer in turn: at one instant timed orders first, then the schedule's step."""
+        market, venue = self._market, self._venue
+        assert market.seconds <= end <= schedule.MIDNIGHT
         while True:
-            for order in self._book.orders():
-                if must_cancel(order, self._bands):
-                    outcomes += self._cancel_down_to(order, 0, "band")
-            movers = [order for order in self._book.orders() if must_move(order, self._bands)]
-            if not movers:
-                return outcomes
-            for order in movers:
-                self._book.lift(order)
-            for order in movers:
-                outcomes.append(("reprice", order.id, price_order(order, self._bands)))
-                outcomes += self._arrive(order)  # R24
+            step = next((step for step in schedule.STEPS if market.step < step <= end), None)
+            due = [o for o in venue.orders() if o.expires_at and o.expires_at <= (step or end)]
+            if due:
+                venue.cancel(min(due, key=lambda order: order.expires_at), "expired")
+            elif step:
+                self._take_step(step)
+            else:
+                break
+            venue.review()
+        market.seconds = end
 
-    def _arrive(self, order):
-        """Price an order that is off the book, trade it, then post or cancel what is left."""
-        order.rank = price_order(order, self._bands)
-        order.slid = order.rank != order.limit
-        outcomes, touched = match(self._book, order, self._bands)
+    def _take_step(self, step):
+        self._market.take_step(step)
+        for order in sorted(self._venue.orders(), key=lambda order: order.id):
+            if step == schedule.SYSTEM_CLOSE:
+                self._venue.cancel(order, "expired")
+            elif step == schedule.MARKET_CLOSE and order.ends_with_market_hours:  # F17, F27
+                self.paths["F17 expired"] += order.peg is not None
+                self._venue.cancel(order, "expired")
 
-        # 3100(a)(5)(E)(3), and R28 for a market order with no band to rest at.
-        may_rest = order.tif == "day" and order.rank is not None
-        if order.open and may_rest:
-            self._book.post(order)
-        elif order.open:
-            outcomes.append(("cancel", order.id, order.open, "ioc"))
 
-        for maker in touched:  # R6: only now that the taker is done.
-            self._book.replenish(maker)
-        return outcomes
-
-    def _cancel_down_to(self, order, open_shares, reason):
-        cancelled = order.open - open_shares
-        self._book.reduce_to(order, open_shares)
-        return [("cancel", order.id, cancelled, reason)] if cancelled else []
+def _open_after_change(order, total):
+    """What is open once the chain's total is `total`. OUCH counts self-matched shares as gone."""
+    gone = order.executed + (order.self_matched if order.port.protocol == "ouch" else 0)
+    return max(0, total - gone)

@@ -1,57 +1,111 @@
-"""Ticks, price bands, and the price that an order gets."""
+"""How far an order may go, and where it would rest: steps 3 to 7 of R21. Nothing here acts."""
 
 from typing import NamedTuple
 
-from tests.reference.orders import aggression, least_aggressive
-
-ONE_DOLLAR = 10_000
-ONE_CENT = 100
-
-
-class Bands(NamedTuple):
-    lower: int
-    upper: int
-
-
-def on_tick(price):
-    """Regulation NMS Rule 612: whole cents from $1.00 up."""
-    return price < ONE_DOLLAR or price % ONE_CENT == 0
+from tests.reference.orders import (
+    Lock,
+    aggression,
+    beyond,
+    least_aggressive,
+    most_aggressive,
+    opposite,
+    reaches,
+)
+from tests.reference.ticks import ONE_CENT, ONE_DOLLAR, in_range, one_tick_behind, rounded
 
 
-def band_limit(side, bands):
-    """The furthest price that the bands allow `side`. R22: off the tick, a band rounds inward."""
-    if bands is None:
-        return None
-    price, inward = (bands.upper, -1) if side == "buy" else (bands.lower, +1)
-    while not on_tick(price):
-        price += inward
+class Place(NamedTuple):
+    rank: int | None  # None only for a market order that nothing limits.
+    shown: int | None
+    lock: Lock | None = None
+
+    def exists(self):
+        """F9."""
+        return in_range(self.rank) and (self.shown is None or in_range(self.shown))
+
+
+def held_to_band(order, price, now):
+    """3100(a)(5)(E)(1) and (2), R22. A price on the passive side is left alone (R29)."""
+    if now.bands is None:
+        return price
+    band = now.bands.ahead_of(order.side)
+    if order.peg != "midpoint":
+        band = rounded(order.side, band, now.pilot_group)
+    return least_aggressive(order.side, price, band)
+
+
+def held_to_permitted_price(order, price, now):
+    """3100(a)(5)(E)(5), A5."""
+    return now.permitted_price if now.restricts(order, price) else price
+
+
+def aim_of(order, peg, now):
+    """The limit after the peg, the band and the Permitted Price. None is any price."""
+    price = least_aggressive(order.side, order.limit, peg)
+    return held_to_permitted_price(order, held_to_band(order, price, now), now)
+
+
+def too_low_for_its_type(order, price):
+    """F11."""
+    return order.type == "midpoint-post-only" and price is not None and price <= ONE_DOLLAR
+
+
+def far_end(order, now):
+    """F12: how far discretion goes."""
+    price = order.limit + aggression(order.side, order.discretion)
+    price = rounded(order.side, price, now.pilot_group)
+    return held_to_permitted_price(order, held_to_band(order, price, now), now)
+
+
+def slide(order, aim, now, sweep=None):
+    """The order's place once it neither locks nor crosses the away offer: A2, 3317(d), F7, F8."""
+    side, group = order.side, now.pilot_group
+    away = now.away[opposite(side)]
+    exempt = order.peg == "midpoint" or (sweep and order.displayed)
+    if exempt or away is None or not reaches(side, aim, away):
+        return Place(aim, aim if order.displayed else None)
+
+    behind = one_tick_behind(side, away, group)
+    shown = behind if order.displayed else None
+    if order.attributable:
+        return Place(behind, shown, Lock(away, under_3317=False))
+    if group != 3:
+        return Place(rounded(side, away, group), shown, Lock(away, under_3317=False))
+
+    midpoint = now.midpoint(side, own_shown_price=shown)  # R19
+    if midpoint is None or reaches(side, midpoint, away):
+        rank = behind  # R20
+    elif order.displayed:
+        rank = midpoint  # 3317(d)(2), (4)
+    else:
+        behind_the_nbo = one_tick_behind(side, now.best[opposite(side)], group)
+        rank = most_aggressive(side, [behind_the_nbo, midpoint])  # 3317(d)(3)
+    return Place(rank, shown, Lock(away, under_3317=True))
+
+
+def resting_place(order, aim, book, now, sweep=None):
+    """Where the order rests if it trades no more. F10: a Post-Only stays behind our book."""
+    place = slide(order, aim, now, sweep)
+    if order.type == "post-only":
+        best_sell = book.best_rank(opposite(order.side))
+        if best_sell is not None and reaches(order.side, place.rank, best_sell):
+            behind = one_tick_behind(order.side, best_sell, now.pilot_group)
+            return Place(behind, behind, Lock(best_sell, under_3317=False))
+    return place
+
+
+def taking_limit(order, price):
+    """The furthest that an order priced at `price` takes: F10, F11."""
+    if order.type == "midpoint-post-only":
+        return price - aggression(order.side, 1)
+    if order.type == "post-only" and price is not None:
+        improvement = ONE_CENT if price >= ONE_DOLLAR else -(-price * 3 // 1000)
+        return price - aggression(order.side, improvement)
     return price
 
 
-def within(price, bands):
-    return bands is None or bands.lower <= price <= bands.upper
-
-
-def price_order(order, bands):
-    """The price at which `order` would trade and rank if it entered now; None for any price.
-
-    The steps of R21, each of which can only make the price less aggressive.
-    """
-    # Step 4, 3100(a)(5)(E)(1) and (2). A price on the passive side is left alone (R29).
-    return least_aggressive(order.side, order.limit, band_limit(order.side, bands))
-
-
-def must_cancel(order, bands):
-    """Whether a change to `bands` cancels a resting order."""
-    if order.port.protocol == "fix":
-        return order.limit is None and bands is None  # R28: no price is left to rest at.
-    if within(order.rank, bands):
-        return False
-    if aggression(order.side, order.rank) > aggression(order.side, band_limit(order.side, bands)):
-        return True  # 3100(a)(5)(E)(2)(a)(ii), and R27 if it never slid.
-    return order.slid and order.port.when_band_leaves == "cancel"  # (2)(a)(i), R26.
-
-
-def must_move(order, bands):
-    """3100(a)(5)(E)(2)(b), R28: FIX orders follow the bands. OUCH orders are priced only once."""
-    return order.port.protocol == "fix" and price_order(order, bands) != order.rank
+def may_cut_slice(order, now):
+    """F21."""
+    away = now.away[opposite(order.side)]
+    locks = away is not None and not beyond(order.side, away, order.shown)
+    return not locks and not now.restricts(order, order.shown)
