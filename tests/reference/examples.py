@@ -301,6 +301,14 @@ MINIMUM_QUANTITY = {
         buy(8, 950), trade(1, 8, 950),
         buy(9, 10), trade(1, 9, 10),
     ),
+    "F29 a replace restores the minimum": example(
+        PRO_RATA,
+        sell(1, 1000, type="hidden", min_qty=500),
+        buy(7, 950), trade(1, 7, 950),
+        replace(1, 2000),
+        buy(8, 499, tif="ioc"), cancelled(8, 499, "ioc"),
+        buy(9, 500), trade(1, 9, 500),
+    ),
     "R17 a crossed order trades at our quote": example(
         PRO_RATA,
         buy(1, 500, 10.02, type="hidden", min_qty=500), sell(2, 100),
@@ -454,7 +462,12 @@ def _reflect(price):
 def _mirror_command(command):
     if command["do"] == "bands":
         return command | {"lower": _reflect(command["upper"]), "upper": _reflect(command["lower"])}
+    if command["do"] == "quote":
+        bid = {"bid": _reflect(command["ask"]), "bid_size": command["ask_size"]}
+        return command | bid | {"ask": _reflect(command["bid"]), "ask_size": command["bid_size"]}
     mirror = dict(command)
+    if "peg_offset" in command:
+        mirror["peg_offset"] = -command["peg_offset"]
     if "side" in command:
         mirror["side"] = OTHER_SIDE[command["side"]]
     if "price" in command:
@@ -463,7 +476,7 @@ def _mirror_command(command):
 
 
 def _mirror_outcome(outcome):
-    if outcome[0] in ("trade", "reprice"):
+    if outcome[0] in ("trade", "route", "reprice"):
         return (*outcome[:-1], _reflect(outcome[-1]))
     return outcome
 

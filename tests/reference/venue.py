@@ -10,7 +10,8 @@ from tests.reference.routing import ROUTES_AGAIN, next_quote
 from tests.reference.snapshot import Snapshot
 from tests.reference.verdicts import judge, price_again
 
-MAX_ROUNDS = 20_000
+# A peg and a short sale can chase each other down, a tick every two rounds.
+MAX_ROUNDS = 100_000
 
 
 class Venue:
@@ -56,6 +57,8 @@ class Venue:
         if order.peg and peg is None:
             order.waiting = "parked"  # It had a price when it was held, and has lost it.
             return
+        if order.peg == "market-maker" and not now.best_without_pegs[order.side]:
+            self.paths["F3 is the reference"] += self.market.last_sale is not None
         if passes_its_limit(order, peg):
             self.cancel(order, "F18 past its limit on entry")
             return
@@ -70,6 +73,7 @@ class Venue:
             self._take_to_collar(order, aim, entering=True)
             return
 
+        self.paths["F24"] += order.is_market_order and order.held_to_permitted_price
         executed_before = order.executed
         if order.route:
             self._route(order, aim, entering=True)
@@ -96,10 +100,20 @@ class Venue:
             return
         place = pricing.resting_place(order, aim, self.book, now, sweep)
         order.lock = place.lock
+        self._count_slide(order, place, aim, sweep, now)
         if order.type == "comply" and has_traded and place.lock and place.lock.under_3317:
             self.cancel(order, "F8 partly filled")  # 3317(d)(2), R30
         else:
             self._rest(order, place)
+
+    def _count_slide(self, order, place, aim, sweep, now):
+        away = now.away[opposite(order.side)]
+        if sweep and away and reaches(order.side, aim, away):
+            self.paths["F7 posts at its limit" if order.displayed else "F7 hidden slides"] += 1
+        if place.lock and place.lock.price != away:
+            self.paths["F10 behind our book"] += 1
+        elif place.lock:
+            self.paths["F8 Group Three" if place.lock.under_3317 else "F8 slides"] += 1
 
     # Taking and resting
 
