@@ -35,7 +35,7 @@ class Record(msgspec.Struct, array_like=True):
     displayed_price: int
     reference: int
     market: tuple[int, ...]
-    details: tuple[int | str | None, ...] | None
+    details: tuple[bool | int | str | None, ...] | None
 
 
 _encoder: Final = msgspec.msgpack.Encoder()

@@ -3,11 +3,12 @@
 This is the data structure alone. `exchange.rules.priority` says where an entry belongs.
 """
 
-from bisect import bisect_left, insort
+from bisect import bisect_left
 
+from exchange.depth import Depth
 from exchange.listing import Algorithm, Listing
-from exchange.order import NO_PRICE, Entry
-from exchange.prices import UNLIMITED
+from exchange.order import Entry
+from exchange.prices import NO_PRICE, UNLIMITED
 from exchange.rules import priority
 
 
@@ -65,42 +66,11 @@ class Level:
         self.shares -= entry.shares
 
 
-class Depth:
-    """Displayed shares by signed price, and the best price that shows at least `minimum`."""
-
-    __slots__ = ("_minimum", "_prices", "_shares", "best")
-
-    def __init__(self, minimum: int) -> None:
-        self._minimum = minimum
-        self._shares: dict[int, int] = {}
-        self._prices: list[int] = []
-        self.best = -UNLIMITED
-
-    def shares_at(self, price: int) -> int:
-        return self._shares.get(price, 0)
-
-    def change(self, price: int, shares: int) -> None:
-        before = self._shares.get(price, 0)
-        after = before + shares
-        if after:
-            self._shares[price] = after
-        else:
-            del self._shares[price]
-
-        if (before < self._minimum) == (after < self._minimum):
-            return
-        if after < self._minimum:
-            del self._prices[bisect_left(self._prices, price)]
-        else:
-            insort(self._prices, price)
-        self.best = self._prices[-1] if self._prices else -UNLIMITED
-
-
 class BookSide:
     def __init__(self, listing: Listing) -> None:
         self.listing = listing
         self.levels: list[Level] = []  # Ascending, so that the best is last.
-        self.shown = Depth(1)
+        self.shown = Depth(listing.round_lot)
         self._by_price: dict[int, Level] = {}
         self._prices: list[int] = []
         self._with_setter: list[Level] = []  # Ascending: each outbid all before it.
@@ -108,15 +78,17 @@ class BookSide:
     def best_ranked(self) -> int:
         return self.levels[-1].price if self.levels else -UNLIMITED
 
+    def has_level(self, price: int) -> bool:
+        return price in self._by_price
+
+    def levels_from(self, price: int) -> list[Level]:
+        """Those at `price` or more aggressive, best first."""
+        return self.levels[bisect_left(self._prices, price) :][::-1]
+
     def entries_beyond(self, price: int) -> list[Entry]:
         """Those ranked more aggressively than `price`: best price first, then by priority."""
-        entries: list[Entry] = []
-        for level in reversed(self.levels):
-            if level.price <= price:
-                break
-            for tier in level.tiers:
-                entries += tier.entries
-        return entries
+        levels = self.levels_from(price + 1)
+        return [entry for level in levels for tier in level.tiers for entry in tier.entries]
 
     def add(self, entry: Entry) -> None:
         level = self._by_price.get(entry.ranked)
@@ -166,7 +138,7 @@ class BookSide:
 
     def _show(self, entry: Entry, shares: int) -> None:
         if entry.displayed != NO_PRICE:
-            self.shown.change(entry.displayed, shares)
+            self.shown.change(entry.displayed, shares, entry.order.terms.peg is not None)
 
     def _open_level(self, price: int) -> Level:
         level = self._by_price[price] = Level(price, self.listing)

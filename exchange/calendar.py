@@ -1,6 +1,6 @@
 """New York time. The host's own time zone never matters."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Final
 from zoneinfo import ZoneInfo
 
@@ -22,3 +22,24 @@ def in_new_york(time_ns: int) -> datetime:
 
 def midnight_before(time_ns: int) -> int:
     return to_ns(in_new_york(time_ns).replace(hour=0, minute=0, second=0, microsecond=0, fold=0))
+
+
+def at(day: date, time_of_day: time) -> int:
+    return to_ns(datetime.combine(day, time_of_day))
+
+
+def next_at(after_ns: int, time_of_day: time) -> int:
+    """The first time after `after_ns` that New York's clocks read `time_of_day`."""
+    today = in_new_york(after_ns).date()
+    today_ns = at(today, time_of_day)
+    return today_ns if today_ns > after_ns else at(today + timedelta(days=1), time_of_day)
+
+
+def trading_date(end_ns: int) -> date:
+    """The date of the last noon before a day ends: the date whose hours that day holds."""
+    end = in_new_york(end_ns)
+    return end.date() if end.hour >= 12 else end.date() - timedelta(days=1)
+
+
+def is_weekday(day: date) -> bool:
+    return day.weekday() < 5

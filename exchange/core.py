@@ -1,126 +1,125 @@
 """The matching core of one symbol: commands in, events out, on one thread, with no clock."""
 
-from exchange import entry, repricing
+from exchange import changes, repricing
 from exchange.causes import Cause
-from exchange.commands import SetBands, SymbolCommand
-from exchange.events import Accepted, Event, Modified, Rejected, Replaced, ReplaceRefused
+from exchange.commands import (
+    ReportTrade,
+    SetBands,
+    SetQuote,
+    SetShortSaleTest,
+    SetStatus,
+    Status,
+    SymbolCommand,
+)
+from exchange.day import Day
+from exchange.events import Event
 from exchange.listing import Listing
-from exchange.numbers import Numbers
 from exchange.order import Order
 from exchange.order_commands import Cancel, Enter, Modify, OrderCommand, Refuse, Replace
-from exchange.rules import validation
-from exchange.terms import Side, Terms
+from exchange.public_events import News
+from exchange.rules import halts
+from exchange.schedule import TenMinutesPaused
 from exchange.trading import Floor
 
 
 class Core:
     """Appends the events of each command to the list that it was given."""
 
-    def __init__(self, listing: Listing, numbers: Numbers, events: list[Event]) -> None:
+    def __init__(self, listing: Listing, day: Day, events: list[Event]) -> None:
         self.listing = listing
-        self.floor = Floor(listing, numbers, events)
-        self._numbers = numbers
-        self._events = events
+        self.floor = Floor(listing, day, events)
+        self.halt = halts.Halt()
+        self.status = SetStatus(listing.symbol, Status.TRADING)  # With any market-wide halt.
+        self.short_sale_test = SetShortSaleTest(listing.symbol, False)
+        self.closing_price = 0  # The last sale of market hours, once they have ended.
+        self._day = day
 
     def apply_order(self, command: OrderCommand) -> None:
-        order = command.order
+        floor, order = self.floor, command.order
         if isinstance(command, Enter):
-            self._enter(order)
+            changes.enter(floor, order)
         elif isinstance(command, Refuse):
-            self._reject(order, command.cause)
+            changes.reject(floor, order, command.cause)
         elif not order.open_shares:
             return
         elif isinstance(command, Cancel):
-            self._cancel(order, command.size)
+            changes.cancel(floor, order, command.size, Cause.USER)
         elif isinstance(command, Replace):
-            self._replace(order, command.terms, command.refusal)
+            changes.replace(floor, order, command.terms, command.refusal)
         elif isinstance(command, Modify):
-            self._modify(order, command.side, command.shares)
+            changes.modify(floor, order, command.side, command.shares)
+        self.settle()
 
     def apply_market(self, command: SymbolCommand) -> None:
-        if isinstance(command, SetBands):
-            self.floor.market.set_bands(command.lower, command.upper)
-        repricing.settle(self.floor)
+        market = self.floor.market
+        if isinstance(command, SetStatus):
+            self._follow_listing_market(command)
+        else:
+            self.floor.events.append(News(self.listing, command))
+        if isinstance(command, SetQuote):
+            market.set_quote(command)
+        elif isinstance(command, SetBands):
+            self._set_bands(command)
+        elif isinstance(command, ReportTrade):
+            market.set_last_sale(command.price)
+        elif isinstance(command, SetShortSaleTest):
+            self._set_short_sale_test(command)
+        self.settle()
 
-    def _enter(self, order: Order) -> None:
-        cause = validation.check(order.terms, order.port.policy, self.listing)
-        if cause is not None:
-            self._reject(order, cause)
-            return
-        order.open_shares = order.terms.shares
-        accepted = Accepted(order, Cause.ENTERED, self.floor.market.state(), "")
-        self._events.append(accepted)
-        entry.enter(self.floor, order, accepted)
+    def cancel(self, orders: list[Order], cause: Cause) -> None:
+        """`settle` or `follow_day` must follow."""
+        for order in orders:
+            self.floor.cancel(order, order.open_shares, cause)
 
-    def _reject(self, order: Order, cause: Cause) -> None:
-        self._events.append(Rejected(order, cause, 0, self.floor.market.state()))
+    def follow_day(self) -> None:
+        """After a change of hours, or to a market-wide halt."""
+        self.floor.market.rebuild()
+        self._update_status()
+        self._review_all()
+        self.settle()
 
-    def _cancel(self, order: Order, size: int) -> None:
-        shares = order.open_shares - max(0, size - order.executed_shares)
-        if shares > 0:
-            self.floor.cancel(order, shares, Cause.USER)
+    def settle(self) -> None:
+        if self.floor.is_halted:  # R33. The resumption reviews every order.
+            self.floor.to_review.clear()
+            self.floor.market.refresh()
+        else:
+            repricing.settle(self.floor)
 
-    def _replace(self, order: Order, terms: Terms, refusal: Cause | None) -> None:
-        """Rule 3306: only a reduction keeps priority; any other change is a new order (A4)."""
-        policy = order.port.policy
-        if refusal is None and policy.replace_is_new_order:
-            refusal = validation.check(terms, policy, self.listing)
-        elif refusal is None:
-            refusal = validation.check_size_and_price(terms, self.listing)
-        if refusal is not None:
-            self._refuse_change(order, refusal)
-            if policy.replace_is_new_order:
-                self.floor.cancel(order, order.open_shares, Cause.INVALID_REPLACE)
-            return
+    def _review_all(self) -> None:
+        book = self.floor.book
+        self.floor.to_review = book.orders | book.parked
 
-        shares = _open_shares_under(order, terms.shares)
-        previous = order.terms
-        reduction = shares <= order.open_shares and terms.price == previous.price
-        in_place = reduction and not policy.replace_is_new_order
-        order.terms = terms
-        if shares and not in_place:
-            self._renew(order, shares)
-        elif shares < order.open_shares:
-            self.floor.reduce(order, order.open_shares - shares)
+    def _set_bands(self, command: SetBands) -> None:
+        floor = self.floor
+        floor.market.set_bands(command.lower, command.upper)
+        for view in (floor.market.buy, floor.market.sell):
+            for crossed in view.own.entries_beyond(view.band):
+                floor.to_review[crossed.order.id] = crossed.order
+        if floor.is_halted:
+            self._update_status()
 
-        cause = Cause.REPLACED_IN_PLACE if in_place else Cause.REPLACED
-        replaced = Replaced(order, cause, self.floor.market.state(), previous.client_id)
-        self._events.append(replaced)
-        if shares and not in_place:
-            entry.enter(self.floor, order, replaced)
+    def _set_short_sale_test(self, command: SetShortSaleTest) -> None:
+        if command.active != self.short_sale_test.active:
+            self.floor.market.sell.short_sale_test = command.active
+            self._review_all()
+        self.short_sale_test = command
 
-    def _modify(self, order: Order, side: Side, total_shares: int) -> None:
-        refusal = validation.check_shares(total_shares)
-        if (side is Side.BUY) != order.is_buy:
-            refusal = Cause.BAD_SIDE
-        if refusal is not None:
-            self._refuse_change(order, refusal)
-            return
+    def _follow_listing_market(self, command: SetStatus) -> None:
+        day = self._day
+        self.halt.follow(command, day.now_ns, self.floor.market.buy.has_bands())
+        if command.status is Status.PAUSED:
+            due_ns = self.halt.began_ns + halts.TEN_MINUTES_NS
+            day.set_timer(TenMinutesPaused(due_ns, self.listing.symbol))
+        self._update_status()
 
-        shares = _open_shares_under(order, total_shares)
-        enlarged = shares > order.open_shares
-        terms = order.terms
-        order.terms = terms.amended(terms.client_id, side, total_shares, terms.price)
-        if enlarged:
-            self._renew(order, shares)
-        elif shares < order.open_shares:
-            self.floor.reduce(order, order.open_shares - shares)
-        self._events.append(Modified(order, Cause.MODIFIED, shares, self.floor.market.state()))
-        if enlarged:
-            entry.enter(self.floor, order, None)
-
-    def _renew(self, order: Order, shares: int) -> None:
-        self.floor.lift(order)
-        order.open_shares = shares
-        order.reference = self._numbers.reference()
-
-    def _refuse_change(self, order: Order, cause: Cause) -> None:
-        self._events.append(ReplaceRefused(order, cause, 0, self.floor.market.state()))
-
-
-def _open_shares_under(order: Order, total_shares: int) -> int:
-    """What a new total for the chain leaves open."""
-    done = order.executed_shares
-    if order.port.policy.replace_is_new_order:
-        done += order.prevented_shares
-    return max(0, total_shares - done)
+    def _update_status(self) -> None:
+        day, floor, symbol = self._day, self.floor, self.listing.symbol
+        self.halt.resume_if_ready(day.market_hours and not floor.market.buy.has_bands())
+        status = SetStatus(symbol, self.halt.status, self.halt.reason)
+        if day.breaker_level:
+            status = SetStatus(symbol, Status.HALTED, f"MWC{day.breaker_level}")
+        if status != self.status:
+            self.status = status
+            floor.is_halted = status.status is not Status.TRADING
+            floor.events.append(News(self.listing, status))
+            self._review_all()

@@ -1,76 +1,110 @@
 """An order meets the book: it takes what it can, then rests or is cancelled."""
 
+from exchange import taking
 from exchange.causes import Cause
-from exchange.events import Acceptance, Repriced, Slid
+from exchange.events import Acceptance, Executed, OrderEvent, Repriced, Slid
+from exchange.market import ordinary
 from exchange.order import Order
-from exchange.placement import Placement
-from exchange.prices import UNLIMITED
-from exchange.rules import pricing
-from exchange.rules.minimum_quantity import minimum
+from exchange.placement import Placement, cancel, park
+from exchange.prices import NO_PRICE, UNLIMITED
+from exchange.rules import hours, locked_markets, pegging, pricing, tick_pilot
 from exchange.trading import Floor
 
 
-def enter(floor: Floor, order: Order, acceptance: Acceptance | None) -> None:
-    """Price a new order, or one that its owner has made new, and let it meet the book."""
-    price = order.terms.price
-    order.limit = UNLIMITED if price is None else order.signed(price)
-    placement = pricing.place(order, floor.market.view(order.is_buy), False)
-    _assign(order, placement)
-    if acceptance is None:
-        floor.events.append(Repriced(order, Cause.ENLARGED, 0, floor.market.state()))
-    elif order.ranked != UNLIMITED:
-        acceptance.price = abs(order.ranked)
-        acceptance.displayed_price = abs(order.displayed)
+def enter(floor: Floor, order: Order, announcement: OrderEvent) -> None:
+    """Price an order that is new, or that its owner has made new, and let it meet the book.
 
-    minimum_met = _take(floor, order)
+    `announcement` is the event that has just said so. It is given the order's prices.
+    """
+    terms = order.terms
+    order.limit = UNLIMITED if terms.price is None else order.signed(terms.price)
+    order.is_held = hours.must_wait(terms, floor.day)
+    if order.is_held:
+        order.parked_stamp = floor.day.numbers.stamp()
+        announcement.price = ordinary(order.limit)
+        floor.park(order, park(Cause.AWAITING_OPEN))
+        return
+
+    view = floor.market.view(order.is_buy)
+    order.peg_price = NO_PRICE
+    order.collar = UNLIMITED if terms.peg is None else pegging.collar(terms.peg, view)
+    aimed = pricing.aim(order, view, False)
+    announcement.price = ordinary(aimed.aim or order.limit)
+    announcement.displayed_price = ordinary(aimed.displayed)
+    if aimed.has_price():
+        placement = _trade(floor, order, aimed)
+    else:
+        order.parked_stamp = floor.day.numbers.stamp()
+        placement = aimed
+
     if order.open_shares:
-        if order.terms.is_immediate():
-            floor.cancel(order, order.open_shares, _ioc_cause(order, minimum_met))
-        elif order.ranked == UNLIMITED:
-            floor.cancel(order, order.open_shares, Cause.MARKET_WITHOUT_BANDS)
-        else:
-            if placement.cause is not None:
-                floor.events.append(Slid(order, placement.cause, 0, floor.market.state()))
-            _rest(floor, order)
+        if placement.cause is not None and placement.has_price():
+            _announce_slide(floor, order, placement, announcement)
+        come_to_rest(floor, order, placement)
     floor.replenish()
 
 
-def reenter(floor: Floor, order: Order, placement: Placement) -> None:
-    """Move a lifted order. It takes a new time priority, and it may trade (R24)."""
-    assert placement.cause is not None, "a review names its cause"
-    _assign(order, placement)
-    order.reference = floor.numbers.reference()
-    floor.events.append(Repriced(order, placement.cause, 0, floor.market.state()))
-    _take(floor, order)
+def come_to_rest(floor: Floor, order: Order, placement: Placement) -> None:
+    """Post, park or cancel an order that is off the book, as `placement` says."""
+    order.needs_slice = False
+    if placement.has_price():
+        floor.post(order, placement)
+    elif placement.parks and order.port.policy.reprices_repeatedly:
+        floor.park(order, placement)
+    else:
+        assert placement.cause is not None, "nothing is cancelled without a cause"
+        floor.cancel(order, order.open_shares, placement.cause)
+
+
+def checked(floor: Floor, order: Order, placement: Placement) -> Placement:
+    """`placement`, unless the order must not rest there after what it has taken (F5)."""
+    shown = placement.displayed
+    if shown != NO_PRICE and locked_markets.meets_our_quote(shown, floor.market.view(order.is_buy)):
+        return cancel(Cause.WOULD_LOCK_OUR_QUOTE)
+    return placement
+
+
+def _trade(floor: Floor, order: Order, aimed: Placement) -> Placement:
+    """Steps 6 and 7 of R21. Returns what is to become of any shares left."""
+    terms, view = order.terms, floor.market.view(order.is_buy)
+    order.ranked = NO_PRICE if aimed.aim == UNLIMITED else aimed.aim
+    order.displayed = NO_PRICE
+    is_sweep = terms.sweep is not None
+    passes_collar = pegging.passes_collar(order, aimed.aim, view)
+    executed_shares = order.executed_shares
+    if terms.route is not None:
+        taking.route(floor, order, terms.route, aimed, True)
+    cause = Cause.IOC
     if order.open_shares:
-        _rest(floor, order)
-    floor.replenish()
+        price = pricing.reach(order, aimed, view, is_sweep)
+        cause = taking.take(floor, order, price, aimed.aim, terms.sweep, True)
+
+    if passes_collar:
+        return cancel(Cause.COLLAR)
+    if terms.is_immediate():
+        return cancel(Cause.IOC_AT_BAND if cause is Cause.IOC and aimed.at_band else cause)
+    placement = pricing.rest(order, aimed, view, is_sweep)
+    if order.executed_shares > executed_shares and tick_pilot.cancels_remainder(order, placement):
+        return cancel(Cause.PILOT_REMAINDER)
+    return checked(floor, order, placement)
 
 
-def _assign(order: Order, placement: Placement) -> None:
+def _announce_slide(
+    floor: Floor, order: Order, placement: Placement, announcement: OrderEvent
+) -> None:
+    """The announcement carries the final prices, unless a fill would then seem to pass them."""
+    assert placement.cause is not None
     order.ranked = placement.ranked
     order.displayed = placement.displayed
-    order.slid_to_band = placement.ranked != order.limit
-
-
-def _take(floor: Floor, order: Order) -> bool:
-    """Trade, unless the order's minimum quantity cannot be met (R15): then return False."""
-    match = floor.match(order, order.ranked)
-    least = minimum(order.terms, order.open_shares, floor.listing.round_lot)
-    if match is None:
-        return not least
-    if match.filled_shares < least:
-        return False
-    floor.execute(order, match)
-    return True
-
-
-def _rest(floor: Floor, order: Order) -> None:
-    order.minimum = minimum(order.terms, order.open_shares, floor.listing.round_lot)
-    floor.post(order)
-
-
-def _ioc_cause(order: Order, minimum_met: bool) -> Cause:
-    if not minimum_met:
-        return Cause.MINIMUM_NOT_MET
-    return Cause.IOC_AT_BAND if order.slid_to_band else Cause.IOC
+    for event in reversed(floor.events):
+        if event is announcement:
+            break
+        own_fill = isinstance(event, Executed) and event.order is order
+        if own_fill and isinstance(event, OrderEvent) and order.signed(event.price) > order.ranked:
+            order.reference = floor.day.numbers.reference()
+            floor.events.append(Repriced(order, placement.cause, 0, floor.market.state))
+            return
+    announcement.price = abs(order.ranked)
+    announcement.displayed_price = abs(order.displayed)
+    if isinstance(announcement, Acceptance):
+        floor.events.append(Slid(order, placement.cause, 0, floor.market.state))

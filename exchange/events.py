@@ -5,14 +5,15 @@ state at its own moment. Prices are ordinary ones, and 0 is no price.
 """
 
 from enum import StrEnum
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from exchange.causes import Cause
 from exchange.order import Order
 from exchange.terms import Terms
 
-# The market as an event saw it, in the order of `exchange.history.MARKET_FIELDS`.
+# The market as an event saw it. Journals store these tuples, so fields are only ever appended.
 MarketState = tuple[int, ...]
+MARKET_FIELDS: Final = ("lower_band", "upper_band", "nbb", "nbo", "away_bid", "away_ask")
 
 
 class Liquidity(StrEnum):
@@ -20,7 +21,10 @@ class Liquidity(StrEnum):
     ADDED_LARGE = "added-large"  # Displayed, 2,000 shares or more, in a pro rata symbol.
     ADDED_HIDDEN = "added-hidden"
     ADDED_RESERVE = "added-reserve"
+    ADDED_MIDPOINT = "added-midpoint"
     REMOVED = "removed"
+    REMOVED_MIDPOINT = "removed-midpoint"
+    ROUTED = "routed"
 
 
 class Event:
@@ -55,7 +59,7 @@ class OrderEvent(Event):
         self.market = market
 
     def details(self) -> object:
-        """What else the journal keeps, in the order of `exchange.history.DETAILS`."""
+        """What else the journal keeps, in the order of `DETAILS`."""
         return None
 
 
@@ -72,6 +76,13 @@ def _describe(order: Order, terms: Terms) -> object:
         terms.time_in_force,
         terms.min_qty,
         terms.max_floor,
+        terms.expire_ns,
+        terms.attributable,
+        terms.peg,
+        terms.peg_offset,
+        terms.discretion,
+        terms.sweep,
+        terms.route,
     )
 
 
@@ -119,6 +130,8 @@ class Rejected(TermsEvent):
 
 
 class ReplaceRefused(OrderEvent):
+    """A replace or modify was refused. If that ends the order, a Canceled follows."""
+
     __slots__ = ()
     type = "replace-refused"
 
@@ -135,6 +148,13 @@ class Repriced(OrderEvent):
 
     __slots__ = ()
     type = "repriced"
+
+
+class Parked(OrderEvent):
+    """The order is live but off the book, until it has a price or its hours begin."""
+
+    __slots__ = ()
+    type = "parked"
 
 
 class Replenished(OrderEvent):
@@ -170,6 +190,22 @@ class Executed(OrderEvent):
         return (self.match, self.liquidity, self.contra, *self.allocation)
 
 
+class Routed(Executed):
+    """A fill at another venue. It has no match number and no contra order here."""
+
+    __slots__ = ("venue",)
+    type = "routed"
+
+    def __init__(
+        self, order: Order, shares: int, market: MarketState, price: int, venue: str
+    ) -> None:
+        super().__init__(order, Cause.ROUTED, shares, market, price, 0, Liquidity.ROUTED, 0)
+        self.venue = venue
+
+    def details(self) -> object:
+        return (self.venue,)
+
+
 class Canceled(OrderEvent):
     """Some or all of the open shares are gone."""
 
@@ -201,3 +237,22 @@ class SelfMatchCanceled(Canceled):
 
     def details(self) -> object:
         return (self.contra, self.prevented_shares)
+
+
+_TERMS: Final = (
+    *("port", "firm", "symbol", "client_id", "side", "shares", "limit", "order_type"),
+    *("time_in_force", "min_qty", "max_floor", "expire_ns", "attributable", "peg", "peg_offset"),
+    *("discretion", "sweep", "route"),
+)
+
+# The names of each type's stored details. Like the market's, they are only ever appended to.
+DETAILS: Final[dict[str, tuple[str, ...]]] = {
+    "accepted": _TERMS,
+    "replaced": _TERMS,
+    "modified": _TERMS,
+    "rejected": _TERMS,
+    "executed": ("match", "liquidity", "contra", "size", "tier_shares", "taker_shares", "lot"),
+    "routed": ("venue",),
+    "canceled": ("contra", "prevented_shares"),
+    "ignored": ("client_id",),
+}

@@ -8,6 +8,7 @@ from exchange.prices import CENT, DOLLAR
 
 # Eight characters is what OUCH and ITCH hold. Nasdaq writes suffixes with punctuation: BRK.B.
 _SYMBOL: Final = re.compile(r"[A-Z0-9][A-Z0-9.+=#$*^~%@!/ -]{0,7}(?<! )")
+PILOT_TICK: Final = 5 * CENT
 MAX_SYMBOLS: Final = 65_535  # ITCH numbers them in two bytes.
 
 
@@ -31,9 +32,22 @@ class Listing:
         self.round_lot = round_lot
         self.leverage = 1
         self.prior_close = 0
+        self.luld_tier = 2
+        self.pilot_group = 0  # The tick pilot's Test Group, or 0 outside them.
+        self.tick = CENT  # From $1.00 up, outside the Test Groups.
 
     def on_tick(self, price: int) -> int:
-        """The most aggressive signed price that Rule 612 allows, at or behind `price`."""
-        if -DOLLAR < price < DOLLAR:
+        """The most aggressive signed price on the tick, at or behind `price`."""
+        if self.pilot_group:  # Rule 3317(d)(1)
+            return price // PILOT_TICK * PILOT_TICK
+        if -DOLLAR < price < DOLLAR:  # Rule 612
             return price
-        return price // CENT * CENT
+        return price // self.tick * self.tick
+
+    def tick_behind(self, price: int) -> int:
+        """The most aggressive signed price on the tick that is less aggressive than `price`."""
+        return self.on_tick(price - 1)
+
+    def tick_from(self, price: int) -> int:
+        """The least aggressive signed price on the tick, at or beyond `price`."""
+        return -self.on_tick(-price)

@@ -9,7 +9,9 @@ from exchange.causes import Cause
 from exchange.listing import Algorithm, Listing
 from exchange.order import Entry, Order
 from exchange.ports import SelfMatch
+from exchange.prices import NO_PRICE
 from exchange.rules import anti_internalization, priority, pro_rata
+from exchange.terms import Peg
 
 
 class Step:
@@ -34,11 +36,14 @@ class Step:
 
 
 class Match:
-    """The steps that one taker would cause, in order."""
+    """The steps that one taker would cause, in order. Prices are signed as the resting side's."""
 
     def __init__(self, taker: Order, listing: Listing) -> None:
         self.steps: list[Step] = []
         self.filled_shares = 0
+        self.guarded: set[int] | None = None  # Ordinary prices at which only shown shares trade.
+        self.met_guard = False
+        self.locked_price = NO_PRICE  # F11: where a Midpoint Peg Post-Only is passed over.
         self._taker = taker
         self._listing = listing
         self._rest = taker.open_shares
@@ -48,36 +53,50 @@ class Match:
     def sweep(self, side: BookSide, worst: int, cap: int) -> None:
         """Take from `side` down to the price `worst`, best price first: (a)(1) and (b)(1).
 
-        Whatever is ranked beyond `cap` trades as if it were ranked there (R17).
+        Whatever is ranked beyond `cap` trades as if it were ranked there (R17, F4).
         """
         if cap < worst:
             return
         capped = side.best_ranked() > cap
         if capped:
-            self._take_capped(side, cap)
+            self._take_level(self._sifted(side.levels_from(cap), cap))
         for level in reversed(side.levels):
             if level.price < worst or not self._rest:
                 break
-            if not capped or level.price < cap:
-                self._take_level(level)
+            if capped and level.price >= cap:
+                continue
+            if level.price == self.locked_price:
+                level = self._sifted([level], level.price)
+            self._take_level(level)
 
-    def _take_capped(self, side: BookSide, cap: int) -> None:
-        merged = Level(cap, self._listing)
-        for level in reversed(side.levels):
-            if level.price < cap:
-                break
-            if level.price == cap:
+    def _sifted(self, levels: list[Level], price: int) -> Level:
+        """One level of all the entries in `levels` that may trade at `price`."""
+        merged = Level(price, self._listing)
+        guarded = self._is_guarded(price)
+        for level in levels:
+            if level.price == price:
                 merged.setter = level.setter
             for tier in level.tiers:
                 for entry in tier.entries:
-                    merged.add(entry)
-        self._take_level(merged)
+                    if guarded and entry.displayed != price:
+                        self.met_guard = True
+                    elif not (
+                        entry.ranked == self.locked_price
+                        and entry.order.terms.peg is Peg.MIDPOINT_POST_ONLY
+                    ):
+                        merged.add(entry)
+        return merged
+
+    def _is_guarded(self, price: int) -> bool:
+        return self.guarded is not None and abs(price) in self.guarded
 
     def _take_level(self, level: Level) -> None:
         for index, tier in enumerate(level.tiers):
             if not tier.shares or not self._rest:
                 continue
-            if self._listing.algorithm is Algorithm.PRICE_TIME:
+            if self._is_guarded(level.price) and priority.is_hidden(index, self._listing):
+                self.met_guard = True
+            elif self._listing.algorithm is Algorithm.PRICE_TIME:
                 self._take_by_time(tier.entries, level.price, priority.PRICE_TIME_CAUSES[index])
             else:
                 self._take_tier(level, index)

@@ -1,13 +1,9 @@
 """An order's state, and the entries that stand for it on the book."""
 
-from typing import Final
-
+from exchange.placement import Placement
 from exchange.ports import Port
-from exchange.prices import UNLIMITED
+from exchange.prices import MAX_PRICE, NO_PRICE, UNLIMITED
 from exchange.terms import Side, Terms
-
-# No signed price is zero, so zero can mean "not displayed" or "not on the book".
-NO_PRICE: Final = 0
 
 
 class Order:
@@ -17,20 +13,25 @@ class Order:
     """
 
     __slots__ = (
+        "collar",
         "displayed",
         "entries",
         "executed_shares",
         "firm",
         "id",
         "is_buy",
+        "is_held",
         "limit",
         "minimum",
+        "needs_slice",
         "open_shares",
+        "parked_stamp",
+        "peg_price",
+        "placement",
         "port",
         "prevented_shares",
         "ranked",
         "reference",
-        "slid_to_band",
         "symbol",
         "terms",
         "triggers",
@@ -51,12 +52,23 @@ class Order:
         self.limit = UNLIMITED
         self.ranked = NO_PRICE
         self.displayed = NO_PRICE
-        self.slid_to_band = False
+        self.placement: Placement | None = None  # None while it simply shows its limit.
+        self.collar = UNLIMITED  # F16
+        self.peg_price = NO_PRICE  # A Market Maker Peg's, which moves only now and then.
+        self.is_held = False  # F27: waiting for market hours.
+        self.needs_slice = False  # F21: its next slice may not be shown at its price.
+        self.parked_stamp = 0
         self.entries: list[Entry] = []  # Oldest first.
-        self.triggers: list[tuple[int, int]] | None = None  # See `exchange.watch`.
+        self.triggers: dict[int, int] | None = None  # See `exchange.watch`.
 
     def signed(self, price: int) -> int:
         return price if self.is_buy else -price
+
+    def can_have(self, signed_price: int) -> bool:
+        return 0 < self.signed(signed_price) <= MAX_PRICE
+
+    def stamp(self) -> int:
+        return self.entries[0].stamp if self.entries else self.parked_stamp
 
 
 class Entry:

@@ -15,6 +15,14 @@ class SelfMatch(StrEnum):
     CANCEL_NEWEST = "cancel-newest"
 
 
+class WhenLockClears(StrEnum):
+    """What becomes of an order that is repriced only on entry, once the price it locked is free."""
+
+    STAY = "stay"
+    CANCEL = "cancel"
+    RE_ENTER = "re-enter"
+
+
 class Policy:
     """What differs between the rulebook's two families, OUCH and FLITE against RASH and FIX."""
 
@@ -46,3 +54,8 @@ class Port:
         self.self_match = SelfMatch.OFF
         self.self_match_group = ""
         self.cancels_when_band_leaves = False  # Rule 3100(a)(5)(E)(2)(a)(i)
+        self.cancels_when_cross_clears = False  # Rule 3317(d)(2) to (4)
+        self.when_lock_clears = WhenLockClears.STAY  # Rule 3301A(b)
+        self.cancels_when_bid_falls = False  # Rule 3303
+        self.is_market_maker = False
+        self.firms: list[str] = []  # Other MPIDs that it may enter orders for.

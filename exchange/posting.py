@@ -4,7 +4,8 @@ from exchange.book import BookSide
 from exchange.events import Event
 from exchange.listing import Listing
 from exchange.numbers import Numbers
-from exchange.order import NO_PRICE, Entry, Order
+from exchange.order import Entry, Order
+from exchange.prices import NO_PRICE
 from exchange.public_events import Displayed, Withdrawn
 from exchange.rules.minimum_quantity import minimum
 
@@ -15,11 +16,12 @@ class _Lifted:
     If the order comes straight back, the feed gets one replace instead of a delete and an add.
     """
 
-    __slots__ = ("entry", "shares")
+    __slots__ = ("attributable", "entry", "shares")
 
     def __init__(self, entry: Entry) -> None:
         self.entry = entry
         self.shares = entry.shares
+        self.attributable = entry.order.terms.attributable
 
 
 class Book:
@@ -28,6 +30,7 @@ class Book:
         self.bids = BookSide(listing)
         self.asks = BookSide(listing)
         self.orders: dict[int, Order] = {}
+        self.parked: dict[int, Order] = {}  # Live, but with no price for now.
         self._numbers = numbers
         self._events = events
         self._lifted_bids: dict[int, _Lifted] = {}
@@ -94,11 +97,12 @@ class Book:
             if not order.entries:
                 del self.orders[order.id]
 
-    def replenish(self, order: Order) -> Entry | None:
-        """Cut a new slice from the reserve if less than a round lot shows (A3)."""
+    def needs_slice(self, order: Order) -> bool:
+        """A3: less than a round lot shows, and there is more in reserve."""
         shown = sum(entry.shares for entry in order.entries if entry.displayed != NO_PRICE)
-        if shown >= self.listing.round_lot or shown == order.open_shares:
-            return None
+        return shown < self.listing.round_lot and shown < order.open_shares
+
+    def cut_slice(self, order: Order) -> Entry:
         reserve = next(entry for entry in order.entries if entry.displayed == NO_PRICE)
         shares = min(order.terms.max_floor, reserve.shares)
         new_slice = self._show(order, shares, self._numbers.reference())
@@ -118,10 +122,15 @@ class Book:
         replaces = 0
         lifted = self._lifted(order.is_buy)
         if lifted and order.id in lifted:
-            replaces = lifted.pop(order.id).entry.reference
+            # On the feed, a replace keeps the attribution.
+            if lifted[order.id].attributable == order.terms.attributable:
+                replaces = lifted.pop(order.id).entry.reference
+            else:
+                self.withdraw(order)
         price = abs(order.displayed)
+        mpid = order.firm if order.terms.attributable else ""
         self._events.append(
-            Displayed(self.listing, reference, order.is_buy, shares, price, replaces)
+            Displayed(self.listing, reference, order.is_buy, shares, price, replaces, mpid)
         )
         return self._add(order, shares, order.displayed, reference)
 

@@ -16,6 +16,9 @@ MAX_PRICE: Final = 199_999 * DOLLAR + 99 * CENT
 # As a signed price, more aggressive than any real one; negated, less.
 UNLIMITED: Final = 1 << 40
 
+# No signed price is zero, so zero can mean "not displayed" or "not on the book".
+NO_PRICE: Final = 0
+
 _DECIMAL: Final = re.compile(r"([+-]?)([0-9]{0,20})(?:\.([0-9]{0,30}))?")
 
 

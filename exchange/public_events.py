@@ -4,6 +4,7 @@ names a hidden share until it trades. Prices are ordinary ones.
 
 from enum import StrEnum
 
+from exchange.commands import SymbolCommand
 from exchange.events import Event
 from exchange.listing import Listing
 
@@ -12,6 +13,9 @@ class Phase(StrEnum):
     START_OF_DAY = "start-of-day"
     SYSTEM_OPEN = "system-open"
     MARKET_OPEN = "market-open"
+    MARKET_CLOSED = "market-closed"
+    SYSTEM_CLOSED = "system-closed"
+    END_OF_DAY = "end-of-day"
 
 
 class PublicEvent(Event):
@@ -25,6 +29,13 @@ class PhaseBegan(PublicEvent):
         self.phase = phase
 
 
+class BreakerTripped(PublicEvent):
+    __slots__ = ("level",)
+
+    def __init__(self, level: int) -> None:
+        self.level = level
+
+
 class SymbolEvent(PublicEvent):
     __slots__ = ("listing",)
 
@@ -36,13 +47,33 @@ class Listed(SymbolEvent):
     __slots__ = ()
 
 
-class Displayed(SymbolEvent):
-    """Shares now show at a price: in place of the reference `replaces`, unless that is 0."""
+class News(SymbolEvent):
+    """The market's state is now as `command` says, whether the feed or the venue made it so."""
 
-    __slots__ = ("is_buy", "price", "reference", "replaces", "shares")
+    __slots__ = ("command",)
+
+    def __init__(self, listing: Listing, command: SymbolCommand) -> None:
+        self.listing = listing
+        self.command = command
+
+
+class Displayed(SymbolEvent):
+    """Shares now show at a price: in place of the reference `replaces`, unless that is 0.
+
+    `mpid` is empty unless they are attributed.
+    """
+
+    __slots__ = ("is_buy", "mpid", "price", "reference", "replaces", "shares")
 
     def __init__(
-        self, listing: Listing, reference: int, is_buy: bool, shares: int, price: int, replaces: int
+        self,
+        listing: Listing,
+        reference: int,
+        is_buy: bool,
+        shares: int,
+        price: int,
+        replaces: int,
+        mpid: str,
     ) -> None:
         self.listing = listing
         self.reference = reference
@@ -50,6 +81,7 @@ class Displayed(SymbolEvent):
         self.shares = shares
         self.price = price
         self.replaces = replaces
+        self.mpid = mpid
 
 
 class Withdrawn(SymbolEvent):

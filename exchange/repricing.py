@@ -1,46 +1,139 @@
-"""Bringing the resting orders into line after the market has moved. Reading R23."""
+"""Bringing the resting orders into line after the market has moved. Readings R23 and F19."""
 
-from exchange.entry import reenter
+from typing import Final
+
+from exchange import entry, taking
+from exchange.causes import Cause
+from exchange.events import Repriced
 from exchange.order import Order
-from exchange.placement import Placement
-from exchange.rules import pricing
+from exchange.placement import Placement, cancel
+from exchange.rules import hours, pegging, pricing, repriced_once, repriced_repeatedly, routing
+from exchange.terms import OrderType
 from exchange.trading import Floor
+
+MAX_ROUNDS: Final = 1_000  # F30
 
 
 def settle(floor: Floor) -> None:
-    while _move(floor, _concerned(floor)):
-        pass
+    """Review until nothing moves."""
+    rounds = 0
+    while True:
+        floor.market.refresh()
+        if not floor.to_review and floor.bid_watch.is_empty() and floor.ask_watch.is_empty():
+            return
+        orders = _concerned(floor)
+        if _move(floor, orders, rounds >= MAX_ROUNDS):
+            rounds += 1
+        elif not _use_discretion(floor, orders):
+            return
+
+
+def review(floor: Floor, order: Order) -> Placement | None:
+    """What the market now requires of a live order; None if it stays as it is."""
+    if order.is_held:
+        return None if hours.must_wait(order.terms, floor.day) else Placement(order.limit, 0, None)
+    if order.port.policy.reprices_repeatedly:
+        return repriced_repeatedly.review(order, floor.market)
+    return repriced_once.review(order, floor.market.view(order.is_buy))
 
 
 def _concerned(floor: Floor) -> list[Order]:
     """The orders worth a review, oldest first."""
-    orders: dict[int, Order] = {}
-    for is_buy in (True, False):
-        floor.watch(is_buy).collect(orders)
-        for entry in floor.book.side(is_buy).entries_beyond(floor.market.view(is_buy).band):
-            orders[entry.order.id] = entry.order
-    return sorted(orders.values(), key=_stamp)
+    orders, floor.to_review = floor.to_review, {}
+    floor.bid_watch.collect(orders)
+    floor.ask_watch.collect(orders)
+    return sorted([order for order in orders.values() if order.open_shares], key=_stamp)
 
 
 def _stamp(order: Order) -> int:
-    return order.entries[0].stamp
+    return order.stamp()
 
 
-def _move(floor: Floor, orders: list[Order]) -> bool:
-    """Cancel, then lift, then re-enter one by one. Says whether anything changed."""
+def _move(floor: Floor, orders: list[Order], is_endless: bool) -> bool:
+    """Judge all, cancel and lift, then re-enter one by one. Says whether anything changed."""
     verdicts: list[tuple[Order, Placement]] = []
     for order in orders:
-        placement = pricing.review(order, floor.market.view(order.is_buy))
+        placement = review(floor, order)
         if placement is not None:
-            verdicts.append((order, placement))
+            gives_up = is_endless and placement.has_price()
+            verdicts.append((order, cancel(Cause.ENDLESS) if gives_up else placement))
+        elif not order.is_held:
+            floor.watch(order.is_buy).set(order)
 
     for order, placement in verdicts:
-        if placement.is_cancel():
-            assert placement.cause is not None, "a review names its cause"
-            floor.cancel(order, order.open_shares, placement.cause)
-        else:
-            floor.lift(order)
+        floor.lift(order)
+        if not placement.has_price():
+            entry.come_to_rest(floor, order, placement)
     for order, placement in verdicts:
-        if not placement.is_cancel():
-            reenter(floor, order, placement)
+        if placement.has_price():
+            floor.market.refresh()
+            _reenter(floor, order, placement)
+            floor.replenish()
     return bool(verdicts)
+
+
+def _use_discretion(floor: Floor, orders: list[Order]) -> bool:
+    return any(
+        order.terms.discretion and order.entries and taking.use_discretion(floor, order)
+        for order in orders
+    )
+
+
+def _reenter(floor: Floor, order: Order, placement: Placement) -> None:
+    if order.is_held:
+        order.terms.sweep = None  # F27: whoever swept did so before the open.
+        opened = Repriced(order, Cause.MARKET_OPENED, 0, floor.market.state)
+        floor.events.append(opened)
+        entry.enter(floor, order, opened)
+        return
+
+    if order.port.policy.reprices_repeatedly:
+        placement = _follow(floor, order)
+    else:
+        assert placement.cause is not None, "a review names its cause"
+        _announce(floor, order, placement, placement.cause)
+        price = pricing.reach_from(order, placement.ranked)
+        taking.take(floor, order, price, placement.aim, None, False)
+    if order.open_shares:
+        entry.come_to_rest(floor, order, entry.checked(floor, order, placement))
+
+
+def _follow(floor: Floor, order: Order) -> Placement:
+    """Price a lifted order against the market as it now is, and let it take (R24)."""
+    view, terms = floor.market.view(order.is_buy), order.terms
+    aimed = pricing.aim(order, view, True)
+    placement = repriced_repeatedly.belongs(order, aimed, view)
+    if not placement.has_price():
+        return placement
+    if pegging.passes_collar(order, aimed.aim, view):
+        taking.take(floor, order, min(placement.ranked, order.collar), aimed.aim, None, False)
+        return cancel(Cause.COLLAR)
+
+    if terms.route is not None and routing.is_due_again(terms.route, aimed.aim, view):
+        _announce(floor, order, aimed, Cause.ROUTED_AGAIN)
+        taking.route(floor, order, terms.route, aimed, False)
+        if order.open_shares:
+            taking.take(floor, order, aimed.aim, aimed.aim, None, False)
+        return pricing.rest(order, aimed, view, False)
+
+    _announce(floor, order, placement, repriced_repeatedly.cause_of_move(order, placement))
+    price = repriced_repeatedly.reach(order, aimed, placement, view)
+    announcement = floor.events[-1]
+    taking.take(floor, order, price, aimed.aim, None, False)
+    if terms.type is not OrderType.POST_ONLY or floor.events[-1] is announcement:
+        return placement
+    # What it was to be kept behind, it has now taken.
+    assert isinstance(announcement, Repriced)
+    placement = pricing.rest(order, aimed, view, False)
+    if placement.has_price():
+        announcement.price = abs(placement.ranked)
+        announcement.displayed_price = abs(placement.displayed)
+    return placement
+
+
+def _announce(floor: Floor, order: Order, placement: Placement, cause: Cause) -> None:
+    """Rule 3100(a)(5)(E), A2: whatever the system reprices takes a new time priority."""
+    order.ranked = placement.ranked
+    order.displayed = placement.displayed
+    order.reference = floor.day.numbers.reference()
+    floor.events.append(Repriced(order, cause, 0, floor.market.state))

@@ -9,7 +9,7 @@ from typing import Final
 import msgspec
 
 from exchange import batch
-from exchange.commands import AnyCommand, Command
+from exchange.commands import AdvanceClock, AnyCommand, Clock, Command, StartDay
 from exchange.events import Event, OrderEvent
 from exchange.history import History
 from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
@@ -80,11 +80,19 @@ class Sequencer:
 
     def apply(self, command: Command) -> None:
         """Apply a command that follows from a recorded message."""
+        if isinstance(command, StartDay):
+            self.history.first_reference = command.last_reference + 1
         self._dispatch(self.venue.apply(command))
+        by_ns = command.by_ns if isinstance(command, AdvanceClock) else 0
+        self._advance(self.venue.day.now_ns + by_ns)
 
     def apply_order(self, command: OrderCommand) -> None:
         """Apply a command that follows from a recorded message."""
         self._dispatch(self.venue.apply_order(command))
+
+    def note_duplicate(self, order_id: int, client_id: str) -> None:
+        """A recorded message was ignored for reusing an id. The first order's history says so."""
+        self._records.append(self.history.ignore(order_id, client_id, self.venue.day.now_ns))
 
     def commit(self) -> list[Stream]:
         """Journal the turn in one write. Returns the streams that have more to send."""
@@ -104,7 +112,7 @@ class Sequencer:
         for payload in self.journal.records():
             head = batch.head_of(payload)
             self.begin(head.real_ns)
-            self.venue.observe(head.real_ns)
+            self._observe()
             for source, kind, data in head.inputs:
                 if source == _VENUE:
                     self.apply(_commands.decode(data))
@@ -126,13 +134,26 @@ class Sequencer:
 
     def _record(self, source: str, kind: int, data: bytes) -> None:
         if not self._inputs:  # A turn with no input is not journaled, so it must change nothing.
-            self.venue.observe(self.real_ns)
+            self._observe()
         self._inputs.append((source, kind, data))
+
+    def _observe(self) -> None:
+        """Follow the real time, unless the clock is moved by hand."""
+        if self.venue.day.clock is not Clock.MANUAL:
+            self._advance(self.real_ns)
+
+    def _advance(self, to_ns: int) -> None:
+        """Fire each timer at its own time. Time never runs back, nor past the end of the day."""
+        day = self.venue.day
+        to_ns = max(day.now_ns, min(to_ns, day.end_ns - 1))
+        while day.next_due_ns <= to_ns:
+            self._dispatch(self.venue.fire_timer())
+        day.now_ns = to_ns
 
     def _dispatch(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, OrderEvent):
-                self._records.append(self.history.record(event, self.venue.now_ns))
+                self._records.append(self.history.record(event, self.venue.day.now_ns))
                 self.sources[event.order.port.name].report(event)
             elif isinstance(event, PublicEvent):
                 for subscriber in self.subscribers:

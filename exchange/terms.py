@@ -11,10 +11,12 @@ class Side(StrEnum):
 
 
 class OrderType(StrEnum):
-    """Rule 3301A(b)."""
+    """Rule 3301A(b). The two pegged types are a `Peg` on one of these."""
 
     PRICE_TO_COMPLY = "price-to-comply"
+    PRICE_TO_DISPLAY = "price-to-display"
     NON_DISPLAYED = "non-displayed"
+    POST_ONLY = "post-only"
 
 
 class TimeInForce(StrEnum):
@@ -25,22 +27,53 @@ class TimeInForce(StrEnum):
     SYSTEM_DAY = "system-day"
     MARKET_DAY = "market-day"
     MARKET_CLOSE = "market-close"
+    TIMED = "timed"
+
+
+class Peg(StrEnum):
+    MIDPOINT = "midpoint"
+    MIDPOINT_POST_ONLY = "midpoint-post-only"
+    PRIMARY = "primary"
+    MARKET = "market"
+    MARKET_MAKER = "market-maker"
+
+
+class Sweep(StrEnum):
+    ISO = "iso"
+    TRADE_AT = "trade-at"
+
+
+class Route(StrEnum):
+    """Rule 3315."""
+
+    PSCN = "PSCN"
+    PSTG = "PSTG"
+    PSKN = "PSKN"
+    PSKP = "PSKP"
 
 
 class Terms:
     """An order as entered. A replace gives the order new terms.
 
-    `price` is the limit, or None for a market order. `shares` is the total for the chain of
-    replacements. Validation may round `min_qty` and force `time_in_force`.
+    `price` is the limit, or None for none. `shares` is the total for the chain of
+    replacements. Validation puts the terms in their final form.
     """
 
     __slots__ = (
+        "attributable",
         "client_id",
+        "discretion",
+        "echo",
+        "expire_ns",
         "max_floor",
         "min_qty",
+        "peg",
+        "peg_offset",
         "price",
+        "route",
         "shares",
         "side",
+        "sweep",
         "time_in_force",
         "type",
     )
@@ -60,14 +93,29 @@ class Terms:
         self.price = price
         self.type = type
         self.time_in_force = time_in_force
+        self.expire_ns = 0  # With TIMED.
         self.min_qty = 0
         self.max_floor = 0
+        self.attributable = False
+        self.peg: Peg | None = None
+        self.peg_offset = 0  # Added to the peg price, on either side.
+        self.discretion = 0  # The width of the range.
+        self.sweep: Sweep | None = None
+        self.route: Route | None = None
+        self.echo: object = None  # What the gateway needs for its reports. No rule reads it.
 
     def amended(self, client_id: str, side: Side, shares: int, price: int | None) -> "Terms":
-        """These terms with every attribute carried over."""
+        """These terms with every attribute carried over, but for the sweep (F7)."""
         terms = Terms(client_id, side, shares, price, self.type, self.time_in_force)
+        terms.expire_ns = self.expire_ns
         terms.min_qty = self.min_qty
         terms.max_floor = self.max_floor
+        terms.attributable = self.attributable
+        terms.peg = self.peg
+        terms.peg_offset = self.peg_offset
+        terms.discretion = self.discretion
+        terms.route = self.route
+        terms.echo = self.echo
         return terms
 
     def is_immediate(self) -> bool:
@@ -75,3 +123,10 @@ class Terms:
 
     def is_displayed(self) -> bool:
         return self.type is not OrderType.NON_DISPLAYED
+
+    def is_midpoint(self) -> bool:
+        peg = self.peg
+        return peg is not None and (peg is Peg.MIDPOINT or peg is Peg.MIDPOINT_POST_ONLY)
+
+    def is_market(self) -> bool:
+        return self.price is None and self.peg is None

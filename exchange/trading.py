@@ -5,24 +5,33 @@ Every change to an order's shares happens here, with its event, so shares are co
 
 from typing import Final
 
+from exchange import triggers
+from exchange.away import AwayQuote
 from exchange.causes import Cause
+from exchange.commands import ReportTrade
+from exchange.day import Day
 from exchange.events import (
     Acceptance,
     Canceled,
     Event,
     Executed,
     Liquidity,
+    Parked,
     Replenished,
+    Routed,
     SelfMatchCanceled,
 )
 from exchange.listing import Algorithm, Listing
 from exchange.market import Market
 from exchange.matching import Match, Step
-from exchange.numbers import Numbers
-from exchange.order import NO_PRICE, Entry, Order
+from exchange.order import Entry, Order
+from exchange.placement import Placement
 from exchange.ports import SelfMatch
 from exchange.posting import Book
-from exchange.public_events import Traded
+from exchange.prices import NO_PRICE
+from exchange.public_events import News, Traded
+from exchange.rules import locked_markets, short_sales
+from exchange.rules.minimum_quantity import minimum
 from exchange.watch import Watch
 
 _LARGE_SHARES: Final = 2_000
@@ -31,70 +40,99 @@ _LARGE_SHARES: Final = 2_000
 class Floor:
     """One symbol's book, market and watches, and the moves that change them together."""
 
-    def __init__(self, listing: Listing, numbers: Numbers, events: list[Event]) -> None:
+    def __init__(self, listing: Listing, day: Day, events: list[Event]) -> None:
         self.listing = listing
-        self.numbers = numbers
+        self.day = day
         self.events = events
-        self.book = Book(listing, numbers, events)
-        self.market = Market(listing)
-        self._bid_watch = Watch(self.market.buy)
-        self._ask_watch = Watch(self.market.sell)
+        self.book = Book(listing, day.numbers, events)
+        self.market = Market(listing, self.book.bids, self.book.asks, day)
+        self.bid_watch = Watch(self.market.buy)
+        self.ask_watch = Watch(self.market.sell)
+        self.to_review: dict[int, Order] = {}  # Besides those whose triggers fire.
+        self.is_halted = False
         self._touched_reserves: list[Order] = []
 
     def watch(self, is_buy: bool) -> Watch:
-        return self._bid_watch if is_buy else self._ask_watch
+        return self.bid_watch if is_buy else self.ask_watch
 
-    def match(self, taker: Order, price: int) -> Match | None:
-        """What the taker would do with `price` as its limit; None if nothing is in reach."""
-        contra = self.book.side(not taker.is_buy)
-        if contra.best_ranked() + price < 0:
-            return None
-        match = Match(taker, self.listing)
-        # R17: nothing trades through the quote that we show on the taker's side.
-        match.sweep(contra, -price, -self.book.side(taker.is_buy).shown.best)
-        return match
+    def live_orders(self) -> list[Order]:
+        """In order of id."""
+        orders = self.book.orders | self.book.parked
+        return [orders[id] for id in sorted(orders)]
 
     def execute(self, taker: Order, match: Match) -> None:
-        if match.steps:
-            self.book.withdraw(taker)
+        if not match.steps:
+            return
+        self.book.withdraw(taker)
+        last_sale = self.market.buy.last_sale
         for step in match.steps:
             maker = step.entry.order
             if step.option is SelfMatch.OFF:
-                self._fill(taker, step)
+                self._fill(taker, step, last_sale)
             else:
                 self._prevent(taker, step)
             if not maker.open_shares:
                 self.watch(maker.is_buy).remove(maker)
             elif maker.terms.max_floor:
                 self._touched_reserves.append(maker)
+        self.market.refresh()
 
-    def post(self, order: Order) -> None:
+    def fill_away(self, order: Order, quote: AwayQuote) -> None:
+        """A routed fill, which uses the quote up."""
+        shares, price = min(order.open_shares, quote.shares), abs(quote.price)
+        self.book.withdraw(order)
+        order.open_shares -= shares
+        order.executed_shares += shares
+        self.events.append(Routed(order, shares, self.market.state, price, quote.venue))
+        left = self.market.away.after_fill(quote.venue, not order.is_buy, shares)
+        self.market.set_quote(left)
+        self.market.set_last_sale(price)
+        self.events.append(News(self.listing, ReportTrade(self.listing.symbol, price, shares)))
+        self.events.append(News(self.listing, left))
+
+    def post(self, order: Order, placement: Placement) -> None:
+        order.ranked = placement.ranked
+        order.displayed = placement.displayed
+        if order.terms.min_qty or order.minimum:
+            order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
+        if triggers.is_inert(order, placement):
+            order.placement = None
+        else:
+            order.placement = placement
+            self.to_review[order.id] = order  # Which also sets its triggers.
         self.book.post(order)
-        self.watch(order.is_buy).add(order)
 
     def lift(self, order: Order) -> None:
+        """Take the order off the book, or out of parking. It must then rest, park or end."""
         self.watch(order.is_buy).remove(order)
+        order.parked_stamp = order.stamp()
+        self.book.parked.pop(order.id, None)
         self.book.lift(order)
+
+    def park(self, order: Order, placement: Placement) -> None:
+        assert placement.cause is not None, "nothing is parked without a cause"
+        self.book.withdraw(order)
+        self.book.parked[order.id] = self.to_review[order.id] = order
+        order.ranked = order.displayed = NO_PRICE
+        order.needs_slice = False
+        order.placement = placement
+        self.events.append(Parked(order, placement.cause, 0, self.market.state))
 
     def replenish(self) -> None:
         """R6: only once the taker is done, or a reserve would jump the hidden queue."""
         if not self._touched_reserves:
             return
         for order in self._touched_reserves:
-            new_slice = self.book.replenish(order)
-            if new_slice is not None:
-                event = Replenished(order, Cause.REPLENISHED, new_slice.shares, self.market.state())
-                event.reference = new_slice.reference
-                self.events.append(event)
+            if self.book.needs_slice(order):
+                self._cut_slice(order)
         self._touched_reserves.clear()
 
     def cancel(self, order: Order, shares: int, cause: Cause) -> None:
         last = self.events[-1] if self.events else None
         if isinstance(last, Acceptance) and last.order is order and shares == order.open_shares:
             last.dead = True
-        state = self.market.state()
         self.reduce(order, shares)
-        self.events.append(Canceled(order, cause, shares, state))
+        self.events.append(Canceled(order, cause, shares, self.market.state))
 
     def reduce(self, order: Order, shares: int) -> None:
         """Remove open shares, on the book or not. The caller reports it to the owner."""
@@ -103,39 +141,59 @@ class Floor:
             self.book.reduce(order, shares)
         if not order.open_shares:
             self.book.withdraw(order)
-            self.watch(order.is_buy).remove(order)
+            if order.placement is not None:
+                self.book.parked.pop(order.id, None)
+                self.watch(order.is_buy).remove(order)
 
-    def _fill(self, taker: Order, step: Step) -> None:
+    def _cut_slice(self, order: Order) -> None:
+        self.market.refresh()
+        view, shown = self.market.view(order.is_buy), order.displayed
+        if locked_markets.forbids_showing(shown, view) or short_sales.forbids(order, shown, view):
+            order.needs_slice = True  # F21
+            self.to_review[order.id] = order
+            return
+        new_slice = self.book.cut_slice(order)
+        event = Replenished(order, Cause.REPLENISHED, new_slice.shares, self.market.state)
+        event.reference = new_slice.reference
+        self.events.append(event)
+
+    def _fill(self, taker: Order, step: Step, last_sale: int) -> None:
         """Rule 3307(d): both are decremented. (e): the price is the resting order's."""
         entry, shares, price = step.entry, step.shares, abs(step.price)
         maker = entry.order
-        match = self.numbers.match()
-        state = self.market.state()
-        for order in (maker, taker):
-            order.open_shares -= shares
-            order.executed_shares += shares
+        match = self.day.numbers.match()
+        state = self.market.state
+        self.reduce(taker, shares)
+        taker.executed_shares += shares
+        maker.open_shares -= shares
+        maker.executed_shares += shares
 
         added = self._liquidity(entry)
         made = Executed(maker, step.cause, shares, state, price, match, added, taker.id)
-        made.allocation = (
-            entry.shares,
-            step.tier_shares,
-            step.taker_shares,
-            self.listing.round_lot,
-        )
+        lot = self.listing.round_lot
+        made.allocation = (entry.shares, step.tier_shares, step.taker_shares, lot)
         self.book.side(maker.is_buy).note_trade(entry)
         self.book.take(entry, shares)
 
+        view = self.market.view(maker.is_buy)
+        at_midpoint = step.price == view.midpoint and view.near < view.far
+        removed = Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
         displayed = abs(entry.displayed)
         reference = entry.reference if displayed else 0
-        self.events.append(
-            Executed(taker, Cause.TOOK, shares, state, price, match, Liquidity.REMOVED, maker.id)
-        )
+        took = Executed(taker, Cause.TOOK, shares, state, price, match, removed, maker.id)
+        self.events.append(took)
         self.events.append(made)
         self.events.append(Traded(self.listing, match, shares, price, reference, displayed))
 
+        self.market.set_last_sale(price)
+        buyer, seller = (taker.id, maker.id) if taker.is_buy else (maker.id, taker.id)
+        now_ns, locate = self.day.now_ns, self.listing.locate
+        self.day.tape.add((match, now_ns, locate, shares, price, last_sale, buyer, seller))
+
     def _liquidity(self, entry: Entry) -> Liquidity:
         terms = entry.order.terms
+        if terms.is_midpoint():
+            return Liquidity.ADDED_MIDPOINT
         if entry.displayed == NO_PRICE:
             return Liquidity.ADDED_RESERVE if terms.max_floor else Liquidity.ADDED_HIDDEN
         pro_rata = self.listing.algorithm is not Algorithm.PRICE_TIME
@@ -166,7 +224,7 @@ class Floor:
     ) -> None:
         order.prevented_shares += shares
         liquidity = Liquidity.ADDED if order is step.entry.order else Liquidity.REMOVED
-        state, price = self.market.state(), abs(step.price)
+        state, price = self.market.state, abs(step.price)
         self.events.append(
             SelfMatchCanceled(order, cause, shares, state, price, step.shares, liquidity, contra.id)
         )

@@ -1,32 +1,10 @@
-"""Which resting orders a market move may concern, found without looking at the others.
-
-An order that is not simply at its limit leaves *triggers*: "wake me when this signal rises
-above that threshold". A trigger may fire for nothing, but one must fire whenever
-`pricing.review` would have something to say. Orders that a band has crossed need none: they
-are at the top of the book.
-"""
+"""Which resting orders a market move may concern, found without looking at the others."""
 
 from bisect import bisect_left, insort
-from typing import Final
 
+from exchange import signals, triggers
 from exchange.market import View
 from exchange.order import Order
-from exchange.rules import price_bands
-
-BAND: Final = 0
-PASSIVE_BAND: Final = 1
-
-
-def _read(signal: int, view: View) -> int:
-    return view.band_on_tick if signal == BAND else view.passive_band
-
-
-def _triggers(order: Order) -> list[tuple[int, int]] | None:
-    if order.port.policy.reprices_repeatedly:
-        return [(BAND, order.ranked)] if order.slid_to_band else None
-    if price_bands.waits_for_bands_to_leave(order):
-        return [(PASSIVE_BAND, order.ranked)]
-    return None
 
 
 class _Signal:
@@ -36,17 +14,23 @@ class _Signal:
 
 
 class Watch:
-    """The triggers of one side of a book."""
+    """The triggers of one side of a book: wake this order when that signal rises above this."""
 
     def __init__(self, view: View) -> None:
         self._view = view
         self._signals: dict[int, _Signal] = {}
 
-    def add(self, order: Order) -> None:
-        order.triggers = _triggers(order)
-        if order.triggers is None:
+    def is_empty(self) -> bool:
+        return not self._signals
+
+    def set(self, order: Order) -> None:
+        """For an order that a review has just left alone."""
+        thresholds = triggers.of(order, self._view)
+        if thresholds == order.triggers:
             return
-        for number, threshold in order.triggers:
+        self.remove(order)
+        order.triggers = thresholds or None
+        for number, threshold in thresholds.items():
             if number not in self._signals:
                 self._signals[number] = _Signal()
             signal = self._signals[number]
@@ -58,7 +42,7 @@ class Watch:
     def remove(self, order: Order) -> None:
         if order.triggers is None:
             return
-        for number, threshold in order.triggers:
+        for number, threshold in order.triggers.items():
             signal = self._signals[number]
             del signal.waiting[threshold][order.id]
             if not signal.waiting[threshold]:
@@ -71,7 +55,7 @@ class Watch:
     def collect(self, woken: dict[int, Order]) -> None:
         """Add every order with a trigger that has fired."""
         for number, signal in self._signals.items():
-            value = _read(number, self._view)
+            value = signals.read(number, self._view)
             for threshold in signal.thresholds:
                 if threshold >= value:
                     break

@@ -1,4 +1,4 @@
-"""Rule 3100(a)(5)(D) and (E)(1) to (3): orders and the Limit Up-Limit Down bands.
+"""Rule 3100(a)(5)(D) and (E): orders and the Limit Up-Limit Down bands.
 
 Only the aggressive side is restricted (R29). Prices are signed; comments speak for a buy.
 """
@@ -8,15 +8,22 @@ from exchange.market import View
 from exchange.order import Order
 
 
-def slide(price: int, view: View) -> int:
-    """(E)(1), (E)(2): no higher than the upper band."""
-    return min(price, view.band_on_tick)
+def limit(order: Order, view: View) -> int:
+    """(D), R22: the upper band, on the tick unless the order is pegged to the midpoint."""
+    return view.band if order.terms.is_midpoint() else view.band_on_tick
 
 
 def slide_cause(order: Order, resting: bool) -> Cause:
-    if order.terms.price is None:
+    if order.terms.is_market():
         return Cause.MARKET_AT_BAND
-    return Cause.FOLLOWED_BAND if resting else Cause.SLID_TO_BAND
+    if resting:
+        return Cause.FOLLOWED_BAND
+    return Cause.SLID_TO_BAND if order.terms.route is None else Cause.SLID_BEFORE_ROUTING
+
+
+def leaves_no_price(order: Order, view: View) -> bool:
+    """(E)(1), R28: a market order can rest only where there are bands."""
+    return order.terms.is_market() and not view.has_bands()
 
 
 def cancel_cause(order: Order, view: View) -> Cause | None:
@@ -29,4 +36,5 @@ def cancel_cause(order: Order, view: View) -> Cause | None:
 
 
 def waits_for_bands_to_leave(order: Order) -> bool:
-    return order.slid_to_band and order.port.cancels_when_band_leaves
+    placement = order.placement
+    return placement is not None and placement.at_band and order.port.cancels_when_band_leaves

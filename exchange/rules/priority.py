@@ -32,6 +32,10 @@ def tier_count(listing: Listing) -> int:
     return 2 if listing.algorithm is Algorithm.PRICE_TIME else 5
 
 
+def is_hidden(tier: int, listing: Listing) -> bool:
+    return tier >= (TIME_HIDDEN if listing.algorithm is Algorithm.PRICE_TIME else HIDDEN_ROUND_LOTS)
+
+
 def file(entry: Entry, listing: Listing) -> None:
     """Set the entry's tier, and its key: within a tier, the lowest key comes first."""
     # R7: ranked away from its displayed price, it is non-displayed interest where it ranks.

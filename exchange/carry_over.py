@@ -1,0 +1,28 @@
+"""What one day hands on to the next."""
+
+import msgspec
+
+from exchange.commands import Command, SetShortSaleTest, SetStatus, Status
+from exchange.prices import DOLLAR
+from exchange.venue import Venue
+
+
+def symbols(venue: Venue) -> list[Command]:
+    """Commands that list a finished day's symbols again. Quotes, bands and pauses end with it."""
+    commands: list[Command] = []
+    for symbol, core in venue.cores.items():
+        listed = venue.listed[symbol]
+        close = core.closing_price
+        if close:
+            # A6: a Pilot Security that closes below $1.00 leaves its Test Group.
+            group = listed.pilot_group if close >= DOLLAR else 0
+            listed = msgspec.structs.replace(listed, prior_close=close, pilot_group=group)
+        commands.append(listed)
+
+        # A5: the test lasts the day that it is triggered, and the next trading day.
+        test = core.short_sale_test
+        if test.active and not (test.continued and venue.day.is_trading_day):
+            commands.append(SetShortSaleTest(symbol, True, continued=True))
+        if core.halt.status is Status.HALTED:
+            commands.append(SetStatus(symbol, Status.HALTED, core.halt.reason))
+    return commands

@@ -1,0 +1,57 @@
+"""What all cores share of the trading day: the time, the hours in force, and the timers."""
+
+from heapq import heappop, heappush
+from typing import Final
+
+from exchange.commands import Clock
+from exchange.numbers import Numbers
+from exchange.tape import Tape
+
+NEVER_NS: Final = (1 << 62) - 1
+
+
+class Timer:
+    """Of those due at one instant, the lowest `precedence` fires first, then the oldest."""
+
+    def __init__(self, due_ns: int, precedence: int) -> None:
+        self.due_ns = due_ns
+        self.precedence = precedence
+
+
+class Day:
+    def __init__(self) -> None:
+        self.session = ""
+        self.clock = Clock.OPEN
+        self.now_ns = 0
+        self.midnight_ns = 0
+        self.close_ns = 0  # When system hours end.
+        self.end_ns = NEVER_NS
+        self.is_trading_day = True
+        self.system_hours = False
+        self.market_hours = False
+        self.market_has_closed = False
+        self.near_open_or_close = True  # Before 9:45, and from 15:35.
+        self.breaker_level = 0  # Of the market-wide halt in force.
+        self.accept_any = False
+        self.resume_after_ten_minutes = False
+        self.numbers = Numbers()
+        self.tape = Tape()
+        self.next_due_ns = NEVER_NS
+        self._timers: list[tuple[int, int, int, Timer]] = []
+        self._timers_set = 0
+
+    def set_timer(self, timer: Timer) -> None:
+        self._timers_set += 1
+        heappush(self._timers, (timer.due_ns, timer.precedence, self._timers_set, timer))
+        self.next_due_ns = self._timers[0][0]
+
+    def take_timer(self) -> Timer:
+        """The next one due. The time moves up to it."""
+        due_ns, _, _, timer = heappop(self._timers)
+        self.next_due_ns = self._timers[0][0] if self._timers else NEVER_NS
+        self.now_ns = max(self.now_ns, due_ns)
+        return timer
+
+    def drop_timers(self) -> None:
+        self._timers.clear()
+        self.next_due_ns = NEVER_NS

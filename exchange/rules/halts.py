@@ -1,0 +1,48 @@
+"""Rule 3100(a)(4) and trading halts: whether one symbol may trade. Readings R33 and F26."""
+
+from typing import Final
+
+from exchange.calendar import SECOND_NS
+from exchange.commands import SetStatus, Status
+
+TEN_MINUTES_NS: Final = 600 * SECOND_NS
+
+
+class Halt:
+    """The listing market's word on a symbol. PSX never declares a pause itself."""
+
+    def __init__(self) -> None:
+        self.status = Status.TRADING
+        self.reason = ""
+        self.began_ns = 0
+        self.under_plan = False
+        self._reopened = False
+
+    def follow(self, command: SetStatus, now_ns: int, has_bands: bool) -> None:
+        """`resume_if_ready` must follow."""
+        self._reopened = command.status is Status.TRADING
+        if self._reopened:
+            return
+        if command.status is not self.status:
+            self.began_ns = now_ns
+            self.under_plan = command.status is Status.PAUSED and has_bands
+        self.status = command.status
+        self.reason = command.reason
+        if command.status is Status.PAUSED and not command.reason:
+            self.reason = "LUDP" if self.under_plan else "T5"
+
+    def resume_if_ready(self, lacks_bands: bool) -> None:
+        if self._reopened and not (self.under_plan and lacks_bands):
+            self.status = Status.TRADING
+            self.reason = ""
+            self.under_plan = self._reopened = False
+
+    def bars_resuming(self, now_ns: int) -> str:
+        """(a)(4): why the Exchange may not resume by itself; empty if it may."""
+        if self.status is not Status.PAUSED:
+            return "it is not paused"
+        if self.under_plan:
+            return "it had price bands, so its pause is the Plan's to end"
+        if now_ns - self.began_ns < TEN_MINUTES_NS:
+            return "ten minutes have not passed since its pause began"
+        return ""

@@ -1,0 +1,76 @@
+"""What happens by the clock: the steps of a trading day, and the timers that commands set."""
+
+from datetime import time
+from enum import StrEnum
+from typing import Final
+
+from exchange import calendar
+from exchange.commands import Clock
+from exchange.day import Day, Timer
+from exchange.order import Order
+
+SYSTEM_OPEN: Final = time(8)
+SYSTEM_CLOSE: Final = time(17)
+
+
+class Step(StrEnum):
+    OPEN_SYSTEM = "open-system"
+    OPEN_MARKET = "open-market"
+    NARROW_PEGS = "narrow-pegs"
+    WIDEN_PEGS = "widen-pegs"
+    CLOSE_MARKET = "close-market"
+    CLOSE_SYSTEM = "close-system"
+    PASS_MIDNIGHT = "pass-midnight"
+
+
+_HOURS: Final = {  # A2, A3
+    Step.OPEN_SYSTEM: SYSTEM_OPEN,
+    Step.OPEN_MARKET: time(9, 30),
+    Step.NARROW_PEGS: time(9, 45),
+    Step.WIDEN_PEGS: time(15, 35),
+    Step.CLOSE_MARKET: time(16),
+    Step.CLOSE_SYSTEM: SYSTEM_CLOSE,
+}
+
+
+class Expiry(Timer):
+    """Void if the order has ended or been given another time since."""
+
+    def __init__(self, order: Order) -> None:
+        super().__init__(order.terms.expire_ns, 0)
+        self.order = order
+
+
+class StepDue(Timer):
+    def __init__(self, due_ns: int, step: Step) -> None:
+        super().__init__(due_ns, 1)
+        self.step = step
+
+
+class TenMinutesPaused(Timer):
+    def __init__(self, due_ns: int, symbol: str) -> None:
+        super().__init__(due_ns, 2)
+        self.symbol = symbol
+
+
+class BreakerEnds(Timer):
+    def __init__(self, due_ns: int, level: int) -> None:
+        super().__init__(due_ns, 2)
+        self.level = level
+
+
+def plan(day: Day) -> None:
+    """Set the day's timers. Those that are already due fire at once, in order."""
+    midnight_ns = calendar.next_at(day.now_ns, time(0))
+    if midnight_ns < day.end_ns:
+        day.set_timer(StepDue(midnight_ns, Step.PASS_MIDNIGHT))
+
+    if day.clock is Clock.OPEN:
+        day.close_ns = day.end_ns
+        for step in (Step.OPEN_SYSTEM, Step.OPEN_MARKET, Step.NARROW_PEGS):
+            day.set_timer(StepDue(day.now_ns, step))
+    elif day.is_trading_day:
+        date = calendar.trading_date(day.end_ns)
+        day.close_ns = calendar.at(date, SYSTEM_CLOSE)
+        for step, time_of_day in _HOURS.items():
+            day.set_timer(StepDue(calendar.at(date, time_of_day), step))

@@ -1,0 +1,50 @@
+"""Step 6 of R21: an order takes from our book, and from away quotes if it is routable."""
+
+from exchange.causes import Cause
+from exchange.order import Order
+from exchange.placement import Placement
+from exchange.rules import order_protection, pricing, routing
+from exchange.rules.minimum_quantity import minimum
+from exchange.terms import Route, Sweep
+from exchange.trading import Floor
+
+
+def take(
+    floor: Floor, order: Order, price: int, aim: int, sweep: Sweep | None, on_entry: bool
+) -> Cause:
+    """Trade up to `price`. Returns why any shares left, were they an IOC's, did not trade."""
+    match = order_protection.match(order, price, aim, floor.market, sweep, on_entry)
+    least = minimum(order.terms, order.open_shares, floor.listing.round_lot)
+    if least and (match is None or match.filled_shares < least):  # R15
+        return Cause.MINIMUM_NOT_MET
+    if match is None:
+        return Cause.IOC
+    floor.execute(order, match)
+    if match.met_guard:
+        return Cause.IOC_TRADE_AT
+    view = floor.market.view(order.is_buy)
+    return Cause.IOC_TRADE_THROUGH if view.away_far < view.contra_ranked() <= price else Cause.IOC
+
+
+def route(floor: Floor, order: Order, strategy: Route, aimed: Placement, on_entry: bool) -> None:
+    """F13: our book up to the best away offer, then that offer, and so on up to the aim."""
+    view = floor.market.view(order.is_buy)
+    while order.open_shares:
+        quote = routing.next_quote(strategy, aimed.aim, view)
+        if quote is None:
+            return
+        price = min(-quote.price, pricing.reach(order, aimed, view, False))
+        take(floor, order, price, aimed.aim, None, on_entry)
+        if order.open_shares:
+            floor.fill_away(order, quote)
+
+
+def use_discretion(floor: Floor, order: Order) -> bool:
+    """F12: a resting order takes what is inside its range. Says whether anything happened."""
+    price = pricing.discretionary_price(order, floor.market.view(order.is_buy))
+    match = order_protection.match(order, price, price, floor.market, None, False)
+    if match is None or not match.steps:
+        return False
+    floor.execute(order, match)
+    floor.replenish()
+    return True
