@@ -23,11 +23,12 @@ from gateways.fix.logon import (
     read_identity,
 )
 from gateways.fix.message import Message, parse, to_number
-from gateways.fix.notices import INFO, WARNING, Notice, Notices, quote
+from gateways.fix.notices import quote
 from gateways.fix.outbox import Outbox
 from gateways.fix.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.session import Now, Session, encode_route
 from gateways.fix.timestamps import SECOND_NS
+from gateways.notices import INFO, WARNING, Notice, Notices
 
 LOGON_TIMEOUT_NS: Final = 10 * SECOND_NS
 LOGOUT_TIMEOUT_NS: Final = 2 * SECOND_NS
@@ -131,6 +132,9 @@ class Connection:
     def take_notices(self) -> list[Notice]:
         return self._notices.take()
 
+    def warn(self, cause: str, remedy: str) -> None:
+        self._notices.add(self._now.monotonic_ns, WARNING, cause, remedy)
+
     def logout(self, text: str = "") -> None:
         """Send a Logout and close on its answer, or after 2 s. Before a Logon, just close."""
         reason = f": {text}" if text else ""
@@ -187,7 +191,7 @@ class Connection:
             self._end(WARNING, f"The Logon is garbled: {error.reason}.", notices.FIX_THE_FRAMING)
         else:
             # The expected number stays, so the next message shows the gap.
-            self._warn(f"Dropped a garbled message: {error.reason}.", notices.FIX_THE_FRAMING)
+            self.warn(f"Dropped a garbled message: {error.reason}.", notices.FIX_THE_FRAMING)
 
     def _on_message(self, session: Session, message: Message) -> None:
         number = to_number(message.values.get(tags.MSG_SEQ_NUM))
@@ -285,9 +289,9 @@ class Connection:
         remedy = "Answer the ResendRequest; later messages wait until the gap is filled."
         if self._early.opens_gap(expected, number):
             session.send_own(tags.RESEND_REQUEST, b"7=%d\x0116=0\x01" % expected)
-            self._warn(f"Expected message {expected} but received {number}.", remedy)
+            self.warn(f"Expected message {expected} but received {number}.", remedy)
         if not self._early.add(number, message):
-            self._warn(f"Dropped message {number}: too many wait for message {expected}.", remedy)
+            self.warn(f"Dropped message {number}: too many wait for message {expected}.", remedy)
 
     def _on_late(self, session: Session, message: Message, number: int) -> None:
         if message.get(tags.POSS_DUP_FLAG) != b"Y":
@@ -315,13 +319,13 @@ class Connection:
             try:
                 self._on_resend_request(session, message)
             except SessionReject as fault:
-                self._warn(f"Ignored a ResendRequest after our Logout: {fault}.", "")
+                self.warn(f"Ignored a ResendRequest after our Logout: {fault}.", "")
         elif message.type == tags.HEARTBEAT:
             self._consume(session, number)
         else:
             # We could not answer it. Left uncounted, it is asked for after the next Logon.
             cause = f"Ignored message {number}, which came after our Logout."
-            self._warn(cause, "Log on again, and resend it when asked.")
+            self.warn(cause, "Log on again, and resend it when asked.")
 
     def _consume(self, session: Session, number: int) -> None:
         if number == session.store.next_inbound:
@@ -412,7 +416,7 @@ class Connection:
         last = last_sent if endless else min(last, last_sent)
         if first > last:
             cause = f"Ignored a ResendRequest from {first}: our last message is {last_sent}."
-            self._warn(cause, notices.RESET_NUMBERS)
+            self.warn(cause, notices.RESET_NUMBERS)
         elif self._outbox.add_resend(first, last):
             cause = f"Resending messages {first} to {last}."
             self._notices.add(self._now.monotonic_ns, INFO, cause, "")
@@ -452,7 +456,7 @@ class Connection:
             body = rejects.reject_body(message, number, fault, session.begin_string)
             session.send_own(tags.REJECT, body, rejects.reverse_route(message))
         cause = f"Rejected message {number} of type {quote(message.type)}: {fault}."
-        self._warn(cause, "Correct the message, and send it under a new number.")
+        self.warn(cause, "Correct the message, and send it under a new number.")
 
     def _on_unsupported_type(self, session: Session, message: Message, number: int) -> None:
         if message.type == tags.BUSINESS_MESSAGE_REJECT:
@@ -461,14 +465,14 @@ class Connection:
         body = rejects.unsupported_type_body(message, number)
         session.send_own(tags.BUSINESS_MESSAGE_REJECT, body, rejects.reverse_route(message))
         cause = f"Rejected message {number}: this port does not take type {quote(message.type)}."
-        self._warn(cause, "Send only the message types of the port's protocol.")
+        self.warn(cause, "Send only the message types of the port's protocol.")
 
     def _on_reject(self, message: Message) -> None:
         cause = (
             f"The client rejected our message {quote(message.get(tags.REF_SEQ_NUM))}, "
             f"tag {quote(message.get(tags.REF_TAG_ID))}: {quote(message.get(tags.TEXT))}."
         )
-        self._warn(cause, "Check the client's dictionary and validation against that message.")
+        self.warn(cause, "Check the client's dictionary and validation against that message.")
 
     # Timers.
 
@@ -527,9 +531,6 @@ class Connection:
         # Not while output lies in the store, which the next connection might reset.
         if self.closed and self.session is not None and self.session.outbox is self._outbox:
             self.session.outbox = None
-
-    def _warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._now.monotonic_ns, WARNING, cause, remedy)
 
 
 def _is_reset_mode(message: Message) -> bool:

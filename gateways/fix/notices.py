@@ -1,15 +1,8 @@
-"""What a connection has to tell the operator, since FIX often tells the client nothing."""
+"""The wording of FIX notices: common remedies, and quoting a client safely."""
 
 import re
-from typing import Final, NamedTuple
+from typing import Final
 
-from gateways.fix.timestamps import SECOND_NS
-
-INFO: Final = "info"
-WARNING: Final = "warning"
-
-MAX_NOTICES_PER_MINUTE: Final = 20
-_MINUTE_NS: Final = 60 * SECOND_NS
 _MAX_QUOTED_BYTES: Final = 120
 _PASSWORD_TAG: Final = re.compile(rb"(?:554|96)=")
 
@@ -23,42 +16,6 @@ FIX_THE_FRAMING: Final = (
     "Begin each message with 8, 9 and 35, end every field with the byte 0x01, and compute "
     "BodyLength (9) and CheckSum (10) from the bytes that are sent."
 )
-
-
-class Notice(NamedTuple):
-    """One line for the log. `remedy` is empty when nothing needs doing."""
-
-    level: str
-    cause: str
-    remedy: str
-
-
-class Notices:
-    """One connection's notices, rationed so that a flood of faults is no flood in the log."""
-
-    def __init__(self) -> None:
-        self._waiting: list[Notice] = []
-        self._minute_ends_ns = 0
-        self._count = 0
-
-    def add(self, now_ns: int, level: str, cause: str, remedy: str) -> None:
-        if self._count == 0 or now_ns >= self._minute_ends_ns:
-            self._minute_ends_ns = now_ns + _MINUTE_NS
-            self._count = 0
-        self._count += 1
-        if self._count <= MAX_NOTICES_PER_MINUTE:
-            self._waiting.append(Notice(level, cause, remedy))
-        elif self._count == MAX_NOTICES_PER_MINUTE + 1:
-            cause = "This connection has too many notices; the rest of this minute's are left out."
-            self._waiting.append(Notice(WARNING, cause, "Deal with the ones above."))
-
-    def add_last(self, level: str, cause: str, remedy: str) -> None:
-        """Why the connection ends, which is never left out."""
-        self._waiting.append(Notice(level, cause, remedy))
-
-    def take(self) -> list[Notice]:
-        taken, self._waiting = self._waiting, []
-        return taken
 
 
 def quote(value: bytes | None) -> str:

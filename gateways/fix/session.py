@@ -90,6 +90,11 @@ class Session:
         """Send a message that the session layer made, which no replay of commands would remake."""
         self._send(msg_type, body, header, False)
 
+    def answer_as(self, our_comp_id: str) -> None:
+        self.settings.our_comp_id = our_comp_id
+        self.our_comp_id = our_comp_id.encode()
+        self._route_ms = -1
+
     def reset(self) -> None:
         """Start both directions again at 1. Output that still lay in the store is lost with it."""
         if self.outbox is not None:

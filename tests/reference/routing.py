@@ -2,7 +2,7 @@
 
 from tests.reference.orders import aggression, reaches
 
-ROUTES_AGAIN = ("PSTG", "PSKP")
+ROUTES_AGAIN = ("PSTG", "PSKN")
 VISITS_ONLY_PROTECTED = ("PSKP", "PSKN")
 
 

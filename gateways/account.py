@@ -1,0 +1,42 @@
+"""What a port is between its connections, whatever its protocol."""
+
+from exchange.causes import Cause
+from exchange.commands import CancelOrders
+from exchange.public_events import PhaseBegan
+from exchange.sequencer import Sequencer, Source
+from exchange.streams import Stream
+from gateways.conversation import Conversation
+from gateways.specs import PortFact
+
+
+class Account(Source):
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        self.name = fact.name
+        self.fact = fact
+        self.port = fact.spec.port(fact.name)
+        self.sequencer = sequencer
+        self.stream = stream
+        self.conversations: list[Conversation] = []
+        self.received = 0  # Order messages today.
+
+    def redefine(self, fact: PortFact) -> None:
+        """Orders already entered keep the choices that they came with."""
+        self.fact = fact
+        self.port = fact.spec.port(fact.name)
+
+    def find(self, client_id: str) -> int:
+        """The order that has had this token or ClOrdID today; 0 if none has."""
+        return 0
+
+    def hear(self, event: PhaseBegan) -> None:
+        """For a protocol that tells its client of the hours."""
+
+    def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
+        self.conversations.remove(conversation)
+        if self.fact.spec.cancel_on_disconnect and not day_is_over:
+            self.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=self.name))
+
+    def warn(self, cause: str, remedy: str) -> None:
+        """Tell the operator. A replay has no connections, and so repeats nothing."""
+        for conversation in self.conversations:
+            conversation.warn(cause, remedy)

@@ -1,0 +1,98 @@
+"""The control API: the venue as a whole, its clock and its day."""
+
+from decimal import Decimal
+
+from litestar import get, post
+from msgspec import Struct
+
+from exchange.calendar import SECOND_NS
+from exchange.commands import Clock
+from gateways.control import calls
+from gateways.control.calls import Call
+
+MAX_ADVANCE_SECONDS = 31 * 24 * 3600
+
+
+class Health(Struct):
+    status: str
+
+
+class ClockState(Struct):
+    mode: Clock
+    time: str
+    system_hours: bool
+    market_hours: bool
+    session: str
+    day_ends: str
+
+
+class VenueState(Struct):
+    version: str
+    listen: dict[str, int]
+    clock: ClockState
+
+
+class Advance(Struct, forbid_unknown_fields=True):
+    advance_seconds: Decimal
+
+    def __post_init__(self) -> None:
+        seconds = self.advance_seconds
+        if not (seconds.is_finite() and 0 <= seconds <= MAX_ADVANCE_SECONDS):
+            raise ValueError(f"advance_seconds must be from 0 to {MAX_ADVANCE_SECONDS}, 31 days")
+
+
+class Reset(Struct, forbid_unknown_fields=True):
+    pass
+
+
+@get("/healthz")
+async def get_health() -> Health:
+    """Needs no token."""
+    return Health("ok")
+
+
+@get("/v1/venue")
+async def get_venue(request: Call) -> VenueState:
+    """The version, the TCP port of each listener, and the clock."""
+    return VenueState(request.app.state.version, request.app.state.listen, _clock(request))
+
+
+@get("/v1/clock")
+async def get_clock(request: Call) -> ClockState:
+    """The market's time, and the hours in force."""
+    return _clock(request)
+
+
+@post("/v1/clock", status_code=200, body=Advance)
+async def advance_clock(request: Call) -> ClockState:
+    """Move the manual clock forward. Each timer fires at its own time, and the day may roll."""
+    seconds = (await calls.body(request, Advance)).advance_seconds
+    if calls.today(request).venue.day.clock is not Clock.MANUAL:
+        raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
+    calls.operator(request).advance(int(seconds * SECOND_NS))
+    return _clock(request)
+
+
+@post("/v1/reset", status_code=200, body=Reset)
+async def reset(request: Call) -> ClockState:
+    """Roll the day, and restore the venue file's market and clock. Clients are disconnected."""
+    await calls.body(request, Reset)
+    calls.operator(request).reset()
+    return _clock(request)
+
+
+def _clock(request: Call) -> ClockState:
+    day = calls.today(request).venue.day
+    real_ns = calls.operator(request).turns.real_ns()
+    now_ns = day.now_ns if day.clock is Clock.MANUAL else max(day.now_ns, real_ns)
+    return ClockState(
+        day.clock,
+        calls.moment(now_ns),
+        day.system_hours,
+        day.market_hours,
+        day.session,
+        calls.moment(day.end_ns),
+    )
+
+
+ROUTES = [get_health, get_venue, get_clock, advance_clock, reset]

@@ -1,0 +1,97 @@
+"""The day's ports. Each definition is journaled, since it decides how later orders are treated."""
+
+import re
+from typing import Final
+
+import msgspec
+
+from exchange.public_events import PhaseBegan, PublicEvent
+from exchange.sequencer import Sequencer, Source, Subscriber
+from exchange.streams import Stream
+from gateways.account import Account
+from gateways.fix.account import FixAccount
+from gateways.ouch.account import OuchAccount
+from gateways.specs import Origin, PortFact, PortSpec, Protocol
+
+MAX_PORTS: Final = 10_000
+_SOURCE: Final = "#ports"
+_PASSWORD_MARK: Final = "*"
+_facts: Final = msgspec.msgpack.Decoder(PortFact)
+
+
+class _Crier(Subscriber):
+    def __init__(self, accounts: dict[str, Account]) -> None:
+        self._accounts = accounts
+
+    def publish(self, event: PublicEvent) -> None:
+        if isinstance(event, PhaseBegan):
+            for account in self._accounts.values():
+                account.hear(event)
+
+
+class Directory(Source):
+    def __init__(self, sequencer: Sequencer, itch_stream: Stream) -> None:
+        self.accounts: dict[str, Account] = {}
+        self._by_login: dict[tuple[Protocol, str], Account] = {}
+        self._sequencer = sequencer
+        self._itch_stream = itch_stream
+        sequencer.sources[_SOURCE] = self
+        sequencer.subscribers.append(_Crier(self.accounts))
+
+    def find(self, protocol: Protocol, login: str) -> Account | None:
+        return self._by_login.get(_key(protocol, login))
+
+    def protocols_of(self, login: str) -> list[Protocol]:
+        return [protocol for protocol in Protocol if self.find(protocol, login) is not None]
+
+    def define(self, spec: PortSpec, origin: Origin) -> Account:
+        """Add a port, or change the one with this login and protocol."""
+        known = self.find(spec.protocol, spec.name)
+        name = spec.name if known is None else known.name
+        if known is None and (name in self.accounts or name.startswith("#")):
+            name = f"{spec.protocol}:{name}"
+            while name in self.accounts:
+                name += "'"
+        if spec.password is not None:
+            spec = msgspec.structs.replace(spec, password=_PASSWORD_MARK)
+        return self.record(PortFact(name, spec, origin))
+
+    def define_on_first_use(self, protocol: Protocol, login: str) -> Account | None:
+        """Under `accept_any`. None if the login cannot be a port's name, or there are too many."""
+        if not self._sequencer.venue.day.accept_any or len(self.accounts) >= MAX_PORTS:
+            return None
+        mpid = re.sub("[^A-Z0-9]", "", login.upper())[:4].ljust(4, "X")
+        try:
+            spec = PortSpec(login, protocol, mpid, market_maker=True)
+        except ValueError:
+            return None
+        return self.define(spec, Origin.LOGIN)
+
+    def record(self, fact: PortFact) -> Account:
+        known = self.accounts.get(fact.name)
+        if known is None or known.fact != fact:
+            data = msgspec.msgpack.encode(fact)
+            self._sequencer.record_fact(_SOURCE, data)
+            self.restore(data)
+        return self.accounts[fact.name]
+
+    def restore(self, fact: bytes) -> None:
+        port = _facts.decode(fact)
+        if port.name in self.accounts:
+            self.accounts[port.name].redefine(port)
+            return
+        account = self._open(port)
+        self.accounts[port.name] = self._sequencer.sources[port.name] = account
+        self._by_login[_key(port.spec.protocol, port.spec.name)] = account
+
+    def _open(self, fact: PortFact) -> Account:
+        sequencer = self._sequencer
+        if fact.spec.protocol is Protocol.ITCH:
+            return Account(fact, sequencer, self._itch_stream)
+        kind = FixAccount if fact.spec.protocol.is_fix else OuchAccount
+        return kind(fact, sequencer, sequencer.open_stream(fact.name))
+
+
+def _key(protocol: Protocol, login: str) -> tuple[Protocol, str]:
+    """SoupBinTCP compares usernames without regard to case; FIX does not."""
+    return protocol, login if protocol.is_fix else login.upper()

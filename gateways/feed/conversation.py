@@ -1,0 +1,165 @@
+"""A connection to the feed port: one JSON object per line, in both directions."""
+
+import re
+from hmac import compare_digest
+from typing import Final
+
+from exchange.calendar import SECOND_NS
+from gateways.conversation import Conversation
+from gateways.decoding import InputError
+from gateways.feed import objects
+from gateways.feed.subscriptions import encode
+from gateways.hub import Hub
+from gateways.notices import WARNING, Notice, Notices
+
+MAX_LINE_BYTES: Final = 1024 * 1024  # A subscription may name every symbol.
+MAX_UNREAD_BYTES: Final = 32 * 1024 * 1024
+_LOGIN_TIMEOUT_NS: Final = 30 * SECOND_NS
+_HTTP_REQUEST: Final = re.compile(rb"[A-Z]+ /")
+_LOG_IN: Final = 'send {"type": "login", "token": ...} first, with the venue\'s PSXSIM_TOKEN'
+
+
+class FeedConversation(Conversation):
+    def __init__(self, hub: Hub, now_ns: int) -> None:
+        super().__init__()
+        self.symbols: set[str] | None = set()
+        self._hub = hub
+        self._connected_ns = now_ns
+        self._logged_in = hub.token is None
+        self._buffer = bytearray()
+        self._searched = 0  # How much of the buffer is known to hold no line end.
+        self._skipping = False  # The rest of a line that is too long.
+        self._line_number = 0
+        self._output: list[bytes] = []
+        self._output_bytes = 0
+        self._notices = Notices()
+        self._closed = False
+
+    def backlog(self) -> int:
+        return len(self._buffer) - self._searched
+
+    def feed(self, data: bytes, now_ns: int) -> None:
+        if not self._closed:
+            self._buffer += data
+
+    def end_of_input(self) -> None:
+        """A file's last line often has no line end."""
+        self.feed(b"\n", 0)
+
+    def process(self, limit: int) -> bool:
+        for _ in range(limit):
+            line = None if self._closed else self._next_line()
+            if line is None:
+                return False
+            if line.strip():
+                self._on_line(line)
+        return True
+
+    def tick(self) -> None:
+        if not self._logged_in and self._hub.monotonic_ns - self._connected_ns > _LOGIN_TIMEOUT_NS:
+            self._refuse(_LOG_IN)
+
+    def has_output(self) -> bool:
+        return bool(self._output)
+
+    def take_output(self) -> bytes:
+        data = b"".join(self._output)
+        self._output.clear()
+        self._output_bytes = 0
+        return data
+
+    def is_closed(self) -> bool:
+        return self._closed
+
+    def take_notices(self) -> list[Notice]:
+        return self._notices.take()
+
+    def warn(self, cause: str, remedy: str) -> None:
+        self._notices.add(self._hub.monotonic_ns, WARNING, cause, remedy)
+
+    def end_day(self) -> None:
+        pass  # The feed has no sessions, and goes on into the next day.
+
+    def hang_up(self, reason: str) -> None:
+        self._closed = True
+
+    def lost(self) -> None:
+        self._hub.subscriptions.remove(self)
+
+    def say(self, line: bytes) -> None:
+        if self._closed:
+            return
+        self._output.append(line)
+        self._output_bytes += len(line)
+        if self._output_bytes > MAX_UNREAD_BYTES:
+            self.take_output()
+            self._refuse(f"{MAX_UNREAD_BYTES >> 20} MB went unread: reconnect and subscribe again")
+        self.wake()
+
+    def _next_line(self) -> bytes | None:
+        buffer = self._buffer
+        end = buffer.find(b"\n", self._searched)
+        length = len(buffer) if end < 0 else end
+        if length > MAX_LINE_BYTES and not self._skipping:
+            self._skipping = True
+            self._complain(self._line_number + 1, f"it is longer than {MAX_LINE_BYTES} bytes")
+        if end < 0:
+            if self._skipping:
+                buffer.clear()
+            self._searched = len(buffer)
+            return None
+        line = b"" if self._skipping else bytes(buffer[:end])
+        del buffer[: end + 1]
+        self._searched = 0
+        self._skipping = False
+        self._line_number += 1
+        return line
+
+    def _on_line(self, line: bytes) -> None:
+        # A web page can post to any port, and its body would otherwise be obeyed.
+        if self._line_number == 1 and _HTTP_REQUEST.match(line):
+            self._refuse("this port takes JSON lines; the API is on the HTTP port")
+            return
+        try:
+            self._obey(objects.read_line(line))
+        except InputError as error:
+            if self._logged_in:
+                self._complain(self._line_number, str(error))
+            else:
+                self._refuse(_LOG_IN)
+
+    def _obey(self, item: objects.Line) -> None:
+        hub, venue = self._hub, self._hub.today.venue
+        if isinstance(item, objects.Login):
+            self._logged_in = hub.token is None or compare_digest(
+                item.token.encode(), hub.token.encode()
+            )
+            if not self._logged_in:
+                self._refuse("the token is wrong")
+        elif not self._logged_in:
+            self._refuse(_LOG_IN)
+        elif isinstance(item, objects.Subscribe):
+            for symbol in item.symbols or ():
+                if symbol not in venue.cores and not venue.would_list(symbol):
+                    raise InputError(objects.unknown_symbol(symbol, venue))
+            self._subscribe(item.symbols)
+        else:
+            for command in objects.commands_for([item], venue):
+                hub.today.sequencer.submit(command)
+
+    def _subscribe(self, symbols: list[str] | None) -> None:
+        """A later subscription adds to an earlier one."""
+        before = self.symbols
+        self.symbols = None if symbols is None else set(symbols)
+        self._hub.subscriptions.add(self)
+        self.symbols = None if before is None or self.symbols is None else before | self.symbols
+
+    def _complain(self, line_number: int, cause: str) -> None:
+        self.say(encode({"type": "error", "message": f"line {line_number}: {cause}"}))
+        self.warn(f"Ignored feed line {line_number}: {cause}", "Correct it and send it again.")
+
+    def _refuse(self, cause: str) -> None:
+        if not self._closed:
+            self.say(encode({"type": "error", "message": cause}))
+            self._notices.add_last(WARNING, f"Closed a feed connection: {cause}.", "")
+            self._closed = True

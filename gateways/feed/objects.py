@@ -1,0 +1,202 @@
+"""The feed's JSON objects, and the commands that they stand for."""
+
+import re
+from decimal import Decimal
+from typing import Annotated, Any, Literal, cast
+
+import msgspec
+from msgspec import Meta, Struct
+
+from exchange import commands
+from exchange.away import MAX_VENUES
+from exchange.commands import Command, Status, SymbolCommand
+from exchange.listing import MAX_SYMBOLS
+from exchange.prices import format_price
+from exchange.rules import circuit_breakers
+from exchange.venue import Venue
+from gateways.decoding import InputError, at, load_json, quote, read, suggest, to_price
+from gateways.specs import tidy_symbol
+
+_Shares = Annotated[int, Meta(ge=0, le=1_000_000_000)]
+_VENUE = re.compile(r"[A-Z0-9_.-]{1,16}")
+_REASON = re.compile(r"[A-Z0-9]{0,4}")
+
+
+class _Object(Struct, forbid_unknown_fields=True):
+    pass
+
+
+class _AboutSymbol(_Object):
+    symbol: str
+
+    def __post_init__(self) -> None:
+        self.symbol = tidy_symbol(self.symbol)
+        self.command()  # What it raises here gets its place in the input.
+
+    def command(self) -> Command:
+        raise NotImplementedError
+
+
+class Quote(_AboutSymbol, tag="quote"):
+    """Replaces that venue's last quote. A side with no price, or a size of 0, is no quote."""
+
+    venue: str = "Q"
+    bid: Decimal | None = None
+    bid_size: _Shares | None = None
+    ask: Decimal | None = None
+    ask_size: _Shares | None = None
+
+    def command(self) -> Command:
+        venue = self.venue.strip().upper()
+        if not _VENUE.fullmatch(venue):
+            raise ValueError(f"venue {quote(self.venue)} must be 1 to 16 letters or digits")
+        bid, ask = _side(self.bid, self.bid_size, "bid"), _side(self.ask, self.ask_size, "ask")
+        return commands.SetQuote(self.symbol, venue, *bid, *ask)
+
+
+class Bands(_AboutSymbol, tag="bands"):
+    """The Limit Up-Limit Down bands. Both null: there are none."""
+
+    lower: Decimal | None
+    upper: Decimal | None
+
+    def command(self) -> Command:
+        lower = to_price(self.lower or Decimal(), "lower")
+        upper = to_price(self.upper or Decimal(), "upper")
+        if (lower or upper) and not 0 < lower < upper:
+            raise ValueError("the bands must have 0 < lower < upper, or both be null")
+        return commands.SetBands(self.symbol, lower, upper)
+
+
+class Trade(_AboutSymbol, tag="trade"):
+    price: Decimal
+    shares: _Shares = 100
+
+    def command(self) -> Command:
+        price = to_price(self.price, "price")
+        if not price or not self.shares:
+            raise ValueError("a trade's price and shares must be above 0")
+        return commands.ReportTrade(self.symbol, price, self.shares)
+
+
+class TradingStatus(_AboutSymbol, tag="status"):
+    status: Status
+    reason: str = ""
+
+    def command(self) -> Command:
+        if not _REASON.fullmatch(self.reason):
+            raise ValueError("reason must be an ITCH code of up to 4 capitals, such as T1")
+        return commands.SetStatus(self.symbol, self.status, self.reason)
+
+
+class ShortSaleTest(_AboutSymbol, tag="short_sale_test"):
+    active: bool
+
+    def command(self) -> Command:
+        return commands.SetShortSaleTest(self.symbol, self.active)
+
+
+class CircuitBreaker(_Object, tag="circuit_breaker"):
+    """Halts every symbol: levels 1 and 2 for 15 minutes, 3 for the day. Level 0 ends the halt."""
+
+    level: Literal[0, 1, 2, 3]
+
+    def command(self) -> Command:
+        return commands.TripBreaker(self.level)
+
+
+class Subscribe(_Object, tag="subscribe"):
+    symbols: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.symbols is not None:
+            self.symbols = [tidy_symbol(symbol) for symbol in self.symbols]
+
+
+class Login(_Object, tag="login"):
+    token: str
+
+
+MarketObject = Quote | Bands | Trade | TradingStatus | ShortSaleTest | CircuitBreaker
+Line = MarketObject | Subscribe | Login
+_lines = msgspec.json.Decoder(Line)
+
+
+def read_line(line: bytes) -> Line:
+    """Raises InputError."""
+    try:
+        return _lines.decode(line)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        return cast(Line, read(load_json(line), cast(Any, Line)))
+
+
+def read_objects(data: object) -> list[MarketObject]:
+    """One object, or an array. Raises InputError."""
+    model = cast(Any, MarketObject)
+    if isinstance(data, list):
+        return [read(item, model, f"[{i}]") for i, item in enumerate(data)]
+    return [read(data, model)]
+
+
+def commands_for(objects: list[MarketObject], venue: Venue) -> list[Command]:
+    """Raises InputError unless the venue can apply them all."""
+    result = [item.command() for item in objects]
+    new_symbols: set[str] = set()
+    venues: dict[str, set[str]] = {}
+    level = venue.highest_breaker_level
+    for i, command in enumerate(result):
+        fault = ""
+        if isinstance(command, SymbolCommand) and command.symbol not in venue.cores:
+            new_symbols.add(command.symbol)
+            is_room = len(venue.cores) + len(new_symbols) <= MAX_SYMBOLS
+            if not (is_room and venue.would_list(command.symbol)):
+                fault = unknown_symbol(command.symbol, venue)
+        if not fault and isinstance(command, commands.SetQuote):
+            if command.symbol not in venues:
+                core = venue.cores.get(command.symbol)
+                venues[command.symbol] = set(core.floor.market.away.quotes if core else ())
+            venues[command.symbol].add(command.venue)
+            if len(venues[command.symbol]) > MAX_VENUES:
+                fault = f"a symbol can have quotes from at most {MAX_VENUES} venues"
+        elif isinstance(command, commands.TripBreaker) and command.level:
+            fault, level = circuit_breakers.bars(command.level, level, venue.day), command.level
+        if fault:
+            raise InputError(at(f"[{i}]" if len(result) > 1 else "", fault))
+    return result
+
+
+def unknown_symbol(symbol: str, venue: Venue) -> str:
+    return f"symbol {quote(symbol)} is not listed: {suggest(symbol, list(venue.cores))}"
+
+
+def dollars(price: int) -> str | None:
+    return format_price(price) if price else None
+
+
+def describe(command: SymbolCommand) -> dict[str, object]:
+    """The feed object that would give this command."""
+    fields: dict[str, object]
+    if isinstance(command, commands.SetQuote):
+        fields = {"type": "quote", "symbol": command.symbol, "venue": command.venue}
+        return fields | describe_sides(command.bid, command.bid_size, command.ask, command.ask_size)
+    if isinstance(command, commands.SetBands):
+        fields = {"type": "bands", "lower": dollars(command.lower), "upper": dollars(command.upper)}
+    elif isinstance(command, commands.ReportTrade):
+        fields = {"type": "trade", "price": dollars(command.price), "shares": command.shares}
+    elif isinstance(command, commands.SetStatus):
+        fields = {"type": "status", "status": command.status}
+        fields |= {"reason": command.reason} if command.reason else {}
+    else:
+        assert isinstance(command, commands.SetShortSaleTest)
+        fields = {"type": "short_sale_test", "active": command.active}
+    return {"type": fields["type"], "symbol": command.symbol} | fields
+
+
+def describe_sides(bid: int, bid_size: int, ask: int, ask_size: int) -> dict[str, object]:
+    return {"bid": dollars(bid), "bid_size": bid_size, "ask": dollars(ask), "ask_size": ask_size}
+
+
+def _side(price: Decimal | None, size: int | None, name: str) -> tuple[int, int]:
+    units = to_price(price or Decimal(), name)
+    shares = 100 if size is None else size
+    return (units, shares) if units and shares else (0, 0)

@@ -1,0 +1,107 @@
+"""What ITCH leaves out, for bots on the feed port: away quotes, the NBBO, bands and status."""
+
+from typing import Protocol
+
+import msgspec
+
+from exchange.commands import ReportTrade, SetBands, SymbolCommand
+from exchange.core import Core
+from exchange.market import ordinary
+from exchange.public_events import Listed, News, PhaseBegan, PublicEvent, SymbolEvent, Traded
+from exchange.sequencer import Sequencer, Subscriber
+from gateways.feed.objects import describe, describe_sides
+
+Nbbo = tuple[int, int, int, int]
+
+
+class Reader(Protocol):
+    symbols: set[str] | None  # None for all.
+
+    def say(self, line: bytes) -> None: ...
+
+
+def nbbo(core: Core) -> Nbbo:
+    """Bid, its size, ask, its size."""
+    buy, sell = core.floor.market.buy, core.floor.market.sell
+    bid, ask = ordinary(buy.near), ordinary(sell.near)
+    return bid, buy.near_shares() if bid else 0, ask, sell.near_shares() if ask else 0
+
+
+def encode(message: dict[str, object]) -> bytes:
+    return msgspec.json.encode(message) + b"\n"
+
+
+class Subscriptions(Subscriber):
+    """Listens to the sequencer only while someone is subscribed."""
+
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
+        self._readers: list[Reader] = []
+        self._told: dict[str, Nbbo] = {}
+
+    def follow(self, sequencer: Sequencer) -> None:
+        """A new day begins, in which yesterday's quotes are gone."""
+        yesterday, self._sequencer = self._sequencer.venue, sequencer
+        if not self._readers:
+            return
+        sequencer.subscribers.append(self)
+        for symbol, core in yesterday.cores.items():
+            for quote in core.floor.market.away.quotes.values():
+                gone = msgspec.structs.replace(quote, bid=0, bid_size=0, ask=0, ask_size=0)
+                self._tell(symbol, [encode(describe(gone))])
+
+    def add(self, reader: Reader) -> None:
+        """Also for a reader whose symbols have changed. It is told the present state."""
+        if not self._readers:
+            self._sequencer.subscribers.append(self)
+        if reader not in self._readers:
+            self._readers.append(reader)
+        for symbol, core in self._sequencer.venue.cores.items():
+            if reader.symbols is None or symbol in reader.symbols:
+                for line in self._state(core):
+                    reader.say(line)
+
+    def remove(self, reader: Reader) -> None:
+        if reader in self._readers:
+            self._readers.remove(reader)
+            if not self._readers:
+                self._sequencer.subscribers.remove(self)
+
+    def publish(self, event: PublicEvent) -> None:
+        cores = self._sequencer.venue.cores
+        if isinstance(event, PhaseBegan):  # The hours decide which quotes count.
+            for symbol, core in cores.items():
+                self._tell(symbol, self._new_nbbo(core))
+        if not isinstance(event, SymbolEvent):
+            return
+        symbol, lines = event.listing.symbol, []
+        if isinstance(event, Listed):
+            lines = self._state(cores[symbol])
+        elif isinstance(event, News):
+            lines = [encode(describe(event.command))]
+        elif isinstance(event, Traded):
+            lines = [encode(describe(ReportTrade(symbol, event.price, event.shares)))]
+        self._tell(symbol, lines + self._new_nbbo(cores[symbol]))
+
+    def _tell(self, symbol: str, lines: list[bytes]) -> None:
+        for reader in self._readers if lines else ():
+            if reader.symbols is None or symbol in reader.symbols:
+                reader.say(b"".join(lines))
+
+    def _state(self, core: Core) -> list[bytes]:
+        market, symbol = core.floor.market, core.listing.symbol
+        state: list[SymbolCommand] = [
+            core.status,
+            core.short_sale_test,
+            SetBands(symbol, market.lower_band, market.upper_band),
+            *market.away.quotes.values(),
+        ]
+        self._told.pop(symbol, None)
+        return [encode(describe(command)) for command in state] + self._new_nbbo(core)
+
+    def _new_nbbo(self, core: Core) -> list[bytes]:
+        symbol, now = core.listing.symbol, nbbo(core)
+        if self._told.get(symbol) == now:
+            return []
+        self._told[symbol] = now
+        return [encode({"type": "nbbo", "symbol": symbol, **describe_sides(*now)})]

@@ -1,0 +1,268 @@
+"""A FIX port: the application behind its session, turning messages into commands and back."""
+
+from typing import Final, cast
+
+from exchange.causes import Cause
+from exchange.events import (
+    Accepted,
+    Canceled,
+    Executed,
+    OrderEvent,
+    Rejected,
+    Replaced,
+    ReplaceRefused,
+    Repriced,
+    Slid,
+)
+from exchange.order import Order
+from exchange.order_commands import Cancel, Enter, Refuse, Replace
+from exchange.sequencer import Sequencer
+from exchange.streams import Stream
+from gateways import reasons
+from gateways.account import Account
+from gateways.fix import chain as statuses
+from gateways.fix import order_tags as tag
+from gateways.fix import reports, tags
+from gateways.fix.chain import Chain
+from gateways.fix.checks import required
+from gateways.fix.journal_store import JournalStore
+from gateways.fix.message import Message, parse
+from gateways.fix.notices import quote
+from gateways.fix.orders import Request, party, read_cl_ord_id, text
+from gateways.fix.rejects import SessionReject, UnsupportedMessageType
+from gateways.fix.session import Session, SessionSettings
+from gateways.specs import PortFact, Protocol
+
+DEFAULT_COMP_ID: Final = "NQPX"
+_ORDER_TYPES: Final = (b"D", b"F", b"G", b"H")
+_MAX_TEXT_BYTES: Final = 128
+
+
+class _TurnTime:
+    """SendingTime is the turn's real time, so that a replay gives the same bytes."""
+
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
+
+    @property
+    def real_ns(self) -> int:
+        return self._sequencer.real_ns
+
+    @property
+    def monotonic_ns(self) -> int:
+        return self._sequencer.real_ns  # A session has no timers; only its connection does.
+
+
+class FixAccount(Account):
+    """An order's `terms.echo` is its `Chain`."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self._is_44 = fact.spec.protocol is Protocol.FIX44
+        self._day = sequencer.venue.day
+        self._reports = reports.Reports(self._is_44, False)
+        self._chains: dict[bytes, Chain | None] = {}  # By every ClOrdID of the day.
+        self._request: Request | None = None  # The order or replace being applied.
+        self._cancel_id = b""  # The ClOrdID of the cancel being applied.
+        self.store = JournalStore(self.name, sequencer, stream)
+        settings = SessionSettings("FIX.4.4" if self._is_44 else "FIX.4.2", "", fact.spec.name)
+        self.session = Session(settings, self.store, self, _TurnTime(sequencer))
+        self.redefine(fact)
+
+    def redefine(self, fact: PortFact) -> None:
+        super().redefine(fact)
+        self._reports = reports.Reports(self._is_44, fact.spec.custom_tags)
+        self.session.settings.reset_on_logon = fact.spec.reset_on_logon
+        self.session.answer_as(fact.spec.comp_id or DEFAULT_COMP_ID)
+
+    def find(self, client_id: str) -> int:
+        chain = self._chains.get(client_id.encode("latin-1", "replace"))
+        return 0 if chain is None else chain.order_id
+
+    def restore(self, fact: bytes) -> None:
+        self.store.restore(fact)
+
+    # Inbound.
+
+    def on_logon(self, session: Session, /) -> None:
+        pass
+
+    def on_message(self, session: Session, message: Message, /) -> None:
+        if message.type not in _ORDER_TYPES:
+            raise UnsupportedMessageType
+        if len(message.values.get(tags.TEXT, b"")) > _MAX_TEXT_BYTES:
+            for conversation in self.conversations:  # As PSX does.
+                conversation.hang_up(f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes")
+            return
+        self.sequencer.record_message(self.name, message.frame)
+        self._act(message)
+
+    def receive(self, message: bytes) -> None:
+        try:
+            self._act(parse(message))
+        except SessionReject:
+            return  # The Reject that answered it is a fact of its own.
+
+    def _act(self, message: Message) -> None:
+        self.received += 1
+        if message.type == b"D":
+            self._new_order(message)
+        elif message.type == b"F":
+            self._cancel(message)
+        elif message.type == b"G":
+            self._replace(message)
+        else:
+            self._status(message)
+
+    def _new_order(self, message: Message) -> None:
+        request = self._request = Request(message, not self._is_44)
+        terms = request.new_terms()
+        if request.cl_ord_id in self._chains:
+            self._duplicate(request)
+            return
+        firm = message.get(tag.CLIENT_ID) or party(message, tag.CLIENT)
+        order = Order(
+            self.port, text(firm) if firm else self.port.mpid, text(request.symbol), terms
+        )
+        chain = Chain(order, request.cl_ord_id, request.symbol, request.side)
+        chain.ord_type = request.ord_type
+        terms.echo = self._chains[request.cl_ord_id] = chain
+        refusal = request.refusal
+        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+
+    def _duplicate(self, request: Request) -> None:
+        chain = self._chains[request.cl_ord_id]
+        self.warn(
+            f"Ignored an order with ClOrdID {quote(request.cl_ord_id)}, which has been used today.",
+            "Give every order, cancel and replace a new ClOrdID, also after a sequence reset.",
+        )
+        if chain is None:
+            return
+        self.sequencer.note_duplicate(chain.order_id, text(request.cl_ord_id))
+        if self.fact.spec.duplicate_orders == "ignore":
+            return
+        if request.message.get(tags.POSS_RESEND) == b"Y":
+            self._send(self._reports.status(chain, None, self._day.now_ns))
+        else:
+            self._send(self._reports.rejected(chain, Cause.DUPLICATE, self._day.now_ns))
+
+    def _cancel(self, message: Message) -> None:
+        if not self._is_44:
+            required(message, tag.ORDER_QTY)
+        order = self._target(message)
+        if order is not None:
+            self._cancel_id = message.values[tag.CL_ORD_ID]
+            self.sequencer.apply_order(Cancel(order, 0))
+            self._cancel_id = b""
+
+    def _replace(self, message: Message) -> None:
+        request = self._request = Request(message, not self._is_44)
+        order = self._target(message)
+        if order is not None:
+            if request.ord_type != _chain(order).ord_type:
+                request.refuse(Cause.BAD_ORDER_TYPE)
+            terms = request.amended_terms(order.terms)
+            self.sequencer.apply_order(Replace(order, terms, request.refusal))
+
+    def _target(self, message: Message) -> Order | None:
+        """The live order that a cancel or replace names. With none, the request is answered."""
+        cl_ord_id, original = read_cl_ord_id(message), required(message, tag.ORIG_CL_ORD_ID)
+        symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
+        chain = self._chains.get(original)
+        is_used = cl_ord_id in self._chains
+        if not is_used:
+            self._chains[cl_ord_id] = chain
+        if chain is None:
+            self._refuse(message, None, reports.UNKNOWN_ORDER, b"Unknown order")
+        elif is_used:
+            self._refuse(message, chain, reports.DUPLICATE_CL_ORD_ID, b"Duplicate ClOrdID")
+        elif chain.order is None:
+            self._refuse(message, chain, reports.TOO_LATE, b"Too late")
+        elif original != chain.cl_ord_id:
+            self._refuse(message, chain, reports.UNKNOWN_ORDER, b"Not the latest ClOrdID")
+        elif symbol != chain.symbol or side != chain.side:
+            cause = Cause.BAD_SIDE if symbol == chain.symbol else Cause.BAD_SYMBOL
+            self._refuse(message, chain, reports.EXCHANGE_OPTION, reasons.REJECTS[cause].fix)
+        else:
+            return chain.order
+        return None
+
+    def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:
+        ids = (message.values[tag.CL_ORD_ID], message.values[tag.ORIG_CL_ORD_ID])
+        body = self._reports.cancel_reject(chain, ids, message.type == b"G", reason, why)
+        self.session.send(b"9", body)
+
+    def _status(self, message: Message) -> None:
+        cl_ord_id = read_cl_ord_id(message)
+        symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
+        chain, now_ns = self._chains.get(cl_ord_id), self._day.now_ns
+        request_id = message.get(tag.ORD_STATUS_REQ_ID)
+        if chain is None:
+            self._send(self._reports.unknown_status(cl_ord_id, symbol, side, request_id, now_ns))
+        else:
+            self._send(self._reports.status(chain, request_id, now_ns))
+
+    # Outbound.
+
+    def report(self, event: OrderEvent) -> None:
+        chain, now_ns = _chain(event.order), self._day.now_ns
+        chain.leaves_qty = event.open_shares
+        if isinstance(event, Accepted):
+            self._begin(chain, event)
+            self._send(self._reports.plain(chain, statuses.NEW, b"", now_ns))
+        elif isinstance(event, Executed):
+            chain.cum_qty += event.shares
+            chain.notional += event.shares * event.price
+            self._send(self._reports.fill(chain, event, now_ns))
+        elif isinstance(event, Canceled):
+            self._canceled(chain, event)
+        elif isinstance(event, Replaced):
+            previous, chain.cl_ord_id = chain.cl_ord_id, event.terms.client_id.encode("latin-1")
+            chain.order_qty = chain.cum_qty + chain.leaves_qty
+            if event.cause is not Cause.REPLACED_IN_PLACE:
+                chain.price = event.terms.price or 0
+            self._send(self._reports.replaced(chain, previous, now_ns))
+        elif isinstance(event, (Slid, Repriced)):
+            self._repriced(chain, event)
+        elif isinstance(event, Rejected):
+            self._begin(chain, event)
+            chain.ending = statuses.REJECTED
+            self._send(self._reports.rejected(chain, event.cause, now_ns))
+        elif isinstance(event, ReplaceRefused):
+            assert self._request is not None
+            letter = reasons.REJECTS[event.cause].fix
+            self._refuse(self._request.message, chain, reports.EXCHANGE_OPTION, letter)
+        if not event.open_shares:
+            chain.order = None
+
+    def _begin(self, chain: Chain, event: OrderEvent) -> None:
+        assert self._request is not None
+        chain.order_id = event.order.id
+        firm = event.order.firm.encode("latin-1")
+        chain.echo = self._reports.echo(self._request, event.terms, firm)
+
+    def _canceled(self, chain: Chain, event: Canceled) -> None:
+        letter = reasons.CANCELS[event.cause].fix
+        if event.open_shares:
+            chain.order_qty -= event.shares
+            extra = b"378=5\x0158=%b\x01" % letter
+            self._send(self._reports.plain(chain, b"D", extra, self._day.now_ns))
+            return
+        extra = b"41=%b\x0158=%b\x01" % (chain.cl_ord_id, letter)
+        chain.ending = statuses.CANCELED
+        if event.cause is Cause.USER and self._cancel_id:
+            chain.cl_ord_id = self._cancel_id
+        self._send(self._reports.plain(chain, statuses.CANCELED, extra, self._day.now_ns))
+
+    def _repriced(self, chain: Chain, event: OrderEvent) -> None:
+        is_news = event.cause is not Cause.MARKET_OPENED and event.cause is not Cause.ROUTED_AGAIN
+        if event.price and (is_news or event.price != chain.price):
+            chain.price = event.price
+            self._send(self._reports.plain(chain, b"D", b"378=3\x01", self._day.now_ns))
+
+    def _send(self, execution_report: bytes) -> None:
+        self.session.send(b"8", execution_report)
+
+
+def _chain(order: Order) -> Chain:
+    return cast(Chain, order.terms.echo)

@@ -1,0 +1,68 @@
+"""What a FIX client has been told of one order, along its chain of replacements."""
+
+from typing import Final
+
+from exchange.order import Order
+from exchange.prices import format_price
+
+NEW: Final = b"0"
+PARTIALLY_FILLED: Final = b"1"
+FILLED: Final = b"2"
+CANCELED: Final = b"4"
+REJECTED: Final = b"8"
+
+
+class Chain:
+    __slots__ = (
+        "cl_ord_id",
+        "cum_qty",
+        "echo",
+        "ending",
+        "leaves_qty",
+        "notional",
+        "ord_type",
+        "order",
+        "order_id",
+        "order_qty",
+        "price",
+        "reports",
+        "side",
+        "symbol",
+    )
+
+    def __init__(self, order: Order, cl_ord_id: bytes, symbol: bytes, side: bytes) -> None:
+        self.order: Order | None = order  # Until it ends.
+        self.order_id = 0
+        self.cl_ord_id = cl_ord_id
+        self.symbol = symbol
+        self.side = side
+        self.ord_type = b""
+        self.echo = b""  # The fields that every report repeats.
+        self.order_qty = order.terms.shares
+        self.price = order.terms.price or 0
+        self.cum_qty = 0
+        self.leaves_qty = 0
+        self.notional = 0
+        self.reports = 0
+        self.ending: bytes | None = None  # Its last status, unless that is "filled".
+
+    def status(self) -> bytes:
+        if self.ending is not None:
+            return self.ending
+        if not self.leaves_qty:
+            return FILLED
+        return PARTIALLY_FILLED if self.cum_qty else NEW
+
+    def exec_id(self) -> bytes:
+        """For a report that is no fill here. A fill's is its match number."""
+        self.reports += 1
+        return b"%d.%d" % (self.order_id, self.reports)
+
+    def average_price(self) -> bytes:
+        """To $0.000001, with halves rounded up."""
+        if not self.cum_qty:
+            return b"0"
+        millionths = (self.notional * 200 + self.cum_qty) // (2 * self.cum_qty)
+        if millionths % 100:
+            return (b"%d.%06d" % divmod(millionths, 1_000_000)).rstrip(b"0")
+        return format_price(millionths // 100).encode()

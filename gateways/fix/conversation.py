@@ -1,0 +1,104 @@
+"""A FIX connection to a port: the session layer, joined to the day's accounts."""
+
+import msgspec
+
+from gateways.conversation import Conversation
+from gateways.fix.account import FixAccount
+from gateways.fix.connection import Connection
+from gateways.fix.session import Session
+from gateways.hub import Hub
+from gateways.notices import Notice
+from gateways.specs import Protocol
+
+
+class FixConversation(Conversation):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__()
+        self._hub = hub
+        self._connection = Connection(self._resolve, hub)
+        self._account: FixAccount | None = None
+        self._resolved: FixAccount | None = None
+        self._day_is_over = False
+
+    def backlog(self) -> int:
+        return 0 if self._day_is_over else self._connection.backlog
+
+    def feed(self, data: bytes, now_ns: int) -> None:
+        if not self._day_is_over:
+            self._connection.feed(data)
+
+    def process(self, limit: int) -> bool:
+        if self._day_is_over:
+            return False
+        if self._connection.session is None:
+            more = self._connection.process(1)
+            if self._connection.session is None:
+                return more
+            self._attach()
+        more = self._connection.process(limit)
+        if self._account is not None:
+            self._account.store.record_inbound()
+        self._detach_if_closed()
+        return more
+
+    def tick(self) -> None:
+        self._connection.tick()
+        self._detach_if_closed()
+
+    def has_output(self) -> bool:
+        return self._connection.has_output
+
+    def take_output(self) -> bytes:
+        return self._connection.take_output()
+
+    def is_closed(self) -> bool:
+        return self._connection.closed or (self._day_is_over and not self._connection.has_output)
+
+    def take_notices(self) -> list[Notice]:
+        return self._connection.take_notices()
+
+    def warn(self, cause: str, remedy: str) -> None:
+        self._connection.warn(cause, remedy)
+
+    def end_day(self) -> None:
+        if self._account is not None:
+            self._connection.logout("End of day")
+            self._day_is_over = True
+
+    def hang_up(self, reason: str) -> None:
+        self._connection.logout(reason)
+
+    def lost(self) -> None:
+        self._connection.lost()
+        self._detach_if_closed()
+
+    def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
+        hub = self._hub
+        account = hub.admit(Protocol.FIX44 if begin_string == "FIX.4.4" else Protocol.FIX42, theirs)
+        if isinstance(account, str):
+            return account
+        assert isinstance(account, FixAccount)
+        session = account.session
+        if ours != session.settings.our_comp_id:
+            if not hub.today.venue.day.accept_any or session.outbox is not None:
+                return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
+            spec = msgspec.structs.replace(account.fact.spec, comp_id=ours)
+            hub.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
+        session.settings.password = hub.password_of(account)
+        self._resolved = account
+        return session
+
+    def _attach(self) -> None:
+        account = self._account = self._resolved
+        assert account is not None
+        self.port_name = account.name
+        self.session_name = account.sequencer.venue.day.session
+        account.conversations.append(self)
+        account.stream.readers.append(self.wake)
+
+    def _detach_if_closed(self) -> None:
+        account = self._account
+        if account is not None and self._connection.closed:
+            self._account = None
+            account.stream.readers.remove(self.wake)
+            account.disconnected(self, self._day_is_over)

@@ -1,0 +1,39 @@
+"""The tags of orders that the translation reads, under the standard's names or PSX's."""
+
+from typing import Final
+
+ACCOUNT: Final = 1
+CL_ORD_ID: Final = 11
+EXEC_INST: Final = 18
+HANDL_INST: Final = 21
+ORDER_QTY: Final = 38
+ORD_TYPE: Final = 40
+ORIG_CL_ORD_ID: Final = 41
+PRICE: Final = 44
+RULE_80A: Final = 47
+SIDE: Final = 54
+SYMBOL: Final = 55
+TIME_IN_FORCE: Final = 59
+EXEC_BROKER: Final = 76
+CLIENT_ID: Final = 109
+MIN_QTY: Final = 110
+MAX_FLOOR: Final = 111
+LOCATE: Final = 114
+EXPIRE_TIME: Final = 126
+PEG_DIFFERENCE: Final = 211
+DISCRETION_INST: Final = 388
+DISCRETION_OFFSET: Final = 389
+PARTY_ID: Final = 448
+PARTY_ROLE: Final = 452
+NO_PARTY_IDS: Final = 453
+ORDER_CAPACITY: Final = 528
+ORD_STATUS_REQ_ID: Final = 790
+DISPLAY: Final = 9140
+CROSS_TYPE: Final = 9355
+
+# PSX has these, and we do not: random reserve, and the three of the display peg.
+UNSUPPORTED: Final = (8020, 9391, 9392, 9396)
+
+# Values of PartyRole.
+EXECUTING_FIRM: Final = b"1"
+CLIENT: Final = b"3"

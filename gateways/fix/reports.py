@@ -1,0 +1,192 @@
+"""PSX's FIX dialect, outbound: the bodies of ExecutionReports and OrderCancelRejects.
+
+Nothing goes out that the stock dictionary of its version lacks, unless the port asks for PSX's
+own tags. FIX 4.4 is our extension: PSX stops at 4.2.
+"""
+
+from typing import Final
+
+from exchange.causes import Cause
+from exchange.events import Executed, Liquidity, Routed
+from exchange.prices import format_price
+from exchange.terms import Terms
+from gateways import reasons
+from gateways.fix import order_tags as tag
+from gateways.fix.chain import NEW, REJECTED, Chain
+from gateways.fix.framing import encode_fields
+from gateways.fix.orders import Request
+from gateways.fix.timestamps import format_timestamp
+
+# CxlRejReason (102)
+TOO_LATE: Final = 0
+UNKNOWN_ORDER: Final = 1
+EXCHANGE_OPTION: Final = 2
+DUPLICATE_CL_ORD_ID: Final = 6
+
+_NO_FILL: Final = b"32=0\x0131=0\x01"
+_RULE_80A_CODES: Final = b"ABCDEFHIJKLMNOPRSTUWXYZ"
+_STOCK_INSTRUCTIONS: Final = (b"M", b"N", b"P", b"R")
+_ECHOED_AS_SENT: Final[tuple[int, ...]] = (tag.ACCOUNT, tag.MAX_FLOOR, tag.PEG_DIFFERENCE)
+_REMOVED: Final = (Liquidity.REMOVED, Liquidity.REMOVED_MIDPOINT)
+# The feed's one-letter venues are the consolidated tape's codes.
+_MARKET_IDS: Final = {
+    "A": "XASE", "B": "XBOS", "C": "XCIS", "H": "EPRL", "J": "EDGA", "K": "EDGX", "L": "LTSE",
+    "M": "XCHI", "N": "XNYS", "P": "ARCX", "Q": "XNAS", "T": "XNAS", "U": "MEMX", "V": "IEXG",
+    "Y": "BATY", "Z": "BATS",
+}  # fmt: skip
+_ROUTED_FLAGS: Final = {"XNAS": b"Q", "XBOS": b"B"}
+
+
+class Reports:
+    def __init__(self, is_44: bool, custom_tags: bool) -> None:
+        self._is_44 = is_44
+        self._custom_tags = custom_tags
+        self._time_ms = -1
+        self._time = b""
+
+    def echo(self, request: Request, terms: Terms, firm: bytes) -> bytes:
+        """The order's own fields, as far as they fit a report."""
+        values = request.message.values
+        tif = values.get(tag.TIME_IN_FORCE, b"0")
+        if tif == b"A" or (tif == b"7" and not self._is_44):
+            tif = b"5" if tif == b"A" else b"0"
+        route = b"INET" if terms.route is None else terms.route.encode()
+        capacity = values.get(tag.RULE_80A) or values.get(tag.ORDER_CAPACITY) or b"A"
+        if self._is_44:
+            parties = b"453=2\x01448=%b\x01447=C\x01452=3\x01448=%b\x01447=C\x01452=1\x01"
+            echo = parties % (firm, route)
+            echo += b"528=%b\x01" % capacity if capacity in (b"A", b"P", b"R") else b""
+        else:
+            echo = b"109=%b\x0176=%b\x01" % (firm, route)
+            fits = len(capacity) == 1 and capacity in _RULE_80A_CODES
+            echo += b"47=%b\x01" % capacity if fits else b""
+        order = (request.symbol, request.side, request.ord_type, tif)
+        echo += b"55=%b\x0154=%b\x0140=%b\x0159=%b\x01" % order
+
+        optional = [(number, values[number]) for number in _ECHOED_AS_SENT if number in values]
+        if tag.EXEC_INST in values:
+            kept = [
+                instruction
+                for instruction in values[tag.EXEC_INST].split()
+                if self._custom_tags or instruction in _STOCK_INSTRUCTIONS
+            ]
+            optional += [(tag.EXEC_INST, b" ".join(kept))] if kept else []
+        if terms.min_qty:
+            optional.append((tag.MIN_QTY, b"%d" % terms.min_qty))
+        if terms.expire_ns:
+            optional.append((tag.EXPIRE_TIME, format_timestamp(terms.expire_ns)))
+        if terms.discretion:
+            optional.append((tag.DISCRETION_INST, b"0"))
+            optional.append((tag.DISCRETION_OFFSET, values[tag.DISCRETION_OFFSET]))
+        if self._custom_tags and tag.DISPLAY in values:
+            optional.append((tag.DISPLAY, values[tag.DISPLAY]))
+        return echo + encode_fields(optional) if optional else echo
+
+    def plain(self, chain: Chain, exec_type: bytes, extra: bytes, now_ns: int) -> bytes:
+        return self._body(chain, chain.exec_id(), exec_type, chain.status(), extra, now_ns)
+
+    def replaced(self, chain: Chain, previous: bytes, now_ns: int) -> bytes:
+        status = chain.status()
+        if status == NEW and not self._is_44:
+            status = b"5"
+        return self._body(chain, chain.exec_id(), b"5", status, b"41=%b\x01" % previous, now_ns)
+
+    def rejected(self, chain: Chain, cause: Cause, now_ns: int) -> bytes:
+        """Also for a duplicate, with the status and quantities of the order that it repeats."""
+        codes = reasons.REJECTS[cause]
+        reason = codes.fix44_reason if self._is_44 else codes.fix42_reason
+        return self.plain(chain, REJECTED, b"103=%d\x0158=%b\x01" % (reason, codes.fix), now_ns)
+
+    def fill(self, chain: Chain, event: Executed, now_ns: int) -> bytes:
+        extra = b"32=%d\x0131=%b\x01" % (event.shares, format_price(event.price).encode())
+        flag = reasons.LIQUIDITY[event.liquidity].fix
+        indicator = 2 if event.liquidity in _REMOVED else 1
+        if isinstance(event, Routed):
+            venue = _MARKET_IDS.get(event.venue, event.venue)
+            extra += b"382=1\x01375=%b\x01" % venue.encode()
+            exec_id, flag, indicator = chain.exec_id(), _ROUTED_FLAGS.get(venue, flag), 3
+        else:
+            exec_id = b"%d" % event.match
+        if self._is_44:
+            extra += b"851=%d\x01" % indicator
+        if self._custom_tags:
+            extra += b"9882=%b\x01" % flag
+        status = chain.status()
+        exec_type = b"F" if self._is_44 else status
+        return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"0", True)
+
+    def status(self, chain: Chain, request_id: bytes | None, now_ns: int) -> bytes:
+        status = chain.status()
+        exec_type = b"I" if self._is_44 else status
+        return self._body(chain, b"0", exec_type, status, self._answers(request_id), now_ns, b"3")
+
+    def unknown_status(
+        self, cl_ord_id: bytes, symbol: bytes, side: bytes, request_id: bytes | None, now_ns: int
+    ) -> bytes:
+        kind = b"150=I\x01" if self._is_44 else b"20=3\x01150=8\x01" + _NO_FILL
+        return (
+            b"37=NONE\x0111=%b\x0117=0\x01%b39=8\x01103=5\x0155=%b\x0154=%b\x01"
+            b"151=0\x0114=0\x016=0\x0160=%b\x01%b"
+        ) % (cl_ord_id, kind, symbol, side, self._timestamp(now_ns), self._answers(request_id))
+
+    def cancel_reject(
+        self,
+        chain: Chain | None,
+        ids: tuple[bytes, bytes],
+        is_replace: bool,
+        reason: int,
+        text: bytes,
+    ) -> bytes:
+        """`ids` are the request's ClOrdID and OrigClOrdID."""
+        if reason == DUPLICATE_CL_ORD_ID and not self._is_44:
+            reason = EXCHANGE_OPTION
+        order_id = b"Unknown" if chain is None else _order_id(chain)
+        status = REJECTED if chain is None else chain.status()
+        fields = (order_id, ids[0], ids[1], status, 2 if is_replace else 1, reason, text)
+        return b"37=%b\x0111=%b\x0141=%b\x0139=%b\x01434=%d\x01102=%d\x0158=%b\x01" % fields
+
+    def _answers(self, request_id: bytes | None) -> bytes:
+        return b"790=%b\x01" % request_id if request_id is not None and self._is_44 else b""
+
+    def _body(
+        self,
+        chain: Chain,
+        exec_id: bytes,
+        exec_type: bytes,
+        status: bytes,
+        extra: bytes,
+        now_ns: int,
+        transaction: bytes = b"0",
+        has_fill: bool = False,
+    ) -> bytes:
+        if not self._is_44:
+            extra = b"20=%b\x01%b%b" % (transaction, b"" if has_fill else _NO_FILL, extra)
+        price = b"44=%b\x01" % format_price(chain.price).encode() if chain.price else b""
+        return (
+            b"37=%b\x0111=%b\x0117=%b\x01150=%b\x0139=%b\x01%b38=%d\x01%b%b"
+            b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
+        ) % (
+            _order_id(chain),
+            chain.cl_ord_id,
+            exec_id,
+            exec_type,
+            status,
+            chain.echo,
+            chain.order_qty,
+            price,
+            extra,
+            chain.leaves_qty,
+            chain.cum_qty,
+            chain.average_price(),
+            self._timestamp(now_ns),
+        )
+
+    def _timestamp(self, now_ns: int) -> bytes:
+        if now_ns // 1_000_000 != self._time_ms:
+            self._time_ms = now_ns // 1_000_000
+            self._time = format_timestamp(now_ns)
+        return self._time
+
+
+def _order_id(chain: Chain) -> bytes:
+    return b"NONE" if chain.ending == REJECTED else b"%d" % chain.order_id

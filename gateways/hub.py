@@ -1,0 +1,56 @@
+"""What all connections share: the present day, who may log in, and the turn's time."""
+
+import msgspec
+
+from exchange.calendar import SECOND_NS
+from gateways.account import Account
+from gateways.feed.subscriptions import Subscriptions
+from gateways.fix.account import DEFAULT_COMP_ID
+from gateways.specs import Origin, PortSpec, Protocol
+from gateways.today import Today
+
+
+class Hub:
+    def __init__(self, today: Today) -> None:
+        self.today = today
+        self.subscriptions = Subscriptions(today.sequencer)
+        self.monotonic_ns = 0
+        self.idle_timeout_ns = 30 * SECOND_NS
+        self.comp_id = DEFAULT_COMP_ID  # For a port that has none of its own.
+        self.token: str | None = None  # If set, the feed and the API need it.
+        self._passwords: dict[str, str] = {}  # By port. They are never journaled.
+
+    @property
+    def real_ns(self) -> int:
+        return self.today.sequencer.real_ns
+
+    def begin_day(self, today: Today) -> None:
+        self.today = today
+        self.subscriptions.follow(today.sequencer)
+
+    def define_port(self, spec: PortSpec, origin: Origin) -> Account:
+        if spec.protocol.is_fix and spec.comp_id is None:
+            spec = msgspec.structs.replace(spec, comp_id=self.comp_id)
+        account = self.today.directory.define(spec, origin)
+        if spec.password is not None:
+            self._passwords[account.name] = spec.password
+        return account
+
+    def password_of(self, account: Account) -> str | None:
+        return None if account.fact.spec.password is None else self._passwords[account.name]
+
+    def admit(self, protocol: Protocol, login: str) -> Account | str:
+        """The login's port, or why it has none. The password is still to be checked."""
+        directory = self.today.directory
+        account = directory.find(protocol, login)
+        if account is None or account.fact.retired:
+            account = directory.define_on_first_use(protocol, login) or account
+        if account is None:
+            others = directory.protocols_of(login)
+            known = f" (it is a port for {others[0]})" if others else ""
+            return f"no {protocol} port is named {login!a}{known}"
+        if account.fact.retired:
+            return f"port {login!a} has been removed from the venue file"
+        if account.fact.spec.password is not None and account.name not in self._passwords:
+            return f"port {login!a} needs its password set again, since none is ever stored"
+        return account

@@ -1,0 +1,129 @@
+"""TotalView-ITCH 5.0, made from public events alone: one stream for all subscribers."""
+
+import re
+from typing import Final
+
+from exchange.commands import SetShortSaleTest, SetStatus, Status, SymbolCommand
+from exchange.listing import Listing
+from exchange.public_events import (
+    BreakerTripped,
+    Displayed,
+    Listed,
+    News,
+    Phase,
+    PhaseBegan,
+    PublicEvent,
+    Traded,
+    Withdrawn,
+)
+from exchange.sequencer import Sequencer, Subscriber
+from gateways.itch import itch50
+from gateways.layout import Layout
+from gateways.soup.packets import sequenced
+
+_PHASES: Final = {
+    Phase.START_OF_DAY: b"O",
+    Phase.SYSTEM_OPEN: b"S",
+    Phase.MARKET_OPEN: b"Q",
+    Phase.MARKET_CLOSED: b"M",
+    Phase.SYSTEM_CLOSED: b"E",
+    Phase.END_OF_DAY: b"C",
+}
+_STATES: Final = {Status.TRADING: b"T", Status.PAUSED: b"P", Status.HALTED: b"H"}
+_TEST_SYMBOL: Final = re.compile("Z.ZZT")
+_EXECUTION_TRACKING: Final = 2  # As in PSX's own packets.
+
+
+class ItchPublisher(Subscriber):
+    def __init__(self, sequencer: Sequencer) -> None:
+        self.stream = sequencer.open_stream("#itch")
+        self._day = sequencer.venue.day
+        self._stocks = [b""]  # By locate.
+        sequencer.subscribers.append(self)
+
+    def publish(self, event: PublicEvent) -> None:
+        if isinstance(event, Displayed):
+            self._displayed(event)
+        elif isinstance(event, Withdrawn):
+            locate = event.listing.locate
+            if event.whole:
+                self._send(itch50.ORDER_DELETE, locate, 0, (event.reference,))
+            else:
+                self._send(itch50.ORDER_CANCEL, locate, 0, (event.reference, event.shares))
+        elif isinstance(event, Traded):
+            self._traded(event)
+        elif isinstance(event, News):
+            self._news(event.listing.locate, event.command)
+        elif isinstance(event, Listed):
+            self._listed(event.listing)
+        elif isinstance(event, PhaseBegan):
+            self._send(itch50.SYSTEM_EVENT, 0, 0, (_PHASES[event.phase],))
+        elif isinstance(event, BreakerTripped) and event.level:
+            self._send(itch50.CIRCUIT_BREAKER_STATUS, 0, 0, (b"%d" % event.level,))
+
+    def _displayed(self, event: Displayed) -> None:
+        locate = event.listing.locate
+        if event.replaces:
+            replace = (event.replaces, event.reference, event.shares, event.price)
+            self._send(itch50.ORDER_REPLACE, locate, 0, replace)
+            return
+        side = b"B" if event.is_buy else b"S"
+        add = (event.reference, side, event.shares, self._stocks[locate], event.price)
+        if event.mpid:
+            mpid = event.mpid.encode("ascii", "replace").ljust(4)
+            self._send(itch50.ADD_ORDER_ATTRIBUTED, locate, 0, (*add, mpid))
+        else:
+            self._send(itch50.ADD_ORDER, locate, 0, add)
+
+    def _traded(self, event: Traded) -> None:
+        locate, tracking = event.listing.locate, _EXECUTION_TRACKING
+        execution = (event.reference, event.shares, event.match)
+        if not event.reference:  # Always reference 0 and side B, whichever side rested.
+            trade = (0, b"B", event.shares, self._stocks[locate], event.price, event.match)
+            self._send(itch50.TRADE, locate, tracking, trade)
+        elif event.price == event.displayed_price:
+            self._send(itch50.ORDER_EXECUTED, locate, tracking, execution)
+        else:
+            priced = (*execution, b"Y", event.price)
+            self._send(itch50.ORDER_EXECUTED_WITH_PRICE, locate, tracking, priced)
+
+    def _listed(self, listing: Listing) -> None:
+        self._stocks.append(listing.symbol.encode().ljust(8))
+        is_etp = listing.leverage != 1
+        directory = itch50.STOCK_DIRECTORY.encode(
+            locate=listing.locate,
+            tracking=0,
+            timestamp=self._day.now_ns - self._day.midnight_ns,
+            stock=listing.symbol,
+            category="G" if is_etp else "Q",
+            financial_status="N",
+            round_lot=listing.round_lot,
+            round_lots_only="N",
+            issue_class="Q" if is_etp else "C",
+            subtype="I" if is_etp else "Z",
+            authenticity="T" if _TEST_SYMBOL.fullmatch(listing.symbol) else "P",
+            short_threshold="N",
+            ipo="N",
+            luld_tier=str(listing.luld_tier),
+            etp="Y" if is_etp else "N",
+            leverage=abs(listing.leverage) if is_etp else 0,
+            inverse="Y" if listing.leverage < 0 else "N",
+        )
+        self.stream.append(sequenced(directory))
+        # Clients treat a symbol with no Trading Action as halted.
+        self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
+        self._news(listing.locate, SetShortSaleTest(listing.symbol, False))
+
+    def _news(self, locate: int, command: SymbolCommand) -> None:
+        stock = self._stocks[locate]
+        if isinstance(command, SetStatus):
+            action = (stock, _STATES[command.status], b" ", command.reason.encode().ljust(4))
+            self._send(itch50.TRADING_ACTION, locate, 0, action)
+        elif isinstance(command, SetShortSaleTest):
+            in_force = b"2" if command.continued else b"1"
+            self._send(itch50.REG_SHO, locate, 0, (stock, in_force if command.active else b"0"))
+
+    def _send(self, layout: Layout, locate: int, tracking: int, body: tuple[object, ...]) -> None:
+        timestamp = (self._day.now_ns - self._day.midnight_ns).to_bytes(6, "big")
+        message = layout.struct.pack(layout.type, locate, tracking, timestamp, *body)
+        self.stream.append(sequenced(message))

@@ -1,0 +1,135 @@
+"""A conversation on a socket. Reading only buffers: `gateways.turns` decides when to act."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from typing import Final, cast
+
+import structlog
+
+from gateways.conversation import Conversation
+from gateways.notices import WARNING
+from gateways.turns import Turns
+
+MAX_CONNECTIONS: Final = 4096
+_MAX_BACKLOG_BYTES: Final = 64 * 1024
+_LINGER_SECONDS: Final = 2.0
+
+_log: Final = structlog.get_logger()
+
+
+class Link(asyncio.Protocol):
+    _transport: asyncio.Transport
+
+    def __init__(self, turns: Turns, listener: str, start: Callable[[int], Conversation]) -> None:
+        turns.hub.monotonic_ns = time.monotonic_ns()
+        self.conversation = start(turns.hub.monotonic_ns)
+        self.conversation.wake = self._note_output
+        self.listener = listener
+        self.peer = ""
+        self._turns = turns
+        self._reading = True
+        self._writing = True
+        self._input_ended = False
+        self._drained = False  # The input has ended, and all of it is processed.
+        self._closing = False
+        self._gone = False
+
+    # The socket's calls.
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        host, port = (transport.get_extra_info("peername") or ("?", 0))[:2]
+        self.peer = f"{host}:{port}"
+        self._turns.parties[self] = None
+        if len(self._turns.parties) > MAX_CONNECTIONS:
+            _log.warning(f"Refused a connection: {MAX_CONNECTIONS} are open.", peer=self.peer)
+            self._transport.abort()
+
+    def data_received(self, data: bytes) -> None:
+        if self._closing:
+            return
+        self.conversation.feed(data, time.monotonic_ns())
+        self._turns.wake(self)
+        if self.conversation.backlog() > _MAX_BACKLOG_BYTES:
+            self._reading = False
+            self._transport.pause_reading()
+
+    def eof_received(self) -> bool:
+        self._end_input()
+        return not self._closing  # Stay open to answer what came before it.
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._gone = True
+        self._end_input()
+
+    def pause_writing(self) -> None:
+        self._writing = False
+
+    def resume_writing(self) -> None:
+        self._writing = True
+        self._turns.wake(self)
+
+    # The turn's calls.
+
+    def process(self, limit: int) -> None:
+        if self not in self._turns.parties:
+            return
+        conversation = self.conversation
+        more = conversation.process(limit)
+        if more:
+            self._turns.wake(self)
+        elif self._gone:
+            conversation.lost()
+            del self._turns.parties[self]
+        elif self._input_ended:
+            self._drained = True
+        if not self._reading and not self._gone:
+            self._reading = not more or conversation.backlog() <= _MAX_BACKLOG_BYTES
+            if self._reading:
+                self._transport.resume_reading()
+
+    def flush(self) -> None:
+        conversation = self.conversation
+        if not self._gone and not self._transport.is_closing():
+            self._write()
+        for notice in conversation.take_notices():
+            facts = {"port": conversation.port_name, "remedy": notice.remedy}
+            log = _log.warning if notice.level == WARNING else _log.info
+            log(notice.cause, peer=self.peer, **{k: v for k, v in facts.items() if v})
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def _write(self) -> None:
+        conversation = self.conversation
+        if self._closing:
+            return
+        is_last = conversation.is_closed() or self._drained
+        if (self._writing or is_last) and conversation.has_output():
+            self._transport.write(conversation.take_output())
+        if is_last or (conversation.is_closed() and not conversation.has_output()):
+            self._linger()
+        elif self._writing and conversation.has_output():
+            self._turns.wake(self)
+
+    def _linger(self) -> None:
+        """Closing with input unread would reset the connection, and lose our last words."""
+        self._closing = True
+        asyncio.get_running_loop().call_later(_LINGER_SECONDS, self._transport.abort)
+        if self._input_ended:
+            self._transport.close()
+            return
+        try:
+            self._transport.write_eof()
+        except OSError:
+            self._transport.abort()
+
+    def _end_input(self) -> None:
+        if not self._input_ended:
+            self._input_ended = True
+            self.conversation.end_of_input()
+        self._turns.wake(self)
+
+    def _note_output(self) -> None:
+        self._turns.note_output(self)

@@ -1,0 +1,278 @@
+"""An OUCH 4.2 port: messages into commands, and events into messages."""
+
+from typing import Final, cast
+
+from exchange.calendar import SECOND_NS
+from exchange.causes import Cause
+from exchange.events import (
+    Acceptance,
+    Canceled,
+    Executed,
+    Modified,
+    OrderEvent,
+    Rejected,
+    Replaced,
+    ReplaceRefused,
+    Repriced,
+    SelfMatchCanceled,
+)
+from exchange.order import Order
+from exchange.order_commands import Cancel, Enter, Modify, Refuse, Replace
+from exchange.sequencer import Sequencer
+from exchange.streams import Stream
+from exchange.terms import OrderType, Peg, Side, Sweep, Terms, TimeInForce
+from gateways import reasons
+from gateways.ouch import ouch42
+from gateways.soup.account import SoupAccount
+from gateways.specs import PortFact
+
+_SIDES: Final = {b"B": Side.BUY, b"S": Side.SELL, b"T": Side.SHORT, b"E": Side.SHORT_EXEMPT}
+_SIDE_CODES: Final = {side: code for code, side in _SIDES.items()}
+_TYPES: Final = {
+    b"Y": OrderType.PRICE_TO_COMPLY,
+    b"A": OrderType.PRICE_TO_DISPLAY,
+    b"N": OrderType.NON_DISPLAYED,
+    b"P": OrderType.POST_ONLY,
+    b"M": OrderType.NON_DISPLAYED,
+    b"W": OrderType.NON_DISPLAYED,
+}
+_PEGS: Final = {b"M": Peg.MIDPOINT, b"W": Peg.MIDPOINT_POST_ONLY}
+_SWEEPS: Final = {b"Y": Sweep.ISO, b"y": Sweep.TRADE_AT}
+_CAPACITIES: Final = (b"A", b"P", b"R")
+_UNTIL_MARKET_CLOSE: Final = 99_998
+_SYSTEM_HOURS: Final = 99_999
+
+_ENTER: Final = ouch42.ENTER_ORDER.struct
+_ENTER_SIZE: Final = ouch42.ENTER_ORDER.size
+_SIZES: Final = {layout.type[0]: layout.size for layout in ouch42.INBOUND.values()}
+_ENTER_TYPE: Final = 0x4F
+_REPLACE_TYPE: Final = 0x55
+_CANCEL_TYPE: Final = 0x58
+
+
+class OuchAccount(SoupAccount):
+    """An order's `terms.echo` is the Enter Order that would have made it as it now is."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self.remedy = "Send OUCH 4.2's O (48 or 49 bytes), U (47), X (19) or M (20), one a packet."
+        self._used: dict[bytes, int] = {}  # Every token of the day, and its order's id.
+        self._live: dict[bytes, Order] = {}
+        self._new_token = b""  # Of the replace being applied.
+        self._dead_order = 0  # Reported with state D, after which nothing more may follow.
+
+    def find(self, client_id: str) -> int:
+        return self._used.get(client_id.encode("latin-1", "replace").ljust(14), 0)
+
+    def check(self, message: bytes) -> str | None:
+        size = len(message)
+        if _SIZES.get(message[0]) == size or (message[0] == _ENTER_TYPE and size == 49):
+            return None
+        return f"The client sent an OUCH message of type {chr(message[0])!a} and {size} bytes."
+
+    def system_event(self, code: bytes) -> bytes:
+        return ouch42.SYSTEM_EVENT.struct.pack(b"S", self.timestamp(), code)
+
+    # Inbound.
+
+    def receive(self, message: bytes) -> None:
+        self.received += 1
+        kind, token = message[0], message[1:15]
+        if kind == _ENTER_TYPE:
+            self._enter(token, message[:_ENTER_SIZE])
+            return
+        order = self._live.get(token)
+        if order is None:
+            self._ignore_change(token)
+        elif kind == _CANCEL_TYPE:
+            size: int = ouch42.CANCEL_ORDER.struct.unpack(message)[2]
+            self._cancel(order, size)
+        elif kind == _REPLACE_TYPE:
+            self._replace(order, message)
+        else:
+            self._modify(order, message)
+
+    def _enter(self, token: bytes, message: bytes) -> None:
+        if token in self._used:
+            self._ignore_duplicate(token)
+            return
+        terms, refusal = self._read(message)
+        firm = _text(message[36:40]) or self.port.mpid
+        order = Order(self.port, firm, _text(message[20:28]), terms)
+        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+
+    def _cancel(self, order: Order, size: int) -> None:
+        open_shares = order.open_shares
+        self.sequencer.apply_order(Cancel(order, size))
+        if order.open_shares == open_shares:
+            cause = f"Ignored a Cancel of {order.terms.client_id!a} to {size} shares: no reduction."
+            self.warn(cause, "A Cancel carries the size to keep, not to remove: 0 cancels all.")
+
+    def _replace(self, order: Order, message: bytes) -> None:
+        _, _, token, shares, price, tif, display, iso, min_qty = ouch42.REPLACE_ORDER.struct.unpack(
+            message
+        )
+        if token in self._used:
+            self._ignore_duplicate(token)
+            return
+        _, _, _, _, stock, _, _, firm, _, capacity, _, _, cross = _ENTER.unpack(_echo(order.terms))
+        side = _SIDE_CODES[order.terms.side]
+        fields = (token, side, shares, stock, price, tif, firm, display, capacity, iso, min_qty)
+        terms, refusal = self._read(_ENTER.pack(b"O", *fields, cross))
+        self._new_token = token
+        self.sequencer.apply_order(Replace(order, terms, refusal))
+        self._new_token = b""
+
+    def _modify(self, order: Order, message: bytes) -> None:
+        _, _, side, shares = ouch42.MODIFY_ORDER.struct.unpack(message)
+        if side in _SIDES:
+            self.sequencer.apply_order(Modify(order, _SIDES[side], shares))
+        else:
+            self._ignore_modify(order, Cause.BAD_SIDE)
+
+    def _read(self, message: bytes) -> tuple[Terms, Cause | None]:
+        """An Enter Order's terms, and what in it has no meaning, if anything."""
+        fields = _ENTER.unpack(message)
+        side: bytes = fields[2]
+        tif: int = fields[6]
+        display: bytes = fields[8]
+        iso: bytes = fields[10]
+        terms = Terms(
+            _text(fields[1]),
+            _SIDES.get(side, Side.BUY),
+            fields[3],
+            fields[5],
+            _TYPES.get(display, OrderType.PRICE_TO_COMPLY),
+            _time_in_force(tif),
+        )
+        terms.echo = message
+        terms.min_qty = fields[11]
+        terms.peg = _PEGS.get(display)
+        terms.sweep = _SWEEPS.get(iso)
+        if 0 < tif < _UNTIL_MARKET_CLOSE:
+            terms.expire_ns = min(self.day.now_ns + tif * SECOND_NS, self.day.close_ns)
+
+        if side not in _SIDES:
+            return terms, Cause.BAD_SIDE
+        if display not in _TYPES:
+            return terms, Cause.BAD_DISPLAY
+        if fields[12] != b"N":
+            return terms, Cause.NO_CROSSES
+        return terms, Cause.UNSUPPORTED if iso != b"N" and terms.sweep is None else None
+
+    def _ignore_duplicate(self, token: bytes) -> None:
+        order_id = self._used[token]
+        self.sequencer.note_duplicate(order_id, _text(token))
+        self.warn(
+            f"Ignored token {_text(token)!a}, which order {order_id} has used today.",
+            "Give every order and replace a new token, also after reconnecting.",
+        )
+
+    def _ignore_change(self, token: bytes) -> None:
+        # A change that loses the race with a fill is ordinary, and is not worth a warning.
+        if token not in self._used:
+            cause = f"Ignored a change to token {_text(token)!a}, which no order has had."
+            self.warn(cause, "Name the order by its newest token, padded with spaces.")
+
+    def _ignore_modify(self, order: Order, cause: Cause) -> None:
+        self.warn(
+            f"Ignored a Modify of {order.terms.client_id!a}: {cause}.",
+            "A Modify keeps a buy a buy, and gives a total of 1 to 999,999 shares.",
+        )
+
+    # Outbound.
+
+    def report(self, event: OrderEvent) -> None:
+        token = _echo(event.terms)[1:15]
+        if isinstance(event, Acceptance):
+            self._accepted(event, token)
+        elif isinstance(event, Canceled):
+            self._canceled(event, token)
+        elif isinstance(event, Executed):
+            flag = reasons.LIQUIDITY[event.liquidity].ouch42
+            fields = (self.timestamp(), token, event.shares, event.price, flag, event.match)
+            self.send(ouch42.EXECUTED.struct.pack(b"E", *fields))
+        elif isinstance(event, Repriced):
+            display = b"Y" if event.displayed_price else _echo(event.terms)[40:41]
+            update = (self.timestamp(), token, event.price, display, event.reference)
+            self.send(ouch42.PRIORITY_UPDATE.struct.pack(b"T", *update))
+        elif isinstance(event, Modified):
+            modified = (self.timestamp(), token, _SIDE_CODES[event.terms.side], event.open_shares)
+            self.send(ouch42.ORDER_MODIFIED.struct.pack(b"M", *modified))
+        elif isinstance(event, Rejected):
+            self._rejected(event, token)
+        elif isinstance(event, ReplaceRefused):
+            self._change_refused(event)
+        if not event.open_shares:
+            self._live.pop(token, None)
+
+    def _accepted(self, event: Acceptance, token: bytes) -> None:
+        order, terms = event.order, event.terms
+        self._used[token] = order.id
+        self._live[token] = order
+        self._dead_order = order.id if event.dead else 0
+        _, _, side, _, stock, price, tif, _, display, capacity, iso, min_qty, cross = _ENTER.unpack(
+            _echo(terms)
+        )
+        if event.displayed_price and event.displayed_price != event.price:
+            display = b"Z"
+        elif display == b"A" and not terms.attributable:
+            display = b"Y"
+        if terms.expire_ns:
+            tif = (terms.expire_ns - self.day.now_ns + SECOND_NS - 1) // SECOND_NS
+        body = (
+            *(self.timestamp(), token, side, event.shares, stock),
+            event.price if event.shares else price,
+            *(min(tif, _SYSTEM_HOURS), order.firm.encode("latin-1").ljust(4), display),
+            *(event.reference, capacity if capacity in _CAPACITIES else b"O", iso, min_qty, cross),
+            b"D" if event.dead else b"L",
+        )
+        if isinstance(event, Replaced):
+            previous = event.previous_client_id.encode("latin-1").ljust(14)
+            del self._live[previous]
+            self.send(ouch42.REPLACED.struct.pack(b"U", *body, previous, b" "))
+        else:
+            self.send(ouch42.ACCEPTED.struct.pack(b"A", *body, b" "))
+
+    def _canceled(self, event: Canceled, token: bytes) -> None:
+        if event.order.id == self._dead_order:
+            return
+        fields = (self.timestamp(), token, event.shares, reasons.CANCELS[event.cause].ouch42)
+        if isinstance(event, SelfMatchCanceled):
+            trade = (event.prevented_shares, event.price, reasons.LIQUIDITY[event.liquidity].ouch42)
+            self.send(ouch42.AIQ_CANCELED.struct.pack(b"D", *fields, *trade))
+        else:
+            self.send(ouch42.CANCELED.struct.pack(b"C", *fields))
+
+    def _rejected(self, event: OrderEvent, token: bytes) -> None:
+        self._used[token] = event.order.id
+        reason = reasons.REJECTS[event.cause].ouch42
+        self.send(ouch42.REJECTED.struct.pack(b"J", self.timestamp(), token, reason))
+
+    def _change_refused(self, event: ReplaceRefused) -> None:
+        order = event.order
+        if not self._new_token:
+            self._ignore_modify(order, event.cause)
+        elif order.open_shares:  # The old order is untouched.
+            self._rejected(event, self._new_token)
+        else:
+            self.warn(
+                f"A Replace of {order.terms.client_id!a} was invalid, which cancels the order.",
+                f"Run `psxsim explain {order.id}` for the reason.",
+            )
+
+
+def _echo(terms: Terms) -> bytes:
+    return cast(bytes, terms.echo)
+
+
+def _text(field: bytes) -> str:
+    return field.decode("latin-1").rstrip(" ")
+
+
+def _time_in_force(seconds: int) -> TimeInForce:
+    if seconds >= _SYSTEM_HOURS:
+        return TimeInForce.SYSTEM_DAY
+    if seconds == _UNTIL_MARKET_CLOSE:
+        return TimeInForce.MARKET_CLOSE
+    return TimeInForce.TIMED if seconds else TimeInForce.IOC

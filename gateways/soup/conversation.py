@@ -1,0 +1,173 @@
+"""A SoupBinTCP connection to a port: login, its messages in, and its stream out."""
+
+from hmac import compare_digest
+from typing import Final
+
+from exchange.calendar import SECOND_NS
+from gateways.account import Account
+from gateways.conversation import Conversation
+from gateways.hub import Hub
+from gateways.notices import INFO, WARNING, Notice, Notices
+from gateways.soup import packets
+from gateways.soup.account import SoupAccount
+from gateways.soup.session import Closed, LoginRequested, ServerConnection, first_sequence
+from gateways.specs import Protocol
+
+_LOGIN_TIMEOUT_NS: Final = 30 * SECOND_NS
+_PIECE_BYTES: Final = 64 * 1024
+_ADD_THE_PORT: Final = "Add a [[port]] to the venue file, or set accept_any = true under [venue]."
+
+
+class SoupConversation(Conversation):
+    """Output is a cursor into the port's stream, so a slow reader holds no memory."""
+
+    def __init__(self, hub: Hub, protocol: Protocol, now_ns: int) -> None:
+        super().__init__()
+        self._hub = hub
+        self._protocol = protocol
+        self._session = ServerConnection(now_ns, hub.idle_timeout_ns, _LOGIN_TIMEOUT_NS)
+        self._notices = Notices()
+        self._account: Account | None = None
+        self._next = 0  # The number of the next message to send.
+        self._unsequenced = b""
+        self._day_is_over = False
+        self._closed = False
+
+    def backlog(self) -> int:
+        return 0 if self._day_is_over else self._session.backlog
+
+    def feed(self, data: bytes, now_ns: int) -> None:
+        if not self._day_is_over:
+            self._session.feed(data, now_ns)
+
+    def process(self, limit: int) -> bool:
+        for _ in range(limit):
+            event = None if self._closed or self._day_is_over else self._session.next_event()
+            if event is None:
+                return False
+            if isinstance(event, bytes):
+                self._on_message(event)
+            elif isinstance(event, LoginRequested):
+                self._on_login(event)
+            elif isinstance(event, Closed):
+                self._close(event.reason, event.remedy)
+        return True
+
+    def tick(self) -> None:
+        if self._closed:
+            return
+        result = self._session.tick(self._hub.monotonic_ns)
+        if isinstance(result, Closed):
+            self._close(result.reason, result.remedy)
+        elif result is not None and not self.has_output():
+            self._unsequenced = result
+
+    def has_output(self) -> bool:
+        account = self._account
+        if account is not None and self._next < account.stream.next_unjournaled:
+            return True
+        return bool(self._unsequenced) or (self._day_is_over and not self._closed)
+
+    def take_output(self) -> bytes:
+        pieces = [self._unsequenced]
+        self._unsequenced = b""
+        if self._account is not None:
+            stream, size = self._account.stream, 0
+            while self._next < stream.next_unjournaled and size < _PIECE_BYTES:
+                first, after, data = stream.read(self._next)
+                pieces.append(packets.skip_packets(data, self._next - first))
+                self._next = after
+                size += len(data)
+            if self._day_is_over and not self._closed and self._next == stream.next_unjournaled:
+                pieces.append(packets.END_OF_SESSION)
+                self._close("The day has ended.", "")
+        data = b"".join(pieces)
+        if data:
+            self._session.note_sent(self._hub.monotonic_ns)
+        return data
+
+    def is_closed(self) -> bool:
+        return self._closed
+
+    def take_notices(self) -> list[Notice]:
+        return self._notices.take()
+
+    def warn(self, cause: str, remedy: str) -> None:
+        self._notices.add(self._hub.monotonic_ns, WARNING, cause, remedy)
+
+    def end_day(self) -> None:
+        self._day_is_over = self._account is not None
+
+    def hang_up(self, reason: str) -> None:
+        if self._account is not None:
+            self._close(f"Disconnected: {reason}.", "")
+        self._closed = True
+
+    def lost(self) -> None:
+        if self._account is not None:
+            self._close("The client closed the connection.", "")
+        elif self._session.backlog and not self._closed:
+            self._close("The client left before a whole Login Request.", "Send all 49 bytes.")
+
+    def _on_message(self, message: bytes) -> None:
+        account = self._account
+        if isinstance(account, SoupAccount):
+            fault = account.check(message)
+            if fault is None:
+                account.sequencer.record_message(account.name, message)
+                account.receive(message)
+            else:
+                self._close(fault, account.remedy)
+        else:
+            self._close("The client sent data on a market data port.", "Use the OUCH port.")
+
+    def _on_login(self, login: LoginRequested) -> None:
+        hub = self._hub
+        account = hub.admit(self._protocol, login.username)
+        session = hub.today.venue.day.session
+        if isinstance(account, str):
+            self._refuse(packets.NOT_AUTHORIZED, login, account, _ADD_THE_PORT)
+        elif not _is_password(login.password, hub.password_of(account)):
+            remedy = "Send the password of the port in the venue file."
+            self._refuse(packets.NOT_AUTHORIZED, login, "the password is wrong", remedy)
+        elif login.session not in ("", session):
+            cause = f"it asks for session {login.session!a}, but the present one is {session}"
+            remedy = "Leave the session blank, or keep the venue's day across runs with --data."
+            self._refuse(packets.SESSION_NOT_AVAILABLE, login, cause, remedy)
+        elif account.conversations and isinstance(account, SoupAccount):
+            remedy = "Close the other connection, or give each client a username of its own."
+            self._refuse(packets.SESSION_NOT_AVAILABLE, login, "the port is in use", remedy)
+        else:
+            self._accept(account, session, login.sequence)
+
+    def _accept(self, account: Account, session: str, requested: int) -> None:
+        self._account = account
+        self.port_name = account.name
+        self.session_name = session
+        account.conversations.append(self)
+        account.stream.readers.append(self.wake)
+        self._next = first_sequence(requested, account.stream.next_number)
+        self._unsequenced = self._session.accept(session, self._next)
+        cause = f"Logged in to session {session}, from message {self._next}."
+        self._notices.add_last(INFO, cause, "")
+        if requested > self._next:
+            cause = f"The client asked for message {requested}, which this session has not reached."
+            self.warn(cause, "It may remember an earlier run: keep the day with --data.")
+
+    def _refuse(self, code: bytes, login: LoginRequested, cause: str, remedy: str) -> None:
+        self._unsequenced = self._session.reject(code)
+        self._close(f"Refused a login as {login.username!a}: {cause}.", remedy)
+
+    def _close(self, cause: str, remedy: str) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        self._notices.add_last(WARNING if remedy else INFO, cause, remedy)
+        account = self._account
+        if account is not None:
+            account.stream.readers.remove(self.wake)
+            account.disconnected(self, self._day_is_over)
+
+
+def _is_password(offered: str, password: str | None) -> bool:
+    return password is None or compare_digest(offered.upper().encode(), password.upper().encode())

@@ -1,0 +1,171 @@
+"""A symbol and a port as a venue file or the API describes them.
+
+Ports are journaled in this form, so field names are a stored format as well as a public one.
+"""
+
+import re
+from decimal import Decimal
+from enum import StrEnum
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from exchange.commands import ListSymbol
+from exchange.listing import Algorithm, is_symbol
+from exchange.ports import Policy, Port, SelfMatch, WhenLockClears
+from exchange.prices import CENT, DOLLAR
+from gateways.decoding import quote, to_price
+
+_MPID = re.compile(r"[A-Z0-9]{1,4}")
+_PRINTABLE = re.compile(r"[!-~]([ -~]*[!-~])?")
+
+
+class Protocol(StrEnum):
+    OUCH42 = "ouch42"
+    FIX42 = "fix42"
+    FIX44 = "fix44"
+    ITCH = "itch"
+
+    @property
+    def is_fix(self) -> bool:
+        return self in (Protocol.FIX42, Protocol.FIX44)
+
+
+_OUCH_POLICY = Policy(
+    reprices_repeatedly=False,
+    replace_is_new_order=True,
+    minimum_needs_ioc=True,
+    rounds_minimum=False,
+)
+_FIX_POLICY = Policy(
+    reprices_repeatedly=True,
+    replace_is_new_order=False,
+    minimum_needs_ioc=False,
+    rounds_minimum=True,
+)
+
+
+def tidy_symbol(written: str) -> str:
+    symbol = written.strip().upper()
+    if not is_symbol(symbol):
+        raise ValueError(f"{quote(written)} is no symbol: use up to 8 capitals, as in BRK.B")
+    return symbol
+
+
+def tidy_mpid(written: str) -> str:
+    mpid = written.strip().upper()
+    if not _MPID.fullmatch(mpid):
+        raise ValueError(f"{quote(written)} is no MPID: use up to 4 letters or digits")
+    return mpid
+
+
+def check_text(name: str, text: str, size: int) -> None:
+    """The error leaves the text out, since it may be a password."""
+    if len(text) > size or not _PRINTABLE.fullmatch(text):
+        raise ValueError(f"{name} must be 1 to {size} printable ASCII characters")
+
+
+class SymbolSpec(Struct, forbid_unknown_fields=True):
+    name: str
+    algorithm: Algorithm = Algorithm.PRICE_TIME
+    pilot_group: Literal[1, 2, 3] | None = None
+    prior_close: Decimal | None = None
+    round_lot: Annotated[int, Meta(ge=1, le=100_000)] = 100
+    leverage: Annotated[int, Meta(ge=-10, le=10)] = 1
+    luld_tier: Literal[1, 2] = 2
+    tick: Decimal | None = None
+
+    def __post_init__(self) -> None:
+        self.name = tidy_symbol(self.name)
+        if not self.leverage:
+            raise ValueError("leverage must not be 0")
+        if self.tick is not None and self.pilot_group:
+            raise ValueError("tick cannot be set with pilot_group, which makes it 0.05")
+        tick = self.command().tick
+        if not tick or DOLLAR % tick:
+            raise ValueError("tick must divide 1.00 evenly, as 0.01 and 0.005 do")
+
+    def command(self) -> ListSymbol:
+        return ListSymbol(
+            self.name,
+            self.algorithm,
+            self.round_lot,
+            self.leverage,
+            to_price(self.prior_close or Decimal(), "prior_close"),
+            self.pilot_group or 0,
+            self.luld_tier,
+            CENT if self.tick is None else to_price(self.tick, "tick"),
+        )
+
+
+class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    name: str
+    protocol: Protocol
+    mpid: str = ""
+    password: str | None = None
+    firms: list[str] = []
+    market_maker: bool = False
+    self_match: SelfMatch = SelfMatch.OFF
+    self_match_group: str = ""
+    when_band_leaves: Literal["stay", "cancel"] = "stay"
+    when_cross_clears: Literal["adjust", "cancel"] = "adjust"
+    when_lock_clears: WhenLockClears = WhenLockClears.STAY
+    when_bid_falls: Literal["stay", "cancel"] = "stay"
+    cancel_on_disconnect: bool = False
+    comp_id: str | None = None
+    reset_on_logon: bool = False
+    custom_tags: bool = False
+    duplicate_orders: Literal["ignore", "reject"] = "ignore"
+
+    def __post_init__(self) -> None:
+        is_fix = self.protocol.is_fix
+        check_text("name", self.name, 64 if is_fix else 6)
+        if self.password is not None:
+            check_text("password", self.password, 128 if is_fix else 10)
+        if self.comp_id is not None:
+            check_text("comp_id", self.comp_id, 64)
+        if self.self_match_group:
+            check_text("self_match_group", self.self_match_group, 16)
+        if self.mpid:
+            self.mpid = tidy_mpid(self.mpid)
+        elif self.protocol is not Protocol.ITCH:
+            raise ValueError('mpid is missing: name the firm, as in mpid = "ALFA"')
+        self.firms = [tidy_mpid(firm) for firm in self.firms]
+
+    @property
+    def listener(self) -> str:
+        """The key under [listen] of the TCP port that it logs in at."""
+        if self.protocol is Protocol.ITCH:
+            return "itch"
+        return "fix" if self.protocol.is_fix else "ouch"
+
+    def port(self, name: str) -> Port:
+        """The port as the rules see it."""
+        port = Port(name, self.mpid, _FIX_POLICY if self.protocol.is_fix else _OUCH_POLICY)
+        port.firms = self.firms
+        port.is_market_maker = self.market_maker
+        port.self_match = self.self_match
+        port.self_match_group = self.self_match_group
+        port.cancels_when_band_leaves = self.when_band_leaves == "cancel"
+        port.cancels_when_cross_clears = self.when_cross_clears == "cancel"
+        port.when_lock_clears = self.when_lock_clears
+        port.cancels_when_bid_falls = self.when_bid_falls == "cancel"
+        return port
+
+
+class Origin(StrEnum):
+    FILE = "file"
+    API = "api"
+    LOGIN = "login"  # Made on first use, under `accept_any`.
+
+
+class PortFact(Struct, omit_defaults=True):
+    """A port as journaled. Its password is only a mark that it has one.
+
+    `name` is the spec's, unless two protocols use the same login.
+    """
+
+    name: str
+    spec: PortSpec
+    origin: Origin
+    retired: bool = False  # No longer in the venue file.

@@ -1,0 +1,14 @@
+"""One trading day: its journal, and everything that the journal's inputs build."""
+
+from exchange.journal import Journal
+from exchange.sequencer import Sequencer
+from gateways.directory import Directory
+from gateways.itch.publisher import ItchPublisher
+
+
+class Today:
+    def __init__(self, journal: Journal) -> None:
+        self.sequencer = Sequencer(journal)
+        self.venue = self.sequencer.venue
+        self.itch = ItchPublisher(self.sequencer)
+        self.directory = Directory(self.sequencer, self.itch.stream)

@@ -1,0 +1,154 @@
+"""The event loop's side of the sequencer: who is heard when, and when answers may leave.
+
+A turn takes a bounded batch from each waiting connection, journals all that it caused in one
+write, and only then sends. Nothing in a turn awaits.
+"""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Final, Protocol
+
+from exchange.commands import AdvanceClock, Clock
+from gateways.conversation import Conversation
+from gateways.hub import Hub
+
+MESSAGES_PER_TURN: Final = 256
+
+
+class Stopped(Exception):
+    """An earlier turn failed, so memory no longer matches the journal."""
+
+
+class Party(Protocol):
+    conversation: Conversation
+
+    def close(self) -> None: ...
+
+    def process(self, limit: int) -> None: ...
+
+    def flush(self) -> None: ...
+
+
+class Turns:
+    """`roll` ends the day and begins the next. `fail` hears of a turn that broke."""
+
+    def __init__(
+        self, hub: Hub, roll: Callable[[], None], fail: Callable[[BaseException], None]
+    ) -> None:
+        self.hub = hub
+        self.parties: dict[Party, None] = {}  # Dicts serve as ordered sets.
+        self.count = 0
+        self.real_ns: Callable[[], int] = time.time_ns
+        self._roll = roll
+        self._fail = fail
+        self._loop = asyncio.get_running_loop()
+        self._waiting: dict[Party, None] = {}
+        self._unflushed: dict[Party, None] = {}
+        self._scheduled = False
+        self._stopped = False
+        self._after_turn: list[asyncio.Future[None]] = []
+
+    def wake(self, party: Party) -> None:
+        """The party has input to process, or output that it could not write before."""
+        self._waiting[party] = None
+        if not self._scheduled:
+            self._scheduled = True
+            self._loop.call_soon(self._serve)
+
+    def note_output(self, party: Party) -> None:
+        """Within a turn."""
+        self._unflushed[party] = None
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """For changes that come by no connection. Check input first: an error stops the venue."""
+        self.catch_up()
+        with self.turn_in_this_day():
+            yield
+
+    @contextmanager
+    def turn_in_this_day(self) -> Iterator[None]:
+        with self.stopping_on_error():
+            self._begin(self.real_ns())
+            yield
+            self._finish()
+
+    @contextmanager
+    def stopping_on_error(self) -> Iterator[None]:
+        if self._stopped:
+            raise Stopped
+        try:
+            yield
+        except BaseException as error:
+            self._stop(error)
+            raise Stopped from error
+
+    def catch_up(self) -> None:
+        """Under a real clock, roll the day and fire the timers if they are due."""
+        day, real_ns = self.hub.today.venue.day, self.real_ns()
+        if day.clock is Clock.MANUAL:
+            return
+        if real_ns >= day.end_ns:
+            self._roll()
+        elif real_ns >= day.next_due_ns:
+            with self.turn_in_this_day():
+                self.hub.today.sequencer.submit(AdvanceClock(0))
+
+    def tick(self) -> None:
+        """Run the connections' timers. They are as exact as the calls are frequent."""
+        with self.turn():
+            for party in self.parties:
+                party.conversation.tick()
+                self._unflushed[party] = None
+
+    async def next_turn(self) -> None:
+        future = self._loop.create_future()
+        self._after_turn.append(future)
+        await future
+
+    def close(self) -> None:
+        """No turn follows this."""
+        self._stopped = True
+        for party in self.parties:
+            party.close()
+
+    def _serve(self) -> None:
+        self._scheduled = False
+        if self._stopped:
+            return
+        try:
+            real_ns = self.real_ns()
+            if real_ns >= self.hub.today.venue.day.end_ns:
+                self.catch_up()
+            self._begin(real_ns)
+            waiting, self._waiting = self._waiting, {}
+            for party in waiting:
+                party.process(MESSAGES_PER_TURN)
+            self._unflushed.update(waiting)
+            self._finish()
+        except Exception as error:
+            self._stop(error)
+
+    def _begin(self, real_ns: int) -> None:
+        self.hub.monotonic_ns = time.monotonic_ns()
+        self.hub.today.sequencer.begin(real_ns)
+
+    def _finish(self) -> None:
+        self.count += 1
+        for stream in self.hub.today.sequencer.commit():
+            for reader in stream.readers:
+                reader()
+        unflushed, self._unflushed = self._unflushed, {}
+        for party in unflushed:
+            party.flush()
+        while self._after_turn:
+            future = self._after_turn.pop()
+            if not future.done():
+                future.set_result(None)
+
+    def _stop(self, error: BaseException) -> None:
+        if not self._stopped:
+            self._stopped = True
+            self._fail(error)

@@ -1,0 +1,65 @@
+"""A small blocking client for the control API, for the command line and for scenarios."""
+
+import http.client
+import json
+import os
+from typing import Any
+from urllib.parse import quote, urlencode, urlsplit
+
+DEFAULT_URL = "http://127.0.0.1:8080"
+_TIMEOUT_SECONDS = 60
+
+
+class ApiError(Exception):
+    """The message is fit to show. `status` is 0 if the venue could not be reached."""
+
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Api:
+    """Takes the token from PSXSIM_TOKEN, unless given one. Never goes through a proxy."""
+
+    def __init__(self, url: str = DEFAULT_URL, token: str | None = None) -> None:
+        self.url = url if "://" in url else f"http://{url}"
+        try:
+            parts = urlsplit(self.url)
+            self.host, self._port = parts.hostname or "", parts.port
+        except ValueError as error:
+            raise ApiError(f"{url!r} is not a URL: {error}") from None
+        if parts.scheme not in ("http", "https") or not self.host:
+            raise ApiError(f"{url!r} is not a URL like {DEFAULT_URL}")
+        self._is_tls = parts.scheme == "https"
+        self._prefix = parts.path.rstrip("/")
+        self._token = token or os.environ.get("PSXSIM_TOKEN")
+
+    def get(self, path: str, **query: object) -> Any:
+        return json.loads(self.request("GET", path, query, None))
+
+    def post(self, path: str, body: object = None) -> Any:
+        return json.loads(self.request("POST", path, {}, {} if body is None else body))
+
+    def request(self, method: str, path: str, query: dict[str, object], body: object) -> bytes:
+        given = urlencode({name: value for name, value in query.items() if value is not None})
+        target = self._prefix + quote(path) + (f"?{given}" if given else "")
+        headers = {"Content-Type": "application/json"}
+        headers |= {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        kind = http.client.HTTPSConnection if self._is_tls else http.client.HTTPConnection
+        connection = kind(self.host, self._port, timeout=_TIMEOUT_SECONDS)
+        try:
+            connection.request(method, target, None if body is None else json.dumps(body), headers)
+            response = connection.getresponse()
+            data = response.read()
+        except (OSError, http.client.HTTPException) as error:
+            remedy = "start one with `psxsim serve`, or name it with --url"
+            raise ApiError(f"no venue answers at {self.url} ({error}): {remedy}") from None
+        finally:
+            connection.close()
+        if response.status == 200:
+            return data
+        try:
+            cause = json.loads(data)["error"]
+        except (ValueError, KeyError, TypeError):
+            cause = f"{self.url} answered {response.status}, and does not seem to be a psxsim"
+        raise ApiError(cause, response.status)

@@ -1,0 +1,77 @@
+"""The commands, and those among them that need no running venue."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from psxsim import installation
+from psxsim.cli import inspection, order
+from psxsim.cli.common import fail
+
+app = typer.Typer(
+    help="A simulator of the Nasdaq PSX stock exchange.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        form = "compiled" if installation.is_compiled() else "pure Python"
+        print(f"psxsim {installation.version()} ({form})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version, and whether the core is compiled.",
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def serve(
+    config: Annotated[Path | None, typer.Option(help="A venue file. Default: the demo.")] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="Keep the journals here, and resume what is here.")
+    ] = None,
+    ready_file: Annotated[
+        Path | None, typer.Option(help="Write the bound ports here once all accept.")
+    ] = None,
+    new_day: Annotated[
+        bool, typer.Option("--new-day", help="End the day that --data holds, and begin the next.")
+    ] = False,
+) -> None:
+    """Run a venue until SIGINT or SIGTERM."""
+    from psxsim.serve import serve
+
+    raise typer.Exit(serve(config, data, ready_file, new_day))
+
+
+@app.command()
+def init(path: Annotated[Path, typer.Argument()] = Path("venue.toml")) -> None:
+    """Write a commented venue file to start from."""
+    try:
+        with path.open("x") as file:
+            file.write(installation.demo_venue().read_text())
+    except FileExistsError:
+        fail(f"{path} exists already: name another file, or remove that one")
+    except OSError as error:
+        fail(f"{path}: {error.strerror}")
+    print(f"Wrote {path}. Edit it, then run: psxsim serve --config {path}")
+
+
+app.command()(order.order)
+app.command()(inspection.book)
+app.command()(inspection.explain)

@@ -1,0 +1,202 @@
+"""The succession of trading days: resuming the last, ending one, and beginning the next."""
+
+import time
+from collections.abc import Callable
+
+import msgspec
+import structlog
+
+from exchange import calendar, carry_over
+from exchange.commands import (
+    AdvanceClock,
+    Clock,
+    Command,
+    EndDay,
+    ListSymbol,
+    OpenSystem,
+    SetOptions,
+    StartDay,
+)
+from exchange.journal import Journal
+from exchange.public_events import Phase
+from gateways.decoding import InputError
+from gateways.hub import Hub
+from gateways.specs import Origin
+from gateways.today import Today
+from gateways.turns import Turns
+from psxsim.data_folder import DataFolder, journals_in, ordinal_of
+from psxsim.declarations import Declarations
+from psxsim.settings import Settings
+
+_log = structlog.get_logger()
+
+
+class Days:
+    def __init__(
+        self,
+        settings: Settings,
+        folder: DataFolder,
+        fail: Callable[[BaseException], None],
+        real_ns: Callable[[], int] = time.time_ns,
+    ) -> None:
+        self._settings = settings
+        self._folder = folder
+        self._real_ns = real_ns
+        self._ended: list[Today] = []  # Their journals stay open for clients still reading them.
+        today = self._replay_last() or self._open(1, self._first_instant())
+        self.hub = Hub(today)
+        self.turns = Turns(self.hub, self.roll, fail)
+        self.turns.real_ns = real_ns
+
+    def begin(self, new_day: bool) -> None:
+        """Bring the day into line with the venue file. Raises InputError if it cannot be."""
+        venue = self.hub.today.venue
+        if not venue.phases:
+            self._start(None, self._first_instant(), [])
+            return
+        is_stale = venue.day.clock is not Clock.MANUAL and self._real_ns() >= venue.day.end_ns
+        if new_day or is_stale or Phase.END_OF_DAY in venue.phases:
+            self.roll()
+            return
+        self._check_edits()
+        with self.turns.turn_in_this_day():
+            self._apply_settings([])
+
+    def advance(self, by_ns: int) -> None:
+        target_ns = self.hub.today.venue.day.now_ns + by_ns
+        while target_ns >= self.hub.today.venue.day.end_ns:
+            self.roll()
+        with self.turns.turn():
+            today = self.hub.today
+            today.sequencer.submit(AdvanceClock(target_ns - today.venue.day.now_ns))
+
+    def roll(self) -> None:
+        day = self.hub.today.venue.day
+        stays_manual = day.clock is Clock.MANUAL and self._settings.clock.mode is Clock.MANUAL
+        self._turn_over(day.end_ns if stays_manual else self._first_instant(), restores=False)
+
+    def reset(self) -> None:
+        self._turn_over(self._first_instant(), restores=True)
+
+    def close_unread_journals(self) -> None:
+        if self._ended:
+            in_use = {party.conversation.session_name for party in self.turns.parties}
+            for today in [day for day in self._ended if day.venue.day.session not in in_use]:
+                today.sequencer.journal.close()
+                self._ended.remove(today)
+
+    def close(self) -> None:
+        for today in (*self._ended, self.hub.today):
+            today.sequencer.journal.close()
+
+    def _replay_last(self) -> Today | None:
+        for path in reversed(journals_in(self._folder.path)):
+            today = self._today(Journal(path))
+            try:
+                today.sequencer.replay()
+            except BaseException:
+                today.sequencer.journal.close()
+                raise
+            if today.venue.phases:
+                return today
+            today.sequencer.journal.close()  # A crash came before its first record.
+            path.unlink()
+        return None
+
+    def _today(self, journal: Journal) -> Today:
+        today = Today(journal)
+        self._declarations = Declarations(today.sequencer)
+        return today
+
+    def _open(self, ordinal: int, start_ns: int) -> Today:
+        date = calendar.trading_date(self._end_of_day(start_ns))
+        return self._today(Journal(self._folder.journal_path(ordinal, date)))
+
+    def _first_instant(self) -> int:
+        clock = self._settings.clock
+        return calendar.to_ns(clock.start) if clock.mode is Clock.MANUAL else self._real_ns()
+
+    def _end_of_day(self, start_ns: int) -> int:
+        return calendar.next_at(start_ns, self._settings.clock.roll_at)
+
+    def _turn_over(self, start_ns: int, restores: bool) -> None:
+        yesterday = self.hub.today
+        day = yesterday.venue.day
+        if Phase.END_OF_DAY not in yesterday.venue.phases:
+            with self.turns.turn_in_this_day():
+                if day.clock is Clock.MANUAL and not restores:
+                    yesterday.sequencer.submit(AdvanceClock(day.end_ns - day.now_ns))
+                yesterday.sequencer.submit(EndDay())
+                for party in self.turns.parties:
+                    if party.conversation.session_name == day.session:
+                        party.conversation.end_day()
+                        self.turns.note_output(party)
+
+        carried = [] if restores else self._carried_symbols(yesterday)
+        with self.turns.stopping_on_error():
+            self.hub.begin_day(
+                self._open(ordinal_of(yesterday.sequencer.journal.path) + 1, start_ns)
+            )
+        self._ended.append(yesterday)
+        self._start(yesterday, start_ns, carried)
+
+    def _carried_symbols(self, yesterday: Today) -> list[Command]:
+        """As the day left them, but for those that the venue file has changed since."""
+        declared = [spec.command() for spec in self._settings.symbol]
+        edited = {
+            listing.symbol: listing for listing in declared if self._declarations.is_edited(listing)
+        }
+        return [
+            edited.get(command.symbol, command) if isinstance(command, ListSymbol) else command
+            for command in carry_over.symbols(yesterday.venue)
+        ]
+
+    def _start(self, yesterday: Today | None, start_ns: int, carried: list[Command]) -> None:
+        today, clock = self.hub.today, self._settings.clock
+        end_ns = self._end_of_day(start_ns)
+        date = calendar.trading_date(end_ns)
+        session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
+        is_workday = calendar.is_weekday(date) and date not in clock.holidays
+        is_trading_day = is_workday or clock.mode is Clock.OPEN
+        start = StartDay(session, clock.mode, start_ns, end_ns, is_trading_day)
+        if yesterday is not None:
+            numbers = yesterday.venue.day.numbers
+            start.last_reference, start.last_match = numbers.last_reference, numbers.last_match
+
+        with self.turns.turn_in_this_day():
+            today.sequencer.submit(start)
+            for account in yesterday.directory.accounts.values() if yesterday else ():
+                if not account.fact.retired:
+                    today.directory.record(account.fact)
+            self._apply_settings(carried)
+            today.sequencer.submit(OpenSystem())
+        if yesterday is not None:
+            _log.info("A new day has begun.", date=date.isoformat(), session=session)
+
+    def _apply_settings(self, carried: list[Command]) -> None:
+        settings, today = self._settings, self.hub.today
+        options = settings.venue
+        today.sequencer.submit(SetOptions(options.accept_any, options.resume_after_ten_minutes))
+        for command in carried:
+            today.sequencer.submit(command)
+        declared = [spec.command() for spec in settings.symbol]
+        for listing in declared:
+            if listing.symbol not in today.venue.cores:
+                today.sequencer.submit(listing)
+        self._declarations.record(declared)
+
+        self.hub.comp_id = options.comp_id
+        in_file = {self.hub.define_port(spec, Origin.FILE) for spec in settings.port}
+        for account in today.directory.accounts.values():
+            if account.fact.origin is Origin.FILE and account not in in_file:
+                today.directory.record(msgspec.structs.replace(account.fact, retired=True))
+
+    def _check_edits(self) -> None:
+        remedy = "put it back, or end the stored day with --new-day"
+        clock = self.hub.today.venue.day.clock
+        if clock is not self._settings.clock.mode:
+            raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
+        for i, spec in enumerate(self._settings.symbol):
+            if self._declarations.is_edited(spec.command()):
+                cause = f"{spec.name} is listed differently in the stored day"
+                raise InputError(f"symbol[{i}]: {cause}: {remedy}")

@@ -1,0 +1,136 @@
+"""`psxsim serve`: the venue as a process, with its signals, ready file and exit status."""
+
+import asyncio
+import contextlib
+import gc
+import json
+import logging
+import os
+import resource
+import signal
+import sys
+from pathlib import Path
+
+import structlog
+
+from exchange.journal import JournalError
+from gateways.decoding import InputError
+from gateways.link import MAX_CONNECTIONS
+from psxsim import installation, settings
+from psxsim.service import Service
+
+_log = structlog.get_logger()
+
+
+def serve(config: Path | None, data: Path | None, ready_file: Path | None, new_day: bool) -> int:
+    """The exit status: 0 after a clean stop, 2 if it cannot start, 1 if it fails later."""
+    path = config or installation.demo_venue()
+    try:
+        venue = settings.load(path)
+    except InputError as error:
+        return _refuse(str(error))
+    _configure_process()
+    try:
+        with asyncio.Runner(loop_factory=_new_event_loop) as runner:
+            return runner.run(
+                _run(Service(venue, data, new_day=new_day), config is None, ready_file)
+            )
+    except InputError as error:
+        hint = "" if config else " (`psxsim init` writes a venue file to edit)"
+        return _refuse(f"{config or 'the demo venue'}: {error}{hint}")
+    except JournalError as error:
+        return _refuse(str(error))
+    except OSError as error:
+        return _refuse(f"{error.filename or path}: {error.strerror}")
+
+
+async def _run(service: Service, is_demo: bool, ready_file: Path | None) -> int:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, service.stopping.set)
+    if ready_file is not None:
+        ready_file.unlink(missing_ok=True)  # One left by a killed run must not be believed.
+    async with service:
+        gc.freeze()
+        if ready_file is not None:
+            _write_atomically(ready_file, json.dumps(service.ports) + "\n")
+        print(_banner(service, is_demo), flush=True)
+        await service.stopping.wait()
+        if ready_file is not None:
+            ready_file.unlink(missing_ok=True)
+    failure = service.failure
+    if failure is None:
+        return 0
+    details = {} if isinstance(failure, JournalError) else {"exc_info": failure}
+    _log.error(f"Stopped, having answered nothing that was not journaled: {failure}", **details)
+    return 1
+
+
+def _banner(service: Service, is_demo: bool) -> str:
+    venue, host = service.settings, service.settings.listen.host
+    host = f"[{host}]" if ":" in host else host
+    today = service.days.hub.today
+    lines = [f"psxsim {installation.version()}, on the {today.venue.day.clock} clock"]
+    for name, port in service.ports.items():
+        address = f"http://{host}:{port}" if name == "http" else f"{host}:{port}"
+        logins = [f"{spec.name} ({spec.protocol})" for spec in venue.port if spec.listener == name]
+        lines.append(f"  {name.upper():<5}{address:<24}{_abridge(logins)}".rstrip())
+    lines.append(f"Symbols: {_abridge(list(today.venue.cores)) or 'none yet'}")
+    lines.append(f"FIX TargetCompID: {venue.venue.comp_id}")
+    if is_demo:
+        lines.append("The demo logins need no password.")
+    if venue.venue.accept_any:
+        lines.append("Any other login, CompID or symbol is created on first use.")
+    if service.token is not None and service.token != os.environ.get("PSXSIM_TOKEN"):
+        lines.append(f"The API and the feed need PSXSIM_TOKEN={service.token}")
+    lines.append(f"Journal: {today.sequencer.journal.path}")
+    return "\n".join(lines)
+
+
+def _abridge(names: list[str]) -> str:
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+
+
+def _write_atomically(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    draft.write_text(text)
+    draft.replace(path)
+
+
+def _refuse(cause: str) -> int:
+    print(f"psxsim: {cause}", file=sys.stderr)
+    return 2
+
+
+def _new_event_loop() -> asyncio.AbstractEventLoop:
+    try:
+        import uvloop
+    except ImportError:
+        return asyncio.new_event_loop()
+    return uvloop.new_event_loop()
+
+
+def _configure_process() -> None:
+    """Logs are for people on a terminal, and JSON anywhere else."""
+    renderers: list[structlog.typing.Processor] = [
+        structlog.processors.format_exc_info,
+        structlog.processors.JSONRenderer(),
+    ]
+    if sys.stderr.isatty():
+        renderers = [
+            structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
+        ]
+    structlog.configure(
+        [structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), *renderers],
+        wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
+        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        cache_logger_on_first_use=True,
+    )
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * MAX_CONNECTIONS
+    if 0 <= soft < wanted:
+        with contextlib.suppress(OSError, ValueError):
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (wanted if hard < 0 else min(wanted, hard), hard)
+            )

@@ -1,0 +1,100 @@
+"""The venue file. Its keys are a public interface: `docs/settings.md` lists them."""
+
+import tomllib
+from datetime import date, datetime, time
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+from msgspec import Meta, Struct, field
+
+from exchange import schedule
+from exchange.commands import Clock
+from exchange.listing import MAX_SYMBOLS
+from gateways.decoding import InputError, read
+from gateways.directory import MAX_PORTS
+from gateways.fix.account import DEFAULT_COMP_ID
+from gateways.specs import PortSpec, SymbolSpec, check_text
+from psxsim.text_files import read_text
+
+_TcpPort = Annotated[int, Meta(ge=0, le=65_535)]
+_YEARS = range(1980, 2100)
+
+
+class _Table(Struct, forbid_unknown_fields=True):
+    pass
+
+
+class Listen(_Table):
+    host: str = "127.0.0.1"
+    ouch: _TcpPort = 15000
+    fix: _TcpPort = 9878
+    itch: _TcpPort = 15100
+    feed: _TcpPort = 15200
+    http: _TcpPort = 8080
+
+    def __post_init__(self) -> None:
+        check_text("host", self.host, 253)
+        chosen = [port for port in self.ports().values() if port]
+        if len(set(chosen)) < len(chosen):
+            raise ValueError("two listeners have the same TCP port")
+
+    def ports(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in self.__struct_fields__ if name != "host"}
+
+
+class VenueOptions(_Table):
+    accept_any: bool = False
+    comp_id: str = DEFAULT_COMP_ID
+    idle_timeout_seconds: Annotated[float, Meta(gt=0, le=86_400)] = 30
+    resume_after_ten_minutes: bool = False
+
+    def __post_init__(self) -> None:
+        check_text("comp_id", self.comp_id, 64)
+
+
+class ClockSettings(_Table):
+    mode: Clock = Clock.OPEN
+    start: datetime = datetime(2016, 12, 12, 10)
+    roll_at: time = time(0)
+    holidays: list[date] = []
+
+    def __post_init__(self) -> None:
+        if self.start.year not in _YEARS:
+            raise ValueError(f"start must be in the years {_YEARS[0]} to {_YEARS[-1]}")
+        if self.roll_at.tzinfo is not None:
+            raise ValueError("roll_at is New York time, and takes no offset")
+        in_hours = schedule.SYSTEM_OPEN < self.roll_at <= schedule.SYSTEM_CLOSE
+        if in_hours and self.mode is not Clock.OPEN:
+            raise ValueError("roll_at must be outside system hours, 08:00 to 17:00")
+
+
+class Settings(_Table):
+    listen: Listen = field(default_factory=Listen)
+    venue: VenueOptions = field(default_factory=VenueOptions)
+    clock: ClockSettings = field(default_factory=ClockSettings)
+    symbol: Annotated[list[SymbolSpec], Meta(max_length=MAX_SYMBOLS)] = []
+    port: Annotated[list[PortSpec], Meta(max_length=MAX_PORTS)] = []
+
+    def __post_init__(self) -> None:
+        _check_unique("symbol", [symbol.name for symbol in self.symbol])
+        _check_unique("port", [port.name.upper() for port in self.port])
+
+
+def load(path: Path) -> Settings:
+    """Raises InputError with the file, the key and the cause."""
+    text = read_text(path)
+    try:
+        return read(tomllib.loads(text, parse_float=Decimal), Settings)
+    except RecursionError:
+        raise InputError(f"{path}: the file is nested too deeply") from None
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _check_unique(table: str, names: list[str]) -> None:
+    seen: set[str] = set()
+    for i, name in enumerate(names):
+        if name in seen:
+            raise ValueError(f"{table}[{i}].name: {name!r} is given twice")
+        seen.add(name)

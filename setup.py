@@ -1,0 +1,65 @@
+"""What pyproject.toml cannot say: compiling the hot modules, and shipping config/ in the package.
+
+The same typed source runs pure where compiling fails, or where PSXSIM_COMPILE=0.
+PSXSIM_COMPILE=1 makes a failure to compile an error.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from setuptools import find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+# Compiling breaks msgspec.Struct and asyncio.Protocol classes, so those stay out.
+COMPILED = ["exchange/**/*.py", "gateways/soup/*.py", "gateways/ouch/*.py", "gateways/fix/*.py"]
+COMPILED += [
+    f"gateways/{name}.py"
+    for name in ("account", "conversation", "directory", "hub", "itch/publisher", "notices")
+]
+COMPILED += ["gateways/feed/conversation.py", "gateways/feed/subscriptions.py"]
+NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py"}
+
+CHOICE = os.environ.get("PSXSIM_COMPILE")
+# In an editable install, a stale extension would hide every later edit.
+BUILDS_A_WHEEL = "bdist_wheel" in sys.argv
+
+
+class BuildAllOrNothing(build_ext):
+    """Each module's extension is a stub that needs the one shared library."""
+
+    def run(self):
+        try:
+            super().run()
+        except Exception as error:
+            if CHOICE == "1":
+                raise
+            for output in self.get_outputs():
+                Path(output).unlink(missing_ok=True)
+            self.extensions = []
+            print(f"psxsim will run as pure Python, since compiling failed: {error}")
+
+
+def extensions():
+    if not BUILDS_A_WHEEL or CHOICE == "0":
+        return []
+    from mypyc.build import mypycify
+
+    found = {path.as_posix() for pattern in COMPILED for path in Path().glob(pattern)}
+    paths = sorted(path for path in found - NEVER_COMPILED if not path.endswith("__init__.py"))
+    try:
+        return mypycify(paths, group_name="psxsim", opt_level="2", debug_level="0")
+    except (Exception, SystemExit) as error:
+        if CHOICE == "1":
+            raise
+        print(f"psxsim will run as pure Python, since mypyc failed: {error}")
+        return []
+
+
+setup(
+    packages=[*find_packages(include=["exchange*", "gateways*", "psxsim*"]), "psxsim.config"],
+    package_dir={"psxsim.config": "config"},
+    package_data={"psxsim": ["py.typed"], "psxsim.config": ["**/*"]},
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildAllOrNothing},
+)

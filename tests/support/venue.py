@@ -1,0 +1,88 @@
+"""A real venue on free loopback ports: in the test's own event loop, or as a process."""
+
+import asyncio
+import contextlib
+import json
+import signal
+import sys
+import tomllib
+from decimal import Decimal
+
+from gateways.decoding import read
+from psxsim.api import Api
+from psxsim.client.fix import FixClient
+from psxsim.client.itch import ItchClient
+from psxsim.client.ouch import OuchClient
+from psxsim.service import Service
+from psxsim.settings import Settings
+
+HOST = "127.0.0.1"
+FREE_PORTS = "[listen]\nouch = 0\nfix = 0\nitch = 0\nfeed = 0\nhttp = 0\n"
+PSXSIM = [sys.executable, "-P", "-m", "psxsim"]
+
+
+class Venue:
+    """`ports` are the listeners', by the names in the ready file."""
+
+    def __init__(self, ports):
+        self.ports = ports
+        self.url = f"http://{HOST}:{ports['http']}"
+        self.api = Api(self.url)
+
+    async def get(self, path, **query):
+        return await asyncio.to_thread(self.api.get, path, **query)
+
+    async def post(self, path, body=None):
+        return await asyncio.to_thread(self.api.post, path, body)
+
+    async def feed(self, type, symbol="ZVZZT", **fields):
+        await self.post("/v1/feed", {"type": type, "symbol": symbol, **fields})
+
+    def ouch(self, *login, **options):
+        return OuchClient.connect(HOST, self.ports["ouch"], *login, **options)
+
+    def fix(self, *login, **options):
+        return FixClient.connect(HOST, self.ports["fix"], *login, **options)
+
+    def itch(self, *login, **options):
+        return ItchClient.connect(HOST, self.ports["itch"], *login, **options)
+
+    async def drain(self, client, port, received=0):
+        """All that a Soup client has been sent, once its port has acted on `received` messages."""
+        end = (await self.get(f"/v1/ports/{port}", received=received))["next_outbound"]
+        return [await client.receive() for _ in range(end - client.next_sequence)]
+
+
+@contextlib.asynccontextmanager
+async def running(toml, data=None, **options):
+    """`toml` is a venue file without its [listen]. `options` are those of `Service`."""
+    settings = read(tomllib.loads(FREE_PORTS + toml, parse_float=Decimal), Settings)
+    async with Service(settings, data, **options) as service:
+        venue = Venue(service.ports)
+        venue.service = service
+        yield venue
+    assert service.failure is None, service.failure
+
+
+@contextlib.asynccontextmanager
+async def spawned(toml, folder, *arguments, env=None):
+    """`psxsim serve`, with its files in `folder`. `venue.log` is its standard error."""
+    config, ready, log = folder / "venue.toml", folder / "ready.json", folder / "serve.log"
+    config.write_text(FREE_PORTS + toml)
+    command = [*PSXSIM, "serve", "--config", config, "--ready-file", ready, *arguments]
+    with log.open("ab") as errors:
+        process = await asyncio.create_subprocess_exec(
+            *command, stdout=asyncio.subprocess.PIPE, stderr=errors, env=env
+        )
+    try:
+        # The banner follows the ready file, and its last line names the journal.
+        while not (line := await process.stdout.readline()).startswith(b"Journal:"):
+            assert line, log.read_text()
+        venue = Venue(json.loads(ready.read_text()))
+        venue.process, venue.log = process, log
+        yield venue
+    finally:
+        if process.returncode is None:
+            with contextlib.suppress(ProcessLookupError):
+                process.send_signal(signal.SIGTERM)
+        await process.communicate()
