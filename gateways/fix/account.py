@@ -1,5 +1,6 @@
 """A FIX port: the application behind its session, turning messages into commands and back."""
 
+import re
 from typing import Final, cast
 
 from exchange.causes import Cause
@@ -28,7 +29,7 @@ from gateways.fix.checks import required
 from gateways.fix.journal_store import JournalStore
 from gateways.fix.message import Message, parse
 from gateways.fix.notices import quote
-from gateways.fix.orders import Request, party, read_cl_ord_id, text
+from gateways.fix.orders import Request, read_firm, read_name, text
 from gateways.fix.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.session import Session, SessionSettings
 from gateways.specs import PortFact, Protocol
@@ -36,6 +37,7 @@ from gateways.specs import PortFact, Protocol
 DEFAULT_COMP_ID: Final = "NQPX"
 _ORDER_TYPES: Final = (b"D", b"F", b"G", b"H")
 _MAX_TEXT_BYTES: Final = 128
+_MPID: Final = re.compile(rb"[A-Z0-9]{1,4}")
 
 
 class _TurnTime:
@@ -76,8 +78,11 @@ class FixAccount(Account):
         self.session.answer_as(fact.spec.comp_id or DEFAULT_COMP_ID)
 
     def find(self, client_id: str) -> int:
-        chain = self._chains.get(client_id.encode("latin-1", "replace"))
-        return 0 if chain is None else chain.order_id
+        for encoding in ("utf-8", "latin-1"):
+            chain = self._chains.get(client_id.encode(encoding, "replace"))
+            if chain is not None:
+                return chain.order_id
+        return 0
 
     def restore(self, fact: bytes) -> None:
         self.store.restore(fact)
@@ -90,10 +95,6 @@ class FixAccount(Account):
     def on_message(self, session: Session, message: Message, /) -> None:
         if message.type not in _ORDER_TYPES:
             raise UnsupportedMessageType
-        if len(message.values.get(tags.TEXT, b"")) > _MAX_TEXT_BYTES:
-            for conversation in self.conversations:  # As PSX does.
-                conversation.hang_up(f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes")
-            return
         self.sequencer.record_message(self.name, message.frame)
         self._act(message)
 
@@ -105,7 +106,9 @@ class FixAccount(Account):
 
     def _act(self, message: Message) -> None:
         self.received += 1
-        if message.type == b"D":
+        if len(message.values.get(tags.TEXT, b"")) > _MAX_TEXT_BYTES:
+            self._disconnect_over_text()
+        elif message.type == b"D":
             self._new_order(message)
         elif message.type == b"F":
             self._cancel(message)
@@ -114,37 +117,48 @@ class FixAccount(Account):
         else:
             self._status(message)
 
+    def _disconnect_over_text(self) -> None:
+        why = f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes"
+        self.warn(f"Dropped a message whose {why}.", "Shorten it: PSX disconnects over this too.")
+        for conversation in self.conversations:
+            conversation.hang_up(why)
+
     def _new_order(self, message: Message) -> None:
         request = self._request = Request(message, not self._is_44)
-        terms = request.new_terms()
+        terms, firm = request.new_terms(), read_firm(message)
         if request.cl_ord_id in self._chains:
             self._duplicate(request)
             return
-        firm = message.get(tag.CLIENT_ID) or party(message, tag.CLIENT)
-        order = Order(
-            self.port, text(firm) if firm else self.port.mpid, text(request.symbol), terms
-        )
-        chain = Chain(order, request.cl_ord_id, request.symbol, request.side)
-        chain.ord_type = request.ord_type
+        order = Order(self.port, self._mpid(firm), text(request.symbol), terms)
+        chain = Chain(request.cl_ord_id, request.symbol, request.side)
+        chain.order, chain.ord_type = order, request.ord_type
         terms.echo = self._chains[request.cl_ord_id] = chain
         refusal = request.refusal
         self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
 
+    def _mpid(self, firm: bytes | None) -> str:
+        """Under `accept_any` no firm is refused, but only an MPID can be shown on a quote."""
+        if firm is None or (self._day.accept_any and not _MPID.fullmatch(firm)):
+            return self.port.mpid
+        return text(firm)
+
     def _duplicate(self, request: Request) -> None:
-        chain = self._chains[request.cl_ord_id]
-        self.warn(
-            f"Ignored an order with ClOrdID {quote(request.cl_ord_id)}, which has been used today.",
-            "Give every order, cancel and replace a new ClOrdID, also after a sequence reset.",
-        )
-        if chain is None:
-            return
-        self.sequencer.note_duplicate(chain.order_id, text(request.cl_ord_id))
+        cl_ord_id, now_ns = request.cl_ord_id, self._day.now_ns
+        chain = self._chains[cl_ord_id]
+        if chain is not None:
+            self.sequencer.note_duplicate(chain.order_id, text(cl_ord_id))
         if self.fact.spec.duplicate_orders == "ignore":
+            self.warn(
+                f"Ignored an order with ClOrdID {quote(cl_ord_id)}, which has been used today.",
+                "Give every order, cancel and replace a new ClOrdID, also after a sequence reset.",
+            )
             return
+        chain = chain or self._reports.no_order(cl_ord_id, request.symbol, request.side)
         if request.message.get(tags.POSS_RESEND) == b"Y":
-            self._send(self._reports.status(chain, None, self._day.now_ns))
+            self._send(self._reports.status(chain, cl_ord_id, None, now_ns))
         else:
-            self._send(self._reports.rejected(chain, Cause.DUPLICATE, self._day.now_ns))
+            exec_id = chain.exec_id() if chain.order_id else b"0.%d" % self.received
+            self._send(self._reports.duplicate(chain, cl_ord_id, exec_id, now_ns))
 
     def _cancel(self, message: Message) -> None:
         if not self._is_44:
@@ -166,7 +180,8 @@ class FixAccount(Account):
 
     def _target(self, message: Message) -> Order | None:
         """The live order that a cancel or replace names. With none, the request is answered."""
-        cl_ord_id, original = read_cl_ord_id(message), required(message, tag.ORIG_CL_ORD_ID)
+        cl_ord_id = read_name(message, tag.CL_ORD_ID)
+        original = read_name(message, tag.ORIG_CL_ORD_ID)
         symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
         chain = self._chains.get(original)
         is_used = cl_ord_id in self._chains
@@ -193,14 +208,12 @@ class FixAccount(Account):
         self.session.send(b"9", body)
 
     def _status(self, message: Message) -> None:
-        cl_ord_id = read_cl_ord_id(message)
-        symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
-        chain, now_ns = self._chains.get(cl_ord_id), self._day.now_ns
-        request_id = message.get(tag.ORD_STATUS_REQ_ID)
-        if chain is None:
-            self._send(self._reports.unknown_status(cl_ord_id, symbol, side, request_id, now_ns))
-        else:
-            self._send(self._reports.status(chain, request_id, now_ns))
+        cl_ord_id = read_name(message, tag.CL_ORD_ID)
+        symbol, side = read_name(message, tag.SYMBOL), required(message, tag.SIDE)
+        has_id = tag.ORD_STATUS_REQ_ID in message.values
+        request_id = read_name(message, tag.ORD_STATUS_REQ_ID) if has_id else None
+        chain = self._chains.get(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
+        self._send(self._reports.status(chain, cl_ord_id, request_id, self._day.now_ns))
 
     # Outbound.
 
@@ -217,7 +230,8 @@ class FixAccount(Account):
         elif isinstance(event, Canceled):
             self._canceled(chain, event)
         elif isinstance(event, Replaced):
-            previous, chain.cl_ord_id = chain.cl_ord_id, event.terms.client_id.encode("latin-1")
+            assert self._request is not None
+            previous, chain.cl_ord_id = chain.cl_ord_id, self._request.cl_ord_id
             chain.order_qty = chain.cum_qty + chain.leaves_qty
             if event.cause is not Cause.REPLACED_IN_PLACE:
                 chain.price = event.terms.price or 0
@@ -236,10 +250,12 @@ class FixAccount(Account):
             chain.order = None
 
     def _begin(self, chain: Chain, event: OrderEvent) -> None:
-        assert self._request is not None
+        request, terms = self._request, event.terms
+        assert request is not None
         chain.order_id = event.order.id
-        firm = event.order.firm.encode("latin-1")
-        chain.echo = self._reports.echo(self._request, event.terms, firm)
+        chain.order_qty, chain.price = request.shares, request.price or 0
+        firm = read_firm(request.message) or self.port.mpid.encode()
+        chain.echo = self._reports.echo.order(request, terms, firm)
 
     def _canceled(self, chain: Chain, event: Canceled) -> None:
         letter = reasons.CANCELS[event.cause].fix

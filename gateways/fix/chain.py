@@ -30,16 +30,16 @@ class Chain:
         "symbol",
     )
 
-    def __init__(self, order: Order, cl_ord_id: bytes, symbol: bytes, side: bytes) -> None:
-        self.order: Order | None = order  # Until it ends.
+    def __init__(self, cl_ord_id: bytes, symbol: bytes, side: bytes) -> None:
+        self.order: Order | None = None  # While it lives.
         self.order_id = 0
         self.cl_ord_id = cl_ord_id
         self.symbol = symbol
         self.side = side
         self.ord_type = b""
         self.echo = b""  # The fields that every report repeats.
-        self.order_qty = order.terms.shares
-        self.price = order.terms.price or 0
+        self.order_qty = 0
+        self.price = 0
         self.cum_qty = 0
         self.leaves_qty = 0
         self.notional = 0

@@ -1,17 +1,16 @@
 """The acceptor's end of one FIX connection: a state machine without I/O or a clock of its own.
 
-    AWAITING_LOGON -> LOGGED_ON -> LOGGING_OUT -> ENDED
-
-LOGGING_OUT is the wait for the answer to our Logout, and any state can go straight to ENDED.
-Where the FIX standard leaves a choice, this does what QuickFIX does.
+This is what it does with each message. Where the FIX standard leaves a choice, it does what
+QuickFIX does.
 """
 
 from collections.abc import Callable
 from typing import Final
 
 from gateways.fix import checks, notices, rejects, tags
-from gateways.fix.framing import Framer, GarbledError, NotFixError, encode, encode_fields
+from gateways.fix.framing import GarbledError, NotFixError, encode
 from gateways.fix.gaps import EarlyMessages
+from gateways.fix.lifecycle import AWAITING_LOGON, ENDED, LOGGED_ON, Lifecycle, text_field
 from gateways.fix.logon import (
     Logon,
     LogonRefused,
@@ -24,20 +23,10 @@ from gateways.fix.logon import (
 )
 from gateways.fix.message import Message, parse, to_number
 from gateways.fix.notices import quote
-from gateways.fix.outbox import Outbox
 from gateways.fix.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.session import Now, Session, encode_route
 from gateways.fix.timestamps import SECOND_NS
-from gateways.notices import INFO, WARNING, Notice, Notices
-
-LOGON_TIMEOUT_NS: Final = 10 * SECOND_NS
-LOGOUT_TIMEOUT_NS: Final = 2 * SECOND_NS
-FLUSH_TIMEOUT_NS: Final = 10 * SECOND_NS
-
-_AWAITING_LOGON: Final = 0
-_LOGGED_ON: Final = 1
-_LOGGING_OUT: Final = 2
-_ENDED: Final = 3
+from gateways.notices import INFO, WARNING
 
 _FIX_42_INFINITY: Final = 999_999
 
@@ -45,120 +34,38 @@ _FIX_42_INFINITY: Final = 999_999
 Resolver = Callable[[str, str, str], Session | str]
 
 
-class Connection:
+def _nobody() -> None:
+    pass
+
+
+class Connection(Lifecycle):
     """One per socket. The owner calls `feed`, `process` and `tick`, and takes what comes of them.
 
-    Each frame is saved in the session's store before `take_output` gives it out.
+    `resolve` may be asked about a Logon that is then refused. `admit` is called once the Logon
+    has passed every check, before it is answered.
     """
 
-    def __init__(self, resolve: Resolver, now: Now) -> None:
-        self.session: Session | None = None  # Set by an accepted Logon, and never cleared.
+    def __init__(self, resolve: Resolver, now: Now, admit: Callable[[], None] = _nobody) -> None:
+        super().__init__(now)
         self._resolve = resolve
-        self._now = now
-        self._framer = Framer()
-        self._outbox = Outbox()
+        self._admit = admit
         self._early = EarlyMessages()
-        self._notices = Notices()
-        self._state = _AWAITING_LOGON
-        self._state_began_ns = now.monotonic_ns
-        self._last_heard_ns = now.monotonic_ns
-        self._last_sent_ns = now.monotonic_ns
-        self._heartbeat_ns = 0
-        self._test_request_sent = False
         # The last SendingTime read. Messages come in bursts that share one.
         self._sending_time = b""
         self._sending_time_ns = 0
 
-    # What the owner calls.
-
-    @property
-    def backlog(self) -> int:
-        """Bytes fed and not yet processed."""
-        return self._framer.backlog
-
-    @property
-    def has_output(self) -> bool:
-        return not self._outbox.is_empty
-
-    @property
-    def closed(self) -> bool:
-        """The session is free again. Write what one more `take_output` gives, and close."""
-        return self._state == _ENDED and not self._outbox.needs_store
-
-    def feed(self, data: bytes) -> None:
-        if self._state != _ENDED:
-            self._framer.feed(data)
-
     def process(self, limit: int) -> bool:
         """Handle at most `limit` messages, garbled ones included. True if more may be waiting."""
         for _ in range(limit):
-            if self._state == _ENDED or not self._process_one():
+            if self._state == ENDED or not self._process_one():
                 return False
-        return self._state != _ENDED
-
-    def tick(self) -> None:
-        """Run the timers. They are as exact as the calls are frequent."""
-        now_ns = self._now.monotonic_ns
-        waited_ns = now_ns - self._state_began_ns
-        if self._state == _LOGGED_ON:
-            self._keep_alive(now_ns)
-        elif self._state == _AWAITING_LOGON and waited_ns >= LOGON_TIMEOUT_NS:
-            cause = f"No whole Logon came within {LOGON_TIMEOUT_NS // SECOND_NS} s."
-            remedy = notices.FIX_THE_FRAMING if self.backlog else "Send a Logon on connecting."
-            self._end(WARNING, cause, remedy)
-        elif self._state == _LOGGING_OUT and waited_ns >= LOGOUT_TIMEOUT_NS:
-            cause = f"Our Logout had no answer within {LOGOUT_TIMEOUT_NS // SECOND_NS} s."
-            self._end(INFO, cause, "Answer a Logout with a Logout.")
-        elif self._state == _ENDED:
-            stalled_ns = min(waited_ns, now_ns - self._last_sent_ns)
-            if stalled_ns >= FLUSH_TIMEOUT_NS:
-                self._abandon_output()
-
-    def take_output(self) -> bytes:
-        """The next bytes to write. What lies in the store comes about 64 KB at a time.
-
-        That can be nothing while `has_output` stays true, in a long run of session messages.
-        """
-        session = self.session
-        if session is not None and self._outbox.needs_store:
-            self._outbox.read_piece(session.store, session.begin_string, session.route())
-        if self._state == _ENDED:
-            self._release_session()
-        data = self._outbox.take_ready()
-        if data:
-            self._last_sent_ns = self._now.monotonic_ns
-        return data
-
-    def take_notices(self) -> list[Notice]:
-        return self._notices.take()
-
-    def warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._now.monotonic_ns, WARNING, cause, remedy)
-
-    def logout(self, text: str = "") -> None:
-        """Send a Logout and close on its answer, or after 2 s. Before a Logon, just close."""
-        reason = f": {text}" if text else ""
-        if self._state == _AWAITING_LOGON:
-            self._end(INFO, f"Closed before any Logon{reason}.", "")
-        elif self._state == _LOGGED_ON:
-            self._start_logout(text, INFO, f"Logging the client out{reason}.", "")
-
-    def lost(self) -> None:
-        """The socket has gone. Whatever was fed and not yet processed goes with it."""
-        if self._state == _LOGGED_ON:
-            self._end(WARNING, "The connection was lost without a Logout.", "Log out first (35=5).")
-        elif self._state == _AWAITING_LOGON and self.backlog:
-            self._end(WARNING, "The client left before a whole Logon.", notices.FIX_THE_FRAMING)
-        else:
-            self._enter(_ENDED)
-        self._abandon_output()
-        self._outbox.take_ready()
+        return self._state != ENDED
 
     # Receiving.
 
     def _process_one(self) -> bool:
         session = self.session
-        if session is not None and self._early.by_number and self._state == _LOGGED_ON:
+        if session is not None and self._early.by_number and self._state == LOGGED_ON:
             expected = session.store.next_inbound
             if expected in self._early.by_number:
                 self._on_expected(session, self._early.pop(expected), expected)
@@ -176,18 +83,18 @@ class Connection:
         self._test_request_sent = False
         if session is None:
             self._on_first_message(message)
-        elif self._state == _LOGGED_ON:
+        elif self._state == LOGGED_ON:
             self._on_message(session, message)
         else:
             self._on_message_while_logging_out(session, message)
         return True
 
     def _on_garbled(self, error: GarbledError) -> None:
-        if self._state == _AWAITING_LOGON and isinstance(error, NotFixError):
+        if self._state == AWAITING_LOGON and isinstance(error, NotFixError):
             cause = "The client does not speak FIX: its first bytes are not 8=FIX."
             remedy = "Check the port: OUCH, ITCH and HTTP have their own. This one has no TLS."
             self._end(WARNING, cause, remedy)
-        elif self._state == _AWAITING_LOGON or b"\x0135=A\x01" in error.frame:
+        elif self._state == AWAITING_LOGON or b"\x0135=A\x01" in error.frame:
             self._end(WARNING, f"The Logon is garbled: {error.reason}.", notices.FIX_THE_FRAMING)
         else:
             # The expected number stays, so the next message shows the gap.
@@ -261,7 +168,7 @@ class Connection:
         elif message.type == tags.RESEND_REQUEST:
             # If each side waited for its own gap to be filled first, neither ever would be.
             self._on_resend_request(session, message)
-            return number < session.store.next_inbound or self._state == _ENDED
+            return number < session.store.next_inbound or self._state == ENDED
         else:
             return False
         return True
@@ -347,6 +254,7 @@ class Connection:
         except LogonRefused as refusal:
             self._refuse_logon(message, refusal)
             return
+        self._admit()
         self.session = session
         session.outbox = self._outbox
         self._accept_logon(session, logon)
@@ -370,7 +278,7 @@ class Connection:
         if refusal.answered and theirs and ours:
             # Not through the session: a refused client must not be able to move its numbers.
             route = encode_route(ours, self._now.real_ns, theirs)
-            content = b"35=5\x0134=%d\x01%b%b" % (refusal.number, route, _text(refusal.cause))
+            content = b"35=5\x0134=%d\x01%b%b" % (refusal.number, route, text_field(refusal.cause))
             self._outbox.add_unsaved(encode(values[tags.BEGIN_STRING], content))
         cause = f"Refused a logon from {quote(theirs)} to {quote(ours)}: {refusal.cause}."
         self._end(WARNING, cause, refusal.remedy)
@@ -381,7 +289,7 @@ class Connection:
             session.reset()
             self._early = EarlyMessages()
         self._heartbeat_ns = logon.heartbeat_seconds * SECOND_NS
-        self._enter(_LOGGED_ON)
+        self._enter(LOGGED_ON)
 
         our_number = store.next_outbound
         flag = b"141=Y\x01" if logon.resets else b""
@@ -474,69 +382,7 @@ class Connection:
         )
         self.warn(cause, "Check the client's dictionary and validation against that message.")
 
-    # Timers.
-
-    def _keep_alive(self, now_ns: int) -> None:
-        session = self.session
-        interval_ns = self._heartbeat_ns
-        if session is None or not interval_ns:
-            return
-        silent_ns = now_ns - self._last_heard_ns
-        if silent_ns >= interval_ns * 24 // 10:
-            cause = f"The client sent nothing for {silent_ns // SECOND_NS} s."
-            remedy = f"Send a Heartbeat every {interval_ns // SECOND_NS} s, as the Logon promised."
-            self._end(WARNING, cause, remedy)
-            self._abandon_output()
-        elif self._test_request_sent:
-            return
-        elif silent_ns >= interval_ns * 12 // 10:
-            self._test_request_sent = True
-            session.send_own(tags.TEST_REQUEST, b"112=TEST\x01")
-        elif now_ns - self._last_sent_ns >= interval_ns and self._outbox.is_empty:
-            session.send_own(tags.HEARTBEAT, b"")
-
-    # Ending.
-
-    def _start_logout(self, text: str, level: str, cause: str, remedy: str) -> None:
-        self._send_logout(text)
-        self._notices.add_last(level, cause, remedy)
-        self._enter(_LOGGING_OUT)
-
-    def _end_with_logout(self, text: str, remedy: str) -> None:
-        self._send_logout(text)
-        self._end(WARNING, f"Logged the client out: {text}.", remedy)
-
-    def _send_logout(self, text: str) -> None:
-        if self.session is not None and self._state == _LOGGED_ON:
-            self.session.send_own(tags.LOGOUT, _text(text))
-
-    def _end(self, level: str, cause: str, remedy: str) -> None:
-        self._notices.add_last(level, cause, remedy)
-        self._enter(_ENDED)
-        self._release_session()
-
-    def _enter(self, state: int) -> None:
-        self._state = state
-        self._state_began_ns = self._now.monotonic_ns
-        if self.session is not None and self.session.outbox is self._outbox:
-            self.session.logged_on = state == _LOGGED_ON
-        if state == _ENDED:
-            self._framer = Framer()
-
-    def _abandon_output(self) -> None:
-        self._outbox.drop_ranges()
-        self._release_session()
-
-    def _release_session(self) -> None:
-        # Not while output lies in the store, which the next connection might reset.
-        if self.closed and self.session is not None and self.session.outbox is self._outbox:
-            self.session.outbox = None
-
 
 def _is_reset_mode(message: Message) -> bool:
     """A SequenceReset that is no gap fill. Its own MsgSeqNum means nothing."""
     return message.type == tags.SEQUENCE_RESET and message.get(tags.GAP_FILL_FLAG) != b"Y"
-
-
-def _text(text: str) -> bytes:
-    return encode_fields([(tags.TEXT, rejects.encode_text(text))])

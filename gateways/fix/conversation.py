@@ -15,9 +15,10 @@ class FixConversation(Conversation):
     def __init__(self, hub: Hub) -> None:
         super().__init__()
         self._hub = hub
-        self._connection = Connection(self._resolve, hub)
+        self._connection = Connection(self._resolve, hub, self._admit)
         self._account: FixAccount | None = None
         self._resolved: FixAccount | None = None
+        self._addressed = ""  # The TargetCompID of the Logon.
         self._day_is_over = False
 
     def backlog(self) -> int:
@@ -30,11 +31,6 @@ class FixConversation(Conversation):
     def process(self, limit: int) -> bool:
         if self._day_is_over:
             return False
-        if self._connection.session is None:
-            more = self._connection.process(1)
-            if self._connection.session is None:
-                return more
-            self._attach()
         more = self._connection.process(limit)
         if self._account is not None:
             self._account.store.record_inbound()
@@ -42,7 +38,8 @@ class FixConversation(Conversation):
         return more
 
     def tick(self) -> None:
-        self._connection.tick()
+        if not (self._day_is_over and self.is_closed()):  # Then we await no answer.
+            self._connection.tick()
         self._detach_if_closed()
 
     def has_output(self) -> bool:
@@ -79,18 +76,22 @@ class FixConversation(Conversation):
             return account
         assert isinstance(account, FixAccount)
         session = account.session
-        if ours != session.settings.our_comp_id:
-            if not hub.today.venue.day.accept_any or session.outbox is not None:
-                return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
-            spec = msgspec.structs.replace(account.fact.spec, comp_id=ours)
-            hub.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
+        if ours != session.settings.our_comp_id and not hub.today.venue.day.accept_any:
+            return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
         session.settings.password = hub.password_of(account)
-        self._resolved = account
+        self._resolved, self._addressed = account, ours
         return session
 
-    def _attach(self) -> None:
+    def _admit(self) -> None:
         account = self._account = self._resolved
         assert account is not None
+        # The last connection may have closed between turns. What its going cancels must not
+        # include this one's orders.
+        for previous in account.conversations.copy():
+            previous.tick()
+        if self._addressed != account.session.settings.our_comp_id:
+            spec = msgspec.structs.replace(account.fact.spec, comp_id=self._addressed)
+            self._hub.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
         self.port_name = account.name
         self.session_name = account.sequencer.venue.day.session
         account.conversations.append(self)

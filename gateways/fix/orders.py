@@ -8,7 +8,7 @@ import re
 from typing import Final
 
 from exchange.causes import Cause
-from exchange.prices import parse_price
+from exchange.prices import MAX_PRICE, parse_price
 from exchange.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
 from gateways.fix import order_tags as tag
 from gateways.fix import rejects
@@ -49,7 +49,12 @@ _PEGS: Final = {b"M": Peg.MIDPOINT, b"P": Peg.MARKET, b"R": Peg.PRIMARY, b"Q": P
 _SWEEPS: Final = {b"f": Sweep.ISO, b"y": Sweep.TRADE_AT}
 _NO_INSTRUCTION: Final = (b"N", b"b")  # No peg; no Trade Now.
 _ROUTES: Final = {route.value.encode(): route for route in Route}
-_THIS_BOOK: Final = b"INET"
+THIS_BOOK: Final = b"INET"
+# PSX's other strategies, and its directed routes.
+_ABSENT_ROUTES: Final = re.compile(
+    rb"PMOP|PTFY|PCRT|TFYX|XCST|XDRK|DOT[ADIM]|SCAR"
+    rb"|IS(?:AM|PA|BX|CB|CX|CN|NY|BZ|BY|NA|NX|NQ|IX|LT|MX|MI|24)"
+)
 
 # Any order without one of these is a plain one.
 _ATTRIBUTE_TAGS: Final = frozenset(
@@ -59,21 +64,37 @@ _ATTRIBUTE_TAGS: Final = frozenset(
         *(tag.CROSS_TYPE, *tag.UNSUPPORTED),
     )
 )
-_DECIMAL: Final = re.compile(rb"[+-]?(?:\d+\.?\d*|\.\d+)")
+_DECIMAL: Final = re.compile(rb"[+-]?(?:\d+(?:\.\d*)?|\.\d+)")
 _MAX_DIGITS: Final = 15
-_MAX_CL_ORD_ID_BYTES: Final = 64
+_MAX_NAME_BYTES: Final = 64
 _MAX_ACCOUNT_BYTES: Final = 32
 
 
 def text(value: bytes) -> str:
-    return value.decode("latin-1")
+    """For people to read. FIX names no encoding, so reports repeat the bytes instead."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("latin-1")
 
 
-def read_cl_ord_id(message: Message) -> bytes:
-    value = required(message, tag.CL_ORD_ID)
-    if len(value) > _MAX_CL_ORD_ID_BYTES:
-        limit = f"ClOrdID is longer than {_MAX_CL_ORD_ID_BYTES} characters"
-        raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tag.CL_ORD_ID, limit)
+def read_name(message: Message, number: int) -> bytes:
+    """A required value that is kept for the day, or repeated in an answer."""
+    return _limited(required(message, number), number, _MAX_NAME_BYTES)
+
+
+def read_firm(message: Message) -> bytes | None:
+    firm = message.get(tag.CLIENT_ID)
+    if firm is not None:
+        return _limited(firm, tag.CLIENT_ID, _MAX_NAME_BYTES)
+    firm = party(message, tag.CLIENT)
+    return None if firm is None else _limited(firm, tag.PARTY_ID, _MAX_NAME_BYTES)
+
+
+def _limited(value: bytes, number: int, max_bytes: int) -> bytes:
+    if len(value) > max_bytes:
+        why = f"Value is longer than {max_bytes} bytes"
+        raise SessionReject(rejects.VALUE_OUT_OF_RANGE, number, why)
     return value
 
 
@@ -96,12 +117,12 @@ class Request:
     def __init__(self, message: Message, needs_handl_inst: bool) -> None:
         self.refusal: Cause | None = None
         self.message = message
-        self.cl_ord_id = read_cl_ord_id(message)
+        self.cl_ord_id = read_name(message, tag.CL_ORD_ID)
         if needs_handl_inst:
             required(message, tag.HANDL_INST)
-        self.symbol = required(message, tag.SYMBOL)
-        self.side = required(message, tag.SIDE)
-        self.ord_type = required(message, tag.ORD_TYPE)
+        self.symbol = read_name(message, tag.SYMBOL)
+        self.side = read_name(message, tag.SIDE)
+        self.ord_type = read_name(message, tag.ORD_TYPE)
         if self.side not in SIDES:
             self.refuse(Cause.BAD_SIDE)
         self.shares = self._quantity(tag.ORDER_QTY, Cause.BAD_SHARES)
@@ -127,9 +148,8 @@ class Request:
             terms.expire_ns = min(max(required_time_ns(self.message, tag.EXPIRE_TIME), 0), 1 << 62)
         if (side is Side.SHORT or side is Side.SHORT_EXEMPT) and values.get(tag.LOCATE) != b"N":
             self.refuse(Cause.NO_LOCATE)
-        if len(values.get(tag.ACCOUNT, b"")) > _MAX_ACCOUNT_BYTES:
-            limit = f"Account is longer than {_MAX_ACCOUNT_BYTES} characters"
-            raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tag.ACCOUNT, limit)
+        if tag.ACCOUNT in values:
+            _limited(values[tag.ACCOUNT], tag.ACCOUNT, _MAX_ACCOUNT_BYTES)
         if not _ATTRIBUTE_TAGS.isdisjoint(values):
             self._read_attributes(terms)
         if self.ord_type == PEGGED and terms.peg is None:
@@ -150,6 +170,8 @@ class Request:
 
     def _read_attributes(self, terms: Terms) -> None:
         values = self.message.values
+        for number in (tag.EXEC_INST, tag.DISPLAY):
+            _limited(values.get(number, b""), number, _MAX_NAME_BYTES)
         self._read_instructions(terms)
         self._read_display(terms)
         self._read_route(terms)
@@ -201,11 +223,12 @@ class Request:
     def _read_route(self, terms: Terms) -> None:
         name = self.message.get(tag.EXEC_BROKER)
         if name is None:
-            # Many clients name themselves as the executing firm, which is no route.
-            terms.route = _ROUTES.get(party(self.message, tag.EXECUTING_FIRM) or b"")
-        elif name in _ROUTES:
+            name = party(self.message, tag.EXECUTING_FIRM) or THIS_BOOK
+            if name not in _ROUTES and not _ABSENT_ROUTES.fullmatch(name):
+                return  # Many clients name themselves as the executing firm, which is no route.
+        if name in _ROUTES:
             terms.route = _ROUTES[name]
-        elif name != _THIS_BOOK:
+        elif name != THIS_BOOK:
             self.refuse(Cause.BAD_ROUTE)
 
     def _decimal(self, number: int) -> bytes:
@@ -228,7 +251,7 @@ class Request:
         value = self._decimal(number)
         try:
             price = parse_price(text(value))
-            if abs(price) < 10**_MAX_DIGITS:
+            if abs(price) <= MAX_PRICE:
                 return price
         except ValueError:
             pass

@@ -9,12 +9,9 @@ from typing import Final
 from exchange.causes import Cause
 from exchange.events import Executed, Liquidity, Routed
 from exchange.prices import format_price
-from exchange.terms import Terms
 from gateways import reasons
-from gateways.fix import order_tags as tag
 from gateways.fix.chain import NEW, REJECTED, Chain
-from gateways.fix.framing import encode_fields
-from gateways.fix.orders import Request
+from gateways.fix.echo import Echo
 from gateways.fix.timestamps import format_timestamp
 
 # CxlRejReason (102)
@@ -24,9 +21,6 @@ EXCHANGE_OPTION: Final = 2
 DUPLICATE_CL_ORD_ID: Final = 6
 
 _NO_FILL: Final = b"32=0\x0131=0\x01"
-_RULE_80A_CODES: Final = b"ABCDEFHIJKLMNOPRSTUWXYZ"
-_STOCK_INSTRUCTIONS: Final = (b"M", b"N", b"P", b"R")
-_ECHOED_AS_SENT: Final[tuple[int, ...]] = (tag.ACCOUNT, tag.MAX_FLOOR, tag.PEG_DIFFERENCE)
 _REMOVED: Final = (Liquidity.REMOVED, Liquidity.REMOVED_MIDPOINT)
 # The feed's one-letter venues are the consolidated tape's codes.
 _MARKET_IDS: Final = {
@@ -39,48 +33,11 @@ _ROUTED_FLAGS: Final = {"XNAS": b"Q", "XBOS": b"B"}
 
 class Reports:
     def __init__(self, is_44: bool, custom_tags: bool) -> None:
+        self.echo = Echo(is_44, custom_tags)
         self._is_44 = is_44
         self._custom_tags = custom_tags
         self._time_ms = -1
         self._time = b""
-
-    def echo(self, request: Request, terms: Terms, firm: bytes) -> bytes:
-        """The order's own fields, as far as they fit a report."""
-        values = request.message.values
-        tif = values.get(tag.TIME_IN_FORCE, b"0")
-        if tif == b"A" or (tif == b"7" and not self._is_44):
-            tif = b"5" if tif == b"A" else b"0"
-        route = b"INET" if terms.route is None else terms.route.encode()
-        capacity = values.get(tag.RULE_80A) or values.get(tag.ORDER_CAPACITY) or b"A"
-        if self._is_44:
-            parties = b"453=2\x01448=%b\x01447=C\x01452=3\x01448=%b\x01447=C\x01452=1\x01"
-            echo = parties % (firm, route)
-            echo += b"528=%b\x01" % capacity if capacity in (b"A", b"P", b"R") else b""
-        else:
-            echo = b"109=%b\x0176=%b\x01" % (firm, route)
-            fits = len(capacity) == 1 and capacity in _RULE_80A_CODES
-            echo += b"47=%b\x01" % capacity if fits else b""
-        order = (request.symbol, request.side, request.ord_type, tif)
-        echo += b"55=%b\x0154=%b\x0140=%b\x0159=%b\x01" % order
-
-        optional = [(number, values[number]) for number in _ECHOED_AS_SENT if number in values]
-        if tag.EXEC_INST in values:
-            kept = [
-                instruction
-                for instruction in values[tag.EXEC_INST].split()
-                if self._custom_tags or instruction in _STOCK_INSTRUCTIONS
-            ]
-            optional += [(tag.EXEC_INST, b" ".join(kept))] if kept else []
-        if terms.min_qty:
-            optional.append((tag.MIN_QTY, b"%d" % terms.min_qty))
-        if terms.expire_ns:
-            optional.append((tag.EXPIRE_TIME, format_timestamp(terms.expire_ns)))
-        if terms.discretion:
-            optional.append((tag.DISCRETION_INST, b"0"))
-            optional.append((tag.DISCRETION_OFFSET, values[tag.DISCRETION_OFFSET]))
-        if self._custom_tags and tag.DISPLAY in values:
-            optional.append((tag.DISPLAY, values[tag.DISPLAY]))
-        return echo + encode_fields(optional) if optional else echo
 
     def plain(self, chain: Chain, exec_type: bytes, extra: bytes, now_ns: int) -> bytes:
         return self._body(chain, chain.exec_id(), exec_type, chain.status(), extra, now_ns)
@@ -92,10 +49,14 @@ class Reports:
         return self._body(chain, chain.exec_id(), b"5", status, b"41=%b\x01" % previous, now_ns)
 
     def rejected(self, chain: Chain, cause: Cause, now_ns: int) -> bytes:
-        """Also for a duplicate, with the status and quantities of the order that it repeats."""
-        codes = reasons.REJECTS[cause]
-        reason = codes.fix44_reason if self._is_44 else codes.fix42_reason
-        return self.plain(chain, REJECTED, b"103=%d\x0158=%b\x01" % (reason, codes.fix), now_ns)
+        return self.plain(chain, REJECTED, self._reason(cause), now_ns)
+
+    def duplicate(self, chain: Chain, cl_ord_id: bytes, exec_id: bytes, now_ns: int) -> bytes:
+        """Under the repeated ClOrdID, with the status and quantities of the order that had it."""
+        reason = self._reason(Cause.DUPLICATE)
+        return self._body(
+            chain, exec_id, REJECTED, chain.status(), reason, now_ns, cl_ord_id=cl_ord_id
+        )
 
     def fill(self, chain: Chain, event: Executed, now_ns: int) -> bytes:
         extra = b"32=%d\x0131=%b\x01" % (event.shares, format_price(event.price).encode())
@@ -115,19 +76,23 @@ class Reports:
         exec_type = b"F" if self._is_44 else status
         return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"0", True)
 
-    def status(self, chain: Chain, request_id: bytes | None, now_ns: int) -> bytes:
+    def status(self, chain: Chain, asked: bytes, request_id: bytes | None, now_ns: int) -> bytes:
+        """`asked` is the ClOrdID that the client named, which may not be the chain's latest."""
         status = chain.status()
         exec_type = b"I" if self._is_44 else status
-        return self._body(chain, b"0", exec_type, status, self._answers(request_id), now_ns, b"3")
+        extra = b"" if asked == chain.cl_ord_id else b"41=%b\x01" % asked
+        if request_id is not None and self._is_44:
+            extra += b"790=%b\x01" % request_id
+        if not chain.order_id:
+            extra += b"103=5\x01"
+        return self._body(chain, b"0", exec_type, status, extra, now_ns, b"3")
 
-    def unknown_status(
-        self, cl_ord_id: bytes, symbol: bytes, side: bytes, request_id: bytes | None, now_ns: int
-    ) -> bytes:
-        kind = b"150=I\x01" if self._is_44 else b"20=3\x01150=8\x01" + _NO_FILL
-        return (
-            b"37=NONE\x0111=%b\x0117=0\x01%b39=8\x01103=5\x0155=%b\x0154=%b\x01"
-            b"151=0\x0114=0\x016=0\x0160=%b\x01%b"
-        ) % (cl_ord_id, kind, symbol, side, self._timestamp(now_ns), self._answers(request_id))
+    def no_order(self, cl_ord_id: bytes, symbol: bytes, side: bytes) -> Chain:
+        """What to report on when a ClOrdID names no order."""
+        chain = Chain(cl_ord_id, symbol, side)
+        chain.ending = REJECTED
+        chain.echo = (b"" if self._is_44 else b"76=INET\x01") + self.echo.instrument(symbol, side)
+        return chain
 
     def cancel_reject(
         self,
@@ -145,8 +110,10 @@ class Reports:
         fields = (order_id, ids[0], ids[1], status, 2 if is_replace else 1, reason, text)
         return b"37=%b\x0111=%b\x0141=%b\x0139=%b\x01434=%d\x01102=%d\x0158=%b\x01" % fields
 
-    def _answers(self, request_id: bytes | None) -> bytes:
-        return b"790=%b\x01" % request_id if request_id is not None and self._is_44 else b""
+    def _reason(self, cause: Cause) -> bytes:
+        codes = reasons.REJECTS[cause]
+        reason = codes.fix44_reason if self._is_44 else codes.fix42_reason
+        return b"103=%d\x0158=%b\x01" % (reason, codes.fix)
 
     def _body(
         self,
@@ -158,6 +125,7 @@ class Reports:
         now_ns: int,
         transaction: bytes = b"0",
         has_fill: bool = False,
+        cl_ord_id: bytes = b"",
     ) -> bytes:
         if not self._is_44:
             extra = b"20=%b\x01%b%b" % (transaction, b"" if has_fill else _NO_FILL, extra)
@@ -167,7 +135,7 @@ class Reports:
             b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
         ) % (
             _order_id(chain),
-            chain.cl_ord_id,
+            cl_ord_id or chain.cl_ord_id,
             exec_id,
             exec_type,
             status,

@@ -1,0 +1,83 @@
+"""An order's own fields, as every report on it repeats them.
+
+A validating client rejects a report with a value that its dictionary lacks, even a value that it
+sent itself. So numbers are written afresh, and a code that does not fit is left out.
+"""
+
+from typing import Final
+
+from exchange.prices import format_price
+from exchange.terms import Terms
+from gateways.fix import order_tags as tag
+from gateways.fix.framing import encode_fields
+from gateways.fix.orders import THIS_BOOK, Request
+from gateways.fix.timestamps import format_timestamp
+
+_UNDISCLOSED: Final = b"7"
+_STOCK_INSTRUCTIONS: Final = (b"M", b"N", b"P", b"R")
+_PARTIES: Final = b"453=2\x01448=%b\x01447=C\x01452=3\x01448=%b\x01447=C\x01452=1\x01"
+
+
+def _codes(letters: str) -> frozenset[bytes]:
+    return frozenset(letter.encode() for letter in letters)
+
+
+class Echo:
+    """With `custom_tags`, the client's dictionary is taken to have PSX's tags and codes too."""
+
+    def __init__(self, is_44: bool, custom_tags: bool) -> None:
+        self._is_44 = is_44
+        self._custom_tags = custom_tags
+        self._sides = _codes("123456789ABCDEFG" if is_44 else "123456789")
+        self._ord_types = _codes("12346789DEGIJKLMP" if is_44 else "123456789ABCDEFGHIP")
+        self._times_in_force = _codes("01234567A" if is_44 or custom_tags else "0123456A")
+        self._capacities = _codes("APR" if is_44 else "ABCDEFHIJKLMNOPRSTUWXYZ")
+
+    def instrument(self, symbol: bytes, side: bytes) -> bytes:
+        """Side is required, so one that does not fit needs a stand-in."""
+        return b"55=%b\x0154=%b\x01" % (symbol, side if side in self._sides else _UNDISCLOSED)
+
+    def order(self, request: Request, terms: Terms, firm: bytes) -> bytes:
+        values = request.message.values
+        route = THIS_BOOK if terms.route is None else terms.route.encode()
+        echo = (_PARTIES if self._is_44 else b"109=%b\x0176=%b\x01") % (firm, route)
+        capacity = values.get(tag.RULE_80A) or values.get(tag.ORDER_CAPACITY) or b"A"
+        if capacity in self._capacities:
+            echo += (b"528=%b\x01" if self._is_44 else b"47=%b\x01") % capacity
+        echo += self.instrument(request.symbol, request.side)
+        if request.ord_type in self._ord_types:
+            echo += b"40=%b\x01" % request.ord_type
+        tif = values.get(tag.TIME_IN_FORCE, b"0")
+        if tif in self._times_in_force:
+            # To PSX, A and 5 mean the same.
+            echo += b"59=%b\x01" % (b"5" if tif == b"A" and not self._custom_tags else tif)
+        attributes = self._attributes(values, terms)
+        return echo + encode_fields(attributes) if attributes else echo
+
+    def _attributes(self, values: dict[int, bytes], terms: Terms) -> list[tuple[int, bytes]]:
+        fields: list[tuple[int, bytes]] = []
+        if tag.ACCOUNT in values:
+            fields.append((tag.ACCOUNT, values[tag.ACCOUNT]))
+        if tag.EXEC_INST in values:
+            kept = [
+                instruction
+                for instruction in values[tag.EXEC_INST].split()
+                if self._custom_tags or instruction in _STOCK_INSTRUCTIONS
+            ]
+            if kept:
+                fields.append((tag.EXEC_INST, b" ".join(kept)))
+        if terms.min_qty:
+            fields.append((tag.MIN_QTY, b"%d" % terms.min_qty))
+        if terms.max_floor:
+            fields.append((tag.MAX_FLOOR, b"%d" % terms.max_floor))
+        if terms.expire_ns:
+            fields.append((tag.EXPIRE_TIME, format_timestamp(terms.expire_ns)))
+        if terms.peg_offset:
+            fields.append((tag.PEG_DIFFERENCE, format_price(terms.peg_offset).encode()))
+        if terms.discretion:
+            sign = -1 if values[tag.DISCRETION_OFFSET].startswith(b"-") else 1
+            fields.append((tag.DISCRETION_INST, b"0"))
+            fields.append((tag.DISCRETION_OFFSET, format_price(sign * terms.discretion).encode()))
+        if self._custom_tags and tag.DISPLAY in values:
+            fields.append((tag.DISPLAY, values[tag.DISPLAY]))
+        return fields
