@@ -8,9 +8,9 @@ def version() -> str:
     return metadata.version("psxsim")
 
 
-def is_compiled() -> bool:
+def form() -> str:
     core = util.find_spec("exchange.core")
-    return core is not None and not str(core.origin).endswith(".py")
+    return "pure Python" if core is None or str(core.origin).endswith(".py") else "compiled"
 
 
 def config_folder() -> Path:

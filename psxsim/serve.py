@@ -22,13 +22,16 @@ from psxsim.service import Service
 _log = structlog.get_logger()
 
 
-def serve(config: Path | None, data: Path | None, ready_file: Path | None, new_day: bool) -> int:
+def serve(
+    config: Path | None, data: Path | None, ready_file: Path | None, host: str | None, new_day: bool
+) -> int:
     """The exit status: 0 after a clean stop, 2 if it cannot start, 1 if it fails later."""
     path = config or installation.demo_venue()
     try:
         venue = settings.load(path)
     except InputError as error:
         return _refuse(str(error))
+    venue.listen.host = host or venue.listen.host
     _configure_process()
     try:
         with asyncio.Runner(loop_factory=_new_event_loop) as runner:

@@ -20,8 +20,7 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        form = "compiled" if installation.is_compiled() else "pure Python"
-        print(f"psxsim {installation.version()} ({form})")
+        print(f"psxsim {installation.version()} ({installation.form()})")
         raise typer.Exit
 
 
@@ -49,6 +48,10 @@ def serve(
     ready_file: Annotated[
         Path | None, typer.Option(help="Write the bound ports here once all accept.")
     ] = None,
+    host: Annotated[
+        str | None,
+        typer.Option(envvar="PSXSIM_HOST", help="Listen here, whatever the venue file says."),
+    ] = None,
     new_day: Annotated[
         bool, typer.Option("--new-day", help="End the day that --data holds, and begin the next.")
     ] = False,
@@ -56,7 +59,7 @@ def serve(
     """Run a venue until SIGINT or SIGTERM."""
     from psxsim.serve import serve
 
-    raise typer.Exit(serve(config, data, ready_file, new_day))
+    raise typer.Exit(serve(config, data, ready_file, host, new_day))
 
 
 @app.command()

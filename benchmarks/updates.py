@@ -1,0 +1,76 @@
+"""The cost of a quote or band update that moves no order, against the size of the book.
+
+The book is not only plain orders, which no update looks at: two in three are hidden, pegged,
+discretionary, routable or Post-Only, and are watched for a move that never comes.
+"""
+
+import time
+from datetime import datetime
+
+from exchange import calendar, commands
+from exchange.events import OrderEvent
+from exchange.order import Order
+from exchange.order_commands import Enter
+from exchange.terms import OrderType, Peg, Route, Side, Terms, TimeInForce
+from exchange.venue import Venue
+from gateways.specs import PortSpec, Protocol
+
+SYMBOL = "ZVZZT"
+SIZES = (1_000, 100_000)
+UPDATES = 5_000
+ROUNDS = 7
+KINDS = [
+    *[{}] * 3,
+    {"type": OrderType.NON_DISPLAYED},
+    {"type": OrderType.POST_ONLY},
+    {"type": OrderType.NON_DISPLAYED, "peg": Peg.MIDPOINT},
+    {"peg": Peg.PRIMARY},
+    {"discretion": 200},
+    {"route": Route.PSTG},
+]
+
+
+def quote(i):
+    return commands.SetQuote(SYMBOL, "Q", 999_000 + i % 5 * 100, 100, 1_001_000 - i % 3 * 100, 100)
+
+
+def bands(i):
+    return commands.SetBands(SYMBOL, 900_000 + i % 5 * 100, 1_100_000 - i % 3 * 100)
+
+
+def venue_with(count):
+    venue, start_ns = Venue(), calendar.to_ns(datetime(2016, 12, 12, 10))
+    start = commands.StartDay("1", commands.Clock.OPEN, start_ns, start_ns + 10**12)
+    for command in (start, commands.OpenSystem(), quote(0), bands(0)):
+        venue.apply(command)
+    while venue.day.next_due_ns <= start_ns:
+        venue.fire_timer()
+
+    ouch, fix = (PortSpec("P", p, "ALFA").port("P") for p in (Protocol.OUCH42, Protocol.FIX42))
+    for i in range(count):
+        side, sign = (Side.BUY, 1) if i % 2 else (Side.SELL, -1)
+        price = 1_000_000 - sign * (20 + i // 2 % 499) * 100
+        terms = Terms(str(i), side, 100, price, OrderType.PRICE_TO_COMPLY, TimeInForce.SYSTEM_DAY)
+        for name, value in KINDS[i % len(KINDS)].items():
+            setattr(terms, name, value)
+        on_ouch = i % len(KINDS) < 6 and i % 4 < 2
+        venue.apply_order(Enter(Order(ouch if on_ouch else fix, "ALFA", SYMBOL, terms)))
+    assert len(venue.cores[SYMBOL].floor.book.orders) == count
+    return venue
+
+
+def seconds_each(venue, updates):
+    began = time.perf_counter()
+    for update in updates:
+        assert not any(isinstance(event, OrderEvent) for event in venue.apply(update))
+    return (time.perf_counter() - began) / len(updates)
+
+
+def run(report):
+    venues = [venue_with(size) for size in SIZES]
+    for make in (quote, bands):
+        updates = [make(i) for i in range(UPDATES)]
+        rounds = [[seconds_each(venue, updates) for venue in venues] for _ in range(ROUNDS)]
+        small, large = (min(column) * 1e6 for column in zip(*rounds, strict=True))
+        figures = f"{small:.1f} us with 1,000 orders, {large:.1f} us with 100,000"
+        report(make.__name__, f"{figures}: {large / small:.2f}x", "2x", large <= 2 * small)
