@@ -77,7 +77,8 @@ def _trade(floor: Floor, order: Order, aimed: Placement) -> Placement:
     cause = Cause.IOC
     if order.open_shares:
         price = pricing.reach(order, aimed, view, is_sweep)
-        cause = taking.take(floor, order, price, aimed.aim, terms.sweep, True)
+        aim = price if terms.discretion else aimed.aim  # F12
+        cause = taking.take(floor, order, price, aim, terms.sweep, True)
 
     if passes_collar:
         return cancel(Cause.COLLAR)

@@ -50,20 +50,21 @@ class Match:
         self._canceled: set[int] = set()  # Resting orders that option (B) has removed.
         self._setter_traded = False
 
-    def sweep(self, side: BookSide, worst: int, cap: int) -> None:
+    def sweep(self, side: BookSide, worst: int, cap: int, band: int) -> None:
         """Take from `side` down to the price `worst`, best price first: (a)(1) and (b)(1).
 
-        Whatever is ranked beyond `cap` trades as if it were ranked there (R17, F4).
+        Whatever is ranked beyond `cap` trades as if it were ranked there (R17, F4). Nothing
+        trades beyond `band`, where orders rest only until the review that is under way moves them.
         """
         if cap < worst:
             return
         capped = side.best_ranked() > cap
-        if capped:
+        if capped and cap <= band:
             self._take_level(self._sifted(side.levels_from(cap), cap))
         for level in reversed(side.levels):
             if level.price < worst or not self._rest:
                 break
-            if capped and level.price >= cap:
+            if level.price > band or (capped and level.price >= cap):
                 continue
             if level.price == self.locked_price:
                 level = self._sifted([level], level.price)
@@ -84,7 +85,7 @@ class Match:
                         entry.ranked == self.locked_price
                         and entry.order.terms.peg is Peg.MIDPOINT_POST_ONLY
                     ):
-                        merged.add(entry)
+                        merged.tiers[priority.tier_at(price, entry, self._listing)].add(entry)
         return merged
 
     def _is_guarded(self, price: int) -> bool:

@@ -7,7 +7,15 @@ from exchange.causes import Cause
 from exchange.events import Repriced
 from exchange.order import Order
 from exchange.placement import Placement, cancel
-from exchange.rules import hours, pegging, pricing, repriced_once, repriced_repeatedly, routing
+from exchange.rules import (
+    hours,
+    locked_markets,
+    pegging,
+    pricing,
+    repriced_once,
+    repriced_repeatedly,
+    routing,
+)
 from exchange.terms import OrderType
 from exchange.trading import Floor
 
@@ -54,6 +62,8 @@ def _move(floor: Floor, orders: list[Order], is_endless: bool) -> bool:
     verdicts: list[tuple[Order, Placement]] = []
     for order in orders:
         placement = review(floor, order)
+        if placement is not None and repriced_once.is_in_place(order, placement):
+            order.placement, placement = placement, None
         if placement is not None:
             gives_up = is_endless and placement.has_price()
             verdicts.append((order, cancel(Cause.ENDLESS) if gives_up else placement))
@@ -62,10 +72,10 @@ def _move(floor: Floor, orders: list[Order], is_endless: bool) -> bool:
 
     for order, placement in verdicts:
         floor.lift(order)
-        if not placement.has_price():
+        if not placement.has_price() and not placement.parks:
             entry.come_to_rest(floor, order, placement)
     for order, placement in verdicts:
-        if placement.has_price():
+        if placement.has_price() or placement.parks:  # By its turn, a peg may have a price again.
             floor.market.refresh()
             _reenter(floor, order, placement)
             floor.replenish()
@@ -119,13 +129,17 @@ def _follow(floor: Floor, order: Order) -> Placement:
     _announce(floor, order, placement, repriced_repeatedly.cause_of_move(order, placement))
     price = repriced_repeatedly.reach(order, aimed, placement, view)
     announcement = floor.events[-1]
+    is_post_only = terms.type is OrderType.POST_ONLY
+    slid = locked_markets.slide(order, aimed, view, False) if is_post_only else placement
     taking.take(floor, order, price, aimed.aim, None, False)
-    if terms.type is not OrderType.POST_ONLY or floor.events[-1] is announcement:
+    if not is_post_only or floor.events[-1] is announcement:
         return placement
     # What it was to be kept behind, it has now taken.
     assert isinstance(announcement, Repriced)
-    placement = pricing.rest(order, aimed, view, False)
+    placement = pricing.rest(order, aimed, view, False) if order.open_shares else slid
     if placement.has_price():
+        if announcement.cause in (Cause.POST_ONLY_BEHIND, Cause.SHOWN_PRICE_STANDS):
+            announcement.cause = placement.cause or Cause.POST_ONLY_FREED
         announcement.price = abs(placement.ranked)
         announcement.displayed_price = abs(placement.displayed)
     return placement

@@ -33,8 +33,7 @@ def route(floor: Floor, order: Order, strategy: Route, aimed: Placement, on_entr
         quote = routing.next_quote(strategy, aimed.aim, view)
         if quote is None:
             return
-        price = min(-quote.price, pricing.reach(order, aimed, view, False))
-        take(floor, order, price, aimed.aim, None, on_entry)
+        take(floor, order, -quote.price, aimed.aim, None, on_entry)
         if order.open_shares:
             floor.fill_away(order, quote)
 

@@ -115,8 +115,10 @@ class Floor:
         self.book.parked[order.id] = self.to_review[order.id] = order
         order.ranked = order.displayed = NO_PRICE
         order.needs_slice = False
-        order.placement = placement
-        self.events.append(Parked(order, placement.cause, 0, self.market.state))
+        before, order.placement = order.placement, placement
+        was_parked = before is not None and before.parks and before.cause is not Cause.AWAITING_OPEN
+        if not was_parked:
+            self.events.append(Parked(order, placement.cause, 0, self.market.state))
 
     def replenish(self) -> None:
         """R6: only once the taker is done, or a reserve would jump the hidden queue."""

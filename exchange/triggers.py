@@ -8,6 +8,7 @@ Prices are signed; comments speak for a buy.
 """
 
 from exchange import signals
+from exchange.causes import Cause
 from exchange.market import View
 from exchange.order import Order
 from exchange.placement import Placement
@@ -132,6 +133,8 @@ class _Triggers:
             self._follow_quotes(aimed, fresh, price)
 
         least = price if terms.is_midpoint() else view.listing.tick_from(price)
+        if terms.is_midpoint() and aimed.at_permitted_price:
+            least = view.far  # Off the tick, there is room between that price and the NBB.
         self.below(BAND, least)
         band = price_bands.limit(order, view)
         if band <= price and band < order.limit:
@@ -149,8 +152,9 @@ class _Triggers:
         if order.terms.type is not OrderType.POST_ONLY:
             return
         sell = view.contra_ranked()
-        if sell < price:  # Likewise.
+        if sell < price:  # Likewise, and once more when that sell has gone.
             self.below(CONTRA, price)
+            self.rises(CONTRA)
         elif sell == price:
             self.changes(CONTRA)
         else:
@@ -165,7 +169,11 @@ class _Triggers:
             return
         if aimed.aim >= view.away_far:
             self.rises(AWAY_FAR)
-        if not tick_pilot.has_trade_at(view.listing) or aimed.aim < view.away_far:
+        if not tick_pilot.has_trade_at(view.listing):
+            return
+        if fresh.cause is Cause.POST_ONLY_BEHIND:  # Slid to a midpoint, it may clear that sell.
+            self.below(AWAY_FAR, min(aimed.aim + 1, view.away_far))
+        if aimed.aim < view.away_far:
             return
         self.changes(FAR)
         if order.displayed != NO_PRICE:

@@ -44,5 +44,5 @@ def _sweep(
     match.guarded = guarded
     if view.own.has_level(aim):  # F11: what rests at the taker's aim is locked already.
         match.locked_price = -aim
-    match.sweep(view.contra, -price, cap)
+    match.sweep(view.contra, -price, cap, -view.passive_band)
     return match

@@ -36,20 +36,25 @@ def is_hidden(tier: int, listing: Listing) -> bool:
     return tier >= (TIME_HIDDEN if listing.algorithm is Algorithm.PRICE_TIME else HIDDEN_ROUND_LOTS)
 
 
+def tier_at(price: int, entry: Entry, listing: Listing) -> int:
+    """The entry's tier when it trades at `price`: its rank, unless R17 or F4 says otherwise."""
+    # R7: away from its displayed price, it is non-displayed interest.
+    displayed = entry.displayed == price
+    if listing.algorithm is Algorithm.PRICE_TIME:
+        return DISPLAYED if displayed else TIME_HIDDEN
+    if entry.order.minimum:
+        return MINIMUM_QUANTITY
+    if entry.shares >= listing.round_lot:
+        return DISPLAYED if displayed else HIDDEN_ROUND_LOTS
+    return DISPLAYED_ODD_LOTS if displayed else HIDDEN_ODD_LOTS
+
+
 def file(entry: Entry, listing: Listing) -> None:
     """Set the entry's tier, and its key: within a tier, the lowest key comes first."""
-    # R7: ranked away from its displayed price, it is non-displayed interest where it ranks.
-    displayed = entry.displayed == entry.ranked
-
+    entry.tier = tier_at(entry.ranked, entry, listing)
     if listing.algorithm is Algorithm.PRICE_TIME:  # (a)(2), (a)(3)
-        entry.tier = DISPLAYED if displayed else TIME_HIDDEN
         entry.key = entry.stamp
     elif entry.order.minimum:  # (b)(5): the smallest minimum, then time
-        entry.tier = MINIMUM_QUANTITY
         entry.key = entry.order.minimum << _STAMP_BITS | entry.stamp
     else:  # (b)(2), (3), (4), (6): the largest size, then time
-        if entry.shares >= listing.round_lot:
-            entry.tier = DISPLAYED if displayed else HIDDEN_ROUND_LOTS
-        else:
-            entry.tier = DISPLAYED_ODD_LOTS if displayed else HIDDEN_ODD_LOTS
         entry.key = (_SIZE_BOUND - entry.shares) << _STAMP_BITS | entry.stamp

@@ -30,13 +30,20 @@ def review(order: Order, view: View) -> Placement | None:
     )
 
 
+def is_in_place(order: Order, verdict: Placement) -> bool:
+    """R23: an adjustment to the prices that the order has already is no move."""
+    if order.port.policy.reprices_repeatedly or not verdict.has_price():
+        return False
+    return verdict.ranked == order.ranked and verdict.displayed == order.displayed
+
+
 def _short_sale_test(order: Order, placement: Placement, view: View) -> Placement | None:
     if order.ranked != order.displayed and short_sales.forbids(order, order.ranked, view):
         if order.displayed == NO_PRICE:
             return cancel(Cause.SHORT_AT_BID)
         return placement.moved(order.displayed, order.displayed, Cause.SHOWN_PRICE_STANDS)
     if waits_for_bid_to_fall(order, placement) and short_sales.has_fallen_below(
-        placement.aim, order, view
+        placement.aim, view
     ):
         return cancel(Cause.BID_FELL)
     return None

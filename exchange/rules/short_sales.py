@@ -22,6 +22,6 @@ def permitted_price(view: View) -> int:
     return view.listing.tick_behind(view.far)
 
 
-def has_fallen_below(price: int, order: Order, view: View) -> bool:
+def has_fallen_below(price: int, view: View) -> bool:
     """Whether the Permitted Price is now lower than `price`, or gone."""
-    return not is_restricted(order, view) or permitted_price(view) > price
+    return not view.short_sale_test or permitted_price(view) > price
