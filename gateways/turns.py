@@ -94,7 +94,7 @@ class Turns:
             self._roll()
         elif real_ns >= day.next_due_ns:
             with self.turn_in_this_day():
-                self.hub.today.sequencer.submit(AdvanceClock(0))
+                pass  # Beginning a turn fires them.
 
     def tick(self) -> None:
         """Run the connections' timers. They are as exact as the calls are frequent."""
@@ -133,7 +133,12 @@ class Turns:
 
     def _begin(self, real_ns: int) -> None:
         self.hub.monotonic_ns = time.monotonic_ns()
-        self.hub.today.sequencer.begin(real_ns)
+        sequencer, day = self.hub.today.sequencer, self.hub.today.venue.day
+        sequencer.begin(real_ns)
+        # Left to the turn's first input, their reports could take a number that a session has
+        # just given to a message of its own.
+        if day.clock is not Clock.MANUAL and real_ns >= day.next_due_ns:
+            sequencer.submit(AdvanceClock(0))
 
     def _finish(self) -> None:
         self.count += 1
