@@ -4,7 +4,7 @@ from typing import Annotated, Any, TypeVar, cast
 
 from litestar import Request
 from litestar.exceptions import HTTPException, NotFoundException
-from litestar.params import Parameter
+from litestar.params import QueryParameter
 
 from exchange import calendar
 from exchange.core import Core
@@ -18,8 +18,8 @@ _T = TypeVar("_T")
 
 Call = Request[Any, Any, Any]
 PAGE_SIZE = 10_000
-Limit = Annotated[int, Parameter(ge=1, le=PAGE_SIZE, description="The most rows to return.")]
-After = Annotated[int, Parameter(ge=0, description="The `next_after` of the page before.")]
+Limit = Annotated[int, QueryParameter(ge=1, le=PAGE_SIZE, description="The most rows to return.")]
+After = Annotated[int, QueryParameter(ge=0, description="The `next_after` of the page before.")]
 
 
 def operator(request: Call) -> Operator:

@@ -1,6 +1,7 @@
 """The control API: books, the national market and the feed."""
 
 from litestar import get, post
+from litestar.params import FromPath
 from msgspec import Struct
 
 from exchange.book import BookSide
@@ -95,7 +96,7 @@ async def post_feed(request: Call) -> Applied:
 
 
 @get("/v1/books/{symbol:path}")
-async def get_book(request: Call, symbol: str) -> Book:
+async def get_book(request: Call, symbol: FromPath[str]) -> Book:
     """Every live order, hidden ones too: by ranked price, then tier of Rule 3307, then time."""
     book = calls.core_of(calls.today(request), symbol).floor.book
     parked = [_book_order(order) for order in book.parked.values()]
@@ -103,7 +104,7 @@ async def get_book(request: Call, symbol: str) -> Book:
 
 
 @get("/v1/market/{symbol:path}")
-async def get_market(request: Call, symbol: str) -> Market:
+async def get_market(request: Call, symbol: FromPath[str]) -> Market:
     """The NBBO, away quotes, bands, status and last sale."""
     core = calls.core_of(calls.today(request), symbol)
     market = core.floor.market

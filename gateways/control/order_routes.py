@@ -4,6 +4,7 @@ from itertools import islice
 
 from litestar import get
 from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, FromQuery
 from msgspec import Struct
 
 from exchange.causes import Cause
@@ -96,7 +97,7 @@ class Trades(Struct):
 
 
 @get("/v1/orders/{order:int}")
-async def get_order(request: Call, order: int) -> OrderLife:
+async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
     """An order's life today, by any reference number that it has had."""
     life = explain(calls.today(request).sequencer.history.life(order))
     if not life:
@@ -109,10 +110,10 @@ async def get_order(request: Call, order: int) -> OrderLife:
 @get("/v1/orders")
 async def list_orders(
     request: Call,
-    port: str = "",
-    client_id: str = "",
-    mpid: str = "",
-    symbol: str = "",
+    port: FromQuery[str] = "",
+    client_id: FromQuery[str] = "",
+    mpid: FromQuery[str] = "",
+    symbol: FromQuery[str] = "",
     after: After = 0,
     limit: Limit = PAGE_SIZE,
 ) -> Orders:
@@ -148,7 +149,7 @@ async def list_orders(
 
 @get("/v1/trades")
 async def list_trades(
-    request: Call, symbol: str = "", after: After = 0, limit: Limit = PAGE_SIZE
+    request: Call, symbol: FromQuery[str] = "", after: After = 0, limit: Limit = PAGE_SIZE
 ) -> Trades:
     """Today's trades on our book, oldest first."""
     today = calls.today(request)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import msgspec
 from litestar import get, post
-from litestar.params import Parameter
+from litestar.params import FromPath, QueryParameter
 from msgspec import Struct
 
 from gateways.account import Account
@@ -43,9 +43,9 @@ async def list_ports(request: Call) -> Ports:
 @get("/v1/ports/{name:str}")
 async def get_port(
     request: Call,
-    name: str,
+    name: FromPath[str],
     received: Annotated[
-        int, Parameter(ge=0, description="Wait up to 10 s until it has acted on this many.")
+        int, QueryParameter(ge=0, description="Wait up to 10 s until it has acted on this many.")
     ] = 0,
 ) -> PortState:
     """One port. `received` counts today's order messages, even those that got no answer."""

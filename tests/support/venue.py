@@ -7,6 +7,7 @@ import signal
 import sys
 import tomllib
 from decimal import Decimal
+from types import SimpleNamespace
 
 from gateways.decoding import read
 from psxsim.api import Api
@@ -17,7 +18,7 @@ from psxsim.service import Service
 from psxsim.settings import Settings
 
 HOST = "127.0.0.1"
-FREE_PORTS = "[listen]\nouch = 0\nfix = 0\nitch = 0\nfeed = 0\nhttp = 0\n"
+FREE_PORTS = "listen = {ouch = 0, fix = 0, itch = 0, feed = 0, http = 0}\n"
 PSXSIM = [sys.executable, "-P", "-m", "psxsim"]
 
 
@@ -76,13 +77,25 @@ async def spawned(toml, folder, *arguments, env=None):
         )
     try:
         # The banner follows the ready file, and its last line names the journal.
+        banner = ""
         while not (line := await process.stdout.readline()).startswith(b"Journal:"):
             assert line, log.read_text()
+            banner += line.decode()
         venue = Venue(json.loads(ready.read_text()))
-        venue.process, venue.log = process, log
+        venue.process, venue.log, venue.banner = process, log, banner
         yield venue
     finally:
         if process.returncode is None:
             with contextlib.suppress(ProcessLookupError):
                 process.send_signal(signal.SIGTERM)
         await process.communicate()
+
+
+async def psxsim(*arguments, env=None):
+    """Run the command to its end. Gives its `status`, `out` and `err`."""
+    pipe = asyncio.subprocess.PIPE
+    process = await asyncio.create_subprocess_exec(
+        *PSXSIM, *map(str, arguments), stdout=pipe, stderr=pipe, env=env
+    )
+    out, err = await process.communicate()
+    return SimpleNamespace(status=process.returncode, out=out.decode(), err=err.decode())
