@@ -17,6 +17,8 @@ from exchange.prices import MAX_PRICE, format_price, parse_price
 _T = TypeVar("_T")
 _MAX_QUOTED = 40
 _PLACE = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
+_NUMBERS = (inspect.IntType, inspect.FloatType)
+_NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,9})?")
 _json = msgspec.json.Decoder(float_hook=Decimal)  # A price never passes through a float.
 
 
@@ -96,6 +98,8 @@ def _tidy(data: object, kind: inspect.Type, place: str) -> object:
         return _choose(data, [member.value for member in kind.cls], place)
     if isinstance(kind, inspect.LiteralType) and isinstance(data, str):
         return _choose(data, [str(value) for value in kind.values], place)
+    if isinstance(kind, _NUMBERS) and isinstance(data, str) and _NUMBER.fullmatch(data.strip()):
+        data = Decimal(data)  # Templates and spreadsheets quote everything.
     if isinstance(kind, inspect.IntType) and isinstance(data, Decimal):
         # Spreadsheets and data frames write 100 as 100.0.
         is_whole = data.is_finite() and abs(data.adjusted()) < 18 and data == data.to_integral()

@@ -32,4 +32,5 @@ def read_text(path: Path) -> str:
         text = data.decode("cp1252", "replace")
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # Text pasted from a web page has no-break spaces.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")

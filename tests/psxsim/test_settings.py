@@ -24,6 +24,8 @@ AS_SAVED = {
     "UTF-16": CLEAN.encode("utf-16"),
     "Windows-1252": CLEAN.encode("cp1252"),
     "a number for the price": CLEAN.replace('"10.50"', "10.5").encode(),
+    "a number in quotes": CLEAN.replace("algorithm", 'round_lot = "100"\nalgorithm').encode(),
+    "no-break spaces": CLEAN.replace(" = ", "\xa0=\xa0").encode(),
     "other letter case": CLEAN.replace("pro-rata", "Pro_Rata").replace("mpid", "MPID").encode(),
     "small letters": CLEAN.replace("BRK.B", "brk.b").replace("ALFA", "alfa").encode(),
 }
