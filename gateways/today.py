@@ -1,5 +1,6 @@
 """One trading day: its journal, and everything that the journal's inputs build."""
 
+from exchange.declarations import Declarations
 from exchange.journal import Journal
 from exchange.sequencer import Sequencer
 from gateways.directory import Directory
@@ -12,3 +13,4 @@ class Today:
         self.venue = self.sequencer.venue
         self.itch = ItchPublisher(self.sequencer)
         self.directory = Directory(self.sequencer, self.itch.stream)
+        self.declared = Declarations(self.sequencer)

@@ -25,7 +25,6 @@ from gateways.specs import Origin
 from gateways.today import Today
 from gateways.turns import Turns
 from psxsim.data_folder import DataFolder, journals_in, ordinal_of
-from psxsim.declarations import Declarations
 from psxsim.settings import Settings
 
 _log = structlog.get_logger()
@@ -91,7 +90,7 @@ class Days:
 
     def _replay_last(self) -> Today | None:
         for path in reversed(journals_in(self._folder.path)):
-            today = self._today(Journal(path))
+            today = Today(Journal(path))
             try:
                 today.sequencer.replay()
             except BaseException:
@@ -103,14 +102,9 @@ class Days:
             path.unlink()
         return None
 
-    def _today(self, journal: Journal) -> Today:
-        today = Today(journal)
-        self._declarations = Declarations(today.sequencer)
-        return today
-
     def _open(self, ordinal: int, start_ns: int) -> Today:
         date = calendar.trading_date(self._end_of_day(start_ns))
-        return self._today(Journal(self._folder.journal_path(ordinal, date)))
+        return Today(Journal(self._folder.journal_path(ordinal, date)))
 
     def _first_instant(self) -> int:
         clock = self._settings.clock
@@ -144,7 +138,7 @@ class Days:
         """As the day left them, but for those that the venue file has changed since."""
         declared = [spec.command() for spec in self._settings.symbol]
         edited = {
-            listing.symbol: listing for listing in declared if self._declarations.is_edited(listing)
+            listing.symbol: listing for listing in declared if yesterday.declared.is_edited(listing)
         }
         return [
             edited.get(command.symbol, command) if isinstance(command, ListSymbol) else command
@@ -183,7 +177,7 @@ class Days:
         for listing in declared:
             if listing.symbol not in today.venue.cores:
                 today.sequencer.submit(listing)
-        self._declarations.record(declared)
+        today.declared.record(declared)
 
         self.hub.comp_id = options.comp_id
         in_file = {self.hub.define_port(spec, Origin.FILE) for spec in settings.port}
@@ -197,6 +191,6 @@ class Days:
         if clock is not self._settings.clock.mode:
             raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
         for i, spec in enumerate(self._settings.symbol):
-            if self._declarations.is_edited(spec.command()):
+            if self.hub.today.declared.is_edited(spec.command()):
                 cause = f"{spec.name} is listed differently in the stored day"
                 raise InputError(f"symbol[{i}]: {cause}: {remedy}")
