@@ -29,6 +29,7 @@ def enter(floor: Floor, order: Order, announcement: OrderEvent) -> None:
     order.peg_price = NO_PRICE
     order.collar = UNLIMITED if terms.peg is None else pegging.collar(terms.peg, view)
     aimed = pricing.aim(order, view, False)
+    pegging.keep_price(order, view)
     announcement.price = ordinary(aimed.aim or order.limit)
     announcement.displayed_price = ordinary(aimed.displayed)
     if aimed.has_price():
@@ -41,7 +42,6 @@ def enter(floor: Floor, order: Order, announcement: OrderEvent) -> None:
         if placement.cause is not None and placement.has_price():
             _announce_slide(floor, order, placement, announcement)
         come_to_rest(floor, order, placement)
-    floor.replenish()
 
 
 def come_to_rest(floor: Floor, order: Order, placement: Placement) -> None:
@@ -79,6 +79,7 @@ def _trade(floor: Floor, order: Order, aimed: Placement) -> Placement:
         price = pricing.reach(order, aimed, view, is_sweep)
         aim = price if terms.discretion else aimed.aim  # F12
         cause = taking.take(floor, order, price, aim, terms.sweep, True)
+    floor.replenish()
 
     if passes_collar:
         return cancel(Cause.COLLAR)

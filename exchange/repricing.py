@@ -68,6 +68,7 @@ def _move(floor: Floor, orders: list[Order], is_endless: bool) -> bool:
             gives_up = is_endless and placement.has_price()
             verdicts.append((order, cancel(Cause.ENDLESS) if gives_up else placement))
         elif not order.is_held:
+            pegging.keep_price(order, floor.market.view(order.is_buy))
             floor.watch(order.is_buy).set(order)
 
     for order, placement in verdicts:
@@ -78,7 +79,6 @@ def _move(floor: Floor, orders: list[Order], is_endless: bool) -> bool:
         if placement.has_price() or placement.parks:  # By its turn, a peg may have a price again.
             floor.market.refresh()
             _reenter(floor, order, placement)
-            floor.replenish()
     return bool(verdicts)
 
 
@@ -104,6 +104,7 @@ def _reenter(floor: Floor, order: Order, placement: Placement) -> None:
         _announce(floor, order, placement, placement.cause)
         price = pricing.reach_from(order, placement.ranked)
         taking.take(floor, order, price, placement.aim, None, False)
+    floor.replenish()
     if order.open_shares:
         entry.come_to_rest(floor, order, entry.checked(floor, order, placement))
 
@@ -113,6 +114,7 @@ def _follow(floor: Floor, order: Order) -> Placement:
     view, terms = floor.market.view(order.is_buy), order.terms
     aimed = pricing.aim(order, view, True)
     placement = repriced_repeatedly.belongs(order, aimed, view)
+    pegging.keep_price(order, view)
     if not placement.has_price():
         return placement
     if pegging.passes_collar(order, aimed.aim, view):
@@ -135,6 +137,7 @@ def _follow(floor: Floor, order: Order) -> Placement:
     if not is_post_only or floor.events[-1] is announcement:
         return placement
     # What it was to be kept behind, it has now taken.
+    floor.replenish()
     assert isinstance(announcement, Repriced)
     placement = pricing.rest(order, aimed, view, False) if order.open_shares else slid
     if placement.has_price():

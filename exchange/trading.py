@@ -121,13 +121,17 @@ class Floor:
             self.events.append(Parked(order, placement.cause, 0, self.market.state))
 
     def replenish(self) -> None:
-        """R6: only once the taker is done, or a reserve would jump the hidden queue."""
+        """R6: only once the taker is done, or a reserve would jump the hidden queue.
+
+        It comes before the taker rests, which must not lock a new slice (F5).
+        """
         if not self._touched_reserves:
             return
         for order in self._touched_reserves:
             if self.book.needs_slice(order):
                 self._cut_slice(order)
         self._touched_reserves.clear()
+        self.market.refresh()
 
     def cancel(self, order: Order, shares: int, cause: Cause) -> None:
         last = self.events[-1] if self.events else None

@@ -8,7 +8,7 @@ from typing import Final
 from exchange.causes import Cause
 from exchange.market import View
 from exchange.order import Order
-from exchange.prices import CENT, DOLLAR, UNLIMITED
+from exchange.prices import CENT, DOLLAR, NO_PRICE, UNLIMITED
 from exchange.rules import market_maker_peg
 from exchange.terms import Peg
 
@@ -33,10 +33,17 @@ def price(order: Order, peg: Peg, view: View) -> int:
     if followed == -UNLIMITED or order.terms.is_midpoint():
         return followed
     if peg is Peg.MARKET_MAKER:
-        pegged = order.peg_price = market_maker_peg.price(followed, order.peg_price, view)
+        pegged = market_maker_peg.price(followed, order.peg_price, view)
     else:
         pegged = view.listing.on_tick(followed + order.signed(order.terms.peg_offset))
     return pegged if order.can_have(pegged) else -UNLIMITED
+
+
+def keep_price(order: Order, view: View) -> None:
+    """F18: a Market Maker Peg drifts from the price that it took, not from one it was judged by."""
+    if order.terms.peg is Peg.MARKET_MAKER:
+        pegged = price(order, Peg.MARKET_MAKER, view)
+        order.peg_price = NO_PRICE if pegged == -UNLIMITED else pegged
 
 
 def missing_cause(order: Order, view: View) -> Cause:
