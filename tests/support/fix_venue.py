@@ -9,7 +9,6 @@ from decimal import Decimal
 from exchange.journal import Journal
 from gateways.today import Today
 from psxsim.data_folder import journals_in
-from psxsim.declarations import Declarations
 from tests.support.venue import running
 
 VERSIONS = ("FIX.4.2", "FIX.4.4")
@@ -40,9 +39,7 @@ async def replayed(toml, data, **options):
     assert journals_in(data)
     for path in journals_in(data):
         with contextlib.closing(Journal(path)) as journal:
-            sequencer = Today(journal).sequencer
-            Declarations(sequencer)
-            sequencer.replay()
+            Today(journal).sequencer.replay()
 
 
 def pick(messages, *tags):
