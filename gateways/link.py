@@ -14,6 +14,7 @@ from gateways.turns import Turns
 MAX_CONNECTIONS: Final = 4096
 _MAX_BACKLOG_BYTES: Final = 64 * 1024
 _LINGER_SECONDS: Final = 2.0
+_HALF_CLOSED_SECONDS: Final = 30.0  # To read the last replies in, for a client that only listens.
 
 _log: Final = structlog.get_logger()
 
@@ -105,10 +106,11 @@ class Link(asyncio.Protocol):
         conversation = self.conversation
         if self._closing:
             return
-        is_last = conversation.is_closed() or self._drained
+        is_last = conversation.is_closed()
         if (self._writing or is_last) and conversation.has_output():
             self._transport.write(conversation.take_output())
-        if is_last or (conversation.is_closed() and not conversation.has_output()):
+        is_ending = self._drained or conversation.is_closed()
+        if is_last or (is_ending and not conversation.has_output()):
             self._linger()
         elif self._writing and conversation.has_output():
             self._turns.wake(self)
@@ -116,7 +118,8 @@ class Link(asyncio.Protocol):
     def _linger(self) -> None:
         """Closing with input unread would reset the connection, and lose our last words."""
         self._closing = True
-        asyncio.get_running_loop().call_later(_LINGER_SECONDS, self._transport.abort)
+        seconds = _LINGER_SECONDS if self.conversation.is_closed() else _HALF_CLOSED_SECONDS
+        asyncio.get_running_loop().call_later(seconds, self._transport.abort)
         if self._input_ended:
             self._transport.close()
             return

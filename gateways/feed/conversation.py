@@ -1,10 +1,13 @@
 """A connection to the feed port: one JSON object per line, in both directions."""
 
 import re
+from codecs import BOM_UTF8
 from hmac import compare_digest
 from typing import Final
 
 from exchange.calendar import SECOND_NS
+from exchange.commands import ListSymbol
+from exchange.listing import MAX_SYMBOLS
 from gateways.conversation import Conversation
 from gateways.decoding import InputError
 from gateways.feed import objects
@@ -16,7 +19,9 @@ MAX_LINE_BYTES: Final = 1024 * 1024  # A subscription may name every symbol.
 MAX_UNREAD_BYTES: Final = 32 * 1024 * 1024
 _LOGIN_TIMEOUT_NS: Final = 30 * SECOND_NS
 _HTTP_REQUEST: Final = re.compile(rb"[A-Z]+ /")
-_LOG_IN: Final = 'send {"type": "login", "token": ...} first, with the venue\'s PSXSIM_TOKEN'
+_UTF_16: Final = re.compile(rb"\xff\xfe|\xfe\xff|\{\x00|\x00\{")
+_LOG_IN: Final = 'Send {"type": "login", "token": ...} first, with the venue\'s PSXSIM_TOKEN.'
+_NO_LOGIN: Final = "this port needs a login"
 
 
 class FeedConversation(Conversation):
@@ -29,6 +34,7 @@ class FeedConversation(Conversation):
         self._buffer = bytearray()
         self._searched = 0  # How much of the buffer is known to hold no line end.
         self._skipping = False  # The rest of a line that is too long.
+        self._after_return = False
         self._line_number = 0
         self._output: list[bytes] = []
         self._output_bytes = 0
@@ -39,8 +45,12 @@ class FeedConversation(Conversation):
         return len(self._buffer) - self._searched
 
     def feed(self, data: bytes, now_ns: int) -> None:
-        if not self._closed:
-            self._buffer += data
+        if self._closed:
+            return
+        # Any of the three line ends becomes LF, also a CRLF that comes in two pieces.
+        rest = data.removeprefix(b"\n") if self._after_return else data
+        self._after_return = data.endswith(b"\r")
+        self._buffer += rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
     def end_of_input(self) -> None:
         """A file's last line often has no line end."""
@@ -51,13 +61,13 @@ class FeedConversation(Conversation):
             line = None if self._closed else self._next_line()
             if line is None:
                 return False
-            if line.strip():
+            if line.removeprefix(BOM_UTF8).strip():
                 self._on_line(line)
         return True
 
     def tick(self) -> None:
         if not self._logged_in and self._hub.monotonic_ns - self._connected_ns > _LOGIN_TIMEOUT_NS:
-            self._refuse(_LOG_IN)
+            self._refuse(_NO_LOGIN, _LOG_IN)
 
     def has_output(self) -> bool:
         return bool(self._output)
@@ -93,11 +103,13 @@ class FeedConversation(Conversation):
         self._output_bytes += len(line)
         if self._output_bytes > MAX_UNREAD_BYTES:
             self.take_output()
-            self._refuse(f"{MAX_UNREAD_BYTES >> 20} MB went unread: reconnect and subscribe again")
+            self._refuse(f"{MAX_UNREAD_BYTES >> 20} MB went unread", "Reconnect and subscribe.")
         self.wake()
 
     def _next_line(self) -> bytes | None:
         buffer = self._buffer
+        if not self._line_number and self._refuses_opening(bytes(buffer[:16])):
+            return None
         end = buffer.find(b"\n", self._searched)
         length = len(buffer) if end < 0 else end
         if length > MAX_LINE_BYTES and not self._skipping:
@@ -115,18 +127,19 @@ class FeedConversation(Conversation):
         self._line_number += 1
         return line
 
-    def _on_line(self, line: bytes) -> None:
+    def _refuses_opening(self, opening: bytes) -> bool:
         # A web page can post to any port, and its body would otherwise be obeyed.
-        if self._line_number == 1 and _HTTP_REQUEST.match(line):
-            self._refuse("this port takes JSON lines; the API is on the HTTP port")
-            return
+        if _HTTP_REQUEST.match(opening):
+            self._refuse("this port takes JSON lines", "Use the HTTP port for the API.")
+        elif _UTF_16.match(opening):
+            self._refuse("this looks like UTF-16", "Save or send it as UTF-8.")
+        return self._closed
+
+    def _on_line(self, line: bytes) -> None:
         try:
             self._obey(objects.read_line(line))
         except InputError as error:
-            if self._logged_in:
-                self._complain(self._line_number, str(error))
-            else:
-                self._refuse(_LOG_IN)
+            self._complain(self._line_number, str(error))
 
     def _obey(self, item: objects.Line) -> None:
         hub, venue = self._hub, self._hub.today.venue
@@ -135,17 +148,28 @@ class FeedConversation(Conversation):
                 item.token.encode(), hub.token.encode()
             )
             if not self._logged_in:
-                self._refuse("the token is wrong")
+                self._refuse("the token is wrong", _LOG_IN)
         elif not self._logged_in:
-            self._refuse(_LOG_IN)
+            self._refuse(_NO_LOGIN, _LOG_IN)
         elif isinstance(item, objects.Subscribe):
-            for symbol in item.symbols or ():
-                if symbol not in venue.cores and not venue.would_list(symbol):
-                    raise InputError(objects.unknown_symbol(symbol, venue))
+            self._list_on_first_use(item.symbols or [])
             self._subscribe(item.symbols)
         else:
             for command in objects.commands_for([item], venue):
                 hub.today.sequencer.submit(command)
+
+    def _list_on_first_use(self, symbols: list[str]) -> None:
+        """So that each has a state to send. Raises InputError unless all can be listed."""
+        today = self._hub.today
+        venue = today.venue
+        unlisted = [symbol for symbol in dict.fromkeys(symbols) if symbol not in venue.cores]
+        for symbol in unlisted:
+            if not venue.would_list(symbol):
+                raise InputError(objects.unknown_symbol(symbol, venue))
+        if len(venue.cores) + len(unlisted) > MAX_SYMBOLS:
+            raise InputError(f"a venue lists at most {MAX_SYMBOLS} symbols")
+        for symbol in unlisted:
+            today.sequencer.submit(ListSymbol(symbol))
 
     def _subscribe(self, symbols: list[str] | None) -> None:
         """A later subscription adds to an earlier one."""
@@ -155,11 +179,14 @@ class FeedConversation(Conversation):
         self.symbols = None if before is None or self.symbols is None else before | self.symbols
 
     def _complain(self, line_number: int, cause: str) -> None:
+        if not self._logged_in:  # The cause could quote a token.
+            self._refuse(_NO_LOGIN, _LOG_IN)
+            return
         self.say(encode({"type": "error", "message": f"line {line_number}: {cause}"}))
         self.warn(f"Ignored feed line {line_number}: {cause}", "Correct it and send it again.")
 
-    def _refuse(self, cause: str) -> None:
+    def _refuse(self, cause: str, remedy: str) -> None:
         if not self._closed:
-            self.say(encode({"type": "error", "message": cause}))
-            self._notices.add_last(WARNING, f"Closed a feed connection: {cause}.", "")
+            self.say(encode({"type": "error", "message": f"{cause}. {remedy}"}))
+            self._notices.add_last(WARNING, f"Closed a feed connection: {cause}.", remedy)
             self._closed = True

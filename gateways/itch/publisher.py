@@ -17,9 +17,11 @@ from exchange.public_events import (
     Withdrawn,
 )
 from exchange.sequencer import Sequencer, Subscriber
+from gateways.account import Account
 from gateways.itch import itch50
 from gateways.layout import Layout
 from gateways.soup.packets import sequenced
+from gateways.specs import Origin
 
 _PHASES: Final = {
     Phase.START_OF_DAY: b"O",
@@ -39,6 +41,8 @@ class ItchPublisher(Subscriber):
         self.stream = sequencer.open_stream("#itch")
         self._day = sequencer.venue.day
         self._stocks = [b""]  # By locate.
+        self._sources = sequencer.sources
+        self._positions: set[tuple[str, int]] = set()  # The MPIDs and locates announced.
         sequencer.subscribers.append(self)
 
     def publish(self, event: PublicEvent) -> None:
@@ -57,6 +61,8 @@ class ItchPublisher(Subscriber):
         elif isinstance(event, Listed):
             self._listed(event.listing)
         elif isinstance(event, PhaseBegan):
+            if event.phase is Phase.SYSTEM_OPEN:
+                self._register_market_makers()
             self._send(itch50.SYSTEM_EVENT, 0, 0, (_PHASES[event.phase],))
         elif isinstance(event, BreakerTripped) and event.level:
             self._send(itch50.CIRCUIT_BREAKER_STATUS, 0, 0, (b"%d" % event.level,))
@@ -70,8 +76,8 @@ class ItchPublisher(Subscriber):
         side = b"B" if event.is_buy else b"S"
         add = (event.reference, side, event.shares, self._stocks[locate], event.price)
         if event.mpid:
-            mpid = event.mpid.encode("ascii", "replace").ljust(4)
-            self._send(itch50.ADD_ORDER_ATTRIBUTED, locate, 0, (*add, mpid))
+            self._register(event.mpid, locate)
+            self._send(itch50.ADD_ORDER_ATTRIBUTED, locate, 0, (*add, _mpid(event.mpid)))
         else:
             self._send(itch50.ADD_ORDER, locate, 0, add)
 
@@ -114,6 +120,26 @@ class ItchPublisher(Subscriber):
         self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
         self._news(listing.locate, SetShortSaleTest(listing.symbol, False))
 
+    def _register_market_makers(self) -> None:
+        """A declared market maker is one in every symbol. Any other registers by quoting."""
+        facts = [source.fact for source in self._sources.values() if isinstance(source, Account)]
+        mpids = {
+            mpid
+            for fact in facts
+            if fact.spec.market_maker and fact.origin is not Origin.LOGIN and not fact.retired
+            for mpid in (fact.spec.mpid, *fact.spec.firms)
+            if mpid
+        }
+        for mpid in sorted(mpids):
+            for locate in range(1, len(self._stocks)):
+                self._register(mpid, locate)
+
+    def _register(self, mpid: str, locate: int) -> None:
+        if (mpid, locate) not in self._positions:
+            self._positions.add((mpid, locate))
+            position = (_mpid(mpid), self._stocks[locate], b"Y", b"N", b"A")
+            self._send(itch50.PARTICIPANT_POSITION, locate, 0, position)
+
     def _news(self, locate: int, command: SymbolCommand) -> None:
         stock = self._stocks[locate]
         if isinstance(command, SetStatus):
@@ -127,3 +153,7 @@ class ItchPublisher(Subscriber):
         timestamp = (self._day.now_ns - self._day.midnight_ns).to_bytes(6, "big")
         message = layout.struct.pack(layout.type, locate, tracking, timestamp, *body)
         self.stream.append(sequenced(message))
+
+
+def _mpid(mpid: str) -> bytes:
+    return mpid.encode("ascii", "replace").ljust(4)

@@ -1,5 +1,6 @@
 """An OUCH 4.2 port: messages into commands, and events into messages."""
 
+import re
 from typing import Final, cast
 
 from exchange.calendar import SECOND_NS
@@ -22,7 +23,9 @@ from exchange.sequencer import Sequencer
 from exchange.streams import Stream
 from exchange.terms import OrderType, Peg, Side, Sweep, Terms, TimeInForce
 from gateways import reasons
+from gateways.conversation import Conversation
 from gateways.ouch import ouch42
+from gateways.ouch.bbo_weight import bbo_weight
 from gateways.soup.account import SoupAccount
 from gateways.specs import PortFact
 
@@ -39,6 +42,7 @@ _TYPES: Final = {
 _PEGS: Final = {b"M": Peg.MIDPOINT, b"W": Peg.MIDPOINT_POST_ONLY}
 _SWEEPS: Final = {b"Y": Sweep.ISO, b"y": Sweep.TRADE_AT}
 _CAPACITIES: Final = (b"A", b"P", b"R")
+_MPID: Final = re.compile("[A-Z0-9]+")
 _UNTIL_MARKET_CLOSE: Final = 99_998
 _SYSTEM_HOURS: Final = 99_999
 
@@ -60,6 +64,7 @@ class OuchAccount(SoupAccount):
         self._live: dict[bytes, Order] = {}
         self._new_token = b""  # Of the replace being applied.
         self._dead_order = 0  # Reported with state D, after which nothing more may follow.
+        self._logged_late: set[int] = set()  # Message types, on the present connection.
 
     def find(self, client_id: str) -> int:
         return self._used.get(client_id.encode("latin-1", "replace").ljust(14), 0)
@@ -73,6 +78,10 @@ class OuchAccount(SoupAccount):
     def system_event(self, code: bytes) -> bytes:
         return ouch42.SYSTEM_EVENT.struct.pack(b"S", self.timestamp(), code)
 
+    def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
+        self._logged_late.clear()
+        super().disconnected(conversation, day_is_over)
+
     # Inbound.
 
     def receive(self, message: bytes) -> None:
@@ -83,7 +92,7 @@ class OuchAccount(SoupAccount):
             return
         order = self._live.get(token)
         if order is None:
-            self._ignore_change(token)
+            self._ignore_change(kind, token)
         elif kind == _CANCEL_TYPE:
             size: int = ouch42.CANCEL_ORDER.struct.unpack(message)[2]
             self._cancel(order, size)
@@ -98,6 +107,8 @@ class OuchAccount(SoupAccount):
             return
         terms, refusal = self._read(message)
         firm = _text(message[36:40]) or self.port.mpid
+        if firm != self.port.mpid and _MPID.fullmatch(firm) is None:
+            refusal = Cause.BAD_FIRM  # Even a venue that takes any firm takes only an MPID.
         order = Order(self.port, firm, _text(message[20:28]), terms)
         self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
 
@@ -168,16 +179,25 @@ class OuchAccount(SoupAccount):
             "Give every order and replace a new token, also after reconnecting.",
         )
 
-    def _ignore_change(self, token: bytes) -> None:
-        # A change that loses the race with a fill is ordinary, and is not worth a warning.
-        if token not in self._used:
-            cause = f"Ignored a change to token {_text(token)!a}, which no order has had."
-            self.warn(cause, "Name the order by its newest token, padded with spaces.")
+    def _ignore_change(self, kind: int, token: bytes) -> None:
+        is_known = token in self._used
+        # Losing the race with a fill is ordinary, and must not crowd real faults out of the log.
+        if not self.conversations or (is_known and kind in self._logged_late):
+            return
+        ignored = f"Ignored {ouch42.INBOUND[bytes([kind])].name} for token {_text(token)!a}"
+        remedy = "Name a live order by its newest token, padded with spaces."
+        if is_known:
+            self._logged_late.add(kind)
+            cause = f"{ignored}: order {self._used[token]} has finished, or has a newer token."
+            self.warn(cause, f"{remedy} Only this connection's first such message is logged.")
+        else:
+            self.warn(f"{ignored}, which no order has had.", remedy)
 
     def _ignore_modify(self, order: Order, cause: Cause) -> None:
         self.warn(
             f"Ignored a Modify of {order.terms.client_id!a}: {cause}.",
-            "A Modify keeps a buy a buy, and gives a total of 1 to 999,999 shares.",
+            "A Modify changes side only among S, T and E, gives a total of 1 to 999,999 shares, "
+            "and cannot enlarge an order during a halt.",
         )
 
     # Outbound.
@@ -227,12 +247,13 @@ class OuchAccount(SoupAccount):
             *(event.reference, capacity if capacity in _CAPACITIES else b"O", iso, min_qty, cross),
             b"D" if event.dead else b"L",
         )
+        weight = bbo_weight(event, self.sequencer.venue.cores[order.symbol])
         if isinstance(event, Replaced):
             previous = event.previous_client_id.encode("latin-1").ljust(14)
             del self._live[previous]
-            self.send(ouch42.REPLACED.struct.pack(b"U", *body, previous, b" "))
+            self.send(ouch42.REPLACED.struct.pack(b"U", *body, previous, weight))
         else:
-            self.send(ouch42.ACCEPTED.struct.pack(b"A", *body, b" "))
+            self.send(ouch42.ACCEPTED.struct.pack(b"A", *body, weight))
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
         if event.order.id == self._dead_order:
@@ -257,7 +278,8 @@ class OuchAccount(SoupAccount):
             self._rejected(event, self._new_token)
         else:
             self.warn(
-                f"A Replace of {order.terms.client_id!a} was invalid, which cancels the order.",
+                f"A Replace of {order.terms.client_id!a} was invalid ({event.cause}), "
+                "which cancels the order.",
                 f"Run `psxsim explain {order.id}` for the reason.",
             )
 

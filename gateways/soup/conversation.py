@@ -4,18 +4,20 @@ from hmac import compare_digest
 from typing import Final
 
 from exchange.calendar import SECOND_NS
+from exchange.streams import Stream
 from gateways.account import Account
 from gateways.conversation import Conversation
 from gateways.hub import Hub
 from gateways.notices import INFO, WARNING, Notice, Notices
 from gateways.soup import packets
 from gateways.soup.account import SoupAccount
-from gateways.soup.session import Closed, LoginRequested, ServerConnection, first_sequence
+from gateways.soup.session import FRAMING, Closed, LoginRequested, ServerConnection, first_sequence
 from gateways.specs import Protocol
 
 _LOGIN_TIMEOUT_NS: Final = 30 * SECOND_NS
 _PIECE_BYTES: Final = 64 * 1024
 _ADD_THE_PORT: Final = "Add a [[port]] to the venue file, or set accept_any = true under [venue]."
+_NAME_THE_PORT: Final = "Send a username of 1 to 6 printable characters, padded with spaces."
 
 
 class SoupConversation(Conversation):
@@ -29,8 +31,11 @@ class SoupConversation(Conversation):
         self._notices = Notices()
         self._account: Account | None = None
         self._next = 0  # The number of the next message to send.
+        self._end = 0  # Once it has left the port, the first message that it is not sent.
         self._unsequenced = b""
         self._day_is_over = False
+        self._input_ended = False
+        self._holds_port = False
         self._closed = False
 
     def backlog(self) -> int:
@@ -40,10 +45,15 @@ class SoupConversation(Conversation):
         if not self._day_is_over:
             self._session.feed(data, now_ns)
 
+    def end_of_input(self) -> None:
+        self._input_ended = True
+
     def process(self, limit: int) -> bool:
         for _ in range(limit):
             event = None if self._closed or self._day_is_over else self._session.next_event()
             if event is None:
+                if self._input_ended:
+                    self._on_end_of_input()
                 return False
             if isinstance(event, bytes):
                 self._on_message(event)
@@ -64,7 +74,7 @@ class SoupConversation(Conversation):
 
     def has_output(self) -> bool:
         account = self._account
-        if account is not None and self._next < account.stream.next_unjournaled:
+        if account is not None and self._next < self._limit(account.stream):
             return True
         return bool(self._unsequenced) or (self._day_is_over and not self._closed)
 
@@ -73,12 +83,18 @@ class SoupConversation(Conversation):
         self._unsequenced = b""
         if self._account is not None:
             stream, size = self._account.stream, 0
-            while self._next < stream.next_unjournaled and size < _PIECE_BYTES:
+            limit = self._limit(stream)
+            while self._next < limit and size < _PIECE_BYTES:
                 first, after, data = stream.read(self._next)
+                if after > limit:
+                    after, data = (
+                        limit,
+                        data.removesuffix(packets.skip_packets(data, limit - first)),
+                    )
                 pieces.append(packets.skip_packets(data, self._next - first))
                 self._next = after
                 size += len(data)
-            if self._day_is_over and not self._closed and self._next == stream.next_unjournaled:
+            if self._day_is_over and not self._closed and self._next == limit:
                 pieces.append(packets.END_OF_SESSION)
                 self._close("The day has ended.", "")
         data = b"".join(pieces)
@@ -96,7 +112,7 @@ class SoupConversation(Conversation):
         self._notices.add(self._hub.monotonic_ns, WARNING, cause, remedy)
 
     def end_day(self) -> None:
-        self._day_is_over = self._account is not None
+        self._day_is_over = self._holds_port
 
     def hang_up(self, reason: str) -> None:
         if self._account is not None:
@@ -104,10 +120,22 @@ class SoupConversation(Conversation):
         self._closed = True
 
     def lost(self) -> None:
-        if self._account is not None:
-            self._close("The client closed the connection.", "")
-        elif self._session.backlog and not self._closed:
+        self._on_end_of_input()
+        self._closed = True
+
+    def _limit(self, stream: Stream) -> int:
+        return min(self._end, stream.next_unjournaled) if self._end else stream.next_unjournaled
+
+    def _on_end_of_input(self) -> None:
+        """The port is free at once for a client that reconnects. Replies still go out."""
+        is_cut_off = self.backlog() > 0
+        if self._holds_port and is_cut_off:
+            self._notices.add_last(WARNING, "The client left in the middle of a packet.", FRAMING)
+        elif self._holds_port:
+            self._notices.add_last(INFO, "The client closed the connection.", "")
+        elif self._account is None and is_cut_off:
             self._close("The client left before a whole Login Request.", "Send all 49 bytes.")
+        self._release_port()
 
     def _on_message(self, message: bytes) -> None:
         account = self._account
@@ -126,7 +154,9 @@ class SoupConversation(Conversation):
         account = hub.admit(self._protocol, login.username)
         session = hub.today.venue.day.session
         if isinstance(account, str):
-            self._refuse(packets.NOT_AUTHORIZED, login, account, _ADD_THE_PORT)
+            is_name = login.username.isascii() and login.username.isprintable() and login.username
+            remedy = _ADD_THE_PORT if is_name else _NAME_THE_PORT
+            self._refuse(packets.NOT_AUTHORIZED, login, account, remedy)
         elif not _is_password(login.password, hub.password_of(account)):
             remedy = "Send the password of the port in the venue file."
             self._refuse(packets.NOT_AUTHORIZED, login, "the password is wrong", remedy)
@@ -142,6 +172,7 @@ class SoupConversation(Conversation):
 
     def _accept(self, account: Account, session: str, requested: int) -> None:
         self._account = account
+        self._holds_port = True
         self.port_name = account.name
         self.session_name = session
         account.conversations.append(self)
@@ -163,8 +194,13 @@ class SoupConversation(Conversation):
             return
         self._closed = True
         self._notices.add_last(WARNING if remedy else INFO, cause, remedy)
+        self._release_port()
+
+    def _release_port(self) -> None:
         account = self._account
-        if account is not None:
+        if account is not None and self._holds_port:
+            self._holds_port = False
+            self._end = account.stream.next_number  # What leaving cancels awaits the next login.
             account.stream.readers.remove(self.wake)
             account.disconnected(self, self._day_is_over)
 

@@ -22,7 +22,7 @@ _CLOSED: Final = 3
 _UNSEQUENCED_DATA_BYTE: Final = 0x55
 _LOGIN_LENGTHS: Final = (47, 52)  # Version 4.1 appends a heartbeat timeout.
 
-_FRAMING: Final = (
+FRAMING: Final = (
     "Start every packet with a two-byte big-endian length that counts the type byte and the "
     "payload but not itself, then the type byte."
 )
@@ -175,15 +175,22 @@ class ServerConnection:
         if self._framer.has_packet():
             self._last_heard_ns = now_ns
         if now_ns - self._last_heard_ns > self._idle_timeout_ns:
-            self._shut()
-            return Closed(
-                f"The client sent nothing for {_seconds(self._idle_timeout_ns)}.",
-                "Send a Client Heartbeat ('R') after each second with nothing else to send.",
-            )
+            return self._time_out()
         if now_ns - self._last_sent_ns >= packets.HEARTBEAT_INTERVAL_NS:
             self._last_sent_ns = now_ns
             return packets.SERVER_HEARTBEAT
         return None
+
+    def _time_out(self) -> Closed:
+        limit = _seconds(self._idle_timeout_ns)
+        partly_sent = self.backlog > 0
+        self._shut()
+        if partly_sent:
+            return Closed(f"The client sent part of a packet, then nothing for {limit}.", FRAMING)
+        return Closed(
+            f"The client sent nothing for {limit}.",
+            "Send a Client Heartbeat ('R') after each second with nothing else to send.",
+        )
 
     def _check_login_timeout(self, now_ns: int) -> Closed | None:
         if now_ns - self._connected_ns <= self._login_timeout_ns:
@@ -244,7 +251,7 @@ def _check_header(header: bytes, logged_in: bool) -> Closed | None:
     if not 1 <= length <= MAX_PACKET_LENGTH:
         return Closed(
             f"The client sent a packet length of {length}; 1 to {MAX_PACKET_LENGTH} is allowed.",
-            _FRAMING,
+            FRAMING,
         )
     return _check_type(header[2:], length, logged_in) if len(header) > 2 else None
 
@@ -256,7 +263,7 @@ def _check_type(type: bytes, length: int, logged_in: bool) -> Closed | None:
                 "The client sent data before logging in.", "Send a Login Request ('L') first."
             )
         if length == 1:
-            return Closed("The client sent an Unsequenced Data packet with no message.", _FRAMING)
+            return Closed("The client sent an Unsequenced Data packet with no message.", FRAMING)
     elif type == packets.TYPE_LOGIN_REQUEST:
         if logged_in:
             return Closed("The client sent a second Login Request.", "Log in once per connection.")
@@ -267,7 +274,7 @@ def _check_type(type: bytes, length: int, logged_in: bool) -> Closed | None:
         if length != 1:
             return Closed(
                 f"The client sent a packet of type {_show(type)} with length {length}, not 1.",
-                "Put each order message inside an Unsequenced Data packet ('U'). " + _FRAMING,
+                "Put each order message inside an Unsequenced Data packet ('U'). " + FRAMING,
             )
     elif type != packets.TYPE_DEBUG:
         return Closed(
