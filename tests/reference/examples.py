@@ -419,12 +419,12 @@ PRICE_BANDS = {
         bands(9.50, 10.50), buy(1, 100, None),
         bands(9.70, 10.70), repriced(1, 10.70),
         bands(9.30, 10.30), repriced(1, 10.30),
-        bands(None, None), cancelled(1, 100, "band"),
+        bands(None, None), cancelled(1, 100, "R28 no bands"),
     ),
     "R28 with no bands it does not post": example(
         PRICE_TIME,
         sell(1, 100),
-        buy(9, 300, None), trade(1, 9, 100), cancelled(9, 200, "ioc"),
+        buy(9, 300, None), trade(1, 9, 100), cancelled(9, 200, "R28 no bands"),
     ),
     "R29 the passive side rests and does not trade": example(
         PRICE_TIME,

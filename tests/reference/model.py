@@ -26,12 +26,15 @@ An outcome is one of these tuples:
 A reason is "user", "ioc", "self-match", "band", "expired", or names the reading that cancels.
 """
 
+from dataclasses import replace
+
 from tests.reference import schedule
 from tests.reference.book import Book
 from tests.reference.market import Market
 from tests.reference.orders import Port, aggression
 from tests.reference.validation import (
     SIDE_OF_MARKING,
+    can_be_priced,
     order_from,
     valid_entry,
     valid_replacement,
@@ -138,10 +141,7 @@ class Model:
         """Rule 3306: a reduction on FIX keeps its place; any other change is a new entry."""
         on_ouch = order.port.protocol == "ouch"
         if not valid_replacement(order, command, self._venue.now()):
-            if on_ouch:
-                self._venue.cancel(order, "user")
-            else:
-                self._reject(order)
+            self._refuse_replacement(order)
             return
 
         open_shares = _open_after_change(order, command["shares"])
@@ -151,10 +151,18 @@ class Model:
         elif self._halted:
             self.paths["F25 replace refused"] += 1
             self._reject(order)
+        elif not can_be_priced(replace(order, limit=command["price"]), self._venue.now()):
+            self._refuse_replacement(order)
         else:
             self.paths["F29"] += order.minimum < order.entered_minimum <= open_shares
             order.limit, order.open = command["price"], open_shares
             self._venue.enter(order, command.get("sweep"))
+
+    def _refuse_replacement(self, order):
+        if order.port.protocol == "ouch":
+            self._venue.cancel(order, "user")
+        else:
+            self._reject(order)
 
     def _modify(self, order, command):
         if (

@@ -95,13 +95,13 @@ def resting_place(order, aim, book, now, sweep=None):
 
 
 def taking_limit(order, price):
-    """The furthest that an order priced at `price` takes: F10, F11."""
+    """The furthest that an order priced at `price` takes: F10, F11, F16."""
     if order.type == "midpoint-post-only":
         return price - aggression(order.side, 1)
     if order.type == "post-only" and price is not None:
         improvement = ONE_CENT if price >= ONE_DOLLAR else -(-price * 3 // 1000)
         return price - aggression(order.side, improvement)
-    return price
+    return least_aggressive(order.side, price, order.collar)
 
 
 def may_cut_slice(order, now):

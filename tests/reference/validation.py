@@ -31,6 +31,10 @@ def order_from(command, market):
     if port.protocol == "fix":
         minimum -= minimum % market.round_lot  # Rule 3301B
 
+    expires_at = None
+    if command["tif"] == "timed":
+        expires_at = min(market.seconds + command["seconds"], schedule.SYSTEM_CLOSE)  # A3
+
     order = Order(
         id=command["id"],
         port=port,
@@ -38,7 +42,7 @@ def order_from(command, market):
         short=command["side"] == "short",
         limit=command["price"],
         tif=command["tif"],
-        expires_at=market.seconds + command["seconds"] if command["tif"] == "timed" else None,
+        expires_at=expires_at,
         type=kind,
         attributable=attributable,
         peg=peg,
@@ -67,7 +71,8 @@ def valid_entry(command, order, now):
         and _attributes_agree(command, order)
         and _valid_sweep(order, command.get("sweep"))
         and _within_its_hours(order, now.market)
-        and _has_valid_price(order, now)
+        and _has_valid_limit(order, now)
+        and can_be_priced(order, now)
     )
 
 
@@ -78,7 +83,7 @@ def valid_replacement(order, command, now):
         valid_shares(command["shares"])
         and replacement.is_market_order == order.is_market_order
         and _valid_sweep(order, command.get("sweep"))
-        and _has_valid_price(replacement, now)
+        and _has_valid_limit(replacement, now)
     )
 
 
@@ -137,15 +142,18 @@ def _within_its_hours(order, market):
     return market.system_hours
 
 
-def _has_valid_price(order, now):
+def _has_valid_limit(order, now):
     if order.limit is None:
-        if order.port.protocol == "ouch" or order.peg == "market-maker":
-            return False
-    elif not in_range(order.limit) or not on_tick(order.limit, now.pilot_group):
-        return False
+        return order.port.protocol != "ouch" and order.peg != "market-maker"
+    is_a_price = in_range(order.limit) and on_tick(order.limit, now.pilot_group)
+    return is_a_price and not too_low_for_its_type(order, order.limit)
 
+
+def can_be_priced(order, now):
+    """Step 3 of R21, for an order that is new or is to be made new: F11, F15."""
+    if order.tif == "market-day" and not now.market.market_hours:
+        return True  # F27: it is priced at the open.
     peg = peg_price(order, now)
     if order.peg and peg is None:
-        return False  # F15
-    prices = [order.limit, aim_of(order, peg, now)]
-    return not any(too_low_for_its_type(order, price) for price in prices)
+        return False
+    return not too_low_for_its_type(order, aim_of(order, peg, now))

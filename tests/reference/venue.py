@@ -4,14 +4,13 @@ from collections import Counter
 
 from tests.reference import pricing
 from tests.reference.matching import Taking, match
-from tests.reference.orders import least_aggressive, opposite, reaches
+from tests.reference.orders import beyond, least_aggressive, opposite, reaches
 from tests.reference.pegs import collar_of, passes_its_collar, passes_its_limit, peg_price
 from tests.reference.routing import ROUTES_AGAIN, next_quote
 from tests.reference.snapshot import Snapshot
 from tests.reference.verdicts import judge, price_again
 
-# A peg and a short sale can chase each other down, a tick every two rounds.
-MAX_ROUNDS = 100_000
+MAX_ROUNDS = 1_000  # F30
 
 
 class Venue:
@@ -56,6 +55,7 @@ class Venue:
         peg = order.peg_price = peg_price(order, now)
         if order.peg and peg is None:
             order.waiting = "parked"  # It had a price when it was held, and has lost it.
+            self.outcomes.append(("park", order.id))
             return
         if order.peg == "market-maker" and not now.best_without_pegs[order.side]:
             self.paths["F3 is the reference"] += self.market.last_sale is not None
@@ -74,14 +74,21 @@ class Venue:
             return
 
         self.paths["F24"] += order.is_market_order and order.held_to_permitted_price
-        executed_before = order.executed
+        first_outcome = len(self.outcomes)
         if order.route:
             self._route(order, aim, entering=True)
             now = self.now()
         self._take(order, self._taking_on_entry(order, aim, sweep, now), now)
         self._replenish()
         if order.open:
-            self._rest_on_entry(order, aim, sweep, has_traded=order.executed > executed_before)
+            self._rest_on_entry(order, aim, sweep, self._fill_prices(order, first_outcome))
+
+    def _fill_prices(self, taker, first_outcome):
+        return [
+            outcome[-1]
+            for outcome in self.outcomes[first_outcome:]
+            if outcome[0] in ("trade", "route") and taker.id in outcome[1:3]
+        ]
 
     def _taking_on_entry(self, order, aim, sweep, now):
         if order.discretion:
@@ -92,19 +99,25 @@ class Venue:
             price = aim
         return Taking(pricing.taking_limit(order, price), aim, sweep, entering=True)
 
-    def _rest_on_entry(self, order, aim, sweep, has_traded):
+    def _rest_on_entry(self, order, aim, sweep, fill_prices):
         now = self.now()
-        # 3100(a)(5)(E)(3). R28, F24: a market order needs a band to rest.
-        if order.tif in ("ioc", "fok") or (order.is_market_order and now.bands is None):
+        if order.tif in ("ioc", "fok"):  # 3100(a)(5)(E)(3)
             self.cancel(order, "ioc")
+            return
+        if order.is_market_order and now.bands is None:  # F24 too
+            self.cancel(order, "R28 no bands")
             return
         place = pricing.resting_place(order, aim, self.book, now, sweep)
         order.lock = place.lock
         self._count_slide(order, place, aim, sweep, now)
-        if order.type == "comply" and has_traded and place.lock and place.lock.under_3317:
+        if order.type == "comply" and fill_prices and place.lock and place.lock.under_3317:
             self.cancel(order, "F8 partly filled")  # 3317(d)(2), R30
-        else:
-            self._rest(order, place)
+            return
+        self._rest(order, place)
+        at_its_limit = place.rank == order.limit and place.shown in (None, order.limit)
+        fill_passes_it = any(beyond(order.side, price, place.rank) for price in fill_prices)
+        if order.open and fill_passes_it and not at_its_limit:
+            self.outcomes.append(("reprice", order.id, place.rank))  # F31
 
     def _count_slide(self, order, place, aim, sweep, now):
         away = now.away[opposite(order.side)]
@@ -170,25 +183,29 @@ class Venue:
         """R23, F19: rounds until nothing moves and no discretion is used. R33: not in a halt."""
         if self.market.status != "trading":
             return
-        for _ in range(MAX_ROUNDS):
+        rounds = 0
+        while True:
             now = self.now()
             orders = self._oldest_first()
-            if not self._reprice(orders, now) and not self._use_discretion(orders, now):
+            if self._reprice(orders, now, gives_up=rounds >= MAX_ROUNDS):
+                rounds += 1
+            elif not self._use_discretion(orders, now):
                 return
-        raise AssertionError(f"the review does not end: {self.outcomes[-6:]}")
 
     def _oldest_first(self):
         stamps = {entry.order: entry.stamp for entry in reversed(self.book.entries)}
         stamps |= {order: order.stamp for order in self.orders() if order.waiting}
         return sorted(stamps, key=stamps.get)
 
-    def _reprice(self, orders, now):
+    def _reprice(self, orders, now, gives_up):
         """One round. Returns whether it did anything."""
         verdicts = [(order, judge(order, self.book, now)) for order in orders]
         movers, cancelled = [], False
         for order, verdict in verdicts:
             if verdict.forgets_lock:
                 order.lock = None
+            if gives_up and verdict.action in ("move", "enter"):
+                verdict = verdict._replace(action="cancel", why="F30")
             if verdict.action == "cancel":
                 self.cancel(order, verdict.why)
                 cancelled = True
@@ -232,12 +249,14 @@ class Venue:
 
         if verdict.action == "stay":
             self.paths["F19 lifted and put back"] += 1
-        self.outcomes.append(("reprice", order.id, verdict.place.rank))
         order.peg_price = verdict.peg
         if passes_its_collar(order, verdict.aim, now):
             self._take_to_collar(order, verdict.aim, entering=False)
             return
+        report = len(self.outcomes)  # F31: the report comes first, whatever price it then gives.
+        self.outcomes.append(("reprice", order.id, verdict.place.rank))
         if order.route in ROUTES_AGAIN and next_quote(order, verdict.aim, self.market):
+            self.outcomes[report] = ("reprice", order.id, verdict.aim)
             self._route(order, verdict.aim, entering=False)
             now = self.now()
             verdict = price_again(order, self.book, now)
@@ -245,11 +264,19 @@ class Venue:
         if order.type != "post-only" and verdict.place:
             limit = pricing.taking_limit(order, verdict.place.rank)
             self._take(order, Taking(limit, verdict.aim), now)  # R24
-        elif order.type == "post-only" and not verdict.stands:  # F10, F20
-            limit = pricing.taking_limit(order, pricing.slide(order, verdict.aim, now).rank)
-            self._take(order, Taking(limit, verdict.aim), now)
+        elif order.type == "post-only":  # F10
+            rank = pricing.slide(order, verdict.aim, now).rank
+            self._take(order, Taking(pricing.taking_limit(order, rank), verdict.aim), now)
             self._replenish()
-            verdict = price_again(order, self.book, self.now())
+            if len(self.outcomes) > report + 1:  # It has taken, so it is slid afresh.
+                place = pricing.resting_place(order, verdict.aim, self.book, self.now())
+                verdict = verdict._replace(place=place)
+                if not order.open or place.exists():
+                    self.outcomes[report] = (
+                        "reprice",
+                        order.id,
+                        place.rank if order.open else rank,
+                    )
         self._replenish()
 
         if verdict.action == "cancel":

@@ -24,7 +24,6 @@ class Verdict(NamedTuple):
     place: Place | None = None
     aim: int | None = None
     peg: int | None = None
-    stands: bool = False  # F20: it is where it is only because it shows that price already.
     forgets_lock: bool = False
 
 
@@ -49,7 +48,7 @@ def price_again(order, book, now):
     if order.peg and passes_its_limit(order, peg):
         return Verdict("cancel", "F18 past its limit")
     if order.is_market_order and now.bands is None:
-        return Verdict("cancel", "band")  # R28, F24
+        return Verdict("cancel", "R28 no bands")
 
     allowed = held_to_band(order, least_aggressive(side, order.limit, peg), now)
     aim = held_to_permitted_price(order, allowed, now)
@@ -69,7 +68,7 @@ def price_again(order, book, now):
         return Verdict("cancel", "F9 in a review")
 
     why = _reason_to_move(order, place, aim, stands, book, now)
-    return Verdict("move" if why else "stay", why, place, aim, peg, stands)
+    return Verdict("move" if why else "stay", why, place, aim, peg)
 
 
 def _reason_to_move(order, place, aim, stands, book, now):
@@ -83,7 +82,7 @@ def _reason_to_move(order, place, aim, stands, book, now):
         return "F13 routes again"
     if place.rank != order.rank or place.shown != order.shown:
         return "F20 falls back" if stands else f"F20 follows, peg {order.peg}"
-    if order.type == "post-only" and not stands:
+    if order.type == "post-only":
         limit = taking_limit(order, slide(order, aim, now).rank)
         if could_take(book, order, Taking(limit, aim), now):
             return "F20 could take"

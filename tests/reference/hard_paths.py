@@ -1,15 +1,8 @@
-"""The national streams repeat and reach the hard paths, and the model stays lawful on them."""
+"""The paths that the national streams must reach, or agreeing on them would prove little."""
 
 from collections import Counter
 
-import pytest
-
 from tests.reference import schedule
-from tests.reference.model import Model
-from tests.reference.streams import generate_national
-
-SEEDS = range(150)
-COMMANDS = 400
 
 HARD_PATHS = [
     *("F1 odd lot", "F1 outside the bands", "F1 off the tick"),
@@ -56,17 +49,6 @@ HARD_PATHS = [
 ]
 
 
-def model_for(setup):
-    return Model(
-        setup.algorithm,
-        setup.round_lot,
-        setup.pilot_group,
-        setup.luld_tier,
-        setup.prior_close,
-        setup.start_seconds,
-    )
-
-
 def paths_in_the_commands(setup, commands):
     """The readings that are about what is sent, and so have no branch of their own to count."""
     seen, seconds, upper = Counter(), setup.start_seconds, None
@@ -86,31 +68,3 @@ def paths_in_the_commands(setup, commands):
             seen["F28 not a market maker"] += command["type"] == "display" and not port.market_maker
             seen["F28 primary peg with an offset"] += offset and command["peg"] == "primary"
     return seen
-
-
-def test_a_seed_gives_one_stream():
-    assert generate_national(1, 200) == generate_national(1, 200) != generate_national(2, 200)
-
-
-def test_streams_reach_every_hard_path():
-    seen = Counter()
-    for seed in SEEDS:
-        setup, commands = generate_national(seed, COMMANDS)
-        model = model_for(setup)
-        seen.update(outcome[0] for command in commands for outcome in model.apply(command))
-        seen += model.paths + paths_in_the_commands(setup, commands)
-
-    assert [path for path in HARD_PATHS if not seen[path]] == []
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_what_we_show_is_on_the_tick_and_neither_locked_nor_crossed(seed):
-    setup, commands = generate_national(seed, COMMANDS)
-    model = model_for(setup)
-    for command in commands:
-        model.apply(command)
-        bids, offers = ([row[3] for row in model.book(side) if row[3]] for side in ("buy", "sell"))
-
-        assert not (bids and offers) or max(bids) < min(offers)
-        for price in bids + offers:
-            assert price % (500 if setup.pilot_group else 100 if price >= 10_000 else 1) == 0

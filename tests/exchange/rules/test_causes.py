@@ -1,0 +1,78 @@
+"""A price that is not the order's limit names the rule that set it, or that let it go."""
+
+import pytest
+
+from exchange import events
+from exchange.causes import Cause
+from tests.reference.adapter import Exchange
+from tests.reference.examples import OUCH, bands, buy, cancel, sell
+from tests.reference.national_examples import MAKER, SHORT_SALE_TEST, away, short
+
+BANDS = bands(9.50, 10.50)
+QUOTE = away(9.90, 10.10)
+
+# fmt: off
+CAUSES = {
+    # case: (pilot group, commands, what the last of them does to order 1 but accept it)
+    "3100(a)(5)(E)(1)": (0, [BANDS, buy(1, 100, None)], [Cause.MARKET_AT_BAND]),
+    "3100(a)(5)(E)(2)": (0, [BANDS, buy(1, 100, 10.60)], [Cause.SLID_TO_BAND]),
+    "a limit at the band is not slid": (0, [BANDS, buy(1, 100, 10.50)], []),
+    "3100(a)(5)(E)(2)(b), down": (0, [buy(1, 100, 10.60), BANDS], [Cause.FOLLOWED_BAND]),
+    "3100(a)(5)(E)(2)(b), back to the limit": (
+        0, [BANDS, buy(1, 100, 10.60), bands(9.70, 10.70)], [Cause.FOLLOWED_BAND],
+    ),
+    "3100(a)(5)(E)(4)": (
+        0, [BANDS, buy(1, 100, 10.60, route="PSCN")], [Cause.SLID_BEFORE_ROUTING],
+    ),
+    "3100(a)(5)(E)(5)": (
+        0, [BANDS, SHORT_SALE_TEST, QUOTE, short(1, 100, 9.00)], [Cause.SHORT_BELOW_BAND],
+    ),
+    "A5 the bid falls": (
+        0, [SHORT_SALE_TEST, QUOTE, short(1, 100, 9.85), away(9.80, 10.10)], [Cause.FOLLOWED_BID],
+    ),
+    "A2 Price to Comply reaches its limit": (
+        0, [QUOTE, buy(1, 100, 10.15), away(9.90, 10.20)], [Cause.FOLLOWED_QUOTE],
+    ),
+    "A2 Price to Comply follows and is still slid": (
+        0, [QUOTE, buy(1, 100, 10.15), away(9.90, 10.12)], [Cause.SLID_TO_COMPLY],
+    ),
+    "A2 a hidden order may lock": (0, [QUOTE, buy(1, 100, 10.10, type="hidden")], []),
+    "A2 a Post-Only is freed": (
+        0, [sell(2, 100), buy(1, 100, type="post-only"), cancel(2)], [Cause.POST_ONLY_FREED],
+    ),
+    "A2 a Market Maker Peg": (
+        0, [QUOTE, buy(1, 100, 10.00, MAKER, type="market-maker-peg")],
+        [Cause.MARKET_MAKER_PEGGED],
+    ),
+    "A3 a peg": (0, [QUOTE, buy(1, 100, peg="primary")], [Cause.PEGGED]),
+    "A3 a peg at its limit": (0, [QUOTE, buy(1, 100, 9.90, peg="primary")], []),
+    "A3 a peg rises to its limit": (
+        0, [QUOTE, buy(1, 100, peg="primary"), away(10.05, 10.10)], [Cause.PEGGED],
+    ),
+    "R25": (
+        0, [QUOTE, buy(1, 100, 10.15, OUCH), away(9.90, 10.09)], [Cause.SHOWN_PRICE_STANDS],
+    ),
+    "F20 a shown price that needs no standing": (
+        3, [QUOTE, buy(2, 100, 10.05, OUCH), away(10.075, 10.10), buy(1, 100, 10.10), QUOTE],
+        [Cause.PILOT_MIDPOINT],
+    ),
+    "3317(d)(1) ranked closer to its limit": (
+        3, [QUOTE, buy(1, 100, 10.20), away(9.90, 10.15)], [Cause.PILOT_FOLLOWED],
+    ),
+    "3317(d)(3) locked, and so ranked lower": (
+        3, [QUOTE, buy(1, 100, 10.20, type="hidden"), away(9.90, 10.05)], [Cause.PILOT_HIDDEN],
+    ),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("case", CAUSES)
+def test_a_move_names_its_rule(case):
+    group, commands, causes = CAUSES[case]
+    exchange = Exchange("price-time", pilot_group=group)
+
+    for command in commands:
+        exchange.apply(command)
+
+    moves = [e for e in exchange.events if isinstance(e, events.Slid | events.Repriced)]
+    assert [move.cause for move in moves if move.terms.client_id == "1"] == causes

@@ -1,0 +1,31 @@
+"""A7: when a market-wide circuit breaker may halt trading."""
+
+from datetime import date, time
+
+import pytest
+
+from exchange import calendar
+from exchange.commands import Clock
+from exchange.day import Day
+from exchange.rules import circuit_breakers
+
+BREAKERS = {
+    # case: (level, highest level so far, clock, time, whether it halts)
+    "level 1": (1, 0, Clock.MANUAL, time(10), True),
+    "once a day per level": (1, 1, Clock.MANUAL, time(10), False),
+    "level 2 after level 1": (2, 1, Clock.MANUAL, time(10), True),
+    "not level 1 after level 2": (1, 2, Clock.MANUAL, time(10), False),
+    "just before 15:25": (2, 0, Clock.MANUAL, time(15, 24, 59), True),
+    "not at 15:25": (2, 0, Clock.MANUAL, time(15, 25), False),
+    "level 3 at any time": (3, 0, Clock.MANUAL, time(15, 59), True),
+    "a market that never closes has no cutoff": (1, 0, Clock.OPEN, time(15, 30), True),
+}
+
+
+@pytest.mark.parametrize("case", BREAKERS)
+def test_a_breaker_halts_once_and_not_late(case):
+    level, highest_level, clock, now, halts = BREAKERS[case]
+    day = Day()
+    day.clock, day.now_ns = clock, calendar.at(date(2016, 12, 12), now)
+
+    assert (circuit_breakers.bars(level, highest_level, day) == "") == halts

@@ -1,0 +1,40 @@
+"""Rule 3100(a)(4) and F26: pauses, and who may end them."""
+
+import pytest
+
+from exchange.calendar import SECOND_NS
+from exchange.commands import SetStatus, Status
+from exchange.rules.halts import Halt
+
+RESUMPTIONS = {
+    # case: (status, whether there were bands, seconds since, whether the Exchange may resume)
+    "ten minutes have passed": (Status.PAUSED, False, 600, True),
+    "a second short": (Status.PAUSED, False, 599, False),
+    "a stock under the Plan": (Status.PAUSED, True, 600, False),
+    "a halt is not a pause": (Status.HALTED, False, 600, False),
+}
+REASONS = {
+    # case: (status, the feed's reason, whether there are bands, the Trading Action reason)
+    "a pause under the Plan": (Status.PAUSED, "", True, "LUDP"),
+    "any other single-stock pause": (Status.PAUSED, "", False, "T5"),
+    "the feed's own": (Status.PAUSED, "LUDS", True, "LUDS"),
+    "a halt has none of its own": (Status.HALTED, "", True, ""),
+}
+
+
+@pytest.mark.parametrize("case", RESUMPTIONS)
+def test_the_exchange_may_end_a_pause_outside_the_plan_after_ten_minutes(case):
+    status, has_bands, seconds, may_resume = RESUMPTIONS[case]
+    halt = Halt()
+    halt.follow(SetStatus("ZVZZT", status), 1_000 * SECOND_NS, has_bands)
+
+    assert (halt.bars_resuming((1_000 + seconds) * SECOND_NS) == "") == may_resume
+
+
+@pytest.mark.parametrize("case", REASONS)
+def test_a_pause_has_a_reason(case):
+    status, given, has_bands, reason = REASONS[case]
+    halt = Halt()
+    halt.follow(SetStatus("ZVZZT", status, given), 0, has_bands)
+
+    assert halt.reason == reason

@@ -1,0 +1,227 @@
+"""Drives the exchange's core with the model's commands, and tells its events as the model would.
+
+Every command is also held to `tests.reference.invariants`.
+"""
+
+from datetime import date, time
+from itertools import pairwise
+
+from exchange import calendar, commands, events
+from exchange.causes import Cause
+from exchange.listing import Algorithm
+from exchange.order import Order
+from exchange.order_commands import Cancel, Enter, Modify, Refuse, Replace
+from exchange.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
+from exchange.venue import Venue
+from gateways.decoding import read
+from gateways.specs import PortSpec
+from tests.reference.invariants import Invariants, begins_entry
+
+SYMBOL = "ZVZZT"
+MIDNIGHT_NS = calendar.at(date(2016, 12, 12), time(0))
+
+SIDES = {"buy": Side.BUY, "sell": Side.SELL, "short": Side.SHORT, "exempt": Side.SHORT_EXEMPT}
+TYPES = {
+    "comply": (OrderType.PRICE_TO_COMPLY, None),
+    "display": (OrderType.PRICE_TO_DISPLAY, None),
+    "hidden": (OrderType.NON_DISPLAYED, None),
+    "post-only": (OrderType.POST_ONLY, None),
+    "midpoint-post-only": (OrderType.NON_DISPLAYED, Peg.MIDPOINT_POST_ONLY),
+    "market-maker-peg": (OrderType.PRICE_TO_COMPLY, Peg.MARKET_MAKER),
+}
+
+# The model's reasons for a cancel, and the core's causes that mean the same.
+_PILOT_TYPES = ("comply", "hidden", "post-only")
+SAME_REASONS = {
+    ("user",): (Cause.USER, Cause.INVALID_REPLACE),
+    ("ioc",): (
+        *(Cause.IOC, Cause.IOC_AT_BAND, Cause.IOC_TRADE_THROUGH, Cause.IOC_TRADE_AT),
+        Cause.MINIMUM_NOT_MET,
+    ),
+    ("self-match",): (Cause.SELF_MATCH_DECREMENT, Cause.SELF_MATCH_OLDEST, Cause.SELF_MATCH_NEWEST),
+    ("band",): (Cause.BAND_LEFT, Cause.BAND_CROSSED),
+    ("expired",): (Cause.TIMED_OUT, Cause.MARKET_HOURS_ENDED, Cause.SYSTEM_HOURS_ENDED),
+    ("R28 no bands",): (Cause.MARKET_WITHOUT_BANDS,),
+    ("F5",): (Cause.WOULD_LOCK_OUR_QUOTE,),
+    ("F8 partly filled",): (Cause.PILOT_REMAINDER,),
+    ("F9", "F9 in a review"): (Cause.NO_VALID_PRICE,),
+    ("F11 too low",): (Cause.MIDPOINT_TOO_LOW,),
+    ("F16 collar",): (Cause.COLLAR,),
+    ("F18 past its limit", "F18 past its limit on entry"): (Cause.MARKET_MAKER_LIMIT,),
+    ("F22.2",): (Cause.MIDPOINT_MOVED,),
+    ("F22.3 hidden",): (Cause.SHORT_AT_BID,),
+    ("F22.4",): (Cause.BID_FELL,),
+    ("F22.5 cancel cancels", "F22.5 re-enter cancels"): (Cause.LOCK_CLEARED_CANCELED,),
+    ("F22.7 hidden",): (Cause.AWAY_CROSSED,),
+    ("F30",): (Cause.ENDLESS,),
+    tuple(f"3317(d) {t} had crossed, cancel" for t in _PILOT_TYPES): (Cause.PILOT_CROSS_CANCELED,),
+    tuple(f"3317(d) {t} is locked or crossed" for t in _PILOT_TYPES): (Cause.PILOT_LOCKED,),
+}
+_MODEL_REASONS = {reason: reasons[0] for reasons in SAME_REASONS for reason in reasons}
+_CORE_REASONS = {cause: reasons[0] for reasons, causes in SAME_REASONS.items() for cause in causes}
+
+
+class Exchange:
+    def __init__(
+        self, algorithm, round_lot=100, pilot_group=0, luld_tier=2, prior_close=None, start=36_000
+    ):
+        self._venue = Venue()
+        self._ports = {}
+        self._orders = {}  # By the model's id.
+        start_ns = MIDNIGHT_NS + start * calendar.SECOND_NS
+        end_ns = calendar.next_at(start_ns, time(0))
+        self._venue.apply(commands.StartDay("1", commands.Clock.MANUAL, start_ns, end_ns))
+        self._venue.apply(
+            commands.ListSymbol(
+                SYMBOL, Algorithm(algorithm), round_lot, 1, prior_close or 0, pilot_group, luld_tier
+            )
+        )
+        self._venue.apply(commands.OpenSystem())
+        self._floor = self._venue.cores[SYMBOL].floor
+        self._invariants = Invariants(self._floor)
+        self.events = []
+        self._advance(0)
+
+    def apply(self, command):
+        self.events = []
+        kind = command["do"]
+        if kind == "advance":
+            self._advance(command["seconds"])
+        elif kind == "enter":
+            self._note(self._venue.apply_order(self._enter(command)))
+        elif kind not in ("cancel", "replace", "modify"):
+            self._note(self._venue.apply(_market_command(command)))
+        elif command["id"] in self._orders:
+            order = self._orders[command["id"]]
+            if kind != "modify" or not order.port.policy.reprices_repeatedly:
+                self._note(self._venue.apply_order(_change(order, command)))
+        told = (self._tell(*pair, kind) for pair in pairwise([None, *self.events]))
+        return [outcome for outcome in told if outcome]
+
+    def book(self, side):
+        entries = self._floor.book.side(side == "buy").entries_beyond(-(1 << 50))
+        entries.sort(key=lambda e: (-e.ranked, e.displayed != e.ranked, e.stamp))
+        return [(_id(e.order), e.shares, abs(e.ranked), abs(e.displayed) or None) for e in entries]
+
+    def price_setters(self):
+        levels = self._floor.book.bids.levels + self._floor.book.asks.levels
+        return {_id(level.setter.order) for level in levels if level.setter}
+
+    def nbbo(self):
+        return tuple(price or None for price in self._floor.market.state[2:4])
+
+    def off_book(self):
+        return {_id(order): order.open_shares for order in self._floor.book.parked.values()}
+
+    def _note(self, new_events):
+        self.events += new_events
+        self._invariants.check(new_events)
+
+    def _advance(self, seconds):
+        day = self._venue.day
+        end_ns = day.now_ns + seconds * calendar.SECOND_NS
+        while day.next_due_ns <= end_ns:
+            self._note(self._venue.fire_timer())
+        day.now_ns = end_ns
+
+    def _port(self, port):
+        if port not in self._ports:
+            choices = ("mpid", "self_match", "market_maker", "when_band_leaves", "when_bid_falls")
+            choices += ("when_cross_clears", "when_lock_clears")
+            spec = {name: getattr(port, name) for name in choices} | {
+                "name": "PORT",
+                "protocol": f"{port.protocol}42",
+                "self_match_group": str(port.self_match_group or ""),
+            }
+            self._ports[port] = read(spec, PortSpec).port(port.name)
+        return self._ports[port]
+
+    def _enter(self, command):
+        order_type, peg = TYPES[command["type"]]
+        tif = TimeInForce("system-day" if command["tif"] == "day" else command["tif"])
+        side, price = SIDES[command["side"]], command["price"]
+        terms = Terms(str(command["id"]), side, command["shares"], price, order_type, tif)
+        terms.echo = command["id"]
+        terms.min_qty, terms.max_floor = command["min_qty"], command["max_floor"]
+        terms.attributable = command["type"] == "post-only" and bool(command.get("attributable"))
+        terms.peg = peg or _optional(Peg, command.get("peg"))
+        terms.peg_offset = command.get("peg_offset") or 0
+        terms.discretion = command.get("discretion") or 0
+        terms.sweep = _optional(Sweep, command.get("sweep"))
+        terms.route = _optional(Route, command.get("route"))
+        if tif is TimeInForce.TIMED:
+            day = self._venue.day
+            terms.expire_ns = min(day.now_ns + command["seconds"] * calendar.SECOND_NS, day.end_ns)
+
+        port = self._port(command["port"])
+        order = self._orders[command["id"]] = Order(port, port.mpid, SYMBOL, terms)
+        # What a gateway refuses, since its protocol has no way to say it.
+        on_ouch = command["port"].protocol == "ouch"
+        two_pegs = peg is not None and command.get("peg") not in (None, "midpoint")
+        if two_pegs or (on_ouch and (price is None or terms.max_floor)):
+            return Refuse(order, Cause.UNSUPPORTED)
+        return Enter(order)
+
+    def _tell(self, previous, event, kind):
+        if not isinstance(event, events.OrderEvent):
+            return None
+        id = _id(event.order)
+        if isinstance(event, events.Routed):
+            return ("route", id, event.venue, event.shares, event.price)
+        if isinstance(event, events.Executed) and event.cause is not Cause.TOOK:
+            taker = self._invariants.orders[event.contra]
+            return ("trade", id, _id(taker), event.shares, event.price)
+        if isinstance(event, events.Canceled):
+            return ("cancel", id, event.shares, _CORE_REASONS[event.cause])
+        if isinstance(event, events.Repriced) and not begins_entry(previous, event):
+            return ("reprice", id, event.price)
+        if isinstance(event, events.Parked) and event.cause is not Cause.AWAITING_OPEN:
+            return ("park", id)
+        if isinstance(event, events.Rejected):
+            return ("reject", id)
+        if isinstance(event, events.ReplaceRefused) and kind == "replace":
+            survives = event.order.port.policy.reprices_repeatedly or event.cause is Cause.HALTED
+            return ("reject", id) if survives else None
+        return None
+
+
+def comparable(outcomes):
+    """The model's outcomes with one name for each reason to cancel."""
+    return [(*o[:3], _MODEL_REASONS[o[3]]) if o[0] == "cancel" else o for o in outcomes]
+
+
+def _id(order):
+    return order.terms.echo
+
+
+def _optional(kind, value):
+    return kind(value) if value else None
+
+
+def _change(order, command):
+    if command["do"] == "cancel":
+        return Cancel(order, command["size"])
+    if command["do"] == "modify":
+        return Modify(order, SIDES[command["side"]], command["shares"])
+    old = order.terms
+    terms = old.amended(old.client_id, old.side, command["shares"], command["price"])
+    terms.sweep = _optional(Sweep, command.get("sweep"))
+    changes_type = old.peg is None and (old.price is None) != (terms.price is None)
+    return Replace(order, terms, Cause.BAD_ORDER_TYPE if changes_type else None)
+
+
+def _market_command(command):
+    values = {key: value or 0 for key, value in command.items()}
+    match command["do"]:
+        case "bands":
+            return commands.SetBands(SYMBOL, values["lower"], values["upper"])
+        case "quote":
+            bid = (values["bid"], values["bid_size"]) if values["bid"] else (0, 0)
+            ask = (values["ask"], values["ask_size"]) if values["ask"] else (0, 0)
+            return commands.SetQuote(SYMBOL, command["venue"], *bid, *ask)
+        case "trade":
+            return commands.ReportTrade(SYMBOL, command["price"], 100)
+        case "status":
+            return commands.SetStatus(SYMBOL, commands.Status(command["status"]))
+        case "short_sale_test":
+            return commands.SetShortSaleTest(SYMBOL, command["active"])
