@@ -1,6 +1,7 @@
 """The feed's JSON objects, and the commands that they stand for."""
 
 import re
+from codecs import BOM_UTF8
 from decimal import Decimal
 from typing import Annotated, Any, Literal, cast
 
@@ -127,6 +128,10 @@ def read_line(line: bytes) -> Line:
     try:
         return _lines.decode(line)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        text = line.removeprefix(BOM_UTF8).strip()
+        if not text.startswith(b"{") or text == b"{":
+            cause = "each line must be one whole JSON object, with no comment or array around it"
+            raise InputError(cause) from None
         return cast(Line, read(load_json(line), cast(Any, Line)))
 
 

@@ -119,11 +119,12 @@ async def test_utf_16_is_refused_once_and_by_name(feed, encoding):
 
 
 BAD_LINES = [
-    (b"quote ZVZZT 10.00", "not valid JSON"),
     (b'{"type": "quote", "symbol": "ZV', "not valid JSON"),
     (b'{"type": "quote", "symbol": "\xff"}', "not valid JSON"),
-    (b"[" * 100_000, "JSON"),
-    (b"42", "expected `object`"),
+    (b'{"symbols": ' + b"[" * 100_000, "JSON"),
+    (b"# a comment", "one whole JSON object"),
+    (b"{", "one whole JSON object"),
+    ([BANDS], "one whole JSON object"),
     ({"symbol": "ZVZZT"}, '"type" is missing'),
     (about("qoute"), "did you mean 'quote'?"),
     (about("quote", "ZVZT"), "did you mean 'ZVZZT'?"),
