@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reference.agreement import check, with_mirrors
+from tests.reference.agreement import check, play, with_mirrors
 from tests.reference.examples import (
     OUCH,
     bands,
@@ -30,6 +30,7 @@ from tests.reference.national_examples import (
     slid,
     status,
 )
+from tests.reference.streams import Setup
 
 # fmt: off
 TWO_SIDED = {
@@ -126,3 +127,13 @@ CORNERS = with_mirrors(TWO_SIDED) | ONE_SIDED
 @pytest.mark.parametrize("name", CORNERS)
 def test_corner(name):
     check(CORNERS[name])
+
+
+def test_a_peg_and_a_short_sale_stop_chasing_each_other_after_1000_rounds():
+    """F30. The short sale rests a tick above the peg, and the peg two ticks below the offer."""
+    setup = Setup("price-time", 100, ports=[])
+    peg = buy(2, 100, None, peg="market", peg_offset=-200)
+
+    model = play(setup, [SHORT_SALE_TEST, buy(3, 100, 19.99), short(1, 100, 1.00), peg, cancel(3)])
+
+    assert (model.paths["reprice"], model.paths["F30"]) == (1_000, 1)

@@ -6,7 +6,7 @@ Every command is also held to `tests.reference.invariants`.
 from datetime import date, time
 from itertools import pairwise
 
-from exchange import calendar, commands, events
+from exchange import calendar, commands, events, public_events
 from exchange.causes import Cause
 from exchange.listing import Algorithm
 from exchange.order import Order
@@ -112,6 +112,10 @@ class Exchange:
 
     def off_book(self):
         return {_id(order): order.open_shares for order in self._floor.book.parked.values()}
+
+    def mislead_invariants(self, command):
+        """Give them news that the core has not had, so that it will seem to break a rule."""
+        self._invariants.check([public_events.News(self._floor.listing, _market_command(command))])
 
     def _note(self, new_events):
         self.events += new_events

@@ -61,6 +61,10 @@ TWO_SIDED = {
         away(9.90, 10.00, size=50), buy(1, 50, route="PSKP"), buy(2, 50, route="PSKN"),
         buy(3, 50, route="PSCN"), routed(3, 50, 10.00),
     ),
+    "F14 a displayed peg goes on as its own type, not as a Market Maker Peg's": example(
+        away(9.90, 10.00), buy(1, 100, None, peg="market"),
+        buy=[slid(1, 100, 10.00, 9.99)],
+    ),
     "F17 a Market Maker Peg outlives market hours": example(
         away(10.00, 10.00), buy(1, 100, 9.50, MAKER, type="market-maker-peg"),
         buy(2, 100, 9.50, peg="primary"), advance(60), cancelled(2, 100),
@@ -94,9 +98,16 @@ TWO_SIDED = {
         away(10.05, 10.05), cancelled(1, 100),
         group=3,
     ),
+    "R5 room for exactly a lot is room": example(
+        sell(1, 250), sell(2, 100), buy(9, 300), trade(1, 9, 200), trade(2, 9, 100),
+    )._replace(algorithm="pro-rata"),
     "R16 a minimum lasts while a lot is left": example(
         sell(1, 300, type="hidden", min_qty=200), buy(8, 200), trade(1, 8, 200),
         buy(9, 50, tif="ioc"), cancelled(9, 50),
+    ),
+    "R20 a crossed NBBO has no midpoint to rank at": example(
+        away(10.15, 10.10), buy(1, 100, 10.10),
+        group=3, buy=[shown(1, 100, 10.05)],
     ),
     "R20 a midpoint at the away offer is not below it": example(
         away(10.10, 10.10), buy(1, 100, 10.10),

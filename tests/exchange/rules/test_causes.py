@@ -4,6 +4,8 @@ import pytest
 
 from exchange import events
 from exchange.causes import Cause
+from exchange.placement import Placement
+from exchange.rules.repriced_repeatedly import cause_of_move
 from tests.reference.adapter import Exchange
 from tests.reference.examples import OUCH, bands, buy, cancel, sell
 from tests.reference.national_examples import MAKER, SHORT_SALE_TEST, away, short
@@ -76,3 +78,15 @@ def test_a_move_names_its_rule(case):
 
     moves = [e for e in exchange.events if isinstance(e, events.Slid | events.Repriced)]
     assert [move.cause for move in moves if move.terms.client_id == "1"] == causes
+
+
+@pytest.mark.parametrize(
+    ("ranked", "cause"), [(100_750, Cause.PILOT_MIDPOINT), (100_875, Cause.PILOT_FOLLOWED)]
+)
+def test_only_a_higher_rank_is_closer_to_the_limit_under_3317_d_1(ranked, cause):
+    exchange = Exchange("price-time", pilot_group=3)
+    exchange.apply(QUOTE)
+    exchange.apply(buy(1, 100, 10.20))  # It shows 10.05 and ranks at 10.075.
+    order = exchange.events[0].order
+
+    assert cause_of_move(order, Placement(ranked, 100_500, Cause.PILOT_MIDPOINT)) is cause
