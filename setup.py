@@ -15,7 +15,15 @@ from setuptools.command.build_ext import build_ext
 COMPILED = ["exchange/**/*.py", "gateways/soup/*.py", "gateways/ouch/*.py", "gateways/fix/*.py"]
 COMPILED += [
     f"gateways/{name}.py"
-    for name in ("account", "conversation", "directory", "hub", "itch/publisher", "notices")
+    for name in (
+        "account",
+        "conversation",
+        "directory",
+        "hub",
+        "itch/publisher",
+        "notices",
+        "used_ids",
+    )
 ]
 COMPILED += ["gateways/feed/conversation.py", "gateways/feed/subscriptions.py"]
 NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py"}

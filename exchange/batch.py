@@ -43,10 +43,9 @@ _heads: Final = msgspec.msgpack.Decoder(Head)
 _records: Final = msgspec.msgpack.Decoder(list[Record])
 
 
-def encode(head: Head, records: list[object], sent: list[bytes]) -> bytes:
-    head_bytes, record_bytes = _encoder.encode(head), _encoder.encode(records)
-    sizes = _SIZES.pack(len(head_bytes), len(record_bytes))
-    return b"".join([sizes, head_bytes, record_bytes, *sent])
+def encode(head: Head, records: bytes, sent: list[bytes]) -> bytes:
+    head_bytes = _encoder.encode(head)
+    return b"".join([_SIZES.pack(len(head_bytes), len(records)), head_bytes, records, *sent])
 
 
 def head_of(payload: bytes) -> Head:
@@ -56,7 +55,11 @@ def head_of(payload: bytes) -> Head:
 
 def records_of(payload: bytes) -> list[Record]:
     head_size, records_size = _SIZES.unpack_from(payload)
-    return _records.decode(memoryview(payload)[_SIZES.size + head_size :][:records_size])
+    return decode_records(memoryview(payload)[_SIZES.size + head_size :][:records_size])
+
+
+def decode_records(data: bytes | memoryview) -> list[Record]:
+    return _records.decode(data)
 
 
 def sent_offset(payload: bytes) -> int:

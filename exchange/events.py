@@ -5,11 +5,10 @@ state at its own moment. Prices are ordinary ones, and 0 is no price.
 """
 
 from enum import StrEnum
-from typing import ClassVar, Final
+from typing import Final
 
 from exchange.causes import Cause
 from exchange.order import Order
-from exchange.terms import Terms
 
 # The market as an event saw it. Journals store these tuples, so fields are only ever appended.
 MarketState = tuple[int, ...]
@@ -45,7 +44,6 @@ class OrderEvent(Event):
         "shares",
         "terms",
     )
-    type: ClassVar[str]
 
     def __init__(self, order: Order, cause: Cause, shares: int, market: MarketState) -> None:
         self.order = order
@@ -58,41 +56,15 @@ class OrderEvent(Event):
         self.displayed_price = abs(order.displayed)
         self.market = market
 
-    def details(self) -> object:
-        """What else the journal keeps, in the order of `DETAILS`."""
-        return None
-
-
-def _describe(order: Order, terms: Terms) -> object:
-    return (
-        order.port.name,
-        order.firm,
-        order.symbol,
-        terms.client_id,
-        terms.side,
-        terms.shares,
-        terms.price,
-        terms.type,
-        terms.time_in_force,
-        terms.min_qty,
-        terms.max_floor,
-        terms.expire_ns,
-        terms.attributable,
-        terms.peg,
-        terms.peg_offset,
-        terms.discretion,
-        terms.sweep,
-        terms.route,
-    )
+    def type(self) -> str:
+        """Its name in the journal and the API."""
+        raise NotImplementedError
 
 
 class TermsEvent(OrderEvent):
     """An event that sets the order's terms, or refuses to."""
 
     __slots__ = ()
-
-    def details(self) -> object:
-        return _describe(self.order, self.terms)
 
 
 class Acceptance(TermsEvent):
@@ -111,62 +83,82 @@ class Acceptance(TermsEvent):
 
 class Accepted(Acceptance):
     __slots__ = ()
-    type = "accepted"
+
+    def type(self) -> str:
+        return "accepted"
 
 
 class Replaced(Acceptance):
     __slots__ = ()
-    type = "replaced"
+
+    def type(self) -> str:
+        return "replaced"
 
 
 class Modified(TermsEvent):
     __slots__ = ()
-    type = "modified"
+
+    def type(self) -> str:
+        return "modified"
 
 
 class Rejected(TermsEvent):
     __slots__ = ()
-    type = "rejected"
+
+    def type(self) -> str:
+        return "rejected"
 
 
 class ReplaceRefused(OrderEvent):
     """A replace or modify was refused. If that ends the order, a Canceled follows."""
 
     __slots__ = ()
-    type = "replace-refused"
+
+    def type(self) -> str:
+        return "replace-refused"
 
 
 class Slid(OrderEvent):
     """On entry, the order came to rest away from its limit."""
 
     __slots__ = ()
-    type = "repriced"
+
+    def type(self) -> str:
+        return "repriced"
 
 
 class Repriced(OrderEvent):
     """A resting order has a new time priority and reference, and usually a new price."""
 
     __slots__ = ()
-    type = "repriced"
+
+    def type(self) -> str:
+        return "repriced"
 
 
 class Parked(OrderEvent):
     """The order is live but off the book, until it has a price or its hours begin."""
 
     __slots__ = ()
-    type = "parked"
+
+    def type(self) -> str:
+        return "parked"
 
 
 class Replenished(OrderEvent):
     __slots__ = ()
-    type = "replenished"
+
+    def type(self) -> str:
+        return "replenished"
 
 
 class Executed(OrderEvent):
     """One side of a trade. A maker's `allocation` is (its size, tier shares, taker shares, lot)."""
 
     __slots__ = ("allocation", "contra", "liquidity", "match")
-    type = "executed"
+
+    def type(self) -> str:
+        return "executed"
 
     def __init__(
         self,
@@ -186,15 +178,14 @@ class Executed(OrderEvent):
         self.contra = contra
         self.allocation: tuple[int, ...] = ()
 
-    def details(self) -> object:
-        return (self.match, self.liquidity, self.contra, *self.allocation)
-
 
 class Routed(Executed):
     """A fill at another venue. It has no match number and no contra order here."""
 
     __slots__ = ("venue",)
-    type = "routed"
+
+    def type(self) -> str:
+        return "routed"
 
     def __init__(
         self, order: Order, shares: int, market: MarketState, price: int, venue: str
@@ -202,15 +193,14 @@ class Routed(Executed):
         super().__init__(order, Cause.ROUTED, shares, market, price, 0, Liquidity.ROUTED, 0)
         self.venue = venue
 
-    def details(self) -> object:
-        return (self.venue,)
-
 
 class Canceled(OrderEvent):
     """Some or all of the open shares are gone."""
 
     __slots__ = ()
-    type = "canceled"
+
+    def type(self) -> str:
+        return "canceled"
 
 
 class SelfMatchCanceled(Canceled):
@@ -234,25 +224,3 @@ class SelfMatchCanceled(Canceled):
         self.prevented_shares = prevented_shares
         self.liquidity = liquidity
         self.contra = contra
-
-    def details(self) -> object:
-        return (self.contra, self.prevented_shares)
-
-
-_TERMS: Final = (
-    *("port", "firm", "symbol", "client_id", "side", "shares", "limit", "order_type"),
-    *("time_in_force", "min_qty", "max_floor", "expire_ns", "attributable", "peg", "peg_offset"),
-    *("discretion", "sweep", "route"),
-)
-
-# The names of each type's stored details. Like the market's, they are only ever appended to.
-DETAILS: Final[dict[str, tuple[str, ...]]] = {
-    "accepted": _TERMS,
-    "replaced": _TERMS,
-    "modified": _TERMS,
-    "rejected": _TERMS,
-    "executed": ("match", "liquidity", "contra", "size", "tier_shares", "taker_shares", "lot"),
-    "routed": ("venue",),
-    "canceled": ("contra", "prevented_shares"),
-    "ignored": ("client_id",),
-}

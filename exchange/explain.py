@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 from exchange import calendar
 from exchange.batch import Record
 from exchange.causes import Cause
-from exchange.events import DETAILS, MARKET_FIELDS
+from exchange.events import MARKET_FIELDS
 from exchange.paragraphs import PARAGRAPHS
 from exchange.prices import format_price
+from exchange.recording import DETAILS
 from exchange.terms import OrderType, Side, TimeInForce
 
 _HEADINGS = {

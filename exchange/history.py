@@ -2,7 +2,10 @@
 
 from array import array
 
-from exchange import batch
+import msgspec
+from librt.strings import BytesWriter
+
+from exchange import batch, packing, recording
 from exchange.causes import Cause
 from exchange.events import OrderEvent
 from exchange.journal import Journal
@@ -13,48 +16,57 @@ class History:
 
     def __init__(self, journal: Journal) -> None:
         self.first_reference = 1
-        self._journal = journal
         # For an order's id: the offset of its latest record. For a later reference: minus the id.
-        self._index = array("q")
+        self.index = array("q")
+        self._journal = journal
+        self._turn = BytesWriter()  # The events of the record about to be written.
+        self._turn_count = 0
 
-    def record(self, event: OrderEvent, time_ns: int) -> object:
-        """The event as a row of `batch.Record`, for the record about to be written."""
-        order_id = event.order.id
-        row = event.reference - self.first_reference
-        while len(self._index) <= row:
-            self._index.append(0)
-        if event.reference != order_id:
-            self._index[row] = -order_id
-        return (
-            event.type,
-            order_id,
-            self._link(order_id),
-            time_ns,
-            event.cause,
-            event.shares,
-            event.open_shares,
-            event.price,
-            event.displayed_price,
-            event.reference,
-            event.market,
-            event.details(),
-        )
+    def record(self, event: OrderEvent, time_ns: int) -> None:
+        order_id, index = event.order.id, self.index
+        row, rows = event.reference - self.first_reference, len(index)
+        previous_offset = 0
+        if row == rows and event.reference == order_id:
+            index.append(self._journal.end)
+        else:
+            if row >= rows:
+                index.extend([0] * (row + 1 - rows))
+            if event.reference != order_id:
+                index[row] = -order_id
+            previous_offset = self._link(order_id)
+        recording.write_event(self._turn, event, previous_offset, time_ns)
+        self._turn_count += 1
 
-    def ignore(self, order_id: int, client_id: str, time_ns: int) -> object:
-        """A row for a message that reused one of this order's ids."""
+    def ignore(self, order_id: int, client_id: str, time_ns: int) -> None:
+        """Record a message that reused one of this order's ids."""
         link, details = self._link(order_id), (client_id,)
-        return ("ignored", order_id, link, time_ns, Cause.DUPLICATE, 0, 0, 0, 0, 0, (), details)
+        row = ("ignored", order_id, link, time_ns, Cause.DUPLICATE, 0, 0, 0, 0, 0, (), details)
+        self._turn.write(msgspec.msgpack.encode(row))
+        self._turn_count += 1
+
+    def turn(self) -> bytes:
+        """This turn's events, as the journal's record holds them."""
+        head = BytesWriter()
+        packing.array(head, self._turn_count)
+        return head.getvalue() + self._turn.getvalue()
+
+    def end_turn(self) -> None:
+        self._turn.truncate(0)
+        self._turn_count = 0
 
     def life(self, reference: int) -> list[batch.Record]:
         """The events of the order that had this reference, oldest first. Empty if none had."""
         row = reference - self.first_reference
-        if not 0 <= row < len(self._index):
+        if not 0 <= row < len(self.index):
             return []
-        order_id = -self._index[row] if self._index[row] < 0 else reference
-        offset = self._index[order_id - self.first_reference]
+        order_id = -self.index[row] if self.index[row] < 0 else reference
+        offset = self.index[order_id - self.first_reference]
         life: list[batch.Record] = []
         while offset:
-            records = batch.records_of(self._journal.record_at(offset))
+            if offset == self._journal.end:
+                records = batch.decode_records(self.turn())
+            else:
+                records = batch.records_of(self._journal.record_at(offset))
             own = [record for record in records if record.order == order_id]
             life += reversed(own)
             offset = own[0].previous_offset
@@ -62,6 +74,6 @@ class History:
 
     def _link(self, order_id: int) -> int:
         row = order_id - self.first_reference
-        previous_offset: int = self._index[row]
-        self._index[row] = self._journal.end
+        previous_offset: int = self.index[row]
+        self.index[row] = self._journal.end
         return previous_offset

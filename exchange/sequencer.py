@@ -54,7 +54,6 @@ class Sequencer:
         self.real_ns = 0  # The same for a whole turn.
         self.replaying = False
         self._inputs: list[tuple[str, int, bytes]] = []
-        self._records: list[object] = []
         self._runs: list[Run] = []
 
     def open_stream(self, name: str) -> Stream:
@@ -92,16 +91,16 @@ class Sequencer:
 
     def note_duplicate(self, order_id: int, client_id: str) -> None:
         """A recorded message was ignored for reusing an id. The first order's history says so."""
-        self._records.append(self.history.ignore(order_id, client_id, self.venue.day.now_ns))
+        self.history.ignore(order_id, client_id, self.venue.day.now_ns)
 
     def commit(self) -> list[Stream]:
         """Journal the turn in one write. Returns the streams that have more to send."""
         if not self._inputs:
             assert not self._runs, "every message sent has a recorded cause"
             return []
-        sent = [b"".join(run.messages) for run in self._runs]
+        sent = [run.data.getvalue() for run in self._runs]
         head = batch.Head(self.real_ns, self._inputs, self._summarise(sent))
-        payload = batch.encode(head, self._records, sent)
+        payload = batch.encode(head, self.history.turn(), sent)
         offset = self.journal.end
         self.journal.append(payload)
         return self._end_turn(offset + RECORD_HEADER_BYTES + batch.sent_offset(payload), sent)
@@ -121,7 +120,7 @@ class Sequencer:
                 else:
                     self.sources[source].restore(data)
 
-            sent = [b"".join(run.messages) for run in self._runs]
+            sent = [run.data.getvalue() for run in self._runs]
             start = batch.sent_offset(payload)
             if self._summarise(sent) != head.sent or b"".join(sent) != payload[start:]:
                 raise JournalError(
@@ -153,7 +152,7 @@ class Sequencer:
     def _dispatch(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, OrderEvent):
-                self._records.append(self.history.record(event, self.venue.day.now_ns))
+                self.history.record(event, self.venue.day.now_ns)
                 self.sources[event.order.port.name].report(event)
             elif isinstance(event, PublicEvent):
                 for subscriber in self.subscribers:
@@ -161,7 +160,7 @@ class Sequencer:
 
     def _summarise(self, sent: list[bytes]) -> list[tuple[str, int, int, int]]:
         return [
-            (run.stream.name, run.first, len(run.messages), len(sent[i]))
+            (run.stream.name, run.first, run.count, len(sent[i]))
             for i, run in enumerate(self._runs)
         ]
 
@@ -172,6 +171,6 @@ class Sequencer:
             offset += len(sent[i])
             streams.append(run.stream)
         self._inputs.clear()
-        self._records.clear()
+        self.history.end_turn()
         self._runs.clear()
         return streams

@@ -4,18 +4,21 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Callable
 
+from librt.strings import BytesWriter
+
 from exchange.journal import Journal
 
 
 class Run:
     """Consecutive messages of one stream in one batch."""
 
-    __slots__ = ("first", "messages", "stream")
+    __slots__ = ("count", "data", "first", "stream")
 
     def __init__(self, stream: "Stream", first: int) -> None:
         self.stream = stream
         self.first = first
-        self.messages: list[bytes] = []
+        self.count = 0
+        self.data = BytesWriter()
 
 
 class Stream:
@@ -38,12 +41,17 @@ class Stream:
         self._latest = b""
 
     def append(self, message: bytes) -> None:
+        self.begin_message().write(message)
+
+    def begin_message(self) -> BytesWriter:
+        """Where to write the next message, which must be whole before any other is begun."""
         run = self._run
         if run is None:
             run = self._run = Run(self, self.next_number)
             self._batch_runs.append(run)
-        run.messages.append(message)
+        run.count += 1
         self.next_number += 1
+        return run.data
 
     def restart(self) -> None:
         """Number from 1 again. What went before stays in the journal, but is not read back."""
@@ -65,7 +73,7 @@ class Stream:
         assert 0 < number < self.next_number
         if number >= self.next_unjournaled:
             assert self._run is not None
-            return self._run.first, self.next_number, b"".join(self._run.messages)
+            return self._run.first, self.next_number, self._run.data.getvalue()
         firsts = self._firsts
         if number >= firsts[-1]:
             return firsts[-1], self.next_unjournaled, self._latest
