@@ -1,7 +1,10 @@
 """An OUCH 4.2 port: messages into commands, and events into messages."""
 
 import re
+import sys
 from typing import Final, cast
+
+from librt.strings import read_u32_be
 
 from exchange.calendar import SECOND_NS
 from exchange.causes import Cause
@@ -21,33 +24,21 @@ from exchange.order import Order
 from exchange.order_commands import Cancel, Enter, Modify, Refuse, Replace
 from exchange.sequencer import Sequencer
 from exchange.streams import Stream
-from exchange.terms import OrderType, Peg, Side, Sweep, Terms, TimeInForce
+from exchange.terms import Terms
 from gateways import reasons
 from gateways.conversation import Conversation
-from gateways.ouch import ouch42
+from gateways.ouch import enter_order, ouch42, replies
 from gateways.ouch.bbo_weight import bbo_weight
+from gateways.ouch.enter_order import SIDES, SYSTEM_HOURS, text
 from gateways.soup.account import SoupAccount
 from gateways.specs import PortFact
+from gateways.used_ids import UsedIds
 
-_SIDES: Final = {b"B": Side.BUY, b"S": Side.SELL, b"T": Side.SHORT, b"E": Side.SHORT_EXEMPT}
-_SIDE_CODES: Final = {side: code for code, side in _SIDES.items()}
-_TYPES: Final = {
-    b"Y": OrderType.PRICE_TO_COMPLY,
-    b"A": OrderType.PRICE_TO_DISPLAY,
-    b"N": OrderType.NON_DISPLAYED,
-    b"P": OrderType.POST_ONLY,
-    b"M": OrderType.NON_DISPLAYED,
-    b"W": OrderType.NON_DISPLAYED,
-}
-_PEGS: Final = {b"M": Peg.MIDPOINT, b"W": Peg.MIDPOINT_POST_ONLY}
-_SWEEPS: Final = {b"Y": Sweep.ISO, b"y": Sweep.TRADE_AT}
-_CAPACITIES: Final = (b"A", b"P", b"R")
+_SIDE_CODES: Final = {side: bytes([code]) for code, side in SIDES.items()}
 _MPID: Final = re.compile("[A-Z0-9]+")
-_UNTIL_MARKET_CLOSE: Final = 99_998
-_SYSTEM_HOURS: Final = 99_999
+_NO_FIRM: Final = 0x20202020  # Four spaces.
 
 _ENTER: Final = ouch42.ENTER_ORDER.struct
-_ENTER_SIZE: Final = ouch42.ENTER_ORDER.size
 _SIZES: Final = {layout.type[0]: layout.size for layout in ouch42.INBOUND.values()}
 _ENTER_TYPE: Final = 0x4F
 _REPLACE_TYPE: Final = 0x55
@@ -60,14 +51,18 @@ class OuchAccount(SoupAccount):
     def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
         super().__init__(fact, sequencer, stream)
         self.remedy = "Send OUCH 4.2's O (48 or 49 bytes), U (47), X (19) or M (20), one a packet."
-        self._used: dict[bytes, int] = {}  # Every token of the day, and its order's id.
+        self._used = UsedIds()  # Every token of the day, and its order's id.
         self._live: dict[bytes, Order] = {}
+        self._stock = b""  # Of the last order, which the next is likely to repeat.
+        self._symbol = ""
+        self._firm = self.port.mpid.encode().ljust(4)
+        self._firm_name = self.port.mpid
         self._new_token = b""  # Of the replace being applied.
         self._dead_order = 0  # Reported with state D, after which nothing more may follow.
         self._logged_late: set[int] = set()  # Message types, on the present connection.
 
     def find(self, client_id: str) -> int:
-        return self._used.get(client_id.encode("latin-1", "replace").ljust(14), 0)
+        return max(0, self._used.get(client_id.encode("latin-1", "replace").ljust(14)))
 
     def check(self, message: bytes) -> str | None:
         size = len(message)
@@ -88,28 +83,32 @@ class OuchAccount(SoupAccount):
         self.received += 1
         kind, token = message[0], message[1:15]
         if kind == _ENTER_TYPE:
-            self._enter(token, message[:_ENTER_SIZE])
+            self._enter(token, message[:48])  # Without Nasdaq's extra byte.
             return
         order = self._live.get(token)
         if order is None:
             self._ignore_change(kind, token)
         elif kind == _CANCEL_TYPE:
-            size: int = ouch42.CANCEL_ORDER.struct.unpack(message)[2]
-            self._cancel(order, size)
+            self._cancel(order, int(read_u32_be(message, 15)))
         elif kind == _REPLACE_TYPE:
             self._replace(order, message)
         else:
             self._modify(order, message)
 
     def _enter(self, token: bytes, message: bytes) -> None:
-        if token in self._used:
+        if self._used.get(token) >= 0:
             self._ignore_duplicate(token)
             return
-        terms, refusal = self._read(message)
-        firm = _text(message[36:40]) or self.port.mpid
-        if firm != self.port.mpid and _MPID.fullmatch(firm) is None:
-            refusal = Cause.BAD_FIRM  # Even a venue that takes any firm takes only an MPID.
-        order = Order(self.port, firm, _text(message[20:28]), terms)
+        terms, refusal = enter_order.read(message, token, self.day)
+        firm = self.port.mpid
+        if read_u32_be(message, 36) != _NO_FIRM:
+            firm = text(message[36:40])
+            if firm != self.port.mpid and _MPID.fullmatch(firm) is None:
+                refusal = Cause.BAD_FIRM  # Even a venue that takes any firm takes only an MPID.
+        stock = message[20:28]
+        if stock != self._stock:
+            self._stock, self._symbol = stock, sys.intern(text(stock))
+        order = Order(self.port, firm, self._symbol, terms)
         self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
 
     def _cancel(self, order: Order, size: int) -> None:
@@ -123,72 +122,42 @@ class OuchAccount(SoupAccount):
         _, _, token, shares, price, tif, display, iso, min_qty = ouch42.REPLACE_ORDER.struct.unpack(
             message
         )
-        if token in self._used:
+        if self._used.get(token) >= 0:
             self._ignore_duplicate(token)
             return
         _, _, _, _, stock, _, _, firm, _, capacity, _, _, cross = _ENTER.unpack(_echo(order.terms))
         side = _SIDE_CODES[order.terms.side]
         fields = (token, side, shares, stock, price, tif, firm, display, capacity, iso, min_qty)
-        terms, refusal = self._read(_ENTER.pack(b"O", *fields, cross))
+        terms, refusal = enter_order.read(_ENTER.pack(b"O", *fields, cross), token, self.day)
         self._new_token = token
         self.sequencer.apply_order(Replace(order, terms, refusal))
         self._new_token = b""
 
     def _modify(self, order: Order, message: bytes) -> None:
         _, _, side, shares = ouch42.MODIFY_ORDER.struct.unpack(message)
-        if side in _SIDES:
-            self.sequencer.apply_order(Modify(order, _SIDES[side], shares))
+        if side[0] in SIDES:
+            self.sequencer.apply_order(Modify(order, SIDES[side[0]], shares))
         else:
             self._ignore_modify(order, Cause.BAD_SIDE)
 
-    def _read(self, message: bytes) -> tuple[Terms, Cause | None]:
-        """An Enter Order's terms, and what in it has no meaning, if anything."""
-        fields = _ENTER.unpack(message)
-        side: bytes = fields[2]
-        tif: int = fields[6]
-        display: bytes = fields[8]
-        iso: bytes = fields[10]
-        terms = Terms(
-            _text(fields[1]),
-            _SIDES.get(side, Side.BUY),
-            fields[3],
-            fields[5],
-            _TYPES.get(display, OrderType.PRICE_TO_COMPLY),
-            _time_in_force(tif),
-        )
-        terms.echo = message
-        terms.min_qty = fields[11]
-        terms.peg = _PEGS.get(display)
-        terms.sweep = _SWEEPS.get(iso)
-        if 0 < tif < _UNTIL_MARKET_CLOSE:
-            terms.expire_ns = min(self.day.now_ns + tif * SECOND_NS, self.day.close_ns)
-
-        if side not in _SIDES:
-            return terms, Cause.BAD_SIDE
-        if display not in _TYPES:
-            return terms, Cause.BAD_DISPLAY
-        if fields[12] != b"N":
-            return terms, Cause.NO_CROSSES
-        return terms, Cause.UNSUPPORTED if iso != b"N" and terms.sweep is None else None
-
     def _ignore_duplicate(self, token: bytes) -> None:
-        order_id = self._used[token]
-        self.sequencer.note_duplicate(order_id, _text(token))
+        order_id = self._used.get(token)
+        self.sequencer.note_duplicate(order_id, text(token))
         self.warn(
-            f"Ignored token {_text(token)!a}, which order {order_id} has used today.",
+            f"Ignored token {text(token)!a}, which order {order_id} has used today.",
             "Give every order and replace a new token, also after reconnecting.",
         )
 
     def _ignore_change(self, kind: int, token: bytes) -> None:
-        is_known = token in self._used
+        is_known = self._used.get(token) >= 0
         # Losing the race with a fill is ordinary, and must not crowd real faults out of the log.
         if not self.conversations or (is_known and kind in self._logged_late):
             return
-        ignored = f"Ignored {ouch42.INBOUND[bytes([kind])].name} for token {_text(token)!a}"
+        ignored = f"Ignored {ouch42.INBOUND[bytes([kind])].name} for token {text(token)!a}"
         remedy = "Name a live order by its newest token, padded with spaces."
         if is_known:
             self._logged_late.add(kind)
-            cause = f"{ignored}: order {self._used[token]} has finished, or has a newer token."
+            cause = f"{ignored}: order {self._used.get(token)} has finished, or has a newer token."
             self.warn(cause, f"{remedy} Only this connection's first such message is logged.")
         else:
             self.warn(f"{ignored}, which no order has had.", remedy)
@@ -210,8 +179,8 @@ class OuchAccount(SoupAccount):
             self._canceled(event, token)
         elif isinstance(event, Executed):
             flag = reasons.LIQUIDITY[event.liquidity].ouch42
-            fields = (self.timestamp(), token, event.shares, event.price, flag, event.match)
-            self.send(ouch42.EXECUTED.struct.pack(b"E", *fields))
+            out, now = self.stream.begin_message(), self.timestamp()
+            replies.executed(out, now, token, event.shares, event.price, flag, event.match)
         elif isinstance(event, Repriced):
             display = b"Y" if event.displayed_price else _echo(event.terms)[40:41]
             update = (self.timestamp(), token, event.price, display, event.reference)
@@ -228,45 +197,52 @@ class OuchAccount(SoupAccount):
 
     def _accepted(self, event: Acceptance, token: bytes) -> None:
         order, terms = event.order, event.terms
-        self._used[token] = order.id
+        self._used.add(token, order.id)
         self._live[token] = order
         self._dead_order = order.id if event.dead else 0
-        _, _, side, _, stock, price, tif, _, display, capacity, iso, min_qty, cross = _ENTER.unpack(
-            _echo(terms)
-        )
+        message = _echo(terms)
+        display, tif = message[40], min(int(read_u32_be(message, 32)), SYSTEM_HOURS)
         if event.displayed_price and event.displayed_price != event.price:
-            display = b"Z"
-        elif display == b"A" and not terms.attributable:
-            display = b"Y"
+            display = ord("Z")
+        elif display == ord("A") and not terms.attributable:
+            display = ord("Y")
         if terms.expire_ns:
             tif = (terms.expire_ns - self.day.now_ns + SECOND_NS - 1) // SECOND_NS
-        body = (
-            *(self.timestamp(), token, side, event.shares, stock),
-            event.price if event.shares else price,
-            *(min(tif, _SYSTEM_HOURS), order.firm.encode("latin-1").ljust(4), display),
-            *(event.reference, capacity if capacity in _CAPACITIES else b"O", iso, min_qty, cross),
-            b"D" if event.dead else b"L",
-        )
-        weight = bbo_weight(event, self.sequencer.venue.cores[order.symbol])
+        if order.firm != self._firm_name:
+            self._firm_name, self._firm = order.firm, order.firm.encode("latin-1").ljust(4)
+        previous = b""
         if isinstance(event, Replaced):
             previous = event.previous_client_id.encode("latin-1").ljust(14)
             del self._live[previous]
-            self.send(ouch42.REPLACED.struct.pack(b"U", *body, previous, weight))
-        else:
-            self.send(ouch42.ACCEPTED.struct.pack(b"A", *body, weight))
+        replies.acceptance(
+            self.stream.begin_message(),
+            self.timestamp(),
+            message,
+            event.shares,
+            event.price if event.shares else int(read_u32_be(message, 28)),
+            tif,
+            self._firm,
+            display,
+            event.reference,
+            event.dead,
+            previous,
+            bbo_weight(event, self.sequencer.venue.cores[order.symbol]),
+        )
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
         if event.order.id == self._dead_order:
             return
-        fields = (self.timestamp(), token, event.shares, reasons.CANCELS[event.cause].ouch42)
+        now, reason = self.timestamp(), reasons.CANCELS[event.cause].ouch42
         if isinstance(event, SelfMatchCanceled):
             trade = (event.prevented_shares, event.price, reasons.LIQUIDITY[event.liquidity].ouch42)
-            self.send(ouch42.AIQ_CANCELED.struct.pack(b"D", *fields, *trade))
+            self.send(
+                ouch42.AIQ_CANCELED.struct.pack(b"D", now, token, event.shares, reason, *trade)
+            )
         else:
-            self.send(ouch42.CANCELED.struct.pack(b"C", *fields))
+            replies.canceled(self.stream.begin_message(), now, token, event.shares, reason)
 
     def _rejected(self, event: OrderEvent, token: bytes) -> None:
-        self._used[token] = event.order.id
+        self._used.add(token, event.order.id)
         reason = reasons.REJECTS[event.cause].ouch42
         self.send(ouch42.REJECTED.struct.pack(b"J", self.timestamp(), token, reason))
 
@@ -286,15 +262,3 @@ class OuchAccount(SoupAccount):
 
 def _echo(terms: Terms) -> bytes:
     return cast(bytes, terms.echo)
-
-
-def _text(field: bytes) -> str:
-    return field.decode("latin-1").rstrip(" ")
-
-
-def _time_in_force(seconds: int) -> TimeInForce:
-    if seconds >= _SYSTEM_HOURS:
-        return TimeInForce.SYSTEM_DAY
-    if seconds == _UNTIL_MARKET_CLOSE:
-        return TimeInForce.MARKET_CLOSE
-    return TimeInForce.TIMED if seconds else TimeInForce.IOC
