@@ -12,20 +12,13 @@ from setuptools import find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 # Compiling breaks msgspec.Struct and asyncio.Protocol classes, so those stay out.
-COMPILED = ["exchange/**/*.py", "gateways/soup/*.py", "gateways/ouch/*.py", "gateways/fix/*.py"]
-COMPILED += [
-    f"gateways/{name}.py"
-    for name in (
-        "account",
-        "conversation",
-        "directory",
-        "hub",
-        "itch/publisher",
-        "notices",
-        "used_ids",
-    )
-]
-COMPILED += ["gateways/feed/conversation.py", "gateways/feed/subscriptions.py"]
+COMPILED = """
+    exchange/**/*.py
+    gateways/account.py gateways/conversation.py gateways/directory.py gateways/hub.py
+    gateways/notices.py gateways/reasons.py gateways/used_ids.py
+    gateways/feed/conversation.py gateways/feed/subscriptions.py
+    gateways/fix/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py
+""".split()  # noqa: SIM905
 NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py"}
 
 CHOICE = os.environ.get("PSXSIM_COMPILE")

@@ -15,6 +15,7 @@ from exchange.history import History
 from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
 from exchange.order_commands import OrderCommand
 from exchange.public_events import PublicEvent
+from exchange.shelf import Shelf
 from exchange.streams import Run, Stream
 from exchange.venue import Venue
 
@@ -55,6 +56,7 @@ class Sequencer:
         self.replaying = False
         self._inputs: list[tuple[str, int, bytes]] = []
         self._runs: list[Run] = []
+        self.shelf = Shelf(self.open_stream("#shelf"), self.history)
 
     def open_stream(self, name: str) -> Stream:
         stream = self.streams[name] = Stream(name, self.journal, self._runs)

@@ -25,6 +25,7 @@ from gateways.fix import chain as statuses
 from gateways.fix import order_tags as tag
 from gateways.fix import reports, tags
 from gateways.fix.chain import Chain
+from gateways.fix.chains import Chains
 from gateways.fix.checks import required
 from gateways.fix.journal_store import JournalStore
 from gateways.fix.message import Message, parse
@@ -63,7 +64,7 @@ class FixAccount(Account):
         self._is_44 = fact.spec.protocol is Protocol.FIX44
         self._day = sequencer.venue.day
         self._reports = reports.Reports(self._is_44, False)
-        self._chains: dict[bytes, Chain | None] = {}  # By every ClOrdID of the day.
+        self._chains = Chains(sequencer.shelf)
         self._request: Request | None = None  # The order or replace being applied.
         self._cancel_id = b""  # The ClOrdID of the cancel being applied.
         self.store = JournalStore(self.name, sequencer, stream)
@@ -79,9 +80,9 @@ class FixAccount(Account):
 
     def find(self, client_id: str) -> int:
         for encoding in ("utf-8", "latin-1"):
-            chain = self._chains.get(client_id.encode(encoding, "replace"))
-            if chain is not None:
-                return chain.order_id
+            order_id = self._chains.used.get(client_id.encode(encoding, "replace"))
+            if order_id > 0:
+                return order_id
         return 0
 
     def restore(self, fact: bytes) -> None:
@@ -126,13 +127,13 @@ class FixAccount(Account):
     def _new_order(self, message: Message) -> None:
         request = self._request = Request(message, not self._is_44)
         terms, firm = request.new_terms(), read_firm(message)
-        if request.cl_ord_id in self._chains:
+        if self._chains.is_used(request.cl_ord_id):
             self._duplicate(request)
             return
         order = Order(self.port, self._mpid(firm), text(request.symbol), terms)
         chain = Chain(request.cl_ord_id, request.symbol, request.side)
         chain.order, chain.ord_type = order, request.ord_type
-        terms.echo = self._chains[request.cl_ord_id] = chain
+        terms.echo = chain
         refusal = request.refusal
         self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
 
@@ -144,7 +145,7 @@ class FixAccount(Account):
 
     def _duplicate(self, request: Request) -> None:
         cl_ord_id, now_ns = request.cl_ord_id, self._day.now_ns
-        chain = self._chains[cl_ord_id]
+        chain = self._chains.find(cl_ord_id)
         if chain is not None:
             self.sequencer.note_duplicate(chain.order_id, text(cl_ord_id))
         if self.fact.spec.duplicate_orders == "ignore":
@@ -159,6 +160,8 @@ class FixAccount(Account):
         else:
             exec_id = chain.exec_id() if chain.order_id else b"0.%d" % self.received
             self._send(self._reports.duplicate(chain, cl_ord_id, exec_id, now_ns))
+            if chain.order_id:
+                self._chains.save(chain)
 
     def _cancel(self, message: Message) -> None:
         if not self._is_44:
@@ -183,10 +186,10 @@ class FixAccount(Account):
         cl_ord_id = read_name(message, tag.CL_ORD_ID)
         original = read_name(message, tag.ORIG_CL_ORD_ID)
         symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
-        chain = self._chains.get(original)
-        is_used = cl_ord_id in self._chains
+        chain = self._chains.find(original)
+        is_used = self._chains.is_used(cl_ord_id)
         if not is_used:
-            self._chains[cl_ord_id] = chain
+            self._chains.used.add(cl_ord_id, 0 if chain is None else chain.order_id)
         if chain is None:
             self._refuse(message, None, reports.UNKNOWN_ORDER, b"Unknown order")
         elif is_used:
@@ -212,7 +215,7 @@ class FixAccount(Account):
         symbol, side = read_name(message, tag.SYMBOL), required(message, tag.SIDE)
         has_id = tag.ORD_STATUS_REQ_ID in message.values
         request_id = read_name(message, tag.ORD_STATUS_REQ_ID) if has_id else None
-        chain = self._chains.get(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
+        chain = self._chains.find(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
         self._send(self._reports.status(chain, cl_ord_id, request_id, self._day.now_ns))
 
     # Outbound.
@@ -248,11 +251,14 @@ class FixAccount(Account):
             self._refuse(self._request.message, chain, reports.EXCHANGE_OPTION, letter)
         if not event.open_shares:
             chain.order = None
+            self._chains.save(chain)
 
     def _begin(self, chain: Chain, event: OrderEvent) -> None:
         request, terms = self._request, event.terms
         assert request is not None
         chain.order_id = event.order.id
+        self._chains.used.add(chain.cl_ord_id, chain.order_id)
+        self._chains.live[chain.order_id] = chain
         chain.order_qty, chain.price = request.shares, request.price or 0
         firm = read_firm(request.message) or self.port.mpid.encode()
         chain.echo = self._reports.echo.order(request, terms, firm)

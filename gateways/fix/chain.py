@@ -2,6 +2,8 @@
 
 from typing import Final
 
+import msgspec
+
 from exchange.order import Order
 from exchange.prices import format_price
 
@@ -10,6 +12,8 @@ PARTIALLY_FILLED: Final = b"1"
 FILLED: Final = b"2"
 CANCELED: Final = b"4"
 REJECTED: Final = b"8"
+
+_encode: Final = msgspec.msgpack.Encoder().encode
 
 
 class Chain:
@@ -46,6 +50,12 @@ class Chain:
         self.reports = 0
         self.ending: bytes | None = None  # Its last status, unless that is "filled".
 
+    def pack(self) -> bytes:
+        """A stored format: fields are only ever appended."""
+        names = (self.cl_ord_id, self.symbol, self.side, self.ord_type, self.echo)
+        amounts = (self.order_qty, self.price, self.cum_qty, self.leaves_qty, self.notional)
+        return _encode((self.order_id, names, amounts, self.reports, self.ending))
+
     def status(self) -> bytes:
         if self.ending is not None:
             return self.ending
@@ -66,3 +76,12 @@ class Chain:
         if millionths % 100:
             return (b"%d.%06d" % divmod(millionths, 1_000_000)).rstrip(b"0")
         return format_price(millionths // 100).encode()
+
+
+def unpack(data: bytes) -> Chain:
+    order_id, names, amounts, reports, ending = msgspec.msgpack.decode(data)
+    chain = Chain(names[0], names[1], names[2])
+    chain.order_id, chain.ord_type, chain.echo = order_id, names[3], names[4]
+    chain.order_qty, chain.price, chain.cum_qty, chain.leaves_qty, chain.notional = amounts
+    chain.reports, chain.ending = reports, ending
+    return chain

@@ -3,6 +3,8 @@
 import re
 from typing import Final
 
+from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+
 from exchange.commands import SetShortSaleTest, SetStatus, Status, SymbolCommand
 from exchange.listing import Listing
 from exchange.public_events import (
@@ -49,11 +51,7 @@ class ItchPublisher(Subscriber):
         if isinstance(event, Displayed):
             self._displayed(event)
         elif isinstance(event, Withdrawn):
-            locate = event.listing.locate
-            if event.whole:
-                self._send(itch50.ORDER_DELETE, locate, 0, (event.reference,))
-            else:
-                self._send(itch50.ORDER_CANCEL, locate, 0, (event.reference, event.shares))
+            self._withdrawn(event)
         elif isinstance(event, Traded):
             self._traded(event)
         elif isinstance(event, News):
@@ -67,31 +65,56 @@ class ItchPublisher(Subscriber):
         elif isinstance(event, BreakerTripped) and event.level:
             self._send(itch50.CIRCUIT_BREAKER_STATUS, 0, 0, (b"%d" % event.level,))
 
+    # Nearly every order causes the next three, so they skip `struct`. Each begins with its packet's
+    # length, "S" for Sequenced Data, and the message's type.
+
     def _displayed(self, event: Displayed) -> None:
         locate = event.listing.locate
         if event.replaces:
-            replace = (event.replaces, event.reference, event.shares, event.price)
-            self._send(itch50.ORDER_REPLACE, locate, 0, replace)
+            out = self._begin(b"\x00\x24SU", locate, 0, event.replaces)
+            write_u64_be(out, event.reference)
+            write_u32_be(out, event.shares)
+            write_u32_be(out, event.price)
             return
-        side = b"B" if event.is_buy else b"S"
-        add = (event.reference, side, event.shares, self._stocks[locate], event.price)
         if event.mpid:
             self._register(event.mpid, locate)
-            self._send(itch50.ADD_ORDER_ATTRIBUTED, locate, 0, (*add, _mpid(event.mpid)))
+        out = self._begin(
+            b"\x00\x29SF" if event.mpid else b"\x00\x25SA", locate, 0, event.reference
+        )
+        out.write(b"B" if event.is_buy else b"S")
+        write_u32_be(out, event.shares)
+        out.write(self._stocks[locate])
+        write_u32_be(out, event.price)
+        if event.mpid:
+            out.write(_mpid(event.mpid))
+
+    def _withdrawn(self, event: Withdrawn) -> None:
+        if event.whole:
+            self._begin(b"\x00\x14SD", event.listing.locate, 0, event.reference)
         else:
-            self._send(itch50.ADD_ORDER, locate, 0, add)
+            out = self._begin(b"\x00\x18SX", event.listing.locate, 0, event.reference)
+            write_u32_be(out, event.shares)
 
     def _traded(self, event: Traded) -> None:
         locate, tracking = event.listing.locate, _EXECUTION_TRACKING
-        execution = (event.reference, event.shares, event.match)
         if not event.reference:  # Always reference 0 and side B, whichever side rested.
             trade = (0, b"B", event.shares, self._stocks[locate], event.price, event.match)
             self._send(itch50.TRADE, locate, tracking, trade)
         elif event.price == event.displayed_price:
-            self._send(itch50.ORDER_EXECUTED, locate, tracking, execution)
+            out = self._begin(b"\x00\x20SE", locate, tracking, event.reference)
+            write_u32_be(out, event.shares)
+            write_u64_be(out, event.match)
         else:
-            priced = (*execution, b"Y", event.price)
+            priced = (event.reference, event.shares, event.match, b"Y", event.price)
             self._send(itch50.ORDER_EXECUTED_WITH_PRICE, locate, tracking, priced)
+
+    def _begin(self, head: bytes, locate: int, tracking: int, reference: int) -> BytesWriter:
+        out = self.stream.begin_message()
+        out.write(head)
+        write_u16_be(out, locate)
+        write_u64_be(out, tracking << 48 | self._day.now_ns - self._day.midnight_ns)
+        write_u64_be(out, reference)
+        return out
 
     def _listed(self, listing: Listing) -> None:
         self._stocks.append(listing.symbol.encode().ljust(8))
