@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import inspection, order
+from psxsim.cli import inspection, order, scenario
 from psxsim.cli.common import fail
 
 app = typer.Typer(
@@ -78,3 +78,4 @@ def init(path: Annotated[Path, typer.Argument()] = Path("venue.toml")) -> None:
 app.command()(order.order)
 app.command()(inspection.book)
 app.command()(inspection.explain)
+app.add_typer(scenario.app, name="scenario")

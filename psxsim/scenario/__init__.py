@@ -1,0 +1,1 @@
+"""Scenarios: text files of steps and what each must cause, played over real connections."""

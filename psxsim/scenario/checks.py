@@ -1,0 +1,100 @@
+"""The steps that only look: at the book, the NBBO and the trading status."""
+
+from typing import Any, NamedTuple, Self
+
+from exchange.commands import Status
+from exchange.prices import format_price, parse_price
+from gateways.decoding import InputError
+from psxsim.scenario.outcomes import Outcome, describe_shown, read_shown
+from psxsim.scenario.play import Mismatch, Play
+from psxsim.scenario.script import Action, Script
+from psxsim.scenario.sides import Quoted, read_sides
+from psxsim.scenario.words import Words
+
+
+class _Row(NamedTuple):
+    """In an expectation, None means any."""
+
+    label: str
+    shares: int | None
+    price: int | None
+    shown: int | None
+    showing: int | None
+
+    @classmethod
+    def read(cls, words: Words, script: Script) -> Self:
+        label = script.label(words)
+        shares = words.shares() if words.at_number() else None
+        price = words.price() if words.skip("at") else None
+        shown = read_shown(words)
+        return cls(label, shares, price, shown, words.shares() if words.skip("showing") else None)
+
+    @classmethod
+    def of(cls, row: dict[str, Any]) -> Self:
+        prices = (parse_price(row["price"] or "0"), parse_price(row["displayed_price"] or "0"))
+        return cls(row["label"], row["shares"], *prices, row["displayed_shares"])
+
+    def __str__(self) -> str:
+        words = [self.label]
+        words += [f"{self.shares:,}"] if self.shares is not None else []
+        words += [f"at {format_price(self.price)}"] if self.price else []
+        words += [describe_shown(self.shown)] if self.shown is not None else []
+        words += [f"showing {self.showing:,}"] if self.showing not in (None, self.shares) else []
+        return " ".join(words)
+
+
+def book(side: str, words: Words, script: Script) -> Action:
+    expected = []
+    if not words:
+        raise InputError("list the orders, best first, or write 'none'")
+    if not words.skip("none"):
+        while words:
+            expected.append(_Row.read(words, script))
+
+    async def act(play: Play) -> list[Outcome]:
+        rows = [_Row.of(row) for row in (await play.book())[side]]
+        if len(rows) != len(expected) or not all(map(_fits, expected, rows)):
+            raise _mismatch(*(", ".join(map(str, each)) or "none" for each in (expected, rows)))
+        return []
+
+    return act
+
+
+def nbbo(words: Words, script: Script) -> Action:
+    expected = read_sides(words, "x")
+
+    async def act(play: Play) -> list[Outcome]:
+        best = (await play.control.get(f"/v1/market/{play.symbol}"))["nbbo"]
+        sides = [
+            Quoted(parse_price(best[side] or "0"), best[f"{side}_size"]) for side in ("bid", "ask")
+        ]
+        if not all(map(_fits, expected, sides)):
+            raise _mismatch(*(" x ".join(map(_describe, each)) for each in (expected, sides)))
+        return []
+
+    return act
+
+
+def status(words: Words, script: Script) -> Action:
+    expected = words.keyword("a status", [status.value for status in Status])
+
+    async def act(play: Play) -> list[Outcome]:
+        found = (await play.control.get(f"/v1/market/{play.symbol}"))["status"]
+        if found != expected:
+            raise _mismatch(expected, found)
+        return []
+
+    return act
+
+
+def _fits(expected: tuple[object, ...], found: tuple[object, ...]) -> bool:
+    return all(wanted in (None, got) for wanted, got in zip(expected, found, strict=True))
+
+
+def _describe(side: Quoted) -> str:
+    size = f"{side.shares:,} at " if side.shares else ""
+    return size + format_price(side.price) if side.price else "none"
+
+
+def _mismatch(expected: str, found: str) -> Mismatch:
+    return Mismatch(f"expected  {expected}", f"     got  {found}")

@@ -1,0 +1,225 @@
+"""Scenario files into scenarios. `docs/scenarios.md` describes the format, which is public."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from exchange.prices import DOLLAR
+from gateways.decoding import InputError, quote
+from psxsim import installation
+from psxsim.scenario import steps
+from psxsim.scenario.drivers.base import Family
+from psxsim.scenario.outcomes import Kind, Outcome, read_outcome
+from psxsim.scenario.script import LABEL, Script, Step
+from psxsim.scenario.setting_lines import SETTING_LINES
+from psxsim.scenario.words import Lens, Words
+from psxsim.text_files import read_text
+
+SUFFIX = ".scenario"
+MAX_LINES = 50_000
+MAX_LINE_LENGTH = 2_000
+
+# What word processors make of quotes, dashes and arrows, and what they slip in unseen.
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2018\u2019\u201c\u201d", '"')
+    | dict.fromkeys("\u200b\ufeff\x1a", "")
+    | {"\u2192": "->"}
+)
+_FAMILY = re.compile(r"\[([^\]]*)\]\s*(.*)")
+_HEADING = re.compile(r"scenario\b:?\s*([^\s:]*)\s*:?\s*(.*)", re.IGNORECASE)
+_NO_MIRROR = re.compile(r"no[\s-]+mirror\b\s*:?\s*(.*)", re.IGNORECASE)
+_LABELLED = re.compile(r"([^\s:]+)\s*:(.*)")
+_KEYWORDS = [*steps.STEPS, *SETTING_LINES]
+_RESERVED = {*_KEYWORDS, "at", "hidden", "none", "refused", "shares", "showing", "shows"}
+
+
+class _Clause(NamedTuple):
+    line: int
+    family: Family | None
+    text: str
+    is_outcome: bool
+
+
+@dataclass
+class Scenario:
+    path: Path
+    line: int
+    name: str
+    title: str
+    families: list[Family]
+    no_mirror: str = ""
+    scripts: dict[tuple[Family, bool], Script] = field(default_factory=dict)  # bool: mirrored
+
+
+def shipped() -> Path:
+    return installation.config_folder() / "scenarios"
+
+
+def load(paths: Iterable[Path]) -> list[Scenario]:
+    """Files, and the scenario files under folders. Raises InputError with the file and line."""
+    files: dict[Path, Path] = {}
+    for path in paths:
+        found = sorted(filter(_is_scenario_file, path.rglob("*"))) if path.is_dir() else [path]
+        if not found:
+            raise InputError(f"{path}: the folder has no *{SUFFIX} file")
+        files |= {file.resolve(): file for file in found}
+    return [scenario for file in files.values() for scenario in _read_file(file)]
+
+
+def _is_scenario_file(path: Path) -> bool:
+    name = path.name.lower()  # Notepad adds .txt, and macOS leaves ._ files in archives.
+    return name.removesuffix(".txt").endswith(SUFFIX) and name[0] != "." and path.is_file()
+
+
+@contextmanager
+def _at(path: Path, line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}:{line}: {error}") from None
+
+
+def _read_file(path: Path) -> list[Scenario]:
+    lines = read_text(path).split("\n", MAX_LINES + 1)
+    if len(lines) > MAX_LINES + 1:
+        raise InputError(f"{path}: a file has at most {MAX_LINES:,} lines")
+    found: dict[str, tuple[Scenario, list[_Clause]]] = {}
+    clauses: list[_Clause] = []
+    scenario = None
+    for number, written in enumerate(lines, 1):
+        with _at(path, number):
+            family, text = _split_family(_plain(written))
+            heading = _HEADING.fullmatch(text)
+            if heading or (text and scenario is None):  # A lone scenario needs no heading.
+                name, title = heading.groups() if heading else (path.stem, "")
+                if not name or name.lower() in found:
+                    raise InputError("give each scenario a name of its own, after 'scenario'")
+                families = [family] if heading and family else list(Family)
+                scenario, clauses = Scenario(path, number, name, title, families), []
+                found[name.lower()] = scenario, clauses
+            if scenario is not None and text and not heading:
+                clauses += _read_line(scenario, number, family, text, clauses)
+    if not found:
+        raise InputError(f"{path}: the file has no scenario")
+    for scenario, clauses in found.values():
+        _compile(scenario, clauses)
+    return [scenario for scenario, _ in found.values()]
+
+
+def _plain(line: str) -> str:
+    if len(line) > MAX_LINE_LENGTH:
+        raise InputError(f"a line has at most {MAX_LINE_LENGTH:,} characters")
+    return unicodedata.normalize("NFKC", line).translate(_PLAIN).partition("#")[0].strip()
+
+
+def _split_family(text: str) -> tuple[Family | None, str]:
+    found = _FAMILY.fullmatch(text)
+    if found is None:
+        return None, text
+    if not found[2]:
+        raise InputError("a family in brackets goes on the same line as what it limits")
+    words = Words(found[1], Lens())
+    family = Family(words.keyword("a family of protocols", [each.value for each in Family]))
+    words.end()
+    return family, found[2]
+
+
+def _read_line(
+    scenario: Scenario, number: int, family: Family | None, text: str, before: list[_Clause]
+) -> list[_Clause]:
+    if found := _NO_MIRROR.fullmatch(text):
+        if not found[1]:
+            raise InputError("say why, as in 'no mirror: it has a short sale'")
+        scenario.no_mirror = found[1]
+        return []
+    step, *outcomes = (part.strip() for part in text.split("->"))
+    clauses = [_Clause(number, family, step, False)] if step else []
+    if not step and not before:
+        raise InputError("an outcome needs a step before it")
+    if not all(outcomes):
+        raise InputError("an outcome is missing after ->")
+    for outcome in filter(None, (part.strip() for each in outcomes for part in each.split(";"))):
+        own_family, outcome = _split_family(outcome)
+        clauses.append(_Clause(number, own_family or family, outcome, True))
+
+    # A clause that no protocol would play would look like a check, and check nothing.
+    steps_so_far = (clause for clause in reversed(before) if not clause.is_outcome)
+    step_family = family if step else next(steps_so_far).family
+    for clause in clauses:
+        limits = {step_family, family, clause.family} - {None}
+        if not any(limits <= {each} for each in scenario.families):
+            raise InputError("no protocol would play this: [ouch] and [fix] exclude each other")
+    return clauses
+
+
+def _compile(scenario: Scenario, clauses: list[_Clause]) -> None:
+    for family in scenario.families:
+        lens = Lens()
+        script = scenario.scripts[family, False] = _script(scenario, clauses, family, lens)
+        if scenario.no_mirror:
+            continue
+        low, high = min(lens.prices, default=10 * DOLLAR), max(lens.prices, default=0)
+        if obstacle := script.one_sided or ("a price of 1.00 or less" if low <= DOLLAR else ""):
+            with _at(scenario.path, scenario.line):
+                raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
+        # Whole dollars keep every price on its tick, or as far off it.
+        axis = -(-(low + high) // DOLLAR) * DOLLAR
+        scenario.scripts[family, True] = _script(scenario, clauses, family, Lens(axis))
+
+
+def _script(scenario: Scenario, clauses: list[_Clause], family: Family, lens: Lens) -> Script:
+    script = Script()
+    is_played = True
+    for clause in clauses:
+        applies = clause.family in (None, family)
+        is_played = is_played if clause.is_outcome else applies
+        if applies and is_played:
+            with _at(scenario.path, clause.line):
+                (_read_outcome if clause.is_outcome else _read_step)(clause, lens, script)
+    if not script.steps:
+        with _at(scenario.path, scenario.line):
+            raise InputError(f"scenario {quote(scenario.name)} has no step for {family}")
+    return script
+
+
+def _read_step(clause: _Clause, lens: Lens, script: Script) -> None:
+    found = _LABELLED.fullmatch(clause.text)
+    if found and found[1].lower() not in _RESERVED:
+        if not LABEL.fullmatch(found[1]):
+            raise InputError(f"{quote(found[1])} is no name: use up to 20 letters and digits")
+        label, words = found[1].upper(), Words(found[2], lens)
+        act, prefix = steps.enter(label, words, script), f"{label}: "
+    else:
+        words, prefix = Words(" ".join(found.groups()) if found else clause.text, lens), ""
+        if words.peek() in ("buy", "sell", "short", "short-exempt"):
+            raise InputError("an order needs a name, as in 'A: buy 100 at 10.00'")
+        if words.text.partition(" ")[0].upper() in script.tickets:
+            raise InputError("an outcome begins with ->")
+        keyword = words.keyword("a step", _KEYWORDS)
+        if keyword in SETTING_LINES:
+            if script.steps:
+                raise InputError(f"a {keyword} line goes before the first step")
+            SETTING_LINES[keyword](words, script)
+            words.end()
+            return
+        act = steps.STEPS[keyword](words, script)
+    words.end()
+    script.steps.append(Step(clause.line, prefix + words.text, act))
+
+
+def _read_outcome(clause: _Clause, lens: Lens, script: Script) -> None:
+    if not script.steps:
+        raise InputError("an outcome needs a step before it")
+    words = Words(clause.text, lens)
+    if words.skip("refused"):
+        outcome = Outcome("", Kind.REFUSED)
+    else:
+        label = script.label(words)
+        outcome = read_outcome(label, script.tickets[label].is_hidden, words)
+    words.end()
+    script.steps[-1].expected.append(outcome)

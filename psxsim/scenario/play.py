@@ -1,0 +1,148 @@
+"""One run of one scenario: its symbol, its orders, and what the wires have said of them."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from exchange.prices import format_price, parse_price
+from gateways.specs import PortSpec
+from psxsim.scenario.drivers.base import Driver, Request, Working
+from psxsim.scenario.outcomes import Kind, Outcome
+from psxsim.scenario.public_book import PublicBook
+from psxsim.scenario.stage import Stage
+from psxsim.scenario.tickets import Ticket
+
+_EVENTS = {
+    Kind.FILLS: ("executed", "routed"),
+    Kind.RANKS: ("repriced",),
+    Kind.CANCELLED: ("canceled",),
+    Kind.REJECTED: ("rejected",),
+    Kind.REFUSED: ("replace-refused",),
+}
+
+
+class Mismatch(Exception):
+    """The venue did not do what the scenario says. Each argument is a line of the difference."""
+
+
+class Play:
+    def __init__(self, stage: Stage, symbol: str, ports: Mapping[str, PortSpec]) -> None:
+        self.control = stage.control
+        self.symbol = symbol
+        self.orders: dict[str, Working] = {}
+        self._stage = stage
+        self._ports = ports
+        self._drivers: dict[str, Driver] = {}
+        self._public = PublicBook(symbol)
+        self._traded_shares = 0  # On our book, both sides counted.
+
+    async def enter(self, label: str, ticket: Ticket) -> list[Outcome]:
+        self.orders[label] = Working(label, self.symbol, ticket)
+        if ticket.port not in self._drivers:
+            self._drivers[ticket.port] = await self._stage.driver(self._ports[ticket.port])
+        return await self.request(Request.ENTER, label, ticket)
+
+    async def request(self, request: Request, label: str, ticket: Ticket) -> list[Outcome]:
+        driver = self._drivers[ticket.port]
+        await driver.send(request, self.orders[label], ticket)
+        # Once the sender's port has caught up, all that it caused is queued for the others.
+        seen = await self._collect(dict.fromkeys([driver, *self._drivers.values()]))
+        if not any(outcome.order == label for outcome in seen):
+            seen.append(Outcome(label, Kind.IGNORED))
+        return [outcome for outcome in seen if outcome.kind is not Kind.DONE]
+
+    async def post(self, path: str, body: object) -> list[Outcome]:
+        await self.control.post(path, body)
+        return await self._collect(self._drivers.values())
+
+    async def explained(self, seen: list[Outcome], labels: Iterable[str]) -> list[Outcome]:
+        """With the cause of these orders' outcomes, and the price that ITCH shows for each move."""
+        seen = list(seen)
+        moved = [outcome.order for outcome in seen if outcome.kind is Kind.RANKS]
+        if moved:
+            await self._stage.catch_up(self._public)
+        for label in {*labels, *moved} & {outcome.order for outcome in seen} - {""}:
+            events = await self._life(self.orders[label])
+            for i, outcome in reversed(list(enumerate(seen))):
+                if outcome.order == label and (event := _pop_event(events, outcome)):
+                    is_move = outcome.kind is Kind.RANKS
+                    shown = self._public.price_of(event["reference"]) if is_move else None
+                    seen[i] = replace(outcome, shown=shown, rule=event["rule"], why=event["why"])
+        return seen
+
+    async def book(self) -> dict[str, list[dict[str, Any]]]:
+        """The API's book, with each order's `label`."""
+        book: dict[str, list[dict[str, Any]]] = await self.control.get(f"/v1/books/{self.symbol}")
+        labels = {order.number: label for label, order in self.orders.items()}
+        for row in (row for rows in book.values() for row in rows):
+            row["label"] = labels.get(row["order"], f"order {row['order']}")
+        return book
+
+    async def reconcile(self) -> None:
+        """Whatever the scenario says, the owners, ITCH and the venue must agree with each other."""
+        await self._stage.catch_up(self._public)
+        book = await self.book()
+        depth: Counter[tuple[str, int]] = Counter()
+        for side, rows in (("B", book["bids"]), ("S", book["asks"])):
+            for row in rows:
+                depth[side, parse_price(row["displayed_price"] or "0")] += row["displayed_shares"]
+        _compare("the venue shows", _levels(+depth), "ITCH shows", _levels(self._public.depth()))
+
+        parked = {row["label"] for row in book["parked"]}
+        held = [
+            f"{row['label']} {row['shares']} at {None if row['label'] in parked else row['price']}"
+            for rows in book.values()
+            for row in rows
+        ]
+        told = [
+            f"{label} {order.open_shares} at "
+            f"{None if label in parked else format_price(order.rank or 0)}"
+            for label, order in self.orders.items()
+            if order.open_shares
+        ]
+        _compare("the venue holds", held, "the owners were told", told)
+        filled, printed = f"{self._traded_shares / 2:.1f}", f"{self._public.volume:.1f}"
+        _compare("the owners traded", [filled], "ITCH printed", [printed])
+
+    async def _collect(self, drivers: Iterable[Driver]) -> list[Outcome]:
+        seen = [
+            outcome
+            for driver in drivers
+            for order, outcome in await driver.collect()
+            if order.symbol == self.symbol  # An earlier run's order may yet expire.
+        ]
+        fills = [each for each in seen if each.kind is Kind.FILLS and not each.venue]
+        self._traded_shares += sum(fill.shares or 0 for fill in fills)
+        return seen
+
+    async def _life(self, order: Working) -> list[dict[str, Any]]:
+        number = order.number
+        if not number:  # A reject carries no number.
+            port = self._drivers[order.ticket.port].name
+            found = await self.control.get("/v1/orders", port=port, client_id=order.client_id)
+            if not found["orders"]:
+                return []
+            number = found["orders"][0]["order"]
+        return list((await self.control.get(f"/v1/orders/{number}"))["events"])
+
+
+def _pop_event(events: list[dict[str, Any]], outcome: Outcome) -> dict[str, Any] | None:
+    """The latest event that the outcome reports."""
+    price = outcome.price and format_price(outcome.price)
+    for i, event in reversed(list(enumerate(events))):
+        if event["type"] in _EVENTS.get(outcome.kind, ()) and price in (None, event["price"]):
+            return events.pop(i)
+    return None
+
+
+def _levels(depth: Counter[tuple[str, int]]) -> list[str]:
+    return [f"{side} {shares} at {format_price(price)}" for (side, price), shares in depth.items()]
+
+
+def _compare(name: str, facts: list[str], other_name: str, other_facts: list[str]) -> None:
+    if sorted(facts) != sorted(other_facts):
+        raise Mismatch(
+            f"{name}: {', '.join(sorted(facts)) or 'nothing'}",
+            f"{other_name}: {', '.join(sorted(other_facts)) or 'nothing'}",
+        )
