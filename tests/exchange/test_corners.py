@@ -109,6 +109,11 @@ ONE_SIDED = {
         SHORT_SALE_TEST, away(10.00, 10.00), short(1, 100, None, peg="midpoint"),
         away(10.00, 10.01), repriced(1, 10.005),
     ),
+    "F13 a short sale that routes again gives up its shown price": example(
+        short(1, 200, 9.95, route="PSTG"), SHORT_SALE_TEST, away(10.00, 10.20),
+        away(10.05, 10.20, size=50, venue="BATS"), repriced(1, 10.01), routed(1, 50, 10.05, "BATS"),
+        sell=[shown(1, 150, 10.01)],
+    ),
     "F18 a Market Maker Peg comes back from parking at its Designated Percentage": example(
         away(10.00, None), buy(1, 100, 10.00, MAKER, type="market-maker-peg"),
         away(None, None), parked(1), away(10.10, None), repriced(1, 7.28),  # 72% is 7.272

@@ -258,6 +258,7 @@ class Venue:
         if order.route in ROUTES_AGAIN and next_quote(order, verdict.aim, self.market):
             self.outcomes[report] = ("reprice", order.id, verdict.aim)
             self._route(order, verdict.aim, entering=False)
+            order.shown = None  # F13: it rests like any other, so its old price does not stand.
             now = self.now()
             verdict = price_again(order, self.book, now)
 
