@@ -143,9 +143,12 @@ def _read_line(
         raise InputError("an outcome needs a step before it")
     if not all(outcomes):
         raise InputError("an outcome is missing after ->")
-    for outcome in filter(None, (part.strip() for each in outcomes for part in each.split(";"))):
-        own_family, outcome = _split_family(outcome)
-        clauses.append(_Clause(number, own_family or family, outcome, True))
+    for after_arrow in outcomes:
+        limit = family
+        for written in filter(None, map(str.strip, after_arrow.split(";"))):
+            own_family, outcome = _split_family(written)
+            limit = own_family or limit
+            clauses.append(_Clause(number, limit, outcome, True))
 
     # A clause that no protocol would play would look like a check, and check nothing.
     steps_so_far = (clause for clause in reversed(before) if not clause.is_outcome)

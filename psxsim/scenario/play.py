@@ -66,8 +66,7 @@ class Play:
             events = await self._life(self.orders[label])
             for i, outcome in reversed(list(enumerate(seen))):
                 if outcome.order == label and (event := _pop_event(events, outcome)):
-                    is_move = outcome.kind is Kind.RANKS
-                    shown = self._public.price_of(event["reference"]) if is_move else None
+                    shown = self._shown(label, event) if outcome.kind is Kind.RANKS else None
                     seen[i] = replace(outcome, shown=shown, rule=event["rule"], why=event["why"])
         return seen
 
@@ -115,6 +114,12 @@ class Play:
         fills = [each for each in seen if each.kind is Kind.FILLS and not each.venue]
         self._traded_shares += sum(fill.shares or 0 for fill in fills)
         return seen
+
+    def _shown(self, label: str, move: dict[str, Any]) -> int:
+        shown = self._public.price_of(move["reference"])
+        if shown or self.orders[label].open_shares:
+            return shown
+        return parse_price(move["displayed_price"] or "0")  # It traded before ITCH could show it.
 
     async def _life(self, order: Working) -> list[dict[str, Any]]:
         number = order.number
