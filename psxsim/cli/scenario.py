@@ -50,7 +50,7 @@ def run(
     """Play scenarios over TCP. Exits 1 if one fails or none can be played, and 2 on bad input."""
     import asyncio
 
-    from psxsim.scenario.junit import to_xml
+    from psxsim.cli.junit import to_xml
     from psxsim.scenario.runner import Verdict, runs_of
 
     runs = runs_of(_load(files, names), _protocols(protocols))

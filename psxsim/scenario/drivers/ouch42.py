@@ -38,6 +38,7 @@ class Ouch42Driver(Driver):
         self._changing: Working | None = None  # What a Cancel was just sent for.
         # An Accepted carries the slid price before the fills, but it holds only for what rests.
         self._slid: dict[Working, Outcome] = {}
+        self._taken: dict[Working, int] = {}  # The price of its last fill in this step.
 
     @classmethod
     def lacks(cls, request: Request, ticket: Ticket) -> str:
@@ -97,6 +98,7 @@ class Ouch42Driver(Driver):
                 reports += [(order, outcome) for outcome in self._read(order, token, message)]
         reports += [(order, slide) for order, slide in self._slid.items() if order.open_shares]
         self._slid.clear()
+        self._taken.clear()
         self._changing = None
         return reports
 
@@ -106,12 +108,17 @@ class Ouch42Driver(Driver):
     def _read(self, order: Working, token: str, message: Message) -> Iterator[Outcome]:
         label, kind = order.label, message.type
         has_rested = kind == "T" or (kind == "E" and message.liquidity not in _REMOVED)
+        if kind == "T" and order in self._taken:
+            sign = 1 if order.ticket.side is Side.BUY else -1
+            if sign * message.price < sign * self._taken[order]:
+                self._slid.pop(order, None)  # F31: the Accepted gave its aim, and it never rested.
         if has_rested and order in self._slid:
             yield self._slid.pop(order)
         if kind in "AU":
             yield from self._accepted(order, token, message)
         elif kind == "E":
             order.open_shares -= message.shares
+            self._taken[order] = message.price
             yield Outcome(label, Kind.FILLS, message.shares, message.price)
         elif kind in "CD":
             order.open_shares -= message.decrement

@@ -42,7 +42,7 @@ REQUIRED = [
 ROWS = {
     cells[0]: cells[1:]
     for line in (DOCS / "rules.md").read_text(encoding="utf-8").splitlines()
-    if re.match(r"\| [AR]?\d", line)
+    if re.match(r"\| [AFR]?\d", line)
     for cells in [[cell.strip() for cell in line.strip("|").split("|")]]
 }
 NAMES = [scenario.name for scenario in files.load([files.shipped()])]

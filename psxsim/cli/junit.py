@@ -1,4 +1,4 @@
-"""Results as JUnit XML: a suite for each file, and a case for each run."""
+"""Scenario results as JUnit XML: a suite for each file, and a case for each run."""
 
 from collections import Counter
 from xml.etree import ElementTree
