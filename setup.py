@@ -15,7 +15,7 @@ from setuptools.command.build_ext import build_ext
 COMPILED = """
     exchange/**/*.py
     gateways/account.py gateways/conversation.py gateways/directory.py gateways/hub.py
-    gateways/notices.py gateways/reasons.py gateways/used_ids.py
+    gateways/house.py gateways/notices.py gateways/reasons.py gateways/used_ids.py
     gateways/feed/conversation.py gateways/feed/subscriptions.py
     gateways/fix/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py
 """.split()  # noqa: SIM905
@@ -60,6 +60,7 @@ def extensions():
 setup(
     packages=[*find_packages(include=["exchange*", "gateways*", "psxsim*"]), "psxsim.config"],
     package_dir={"psxsim.config": "config"},
+    include_package_data=False,
     package_data={"psxsim": ["py.typed"], "psxsim.config": ["**/*"]},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildAllOrNothing},

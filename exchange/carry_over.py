@@ -7,9 +7,9 @@ from exchange.prices import DOLLAR
 from exchange.venue import Venue
 
 
-def symbols(venue: Venue) -> list[Command]:
-    """Commands that list a finished day's symbols again. Quotes, bands and pauses end with it."""
-    commands: list[Command] = []
+def market(venue: Venue) -> list[Command]:
+    """A finished day's kill switches and symbols. Quotes, bands and pauses end with it."""
+    commands: list[Command] = [*venue.controls.switches]
     for symbol, core in venue.cores.items():
         listed = venue.listed[symbol]
         close = core.closing_price

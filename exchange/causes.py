@@ -62,6 +62,10 @@ class Cause(StrEnum):
     SYSTEM_HOURS_ENDED = "system-hours-ended"
     DAY_ENDED = "day-ended"
     DISCONNECTED = "disconnected"
+    SUPERVISOR = "supervisor"
+    KILLED = "killed"
+    PURGED = "purged"
+    RESET = "reset"
 
     # Reprices
     MARKET_AT_BAND = "market-at-band"
@@ -118,3 +122,9 @@ class Cause(StrEnum):
     CLOSED = "closed"
     MARKET_CLOSED = "market-closed"
     PEG_OUTSIDE_HOURS = "peg-outside-hours"
+    DISABLED = "disabled"
+    RESTRICTED_SYMBOL = "restricted-symbol"
+    SHARE_LIMIT = "share-limit"
+    NOTIONAL_LIMIT = "notional-limit"
+    FAT_FINGER = "fat-finger"
+    MESSAGE_RATE = "message-rate"

@@ -18,6 +18,7 @@ def enter(floor: Floor, order: Order) -> None:
         cause = Cause.BAD_FIRM
     if cause is None:
         cause = Cause.HALTED if floor.is_halted else _check_peg(floor, order, terms)
+    cause = cause or _check_risk(floor, order, terms)
     if cause is not None:
         reject(floor, order, cause)
         return
@@ -51,7 +52,7 @@ def replace(floor: Floor, order: Order, terms: Terms, refusal: Cause | None) -> 
         if floor.is_halted:  # R33: the old order stays.
             _refuse(floor, order, Cause.HALTED)
             return
-        refusal = _check_peg(floor, order, terms)
+        refusal = _check_peg(floor, order, terms) or _check_risk(floor, order, terms)
     if refusal is not None:
         _refuse(floor, order, refusal)
         if policy.replace_is_new_order:
@@ -80,12 +81,15 @@ def modify(floor: Floor, order: Order, side: Side, total_shares: int) -> None:
         refusal = Cause.BAD_SIDE
     if refusal is None and enlarged and floor.is_halted:
         refusal = Cause.HALTED
+    previous = order.terms
+    terms = previous.amended(previous.client_id, side, total_shares, previous.price)
+    if refusal is None and enlarged:
+        refusal = _check_risk(floor, order, terms)
     if refusal is not None:
         _refuse(floor, order, refusal)
         return
 
-    previous = order.terms
-    order.terms = previous.amended(previous.client_id, side, total_shares, previous.price)
+    order.terms = terms
     forbidden = short_sales.forbids(order, order.ranked, floor.market.view(order.is_buy))
     newly_short = forbidden and previous.side is not side and not floor.is_halted  # F23
     renews = enlarged or (newly_short and shares > 0)
@@ -117,6 +121,12 @@ def _check_peg(floor: Floor, order: Order, terms: Terms) -> Cause | None:
     trial.limit = UNLIMITED if terms.price is None else order.signed(terms.price)
     aimed = pricing.aim(trial, floor.market.view(order.is_buy), False)
     return aimed.cause if aimed.parks or aimed.cause is Cause.MIDPOINT_TOO_LOW else None
+
+
+def _check_risk(floor: Floor, order: Order, terms: Terms) -> Cause | None:
+    if floor.controls.is_idle():
+        return None
+    return floor.controls.check(order, terms, floor.market.view(order.is_buy), floor.day.real_ns)
 
 
 def _open_shares_under(order: Order, total_shares: int) -> int:

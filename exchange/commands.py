@@ -86,6 +86,32 @@ class CancelOrders(Command, tag="cancel-orders"):
     mpid: str = ""
     symbol: str = ""
     order: int = 0
+    is_buy: bool | None = None
+    group_id: int = 0
+
+
+class SetKillSwitch(Command, tag="set-kill-switch"):
+    """For a port or an MPID. The operator's also cancels its orders; a firm's own does not."""
+
+    port: str = ""
+    mpid: str = ""
+    on: bool = True
+    by_firm: bool = False
+
+
+class ResetMarket(Command, tag="reset-market"):
+    """Start afresh within the day: one symbol's market, one MPID's orders, or everything."""
+
+    symbol: str = ""
+    mpid: str = ""
+
+
+class RewindClock(Command, tag="rewind-clock"):
+    """Set the manual clock to another day or time. No order may be live."""
+
+    start_ns: int
+    end_ns: int
+    is_trading_day: bool
 
 
 class SymbolCommand(Command):
@@ -131,6 +157,9 @@ AnyCommand = (
     | AdvanceClock
     | TripBreaker
     | CancelOrders
+    | SetKillSwitch
+    | ResetMarket
+    | RewindClock
     | SetQuote
     | SetBands
     | ReportTrade

@@ -11,6 +11,7 @@ from exchange.commands import (
     Status,
     SymbolCommand,
 )
+from exchange.controls import Controls
 from exchange.day import Day
 from exchange.events import Event
 from exchange.listing import Listing
@@ -25,9 +26,9 @@ from exchange.trading import Floor
 class Core:
     """Appends the events of each command to the list that it was given."""
 
-    def __init__(self, listing: Listing, day: Day, events: list[Event]) -> None:
+    def __init__(self, listing: Listing, day: Day, controls: Controls, events: list[Event]) -> None:
         self.listing = listing
-        self.floor = Floor(listing, day, events)
+        self.floor = Floor(listing, day, controls, events)
         self.halt = halts.Halt()
         self.status = SetStatus(listing.symbol, Status.TRADING)  # With any market-wide halt.
         self.short_sale_test = SetShortSaleTest(listing.symbol, False)
@@ -70,6 +71,20 @@ class Core:
         """`settle` or `follow_day` must follow."""
         for order in orders:
             self.floor.cancel(order, order.open_shares, cause)
+
+    def reset(self) -> None:
+        """Forget all that the feed has said, telling those who heard it. No order may be live."""
+        market, symbol = self.floor.market, self.listing.symbol
+        for venue in sorted(market.away.quotes):
+            self.apply_market(SetQuote(symbol, venue, 0, 0, 0, 0))
+        if market.upper_band:
+            self.apply_market(SetBands(symbol, 0, 0))
+        if self.short_sale_test.active:
+            self.apply_market(SetShortSaleTest(symbol, False))
+        market.set_last_sale(0)
+        self.closing_price = 0
+        self.halt = halts.Halt()
+        self.follow_day()
 
     def follow_day(self) -> None:
         """After a change of hours, or to a market-wide halt."""

@@ -18,13 +18,24 @@ class Timer:
         self.precedence = precedence
 
 
+class Deferred(Timer):
+    """A message that a source has left for itself. It `receive`s it again when it is due."""
+
+    def __init__(self, due_ns: int, source: str, message: bytes) -> None:
+        super().__init__(due_ns, 3)
+        self.source = source
+        self.message = message
+
+
 class Day:
     def __init__(self) -> None:
         self.session = ""
         self.clock = Clock.OPEN
         self.now_ns = 0
         self.midnight_ns = 0
-        self.close_ns = 0  # When system hours end.
+        self.real_ns = 0  # The same for a whole turn. Only the rate limit reads it.
+        self.open_ns = 0  # When system hours begin.
+        self.close_ns = 0  # When they end.
         self.end_ns = NEVER_NS
         self.is_trading_day = True
         self.system_hours = False
@@ -44,6 +55,12 @@ class Day:
         self._timers_set += 1
         heappush(self._timers, (timer.due_ns, timer.precedence, self._timers_set, timer))
         self.next_due_ns = self._timers[0][0]
+
+    def next_timer(self) -> Timer:
+        return self._timers[0][3]
+
+    def has_deferred(self, source: str) -> bool:
+        return any(isinstance(row[3], Deferred) and row[3].source == source for row in self._timers)
 
     def take_timer(self) -> Timer:
         """The next one due. The time moves up to it."""

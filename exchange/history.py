@@ -54,13 +54,17 @@ class History:
         self._turn.truncate(0)
         self._turn_count = 0
 
+    def order_of(self, reference: int) -> int:
+        """The id of the order that had this reference today; 0 if none had."""
+        row = reference - self.first_reference
+        if not 0 <= row < len(self.index) or not self.index[row]:
+            return 0
+        return -self.index[row] if self.index[row] < 0 else reference
+
     def life(self, reference: int) -> list[batch.Record]:
         """The events of the order that had this reference, oldest first. Empty if none had."""
-        row = reference - self.first_reference
-        if not 0 <= row < len(self.index):
-            return []
-        order_id = -self.index[row] if self.index[row] < 0 else reference
-        offset = self.index[order_id - self.first_reference]
+        order_id = self.order_of(reference)
+        offset = self.index[order_id - self.first_reference] if order_id else 0
         life: list[batch.Record] = []
         while offset:
             if offset == self._journal.end:

@@ -4,6 +4,8 @@ from typing import Final
 
 from exchange.causes import Cause
 
+_MARKET_ACCESS: Final = "15c3-5"
+
 # cause: (paragraph, sentence)
 PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.ENTERED: ("3306", "{terms}"),
@@ -151,6 +153,10 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.SYSTEM_HOURS_ENDED: ("3301B", "system hours have ended"),
     Cause.DAY_ENDED: ("3301B", "the trading day has ended"),
     Cause.DISCONNECTED: ("3306", "its port disconnected, and has cancel_on_disconnect set"),
+    Cause.SUPERVISOR: ("3306", "{shares} shares, by the venue's operator"),
+    Cause.KILLED: (_MARKET_ACCESS, "the kill switch was turned on for its port or its firm"),
+    Cause.PURGED: ("3306", "{shares} shares, by its firm's request to cancel many orders at once"),
+    Cause.RESET: ("3306", "the operator reset the simulated market"),
     # Reprices
     Cause.MARKET_AT_BAND: (
         "3100(a)(5)(E)(1)",
@@ -317,4 +323,14 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.NO_LOCATE: ("Regulation SHO 203(b)", "a short sale must say LocateReqd (114) = N"),
     Cause.NO_CROSSES: ("3301A(b)", "PSX runs no opening or closing cross"),
     Cause.UNSUPPORTED: ("3301B", "it carries an instruction that this simulator does not support"),
+    Cause.DISABLED: (_MARKET_ACCESS, "a kill switch is on for its port or its firm"),
+    Cause.RESTRICTED_SYMBOL: (_MARKET_ACCESS, "the symbol is among its port's restricted_symbols"),
+    Cause.SHARE_LIMIT: (_MARKET_ACCESS, "its size is above its port's max_shares"),
+    Cause.NOTIONAL_LIMIT: (_MARKET_ACCESS, "its value is above its port's max_notional"),
+    Cause.FAT_FINGER: (
+        _MARKET_ACCESS,
+        "its limit is more than its port's fat_finger_percent {beyond} the national best {far}, "
+        "or the last sale or close",
+    ),
+    Cause.MESSAGE_RATE: (_MARKET_ACCESS, "its port has reached its max_orders_per_second"),
 }

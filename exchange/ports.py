@@ -44,6 +44,17 @@ class Policy:
         self.rounds_minimum = rounds_minimum
 
 
+class Limits:
+    """A port's risk controls, each for one order but the last. 0 is no limit."""
+
+    def __init__(self) -> None:
+        self.restricted_symbols: set[str] = set()
+        self.shares = 0
+        self.notional = 0
+        self.fat_finger_basis_points = 0
+        self.orders_per_second = 0
+
+
 class Port:
     """The participant's choices start at their defaults; whoever opens the port sets them."""
 

@@ -36,6 +36,16 @@ class BreakerTripped(PublicEvent):
         self.level = level
 
 
+class MarketReset(PublicEvent):
+    """Of one symbol, one MPID, or with both empty, everything."""
+
+    __slots__ = ("mpid", "symbol")
+
+    def __init__(self, symbol: str, mpid: str) -> None:
+        self.symbol = symbol
+        self.mpid = mpid
+
+
 class SymbolEvent(PublicEvent):
     __slots__ = ("listing",)
 

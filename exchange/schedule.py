@@ -5,11 +5,12 @@ from enum import StrEnum
 from typing import Final
 
 from exchange import calendar
-from exchange.commands import Clock
+from exchange.commands import Clock, RewindClock
 from exchange.day import Day, Timer
 from exchange.order import Order
 
 SYSTEM_OPEN: Final = time(8)
+MARKET_OPEN: Final = time(9, 30)
 SYSTEM_CLOSE: Final = time(17)
 
 
@@ -25,7 +26,7 @@ class Step(StrEnum):
 
 _HOURS: Final = {  # A2, A3
     Step.OPEN_SYSTEM: SYSTEM_OPEN,
-    Step.OPEN_MARKET: time(9, 30),
+    Step.OPEN_MARKET: MARKET_OPEN,
     Step.NARROW_PEGS: time(9, 45),
     Step.WIDEN_PEGS: time(15, 35),
     Step.CLOSE_MARKET: time(16),
@@ -54,9 +55,8 @@ class TenMinutesPaused(Timer):
 
 
 class BreakerEnds(Timer):
-    def __init__(self, due_ns: int, level: int) -> None:
+    def __init__(self, due_ns: int) -> None:
         super().__init__(due_ns, 2)
-        self.level = level
 
 
 def plan(day: Day) -> None:
@@ -71,6 +71,20 @@ def plan(day: Day) -> None:
             day.set_timer(StepDue(day.now_ns, step))
     elif day.is_trading_day:
         date = calendar.trading_date(day.end_ns)
-        day.close_ns = calendar.at(date, SYSTEM_CLOSE)
+        day.open_ns, day.close_ns = calendar.at(date, SYSTEM_OPEN), calendar.at(date, SYSTEM_CLOSE)
         for step, time_of_day in _HOURS.items():
             day.set_timer(StepDue(calendar.at(date, time_of_day), step))
+
+
+def rewind(day: Day, command: RewindClock) -> None:
+    """Hours that are in force and would be so again stay so, and are not announced twice."""
+    day.drop_timers()
+    day.now_ns, day.end_ns = command.start_ns, command.end_ns
+    day.midnight_ns = calendar.midnight_before(day.now_ns)
+    day.is_trading_day = command.is_trading_day
+    day.open_ns = day.close_ns = 0
+    date = calendar.trading_date(day.end_ns)
+    day.system_hours &= day.is_trading_day and day.now_ns >= calendar.at(date, SYSTEM_OPEN)
+    day.market_hours &= day.is_trading_day and day.now_ns >= calendar.at(date, MARKET_OPEN)
+    day.market_has_closed, day.near_open_or_close = False, True
+    plan(day)

@@ -9,7 +9,9 @@ from typing import Final
 import msgspec
 
 from exchange import batch
+from exchange.broken_fill import BrokenFill
 from exchange.commands import AdvanceClock, AnyCommand, Clock, Command, StartDay
+from exchange.day import Deferred
 from exchange.events import Event, OrderEvent
 from exchange.history import History
 from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
@@ -38,6 +40,9 @@ class Source:
         """Hear of an order that came by the port of this source's name."""
         raise NotImplementedError
 
+    def report_break(self, fill: BrokenFill) -> None:
+        """Likewise, of a fill that no longer stands."""
+
 
 class Subscriber:
     def publish(self, event: PublicEvent) -> None:
@@ -64,7 +69,7 @@ class Sequencer:
 
     def begin(self, real_ns: int) -> None:
         assert not self._inputs, "the last turn was committed"
-        self.real_ns = real_ns
+        self.real_ns = self.venue.day.real_ns = real_ns
 
     def record_message(self, source: str, message: bytes) -> None:
         """The source is about to act on this, exactly as its `receive` would."""
@@ -148,8 +153,11 @@ class Sequencer:
         day = self.venue.day
         to_ns = max(day.now_ns, min(to_ns, day.end_ns - 1))
         while day.next_due_ns <= to_ns:
+            timer = day.next_timer()
             self._dispatch(self.venue.fire_timer())
-        day.now_ns = to_ns
+            if isinstance(timer, Deferred):
+                self.sources[timer.source].receive(timer.message)
+        day.now_ns = max(day.now_ns, to_ns)
 
     def _dispatch(self, events: list[Event]) -> None:
         for event in events:

@@ -29,6 +29,7 @@ class Stream:
 
     def __init__(self, name: str, journal: Journal, batch_runs: list[Run]) -> None:
         self.name = name
+        self.first_number = 1
         self.next_number = 1
         self.next_unjournaled = 1  # Only the messages before this one may be sent.
         self.readers: list[Callable[[], None]] = []  # Called when more is journaled.
@@ -53,9 +54,9 @@ class Stream:
         self.next_number += 1
         return run.data
 
-    def restart(self) -> None:
-        """Number from 1 again. What went before stays in the journal, but is not read back."""
-        self.next_number = self.next_unjournaled = 1
+    def restart(self, number: int) -> None:
+        """Go on from this number. What went before stays in the journal, but is not read back."""
+        self.first_number = self.next_number = self.next_unjournaled = number
         self._run = None
         del self._firsts[:], self._offsets[:], self._sizes[:]
 
@@ -70,7 +71,7 @@ class Stream:
 
     def read(self, number: int) -> tuple[int, int, bytes]:
         """The run that holds message `number`: its first number, the next run's, its bytes."""
-        assert 0 < number < self.next_number
+        assert self.first_number <= number < self.next_number
         if number >= self.next_unjournaled:
             assert self._run is not None
             return self._run.first, self.next_number, self._run.data.getvalue()

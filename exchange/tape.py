@@ -26,6 +26,10 @@ class Tape:
         """`row` has the fields of a `Trade`. Match numbers are consecutive."""
         self._rows.extend(row)
 
+    def clear(self) -> None:
+        self.broken.clear()
+        del self._rows[:]
+
     def matches(self) -> range:
         rows = self._rows
         return range(rows[0], rows[-_COLUMNS] + 1) if rows else range(0)

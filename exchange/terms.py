@@ -65,6 +65,7 @@ class Terms:
         "discretion",
         "echo",
         "expire_ns",
+        "group_id",
         "max_floor",
         "min_qty",
         "peg",
@@ -102,6 +103,7 @@ class Terms:
         self.discretion = 0  # The width of the range.
         self.sweep: Sweep | None = None
         self.route: Route | None = None
+        self.group_id = 0  # The owner's label, for cancelling many orders at once.
         self.echo: object = None  # What the gateway needs for its reports. No rule reads it.
 
     def amended(self, client_id: str, side: Side, shares: int, price: int | None) -> "Terms":
@@ -115,6 +117,7 @@ class Terms:
         terms.peg_offset = self.peg_offset
         terms.discretion = self.discretion
         terms.route = self.route
+        terms.group_id = self.group_id
         terms.echo = self.echo
         return terms
 

@@ -9,6 +9,7 @@ from exchange import triggers
 from exchange.away import AwayQuote
 from exchange.causes import Cause
 from exchange.commands import ReportTrade
+from exchange.controls import Controls
 from exchange.day import Day
 from exchange.events import (
     Acceptance,
@@ -40,9 +41,10 @@ _LARGE_SHARES: Final = 2_000
 class Floor:
     """One symbol's book, market and watches, and the moves that change them together."""
 
-    def __init__(self, listing: Listing, day: Day, events: list[Event]) -> None:
+    def __init__(self, listing: Listing, day: Day, controls: Controls, events: list[Event]) -> None:
         self.listing = listing
         self.day = day
+        self.controls = controls
         self.events = events
         self.book = Book(listing, day.numbers, events)
         self.market = Market(listing, self.book.bids, self.book.asks, day)

@@ -11,6 +11,9 @@ from exchange.commands import (
     EndDay,
     ListSymbol,
     OpenSystem,
+    ResetMarket,
+    RewindClock,
+    SetKillSwitch,
     SetOptions,
     SetStatus,
     StartDay,
@@ -18,13 +21,14 @@ from exchange.commands import (
     SymbolCommand,
     TripBreaker,
 )
+from exchange.controls import Controls
 from exchange.core import Core
 from exchange.day import Day
 from exchange.events import Event, Rejected
 from exchange.listing import MAX_SYMBOLS, Listing, is_symbol
 from exchange.order import Order
 from exchange.order_commands import Enter, OrderCommand, Refuse
-from exchange.public_events import BreakerTripped, Listed, Phase, PhaseBegan
+from exchange.public_events import BreakerTripped, Listed, MarketReset, Phase, PhaseBegan
 from exchange.rules import circuit_breakers, hours
 from exchange.schedule import BreakerEnds, Expiry, Step, StepDue, TenMinutesPaused
 
@@ -32,10 +36,12 @@ from exchange.schedule import BreakerEnds, Expiry, Step, StepDue, TenMinutesPaus
 class Venue:
     def __init__(self) -> None:
         self.day = Day()
+        self.controls = Controls()
         self.cores: dict[str, Core] = {}
         self.listed: dict[str, ListSymbol] = {}
         self.phases: list[Phase] = []  # Those that have begun today.
         self.highest_breaker_level = 0
+        self.breaker_ends_ns = 0
         self._events: list[Event] = []
 
     def would_list(self, symbol: str) -> bool:
@@ -66,9 +72,17 @@ class Venue:
         elif isinstance(command, TripBreaker):
             self._trip_breaker(command.level)
         elif isinstance(command, CancelOrders):
-            for core, orders in self.select(command):
-                core.cancel(orders, command.cause)
-                core.settle()
+            self._cancel(command)
+        elif isinstance(command, SetKillSwitch):
+            self.controls.set_switch(command)
+            if command.on and not command.by_firm:
+                self._cancel(CancelOrders(Cause.KILLED, command.port, command.mpid))
+        elif isinstance(command, ResetMarket):
+            self._reset(command.symbol, command.mpid)
+        elif isinstance(command, RewindClock):
+            schedule.rewind(self.day, command)
+            self.phases = [Phase.START_OF_DAY]
+            self._tell_cores()
         elif isinstance(command, SetOptions):
             self.day.accept_any = command.accept_any
             self.day.resume_after_ten_minutes = command.resume_after_ten_minutes
@@ -83,18 +97,18 @@ class Venue:
     def select(self, command: CancelOrders) -> list[tuple[Core, list[Order]]]:
         """The orders that the command would cancel, in order of symbol's listing and of id."""
         selected: list[tuple[Core, list[Order]]] = []
-        for symbol, core in self.cores.items():
-            if command.symbol not in ("", symbol):
+        for symbol in [command.symbol] if command.symbol else list(self.cores):
+            if symbol not in self.cores:
                 continue
-            orders = [
-                order
-                for order in core.floor.live_orders()
-                if command.port in ("", order.port.name)
-                and command.mpid in ("", order.firm)
-                and command.order in (0, order.id)
-            ]
+            book = self.cores[symbol].floor.book
+            orders: list[Order] = []
+            for live in (book.orders, book.parked):
+                if not command.order:
+                    orders += [order for order in live.values() if _fits(order, command)]
+                elif command.order in live and _fits(live[command.order], command):
+                    orders.append(live[command.order])
             if orders:
-                selected.append((core, orders))
+                selected.append((self.cores[symbol], sorted(orders, key=_id)))
         return selected
 
     def fire_timer(self) -> list[Event]:
@@ -113,9 +127,29 @@ class Venue:
             core = self.cores[timer.symbol]
             if day.resume_after_ten_minutes and not core.halt.bars_resuming(day.now_ns):
                 core.apply_market(SetStatus(timer.symbol, Status.TRADING))
-        elif isinstance(timer, BreakerEnds) and timer.level == day.breaker_level:
+        elif isinstance(timer, BreakerEnds) and timer.due_ns == self.breaker_ends_ns:
             self._trip_breaker(0)
         return self._events
+
+    def _cancel(self, command: CancelOrders) -> None:
+        for core, orders in self.select(command):
+            core.cancel(orders, command.cause)
+            core.settle()
+
+    def _reset(self, symbol: str, mpid: str) -> None:
+        self._cancel(CancelOrders(Cause.RESET, mpid=mpid, symbol=symbol))
+        if mpid:
+            self.controls.set_switch(SetKillSwitch(mpid=mpid, on=False))
+        elif symbol:
+            self.cores[symbol].reset()
+        else:
+            self.controls.switches.clear()
+            self.controls.recent.clear()
+            self.day.tape.clear()
+            self.day.breaker_level = self.highest_breaker_level = self.breaker_ends_ns = 0
+            for core in self.cores.values():
+                core.reset()
+        self._events.append(MarketReset(symbol, mpid))
 
     def _start_day(self, command: StartDay) -> None:
         day = self.day
@@ -142,11 +176,13 @@ class Venue:
     def _take_step(self, step: Step) -> None:
         day = self.day
         if step is Step.OPEN_SYSTEM:
+            if not day.system_hours:
+                self._begin(Phase.SYSTEM_OPEN)
             day.system_hours = True
-            self._begin(Phase.SYSTEM_OPEN)
         elif step is Step.OPEN_MARKET:
+            if not day.market_hours:
+                self._begin(Phase.MARKET_OPEN)
             day.market_hours = True
-            self._begin(Phase.MARKET_OPEN)
         elif step is Step.CLOSE_MARKET:
             day.market_hours, day.market_has_closed = False, True
             self._begin(Phase.MARKET_CLOSED)
@@ -171,8 +207,10 @@ class Venue:
         day.breaker_level = level
         self.highest_breaker_level = max(level, self.highest_breaker_level)
         self._events.append(BreakerTripped(level))
+        self.breaker_ends_ns = 0
         if 0 < level < circuit_breakers.LAST_LEVEL:
-            day.set_timer(BreakerEnds(day.now_ns + circuit_breakers.HALT_NS, level))
+            self.breaker_ends_ns = day.now_ns + circuit_breakers.HALT_NS
+            day.set_timer(BreakerEnds(self.breaker_ends_ns))
         self._tell_cores()
 
     def _tell_cores(self) -> None:
@@ -190,8 +228,21 @@ class Venue:
         listing.pilot_group = command.pilot_group
         listing.luld_tier = command.luld_tier
         listing.tick = command.tick
-        core = self.cores[command.symbol] = Core(listing, self.day, self._events)
+        core = self.cores[command.symbol] = Core(listing, self.day, self.controls, self._events)
         self.listed[command.symbol] = command
         self._events.append(Listed(listing))
         core.follow_day()
         return core
+
+
+def _fits(order: Order, command: CancelOrders) -> bool:
+    return (
+        command.port in ("", order.port.name)
+        and command.mpid in ("", order.firm)
+        and command.is_buy in (None, order.is_buy)
+        and command.group_id in (0, order.terms.group_id)
+    )
+
+
+def _id(order: Order) -> int:
+    return order.id

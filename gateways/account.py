@@ -18,15 +18,20 @@ class Account(Source):
         self.stream = stream
         self.conversations: list[Conversation] = []
         self.received = 0  # Order messages today.
+        sequencer.venue.controls.set_limits(fact.name, fact.spec.limits())
 
     def redefine(self, fact: PortFact) -> None:
-        """Orders already entered keep the choices that they came with."""
+        """Orders already entered keep the choices that they came with, but not the limits."""
+        self.sequencer.venue.controls.set_limits(fact.name, fact.spec.limits())
         self.fact = fact
         self.port = fact.spec.port(fact.name)
 
     def find(self, client_id: str) -> int:
         """The order that has had this token or ClOrdID today; 0 if none has."""
         return 0
+
+    def free_ids(self) -> None:
+        """Let the tokens or ClOrdIDs of all but live orders be used again."""
 
     def hear(self, event: PhaseBegan) -> None:
         """For a protocol that tells its client of the hours."""

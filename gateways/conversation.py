@@ -14,6 +14,7 @@ class Conversation:
 
     def __init__(self) -> None:
         self.wake: Callable[[], None] = _nobody  # Call it when there is output to take.
+        self.own_port = ""  # The only login that its listener takes, if that is a port's own.
         self.port_name = ""  # Once logged in.
         self.session_name = ""  # Likewise: the day whose journal it reads.
 

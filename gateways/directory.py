@@ -5,7 +5,7 @@ from typing import Final
 
 import msgspec
 
-from exchange.public_events import PhaseBegan, PublicEvent
+from exchange.public_events import MarketReset, PhaseBegan, PublicEvent
 from exchange.sequencer import Sequencer, Source, Subscriber
 from exchange.streams import Stream
 from gateways.account import Account
@@ -27,6 +27,10 @@ class _Crier(Subscriber):
         if isinstance(event, PhaseBegan):
             for account in self._accounts.values():
                 account.hear(event)
+        elif isinstance(event, MarketReset) and not event.symbol:
+            for account in self._accounts.values():
+                if event.mpid in ("", account.port.mpid):
+                    account.free_ids()
 
 
 class Directory(Source):

@@ -39,10 +39,12 @@ class Hub:
     def password_of(self, account: Account) -> str | None:
         return None if account.fact.spec.password is None else self._passwords[account.name]
 
-    def admit(self, protocol: Protocol, login: str) -> Account | str:
+    def admit(self, protocol: Protocol, login: str, own_port: str) -> Account | str:
         """The login's port, or why it has none. The password is still to be checked."""
         directory = self.today.directory
         account = directory.find(protocol, login)
+        if own_port and (account is None or account.fact.spec.name != own_port):
+            return f"this TCP port belongs to {own_port!a} alone"
         if account is None or account.fact.retired:
             account = directory.define_on_first_use(protocol, login) or account
         if account is None:

@@ -26,7 +26,7 @@ class Link(asyncio.Protocol):
         turns.hub.monotonic_ns = time.monotonic_ns()
         self.conversation = start(turns.hub.monotonic_ns)
         self.conversation.wake = self._note_output
-        self.listener = listener
+        self.listener, _, self.conversation.own_port = listener.partition(":")
         self.peer = ""
         self._turns = turns
         self._reading = True

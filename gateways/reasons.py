@@ -2,6 +2,7 @@
 
 from typing import Final, NamedTuple
 
+from exchange.broken_fill import BreakReason
 from exchange.causes import Cause
 from exchange.events import Liquidity
 
@@ -51,10 +52,17 @@ REJECTS: Final = {
     Cause.CLOSED: _CLOSED,
     Cause.MARKET_CLOSED: _CLOSED,
     Cause.PEG_OUTSIDE_HOURS: Reject(b"C", b"P", 2, 2),
+    Cause.DISABLED: Reject(b"a", b"L"),
+    Cause.RESTRICTED_SYMBOL: Reject(b"c", b"a"),
+    Cause.SHARE_LIMIT: Reject(b"m", b"p", 3, 3),
+    Cause.NOTIONAL_LIMIT: Reject(b"n", b"n", 3, 3),
+    Cause.FAT_FINGER: Reject(b"X", b"e"),  # OUCH 4.2 has no letter for this one, or the next.
+    Cause.MESSAGE_RATE: Reject(b"O", b"u"),
     Cause.DUPLICATE: Reject(b"O", b"U", 6, 6),
 }
 
 _USER: Final = Code(b"U", b"U")
+_SUPERVISOR: Final = Code(b"S", b"S")
 _IOC: Final = Code(b"I", b"I")
 _SELF_MATCH: Final = Code(b"Q", b"Q")
 _REGULATORY: Final = Code(b"D", b"Z")  # PSX's FIX has no letter for it.
@@ -95,7 +103,18 @@ CANCELS: Final = {
     Cause.MARKET_HOURS_ENDED: _EXPIRED,
     Cause.SYSTEM_HOURS_ENDED: _EXPIRED,
     Cause.DAY_ENDED: _EXPIRED,
+    Cause.SUPERVISOR: _SUPERVISOR,
+    Cause.KILLED: _SUPERVISOR,
+    Cause.RESET: _SUPERVISOR,
+    Cause.PURGED: _USER,
     Cause.DISCONNECTED: Code(b"Z", b"L"),
+}
+
+BREAKS: Final = {
+    BreakReason.CLEARLY_ERRONEOUS: b"E",
+    BreakReason.CONSENT: b"C",
+    BreakReason.SUPERVISOR: b"S",
+    BreakReason.OUTSIDE_PARTY: b"X",
 }
 
 LIQUIDITY: Final = {

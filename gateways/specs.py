@@ -12,11 +12,12 @@ from msgspec import Meta, Struct
 
 from exchange.commands import ListSymbol
 from exchange.listing import Algorithm, is_symbol
-from exchange.ports import Policy, Port, SelfMatch, WhenLockClears
+from exchange.ports import Limits, Policy, Port, SelfMatch, WhenLockClears
 from exchange.prices import CENT, DOLLAR
 from gateways.decoding import quote, to_price
 
 _MPID = re.compile(r"[A-Z0-9]{1,4}")
+_BASIS_POINT = Decimal("0.01")
 _PRINTABLE = re.compile(r"[!-~]([ -~]*[!-~])?")
 
 
@@ -112,7 +113,14 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     when_lock_clears: WhenLockClears = WhenLockClears.STAY
     when_bid_falls: Literal["stay", "cancel"] = "stay"
     cancel_on_disconnect: bool = False
+    max_shares: Annotated[int, Meta(ge=1, le=999_999)] | None = None
+    max_notional: Annotated[int, Meta(ge=1, le=10**12)] | None = None
+    fat_finger_percent: Decimal | None = None
+    restricted_symbols: list[str] = []
+    max_orders_per_second: Annotated[int, Meta(ge=1, le=1_000_000)] | None = None
+    tcp_port: Annotated[int, Meta(ge=0, le=65_535)] | None = None
     comp_id: str | None = None
+    adopt_sequence_numbers: bool = False
     reset_on_logon: bool = False
     custom_tags: bool = False
     duplicate_orders: Literal["ignore", "reject"] = "ignore"
@@ -131,6 +139,10 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
         elif self.protocol is not Protocol.ITCH:
             raise ValueError('mpid is missing: name the firm, as in mpid = "ALFA"')
         self.firms = [tidy_mpid(firm) for firm in self.firms]
+        self.restricted_symbols = [tidy_symbol(symbol) for symbol in self.restricted_symbols]
+        percent = self.fat_finger_percent
+        if percent is not None and not (percent.is_finite() and _BASIS_POINT <= percent <= 1000):
+            raise ValueError("fat_finger_percent must be from 0.01 to 1000")
 
     @property
     def listener(self) -> str:
@@ -138,6 +150,16 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
         if self.protocol is Protocol.ITCH:
             return "itch"
         return "fix" if self.protocol.is_fix else "ouch"
+
+    def limits(self) -> Limits | None:
+        limits = Limits()
+        limits.restricted_symbols = set(self.restricted_symbols)
+        limits.shares = self.max_shares or 0
+        limits.notional = (self.max_notional or 0) * DOLLAR
+        limits.fat_finger_basis_points = int((self.fat_finger_percent or 0) / _BASIS_POINT)
+        limits.orders_per_second = self.max_orders_per_second or 0
+        amounts = (self.max_shares, self.max_notional, self.max_orders_per_second)
+        return limits if any((*amounts, self.fat_finger_percent, self.restricted_symbols)) else None
 
     def port(self, name: str) -> Port:
         """The port as the rules see it."""

@@ -4,6 +4,7 @@ from exchange.declarations import Declarations
 from exchange.journal import Journal
 from exchange.sequencer import Sequencer
 from gateways.directory import Directory
+from gateways.house import House
 from gateways.itch.publisher import ItchPublisher
 
 
@@ -14,3 +15,4 @@ class Today:
         self.itch = ItchPublisher(self.sequencer)
         self.directory = Directory(self.sequencer, self.itch.stream)
         self.declared = Declarations(self.sequencer)
+        self.house = House(self.sequencer)

@@ -23,6 +23,8 @@ class Stopped(Exception):
 
 class Party(Protocol):
     conversation: Conversation
+    listener: str
+    peer: str
 
     def close(self) -> None: ...
 

@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+from collections.abc import Iterator
 from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -36,6 +37,14 @@ class Api:
 
     def get(self, path: str, **query: object) -> Any:
         return json.loads(self.request("GET", path, query, None))
+
+    def rows(self, path: str, key: str, **query: object) -> Iterator[Any]:
+        """Every row of a paged list."""
+        after = 0
+        while after is not None:
+            page = self.get(path, after=after, **query)
+            yield from page[key]
+            after = page.get("next_after")
 
     def post(self, path: str, body: object = None) -> Any:
         return json.loads(self.request("POST", path, {}, {} if body is None else body))

@@ -14,12 +14,15 @@ from exchange.commands import (
     EndDay,
     ListSymbol,
     OpenSystem,
+    ResetMarket,
+    RewindClock,
     SetOptions,
     StartDay,
 )
 from exchange.journal import Journal
 from exchange.public_events import Phase
 from gateways.decoding import InputError
+from gateways.house import HOUSE
 from gateways.hub import Hub
 from gateways.specs import Origin
 from gateways.today import Today
@@ -77,6 +80,16 @@ class Days:
     def reset(self) -> None:
         self._turn_over(self._first_instant(), restores=True)
 
+    def reset_market(self, symbol: str, mpid: str) -> None:
+        with self.turns.turn():
+            today = self.hub.today
+            today.sequencer.submit(ResetMarket(symbol, mpid))
+            if today.venue.day.clock is Clock.MANUAL and not symbol and not mpid:
+                start_ns = self._first_instant()
+                end_ns = self._end_of_day(start_ns)
+                today.sequencer.submit(RewindClock(start_ns, end_ns, self._trades_on(end_ns)))
+            self._open_market(symbol, mpid)
+
     def close_unread_journals(self) -> None:
         if self._ended:
             in_use = {party.conversation.session_name for party in self.turns.parties}
@@ -113,6 +126,25 @@ class Days:
     def _end_of_day(self, start_ns: int) -> int:
         return calendar.next_at(start_ns, self._settings.clock.roll_at)
 
+    def _trades_on(self, end_ns: int) -> bool:
+        clock, date = self._settings.clock, calendar.trading_date(end_ns)
+        return clock.mode is Clock.OPEN or (
+            calendar.is_weekday(date) and date not in clock.holidays
+        )
+
+    def _open_market(self, symbol: str, mpid: str) -> None:
+        """The venue file's quotes, bands and orders: all, or those of one symbol or MPID."""
+        settings, today = self._settings, self.hub.today
+        for news in () if mpid else (*settings.bands, *settings.quote):
+            if symbol in ("", news.symbol):
+                today.sequencer.submit(news.command())
+        # Before the open, only a whole reset of the manual clock drops the orders that wait for it.
+        day = today.venue.day
+        are_waiting = not day.system_hours and day.has_deferred(HOUSE)
+        for order in () if are_waiting else settings.order:
+            if symbol in ("", order.symbol) and mpid in ("", order.mpid):
+                today.house.enter_at_the_open(order)
+
     def _turn_over(self, start_ns: int, restores: bool) -> None:
         yesterday = self.hub.today
         day = yesterday.venue.day
@@ -142,7 +174,7 @@ class Days:
         }
         return [
             edited.get(command.symbol, command) if isinstance(command, ListSymbol) else command
-            for command in carry_over.symbols(yesterday.venue)
+            for command in carry_over.market(yesterday.venue)
         ]
 
     def _start(self, yesterday: Today | None, start_ns: int, carried: list[Command]) -> None:
@@ -150,9 +182,7 @@ class Days:
         end_ns = self._end_of_day(start_ns)
         date = calendar.trading_date(end_ns)
         session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
-        is_workday = calendar.is_weekday(date) and date not in clock.holidays
-        is_trading_day = is_workday or clock.mode is Clock.OPEN
-        start = StartDay(session, clock.mode, start_ns, end_ns, is_trading_day)
+        start = StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
         if yesterday is not None:
             numbers = yesterday.venue.day.numbers
             start.last_reference, start.last_match = numbers.last_reference, numbers.last_match
@@ -164,6 +194,7 @@ class Days:
                     today.directory.record(account.fact)
             self._apply_settings(carried)
             today.sequencer.submit(OpenSystem())
+            self._open_market("", "")
         if yesterday is not None:
             _log.info("A new day has begun.", date=date.isoformat(), session=session)
 

@@ -75,7 +75,9 @@ def _banner(service: Service, is_demo: bool) -> str:
     lines = [f"psxsim {installation.version()}, on the {today.venue.day.clock} clock"]
     for name, port in service.ports.items():
         address = f"http://{host}:{port}" if name == "http" else f"{host}:{port}"
-        logins = [f"{spec.name} ({spec.protocol})" for spec in venue.port if spec.listener == name]
+        name, _, owner = name.partition(":")
+        ports = [spec for spec in venue.port if spec.listener == name and owner in ("", spec.name)]
+        logins = [f"{spec.name} ({spec.protocol})" for spec in ports]
         lines.append(f"  {name.upper():<5}{address:<24}{_abridge(logins)}".rstrip())
     lines.append(f"Symbols: {_abridge(list(today.venue.cores)) or 'none yet'}")
     lines.append(f"FIX TargetCompID: {venue.venue.comp_id}")

@@ -76,7 +76,7 @@ class Service:
         # Before the data is touched, so that a port in use changes nothing.
         sockets = {
             name: exits.enter_context(_bind(settings.listen.host, port, name))
-            for name, port in settings.listen.ports().items()
+            for name, port in settings.listeners().items()
         }
         self.ports = {name: bound.getsockname()[1] for name, bound in sockets.items()}
         data = self._data or Path(exits.enter_context(TemporaryDirectory(prefix="psxsim-")))
@@ -96,9 +96,9 @@ class Service:
             "fix": lambda now_ns: FixConversation(hub),
             "feed": partial(FeedConversation, hub),
         }
-        for name, start in starters.items():
+        for name in sockets.keys() - {"http"}:
             server = await asyncio.get_running_loop().create_server(
-                partial(Link, self.days.turns, name, start),
+                partial(Link, self.days.turns, name, starters[name.partition(":")[0]]),
                 sock=sockets[name],
                 backlog=MAX_CONNECTIONS,
             )
@@ -144,8 +144,9 @@ def _bind(host: str, port: int, name: str) -> socket.socket:
         bound.bind(address)
     except OSError as error:
         bound.close()
+        place = f"the tcp_port of {name.partition(':')[2]}" if ":" in name else f"listen.{name}"
         raise InputError(
-            f"listen.{name}: cannot listen on {host}:{port}: {error.strerror}. "
-            "Choose another under [listen] in the venue file; 0 picks a free port"
+            f"{place}: cannot listen on {host}:{port}: {error.strerror}. "
+            "Choose another in the venue file; 0 picks a free port"
         ) from None
     return bound

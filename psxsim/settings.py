@@ -11,9 +11,15 @@ from msgspec import Meta, Struct, field
 from exchange import schedule
 from exchange.commands import Clock
 from exchange.listing import MAX_SYMBOLS
+from exchange.paragraphs import PARAGRAPHS
+from exchange.rules import validation
+from exchange.venue import Venue
 from gateways.decoding import InputError, read
 from gateways.directory import MAX_PORTS
+from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
 from gateways.fix.account import DEFAULT_COMP_ID
+from gateways.house import house_port
+from gateways.house_orders import HouseOrder
 from gateways.specs import PortSpec, SymbolSpec, check_text
 from psxsim.text_files import read_text
 
@@ -75,10 +81,37 @@ class Settings(_Table):
     clock: ClockSettings = field(default_factory=ClockSettings)
     symbol: Annotated[list[SymbolSpec], Meta(max_length=MAX_SYMBOLS)] = []
     port: Annotated[list[PortSpec], Meta(max_length=MAX_PORTS)] = []
+    quote: list[Quote] = []
+    bands: list[Bands] = []
+    order: list[HouseOrder] = []
 
     def __post_init__(self) -> None:
         _check_unique("symbol", [symbol.name for symbol in self.symbol])
         _check_unique("port", [port.name.upper() for port in self.port])
+        taken = [port for port in self.listeners().values() if port]
+        if len(set(taken)) < len(taken):
+            raise ValueError("a port's tcp_port is another listener's too")
+        if self.quote or self.bands or self.order:
+            self._check_opening_market()
+
+    def listeners(self) -> dict[str, int]:
+        """By their names in the ready file. A port's own is, for example, "fix:FIRM"."""
+        own = {f"{p.listener}:{p.name}": p.tcp_port for p in self.port if p.tcp_port is not None}
+        return self.listen.ports() | own
+
+    def _check_opening_market(self) -> None:
+        venue = Venue()
+        for spec in self.symbol:
+            venue.apply(spec.command())
+        for table in ("quote", "bands", "order"):
+            for i, item in enumerate(getattr(self, table)):
+                if item.symbol not in venue.cores:
+                    raise ValueError(f"{table}[{i}]: {unknown_symbol(item.symbol, venue)}")
+        commands_for([*self.quote], venue)
+        for i, order in enumerate(self.order):
+            listing = venue.cores[order.symbol].listing
+            if cause := validation.check(order.terms(), house_port(), listing):
+                raise ValueError(f"order[{i}]: {PARAGRAPHS[cause][1]}")
 
 
 def load(path: Path) -> Settings:

@@ -5,18 +5,22 @@ from typing import Annotated, Any, TypeVar, cast
 from litestar import Request
 from litestar.exceptions import HTTPException, NotFoundException
 from litestar.params import QueryParameter
+from msgspec import Meta
 
 from exchange import calendar
+from exchange.commands import Command
 from exchange.core import Core
 from gateways.account import Account
 from gateways.control.operator import Operator
 from gateways.decoding import load_json, quote, read, suggest
 from gateways.feed.objects import unknown_symbol
+from gateways.house import HOUSE
 from gateways.today import Today
 
 _T = TypeVar("_T")
 
 Call = Request[Any, Any, Any]
+Number = Annotated[int, Meta(ge=1, le=10**15)]
 PAGE_SIZE = 10_000
 Limit = Annotated[int, QueryParameter(ge=1, le=PAGE_SIZE, description="The most rows to return.")]
 After = Annotated[int, QueryParameter(ge=0, description="The `next_after` of the page before.")]
@@ -37,6 +41,18 @@ async def body(request: Call, model: type[_T]) -> _T:
     return read(load_json(await request.body() or b"{}"), model)
 
 
+def submit(request: Call, command: Command) -> None:
+    """In a turn of its own, in the day that `today` last gave."""
+    turns = operator(request).turns
+    with turns.turn_in_this_day():
+        turns.hub.today.sequencer.submit(command)
+
+
+def page(rows: list[_T], after: int, limit: int) -> tuple[list[_T], int | None]:
+    """For a list whose rows have no numbers of their own. The second value is `next_after`."""
+    return rows[after : after + limit], after + limit if after + limit < len(rows) else None
+
+
 def core_of(day: Today, symbol: str) -> Core:
     symbol = symbol.removeprefix("/").upper()
     if symbol not in day.venue.cores:
@@ -49,6 +65,11 @@ def account_of(day: Today, name: str) -> Account:
     if name not in accounts:
         raise NotFoundException(f"no port is named {quote(name)}: {suggest(name, list(accounts))}")
     return accounts[name]
+
+
+def port_of(day: Today, name: str) -> str:
+    """The name of anything that can have orders."""
+    return name if name == HOUSE else account_of(day, name).name
 
 
 def conflict(cause: str) -> HTTPException:

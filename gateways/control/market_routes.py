@@ -5,12 +5,12 @@ from litestar.params import FromPath
 from msgspec import Struct
 
 from exchange.book import BookSide
-from exchange.commands import SetStatus, Status
+from exchange.commands import Status
 from exchange.listing import MAX_SYMBOLS, Algorithm
 from exchange.order import Entry, Order
 from exchange.prices import NO_PRICE, format_price
 from gateways.control import calls
-from gateways.control.calls import Call
+from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.decoding import load_json
 from gateways.feed import objects
 from gateways.feed.objects import dollars
@@ -73,14 +73,11 @@ class Symbol(Struct):
 
 class Symbols(Struct):
     symbols: list[Symbol]
+    next_after: int | None
 
 
 class Applied(Struct):
     applied: int
-
-
-class Resumption(Struct, forbid_unknown_fields=True):
-    symbol: str
 
 
 @post("/v1/feed", status_code=200, body=objects.MarketObject | list[objects.MarketObject])
@@ -125,9 +122,10 @@ async def get_market(request: Call, symbol: FromPath[str]) -> Market:
 
 
 @get("/v1/symbols")
-async def list_symbols(request: Call) -> Symbols:
+async def list_symbols(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Symbols:
     """Every listed symbol."""
-    listings = [core.listing for core in calls.today(request).venue.cores.values()]
+    cores = calls.today(request).venue.cores.values()
+    listings, next_after = calls.page([core.listing for core in cores], after, limit)
     return Symbols(
         [
             Symbol(
@@ -141,7 +139,8 @@ async def list_symbols(request: Call) -> Symbols:
                 format_price(listing.tick_from(10_001) - 10_000),
             )
             for listing in listings
-        ]
+        ],
+        next_after,
     )
 
 
@@ -154,21 +153,7 @@ async def add_symbol(request: Call) -> Applied:
         raise calls.conflict(f"{spec.name} is listed already")
     if len(today.venue.cores) >= MAX_SYMBOLS:
         raise calls.conflict(f"a venue lists at most {MAX_SYMBOLS} symbols")
-    with calls.operator(request).turns.turn_in_this_day():
-        today.sequencer.submit(spec.command())
-    return Applied(1)
-
-
-@post("/v1/resumptions", status_code=200, body=Resumption)
-async def resume_after_ten_minutes(request: Call) -> Applied:
-    """Rule 3100(a)(4): resume a symbol that its listing market paused ten minutes ago or more."""
-    symbol = (await calls.body(request, Resumption)).symbol
-    today = calls.today(request)
-    core = calls.core_of(today, symbol)
-    if bar := core.halt.bars_resuming(today.venue.day.now_ns):
-        raise calls.conflict(f"Rule 3100(a)(4) does not let {core.listing.symbol} resume: {bar}")
-    with calls.operator(request).turns.turn_in_this_day():
-        today.sequencer.submit(SetStatus(core.listing.symbol, Status.TRADING))
+    calls.submit(request, spec.command())
     return Applied(1)
 
 
@@ -198,4 +183,4 @@ def _book_order(order: Order) -> BookOrder:
     )
 
 
-ROUTES = [post_feed, get_book, get_market, list_symbols, add_symbol, resume_after_ten_minutes]
+ROUTES = [post_feed, get_book, get_market, list_symbols, add_symbol]

@@ -18,3 +18,6 @@ class Operator(Protocol):
 
     def reset(self) -> None:
         """Roll the day, and restore the venue file's market and clock."""
+
+    def reset_market(self, symbol: str, mpid: str) -> None:
+        """Restore them within the day: for one symbol, one MPID, or with both empty, for all."""

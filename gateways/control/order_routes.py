@@ -99,7 +99,11 @@ class Trades(Struct):
 @get("/v1/orders/{order:int}")
 async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
     """An order's life today, by any reference number that it has had."""
-    life = explain(calls.today(request).sequencer.history.life(order))
+    return life_of(calls.today(request), order)
+
+
+def life_of(today: Today, order: int) -> OrderLife:
+    life = explain(today.sequencer.history.life(order))
     if not life:
         raise NotFoundException(f"no order has had the number {order} today")
     summary = _summarise(life)
@@ -123,7 +127,7 @@ async def list_orders(
         return Orders(_by_client_id(today, port, client_id), None)
     selection = CancelOrders(
         Cause.USER,
-        port and calls.account_of(today, port).name,
+        port and calls.port_of(today, port),
         mpid.upper(),
         symbol and calls.core_of(today, symbol).listing.symbol,
     )

@@ -12,6 +12,7 @@ from litestar.exceptions import HTTPException
 from litestar.openapi import OpenAPIConfig
 
 from gateways.control import (
+    desk_routes,
     guard,
     market_routes,
     metrics,
@@ -26,7 +27,7 @@ from gateways.decoding import InputError
 from gateways.turns import Stopped
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
-_MODULES = (market_routes, order_routes, port_routes, venue_routes, metrics, openapi)
+_MODULES = (desk_routes, market_routes, order_routes, port_routes, venue_routes, metrics, openapi)
 
 _log = structlog.get_logger()
 

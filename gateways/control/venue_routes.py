@@ -9,6 +9,7 @@ from exchange.calendar import SECOND_NS
 from exchange.commands import Clock
 from gateways.control import calls
 from gateways.control.calls import Call
+from gateways.specs import tidy_mpid
 
 MAX_ADVANCE_SECONDS = 31 * 24 * 3600
 
@@ -30,6 +31,7 @@ class VenueState(Struct):
     version: str
     listen: dict[str, int]
     clock: ClockState
+    journal: str
 
 
 class Advance(Struct, forbid_unknown_fields=True):
@@ -42,7 +44,17 @@ class Advance(Struct, forbid_unknown_fields=True):
 
 
 class Reset(Struct, forbid_unknown_fields=True):
-    pass
+    keep_sessions: bool = False
+    symbol: str | None = None
+    mpid: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.mpid is not None:
+            self.mpid = tidy_mpid(self.mpid)
+        if self.symbol is not None and self.mpid is not None:
+            raise ValueError("give a symbol or an mpid, not both")
+        if not self.keep_sessions and (self.symbol, self.mpid) != (None, None):
+            raise ValueError('resetting one symbol or mpid needs "keep_sessions": true')
 
 
 @get("/healthz")
@@ -53,8 +65,9 @@ async def get_health() -> Health:
 
 @get("/v1/venue")
 async def get_venue(request: Call) -> VenueState:
-    """The version, the TCP port of each listener, and the clock."""
-    return VenueState(request.app.state.version, request.app.state.listen, _clock(request))
+    """The version, the TCP port of each listener, the clock, and the path of today's journal."""
+    state, journal = request.app.state, calls.today(request).sequencer.journal.path.resolve()
+    return VenueState(state.version, state.listen, _clock(request), str(journal))
 
 
 @get("/v1/clock")
@@ -75,9 +88,21 @@ async def advance_clock(request: Call) -> ClockState:
 
 @post("/v1/reset", status_code=200, body=Reset)
 async def reset(request: Call) -> ClockState:
-    """Roll the day, and restore the venue file's market and clock. Clients are disconnected."""
-    await calls.body(request, Reset)
-    calls.operator(request).reset()
+    """Restore the venue file's market and clock: in a new day, or with `keep_sessions` in this."""
+    wanted = await calls.body(request, Reset)
+    today = calls.today(request)
+    if wanted.keep_sessions:
+        symbol = "" if wanted.symbol is None else calls.core_of(today, wanted.symbol).listing.symbol
+        calls.operator(request).reset_market(symbol, wanted.mpid or "")
+    else:
+        calls.operator(request).reset()
+    return _clock(request)
+
+
+@post("/v1/end-of-day", status_code=200)
+async def end_day(request: Call) -> ClockState:
+    """End the day as the roll does, and begin the next."""
+    calls.operator(request).roll()
     return _clock(request)
 
 
@@ -95,4 +120,4 @@ def _clock(request: Call) -> ClockState:
     )
 
 
-ROUTES = [get_health, get_venue, get_clock, advance_clock, reset]
+ROUTES = [get_health, get_venue, get_clock, advance_clock, reset, end_day]

@@ -3,6 +3,7 @@
 import re
 from typing import Final, cast
 
+from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
 from exchange.events import (
     Accepted,
@@ -23,7 +24,7 @@ from gateways import reasons
 from gateways.account import Account
 from gateways.fix import chain as statuses
 from gateways.fix import order_tags as tag
-from gateways.fix import reports, tags
+from gateways.fix import purge, reports, tags
 from gateways.fix.chain import Chain
 from gateways.fix.chains import Chains
 from gateways.fix.checks import required
@@ -36,7 +37,7 @@ from gateways.fix.session import Session, SessionSettings
 from gateways.specs import PortFact, Protocol
 
 DEFAULT_COMP_ID: Final = "NQPX"
-_ORDER_TYPES: Final = (b"D", b"F", b"G", b"H")
+_ORDER_TYPES: Final = (b"D", b"F", b"G", b"H", b"PQ")
 _MAX_TEXT_BYTES: Final = 128
 _MPID: Final = re.compile(rb"[A-Z0-9]{1,4}")
 
@@ -76,6 +77,7 @@ class FixAccount(Account):
         super().redefine(fact)
         self._reports = reports.Reports(self._is_44, fact.spec.custom_tags)
         self.session.settings.reset_on_logon = fact.spec.reset_on_logon
+        self.session.settings.adopts_numbers = fact.spec.adopt_sequence_numbers
         self.session.answer_as(fact.spec.comp_id or DEFAULT_COMP_ID)
 
     def find(self, client_id: str) -> int:
@@ -84,6 +86,9 @@ class FixAccount(Account):
             if order_id > 0:
                 return order_id
         return 0
+
+    def free_ids(self) -> None:
+        self._chains.free_ids()
 
     def restore(self, fact: bytes) -> None:
         self.store.restore(fact)
@@ -115,8 +120,10 @@ class FixAccount(Account):
             self._cancel(message)
         elif message.type == b"G":
             self._replace(message)
-        else:
+        elif message.type == b"H":
             self._status(message)
+        else:
+            self._purge(message)
 
     def _disconnect_over_text(self) -> None:
         why = f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes"
@@ -218,6 +225,14 @@ class FixAccount(Account):
         chain = self._chains.find(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
         self._send(self._reports.status(chain, cl_ord_id, request_id, self._day.now_ns))
 
+    def _purge(self, message: Message) -> None:
+        command = purge.read(message, self.port)
+        self.session.send(
+            b"PR", purge.response(message, command if isinstance(command, str) else "")
+        )
+        if not isinstance(command, str):
+            self.sequencer.apply(command)
+
     # Outbound.
 
     def report(self, event: OrderEvent) -> None:
@@ -251,6 +266,24 @@ class FixAccount(Account):
             self._refuse(self._request.message, chain, reports.EXCHANGE_OPTION, letter)
         if not event.open_shares:
             chain.order = None
+            self._chains.save(chain)
+
+    def report_break(self, fill: BrokenFill) -> None:
+        """The shares do not return to the book, so a live order's size is restated."""
+        is_todays = fill.order >= self.sequencer.history.first_reference
+        if is_todays:
+            chain = self._chains.of(fill.order)
+            chain.cum_qty -= fill.shares
+            chain.notional -= fill.shares * fill.price
+        else:
+            chain = self._reports.forgotten_order(fill)
+        if not chain.leaves_qty:
+            chain.ending = statuses.CANCELED
+        self._send(self._reports.bust(chain, fill, self._day.now_ns))
+        if chain.leaves_qty:
+            chain.order_qty -= fill.shares
+            self._send(self._reports.plain(chain, b"D", b"378=5\x01", self._day.now_ns))
+        elif is_todays:
             self._chains.save(chain)
 
     def _begin(self, chain: Chain, event: OrderEvent) -> None:

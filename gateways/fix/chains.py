@@ -11,6 +11,11 @@ class Chains:
         self.live: dict[int, Chain] = {}
         self._shelf = shelf
 
+    def free_ids(self) -> None:
+        self.used = UsedIds()
+        for chain in self.live.values():
+            self.used.add(chain.cl_ord_id, chain.order_id)
+
     def is_used(self, cl_ord_id: bytes) -> bool:
         return self.used.get(cl_ord_id) >= 0
 

@@ -7,7 +7,7 @@ QuickFIX does.
 from collections.abc import Callable
 from typing import Final
 
-from gateways.fix import checks, notices, rejects, tags
+from gateways.fix import adoption, checks, notices, rejects, tags
 from gateways.fix.framing import GarbledError, NotFixError, encode
 from gateways.fix.gaps import EarlyMessages
 from gateways.fix.lifecycle import AWAITING_LOGON, ENDED, LOGGED_ON, Lifecycle, text_field
@@ -161,6 +161,7 @@ class Connection(Lifecycle):
         elif message.type == tags.LOGOUT:
             self._consume(session, number)
             session.send_own(tags.LOGOUT, b"")
+            adoption.from_logout(message, session)
             text = message.get(tags.TEXT)
             self._end(INFO, f"The client logged out{': ' + quote(text) if text else ''}.", "")
         elif _is_reset_mode(message):
@@ -250,6 +251,7 @@ class Connection(Lifecycle):
             check_free(session)
             logon = Logon(message)
             check_admission(logon, session)
+            adoption.from_logon(logon, session)
             check_numbers(logon, session)
         except LogonRefused as refusal:
             self._refuse_logon(message, refusal)

@@ -71,7 +71,8 @@ class FixConversation(Conversation):
 
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
         hub = self._hub
-        account = hub.admit(Protocol.FIX44 if begin_string == "FIX.4.4" else Protocol.FIX42, theirs)
+        protocol = Protocol.FIX44 if begin_string == "FIX.4.4" else Protocol.FIX42
+        account = hub.admit(protocol, theirs, self.own_port)
         if isinstance(account, str):
             return account
         assert isinstance(account, FixAccount)

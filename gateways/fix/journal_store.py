@@ -13,6 +13,7 @@ from gateways.fix.framing import split_frames
 # A fact's first byte. These are a stored format.
 _SENT: Final = b"S"
 _INBOUND: Final = b"I"
+_OUTBOUND: Final = b"O"
 _RESET: Final = b"R"
 
 
@@ -32,6 +33,9 @@ class JournalStore:
         """`record_inbound` must follow within the turn."""
         self.next_inbound = number
 
+    def set_next_outbound(self, number: int, /) -> None:
+        self._record(b"%b%d" % (_OUTBOUND, number))
+
     def record_inbound(self) -> None:
         if self.next_inbound != self._journaled_inbound:
             self._record(b"%b%d" % (_INBOUND, self.next_inbound))
@@ -43,6 +47,8 @@ class JournalStore:
             self._record(_SENT + frame)
 
     def load(self, first: int, /) -> list[bytes]:
+        if first < self._stream.first_number:
+            return []
         run_first, _, data = self._stream.read(first)
         return split_frames(data)[first - run_first :]
 
@@ -55,8 +61,10 @@ class JournalStore:
             self._stream.append(data)
         elif kind == _INBOUND:
             self.next_inbound = self._journaled_inbound = int(data)
+        elif kind == _OUTBOUND:
+            self._stream.restart(int(data))
         else:
-            self._stream.restart()
+            self._stream.restart(1)
             self.next_inbound = self._journaled_inbound = 1
 
     def _record(self, fact: bytes) -> None:

@@ -30,6 +30,10 @@ ORDER_CAPACITY: Final = 528
 ORD_STATUS_REQ_ID: Final = 790
 DISPLAY: Final = 9140
 CROSS_TYPE: Final = 9355
+GROUP_ID: Final = 20107
+PURGE_ACTION: Final = 22202
+PURGE_RESPONSE: Final = 22203
+PURGE_REFUSAL: Final = 532
 
 # PSX has these, and we do not: random reserve, and the three of the display peg.
 UNSUPPORTED: Final = (8020, 9391, 9392, 9396)

@@ -12,7 +12,7 @@ from exchange.prices import MAX_PRICE, parse_price
 from exchange.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
 from gateways.fix import order_tags as tag
 from gateways.fix import rejects
-from gateways.fix.checks import required, required_time_ns
+from gateways.fix.checks import required, required_number, required_time_ns
 from gateways.fix.message import Message
 from gateways.fix.rejects import SessionReject
 
@@ -61,11 +61,12 @@ _ATTRIBUTE_TAGS: Final = frozenset(
     (
         *(tag.EXEC_INST, tag.DISPLAY, tag.MIN_QTY, tag.MAX_FLOOR, tag.PEG_DIFFERENCE),
         *(tag.DISCRETION_INST, tag.DISCRETION_OFFSET, tag.EXEC_BROKER, tag.NO_PARTY_IDS),
-        *(tag.CROSS_TYPE, *tag.UNSUPPORTED),
+        *(tag.CROSS_TYPE, tag.GROUP_ID, *tag.UNSUPPORTED),
     )
 )
 _DECIMAL: Final = re.compile(rb"[+-]?(?:\d+(?:\.\d*)?|\.\d+)")
 _MAX_DIGITS: Final = 15
+_MAX_GROUP_ID: Final = 32_767
 _MAX_NAME_BYTES: Final = 64
 _MAX_ACCOUNT_BYTES: Final = 32
 
@@ -109,6 +110,14 @@ def party(message: Message, role: bytes) -> bytes | None:
         elif number == tag.PARTY_ROLE and value == role:
             return party_id
     return None
+
+
+def read_group_id(message: Message) -> int:
+    """0 for none."""
+    group_id = required_number(message, tag.GROUP_ID) if tag.GROUP_ID in message.values else 0
+    if group_id > _MAX_GROUP_ID:
+        raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tag.GROUP_ID)
+    return group_id
 
 
 class Request:
@@ -175,6 +184,7 @@ class Request:
         self._read_instructions(terms)
         self._read_display(terms)
         self._read_route(terms)
+        terms.group_id = read_group_id(self.message)
         if tag.MIN_QTY in values:
             terms.min_qty = self._quantity(tag.MIN_QTY, Cause.BAD_MINIMUM)
         if tag.MAX_FLOOR in values:

@@ -6,12 +6,14 @@ own tags. FIX 4.4 is our extension: PSX stops at 4.2.
 
 from typing import Final
 
+from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
 from exchange.events import Executed, Liquidity, Routed
 from exchange.prices import format_price
 from gateways import reasons
 from gateways.fix.chain import NEW, REJECTED, Chain
 from gateways.fix.echo import Echo
+from gateways.fix.orders import SIDES
 from gateways.fix.timestamps import format_timestamp
 
 # CxlRejReason (102)
@@ -75,6 +77,20 @@ class Reports:
         status = chain.status()
         exec_type = b"F" if self._is_44 else status
         return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"0", True)
+
+    def bust(self, chain: Chain, fill: BrokenFill, now_ns: int) -> bytes:
+        price, reason = format_price(fill.price).encode(), reasons.BREAKS[fill.reason]
+        extra = b"19=%d\x0132=%d\x0131=%b\x0158=%b\x01" % (fill.match, fill.shares, price, reason)
+        status, exec_id = chain.status(), b"%d.B%d" % (chain.order_id, fill.match)
+        exec_type = b"H" if self._is_44 else status
+        return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"1", True)
+
+    def forgotten_order(self, fill: BrokenFill) -> Chain:
+        side = next(code for code, side in SIDES.items() if side is fill.side)
+        chain = self.no_order(fill.client_id.encode(), fill.symbol.encode(), side)
+        chain.order_id, chain.order_qty = fill.order, fill.order_shares
+        chain.cum_qty, chain.notional = fill.executed_shares, fill.notional
+        return chain
 
     def status(self, chain: Chain, asked: bytes, request_id: bytes | None, now_ns: int) -> bytes:
         """`asked` is the ClOrdID that the client named, which may not be the chain's latest."""

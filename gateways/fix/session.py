@@ -55,6 +55,7 @@ class SessionSettings:
         self.password = password
         self.reset_on_logon = reset_on_logon
         self.validator = validator
+        self.adopts_numbers = False  # See `gateways.fix.adoption`.
 
 
 class Session:
@@ -100,6 +101,12 @@ class Session:
         if self.outbox is not None:
             self.outbox.drop_ranges()
         self.store.reset()
+
+    def skip_to(self, next_outbound: int) -> None:
+        """What was sent before can no longer be sent again, and is gap-filled."""
+        if self.outbox is not None:
+            self.outbox.drop_ranges()
+        self.store.set_next_outbound(next_outbound)
 
     def route(self) -> bytes:
         """The header fields 49, 52 and 56, as of now."""

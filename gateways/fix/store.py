@@ -14,6 +14,9 @@ class Store(Protocol):
 
     def set_next_inbound(self, number: int, /) -> None: ...
 
+    def set_next_outbound(self, number: int, /) -> None:
+        """The frames saved so far may be lost."""
+
     def save(self, frame: bytes, from_application: bool, /) -> None:
         """Keep `frame` under the number `next_outbound`, which then goes up by one."""
 

@@ -6,6 +6,7 @@ from typing import Final, cast
 
 from librt.strings import read_u32_be
 
+from exchange.broken_fill import BrokenFill
 from exchange.calendar import SECOND_NS
 from exchange.causes import Cause
 from exchange.events import (
@@ -63,6 +64,11 @@ class OuchAccount(SoupAccount):
 
     def find(self, client_id: str) -> int:
         return max(0, self._used.get(client_id.encode("latin-1", "replace").ljust(14)))
+
+    def free_ids(self) -> None:
+        self._used = UsedIds()
+        for token, order in self._live.items():
+            self._used.add(token, order.id)
 
     def check(self, message: bytes) -> str | None:
         size = len(message)
@@ -194,6 +200,12 @@ class OuchAccount(SoupAccount):
             self._change_refused(event)
         if not event.open_shares:
             self._live.pop(token, None)
+
+    def report_break(self, fill: BrokenFill) -> None:
+        token, reason = fill.client_id.encode("latin-1").ljust(14), reasons.BREAKS[fill.reason]
+        self.send(
+            ouch42.BROKEN_TRADE.struct.pack(b"B", self.timestamp(), token, fill.match, reason)
+        )
 
     def _accepted(self, event: Acceptance, token: bytes) -> None:
         order, terms = event.order, event.terms

@@ -151,7 +151,7 @@ class SoupConversation(Conversation):
 
     def _on_login(self, login: LoginRequested) -> None:
         hub = self._hub
-        account = hub.admit(self._protocol, login.username)
+        account = hub.admit(self._protocol, login.username, self.own_port)
         session = hub.today.venue.day.session
         if isinstance(account, str):
             is_name = login.username.isascii() and login.username.isprintable() and login.username

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import inspection, order, scenario
+from psxsim.cli import desk, inspection, order, records, scenario
 from psxsim.cli.common import fail
 
 app = typer.Typer(
@@ -78,4 +78,9 @@ def init(path: Annotated[Path, typer.Argument()] = Path("venue.toml")) -> None:
 app.command()(order.order)
 app.command()(inspection.book)
 app.command()(inspection.explain)
+app.command("list")(desk.list_all)
+for _command in desk.COMMANDS:
+    app.command()(_command)
+app.command()(records.journal)
+app.add_typer(records.export, name="export")
 app.add_typer(scenario.app, name="scenario")

@@ -112,6 +112,6 @@ async def test_off_loopback_the_api_needs_the_token_which_no_log_shows(tmp_path)
             with pytest.raises(ApiError, match="PSXSIM_TOKEN") as refusal:
                 Api(venue.url, token).get("/v1/symbols")
             assert refusal.value.status == 401
-        assert Api(venue.url, "open-sesame").get("/v1/symbols") == {"symbols": []}
+        assert Api(venue.url, "open-sesame").get("/v1/symbols")["symbols"] == []
 
     assert "open-sesame" not in venue.banner + venue.log.read_text()

@@ -1,0 +1,57 @@
+"""The venue's own port, which has no wire. Its orders are treated as FIX orders are."""
+
+from typing import Final
+
+import msgspec
+
+from exchange.day import Deferred
+from exchange.events import OrderEvent
+from exchange.order import Order
+from exchange.order_commands import Enter
+from exchange.ports import Port
+from exchange.sequencer import Sequencer, Source
+from gateways.house_orders import HouseOrder
+from gateways.specs import PortSpec, Protocol
+
+HOUSE: Final = "#house"
+_AT_THE_OPEN: Final = b"O"  # A message's first byte. These are a stored format.
+_NOW: Final = b"N"
+_orders: Final = msgspec.msgpack.Decoder(HouseOrder)
+
+
+def house_port() -> Port:
+    return PortSpec("HOUSE", Protocol.FIX42, "HOUS", market_maker=True).port(HOUSE)
+
+
+class House(Source):
+    def __init__(self, sequencer: Sequencer) -> None:
+        self.port = house_port()
+        self._sequencer = sequencer
+        sequencer.sources[HOUSE] = self
+
+    def enter(self, order: HouseOrder) -> int:
+        """Returns its id."""
+        self._sequencer.record_message(HOUSE, _NOW + msgspec.msgpack.encode(order))
+        return self._enter(order)
+
+    def enter_at_the_open(self, order: HouseOrder) -> None:
+        """Or now, in system hours. On a day that has none left, never."""
+        message = _AT_THE_OPEN + msgspec.msgpack.encode(order)
+        self._sequencer.record_message(HOUSE, message)
+        self.receive(message)
+
+    def receive(self, message: bytes) -> None:
+        day = self._sequencer.venue.day
+        if message[:1] == _NOW or day.system_hours:
+            self._enter(_orders.decode(message[1:]))
+        elif day.now_ns < day.open_ns:
+            day.set_timer(Deferred(day.open_ns, HOUSE, message))
+
+    def report(self, event: OrderEvent) -> None:
+        pass  # Its history is all that anyone reads.
+
+    def _enter(self, spec: HouseOrder) -> int:
+        self.port.firms = [spec.mpid]
+        order = Order(self.port, spec.mpid, spec.symbol, spec.terms())
+        self._sequencer.apply_order(Enter(order))
+        return order.id
