@@ -1,4 +1,4 @@
-"""Taking on a client's sequence numbers, so that one with a store of its own meets a fresh venue."""
+"""Taking on a client's sequence numbers, so that one with a stored past can meet a fresh venue."""
 
 import re
 from typing import Final
