@@ -1,0 +1,1 @@
+"""Reports and exports, read from what journals recorded. Nothing here replays or locks one."""

@@ -1,0 +1,99 @@
+"""A turn as the messages and commands that came in, then the messages that went out."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from functools import cached_property
+
+import msgspec
+
+from exchange import batch, calendar
+from psxsim.records.protocols import PROTOCOLS, Decoded, describe, undecoded
+from psxsim.records.reading import ITCH, PORTS, Day, Turn
+
+_HOUSE = "#house"  # Its orders follow a byte that says when to enter them.
+
+
+class Channel(StrEnum):
+    PORTS = "ports"
+    ITCH = "itch"
+    COMMANDS = "commands"
+
+
+class Entry:
+    """One message or command. `number` is its place in its stream, or None if it came in.
+
+    It is decoded only when something asks.
+    """
+
+    def __init__(
+        self, turn: Turn, source: str, protocol: str, data: bytes, number: int | None = None
+    ) -> None:
+        self.turn = turn
+        self.source = source
+        self.protocol = protocol  # Empty for a command.
+        self.data = data
+        self.number = number
+
+    @property
+    def channel(self) -> Channel:
+        if self.source == ITCH:
+            return Channel.ITCH
+        return Channel.PORTS if self.protocol else Channel.COMMANDS
+
+    @property
+    def port(self) -> str:
+        """The port that it passed through, or that a command names."""
+        if self.channel is Channel.COMMANDS:
+            return next((str(f.value) for f in self.decoded.fields if f.name == "port"), "")
+        return self.source if self.channel is Channel.PORTS else ""
+
+    @property
+    def time_ns(self) -> int:
+        """Market time. While the clock is moved by hand, only a message knows when it left."""
+        turn = self.turn
+        if self.number is None or turn.start_ns == turn.end_ns:
+            return turn.start_ns
+        decoded = self.decoded
+        if decoded.since_midnight_ns is not None:
+            return calendar.midnight_before(turn.start_ns) + decoded.since_midnight_ns
+        return max(turn.start_ns, decoded.time_ns or turn.end_ns)
+
+    @cached_property
+    def decoded(self) -> Decoded:
+        if self.channel is Channel.COMMANDS:
+            return _command(self.source, self.data)
+        protocol = PROTOCOLS.get(self.protocol)
+        if protocol is None:
+            return undecoded(self.data)
+        return (protocol.inbound if self.number is None else protocol.outbound)(self.data)
+
+
+def entries(day: Day, turn: Turn, port: str | None = None) -> Iterator[Entry]:
+    """With `port`, other ports' messages are left out, but no command is."""
+    for source, kind, data in turn.inputs:
+        if source == PORTS or (source.startswith("#") and kind == batch.MESSAGE):
+            yield Entry(turn, source, "", data)
+        elif kind == batch.MESSAGE and source in day.ports and port in (None, source):
+            yield Entry(turn, source, day.ports[source].protocol, data)
+
+    for stream, first, data in turn.runs():
+        is_wire = stream == ITCH or stream in day.ports
+        if is_wire and (port is None or stream == day.stream_of(port)):
+            name = "itch" if stream == ITCH else day.ports[stream].protocol
+            messages = PROTOCOLS[name].split(data) if name in PROTOCOLS else [data]
+            for number, message in enumerate(messages, first):
+                yield Entry(turn, stream, name, message, number)
+
+
+def _command(source: str, data: bytes) -> Decoded:
+    """Read without its class, so that a command of any release can be shown."""
+    try:
+        values = dict(msgspec.msgpack.decode(data[1:] if source == _HOUSE else data))
+    except (ValueError, TypeError):
+        return undecoded(data)
+    if source == PORTS:
+        spec = {key: value for key, value in values.pop("spec").items() if key != "password"}
+        port = {"type": "define-port", "port": values.pop("name"), "login": spec.pop("name")}
+        values = port | spec | values
+    type = "house-order" if source == _HOUSE else str(values.pop("type", source[1:]))
+    return describe(type, type, values)
