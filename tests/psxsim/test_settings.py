@@ -43,6 +43,8 @@ MISTAKES = {
     "[[port]]\nname = 'SEVEN77'\nprotocol = 'itch'": "port[0]: name must be 1 to 6",
     "[listen]\nouch = 8080": "listen: two listeners have the same TCP port",
     "[clock]\nmode = 'wall'\nroll_at = 12:00:00": "clock: roll_at must be outside system hours",
+    "[[quote]]\nsymbol = 'B'": "quote[0]: symbol 'B' is not listed",
+    "[[order]]\nsymbol = 'A'\nside = 'buy'\nshares = 1\nprice = 1.005": "order[0]: the price must",
     "x = " + "[" * 5000: "nested too deeply",
 }
 
