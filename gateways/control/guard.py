@@ -27,7 +27,8 @@ def check(
     host = headers.get("host", "")
     if token is not None:
         scheme, _, offered = headers.get("authorization", "").partition(" ")
-        if scheme.lower() != "bearer" or not compare_digest(offered.encode(), token.encode()):
+        is_token = compare_digest(offered.strip().encode(), token.encode())
+        if scheme.lower() != "bearer" or not is_token:
             return 401, "send the venue's PSXSIM_TOKEN as 'Authorization: Bearer TOKEN'"
     elif host and not is_loopback(_host_name(host)):
         return 403, "the Host header must name localhost, which is where this venue listens"
@@ -36,7 +37,7 @@ def check(
     if origin is not None and origin.partition("://")[2].lower() != host.lower():
         return 403, "a web page from another origin may not use this API"
     media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
-    if method in ("POST", "PUT") and media_type != "application/json":
+    if method in ("POST", "PUT", "PATCH") and media_type != "application/json":
         return 415, "send 'Content-Type: application/json'"
     return None
 

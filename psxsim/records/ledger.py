@@ -147,10 +147,11 @@ def _follow(days: Days) -> Iterator[_Fill | _Order]:
                 if event.type in ("ignored", "broken"):
                     continue  # Neither changes what is open, and either may come long after.
                 details, order = details_of(event), live.get(event.order)
-                if order is None:
-                    order = live[event.order] = _Order(event, event, details)
-                elif "order_type" in details:
+                if "order_type" in details:
+                    order = order or live.setdefault(event.order, _Order(event, event, details))
                     order.terms = details
+                if order is None:
+                    continue
                 order.last = event
                 if event.type in _FILLS:
                     yield _book(_Fill(order, event, details, details.get("match") in broken))

@@ -43,8 +43,7 @@ def _about(day: Day, port: str | None, subject: "_Subject | None") -> Iterator[E
     for turn in day.turns():
         if subject is None:
             yield from entries(day, turn, port)
-        else:
-            subject.learn(turn)
+        elif subject.learn(turn):
             yield from filter(subject.concerns, entries(day, turn, port))
 
 
@@ -79,7 +78,7 @@ def _find_orders(days: list[Day], wanted: Selection) -> set[int] | None:
         return None
 
     orders: set[int] = set()
-    spellings = [wanted.client_id.encode(name, "replace") for name in ("utf-8", "latin-1")]
+    spellings = _spellings(wanted.client_id)
     for day in days:
         for turn in day.turns():
             if any(spelling in turn.payload for spelling in spellings):
@@ -87,6 +86,10 @@ def _find_orders(days: list[Day], wanted: Selection) -> set[int] | None:
     if not orders:
         raise RecordsError(f"no order has had the token or ClOrdID {wanted.client_id!r}")
     return orders
+
+
+def _spellings(client_id: str) -> list[bytes]:
+    return [client_id.encode(name, "replace") for name in ("utf-8", "latin-1")]
 
 
 def _orders_named(client_id: str, port: str | None, day: Day, turn: Turn) -> Iterator[int]:
@@ -116,6 +119,7 @@ class _Subject:
         self._ports: dict[int, str] = {}  # Of the orders followed.
         self._references: set[int] = set()
         self._matches: set[tuple[str, int]] = set()  # With where each is reported.
+        self._spellings: set[bytes] = set()  # Of their tokens and ClOrdIDs.
         self._database = database
         database.execute("CREATE TABLE ids (port, id, ours, PRIMARY KEY (port, id)) WITHOUT ROWID")
 
@@ -123,7 +127,9 @@ class _Subject:
         self._locate = 0
         self._database.execute("DELETE FROM ids")
 
-    def learn(self, turn: Turn) -> None:
+    def learn(self, turn: Turn) -> bool:
+        """False if nothing in the turn can concern us, which spares decoding it."""
+        is_relevant = self._orders is None
         for event in turn.events():
             details = details_of(event)
             is_followed = self._orders is not None and event.order in self._orders
@@ -135,9 +141,11 @@ class _Subject:
                 if is_ours and is_followed:
                     self._ports[event.order] = port
             if event.order in self._ports:
+                is_relevant = True
                 self._references.update((event.order, event.reference))
                 if match := details.get("match"):
                     self._matches.update([(ITCH, match), (self._ports[event.order], match)])
+        return is_relevant or any(spelling in turn.payload for spelling in self._spellings)
 
     def concerns(self, entry: Entry) -> bool:
         decoded = entry.decoded
@@ -159,6 +167,8 @@ class _Subject:
         return is_ours
 
     def _note(self, if_known: str, port: str, client_id: str, is_ours: bool) -> None:
+        if is_ours and client_id and self._orders is not None:
+            self._spellings.update(_spellings(client_id))
         statement = f"INSERT OR {if_known} INTO ids VALUES (?, ?, ?)"
         self._database.execute(statement, (port, client_id, is_ours))
 
