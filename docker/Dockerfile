@@ -13,7 +13,7 @@ RUN useradd --uid 10001 psxsim && install -d -o psxsim /data
 ENV PATH=/opt/psxsim/bin:$PATH PSXSIM_HOST=0.0.0.0
 USER 10001
 VOLUME /data
-EXPOSE 15000 9878 15100 15200 8080
+EXPOSE 15000 9878 15100 15101 15200 8080
 HEALTHCHECK --interval=5s --start-period=60s \
     CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8080/healthz', timeout=3)"]
 ENTRYPOINT ["psxsim"]

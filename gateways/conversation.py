@@ -17,6 +17,7 @@ class Conversation:
         self.own_port = ""  # The only login that its listener takes, if that is a port's own.
         self.port_name = ""  # Once logged in.
         self.session_name = ""  # Likewise: the day whose journal it reads.
+        self.linger_seconds = 2.0  # How long its client has to read its last words.
 
     def backlog(self) -> int:
         """Bytes fed and not yet processed."""

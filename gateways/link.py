@@ -13,7 +13,6 @@ from gateways.turns import Turns
 
 MAX_CONNECTIONS: Final = 4096
 _MAX_BACKLOG_BYTES: Final = 64 * 1024
-_LINGER_SECONDS: Final = 2.0
 _HALF_CLOSED_SECONDS: Final = 30.0  # To read the last replies in, for a client that only listens.
 
 _log: Final = structlog.get_logger()
@@ -118,7 +117,8 @@ class Link(asyncio.Protocol):
     def _linger(self) -> None:
         """Closing with input unread would reset the connection, and lose our last words."""
         self._closing = True
-        seconds = _LINGER_SECONDS if self.conversation.is_closed() else _HALF_CLOSED_SECONDS
+        conversation = self.conversation
+        seconds = conversation.linger_seconds if conversation.is_closed() else _HALF_CLOSED_SECONDS
         asyncio.get_running_loop().call_later(seconds, self._transport.abort)
         if self._input_ended:
             self._transport.close()

@@ -78,7 +78,7 @@ def _banner(service: Service, is_demo: bool) -> str:
         name, _, owner = name.partition(":")
         ports = [spec for spec in venue.port if spec.listener == name and owner in ("", spec.name)]
         logins = [f"{spec.name} ({spec.protocol})" for spec in ports]
-        lines.append(f"  {name.upper():<5}{address:<24}{_abridge(logins)}".rstrip())
+        lines.append(f"  {name.upper():<8}{address:<24}{_abridge(logins)}".rstrip())
     lines.append(f"Symbols: {_abridge(list(today.venue.cores)) or 'none yet'}")
     lines.append(f"FIX TargetCompID: {venue.venue.comp_id}")
     if is_demo:

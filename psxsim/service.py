@@ -19,7 +19,9 @@ from gateways.conversation import Conversation
 from gateways.decoding import InputError
 from gateways.feed.conversation import FeedConversation
 from gateways.fix.conversation import FixConversation
+from gateways.glimpse.conversation import GlimpseConversation
 from gateways.link import MAX_CONNECTIONS, Link
+from gateways.mold.link import MoldLink, open_sender
 from gateways.soup.conversation import SoupConversation
 from gateways.specs import Protocol
 from gateways.turns import Stopped
@@ -79,6 +81,10 @@ class Service:
             for name, port in settings.listeners().items()
         }
         self.ports = {name: bound.getsockname()[1] for name, bound in sockets.items()}
+        if (mold := settings.mold) is not None:
+            sender = exits.enter_context(open_sender(mold))
+            requests = exits.enter_context(_bind(settings.listen.host, mold.request_port, "mold"))
+            self.ports["mold"] = requests.getsockname()[1]
         data = self._data or Path(exits.enter_context(TemporaryDirectory(prefix="psxsim-")))
         self.folder = exits.enter_context(contextlib.closing(DataFolder(data)))
         self.days = Days(settings, self.folder, self._fail, self._real_ns)
@@ -86,7 +92,12 @@ class Service:
         hub = self.days.hub
         hub.token = self.token
         hub.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
+        stored = hub.today.itch.stream
+        first_unsent = stored.next_number
         self.days.begin(self._new_day)
+        if mold is not None:
+            first = first_unsent if hub.today.itch.stream is stored else 1
+            exits.callback(MoldLink(self.days.turns, mold, sender, requests, first).close)
 
         exits.callback(asyncio.create_task(self._tick()).cancel)
         exits.push_async_callback(self._say_farewell)
@@ -95,6 +106,7 @@ class Service:
             "itch": partial(SoupConversation, hub, Protocol.ITCH),
             "fix": lambda now_ns: FixConversation(hub),
             "feed": partial(FeedConversation, hub),
+            "glimpse": partial(GlimpseConversation, hub, set()),
         }
         for name in sockets.keys() - {"http"}:
             server = await asyncio.get_running_loop().create_server(
@@ -133,18 +145,21 @@ class Service:
 
 def _bind(host: str, port: int, name: str) -> socket.socket:
     """Bound but not yet listening: nobody gets in while the journal is being replayed."""
+    is_udp = name == "mold"
     try:
-        addresses = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        kind = socket.SOCK_DGRAM if is_udp else socket.SOCK_STREAM
+        addresses = socket.getaddrinfo(host, port, type=kind)
     except (OSError, UnicodeError):
         raise InputError(f"listen.host: {host!r} is not an address of this machine") from None
     family, kind, protocol, _, address = min(addresses)  # IPv4, if the name has both.
     bound = socket.socket(family, kind, protocol)
     try:
-        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, not is_udp)  # UDP would share.
         bound.bind(address)
     except OSError as error:
         bound.close()
         place = f"the tcp_port of {name.partition(':')[2]}" if ":" in name else f"listen.{name}"
+        place = "mold.request_port" if is_udp else place
         raise InputError(
             f"{place}: cannot listen on {host}:{port}: {error.strerror}. "
             "Choose another in the venue file; 0 picks a free port"

@@ -20,6 +20,7 @@ from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
 from gateways.fix.account import DEFAULT_COMP_ID
 from gateways.house import house_port
 from gateways.house_orders import HouseOrder
+from gateways.mold.link import MoldSpec
 from gateways.specs import PortSpec, SymbolSpec, check_text
 from psxsim.text_files import read_text
 
@@ -38,6 +39,7 @@ class Listen(_Table):
     itch: _TcpPort = 15100
     feed: _TcpPort = 15200
     http: _TcpPort = 8080
+    glimpse: _TcpPort | None = None
 
     def __post_init__(self) -> None:
         check_text("host", self.host, 253)
@@ -46,7 +48,8 @@ class Listen(_Table):
             raise ValueError("two listeners have the same TCP port")
 
     def ports(self) -> dict[str, int]:
-        return {name: getattr(self, name) for name in self.__struct_fields__ if name != "host"}
+        ports = {name: getattr(self, name) for name in self.__struct_fields__ if name != "host"}
+        return {name: port for name, port in ports.items() if port is not None}
 
 
 class VenueOptions(_Table):
@@ -84,6 +87,7 @@ class Settings(_Table):
     quote: list[Quote] = []
     bands: list[Bands] = []
     order: list[HouseOrder] = []
+    mold: MoldSpec | None = None
 
     def __post_init__(self) -> None:
         _check_unique("symbol", [symbol.name for symbol in self.symbol])

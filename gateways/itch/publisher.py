@@ -25,7 +25,7 @@ from gateways.layout import Layout
 from gateways.soup.packets import sequenced
 from gateways.specs import Origin
 
-_PHASES: Final = {
+PHASES: Final = {
     Phase.START_OF_DAY: b"O",
     Phase.SYSTEM_OPEN: b"S",
     Phase.MARKET_OPEN: b"Q",
@@ -61,7 +61,7 @@ class ItchPublisher(Subscriber):
         elif isinstance(event, PhaseBegan):
             if event.phase is Phase.SYSTEM_OPEN:
                 self._register_market_makers()
-            self._send(itch50.SYSTEM_EVENT, 0, 0, (_PHASES[event.phase],))
+            self._send(itch50.SYSTEM_EVENT, 0, 0, (PHASES[event.phase],))
         elif isinstance(event, BreakerTripped) and event.level:
             self._send(itch50.CIRCUIT_BREAKER_STATUS, 0, 0, (b"%d" % event.level,))
 
@@ -86,7 +86,7 @@ class ItchPublisher(Subscriber):
         out.write(self._stocks[locate])
         write_u32_be(out, event.price)
         if event.mpid:
-            out.write(_mpid(event.mpid))
+            out.write(wire_mpid(event.mpid))
 
     def _withdrawn(self, event: Withdrawn) -> None:
         if event.whole:
@@ -118,26 +118,7 @@ class ItchPublisher(Subscriber):
 
     def _listed(self, listing: Listing) -> None:
         self._stocks.append(listing.symbol.encode().ljust(8))
-        is_etp = listing.leverage != 1
-        directory = itch50.STOCK_DIRECTORY.encode(
-            locate=listing.locate,
-            tracking=0,
-            timestamp=self._day.now_ns - self._day.midnight_ns,
-            stock=listing.symbol,
-            category="G" if is_etp else "Q",
-            financial_status="N",
-            round_lot=listing.round_lot,
-            round_lots_only="N",
-            issue_class="Q" if is_etp else "C",
-            subtype="I" if is_etp else "Z",
-            authenticity="T" if _TEST_SYMBOL.fullmatch(listing.symbol) else "P",
-            short_threshold="N",
-            ipo="N",
-            luld_tier=str(listing.luld_tier),
-            etp="Y" if is_etp else "N",
-            leverage=abs(listing.leverage) if is_etp else 0,
-            inverse="Y" if listing.leverage < 0 else "N",
-        )
+        directory = stock_directory(listing, self._day.now_ns - self._day.midnight_ns)
         self.stream.append(sequenced(directory))
         # Clients treat a symbol with no Trading Action as halted.
         self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
@@ -160,17 +141,15 @@ class ItchPublisher(Subscriber):
     def _register(self, mpid: str, locate: int) -> None:
         if (mpid, locate) not in self._positions:
             self._positions.add((mpid, locate))
-            position = (_mpid(mpid), self._stocks[locate], b"Y", b"N", b"A")
+            position = (wire_mpid(mpid), self._stocks[locate], b"Y", b"N", b"A")
             self._send(itch50.PARTICIPANT_POSITION, locate, 0, position)
 
     def _news(self, locate: int, command: SymbolCommand) -> None:
         stock = self._stocks[locate]
         if isinstance(command, SetStatus):
-            action = (stock, _STATES[command.status], b" ", command.reason.encode().ljust(4))
-            self._send(itch50.TRADING_ACTION, locate, 0, action)
+            self._send(itch50.TRADING_ACTION, locate, 0, trading_action(stock, command))
         elif isinstance(command, SetShortSaleTest):
-            in_force = b"2" if command.continued else b"1"
-            self._send(itch50.REG_SHO, locate, 0, (stock, in_force if command.active else b"0"))
+            self._send(itch50.REG_SHO, locate, 0, reg_sho(stock, command))
 
     def _send(self, layout: Layout, locate: int, tracking: int, body: tuple[object, ...]) -> None:
         timestamp = (self._day.now_ns - self._day.midnight_ns).to_bytes(6, "big")
@@ -178,5 +157,37 @@ class ItchPublisher(Subscriber):
         self.stream.append(sequenced(message))
 
 
-def _mpid(mpid: str) -> bytes:
+def stock_directory(listing: Listing, timestamp: int) -> bytes:
+    is_etp = listing.leverage != 1
+    return itch50.STOCK_DIRECTORY.encode(
+        locate=listing.locate,
+        tracking=0,
+        timestamp=timestamp,
+        stock=listing.symbol,
+        category="G" if is_etp else "Q",
+        financial_status="N",
+        round_lot=listing.round_lot,
+        round_lots_only="N",
+        issue_class="Q" if is_etp else "C",
+        subtype="I" if is_etp else "Z",
+        authenticity="T" if _TEST_SYMBOL.fullmatch(listing.symbol) else "P",
+        short_threshold="N",
+        ipo="N",
+        luld_tier=str(listing.luld_tier),
+        etp="Y" if is_etp else "N",
+        leverage=abs(listing.leverage) if is_etp else 0,
+        inverse="Y" if listing.leverage < 0 else "N",
+    )
+
+
+def trading_action(stock: bytes, status: SetStatus) -> tuple[bytes, ...]:
+    return stock, _STATES[status.status], b" ", status.reason.encode().ljust(4)
+
+
+def reg_sho(stock: bytes, test: SetShortSaleTest) -> tuple[bytes, ...]:
+    in_force = b"2" if test.continued else b"1"
+    return stock, in_force if test.active else b"0"
+
+
+def wire_mpid(mpid: str) -> bytes:
     return mpid.encode("ascii", "replace").ljust(4)
