@@ -1,12 +1,16 @@
 """What the clients share, whatever their wire."""
 
+import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Coroutine, Generator
+from collections.abc import Awaitable, Callable, Coroutine, Generator
 from decimal import Decimal, InvalidOperation
 from typing import Any, Generic, Self, TypeVar
 
 _MessageT = TypeVar("_MessageT")
 _ClientT = TypeVar("_ClientT", bound="_Receiver[Any]")
+
+_FIRST_PAUSE_S = 0.05
+_LONGEST_PAUSE_S = 1.0
 
 
 class _Receiver(ABC, Generic[_MessageT]):
@@ -65,6 +69,61 @@ class _Connecting(Coroutine[Any, Any, _ClientT]):
 
     async def __aexit__(self, *error: object) -> None:
         await self._client.close()
+
+
+class _Redial:
+    """Logs in again, in a task of its own, so that a cancelled `receive` does not undo it.
+
+    `log_in` puts the new link in place. `is_final` picks the errors that no retry can mend.
+    """
+
+    def __init__(
+        self,
+        log_in: Callable[[], Awaitable[None]],
+        is_final: Callable[[OSError], bool],
+        seconds: float,
+    ) -> None:
+        self._log_in = log_in
+        self._is_final = is_final
+        self._seconds = seconds
+        self._task: asyncio.Task[OSError | None] | None = None
+        self._stopped = False
+
+    async def wait(self) -> None:
+        """Until logged in. Raises ConnectionError if that fails; the next call tries anew."""
+        if not self._stopped:
+            if self._task is None or self._task.done():
+                self._task = asyncio.create_task(self._keep_trying())
+            task = self._task
+            await asyncio.wait([task])
+        if self._stopped:
+            raise ConnectionError("the connection is closed")
+        if (error := task.result()) is not None:
+            raise error
+
+    async def stop(self) -> None:
+        self._stopped = True
+        if self._task is not None:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    async def _keep_trying(self) -> OSError | None:
+        pause_s, cause = _FIRST_PAUSE_S, "the login got no answer"
+        try:
+            async with asyncio.timeout(self._seconds):
+                while True:
+                    # First too: a server that drops us at every login must not be hammered.
+                    await asyncio.sleep(pause_s)
+                    try:
+                        await self._log_in()
+                        return None
+                    except OSError as error:
+                        if self._is_final(error):
+                            return error
+                        cause = str(error)
+                    pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
+        except TimeoutError:
+            return ConnectionError(f"could not reconnect within {self._seconds:g} s: {cause}")
 
 
 def _dollars(price: str | Decimal) -> Decimal:

@@ -26,13 +26,26 @@ class ItchClient(_Client[Message]):
         *,
         session: str = "",
         sequence: int = 1,
+        reconnect_seconds: float = 0,
     ) -> _Connecting[Self]:
         """Connect and log in. Await the result, or use it in `async with`.
 
         By default the session is replayed from its start, which is the only way to build a
         book. `sequence=0` asks for new messages only. Raises `LoginRejected` if refused.
         """
-        return super().connect(host, port, username, password, session=session, sequence=sequence)
+        return super().connect(
+            host,
+            port,
+            username,
+            password,
+            session=session,
+            sequence=sequence,
+            reconnect_seconds=reconnect_seconds,
+        )
 
     def _decode(self, payload: bytes) -> Message | None:
-        return itch50.decode(payload) if payload[:1] in itch50.LAYOUTS else None
+        return _decode_if_known(payload)
+
+
+def _decode_if_known(payload: bytes) -> Message | None:
+    return itch50.decode(payload) if payload[:1] in itch50.LAYOUTS else None

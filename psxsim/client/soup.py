@@ -3,10 +3,11 @@
 import asyncio
 import contextlib
 from abc import abstractmethod
+from functools import partial
 from typing import Self, TypeVar, cast
 
 from gateways.soup import packets
-from psxsim.client._common import _Connecting, _Receiver
+from psxsim.client._common import _Connecting, _Receiver, _Redial
 
 __all__ = ["EndOfSession", "LoginRejected", "SoupClient"]
 
@@ -35,6 +36,10 @@ class LoginRejected(ConnectionError):
 
 class EndOfSession(ConnectionError):
     """The server ended the session for good, and every message in it has been received."""
+
+
+class _CannotResume(ConnectionError):
+    """The server took the login, but would not carry on where the last connection stopped."""
 
 
 class _Link(asyncio.Protocol):
@@ -138,6 +143,8 @@ class _Client(_Receiver[_MessageT]):
         self._session = session
         self._next_sequence = next_sequence
         self._ended = False
+        self._closed = False
+        self._redial: _Redial | None = None
 
     @classmethod
     def connect(
@@ -149,26 +156,41 @@ class _Client(_Receiver[_MessageT]):
         *,
         session: str = "",
         sequence: int = 0,
+        reconnect_seconds: float = 0,
     ) -> _Connecting[Self]:
         """Connect and log in. Await the result, or use it in `async with`.
 
         A blank `session` is the current one. `sequence` is the first message wanted: 1 replays
         the session, and 0 asks for new messages only. Raises `LoginRejected` if refused.
+
+        With `reconnect_seconds`, a `receive` that finds the connection lost tries for that long
+        to log in again, and carries on with the next message. Nothing is ever sent twice.
         """
         request = packets.login_request(username, password, session, sequence)
-        return _Connecting(cls._log_in(host, port, request))
+
+        async def log_in() -> Self:
+            client = await cls._log_in(host, port, request)
+            if reconnect_seconds > 0:
+                resume = partial(client._resume, host, port, username, password)
+                client._redial = _Redial(resume, _is_final, reconnect_seconds)
+            return client
+
+        return _Connecting(log_in())
 
     @classmethod
     async def _log_in(cls, host: str, port: int, request: bytes) -> Self:
-        _, link = await asyncio.get_running_loop().create_connection(_Link, host, port)
-        try:
-            link.send(request)
-            session, next_sequence = _read_login_answer(*await link.next_packet())
-        except BaseException:
+        return cls(*await _open_link(host, port, request))
+
+    async def _resume(self, host: str, port: int, username: str, password: str) -> None:
+        request = packets.login_request(username, password, self._session, self._next_sequence)
+        link, session, sequence = await _open_link(host, port, request)
+        if (session, sequence) != (self._session, self._next_sequence):
             link.abort()
-            raise
-        link.keep_alive()
-        return cls(link, session, next_sequence)
+            raise _CannotResume(
+                f"the server offers message {sequence} of session {session}, "
+                f"not message {self._next_sequence} of session {self._session}"
+            )
+        self._link = link
 
     @property
     def session(self) -> str:
@@ -187,7 +209,13 @@ class _Client(_Receiver[_MessageT]):
         connection is gone and all that arrived has been received.
         """
         while not self._ended:
-            type, payload = await self._link.next_packet()
+            try:
+                type, payload = await self._link.next_packet()
+            except ConnectionError:
+                if self._redial is None:
+                    raise
+                await self._redial.wait()
+                continue
             if type == packets.TYPE_SEQUENCED_DATA:
                 self._next_sequence += 1
                 if (message := self._decode(payload)) is not None:
@@ -201,10 +229,13 @@ class _Client(_Receiver[_MessageT]):
 
     async def close(self) -> None:
         """Log out and disconnect, dropping unreceived messages. Safe to call again."""
+        if self._redial is not None:
+            self._closed = True
+            await self._redial.stop()
         await self._link.log_out()
 
     def _ended_in_order(self) -> bool:
-        return self._ended or self._link.closed_by_us
+        return self._ended or self._closed or self._link.closed_by_us
 
     @abstractmethod
     def _decode(self, payload: bytes) -> _MessageT | None:
@@ -220,6 +251,25 @@ class SoupClient(_Client[bytes]):
 
     def _decode(self, payload: bytes) -> bytes:
         return payload
+
+
+async def _open_link(host: str, port: int, request: bytes) -> tuple[_Link, str, int]:
+    _, link = await asyncio.get_running_loop().create_connection(_Link, host, port)
+    try:
+        link.send(request)
+        session, next_sequence = _read_login_answer(*await link.next_packet())
+    except BaseException:
+        link.abort()
+        raise
+    link.keep_alive()
+    return link, session, next_sequence
+
+
+def _is_final(error: OSError) -> bool:
+    """Code S may only mean that the server has yet to notice the old connection's end."""
+    if isinstance(error, LoginRejected):
+        return error.code != "S"
+    return isinstance(error, _CannotResume)
 
 
 def _read_login_answer(type: bytes, payload: bytes) -> tuple[str, int]:
