@@ -1,4 +1,4 @@
-"""What the operator does reaches a stock QuickFIX client and an OUCH client, and is not forgotten."""
+"""What the operator does reaches a stock QuickFIX client and an OUCH client, and lasts."""
 
 import pytest
 
