@@ -55,9 +55,14 @@ class Venue:
 
 
 @contextlib.asynccontextmanager
-async def running(toml, data=None, **options):
-    """`toml` is a venue file without its [listen]. `options` are those of `Service`."""
+async def running(toml, data=None, listen=(), **options):
+    """`toml` is a venue file without its [listen]. `options` are those of `Service`.
+
+    `listen` names the listeners to turn on that are off by default.
+    """
     settings = read(tomllib.loads(FREE_PORTS + toml, parse_float=Decimal), Settings)
+    for name in listen:
+        setattr(settings.listen, name, 0)
     async with Service(settings, data, **options) as service:
         venue = Venue(service.ports)
         venue.service = service

@@ -248,9 +248,9 @@ class Wires:
 
 
 @contextlib.asynccontextmanager
-async def wired(toml, data=None):
+async def wired(toml, data=None, listen=()):
     with capture_logs() as log:
-        async with running(toml, data) as venue:
+        async with running(toml, data, listen) as venue:
             wires = Wires(venue, log)
             try:
                 yield wires
