@@ -19,7 +19,7 @@ COMPILED = """
     gateways/feed/conversation.py gateways/feed/subscriptions.py
     gateways/glimpse/conversation.py gateways/glimpse/snapshot.py
     gateways/mold/conversation.py gateways/mold/session.py
-    gateways/fix/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py
+    gateways/fix/**/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py
 """.split()  # noqa: SIM905
 NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py"}
 

@@ -22,6 +22,10 @@ class Depth:
     def shares_at(self, price: int) -> int:
         return self._shares.get(price, 0)
 
+    def levels(self, count: int) -> list[tuple[int, int]]:
+        """The best prices, best first, each with its shares."""
+        return [(price, self._shares[price]) for price in self._prices[: -count - 1 : -1]]
+
     def best_unpegged_lot(self) -> int:
         for price in reversed(self._lot_prices):
             if self._shares[price] - self._pegged.get(price, 0) >= self._round_lot:

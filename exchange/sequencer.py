@@ -43,6 +43,9 @@ class Source:
     def report_break(self, fill: BrokenFill) -> None:
         """Likewise, of a fill that no longer stands."""
 
+    def observe_break(self, port: str, fill: BrokenFill) -> None:
+        """For one of `Sequencer.observers`: that port has just heard of this."""
+
 
 class Subscriber:
     def publish(self, event: PublicEvent) -> None:
@@ -55,6 +58,7 @@ class Sequencer:
         self.venue = Venue()
         self.history = History(journal)
         self.sources: dict[str, Source] = {}
+        self.observers: list[Source] = []  # Told of every order, just after its own port.
         self.subscribers: list[Subscriber] = []
         self.streams: dict[str, Stream] = {}
         self.real_ns = 0  # The same for a whole turn.
@@ -99,6 +103,12 @@ class Sequencer:
     def note_duplicate(self, order_id: int, client_id: str) -> None:
         """A recorded message was ignored for reusing an id. The first order's history says so."""
         self.history.ignore(order_id, client_id, self.venue.day.now_ns)
+
+    def report_break(self, port: str, fill: BrokenFill) -> None:
+        if port in self.sources:
+            self.sources[port].report_break(fill)
+        for observer in self.observers:
+            observer.observe_break(port, fill)
 
     def commit(self) -> list[Stream]:
         """Journal the turn in one write. Returns the streams that have more to send."""
@@ -164,6 +174,8 @@ class Sequencer:
             if isinstance(event, OrderEvent):
                 self.history.record(event, self.venue.day.now_ns)
                 self.sources[event.order.port.name].report(event)
+                for observer in self.observers:
+                    observer.report(event)
             elif isinstance(event, PublicEvent):
                 for subscriber in self.subscribers:
                     subscriber.publish(event)

@@ -10,6 +10,8 @@ from exchange.sequencer import Sequencer, Source, Subscriber
 from exchange.streams import Stream
 from gateways.account import Account
 from gateways.fix.account import FixAccount
+from gateways.fix.drop.account import DropAccount
+from gateways.fix.flite.account import FliteAccount
 from gateways.ouch.account import OuchAccount
 from gateways.specs import Origin, PortFact, PortSpec, Protocol
 
@@ -90,6 +92,10 @@ class Directory(Source):
 
     def _open(self, fact: PortFact) -> Account:
         sequencer = self._sequencer
+        if fact.spec.protocol is Protocol.FLITE:
+            return FliteAccount(fact, sequencer, sequencer.open_stream(fact.name))
+        if fact.spec.protocol is Protocol.DROP:
+            return DropAccount(fact, sequencer, sequencer.open_stream(fact.name))
         if fact.spec.protocol is Protocol.ITCH:
             return Account(fact, sequencer, self._itch_stream)
         kind = FixAccount if fact.spec.protocol.is_fix else OuchAccount

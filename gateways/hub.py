@@ -5,7 +5,8 @@ import msgspec
 from exchange.calendar import SECOND_NS
 from gateways.account import Account
 from gateways.feed.subscriptions import Subscriptions
-from gateways.fix.account import DEFAULT_COMP_ID
+from gateways.fix.dictionary import Dictionary
+from gateways.fix.session_account import DEFAULT_COMP_ID
 from gateways.specs import Origin, PortSpec, Protocol
 from gateways.today import Today
 
@@ -18,6 +19,7 @@ class Hub:
         self.idle_timeout_ns = 30 * SECOND_NS
         self.comp_id = DEFAULT_COMP_ID  # For a port that has none of its own.
         self.token: str | None = None  # If set, the feed and the API need it.
+        self.dictionaries: dict[str, Dictionary] = {}  # Those that the venue file names, by path.
         self._passwords: dict[str, str] = {}  # By port. They are never journaled.
 
     @property

@@ -57,7 +57,8 @@ class Link(asyncio.Protocol):
 
     def eof_received(self) -> bool:
         self._end_input()
-        return not self._closing  # Stay open to answer what came before it.
+        # Stay open to answer what came before it, which TLS does not allow.
+        return not self._closing and self._transport.can_write_eof()
 
     def connection_lost(self, error: Exception | None) -> None:
         self._gone = True
@@ -120,7 +121,7 @@ class Link(asyncio.Protocol):
         conversation = self.conversation
         seconds = conversation.linger_seconds if conversation.is_closed() else _HALF_CLOSED_SECONDS
         asyncio.get_running_loop().call_later(seconds, self._transport.abort)
-        if self._input_ended:
+        if self._input_ended or not self._transport.can_write_eof():
             self._transport.close()
             return
         try:

@@ -25,11 +25,14 @@ class Protocol(StrEnum):
     OUCH42 = "ouch42"
     FIX42 = "fix42"
     FIX44 = "fix44"
+    FLITE = "flite"
+    DROP = "drop"
     ITCH = "itch"
 
     @property
     def is_fix(self) -> bool:
-        return self in (Protocol.FIX42, Protocol.FIX44)
+        """It runs on a FIX session."""
+        return self in (Protocol.FIX42, Protocol.FIX44, Protocol.FLITE, Protocol.DROP)
 
 
 _OUCH_POLICY = Policy(
@@ -124,6 +127,10 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     reset_on_logon: bool = False
     custom_tags: bool = False
     duplicate_orders: Literal["ignore", "reject"] = "ignore"
+    dictionary: str | None = None
+    market_data: Literal["book", "nbbo"] = "book"
+    copies: Literal["everything", "executions"] = "everything"
+    drop_version: Literal["fix42", "fix44"] = "fix42"
 
     def __post_init__(self) -> None:
         is_fix = self.protocol.is_fix
@@ -132,6 +139,8 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
             check_text("password", self.password, 128 if is_fix else 10)
         if self.comp_id is not None:
             check_text("comp_id", self.comp_id, 64)
+        if self.dictionary is not None and not is_fix:
+            raise ValueError("dictionary is only for a port on a FIX session")
         if self.self_match_group:
             check_text("self_match_group", self.self_match_group, 16)
         if self.mpid:
@@ -151,6 +160,12 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
             return "itch"
         return "fix" if self.protocol.is_fix else "ouch"
 
+    @property
+    def begin_string(self) -> str:
+        """For a port on a FIX session."""
+        version = self.drop_version if self.protocol is Protocol.DROP else self.protocol.value
+        return "FIX.4.4" if version == "fix44" else "FIX.4.2"
+
     def limits(self) -> Limits | None:
         limits = Limits()
         limits.restricted_symbols = set(self.restricted_symbols)
@@ -163,7 +178,8 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
     def port(self, name: str) -> Port:
         """The port as the rules see it."""
-        port = Port(name, self.mpid, _FIX_POLICY if self.protocol.is_fix else _OUCH_POLICY)
+        is_like_fix = self.protocol.is_fix and self.protocol is not Protocol.FLITE
+        port = Port(name, self.mpid, _FIX_POLICY if is_like_fix else _OUCH_POLICY)
         port.firms = self.firms
         port.is_market_maker = self.market_maker
         port.self_match = self.self_match

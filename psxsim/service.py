@@ -25,7 +25,7 @@ from gateways.mold.link import MoldLink, open_sender
 from gateways.soup.conversation import SoupConversation
 from gateways.specs import Protocol
 from gateways.turns import Stopped
-from psxsim import installation
+from psxsim import fix_files, installation
 from psxsim.data_folder import DataFolder
 from psxsim.days import Days
 from psxsim.settings import Settings
@@ -75,6 +75,7 @@ class Service:
 
     async def _start(self) -> None:
         exits, settings = self._exits, self.settings
+        dictionaries, tls = fix_files.dictionaries(settings), fix_files.tls_context(settings)
         # Before the data is touched, so that a port in use changes nothing.
         sockets = {
             name: exits.enter_context(_bind(settings.listen.host, port, name))
@@ -91,6 +92,7 @@ class Service:
         exits.callback(self.days.close)
         hub = self.days.hub
         hub.token = self.token
+        hub.dictionaries = dictionaries
         hub.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
         stored = hub.today.itch.stream
         first_unsent = stored.next_number
@@ -113,6 +115,7 @@ class Service:
                 partial(Link, self.days.turns, name, starters[name.partition(":")[0]]),
                 sock=sockets[name],
                 backlog=MAX_CONNECTIONS,
+                ssl=tls if name.partition(":")[0] == "fix" else None,
             )
             exits.callback(server.close)
         control = ControlServer(self.days, installation.version(), self.ports)

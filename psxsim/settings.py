@@ -17,7 +17,7 @@ from exchange.venue import Venue
 from gateways.decoding import InputError, read
 from gateways.directory import MAX_PORTS
 from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
-from gateways.fix.account import DEFAULT_COMP_ID
+from gateways.fix.session_account import DEFAULT_COMP_ID
 from gateways.house import house_port
 from gateways.house_orders import HouseOrder
 from gateways.mold.link import MoldSpec
@@ -78,6 +78,11 @@ class ClockSettings(_Table):
             raise ValueError("roll_at must be outside system hours, 08:00 to 17:00")
 
 
+class Tls(_Table):
+    certificate: str
+    key: str
+
+
 class Settings(_Table):
     listen: Listen = field(default_factory=Listen)
     venue: VenueOptions = field(default_factory=VenueOptions)
@@ -88,6 +93,7 @@ class Settings(_Table):
     bands: list[Bands] = []
     order: list[HouseOrder] = []
     mold: MoldSpec | None = None
+    fix_tls: Tls | None = None
 
     def __post_init__(self) -> None:
         _check_unique("symbol", [symbol.name for symbol in self.symbol])
@@ -102,6 +108,15 @@ class Settings(_Table):
         """By their names in the ready file. A port's own is, for example, "fix:FIRM"."""
         own = {f"{p.listener}:{p.name}": p.tcp_port for p in self.port if p.tcp_port is not None}
         return self.listen.ports() | own
+
+    def locate_files(self, folder: Path) -> "Settings":
+        """Make the paths that the venue file names relative to its own folder."""
+        for spec in self.port:
+            if spec.dictionary is not None:
+                spec.dictionary = str(folder / spec.dictionary)
+        if (tls := self.fix_tls) is not None:
+            tls.certificate, tls.key = str(folder / tls.certificate), str(folder / tls.key)
+        return self
 
     def _check_opening_market(self) -> None:
         venue = Venue()
@@ -122,7 +137,7 @@ def load(path: Path) -> Settings:
     """Raises InputError with the file, the key and the cause."""
     text = read_text(path)
     try:
-        return read(tomllib.loads(text, parse_float=Decimal), Settings)
+        return read(tomllib.loads(text, parse_float=Decimal), Settings).locate_files(path.parent)
     except RecursionError:
         raise InputError(f"{path}: the file is nested too deeply") from None
     except (ValueError, ArithmeticError) as error:

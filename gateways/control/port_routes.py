@@ -13,7 +13,7 @@ from gateways.account import Account
 from gateways.control import calls
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.directory import MAX_PORTS
-from gateways.fix.account import FixAccount
+from gateways.fix.session_account import SessionAccount
 from gateways.specs import Origin, PortSpec
 
 _WAIT_SECONDS = 10
@@ -95,6 +95,11 @@ async def define_port(request: Call) -> PortState:
     known = directory.find(spec.protocol, spec.name)
     if spec.tcp_port not in (None, known and known.fact.spec.tcp_port):
         raise calls.conflict("tcp_port can be set only in the venue file")
+    dictionary = turns.hub.dictionaries.get(spec.dictionary or "")
+    if spec.dictionary is not None and (
+        dictionary is None or dictionary.begin_string != spec.begin_string
+    ):
+        raise calls.conflict("dictionary must be that of a venue file's port of this FIX version")
     if known is None and len(directory.accounts) >= MAX_PORTS:
         raise calls.conflict(f"a venue has at most {MAX_PORTS} ports")
     with turns.turn_in_this_day():
@@ -123,7 +128,7 @@ async def set_sequence_numbers(request: Call, name: FromPath[str]) -> PortState:
     """Set a FIX port's next numbers. A new outbound one gap-fills all that was sent before it."""
     numbers = await calls.body(request, SequenceNumbers)
     account = calls.account_of(calls.today(request), name)
-    if not isinstance(account, FixAccount):
+    if not isinstance(account, SessionAccount):
         raise calls.conflict(
             "a SoupBinTCP client chooses its own place in the stream as it logs in"
         )
@@ -145,7 +150,7 @@ def _state(account: Account) -> PortState:
         len(account.conversations),
         account.received,
         account.stream.next_number,
-        account.store.next_inbound if isinstance(account, FixAccount) else None,
+        account.store.next_inbound if isinstance(account, SessionAccount) else None,
     )
 
 

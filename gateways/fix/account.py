@@ -6,6 +6,7 @@ from typing import Final, cast
 from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
 from exchange.events import (
+    Acceptance,
     Accepted,
     Canceled,
     Executed,
@@ -20,44 +21,27 @@ from exchange.order import Order
 from exchange.order_commands import Cancel, Enter, Refuse, Replace
 from exchange.sequencer import Sequencer
 from exchange.streams import Stream
-from gateways import reasons
-from gateways.account import Account
 from gateways.fix import chain as statuses
 from gateways.fix import order_tags as tag
 from gateways.fix import purge, reports, tags
 from gateways.fix.chain import Chain
 from gateways.fix.chains import Chains
 from gateways.fix.checks import required
-from gateways.fix.journal_store import JournalStore
+from gateways.fix.market_data.publisher import Publisher
 from gateways.fix.message import Message, parse
 from gateways.fix.notices import quote
 from gateways.fix.orders import Request, read_firm, read_name, text
 from gateways.fix.rejects import SessionReject, UnsupportedMessageType
-from gateways.fix.session import Session, SessionSettings
+from gateways.fix.session import Session
+from gateways.fix.session_account import SessionAccount
 from gateways.specs import PortFact, Protocol
 
-DEFAULT_COMP_ID: Final = "NQPX"
 _ORDER_TYPES: Final = (b"D", b"F", b"G", b"H", b"PQ")
 _MAX_TEXT_BYTES: Final = 128
 _MPID: Final = re.compile(rb"[A-Z0-9]{1,4}")
 
 
-class _TurnTime:
-    """SendingTime is the turn's real time, so that a replay gives the same bytes."""
-
-    def __init__(self, sequencer: Sequencer) -> None:
-        self._sequencer = sequencer
-
-    @property
-    def real_ns(self) -> int:
-        return self._sequencer.real_ns
-
-    @property
-    def monotonic_ns(self) -> int:
-        return self._sequencer.real_ns  # A session has no timers; only its connection does.
-
-
-class FixAccount(Account):
+class FixAccount(SessionAccount):
     """An order's `terms.echo` is its `Chain`."""
 
     def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
@@ -68,17 +52,12 @@ class FixAccount(Account):
         self._chains = Chains(sequencer.shelf)
         self._request: Request | None = None  # The order or replace being applied.
         self._cancel_id = b""  # The ClOrdID of the cancel being applied.
-        self.store = JournalStore(self.name, sequencer, stream)
-        settings = SessionSettings("FIX.4.4" if self._is_44 else "FIX.4.2", "", fact.spec.name)
-        self.session = Session(settings, self.store, self, _TurnTime(sequencer))
+        self.told: list[bytes] = []  # The reports of the latest event, if a drop port exists.
         self.redefine(fact)
 
     def redefine(self, fact: PortFact) -> None:
         super().redefine(fact)
-        self._reports = reports.Reports(self._is_44, fact.spec.custom_tags)
-        self.session.settings.reset_on_logon = fact.spec.reset_on_logon
-        self.session.settings.adopts_numbers = fact.spec.adopt_sequence_numbers
-        self.session.answer_as(fact.spec.comp_id or DEFAULT_COMP_ID)
+        self._reports = self._new_reports()
 
     def find(self, client_id: str) -> int:
         for encoding in ("utf-8", "latin-1"):
@@ -90,19 +69,28 @@ class FixAccount(Account):
     def free_ids(self) -> None:
         self._chains.free_ids()
 
-    def restore(self, fact: bytes) -> None:
-        self.store.restore(fact)
+    # What another dialect changes.
+
+    def _new_reports(self) -> reports.Reports:
+        return reports.Reports(self._is_44, self.fact.spec.custom_tags)
+
+    def _read(self, message: Message) -> Request:
+        return Request(message, not self._is_44)
+
+    def _answers_duplicates(self) -> bool:
+        return self.fact.spec.duplicate_orders != "ignore"
 
     # Inbound.
 
-    def on_logon(self, session: Session, /) -> None:
-        pass
-
     def on_message(self, session: Session, message: Message, /) -> None:
-        if message.type not in _ORDER_TYPES:
+        if message.type in _ORDER_TYPES:
+            self.sequencer.record_message(self.name, message.frame)
+            self._act(message)
+        elif message.type == b"V":
+            self.market_data = self.market_data or Publisher(self, session)
+            self.market_data.on_request(message)
+        else:
             raise UnsupportedMessageType
-        self.sequencer.record_message(self.name, message.frame)
-        self._act(message)
 
     def receive(self, message: bytes) -> None:
         try:
@@ -132,7 +120,7 @@ class FixAccount(Account):
             conversation.hang_up(why)
 
     def _new_order(self, message: Message) -> None:
-        request = self._request = Request(message, not self._is_44)
+        request = self._request = self._read(message)
         terms, firm = request.new_terms(), read_firm(message)
         if self._chains.is_used(request.cl_ord_id):
             self._duplicate(request)
@@ -155,7 +143,7 @@ class FixAccount(Account):
         chain = self._chains.find(cl_ord_id)
         if chain is not None:
             self.sequencer.note_duplicate(chain.order_id, text(cl_ord_id))
-        if self.fact.spec.duplicate_orders == "ignore":
+        if not self._answers_duplicates():
             self.warn(
                 f"Ignored an order with ClOrdID {quote(cl_ord_id)}, which has been used today.",
                 "Give every order, cancel and replace a new ClOrdID, also after a sequence reset.",
@@ -180,7 +168,7 @@ class FixAccount(Account):
             self._cancel_id = b""
 
     def _replace(self, message: Message) -> None:
-        request = self._request = Request(message, not self._is_44)
+        request = self._request = self._read(message)
         order = self._target(message)
         if order is not None:
             if request.ord_type != _chain(order).ord_type:
@@ -192,28 +180,32 @@ class FixAccount(Account):
         """The live order that a cancel or replace names. With none, the request is answered."""
         cl_ord_id = read_name(message, tag.CL_ORD_ID)
         original = read_name(message, tag.ORIG_CL_ORD_ID)
-        symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
-        chain = self._chains.find(original)
-        is_used = self._chains.is_used(cl_ord_id)
+        chain, is_used = self._chains.find(original), self._chains.is_used(cl_ord_id)
+        order = self._live_order(message, chain, is_used)
         if not is_used:
             self._chains.used.add(cl_ord_id, 0 if chain is None else chain.order_id)
+        return order
+
+    def _live_order(self, message: Message, chain: Chain | None, is_used: bool) -> Order | None:
+        symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
         if chain is None:
             self._refuse(message, None, reports.UNKNOWN_ORDER, b"Unknown order")
         elif is_used:
             self._refuse(message, chain, reports.DUPLICATE_CL_ORD_ID, b"Duplicate ClOrdID")
         elif chain.order is None:
             self._refuse(message, chain, reports.TOO_LATE, b"Too late")
-        elif original != chain.cl_ord_id:
+        elif message.values[tag.ORIG_CL_ORD_ID] != chain.cl_ord_id:
             self._refuse(message, chain, reports.UNKNOWN_ORDER, b"Not the latest ClOrdID")
         elif symbol != chain.symbol or side != chain.side:
             cause = Cause.BAD_SIDE if symbol == chain.symbol else Cause.BAD_SYMBOL
-            self._refuse(message, chain, reports.EXCHANGE_OPTION, reasons.REJECTS[cause].fix)
+            letter = self._reports.reject_letter(cause)
+            self._refuse(message, chain, reports.EXCHANGE_OPTION, letter)
         else:
             return chain.order
         return None
 
     def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:
-        ids = (message.values[tag.CL_ORD_ID], message.values[tag.ORIG_CL_ORD_ID])
+        ids = (message.values.get(tag.CL_ORD_ID, b""), message.values[tag.ORIG_CL_ORD_ID])
         body = self._reports.cancel_reject(chain, ids, message.type == b"G", reason, why)
         self.session.send(b"9", body)
 
@@ -238,38 +230,39 @@ class FixAccount(Account):
     def report(self, event: OrderEvent) -> None:
         chain, now_ns = _chain(event.order), self._day.now_ns
         chain.leaves_qty = event.open_shares
+        if self.told:
+            self.told.clear()
         if isinstance(event, Accepted):
             self._begin(chain, event)
-            self._send(self._reports.plain(chain, statuses.NEW, b"", now_ns))
+            self._adopt_terms(chain, event)
+            self._tell(self._reports.plain(chain, statuses.NEW, b"", now_ns))
         elif isinstance(event, Executed):
             chain.cum_qty += event.shares
             chain.notional += event.shares * event.price
-            self._send(self._reports.fill(chain, event, now_ns))
+            self._tell(self._reports.fill(chain, event, now_ns))
         elif isinstance(event, Canceled):
             self._canceled(chain, event)
         elif isinstance(event, Replaced):
             assert self._request is not None
             previous, chain.cl_ord_id = chain.cl_ord_id, self._request.cl_ord_id
             chain.order_qty = chain.cum_qty + chain.leaves_qty
-            if event.cause is not Cause.REPLACED_IN_PLACE:
-                chain.price = event.terms.price or 0
-            self._send(self._reports.replaced(chain, previous, now_ns))
+            self._adopt_terms(chain, event)
+            self._tell(self._reports.replaced(chain, previous, now_ns))
         elif isinstance(event, (Slid, Repriced)):
             self._repriced(chain, event)
         elif isinstance(event, Rejected):
             self._begin(chain, event)
             chain.ending = statuses.REJECTED
-            self._send(self._reports.rejected(chain, event.cause, now_ns))
+            self._tell(self._reports.rejected(chain, event.cause, now_ns))
         elif isinstance(event, ReplaceRefused):
             assert self._request is not None
-            letter = reasons.REJECTS[event.cause].fix
+            letter = self._reports.reject_letter(event.cause)
             self._refuse(self._request.message, chain, reports.EXCHANGE_OPTION, letter)
         if not event.open_shares:
             chain.order = None
             self._chains.save(chain)
 
     def report_break(self, fill: BrokenFill) -> None:
-        """The shares do not return to the book, so a live order's size is restated."""
         is_todays = fill.order >= self.sequencer.history.first_reference
         if is_todays:
             chain = self._chains.of(fill.order)
@@ -277,13 +270,10 @@ class FixAccount(Account):
             chain.notional -= fill.shares * fill.price
         else:
             chain = self._reports.forgotten_order(fill)
-        if not chain.leaves_qty:
-            chain.ending = statuses.CANCELED
-        self._send(self._reports.bust(chain, fill, self._day.now_ns))
-        if chain.leaves_qty:
-            chain.order_qty -= fill.shares
-            self._send(self._reports.plain(chain, b"D", b"378=5\x01", self._day.now_ns))
-        elif is_todays:
+        self.told.clear()
+        for report in self._reports.broken(chain, fill, self._day.now_ns):
+            self._tell(report)
+        if is_todays and not chain.leaves_qty:
             self._chains.save(chain)
 
     def _begin(self, chain: Chain, event: OrderEvent) -> None:
@@ -294,26 +284,34 @@ class FixAccount(Account):
         self._chains.live[chain.order_id] = chain
         chain.order_qty, chain.price = request.shares, request.price or 0
         firm = read_firm(request.message) or self.port.mpid.encode()
-        chain.echo = self._reports.echo.order(request, terms, firm)
+        chain.echo = self._reports.order_fields(request, terms, firm)
+
+    def _adopt_terms(self, chain: Chain, event: Acceptance) -> None:
+        if isinstance(event, Replaced) and event.cause is not Cause.REPLACED_IN_PLACE:
+            chain.price = event.terms.price or 0
 
     def _canceled(self, chain: Chain, event: Canceled) -> None:
-        letter = reasons.CANCELS[event.cause].fix
+        cause, now_ns = event.cause, self._day.now_ns
         if event.open_shares:
             chain.order_qty -= event.shares
-            extra = b"378=5\x0158=%b\x01" % letter
-            self._send(self._reports.plain(chain, b"D", extra, self._day.now_ns))
+            self._tell(self._reports.restated(chain, reports.PARTIAL_DECLINE, cause, now_ns))
             return
-        extra = b"41=%b\x0158=%b\x01" % (chain.cl_ord_id, letter)
-        chain.ending = statuses.CANCELED
-        if event.cause is Cause.USER and self._cancel_id:
+        previous, chain.ending = chain.cl_ord_id, statuses.CANCELED
+        if cause is Cause.USER and self._cancel_id:
             chain.cl_ord_id = self._cancel_id
-        self._send(self._reports.plain(chain, statuses.CANCELED, extra, self._day.now_ns))
+        self._tell(self._reports.canceled(chain, previous, cause, now_ns))
 
     def _repriced(self, chain: Chain, event: OrderEvent) -> None:
         is_news = event.cause is not Cause.MARKET_OPENED and event.cause is not Cause.ROUTED_AGAIN
         if event.price and (is_news or event.price != chain.price):
             chain.price = event.price
-            self._send(self._reports.plain(chain, b"D", b"378=3\x01", self._day.now_ns))
+            self._tell(self._reports.restated(chain, reports.REPRICING, None, self._day.now_ns))
+
+    def _tell(self, execution_report: bytes) -> None:
+        """Of a change to an order, which a drop port copies."""
+        self.session.send(b"8", execution_report)
+        if self.sequencer.observers:
+            self.told.append(execution_report)
 
     def _send(self, execution_report: bytes) -> None:
         self.session.send(b"8", execution_report)

@@ -92,7 +92,7 @@ class Connection(Lifecycle):
     def _on_garbled(self, error: GarbledError) -> None:
         if self._state == AWAITING_LOGON and isinstance(error, NotFixError):
             cause = "The client does not speak FIX: its first bytes are not 8=FIX."
-            remedy = "Check the port: OUCH, ITCH and HTTP have their own. This one has no TLS."
+            remedy = "Check the port: OUCH, ITCH and HTTP have their own. TLS needs [fix_tls]."
             self._end(WARNING, cause, remedy)
         elif self._state == AWAITING_LOGON or b"\x0135=A\x01" in error.frame:
             self._end(WARNING, f"The Logon is garbled: {error.reason}.", notices.FIX_THE_FRAMING)

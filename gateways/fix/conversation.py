@@ -1,14 +1,20 @@
 """A FIX connection to a port: the session layer, joined to the day's accounts."""
 
+from functools import partial
+from typing import Final
+
 import msgspec
 
 from gateways.conversation import Conversation
-from gateways.fix.account import FixAccount
 from gateways.fix.connection import Connection
 from gateways.fix.session import Session
+from gateways.fix.session_account import SessionAccount
+from gateways.fix.validation import validate
 from gateways.hub import Hub
 from gateways.notices import Notice
 from gateways.specs import Protocol
+
+_PROTOCOLS: Final = (Protocol.FIX42, Protocol.FIX44, Protocol.FLITE, Protocol.DROP)
 
 
 class FixConversation(Conversation):
@@ -16,8 +22,8 @@ class FixConversation(Conversation):
         super().__init__()
         self._hub = hub
         self._connection = Connection(self._resolve, hub, self._admit)
-        self._account: FixAccount | None = None
-        self._resolved: FixAccount | None = None
+        self._account: SessionAccount | None = None
+        self._resolved: SessionAccount | None = None
         self._addressed = ""  # The TargetCompID of the Logon.
         self._day_is_over = False
 
@@ -31,6 +37,10 @@ class FixConversation(Conversation):
     def process(self, limit: int) -> bool:
         if self._day_is_over:
             return False
+        account = self._account
+        market_data = None if account is None else account.market_data
+        if market_data is not None and market_data.is_due() and not self._connection.has_output:
+            market_data.send_updates()
         more = self._connection.process(limit)
         if self._account is not None:
             self._account.store.record_inbound()
@@ -43,7 +53,9 @@ class FixConversation(Conversation):
         self._detach_if_closed()
 
     def has_output(self) -> bool:
-        return self._connection.has_output
+        """Market data that is due counts, so that we get a turn to make it once we can write."""
+        market_data = None if self._account is None else self._account.market_data
+        return self._connection.has_output or (market_data is not None and market_data.is_due())
 
     def take_output(self) -> bytes:
         return self._connection.take_output()
@@ -71,17 +83,28 @@ class FixConversation(Conversation):
 
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
         hub = self._hub
-        protocol = Protocol.FIX44 if begin_string == "FIX.4.4" else Protocol.FIX42
-        account = hub.admit(protocol, theirs, self.own_port)
+        account = hub.admit(self._protocol_of(begin_string, theirs), theirs, self.own_port)
         if isinstance(account, str):
             return account
-        assert isinstance(account, FixAccount)
+        assert isinstance(account, SessionAccount)
         session = account.session
         if ours != session.settings.our_comp_id and not hub.today.venue.day.accept_any:
             return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
+        path = account.fact.spec.dictionary
+        if path is not None and path not in hub.dictionaries:
+            return "this port's dictionary is no longer named in the venue file"
+        validator = None if path is None else partial(validate, hub.dictionaries[path])
+        session.settings.validator = validator
         session.settings.password = hub.password_of(account)
         self._resolved, self._addressed = account, ours
         return session
+
+    def _protocol_of(self, begin_string: str, login: str) -> Protocol:
+        for protocol in _PROTOCOLS:
+            known = self._hub.today.directory.find(protocol, login)
+            if known and not known.fact.retired and known.fact.spec.begin_string == begin_string:
+                return protocol
+        return Protocol.FIX44 if begin_string == "FIX.4.4" else Protocol.FIX42
 
     def _admit(self) -> None:
         account = self._account = self._resolved
@@ -102,5 +125,6 @@ class FixConversation(Conversation):
         account = self._account
         if account is not None and self._connection.closed:
             self._account = None
+            account.end_market_data()
             account.stream.readers.remove(self.wake)
             account.disconnected(self, self._day_is_over)

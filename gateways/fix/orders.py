@@ -30,7 +30,7 @@ _TIMES_IN_FORCE: Final = {
     b"4": TimeInForce.FOK,
     b"6": TimeInForce.TIMED,
 }
-_TYPES: Final = {
+TYPES: Final = {
     b"Y": OrderType.PRICE_TO_COMPLY,
     b"A": OrderType.PRICE_TO_DISPLAY,
     b"N": OrderType.NON_DISPLAYED,
@@ -44,9 +44,9 @@ _DISPLAY_REFUSALS: Final = {
     b"I": Cause.NO_CROSSES,
     b"d": Cause.NO_CROSSES,
 }
-_DISPLAY_PEGS: Final = {b"M": Peg.MIDPOINT, b"W": Peg.MIDPOINT_POST_ONLY}
+DISPLAY_PEGS: Final = {b"M": Peg.MIDPOINT, b"W": Peg.MIDPOINT_POST_ONLY}
 _PEGS: Final = {b"M": Peg.MIDPOINT, b"P": Peg.MARKET, b"R": Peg.PRIMARY, b"Q": Peg.MARKET_MAKER}
-_SWEEPS: Final = {b"f": Sweep.ISO, b"y": Sweep.TRADE_AT}
+SWEEPS: Final = {b"f": Sweep.ISO, b"y": Sweep.TRADE_AT}
 _NO_INSTRUCTION: Final = (b"N", b"b")  # No peg; no Trade Now.
 _ROUTES: Final = {route.value.encode(): route for route in Route}
 THIS_BOOK: Final = b"INET"
@@ -169,7 +169,7 @@ class Request:
         """Only the price and the quantity can change, and a sweep must be asked for again."""
         terms = old.amended(text(self.cl_ord_id), old.side, self.shares, self.price)
         for instruction in self.message.values.get(tag.EXEC_INST, b"").split():
-            terms.sweep = _SWEEPS.get(instruction, terms.sweep)
+            terms.sweep = SWEEPS.get(instruction, terms.sweep)
         return terms
 
     def _time_in_force(self, code: bytes) -> TimeInForce:
@@ -211,9 +211,9 @@ class Request:
                 if terms.peg is not None:
                     self.refuse(Cause.BAD_PEG)
                 terms.peg = _PEGS[instruction]
-            elif instruction in _SWEEPS:
+            elif instruction in SWEEPS:
                 if terms.sweep is not Sweep.TRADE_AT:
-                    terms.sweep = _SWEEPS[instruction]
+                    terms.sweep = SWEEPS[instruction]
             elif instruction not in _NO_INSTRUCTION:
                 self.refuse(Cause.UNSUPPORTED)
 
@@ -221,14 +221,14 @@ class Request:
         display = self.message.get(tag.DISPLAY)
         if display is None:
             return
-        if display not in _TYPES:
+        if display not in TYPES:
             self.refuse(_DISPLAY_REFUSALS.get(display, Cause.BAD_DISPLAY))
             return
-        terms.type = _TYPES[display]
-        if display in _DISPLAY_PEGS:
+        terms.type = TYPES[display]
+        if display in DISPLAY_PEGS:
             if terms.peg is not None and terms.peg is not Peg.MIDPOINT:
                 self.refuse(Cause.BAD_PEG)
-            terms.peg = _DISPLAY_PEGS[display]
+            terms.peg = DISPLAY_PEGS[display]
 
     def _read_route(self, terms: Terms) -> None:
         name = self.message.get(tag.EXEC_BROKER)

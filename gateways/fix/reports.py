@@ -10,10 +10,11 @@ from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
 from exchange.events import Executed, Liquidity, Routed
 from exchange.prices import format_price
+from exchange.terms import Terms
 from gateways import reasons
-from gateways.fix.chain import NEW, REJECTED, Chain
+from gateways.fix.chain import CANCELED, NEW, REJECTED, Chain
 from gateways.fix.echo import Echo
-from gateways.fix.orders import SIDES
+from gateways.fix.orders import SIDES, Request
 from gateways.fix.timestamps import format_timestamp
 
 # CxlRejReason (102)
@@ -21,6 +22,10 @@ TOO_LATE: Final = 0
 UNKNOWN_ORDER: Final = 1
 EXCHANGE_OPTION: Final = 2
 DUPLICATE_CL_ORD_ID: Final = 6
+
+# ExecRestatementReason (378)
+REPRICING: Final = 3
+PARTIAL_DECLINE: Final = 5
 
 _NO_FILL: Final = b"32=0\x0131=0\x01"
 _REMOVED: Final = (Liquidity.REMOVED, Liquidity.REMOVED_MIDPOINT)
@@ -41,6 +46,10 @@ class Reports:
         self._time_ms = -1
         self._time = b""
 
+    def order_fields(self, request: Request, terms: Terms, firm: bytes) -> bytes:
+        """What every report on the order repeats."""
+        return self.echo.order(request, terms, firm)
+
     def plain(self, chain: Chain, exec_type: bytes, extra: bytes, now_ns: int) -> bytes:
         return self._body(chain, chain.exec_id(), exec_type, chain.status(), extra, now_ns)
 
@@ -49,6 +58,15 @@ class Reports:
         if status == NEW and not self._is_44:
             status = b"5"
         return self._body(chain, chain.exec_id(), b"5", status, b"41=%b\x01" % previous, now_ns)
+
+    def restated(self, chain: Chain, reason: int, cause: Cause | None, now_ns: int) -> bytes:
+        """`cause` is that of a partial cancel."""
+        letter = b"" if cause is None else b"58=%b\x01" % reasons.CANCELS[cause].fix
+        return self.plain(chain, b"D", b"378=%d\x01%b" % (reason, letter), now_ns)
+
+    def canceled(self, chain: Chain, previous: bytes, cause: Cause, now_ns: int) -> bytes:
+        extra = b"41=%b\x0158=%b\x01" % (previous, reasons.CANCELS[cause].fix)
+        return self.plain(chain, CANCELED, extra, now_ns)
 
     def rejected(self, chain: Chain, cause: Cause, now_ns: int) -> bytes:
         return self.plain(chain, REJECTED, self._reason(cause), now_ns)
@@ -62,7 +80,7 @@ class Reports:
 
     def fill(self, chain: Chain, event: Executed, now_ns: int) -> bytes:
         extra = b"32=%d\x0131=%b\x01" % (event.shares, format_price(event.price).encode())
-        flag = reasons.LIQUIDITY[event.liquidity].fix
+        flag = self._liquidity_flag(event.liquidity)
         indicator = 2 if event.liquidity in _REMOVED else 1
         if isinstance(event, Routed):
             venue = _MARKET_IDS.get(event.venue, event.venue)
@@ -78,7 +96,16 @@ class Reports:
         exec_type = b"F" if self._is_44 else status
         return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"0", True)
 
-    def bust(self, chain: Chain, fill: BrokenFill, now_ns: int) -> bytes:
+    def broken(self, chain: Chain, fill: BrokenFill, now_ns: int) -> list[bytes]:
+        """The shares do not return to the book, so a live order's size is restated."""
+        if not chain.leaves_qty:
+            chain.ending = CANCELED
+            return [self._bust(chain, fill, now_ns)]
+        bust = self._bust(chain, fill, now_ns)
+        chain.order_qty -= fill.shares
+        return [bust, self.restated(chain, PARTIAL_DECLINE, None, now_ns)]
+
+    def _bust(self, chain: Chain, fill: BrokenFill, now_ns: int) -> bytes:
         price, reason = format_price(fill.price).encode(), reasons.BREAKS[fill.reason]
         extra = b"19=%d\x0132=%d\x0131=%b\x0158=%b\x01" % (fill.match, fill.shares, price, reason)
         status, exec_id = chain.status(), b"%d.B%d" % (chain.order_id, fill.match)
@@ -121,10 +148,19 @@ class Reports:
         """`ids` are the request's ClOrdID and OrigClOrdID."""
         if reason == DUPLICATE_CL_ORD_ID and not self._is_44:
             reason = EXCHANGE_OPTION
-        order_id = b"Unknown" if chain is None else _order_id(chain)
+        order_id = b"Unknown" if chain is None else self.order_id(chain)
         status = REJECTED if chain is None else chain.status()
         fields = (order_id, ids[0], ids[1], status, 2 if is_replace else 1, reason, text)
         return b"37=%b\x0111=%b\x0141=%b\x0139=%b\x01434=%d\x01102=%d\x0158=%b\x01" % fields
+
+    def order_id(self, chain: Chain) -> bytes:
+        return b"NONE" if chain.ending == REJECTED else b"%d" % chain.order_id
+
+    def reject_letter(self, cause: Cause) -> bytes:
+        return reasons.REJECTS[cause].fix
+
+    def _liquidity_flag(self, liquidity: Liquidity) -> bytes:
+        return reasons.LIQUIDITY[liquidity].fix
 
     def _reason(self, cause: Cause) -> bytes:
         codes = reasons.REJECTS[cause]
@@ -150,7 +186,7 @@ class Reports:
             b"37=%b\x0111=%b\x0117=%b\x01150=%b\x0139=%b\x01%b38=%d\x01%b%b"
             b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
         ) % (
-            _order_id(chain),
+            self.order_id(chain),
             cl_ord_id or chain.cl_ord_id,
             exec_id,
             exec_type,
@@ -170,7 +206,3 @@ class Reports:
             self._time_ms = now_ns // 1_000_000
             self._time = format_timestamp(now_ns)
         return self._time
-
-
-def _order_id(chain: Chain) -> bytes:
-    return b"NONE" if chain.ending == REJECTED else b"%d" % chain.order_id

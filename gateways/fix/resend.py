@@ -12,6 +12,7 @@ _OUR_FRAME: Final = re.compile(
     rb"8=[^\x01]+\x019=\d+\x0135=(?P<type>[^\x01]+)\x0134=\d+\x0149=[^\x01]+\x01"
     rb"52=(?P<time>[^\x01]+)\x0156=[^\x01]+\x01(?P<early>(?:(?:50|57|97|115|116)=[^\x01]*\x01)*)"
 )
+_NEVER_RESENT: Final = SESSION_TYPES | {b"W", b"X", b"Y"}  # Old market data would mislead.
 _TRAILER_BYTES: Final = len(b"10=000|")
 # What a lost frame counts for, so that a long run of them is also worked off in pieces.
 _LOST_FRAME_BYTES: Final = 64
@@ -67,10 +68,10 @@ class StoredRange:
 
 
 def _as_duplicate(stored: bytes, number: int, begin_string: bytes, route: bytes) -> bytes:
-    """`stored` with 43=Y, a new 52 and the old one in 122; nothing for a session message."""
+    """`stored` with 43=Y, a new 52 and the old one in 122; nothing if it is never resent."""
     old = _OUR_FRAME.match(stored)
     assert old is not None, "the store holds only frames that the session made"
-    if old["type"] in SESSION_TYPES:
+    if old["type"] in _NEVER_RESENT:
         return b""
     header = b"35=%b\x0134=%d\x0143=Y\x01%b%b" % (old["type"], number, route, old["early"])
     rest = stored[old.end() : -_TRAILER_BYTES]

@@ -9,6 +9,7 @@ For example:
 """
 
 import asyncio
+import ssl
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
@@ -61,20 +62,8 @@ class FixMessage(Mapping[int, str]):
         return f"FixMessage({text!r})"
 
 
-class FixClient(_Receiver[FixMessage]):
-    """Sends orders and receives the exchange's reports. Make one with `connect`.
-
-    The session looks after itself whether or not anyone is receiving, so reports wait in memory
-    until they are received. An order is never sent twice: if the server asks for messages again
-    it gets a gap fill, and `status` tells what became of an order.
-
-    Sending queues the message and never blocks. It raises `TypeError` or `ValueError` only for
-    what the wire cannot carry: whether an order is valid is for the exchange to say.
-
-    `side` is "1" buy, "2" sell, "5" sell short or "6" sell short exempt. `price` is dollars in a
-    `str` or `Decimal`, or None for a market order. `fields` adds tags or overrides those that the
-    call would send, and a value of None leaves its tag out.
-    """
+class _SessionClient(_Receiver[FixMessage]):
+    """A FIX session, whatever its orders look like."""
 
     def __init__(self, link: _FixLink) -> None:
         self._link = link
@@ -91,12 +80,14 @@ class FixClient(_Receiver[FixMessage]):
         version: str = "FIX.4.2",
         heartbeat_seconds: int = 30,
         resume: tuple[int, int] | None = None,
+        tls: ssl.SSLContext | None = None,
     ) -> _Connecting[Self]:
         """Connect and log on. Await the result, or use it in `async with`.
 
         By default both sides start again at number 1 (141=Y). With `resume`, an earlier client's
         `sequence_numbers`, they carry on, and what was missed is ready to be received on return.
-        `heartbeat_seconds=0` turns heartbeats off. Raises `LogonRejected` if refused.
+        `heartbeat_seconds=0` turns heartbeats off. For TLS, give a `tls` that trusts the venue,
+        such as `ssl.create_default_context(cafile=...)`. Raises `LogonRejected` if refused.
         """
         if version not in ("FIX.4.2", "FIX.4.4"):
             raise ValueError(f'version must be "FIX.4.2" or "FIX.4.4", not {version!r}')
@@ -115,7 +106,10 @@ class FixClient(_Receiver[FixMessage]):
 
         async def log_on() -> Self:
             _, link = await asyncio.get_running_loop().create_connection(
-                lambda: _FixLink(version.encode(), sender, target, resume or (1, 1)), host, port
+                lambda: _FixLink(version.encode(), sender, target, resume or (1, 1)),
+                host,
+                port,
+                ssl=tls,
             )
             try:
                 await link.log_on(heartbeat_seconds, logon)
@@ -137,45 +131,6 @@ class FixClient(_Receiver[FixMessage]):
         """
         link = self._link
         return link.next_outbound, link.inbox[0][0] if link.inbox else link.next_inbound
-
-    def enter(
-        self,
-        cl_ord_id: str,
-        side: str,
-        shares: int,
-        symbol: str,
-        price: str | Decimal | None,
-        *,
-        fields: Mapping[int, _Value] | None = None,
-    ) -> None:
-        """Send a NewOrderSingle (D)."""
-        self.send("D", {**_order(cl_ord_id, side, shares, symbol, price), **(fields or {})})
-
-    def replace(
-        self,
-        orig_cl_ord_id: str,
-        cl_ord_id: str,
-        side: str,
-        shares: int,
-        symbol: str,
-        price: str | Decimal | None,
-        *,
-        fields: Mapping[int, _Value] | None = None,
-    ) -> None:
-        """Send an OrderCancelReplaceRequest (G). `shares` includes those already executed."""
-        order = _order(cl_ord_id, side, shares, symbol, price)
-        self.send("G", {41: orig_cl_ord_id, **order, **(fields or {})})
-
-    def cancel(
-        self, orig_cl_ord_id: str, cl_ord_id: str, side: str, shares: int, symbol: str
-    ) -> None:
-        """Send an OrderCancelRequest (F)."""
-        order: dict[int, _Value] = {55: symbol, 54: side, 38: shares}
-        self.send("F", {41: orig_cl_ord_id, 11: cl_ord_id, **order, 60: _now()})
-
-    def status(self, cl_ord_id: str, side: str, symbol: str) -> None:
-        """Send an OrderStatusRequest (H)."""
-        self.send("H", {11: cl_ord_id, 55: symbol, 54: side})
 
     def send(
         self, msg_type: str, fields: Mapping[int, _Value] | Iterable[tuple[int, _Value]]
@@ -217,6 +172,61 @@ class FixClient(_Receiver[FixMessage]):
 
     def _ended_in_order(self) -> bool:
         return self._link.ended_in_order
+
+
+class FixClient(_SessionClient):
+    """Sends orders and receives the exchange's reports. Make one with `connect`.
+
+    The session looks after itself whether or not anyone is receiving, so reports wait in memory
+    until they are received. An order is never sent twice: if the server asks for messages again
+    it gets a gap fill, and `status` tells what became of an order.
+
+    Sending queues the message and never blocks. It raises `TypeError` or `ValueError` only for
+    what the wire cannot carry: whether an order is valid is for the exchange to say.
+
+    `side` is "1" buy, "2" sell, "5" sell short or "6" sell short exempt. `price` is dollars in a
+    `str` or `Decimal`, or None for a market order. `fields` adds tags or overrides those that the
+    call would send, and a value of None leaves its tag out.
+    """
+
+    def enter(
+        self,
+        cl_ord_id: str,
+        side: str,
+        shares: int,
+        symbol: str,
+        price: str | Decimal | None,
+        *,
+        fields: Mapping[int, _Value] | None = None,
+    ) -> None:
+        """Send a NewOrderSingle (D)."""
+        self.send("D", {**_order(cl_ord_id, side, shares, symbol, price), **(fields or {})})
+
+    def replace(
+        self,
+        orig_cl_ord_id: str,
+        cl_ord_id: str,
+        side: str,
+        shares: int,
+        symbol: str,
+        price: str | Decimal | None,
+        *,
+        fields: Mapping[int, _Value] | None = None,
+    ) -> None:
+        """Send an OrderCancelReplaceRequest (G). `shares` includes those already executed."""
+        order = _order(cl_ord_id, side, shares, symbol, price)
+        self.send("G", {41: orig_cl_ord_id, **order, **(fields or {})})
+
+    def cancel(
+        self, orig_cl_ord_id: str, cl_ord_id: str, side: str, shares: int, symbol: str
+    ) -> None:
+        """Send an OrderCancelRequest (F)."""
+        order: dict[int, _Value] = {55: symbol, 54: side, 38: shares}
+        self.send("F", {41: orig_cl_ord_id, 11: cl_ord_id, **order, 60: _now()})
+
+    def status(self, cl_ord_id: str, side: str, symbol: str) -> None:
+        """Send an OrderStatusRequest (H)."""
+        self.send("H", {11: cl_ord_id, 55: symbol, 54: side})
 
 
 def _order(

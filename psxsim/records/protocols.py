@@ -141,4 +141,6 @@ PROTOCOLS = {
     "itch": _soup(15100, itch50.decode, itch50.decode),
     "fix42": _FIX,
     "fix44": _FIX,
+    "flite": _FIX,
+    "drop": _FIX,
 }

@@ -21,6 +21,7 @@ from psxsim.client.itch import ItchClient
 from psxsim.scenario.control import Control
 from psxsim.scenario.drivers.base import Driver, Login
 from psxsim.scenario.drivers.fix import Fix42Driver, Fix44Driver
+from psxsim.scenario.drivers.flite import FliteDriver
 from psxsim.scenario.drivers.ouch42 import Ouch42Driver
 from psxsim.scenario.public_book import PublicBook
 from psxsim.service import Service
@@ -30,6 +31,7 @@ DRIVERS: dict[str, type[Driver]] = {
     "ouch42": Ouch42Driver,
     "fix42": Fix42Driver,
     "fix44": Fix44Driver,
+    "flite": FliteDriver,
 }
 USUAL_START = time(10)
 _RUNS_A_DAY = 200  # Our own venue starts afresh this often, which frees its symbols and orders.

@@ -29,14 +29,19 @@ _LOG_LINES_SHOWN = 20
 
 @contextlib.asynccontextmanager
 async def initiator(
-    port, sender, version="FIX.4.2", target="NQPX", store_dir=None, reset_on_logon=False
+    port,
+    sender,
+    version="FIX.4.2",
+    target="NQPX",
+    store_dir=None,
+    reset_on_logon=False,
+    dictionary=None,
 ):
     """A `Peer` that is logged on to 127.0.0.1, and logs out at the end of the block.
 
     It reconnects every second. With `store_dir`, its numbers and messages outlive it.
     """
-    dictionary = need_shared(f"fix/quickfix/{version.replace('.', '')}.xml")
-    program = await asyncio.to_thread(_build)
+    dictionary = dictionary or need_shared(f"fix/quickfix/{version.replace('.', '')}.xml")
     # QuickFIX resets its numbers at the edge of its session hours, so keep far from both.
     now, margin = datetime.now(UTC), timedelta(hours=6)
     settings = {
@@ -63,11 +68,24 @@ async def initiator(
         settings["FileStorePath"] = store_dir
     identity = {"BeginString": version, "SenderCompID": sender, "TargetCompID": target}
 
+    async with configured(_section("DEFAULT", settings) + _section("SESSION", identity)) as peer:
+        yield peer
+
+
+@contextlib.asynccontextmanager
+async def configured(settings, folder=None):
+    """A logged-on `Peer` that runs in `folder`, from the text of a settings file."""
+    program = await asyncio.to_thread(_build)
     with tempfile.NamedTemporaryFile("w", suffix=".cfg") as file:
-        file.write(_section("DEFAULT", settings) + _section("SESSION", identity))
+        file.write(settings)
         file.flush()
         process = await asyncio.create_subprocess_exec(
-            program, file.name, stdin=subprocess.PIPE, stdout=subprocess.PIPE, limit=2**20
+            program,
+            file.name,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            limit=2**20,
+            cwd=folder,
         )
         peer = Peer(process)
         try:

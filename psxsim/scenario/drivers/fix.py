@@ -14,7 +14,7 @@ from psxsim.scenario.drivers.ouch42 import DISPLAYS
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.tickets import Ticket
 
-_SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5", Side.SHORT_EXEMPT: "6"}
+SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5", Side.SHORT_EXEMPT: "6"}
 _TIMES = {
     TimeInForce.MARKET_DAY: "0",
     TimeInForce.IOC: "3",
@@ -61,7 +61,7 @@ class Fix42Driver(Driver):
 
     async def send(self, request: Request, order: Working, ticket: Ticket) -> None:
         new_id = self._new_id(order, ticket)
-        terms = (_SIDES[ticket.side], ticket.shares, order.symbol)
+        terms = (SIDES[ticket.side], ticket.shares, order.symbol)
         if request is Request.CANCEL:
             self._cancel_id = new_id
             self._client.cancel(order.client_id, new_id, *terms)

@@ -1,0 +1,1 @@
+"""Drop copy: a read-only FIX session that hears of every order of some MPIDs."""

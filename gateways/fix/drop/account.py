@@ -1,0 +1,61 @@
+"""A drop port. It hears of each order's events just after the order's own port has."""
+
+from exchange.broken_fill import BrokenFill
+from exchange.events import OrderEvent
+from exchange.sequencer import Sequencer
+from exchange.streams import Stream
+from gateways.account import Account
+from gateways.fix.account import FixAccount
+from gateways.fix.drop import copies
+from gateways.fix.drop.shadow import Shadow
+from gateways.fix.reports import Reports
+from gateways.fix.session_account import SessionAccount
+from gateways.specs import PortFact
+
+
+class DropAccount(SessionAccount):
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self.shadow = Shadow(sequencer, Reports(False, False))
+        self._firms: set[str] = set()
+        self.redefine(fact)
+        sequencer.observers.append(self)
+
+    def redefine(self, fact: PortFact) -> None:
+        super().redefine(fact)
+        spec = fact.spec
+        self._firms = set() if fact.retired else {spec.mpid, *spec.firms}
+        self.shadow.reports = Reports(spec.begin_string == "FIX.4.4", spec.custom_tags)
+        self.shadow.live.clear()  # They may be another firm's now, or in another version.
+
+    def report(self, event: OrderEvent) -> None:
+        if event.order.firm in self._firms:
+            port = event.order.port.name
+            reports = self._told_by(port)
+            self._send(port, self.shadow.report(event) if reports is None else reports)
+
+    def observe_break(self, port: str, fill: BrokenFill) -> None:
+        firm = self._firm_of(port, fill)
+        if firm in self._firms:
+            reports = self._told_by(port)
+            self._send(port, self.shadow.report_break(fill, firm) if reports is None else reports)
+
+    def _firm_of(self, port: str, fill: BrokenFill) -> str:
+        for record in self.sequencer.history.life(fill.order)[:1]:
+            assert record.details is not None
+            return str(record.details[1])
+        owner = self.sequencer.sources.get(port)
+        return owner.port.mpid if isinstance(owner, Account) else ""
+
+    def _told_by(self, port: str) -> list[bytes] | None:
+        """Copies of what a FIX port has just sent, which keep its ids. None for any other port."""
+        owner = self.sequencer.sources.get(port)
+        if not isinstance(owner, FixAccount):
+            return None
+        return [copies.convert(report, self.shadow.reports.echo) for report in owner.told]
+
+    def _send(self, port: str, reports: list[bytes]) -> None:
+        mark = b"797=Y\x01" if self.shadow.reports.echo.is_44 else b""
+        for report in reports:
+            if self.fact.spec.copies == "everything" or copies.is_execution(report):
+                self.session.send(b"8", report + mark, b"57=%b\x01" % port.encode())

@@ -1,0 +1,66 @@
+"""A FLITE port: a FIX port that treats orders, and tells of them, as an OUCH port does."""
+
+from typing import Final
+
+from exchange.events import Acceptance, OrderEvent, Repriced
+from exchange.order_commands import Cancel
+from exchange.public_events import Phase, PhaseBegan
+from gateways.fix import order_tags as tag
+from gateways.fix.account import FixAccount
+from gateways.fix.chain import Chain
+from gateways.fix.flite.orders import FliteRequest
+from gateways.fix.flite.reports import FliteReports
+from gateways.fix.message import Message
+from gateways.fix.orders import Request, read_name
+from gateways.fix.rejects import UnsupportedMessageType
+from gateways.fix.reports import REPRICING, Reports
+from gateways.fix.session import Session
+
+_SESSION_STATUS: Final = b"h"
+_START_OF_DAY: Final = b"340=2\x01"
+_END_OF_DAY: Final = b"340=3\x01"
+
+
+class FliteAccount(FixAccount):
+    def on_logon(self, session: Session, /) -> None:
+        if self.store.next_outbound == 2:  # Our Logon is all that there is.
+            session.send_own(_SESSION_STATUS, _START_OF_DAY)
+            if Phase.SYSTEM_CLOSED in self.sequencer.venue.phases:
+                session.send_own(_SESSION_STATUS, _END_OF_DAY)
+
+    def hear(self, event: PhaseBegan) -> None:
+        if event.phase is Phase.SYSTEM_CLOSED and self.store.next_outbound > 1:
+            self.session.send(_SESSION_STATUS, _END_OF_DAY)
+
+    def on_message(self, session: Session, message: Message, /) -> None:
+        if message.type not in (b"D", b"F", b"G"):
+            raise UnsupportedMessageType
+        super().on_message(session, message)
+
+    def _new_reports(self) -> Reports:
+        return FliteReports()
+
+    def _read(self, message: Message) -> Request:
+        return FliteRequest(message)
+
+    def _answers_duplicates(self) -> bool:
+        return False
+
+    def _cancel(self, message: Message) -> None:
+        """It has no ClOrdID of its own."""
+        original = read_name(message, tag.ORIG_CL_ORD_ID)
+        order = self._live_order(message, self._chains.find(original), False)
+        if order is not None:
+            self.sequencer.apply_order(Cancel(order, 0))
+
+    def _adopt_terms(self, chain: Chain, event: Acceptance) -> None:
+        """F31: the acceptance itself gives the ranked price."""
+        request = self._request
+        assert request is not None
+        chain.price = event.price if event.shares else request.price or 0
+        chain.echo = self._reports.order_fields(request, event.terms, event.order.firm.encode())
+
+    def _repriced(self, chain: Chain, event: OrderEvent) -> None:
+        if isinstance(event, Repriced):
+            chain.price = event.price
+            self._tell(self._reports.restated(chain, REPRICING, None, self._day.now_ns))

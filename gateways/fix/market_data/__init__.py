@@ -1,0 +1,1 @@
+"""Market data on a FIX order entry session. PSX has none."""

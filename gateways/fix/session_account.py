@@ -1,0 +1,64 @@
+"""A port on a FIX session, whatever application sits behind it."""
+
+from typing import Final
+
+from exchange.sequencer import Sequencer
+from exchange.streams import Stream
+from gateways.account import Account
+from gateways.fix.journal_store import JournalStore
+from gateways.fix.market_data.publisher import Publisher
+from gateways.fix.message import Message
+from gateways.fix.rejects import UnsupportedMessageType
+from gateways.fix.session import Session, SessionSettings
+from gateways.specs import PortFact
+
+DEFAULT_COMP_ID: Final = "NQPX"
+
+
+class _TurnTime:
+    """SendingTime is the turn's real time, so that a replay gives the same bytes."""
+
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
+
+    @property
+    def real_ns(self) -> int:
+        return self._sequencer.real_ns
+
+    @property
+    def monotonic_ns(self) -> int:
+        return self._sequencer.real_ns  # A session has no timers; only its connection does.
+
+
+class SessionAccount(Account):
+    """A subclass ends its `__init__` with `redefine`."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self.store = JournalStore(self.name, sequencer, stream)
+        settings = SessionSettings(fact.spec.begin_string, "", fact.spec.name)
+        self.session = Session(settings, self.store, self, _TurnTime(sequencer))
+        self.market_data: Publisher | None = None  # The connection's, once it has asked for any.
+
+    def redefine(self, fact: PortFact) -> None:
+        super().redefine(fact)
+        settings = self.session.settings
+        settings.reset_on_logon = fact.spec.reset_on_logon
+        settings.adopts_numbers = fact.spec.adopt_sequence_numbers
+        settings.begin_string = fact.spec.begin_string
+        self.session.begin_string = settings.begin_string.encode()
+        self.session.answer_as(fact.spec.comp_id or DEFAULT_COMP_ID)
+
+    def restore(self, fact: bytes) -> None:
+        self.store.restore(fact)
+
+    def on_logon(self, session: Session, /) -> None:
+        self.end_market_data()
+
+    def on_message(self, session: Session, message: Message, /) -> None:
+        raise UnsupportedMessageType
+
+    def end_market_data(self) -> None:
+        if self.market_data is not None:
+            self.market_data.close()
+            self.market_data = None
