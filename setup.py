@@ -20,8 +20,9 @@ COMPILED = """
     gateways/glimpse/conversation.py gateways/glimpse/snapshot.py
     gateways/mold/conversation.py gateways/mold/session.py
     gateways/fix/**/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py
+    gateways/rash/account.py gateways/rash/enter_order.py
 """.split()  # noqa: SIM905
-NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py"}
+NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py", "exchange/saved.py"}
 
 CHOICE = os.environ.get("PSXSIM_COMPILE")
 # In an editable install, a stale extension would hide every later edit.

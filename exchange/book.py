@@ -91,15 +91,13 @@ class BookSide:
         return [entry for level in levels for tier in level.tiers for entry in tier.entries]
 
     def add(self, entry: Entry) -> None:
-        level = self._by_price.get(entry.ranked)
-        if level is None:
-            level = self._open_level(entry.ranked)
         priority.file(entry, self.listing)
-        if self._sets_price(entry):
-            level.setter = entry
-            self._with_setter.append(level)
-        level.add(entry)
-        self._show(entry, entry.shares)
+        self._place(entry, self._sets_price(entry))
+
+    def put_back(self, entry: Entry, sets_price: bool) -> None:
+        """From a snapshot, oldest entry first."""
+        priority.file(entry, self.listing)
+        self._place(entry, sets_price)
 
     def resize(self, entry: Entry, shares: int) -> None:
         """Give the entry a new size, zero to remove it. It keeps its stamp (R3)."""
@@ -122,6 +120,16 @@ class BookSide:
         if self._by_price[entry.ranked].setter is entry:
             while self._with_setter[0].setter is not entry:
                 self._with_setter.pop(0).setter = None
+
+    def _place(self, entry: Entry, sets_price: bool) -> None:
+        level = self._by_price.get(entry.ranked)
+        if level is None:
+            level = self._open_level(entry.ranked)
+        if sets_price:
+            level.setter = entry
+            self._with_setter.append(level)
+        level.add(entry)
+        self._show(entry, entry.shares)
 
     def _sets_price(self, entry: Entry) -> bool:
         """R11: it shows a round lot, and no other order does at that price or better."""

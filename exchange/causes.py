@@ -67,6 +67,16 @@ class Cause(StrEnum):
     PURGED = "purged"
     RESET = "reset"
 
+    # Breaks
+    CLEARLY_ERRONEOUS = "clearly-erroneous"
+    MULTI_STOCK_EVENT = "multi-stock-event"
+    ADDITIONAL_FACTORS = "additional-factors"
+    OWN_MOTION = "own-motion"
+    BROKEN_ON_APPEAL = "broken-on-appeal"
+    BROKEN_BY_SUPERVISOR = "broken-by-supervisor"
+    BROKEN_BY_CONSENT = "broken-by-consent"
+    BROKEN_BY_OUTSIDE_PARTY = "broken-by-outside-party"
+
     # Reprices
     MARKET_AT_BAND = "market-at-band"
     SLID_TO_BAND = "slid-to-band"
@@ -128,3 +138,5 @@ class Cause(StrEnum):
     NOTIONAL_LIMIT = "notional-limit"
     FAT_FINGER = "fat-finger"
     MESSAGE_RATE = "message-rate"
+    TOO_MANY_ORDERS = "too-many-orders"
+    CORE_FAILED = "core-failed"  # Also a cancel.

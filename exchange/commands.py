@@ -13,6 +13,8 @@ from exchange.causes import Cause
 from exchange.listing import Algorithm
 from exchange.prices import CENT
 
+MAX_OPEN_ORDERS = 2_000_000  # For each port, by default.
+
 
 class Clock(StrEnum):
     OPEN = "open"  # Real time, and always market hours.
@@ -45,6 +47,7 @@ class StartDay(Command, tag="start-day"):
 class SetOptions(Command, tag="set-options"):
     accept_any: bool = False
     resume_after_ten_minutes: bool = False
+    max_open_orders: int = MAX_OPEN_ORDERS
 
 
 class ListSymbol(Command, tag="list-symbol"):
@@ -146,6 +149,16 @@ class SetStatus(SymbolCommand, tag="set-status"):
 class SetShortSaleTest(SymbolCommand, tag="set-short-sale-test"):
     active: bool
     continued: bool = False  # Triggered on the trading day before.
+
+
+class BreakTrade(SymbolCommand, tag="break-trade"):
+    """What a break leaves of the symbol's figures. It follows from a review's journaled message."""
+
+    match: int
+    shares: int
+    price: int
+    last_sale: int
+    volume: int
 
 
 AnyCommand = (

@@ -3,6 +3,7 @@
 from exchange import changes, repricing
 from exchange.causes import Cause
 from exchange.commands import (
+    BreakTrade,
     ReportTrade,
     SetBands,
     SetQuote,
@@ -63,6 +64,10 @@ class Core:
             self._set_bands(command)
         elif isinstance(command, ReportTrade):
             market.set_last_sale(command.price)
+            self._day.tape.add_away(self._day.now_ns, self.listing.locate, command.price)
+        elif isinstance(command, BreakTrade):
+            market.set_last_sale(command.last_sale)
+            market.volume = command.volume
         elif isinstance(command, SetShortSaleTest):
             self._set_short_sale_test(command)
         self.settle()
@@ -82,6 +87,8 @@ class Core:
         if self.short_sale_test.active:
             self.apply_market(SetShortSaleTest(symbol, False))
         market.set_last_sale(0)
+        market.volume = 0
+        self._day.tape.reset_symbol(self._day.now_ns, self.listing.locate)
         self.closing_price = 0
         self.halt = halts.Halt()
         self.follow_day()
@@ -99,6 +106,25 @@ class Core:
             self.floor.market.refresh()
         else:
             repricing.settle(self.floor)
+        if self.floor.in_hand:
+            self.floor.in_hand.clear()
+
+    def set_status(self, status: SetStatus) -> None:
+        self.status = status
+        self.floor.is_halted = status.status is not Status.TRADING
+
+    def successor(self) -> "Core":
+        """In place of this one, which has failed: the same market, no orders, and halted."""
+        floor, symbol = self.floor, self.listing.symbol
+        core = Core(self.listing, self._day, floor.controls, floor.events)
+        market = core.floor.market
+        market.away.quotes = floor.market.away.quotes
+        market.set_last_sale(floor.market.buy.last_sale)
+        market.set_bands(floor.market.lower_band, floor.market.upper_band)
+        core._set_short_sale_test(self.short_sale_test)
+        core.closing_price = self.closing_price
+        core.apply_market(SetStatus(symbol, Status.HALTED, "O1"))  # An operations halt.
+        return core
 
     def _review_all(self) -> None:
         book = self.floor.book
@@ -134,7 +160,6 @@ class Core:
         if day.breaker_level:
             status = SetStatus(symbol, Status.HALTED, f"MWC{day.breaker_level}")
         if status != self.status:
-            self.status = status
-            floor.is_halted = status.status is not Status.TRADING
+            self.set_status(status)
             floor.events.append(News(self.listing, status))
             self._review_all()

@@ -3,7 +3,7 @@
 from heapq import heappop, heappush
 from typing import Final
 
-from exchange.commands import Clock
+from exchange.commands import MAX_OPEN_ORDERS, Clock
 from exchange.numbers import Numbers
 from exchange.tape import Tape
 
@@ -45,6 +45,7 @@ class Day:
         self.breaker_level = 0  # Of the market-wide halt in force.
         self.accept_any = False
         self.resume_after_ten_minutes = False
+        self.max_open_orders = MAX_OPEN_ORDERS
         self.numbers = Numbers()
         self.tape = Tape()
         self.next_due_ns = NEVER_NS
@@ -55,6 +56,10 @@ class Day:
         self._timers_set += 1
         heappush(self._timers, (timer.due_ns, timer.precedence, self._timers_set, timer))
         self.next_due_ns = self._timers[0][0]
+
+    def timers(self) -> list[Timer]:
+        """In the order of firing."""
+        return [row[3] for row in sorted(self._timers)]
 
     def next_timer(self) -> Timer:
         return self._timers[0][3]

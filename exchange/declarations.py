@@ -24,6 +24,12 @@ class Declarations(Source):
         symbols = msgspec.msgpack.decode(fact, type=list[ListSymbol])
         self.symbols = {listing.symbol: listing for listing in symbols}
 
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode(list(self.symbols.values()))
+
+    def load(self, data: bytes) -> None:
+        self.restore(data)
+
     def is_edited(self, listing: ListSymbol) -> bool:
         """Whether the file now says something else of a symbol that is listed already."""
         listed = self._sequencer.venue.listed.get(listing.symbol)

@@ -18,18 +18,28 @@ _FILE_HEADER: Final = b"%s%d\n" % (_MAGIC, FORMAT_VERSION)
 _RECORD_HEADER: Final = struct.Struct("<III")
 _CHECKED_HEADER: Final = struct.Struct("<II")
 RECORD_HEADER_BYTES: Final = 12
+FIRST_OFFSET: Final = len(_FILE_HEADER)
+_TAIL_BYTES: Final = 256
+_PIECE_BYTES: Final = 1024 * 1024
 
 
 class JournalError(Exception):
     """The journal cannot be read, written or replayed. The message names file and offset."""
 
 
+class CannotWrite(JournalError):
+    """Most often the disk is full."""
+
+
 class Journal:
-    """One writer appends. What `append` has returned from survives a killed process."""
+    """One writer appends. What `append` has returned from survives a killed process, and with
+    `syncs` a loss of power.
+    """
 
     def __init__(self, path: Path, *, writable: bool = True) -> None:
         self.path = path
-        self.end = len(_FILE_HEADER)  # The offset of the next record.
+        self.end = FIRST_OFFSET  # The offset of the next record.
+        self.syncs = False
         self._writable = writable
         flags = os.O_RDWR | os.O_CREAT | os.O_APPEND if writable else os.O_RDONLY
         self._file = os.open(path, flags, 0o644)
@@ -47,7 +57,7 @@ class Journal:
 
         A last record cut short was never answered, and a writer drops it.
         """
-        size = os.fstat(self._file).st_size
+        size = self.size()
         while self.end < size:
             payload = self._read_record(self.end)
             if payload is None:
@@ -56,6 +66,14 @@ class Journal:
                 return
             yield payload
             self.end += RECORD_HEADER_BYTES + len(payload)
+
+    def size(self) -> int:
+        return os.fstat(self._file).st_size
+
+    def tail(self, end: int) -> bytes:
+        """The last few bytes before `end`."""
+        size = min(end, _TAIL_BYTES)
+        return self.read(end - size, size)
 
     def record_at(self, offset: int) -> bytes:
         payload = self._read_record(offset)
@@ -78,9 +96,11 @@ class Journal:
         try:
             while data:
                 data = data[os.write(self._file, data) :]
+            if self.syncs:
+                os.fsync(self._file)
         except OSError as error:
             message = f"{self.path}: cannot write at offset {self.end}: {error.strerror}"
-            raise JournalError(message) from error
+            raise CannotWrite(message) from error
 
     def _read_record(self, offset: int) -> bytes | None:
         header = self.read(offset, RECORD_HEADER_BYTES)
@@ -93,7 +113,17 @@ class Journal:
                 return None
             if zlib.crc32(payload) == checksum:
                 return payload
+        if self._is_blank_from(offset):
+            return None
         raise JournalError(f"{self.path}: the record at offset {offset} is damaged")
+
+    def _is_blank_from(self, offset: int) -> bool:
+        """After a loss of power, a file can be longer than what reached the disk."""
+        while piece := self.read(offset, _PIECE_BYTES):
+            if piece.strip(b"\0"):
+                return False
+            offset += len(piece)
+        return True
 
 
 def _describe(header: bytes) -> str:

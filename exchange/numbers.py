@@ -5,7 +5,7 @@ class Numbers:
     def __init__(self) -> None:
         self.last_reference = 0
         self.last_match = 0
-        self._last_stamp = 0
+        self.last_stamp = 0
 
     def reference(self) -> int:
         self.last_reference += 1
@@ -16,5 +16,5 @@ class Numbers:
         return self.last_match
 
     def stamp(self) -> int:
-        self._last_stamp += 1
-        return self._last_stamp
+        self.last_stamp += 1
+        return self.last_stamp

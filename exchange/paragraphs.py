@@ -157,6 +157,29 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.KILLED: (_MARKET_ACCESS, "the kill switch was turned on for its port or its firm"),
     Cause.PURGED: ("3306", "{shares} shares, by its firm's request to cancel many orders at once"),
     Cause.RESET: ("3306", "the operator reset the simulated market"),
+    # Breaks
+    Cause.CLEARLY_ERRONEOUS: (
+        "3312(a)(2)(C)(i)",
+        "{fill}, match {match}, which review {review} found clearly erroneous",
+    ),
+    Cause.MULTI_STOCK_EVENT: (
+        "3312(a)(2)(C)(ii)",
+        "{fill}, match {match}, 30% or more from its Reference Price in the period of review "
+        "{review}, an event of 20 or more securities",
+    ),
+    Cause.ADDITIONAL_FACTORS: (
+        "3312(a)(2)(C)(iii)",
+        "{fill}, match {match}, which review {review} found clearly erroneous in the light of "
+        "additional factors",
+    ),
+    Cause.OWN_MOTION: (
+        "3312(b)(2)",
+        "{fill}, match {match}, by a Senior Official acting unasked in review {review}",
+    ),
+    Cause.BROKEN_ON_APPEAL: ("3312(c)(1)", "{fill}, match {match}, on appeal in review {review}"),
+    Cause.BROKEN_BY_SUPERVISOR: ("3312(b)(1)", "{fill}, match {match}, by the venue's operator"),
+    Cause.BROKEN_BY_CONSENT: ("3306", "{fill}, match {match}, since both parties agreed"),
+    Cause.BROKEN_BY_OUTSIDE_PARTY: ("3306", "{fill}, match {match}, by an outside party"),
     # Reprices
     Cause.MARKET_AT_BAND: (
         "3100(a)(5)(E)(1)",
@@ -331,6 +354,11 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
         _MARKET_ACCESS,
         "its limit is more than its port's fat_finger_percent {beyond} the national best {far}, "
         "or the last sale or close",
+    ),
+    Cause.TOO_MANY_ORDERS: (_MARKET_ACCESS, "its port has reached the venue's max_open_orders"),
+    Cause.CORE_FAILED: (
+        "3100",
+        "a fault in this simulator halted the symbol and ended its orders; the log has the details",
     ),
     Cause.MESSAGE_RATE: (_MARKET_ACCESS, "its port has reached its max_orders_per_second"),
 }

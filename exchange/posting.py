@@ -109,6 +109,11 @@ class Book:
         self.take(reserve, shares)
         return new_slice
 
+    def lifted_shares(self) -> dict[int, int]:
+        """By reference, what the feed still shows of lifted orders."""
+        lifted = [*self._lifted_bids.values(), *self._lifted_asks.values()]
+        return {waiting.entry.reference: waiting.shares for waiting in lifted}
+
     def _lifted(self, is_buy: bool) -> dict[int, _Lifted]:
         return self._lifted_bids if is_buy else self._lifted_asks
 

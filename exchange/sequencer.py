@@ -10,12 +10,16 @@ import msgspec
 
 from exchange import batch
 from exchange.broken_fill import BrokenFill
+from exchange.causes import Cause
 from exchange.commands import AdvanceClock, AnyCommand, Clock, Command, StartDay
-from exchange.day import Deferred
-from exchange.events import Event, OrderEvent
+from exchange.day import NEVER_NS, Deferred
+from exchange.divergence import Divergence, Runs
+from exchange.events import Accepted, Event, OrderEvent, Rejected
 from exchange.history import History
-from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
-from exchange.order_commands import OrderCommand
+from exchange.journal import RECORD_HEADER_BYTES, Journal
+from exchange.order import Order
+from exchange.order_commands import Enter, OrderCommand, Refuse
+from exchange.ports import Policy
 from exchange.public_events import PublicEvent
 from exchange.shelf import Shelf
 from exchange.streams import Run, Stream
@@ -25,8 +29,21 @@ _VENUE: Final = "#venue"  # The source of `Command`s. No port's name begins with
 _commands: Final = msgspec.msgpack.Decoder(AnyCommand)
 
 
-class Source:
+class Part:
+    """Something whose state follows from the journal, and so belongs in a snapshot."""
+
+    def save(self) -> bytes:
+        """A stored format. It leaves out live orders, which the cores hold."""
+        return b""
+
+    def load(self, data: bytes) -> None:
+        """Take back what `save` gave. The markets are loaded by now, but no order is."""
+
+
+class Source(Part):
     """Something with journaled inputs, such as a port. It must act on them deterministically."""
+
+    open_orders: int = 0
 
     def receive(self, message: bytes) -> None:
         """Act on a message that the journal replays."""
@@ -46,10 +63,25 @@ class Source:
     def observe_break(self, port: str, fill: BrokenFill) -> None:
         """For one of `Sequencer.observers`: that port has just heard of this."""
 
+    def policy(self) -> Policy:
+        """Of its orders."""
+        raise NotImplementedError
 
-class Subscriber:
+    def save_echo(self, order: Order) -> bytes:
+        """A live order's `terms.echo`, for a snapshot."""
+        return b""
+
+    def load_echo(self, order: Order, data: bytes) -> None:
+        """Take that back, and know the order as live."""
+
+
+class Subscriber(Part):
     def publish(self, event: PublicEvent) -> None:
         raise NotImplementedError
+
+
+class _Reached(Exception):
+    """A replay has come to where it was to stop."""
 
 
 class Sequencer:
@@ -60,9 +92,12 @@ class Sequencer:
         self.sources: dict[str, Source] = {}
         self.observers: list[Source] = []  # Told of every order, just after its own port.
         self.subscribers: list[Subscriber] = []
+        self.other_parts: dict[str, Part] = {}  # Besides the sources.
         self.streams: dict[str, Stream] = {}
         self.real_ns = 0  # The same for a whole turn.
         self.replaying = False
+        self.replayed_inputs = 0
+        self._stop_ns = NEVER_NS
         self._inputs: list[tuple[str, int, bytes]] = []
         self._runs: list[Run] = []
         self.shelf = Shelf(self.open_stream("#shelf"), self.history)
@@ -70,6 +105,9 @@ class Sequencer:
     def open_stream(self, name: str) -> Stream:
         stream = self.streams[name] = Stream(name, self.journal, self._runs)
         return stream
+
+    def parts(self) -> dict[str, Part]:
+        return {**self.sources, **self.other_parts}
 
     def begin(self, real_ns: int) -> None:
         assert not self._inputs, "the last turn was committed"
@@ -98,6 +136,10 @@ class Sequencer:
 
     def apply_order(self, command: OrderCommand) -> None:
         """Apply a command that follows from a recorded message."""
+        if isinstance(command, Enter):
+            order = command.order
+            if self.sources[order.port.name].open_orders >= self.venue.day.max_open_orders:
+                command = Refuse(order, Cause.TOO_MANY_ORDERS)
         self._dispatch(self.venue.apply_order(command))
 
     def note_duplicate(self, order_id: int, client_id: str) -> None:
@@ -109,6 +151,15 @@ class Sequencer:
             self.sources[port].report_break(fill)
         for observer in self.observers:
             observer.observe_break(port, fill)
+
+    def report_break(self, port: str, fill: BrokenFill) -> None:
+        """Of a break that follows from a recorded message. An earlier day's port may be gone."""
+        if port in self.sources:
+            self.sources[port].report_break(fill)
+
+    def announce(self, command: Command) -> None:
+        """Like `apply`, but no timer fires: the caller may be one, or be halfway through."""
+        self._dispatch(self.venue.apply(command))
 
     def commit(self) -> list[Stream]:
         """Journal the turn in one write. Returns the streams that have more to send."""
@@ -122,31 +173,52 @@ class Sequencer:
         self.journal.append(payload)
         return self._end_turn(offset + RECORD_HEADER_BYTES + batch.sent_offset(payload), sent)
 
-    def replay(self) -> None:
-        """Apply all that the journal holds. Raises JournalError unless the same bytes result."""
-        self.replaying = True
-        for payload in self.journal.records():
-            head = batch.head_of(payload)
-            self.begin(head.real_ns)
-            self._observe()
-            for source, kind, data in head.inputs:
-                if source == _VENUE:
-                    self.apply(_commands.decode(data))
-                elif kind == batch.MESSAGE:
-                    self.sources[source].receive(data)
-                else:
-                    self.sources[source].restore(data)
+    def replay(self, stop_ns: int = NEVER_NS, stop_after_inputs: int = NEVER_NS) -> bool:
+        """Apply the rest of the journal. Raises Divergence unless the same bytes result.
 
-            sent = [run.data.getvalue() for run in self._runs]
-            start = batch.sent_offset(payload)
-            if self._summarise(sent) != head.sent or b"".join(sent) != payload[start:]:
-                raise JournalError(
-                    f"{self.journal.path}: replaying the record at offset {self.journal.end} "
-                    "gives other messages than were sent. Open it with the psxsim that wrote it, "
-                    "or start afresh with another --data folder"
-                )
-            self._end_turn(self.journal.end + RECORD_HEADER_BYTES + start, sent)
-        self.replaying = False
+        False if it stopped short, at that market time or count. No turn can follow then.
+        """
+        self.replaying, self._stop_ns = True, stop_ns
+        try:
+            for payload in self.journal.records():
+                self._replay_record(payload, stop_after_inputs)
+        except _Reached:
+            return False
+        self.replaying, self._stop_ns = False, NEVER_NS
+        return True
+
+    def forget_turn(self) -> None:
+        self._inputs.clear()
+        self.history.end_turn()
+        self._runs.clear()
+
+    def _replay_record(self, payload: bytes, stop_after_inputs: int) -> None:
+        head = batch.head_of(payload)
+        self.begin(head.real_ns)
+        for i, (source, kind, data) in enumerate(head.inputs):
+            if self.replayed_inputs == stop_after_inputs:
+                raise _Reached
+            if not i and self.venue.phases:
+                self._observe()
+            self.replayed_inputs += 1
+            if source == _VENUE:
+                self.apply(_commands.decode(data))
+            elif kind == batch.MESSAGE:
+                self.sources[source].receive(data)
+            else:
+                self.sources[source].restore(data)
+
+        sent = [run.data.getvalue() for run in self._runs]
+        start = batch.sent_offset(payload)
+        if self._summarise(sent) != head.sent or b"".join(sent) != payload[start:]:
+            recorded: Runs = []
+            for stream, first, _, size in head.sent:
+                recorded.append((stream, first, payload[start : start + size]))
+                start += size
+            replayed = [(run.stream.name, run.first, sent[i]) for i, run in enumerate(self._runs)]
+            place = f"{self.journal.path}: replaying the record at offset {self.journal.end}"
+            raise Divergence(place, recorded, replayed)
+        self._end_turn(self.journal.end + RECORD_HEADER_BYTES + start, sent)
 
     def _record(self, source: str, kind: int, data: bytes) -> None:
         if not self._inputs:  # A turn with no input is not journaled, so it must change nothing.
@@ -162,18 +234,26 @@ class Sequencer:
         """Fire each timer at its own time. Time never runs back, nor past the end of the day."""
         day = self.venue.day
         to_ns = max(day.now_ns, min(to_ns, day.end_ns - 1))
+        is_beyond_stop, to_ns = to_ns > self._stop_ns, min(to_ns, self._stop_ns)
         while day.next_due_ns <= to_ns:
             timer = day.next_timer()
             self._dispatch(self.venue.fire_timer())
             if isinstance(timer, Deferred):
                 self.sources[timer.source].receive(timer.message)
         day.now_ns = max(day.now_ns, to_ns)
+        if is_beyond_stop:
+            raise _Reached
 
     def _dispatch(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, OrderEvent):
                 self.history.record(event, self.venue.day.now_ns)
-                self.sources[event.order.port.name].report(event)
+                source = self.sources[event.order.port.name]
+                if isinstance(event, Accepted):
+                    source.open_orders += 1
+                elif not event.open_shares and not isinstance(event, Rejected):
+                    source.open_orders -= 1
+                source.report(event)
                 for observer in self.observers:
                     observer.report(event)
             elif isinstance(event, PublicEvent):
@@ -192,7 +272,5 @@ class Sequencer:
             run.stream.journaled(run, offset, sent[i])
             offset += len(sent[i])
             streams.append(run.stream)
-        self._inputs.clear()
-        self.history.end_turn()
-        self._runs.clear()
+        self.forget_turn()
         return streams

@@ -69,6 +69,20 @@ class Stream:
             self._latest = data
             self.next_unjournaled = self.next_number
 
+    def save_index(self) -> tuple[bytes, bytes, bytes]:
+        return self._firsts.tobytes(), self._offsets.tobytes(), self._sizes.tobytes()
+
+    def load_index(
+        self, first_number: int, next_number: int, firsts: bytes, offsets: bytes, sizes: bytes
+    ) -> None:
+        self.restart(first_number)
+        self.next_number = self.next_unjournaled = next_number
+        self._firsts.frombytes(firsts)
+        self._offsets.frombytes(offsets)
+        self._sizes.frombytes(sizes)
+        if firsts:
+            self._latest = self._journal.read(self._offsets[-1], self._sizes[-1])
+
     def read(self, number: int) -> tuple[int, int, bytes]:
         """The run that holds message `number`: its first number, the next run's, its bytes."""
         assert self.first_number <= number < self.next_number

@@ -51,6 +51,7 @@ class Floor:
         self.bid_watch = Watch(self.market.buy)
         self.ask_watch = Watch(self.market.sell)
         self.to_review: dict[int, Order] = {}  # Besides those whose triggers fire.
+        self.in_hand: dict[int, Order] = {}  # Lifted by this command, in case it fails.
         self.is_halted = False
         self._touched_reserves: list[Order] = []
 
@@ -89,6 +90,7 @@ class Floor:
         left = self.market.away.after_fill(quote.venue, not order.is_buy, shares)
         self.market.set_quote(left)
         self.market.set_last_sale(price)
+        self.day.tape.add_away(self.day.now_ns, self.listing.locate, price)
         self.events.append(News(self.listing, ReportTrade(self.listing.symbol, price, shares)))
         self.events.append(News(self.listing, left))
 
@@ -107,6 +109,7 @@ class Floor:
     def lift(self, order: Order) -> None:
         """Take the order off the book, or out of parking. It must then rest, park or end."""
         self.watch(order.is_buy).remove(order)
+        self.in_hand[order.id] = order
         order.parked_stamp = order.stamp()
         self.book.parked.pop(order.id, None)
         self.book.lift(order)
@@ -194,6 +197,7 @@ class Floor:
         self.events.append(Traded(self.listing, match, shares, price, reference, displayed))
 
         self.market.set_last_sale(price)
+        self.market.volume += shares
         buyer, seller = (taker.id, maker.id) if taker.is_buy else (maker.id, taker.id)
         now_ns, locate = self.day.now_ns, self.listing.locate
         self.day.tape.add((match, now_ns, locate, shares, price, last_sale, buyer, seller))

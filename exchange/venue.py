@@ -3,7 +3,9 @@
 Each method's list of events is good until the next call.
 """
 
-from exchange import calendar, schedule
+from collections.abc import Callable
+
+from exchange import calendar, salvage, schedule
 from exchange.causes import Cause
 from exchange.commands import (
     CancelOrders,
@@ -42,6 +44,7 @@ class Venue:
         self.phases: list[Phase] = []  # Those that have begun today.
         self.highest_breaker_level = 0
         self.breaker_ends_ns = 0
+        self.failures: list[tuple[str, Exception]] = []  # By symbol, for whoever logs them.
         self._events: list[Event] = []
 
     def would_list(self, symbol: str) -> bool:
@@ -58,15 +61,18 @@ class Venue:
             core = self._list(ListSymbol(order.symbol))
         if core is None:
             self._events.append(Rejected(order, Cause.BAD_SYMBOL, 0, ()))
-        else:
+            return self._events
+        try:
             core.apply_order(command)
+        except Exception as error:
+            self._fail(core, error, order if isinstance(command, (Enter, Refuse)) else None)
         return self._events
 
     def apply(self, command: Command) -> list[Event]:
         self._events.clear()
         if isinstance(command, SymbolCommand):
             core = self.cores.get(command.symbol) or self._list(ListSymbol(command.symbol))
-            core.apply_market(command)
+            self._tell(core, command)
         elif isinstance(command, ListSymbol):
             self._list(command)
         elif isinstance(command, TripBreaker):
@@ -86,6 +92,7 @@ class Venue:
         elif isinstance(command, SetOptions):
             self.day.accept_any = command.accept_any
             self.day.resume_after_ten_minutes = command.resume_after_ten_minutes
+            self.day.max_open_orders = command.max_open_orders
         elif isinstance(command, StartDay):
             self._start_day(command)
         elif isinstance(command, OpenSystem):
@@ -119,22 +126,42 @@ class Venue:
         if isinstance(timer, Expiry):
             order = timer.order
             if order.open_shares and order.terms.expire_ns == timer.due_ns:
-                self.cores[order.symbol].cancel([order], Cause.TIMED_OUT)
-                self.cores[order.symbol].settle()
+                self._cancel(CancelOrders(Cause.TIMED_OUT, symbol=order.symbol, order=order.id))
         elif isinstance(timer, StepDue):
             self._take_step(timer.step)
         elif isinstance(timer, TenMinutesPaused):
             core = self.cores[timer.symbol]
             if day.resume_after_ten_minutes and not core.halt.bars_resuming(day.now_ns):
-                core.apply_market(SetStatus(timer.symbol, Status.TRADING))
+                self._tell(core, SetStatus(timer.symbol, Status.TRADING))
         elif isinstance(timer, BreakerEnds) and timer.due_ns == self.breaker_ends_ns:
             self._trip_breaker(0)
         return self._events
 
     def _cancel(self, command: CancelOrders) -> None:
         for core, orders in self.select(command):
-            core.cancel(orders, command.cause)
-            core.settle()
+            self._end_orders(core, orders, command.cause)
+            self._guard(self.cores[core.listing.symbol], Core.settle)
+
+    def _end_orders(self, core: Core, orders: list[Order], cause: Cause) -> None:
+        self._guard(core, lambda core: core.cancel(orders, cause))
+
+    def _tell(self, core: Core, command: SymbolCommand) -> None:
+        try:
+            core.apply_market(command)
+        except Exception as error:
+            self._fail(core, error, None)
+
+    def _guard(self, core: Core, act: Callable[[Core], None]) -> None:
+        try:
+            act(core)
+        except Exception as error:
+            self._fail(core, error, None)
+
+    def _fail(self, core: Core, error: Exception, entering: Order | None) -> None:
+        """One symbol's fault is not the venue's. A replay meets it again, and does the same."""
+        salvage.wind_up(core.floor, entering)
+        self.cores[core.listing.symbol] = core.successor()
+        self.failures.append((core.listing.symbol, error))
 
     def _reset(self, symbol: str, mpid: str) -> None:
         self._cancel(CancelOrders(Cause.RESET, mpid=mpid, symbol=symbol))
@@ -166,7 +193,7 @@ class Venue:
     def _end_day(self) -> None:
         self.day.drop_timers()
         for core in self.cores.values():
-            core.cancel(core.floor.live_orders(), Cause.DAY_ENDED)
+            self._end_orders(core, core.floor.live_orders(), Cause.DAY_ENDED)
         if self.day.market_hours:
             self._take_step(Step.CLOSE_MARKET)
         if self.day.system_hours:
@@ -190,11 +217,11 @@ class Venue:
                 core.closing_price = core.floor.market.buy.last_sale
                 live = core.floor.live_orders()
                 ending = [order for order in live if hours.ends_with_market_hours(order.terms)]
-                core.cancel(ending, Cause.MARKET_HOURS_ENDED)
+                self._end_orders(core, ending, Cause.MARKET_HOURS_ENDED)
         elif step is Step.CLOSE_SYSTEM:
             day.system_hours = False
             for core in self.cores.values():
-                core.cancel(core.floor.live_orders(), Cause.SYSTEM_HOURS_ENDED)
+                self._end_orders(core, core.floor.live_orders(), Cause.SYSTEM_HOURS_ENDED)
             self._begin(Phase.SYSTEM_CLOSED)
         elif step is Step.PASS_MIDNIGHT:
             day.midnight_ns = day.now_ns
@@ -215,7 +242,7 @@ class Venue:
 
     def _tell_cores(self) -> None:
         for core in self.cores.values():
-            core.follow_day()
+            self._guard(core, Core.follow_day)
 
     def _begin(self, phase: Phase) -> None:
         self.phases.append(phase)

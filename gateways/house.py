@@ -8,7 +8,7 @@ from exchange.day import Deferred
 from exchange.events import OrderEvent
 from exchange.order import Order
 from exchange.order_commands import Enter
-from exchange.ports import Port
+from exchange.ports import Policy, Port
 from exchange.sequencer import Sequencer, Source
 from gateways.house_orders import HouseOrder
 from gateways.specs import PortSpec, Protocol
@@ -49,6 +49,9 @@ class House(Source):
 
     def report(self, event: OrderEvent) -> None:
         pass  # Its history is all that anyone reads.
+
+    def policy(self) -> Policy:
+        return self.port.policy
 
     def _enter(self, spec: HouseOrder) -> int:
         self.port.firms = [spec.mpid]

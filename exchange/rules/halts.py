@@ -16,12 +16,12 @@ class Halt:
         self.reason = ""
         self.began_ns = 0
         self.under_plan = False
-        self._reopened = False
+        self.reopened = False  # By the listing market; we may still be waiting for bands.
 
     def follow(self, command: SetStatus, now_ns: int, has_bands: bool) -> None:
         """`resume_if_ready` must follow."""
-        self._reopened = command.status is Status.TRADING
-        if self._reopened:
+        self.reopened = command.status is Status.TRADING
+        if self.reopened:
             return
         if command.status is not self.status:
             self.began_ns = now_ns
@@ -32,10 +32,10 @@ class Halt:
             self.reason = "LUDP" if self.under_plan else "T5"
 
     def resume_if_ready(self, lacks_bands: bool) -> None:
-        if self._reopened and not (self.under_plan and lacks_bands):
+        if self.reopened and not (self.under_plan and lacks_bands):
             self.status = Status.TRADING
             self.reason = ""
-            self.under_plan = self._reopened = False
+            self.under_plan = self.reopened = False
 
     def bars_resuming(self, now_ns: int) -> str:
         """(a)(4): why the Exchange may not resume by itself; empty if it may."""
