@@ -18,7 +18,7 @@ from typing import Self
 from gateways.fix import tags
 from gateways.fix.message import Message
 from gateways.fix.timestamps import format_timestamp
-from psxsim.client._common import _Connecting, _dollars, _Receiver
+from psxsim.client._common import _Connecting, _dollars, _Receiver, _Redial
 from psxsim.client._fix_link import LogonRejected, _FixLink
 
 __all__ = ["FixClient", "FixMessage", "LogonRejected"]
@@ -67,6 +67,7 @@ class _SessionClient(_Receiver[FixMessage]):
 
     def __init__(self, link: _FixLink) -> None:
         self._link = link
+        self._redial: _Redial | None = None
 
     @classmethod
     def connect(
@@ -81,6 +82,7 @@ class _SessionClient(_Receiver[FixMessage]):
         heartbeat_seconds: int = 30,
         resume: tuple[int, int] | None = None,
         tls: ssl.SSLContext | None = None,
+        reconnect_seconds: float = 0,
     ) -> _Connecting[Self]:
         """Connect and log on. Await the result, or use it in `async with`.
 
@@ -88,6 +90,9 @@ class _SessionClient(_Receiver[FixMessage]):
         `sequence_numbers`, they carry on, and what was missed is ready to be received on return.
         `heartbeat_seconds=0` turns heartbeats off. For TLS, give a `tls` that trusts the venue,
         such as `ssl.create_default_context(cafile=...)`. Raises `LogonRejected` if refused.
+
+        With `reconnect_seconds`, a `receive` that finds the connection lost without a Logout
+        tries for that long to resume.
         """
         if version not in ("FIX.4.2", "FIX.4.4"):
             raise ValueError(f'version must be "FIX.4.2" or "FIX.4.4", not {version!r}')
@@ -97,29 +102,43 @@ class _SessionClient(_Receiver[FixMessage]):
             raise ValueError(f"resume must be two sequence numbers from 1 up, not {resume!r}")
         sender = _encode(tags.SENDER_COMP_ID, sender_comp_id)
         target = _encode(tags.TARGET_COMP_ID, target_comp_id)
-        logon = [
-            (tags.ENCRYPT_METHOD, b"0"),
-            (tags.HEART_BT_INT, _encode(tags.HEART_BT_INT, heartbeat_seconds)),
-            (tags.RESET_SEQ_NUM_FLAG, b"Y" if resume is None else None),
-            *_password_fields(password, version),
-        ]
+        interval = _encode(tags.HEART_BT_INT, heartbeat_seconds)
+        secret = _password_fields(password, version)
 
-        async def log_on() -> Self:
-            _, link = await asyncio.get_running_loop().create_connection(
-                lambda: _FixLink(version.encode(), sender, target, resume or (1, 1)),
-                host,
-                port,
-                ssl=tls,
-            )
+        def new_link(numbers: tuple[int, int]) -> _FixLink:
+            return _FixLink(version.encode(), sender, target, numbers)
+
+        async def open_link(link: _FixLink, resets: bool) -> None:
+            await asyncio.get_running_loop().create_connection(lambda: link, host, port, ssl=tls)
+            logon = [
+                (tags.ENCRYPT_METHOD, b"0"),
+                (tags.HEART_BT_INT, interval),
+                (tags.RESET_SEQ_NUM_FLAG, b"Y" if resets else None),
+                *secret,
+            ]
             try:
                 await link.log_on(heartbeat_seconds, logon)
-                if resume is not None:
+                if not resets:
                     # If the server has a gap too, our gap fill would cover any order sent now.
                     await link.round_trip()
             except BaseException:
                 link.abort()
                 raise
-            return cls(link)
+
+        async def log_on_again(client: _SessionClient) -> None:
+            link = new_link(client.sequence_numbers)
+            try:
+                await open_link(link, resets=False)
+            finally:  # The server may have counted a Logon that came to nothing.
+                client._link.next_outbound = link.next_outbound
+            client._link = link
+
+        async def log_on() -> Self:
+            client = cls(new_link(resume or (1, 1)))
+            await open_link(client._link, resets=resume is None)
+            if reconnect_seconds > 0:
+                client._redial = _Redial(lambda: log_on_again(client), _is_final, reconnect_seconds)
+            return client
 
         return _Connecting(log_on())
 
@@ -151,7 +170,12 @@ class _SessionClient(_Receiver[FixMessage]):
         Raises `ConnectionError` once the session has ended and all that arrived has been received.
         """
         while not self._link.inbox:
-            await self._link.wait()
+            try:
+                await self._link.wait()
+            except ConnectionError:
+                if self._redial is None or self._link.ended_in_order:
+                    raise
+                await self._redial.wait()
         return FixMessage(self._link.inbox.popleft()[1])
 
     async def sync(self) -> list[FixMessage]:
@@ -168,6 +192,9 @@ class _SessionClient(_Receiver[FixMessage]):
 
     async def close(self) -> None:
         """Log out and disconnect. What has arrived can still be received. Safe to call again."""
+        if self._redial is not None:
+            self._link.ended_in_order = True
+            await self._redial.stop()
         await self._link.log_out()
 
     def _ended_in_order(self) -> bool:
@@ -227,6 +254,11 @@ class FixClient(_SessionClient):
     def status(self, cl_ord_id: str, side: str, symbol: str) -> None:
         """Send an OrderStatusRequest (H)."""
         self.send("H", {11: cl_ord_id, 55: symbol, 54: side})
+
+
+def _is_final(error: OSError) -> bool:
+    """A refusal without a word may only mean that the server still holds the old connection."""
+    return isinstance(error, LogonRejected) and bool(error.text)
 
 
 def _order(

@@ -4,6 +4,7 @@ import pytest
 
 from psxsim.client.glimpse import fetch_snapshot
 from psxsim.client.soup import LoginRejected, SoupClient
+from psxsim.service import Service
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, port
 
@@ -107,3 +108,30 @@ async def test_ouch_and_itch_hear_what_happened_while_they_were_away():
         assert (await ouch.receive()).type == "C"
         ouch.enter("B", "B", 100, "ZVZZT", "10.00")
         assert [(await itch.receive()).type for _ in range(3)] == ["A", "D", "A"]
+
+
+async def test_fix_resumes_after_a_lost_connection_but_not_after_a_logout():
+    async with running(VENUE) as venue, venue.fix("FIX", reconnect_seconds=30) as fix:
+        fix.enter("A", "1", 100, "ZVZZT", "10.00")
+        assert (await fix.receive())[39] == "0"
+        (connection,) = venue.service.days.turns.parties
+        connection.close()
+
+        missed = await fix.receive()
+        assert (missed[39], missed[43]) == ("4", "Y")
+        fix.enter("B", "1", 100, "ZVZZT", "10.00")
+        assert [report[11] for report in await fix.sync()] == ["B"]
+        await venue.post("/v1/ports/FIX/disconnect", {})
+        assert await received(fix) == []
+
+
+async def test_a_client_outlives_a_restart_of_the_venue(tmp_path):
+    async with running(VENUE, tmp_path) as venue:
+        ouch = await venue.ouch("OUCH", reconnect_seconds=30)
+        ouch.enter("A", "B", 100, "ZVZZT", "10.00")
+        assert (await ouch.receive()).type == "A"
+    settings = venue.service.settings
+    settings.listen.ouch = venue.ports["ouch"]
+
+    async with Service(settings, tmp_path), ouch:
+        assert (await ouch.receive()).type == "C"
