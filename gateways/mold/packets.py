@@ -30,7 +30,8 @@ def encode(session: str, sequence: int, messages: Sequence[bytes]) -> bytes:
 def decode(datagram: bytes) -> tuple[Header, list[bytes]]:
     """A datagram from the server. Raises ValueError unless its messages fill it exactly."""
     header = decode_header(datagram[: _HEADER.size])
-    messages, offset = [], _HEADER.size
+    messages: list[bytes] = []
+    offset = _HEADER.size
     for _ in range(0 if header.message_count == END_OF_SESSION else header.message_count):
         start = offset + 2
         offset = start + int.from_bytes(datagram[offset:start], "big")

@@ -20,7 +20,7 @@ class Snapshot(NamedTuple):
 
 async def fetch_snapshot(host: str, port: int, username: str, password: str = "") -> Snapshot:
     """Raises `LoginRejected` if refused, and `ConnectionError` unless the whole snapshot comes."""
-    messages = []
+    messages: list[Message] = []
     async with SoupClient.connect(host, port, username, password, sequence=1) as client:
         async for payload in client:
             if payload[:1] == glimpse50.END_OF_SNAPSHOT:

@@ -10,7 +10,7 @@ from gateways.mold.link import MoldSpec, open_sender
 from gateways.mold.session import Session
 from tests.support import tshark
 from tests.support.mold import END_OF_SESSION, datagram, header, parse, udp
-from tests.support.venue import running
+from tests.support.venue import running, spawned
 from tests.support.wire import MANUAL, ZVZZT, enter, packet, port, wired
 
 VENUE = MANUAL + ZVZZT + port("OUCH", "ALFA") + port("DATA", "", protocol="itch")
@@ -135,6 +135,15 @@ async def test_a_restart_neither_ends_the_session_nor_repeats_it(feed, tmp_path)
 
         assert parse(await feed.read_past_heartbeats())[:3] == (FIRST_DAY, len(day) + 1, 1)
         assert await asker.read() == datagram(FIRST_DAY, 1, *day)
+
+
+async def test_the_command_serves_it_and_stops_cleanly(feed, tmp_path):
+    async with spawned(VENUE + feed.table, tmp_path) as venue, udp() as asker:
+        opening = await feed.read()
+        asker.send(header(FIRST_DAY, 1, 99), venue.ports["mold"])
+
+        assert await asker.read() == opening
+    assert (venue.process.returncode, venue.log.read_text()) == (0, "")
 
 
 def test_a_message_not_yet_journaled_is_neither_sent_nor_given(tmp_path):
