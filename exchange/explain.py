@@ -24,6 +24,7 @@ _HEADINGS = {
     "routed": "Routed",
     "canceled": "Cancelled",
     "ignored": "Ignored",
+    "broken": "Broken",
 }
 # order type: (its paragraph of 3301A(b), its paragraph of 3317(d))
 _TYPE_PARAGRAPHS = {

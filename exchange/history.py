@@ -6,8 +6,9 @@ import msgspec
 from librt.strings import BytesWriter
 
 from exchange import batch, packing, recording
+from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
-from exchange.events import OrderEvent
+from exchange.events import MarketState, OrderEvent
 from exchange.journal import Journal
 
 
@@ -41,6 +42,23 @@ class History:
         """Record a message that reused one of this order's ids."""
         link, details = self._link(order_id), (client_id,)
         row = ("ignored", order_id, link, time_ns, Cause.DUPLICATE, 0, 0, 0, 0, 0, (), details)
+        self._turn.write(msgspec.msgpack.encode(row))
+        self._turn_count += 1
+
+    def note_break(
+        self,
+        fill: BrokenFill,
+        cause: Cause,
+        review: int,
+        open_shares: int,
+        market: MarketState,
+        time_ns: int,
+    ) -> None:
+        """An earlier day's order has nothing here to link to."""
+        link = self._link(fill.order) if fill.order >= self.first_reference else 0
+        details = (fill.match, fill.reason, review, fill.symbol)
+        amounts = (fill.shares, open_shares, fill.price, 0, fill.order)
+        row = ("broken", fill.order, link, time_ns, cause, *amounts, market, details)
         self._turn.write(msgspec.msgpack.encode(row))
         self._turn_count += 1
 

@@ -81,6 +81,7 @@ class Market:
         self.sell = View(-1, asks, bids, self.away.asks, self.away.bids)
         self.lower_band = 0  # As the feed gave them, in market hours or not.
         self.upper_band = 0
+        self.volume = 0  # Today's shares on our book, less those broken.
         self.state: MarketState = ()
         self._day = day
         self._our_bid = -UNLIMITED

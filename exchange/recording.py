@@ -31,6 +31,7 @@ DETAILS: Final[dict[str, tuple[str, ...]]] = {
     "routed": ("venue",),
     "canceled": ("contra", "prevented_shares"),
     "ignored": ("client_id",),
+    "broken": ("match", "reason", "review", "symbol"),  # The review is 0 if there was none.
 }
 
 

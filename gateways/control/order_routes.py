@@ -17,6 +17,8 @@ from gateways.decoding import InputError
 from gateways.feed.objects import dollars
 from gateways.today import Today
 
+_FILL_SIGNS = {"executed": 1, "routed": 1, "broken": -1}
+
 
 class BidAndAsk(Struct):
     bid: str | None
@@ -133,8 +135,13 @@ async def list_orders(
     )
     live = [order for _, orders in today.venue.select(selection) for order in orders]
     rest = sorted((order for order in live if order.id > after), key=lambda order: order.id)
+    # The core counts an OUCH order's broken fills, so that a replace cannot bring them back.
+    broken = [today.venue.day.tape.get(match) for match in today.venue.day.tape.broken]
+    corrected = {order for trade in broken for order in (trade.buy_order, trade.sell_order)}
     page = [
-        OrderSummary(
+        _summarise(explain(today.sequencer.history.life(order.id)))
+        if order.id in corrected
+        else OrderSummary(
             order.id,
             order.port.name,
             order.firm,
@@ -199,7 +206,7 @@ def _summarise(life: list[Explained]) -> OrderSummary:
         terms["shares"],
         dollars(terms["limit"] or 0),
         records[-1].open_shares,
-        sum(record.shares for record in records if record.type in ("executed", "routed")),
+        sum(record.shares * _FILL_SIGNS.get(record.type, 0) for record in records),
     )
 
 

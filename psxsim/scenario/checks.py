@@ -1,4 +1,4 @@
-"""The steps that only look: at the book, the NBBO and the trading status."""
+"""The steps that only look: at the book, the NBBO, the trading status and the day's figures."""
 
 from typing import Any, NamedTuple, Self
 
@@ -77,9 +77,21 @@ def nbbo(words: Words, script: Script) -> Action:
 
 def status(words: Words, script: Script) -> Action:
     expected = words.keyword("a status", [status.value for status in Status])
+    return _market("status", expected)
 
+
+def last_sale(words: Words, script: Script) -> Action:
+    return _market("last_sale", "none" if words.skip("none") else format_price(words.price()))
+
+
+def volume(words: Words, script: Script) -> Action:
+    return _market("volume", str(words.shares()))
+
+
+def _market(key: str, expected: str) -> Action:
     async def act(play: Play) -> list[Outcome]:
-        found = (await play.control.get(f"/v1/market/{play.symbol}"))["status"]
+        value = (await play.control.get(f"/v1/market/{play.symbol}"))[key]
+        found = "none" if value is None else str(value)
         if found != expected:
             raise _mismatch(expected, found)
         return []

@@ -8,6 +8,7 @@ from exchange.prices import format_price
 from psxsim.scenario.words import Words
 
 HIDDEN = 0
+UNNAMED_VENUE = "another venue"  # For a routed fill, on a wire that does not say where.
 
 
 class Kind(StrEnum):
@@ -17,6 +18,10 @@ class Kind(StrEnum):
     REJECTED = "is rejected"
     REFUSED = "is refused"
     IGNORED = "is ignored"
+    BROKEN = "is broken"
+    QUALIFIES = "qualifies"  # This and the next two are a review's findings on a trade.
+    UNQUALIFIED = "is unqualified"
+    LATE = "is late"
     DONE = "is done"  # The request's own acknowledgement, which a scenario leaves unsaid.
 
 
@@ -32,12 +37,13 @@ class Outcome:
     venue: str = ""
     rule: str = ""
     why: str = ""
+    match: int = 0  # Of a break.
 
     def __str__(self) -> str:
         words = [self.order, self.kind] if self.order else [self.kind.removeprefix("is ")]
         words += [f"{self.shares:,}"] if self.shares is not None else []
         if self.price is not None:
-            words.append(("at " if self.kind is Kind.FILLS else "") + format_price(self.price))
+            words.append(("" if self.kind is Kind.RANKS else "at ") + format_price(self.price))
         if self.shown is not None and self.shown != self.price:
             words.append(describe_shown(self.shown))
         words += [f"on {self.venue}"] if self.venue else []
@@ -72,6 +78,9 @@ def read_outcome(order: str, is_hidden: bool, words: Words) -> Outcome:
         price, shown = words.price(), read_shown(words)
         usual = HIDDEN if is_hidden else price
         outcome = Outcome(order, kind, price=price, shown=usual if shown is None else shown)
+    elif kind in (Kind.BROKEN, Kind.QUALIFIES, Kind.UNQUALIFIED, Kind.LATE):
+        size = words.shares() if words.at_number() else None
+        outcome = Outcome(order, kind, size, words.price() if words.skip("at") else None)
     elif kind is Kind.CANCELLED and words.at_number():
         outcome = Outcome(order, kind, words.shares())
     if words.skip("by"):
@@ -113,7 +122,8 @@ def _agree(expected: list[Outcome], seen: list[Outcome]) -> bool:
 
 def _fits(wanted: Outcome, got: Outcome) -> bool:
     return (
-        (wanted.kind, wanted.venue) == (got.kind, got.venue)
+        wanted.kind == got.kind
+        and got.venue in (wanted.venue, wanted.venue and UNNAMED_VENUE)
         and wanted.price in (None, got.price)
         and wanted.shown in (None, got.shown)
         and _citation(wanted.rule) in ("", _citation(got.rule))

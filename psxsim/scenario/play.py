@@ -19,6 +19,7 @@ _EVENTS = {
     Kind.CANCELLED: ("canceled",),
     Kind.REJECTED: ("rejected",),
     Kind.REFUSED: ("replace-refused",),
+    Kind.BROKEN: ("broken",),
 }
 
 
@@ -31,7 +32,9 @@ class Play:
         self.control = stage.control
         self.symbol = symbol
         self.orders: dict[str, Working] = {}
-        self._stage = stage
+        self.review = 0  # The latest, and the order that it is about.
+        self.reviewed = ""
+        self.stage = stage
         self._ports = ports
         self._drivers: dict[str, Driver] = {}
         self._public = PublicBook(symbol)
@@ -40,7 +43,7 @@ class Play:
     async def enter(self, label: str, ticket: Ticket) -> list[Outcome]:
         self.orders[label] = Working(label, self.symbol, ticket)
         if ticket.port not in self._drivers:
-            self._drivers[ticket.port] = await self._stage.driver(self._ports[ticket.port])
+            self._drivers[ticket.port] = await self.stage.driver(self._ports[ticket.port])
         return await self.request(Request.ENTER, label, ticket)
 
     async def request(self, request: Request, label: str, ticket: Ticket) -> list[Outcome]:
@@ -54,14 +57,18 @@ class Play:
 
     async def post(self, path: str, body: object) -> list[Outcome]:
         await self.control.post(path, body)
-        return await self._collect(self._drivers.values())
+        return await self.collect()
+
+    async def collect(self) -> list[Outcome]:
+        seen = await self._collect(self._drivers.values())
+        return [outcome for outcome in seen if outcome.kind is not Kind.DONE]
 
     async def explained(self, seen: list[Outcome], labels: Iterable[str]) -> list[Outcome]:
         """With the cause of these orders' outcomes, and the price that ITCH shows for each move."""
         seen = list(seen)
         moved = [outcome.order for outcome in seen if outcome.kind is Kind.RANKS]
         if moved:
-            await self._stage.catch_up(self._public)
+            await self.stage.catch_up(self._public)
         for label in {*labels, *moved} & {outcome.order for outcome in seen} - {""}:
             events = await self._life(self.orders[label])
             for i, outcome in reversed(list(enumerate(seen))):
@@ -80,7 +87,7 @@ class Play:
 
     async def reconcile(self) -> None:
         """Whatever the scenario says, the owners, ITCH and the venue must agree with each other."""
-        await self._stage.catch_up(self._public)
+        await self.stage.catch_up(self._public)
         book = await self.book()
         depth: Counter[tuple[str, int]] = Counter()
         for side, rows in (("B", book["bids"]), ("S", book["asks"])):
@@ -113,6 +120,13 @@ class Play:
         ]
         fills = [each for each in seen if each.kind is Kind.FILLS and not each.venue]
         self._traded_shares += sum(fill.shares or 0 for fill in fills)
+        for i, outcome in enumerate(seen):
+            if outcome.kind is Kind.BROKEN:
+                if outcome.shares is None:  # The report names only the match.
+                    await self.stage.catch_up(self._public)
+                    shares, price = self._public.trade(outcome.match)
+                    seen[i] = replace(outcome, shares=shares, price=price)
+                self._traded_shares -= seen[i].shares or 0
         return seen
 
     def _shown(self, label: str, move: dict[str, Any]) -> int:

@@ -17,6 +17,7 @@ class _Shown:
 class PublicBook:
     def __init__(self, symbol: str) -> None:
         self.volume = 0
+        self.trades: dict[int, tuple[int, int]] = {}  # By match: shares and price.
         self._symbol = symbol
         self._locate = -1
         self._orders: dict[int, _Shown] = {}  # Those that have left stay, with no shares.
@@ -50,6 +51,15 @@ class PublicBook:
             self._remove(message.order_ref, message.shares, message)
         if kind in "ECP":
             self.volume += message.shares
+            price = self.price_of(message.order_ref) if kind == "E" else message.price
+            self.trades[message.match] = message.shares, price
+        elif kind == "B":
+            self.volume -= self.trade(message.match)[0]
+
+    def trade(self, match: int) -> tuple[int, int]:
+        if match not in self.trades:
+            raise WireFault(f"match {match} is broken, but ITCH never printed it")
+        return self.trades[match]
 
     def _remove(self, reference: int, shares: int | None, message: Message) -> _Shown:
         order = self._orders.get(reference)

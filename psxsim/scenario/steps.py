@@ -13,7 +13,7 @@ from exchange.terms import Peg, Side, Sweep
 from gateways.decoding import InputError, quote, read, suggest
 from gateways.feed.objects import MarketObject, dollars
 from psxsim.api import ApiError
-from psxsim.scenario import checks
+from psxsim.scenario import checks, review_steps
 from psxsim.scenario.drivers.base import Request
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.play import Mismatch, Play
@@ -174,4 +174,7 @@ STEPS: dict[str, Callable[[Words, Script], Action]] = {
     "parked": partial(checks.book, "parked"),
     "nbbo": checks.nbbo,
     "status": checks.status,
+    "last-sale": checks.last_sale,
+    "volume": checks.volume,
+    **review_steps.STEPS,
 }

@@ -36,8 +36,11 @@ REQUIRED = [
     *under("3100(a)(4)", ", pause", ", ten minutes", ", Circuit Breaker Securities"),
     *under("3100(a)(5)", "(D)", "(E)", "(E)(1)", "(E)(2)", "(E)(2)(a)", "(E)(2)(a)(i)"),
     *under("3100(a)(5)", "(E)(2)(a)(ii)", "(E)(2)(b)", "(E)(3)", "(E)(4)", "(E)(5)"),
-    *[f"A{number}" for number in (1, 2, 3, 4, 5, 6, 7, 9)],
-    *[f"R{number}" for number in range(1, 34)],
+    *under("3312(a)(2)", ", request", ", information", "(C)(i)", "(C)(ii)", "(C)(iii)"),
+    *under("3312(a)(2)(C)(i)", ", reference", ", prices", ", events", ", leverage"),
+    *under("3312", "(b)(2)", "(c)(1)"),
+    *[f"A{number}" for number in range(1, 10)],
+    *[f"R{number}" for number in range(1, 38)],
 ]
 ROWS = {
     cells[0]: cells[1:]
@@ -57,7 +60,7 @@ def test_every_paragraph_and_reading_has_a_row():
 
 
 def test_every_paragraph_of_the_filings_that_explain_can_cite_has_a_row():
-    in_filings = re.compile(r"(3307|3317\(d\)|3100\(a\))[^{]*")
+    in_filings = re.compile(r"(3307|3312|3317\(d\)|3100\(a\))[^{]*")
     cited = {rule for rule, _ in PARAGRAPHS.values() if in_filings.fullmatch(rule)}
 
     assert cited

@@ -1,0 +1,1 @@
+"""Rule 3312: reviews of trades, and the breaks that come of them."""

@@ -1,0 +1,128 @@
+"""One day's trades with their parties: today's from memory, an earlier day's from its files.
+
+At a roll, the tape and the index of order histories are left in a file beside the journal. So a
+busy day costs the next one neither memory nor journal until one of its trades is asked for.
+"""
+
+from array import array
+from datetime import time
+from pathlib import Path
+from typing import Final
+
+import msgspec
+
+from exchange import calendar, schedule
+from exchange.commands import Clock
+from exchange.day import NEVER_NS
+from exchange.explain import details_of
+from exchange.history import History
+from exchange.journal import Journal, JournalError
+from exchange.reviews.state import DayFacts, EarlierDay, Execution, Party, Period
+from exchange.sequencer import Sequencer
+from exchange.tape import Tape
+from exchange.terms import Side
+
+SUFFIX: Final = ".tape"
+_MARKET_CLOSE: Final = time(16)
+
+
+class DayTrades:
+    """For one question only: it remembers the histories that it has read."""
+
+    def __init__(self, facts: DayFacts, tape: Tape, history: History, next_open_ns: int) -> None:
+        self.facts = facts
+        self.tape = tape
+        self._history = history
+        self._next_open_ns = next_open_ns
+        self._parties: dict[int, dict[int, Party]] = {}  # By order, then by match.
+
+    def locates(self, symbols: set[str]) -> dict[int, str]:
+        listed = enumerate(self.facts.symbols, 1)
+        return {locate: listing[0] for locate, listing in listed if listing[0] in symbols}
+
+    def execution(self, match: int) -> Execution:
+        trade, hours = self.tape.get(match), self.facts.regular_hours
+        symbol, leverage = self.facts.symbols[trade.locate - 1]
+        return Execution(
+            match,
+            trade.time_ns,
+            symbol,
+            trade.shares,
+            trade.price,
+            trade.reference_price,
+            hours.start_ns <= trade.time_ns < hours.end_ns,
+            leverage,
+            self._party(trade.buy_order, match),
+            self._party(trade.sell_order, match),
+            match in self.tape.broken,
+            self._next_open_ns,
+        )
+
+    def store(self, journal: Path) -> None:
+        """In the journal's own container, which is versioned and checksummed."""
+        path = journal.with_suffix(SUFFIX)
+        path.unlink(missing_ok=True)  # A crash may have cut the last roll short.
+        file = Journal(path)
+        try:
+            file.append(msgspec.msgpack.encode(self.facts))
+            file.append(self.tape.save())
+            file.append(self._history.index.tobytes())
+        finally:
+            file.close()
+
+    def _party(self, order: int, match: int) -> Party:
+        if order not in self._parties:
+            self._parties[order] = self._read_parties(order)
+        return self._parties[order][match]
+
+    def _read_parties(self, order: int) -> dict[int, Party]:
+        life = self._history.life(order)
+        terms = details_of(life[0])
+        parties: dict[int, Party] = {}
+        shares = notional = 0
+        for record in life:
+            details = details_of(record)
+            if "order_type" in details:
+                terms = details
+            elif record.type in ("executed", "routed", "broken"):
+                change = -record.shares if record.type == "broken" else record.shares
+                shares += change
+                notional += change * record.price
+            if record.type == "executed":
+                names = (terms["port"], terms["firm"], terms["client_id"])
+                parties[details["match"]] = Party(order, *names, Side(terms["side"]), 0, 0, 0)
+        for party in parties.values():
+            party.order_shares = terms["shares"]
+            party.executed_shares, party.notional = shares, notional
+        return parties
+
+
+def regular_hours(sequencer: Sequencer) -> Period:
+    day = sequencer.venue.day
+    if day.clock is Clock.OPEN:
+        return Period(0, NEVER_NS)
+    date = calendar.trading_date(day.end_ns)
+    return Period(calendar.at(date, schedule.MARKET_OPEN), calendar.at(date, _MARKET_CLOSE))
+
+
+def of_today(sequencer: Sequencer, next_open_ns: int = 0) -> DayTrades:
+    venue, history = sequencer.venue, sequencer.history
+    symbols = [(symbol, core.listing.leverage) for symbol, core in venue.cores.items()]
+    facts = DayFacts(symbols, regular_hours(sequencer), history.first_reference)
+    return DayTrades(facts, venue.day.tape, history, next_open_ns)
+
+
+def of_earlier_day(day: EarlierDay, journal: Journal) -> DayTrades:
+    """Raises OSError or JournalError if its file is gone or damaged."""
+    file = Journal(journal.path.with_suffix(SUFFIX), writable=False)
+    try:
+        parts = list(file.records())
+    finally:
+        file.close()
+    if len(parts) < 3:
+        raise JournalError(f"{file.path}: the file is cut short")
+    facts, tape, history = msgspec.msgpack.decode(parts[0], type=DayFacts), Tape(), History(journal)
+    tape.load(parts[1])
+    history.first_reference, history.index = facts.first_reference, array("q", parts[2])
+    journal.end = journal.path.stat().st_size  # No offset is that of a turn still being written.
+    return DayTrades(facts, tape, history, day.next_open_ns)

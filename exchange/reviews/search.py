@@ -1,0 +1,83 @@
+"""Finding the trades that a review is about, among today's and those of earlier days."""
+
+from typing import Final
+
+from exchange.journal import Journal
+from exchange.reviews import day_trades
+from exchange.reviews.day_trades import DayTrades
+from exchange.reviews.state import Disputed, EarlierDay, Execution, Period
+from exchange.rules import clearly_erroneous as rule
+from exchange.sequencer import Sequencer
+
+MAX_TRADES: Final = 50_000  # In one review.
+
+
+class Search:
+    """Changes nothing. `close` it after use. Any method may raise OSError or JournalError."""
+
+    def __init__(self, sequencer: Sequencer, earlier_days: list[EarlierDay]) -> None:
+        self._today = day_trades.of_today(sequencer)
+        self._folder = sequencer.journal.path.parent
+        self._earlier_days = earlier_days
+        self._loaded: dict[str, DayTrades] = {}
+        self._journals: list[Journal] = []
+
+    def close(self) -> None:
+        for journal in self._journals:
+            journal.close()
+
+    def by_match(self, match: int) -> Execution | None:
+        if match in self._today.tape.matches():
+            return self._today.execution(match)
+        for day in self._earlier_days:
+            if day.first_match <= match <= day.last_match:
+                return self._load(day).execution(match)
+        return None
+
+    def by_terms(self, period: Period, symbol: str, shares: int, price: int) -> list[int]:
+        matches: list[int] = []
+        for day in self._days(period):
+            locates = day.locates({symbol})
+            for match in day.tape.between(period.start_ns, period.end_ns):
+                trade = day.tape.get(match)
+                if trade.locate in locates and trade.shares == shares and trade.price == price:
+                    matches.append(match)
+        return matches
+
+    def in_period(
+        self, filed: list[Execution], period: Period, points_ns: list[int], prices: dict[str, int]
+    ) -> list[Disputed]:
+        """(a)(2)(C)(ii): the filed trades, and all others in their securities that are 30% away.
+
+        A trade's Reference Price is its symbol's in `prices`, or else the last sale at the latest
+        of `points_ns` before the trade, or else its own. It stops once past `MAX_TRADES`.
+        """
+        symbols, named = {each.symbol for each in filed}, {each.match for each in filed}
+        found: list[Disputed] = []
+        for day in self._days(period):
+            locates = day.locates(symbols)
+            sales = [(at_ns, day.tape.last_sales(set(locates), at_ns)) for at_ns in points_ns]
+            sales.sort(key=lambda sale: sale[0])
+            for match in day.tape.between(period.start_ns, period.end_ns):
+                trade = day.tape.get(match)
+                if trade.locate not in locates or len(found) > MAX_TRADES:
+                    continue
+                reference = trade.reference_price
+                for at_ns, by_locate in sales:
+                    if at_ns < trade.time_ns:
+                        reference = by_locate.get(trade.locate, 0) or reference
+                reference = prices.get(locates[trade.locate], reference)
+                away = rule.harm(trade.price, reference, None)
+                if match in named or rule.meets(away, reference, rule.LARGE_EVENT_PERCENT):
+                    found.append(Disputed(day.execution(match), reference, match in named))
+        return found
+
+    def _days(self, period: Period) -> list[DayTrades]:
+        earlier = [day for day in self._earlier_days if period.start_ns < day.next_open_ns]
+        return [*[self._load(day) for day in earlier], self._today]
+
+    def _load(self, day: EarlierDay) -> DayTrades:
+        if day.journal not in self._loaded:
+            self._journals.append(Journal(self._folder / day.journal, writable=False))
+            self._loaded[day.journal] = day_trades.of_earlier_day(day, self._journals[-1])
+        return self._loaded[day.journal]

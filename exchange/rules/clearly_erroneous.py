@@ -1,0 +1,52 @@
+"""Rule 3312: when a trade is far enough from its Reference Price, and a request early enough."""
+
+from typing import Final
+
+from exchange.calendar import SECOND_NS
+from exchange.prices import DOLLAR
+
+MINUTE_NS: Final = 60 * SECOND_NS
+HALF_HOUR_NS: Final = 30 * MINUTE_NS  # To file, to give information, to rule and to appeal.
+EVENT_SPAN_NS: Final = 5 * MINUTE_NS
+EVENT_SYMBOLS: Final = 5
+LARGE_EVENT_SYMBOLS: Final = 20
+LARGE_EVENT_PERCENT: Final = 30
+APPEAL_FEE_DOLLARS: Final = 500
+
+
+def event_symbols(symbols: list[str], times_ns: list[int]) -> int:
+    """R36: the securities in a filing that is a Multi-Stock Event; 0 if it is none."""
+    count = len(set(symbols))
+    return count if count >= EVENT_SYMBOLS and max(times_ns) - min(times_ns) <= EVENT_SPAN_NS else 0
+
+
+def guideline_percent(reference: int, regular_hours: bool, leverage: int, in_event: int) -> int:
+    """The table of (a)(2)(C)(i). `in_event` is what `event_symbols` gave."""
+    if in_event:
+        return LARGE_EVENT_PERCENT if in_event >= LARGE_EVENT_SYMBOLS else 10
+    percent = 10 if reference <= 25 * DOLLAR else 5 if reference <= 50 * DOLLAR else 3
+    if abs(leverage) > 1:
+        return percent * abs(leverage)  # R35: at all hours.
+    return percent if regular_hours else 2 * percent
+
+
+def harm(price: int, reference: int, to_buyer: bool | None) -> int:
+    """How much worse than the Reference Price it is for the buyer, the seller, or (None) either."""
+    if to_buyer is None:
+        return abs(price - reference)
+    return price - reference if to_buyer else reference - price
+
+
+def meets(amount: int, reference: int, percent: int) -> bool:
+    """R34: "equals or exceeds", with no rounding. With no Reference Price, nothing does."""
+    return reference > 0 and amount * 100 >= reference * percent
+
+
+def is_outlier(amount: int, reference: int, percent: int) -> bool:
+    """A8: more than three times the guideline away."""
+    return reference > 0 and amount * 100 > reference * percent * 3
+
+
+def filing_deadline_ns(traded_ns: int, outlier: bool, routed: bool) -> int:
+    """A8: the last instant at which a request is timely."""
+    return traded_ns + HALF_HOUR_NS * (2 if outlier or routed else 1)
