@@ -23,6 +23,7 @@ COMPILED = """
     gateways/rash/account.py gateways/rash/enter_order.py
 """.split()  # noqa: SIM905
 NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py", "exchange/saved.py"}
+NEVER_COMPILED |= {"exchange/reviews/messages.py", "exchange/reviews/state.py"}
 
 CHOICE = os.environ.get("PSXSIM_COMPILE")
 # In an editable install, a stale extension would hide every later edit.

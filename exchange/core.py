@@ -122,7 +122,7 @@ class Core:
         market.set_last_sale(floor.market.buy.last_sale)
         market.set_bands(floor.market.lower_band, floor.market.upper_band)
         core._set_short_sale_test(self.short_sale_test)
-        core.closing_price = self.closing_price
+        core.closing_price, market.volume = self.closing_price, floor.market.volume
         core.apply_market(SetStatus(symbol, Status.HALTED, "O1"))  # An operations halt.
         return core
 

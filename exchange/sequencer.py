@@ -152,11 +152,6 @@ class Sequencer:
         for observer in self.observers:
             observer.observe_break(port, fill)
 
-    def report_break(self, port: str, fill: BrokenFill) -> None:
-        """Of a break that follows from a recorded message. An earlier day's port may be gone."""
-        if port in self.sources:
-            self.sources[port].report_break(fill)
-
     def announce(self, command: Command) -> None:
         """Like `apply`, but no timer fires: the caller may be one, or be halfway through."""
         self._dispatch(self.venue.apply(command))

@@ -2,6 +2,7 @@
 
 from exchange.declarations import Declarations
 from exchange.journal import Journal
+from exchange.reviews.desk import Desk
 from exchange.sequencer import Sequencer
 from gateways.directory import Directory
 from gateways.house import House
@@ -16,3 +17,4 @@ class Today:
         self.directory = Directory(self.sequencer, self.itch.stream)
         self.declared = Declarations(self.sequencer)
         self.house = House(self.sequencer)
+        self.reviews = Desk(self.sequencer)

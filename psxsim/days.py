@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from datetime import date
 
 import msgspec
 import structlog
@@ -21,6 +22,8 @@ from exchange.commands import (
 )
 from exchange.journal import Journal
 from exchange.public_events import Phase
+from exchange.reviews import handover
+from exchange.reviews.state import DeskState
 from gateways.decoding import InputError
 from gateways.house import HOUSE
 from gateways.hub import Hub
@@ -54,7 +57,7 @@ class Days:
         """Bring the day into line with the venue file. Raises InputError if it cannot be."""
         venue = self.hub.today.venue
         if not venue.phases:
-            self._start(None, self._first_instant(), [])
+            self._start(None, self._first_instant(), [], DeskState())
             return
         is_stale = venue.day.clock is not Clock.MANUAL and self._real_ns() >= venue.day.end_ns
         if new_day or is_stale or Phase.END_OF_DAY in venue.phases:
@@ -127,7 +130,10 @@ class Days:
         return calendar.next_at(start_ns, self._settings.clock.roll_at)
 
     def _trades_on(self, end_ns: int) -> bool:
-        clock, date = self._settings.clock, calendar.trading_date(end_ns)
+        return self._is_trading_day(calendar.trading_date(end_ns))
+
+    def _is_trading_day(self, date: date) -> bool:
+        clock = self._settings.clock
         return clock.mode is Clock.OPEN or (
             calendar.is_weekday(date) and date not in clock.holidays
         )
@@ -159,12 +165,16 @@ class Days:
                         self.turns.note_output(party)
 
         carried = [] if restores else self._carried_symbols(yesterday)
+        reviews = DeskState(yesterday.reviews.state.last_id)
         with self.turns.stopping_on_error():
+            if not restores:
+                reviews = handover.hand_over(yesterday.reviews, start_ns, self._is_trading_day)
             self.hub.begin_day(
                 self._open(ordinal_of(yesterday.sequencer.journal.path) + 1, start_ns)
             )
         self._ended.append(yesterday)
-        self._start(yesterday, start_ns, carried)
+        self._start(yesterday, start_ns, carried, reviews)
+        handover.remove_spent_tapes(self.hub.today.reviews)
 
     def _carried_symbols(self, yesterday: Today) -> list[Command]:
         """As the day left them, but for those that the venue file has changed since."""
@@ -177,7 +187,9 @@ class Days:
             for command in carry_over.market(yesterday.venue)
         ]
 
-    def _start(self, yesterday: Today | None, start_ns: int, carried: list[Command]) -> None:
+    def _start(
+        self, yesterday: Today | None, start_ns: int, carried: list[Command], reviews: DeskState
+    ) -> None:
         today, clock = self.hub.today, self._settings.clock
         end_ns = self._end_of_day(start_ns)
         date = calendar.trading_date(end_ns)
@@ -194,6 +206,7 @@ class Days:
                     today.directory.record(account.fact)
             self._apply_settings(carried)
             today.sequencer.submit(OpenSystem())
+            today.reviews.inherit(reviews)
             self._open_market("", "")
         if yesterday is not None:
             _log.info("A new day has begun.", date=date.isoformat(), session=session)
@@ -202,6 +215,8 @@ class Days:
         settings, today = self._settings, self.hub.today
         options = settings.venue
         today.sequencer.submit(SetOptions(options.accept_any, options.resume_after_ten_minutes))
+        delay = options.automatic_ruling_seconds
+        today.reviews.rule_after_ns = None if delay is None else round(delay * calendar.SECOND_NS)
         for command in carried:
             today.sequencer.submit(command)
         declared = [spec.command() for spec in settings.symbol]

@@ -57,6 +57,7 @@ class VenueOptions(_Table):
     comp_id: str = DEFAULT_COMP_ID
     idle_timeout_seconds: Annotated[float, Meta(gt=0, le=86_400)] = 30
     resume_after_ten_minutes: bool = False
+    automatic_ruling_seconds: Annotated[float, Meta(ge=0, le=86_400)] | None = None
 
     def __post_init__(self) -> None:
         check_text("comp_id", self.comp_id, 64)

@@ -1,17 +1,18 @@
 """How each trade of a review measures against the rule."""
 
-from typing import NamedTuple
-
 from exchange.reviews.state import Disputed, Review, Role
 from exchange.rules import clearly_erroneous as rule
 
 
-class Finding(NamedTuple):
-    trade: Disputed
-    percent: int
-    meets_guideline: bool
-    outlier: bool
-    timely: bool
+class Finding:
+    def __init__(
+        self, trade: Disputed, percent: int, meets_guideline: bool, outlier: bool, timely: bool
+    ) -> None:
+        self.trade = trade
+        self.percent = percent
+        self.meets_guideline = meets_guideline
+        self.outlier = outlier
+        self.timely = timely
 
     def qualifies(self) -> bool:
         return self.meets_guideline and self.timely
@@ -23,11 +24,12 @@ def is_large_event(review: Review) -> bool:
 
 def findings(review: Review) -> list[Finding]:
     found = [_measure(review, trade) for trade in review.trades]
-    if not is_large_event(review):
-        return found
-    # (a)(2)(C)(ii) reaches every trade of the period, once any part of the filing is timely.
-    timely = any(finding.timely for finding in found if finding.trade.filed)
-    return [Finding(f.trade, f.percent, f.meets_guideline, f.outlier, timely) for f in found]
+    if is_large_event(review):
+        # (a)(2)(C)(ii) reaches every trade of the period, once any part of the filing is timely.
+        timely = any(finding.timely for finding in found if finding.trade.filed)
+        for finding in found:
+            finding.timely = timely
+    return found
 
 
 def _measure(review: Review, trade: Disputed) -> Finding:

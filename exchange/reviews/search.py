@@ -9,7 +9,7 @@ from exchange.reviews.state import Disputed, EarlierDay, Execution, Period
 from exchange.rules import clearly_erroneous as rule
 from exchange.sequencer import Sequencer
 
-MAX_TRADES: Final = 50_000  # In one review.
+MAX_TRADES: Final = 10_000  # In one review. Each costs two orders' histories to read.
 
 
 class Search:

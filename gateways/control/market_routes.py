@@ -58,6 +58,7 @@ class Market(Struct):
     bands: PriceBands | None
     short_sale_test: bool
     last_sale: str | None
+    volume: int
 
 
 class Symbol(Struct):
@@ -102,7 +103,7 @@ async def get_book(request: Call, symbol: FromPath[str]) -> Book:
 
 @get("/v1/market/{symbol:path}")
 async def get_market(request: Call, symbol: FromPath[str]) -> Market:
-    """The NBBO, away quotes, bands, status and last sale."""
+    """The NBBO, away quotes, bands, status, last sale, and today's volume on our book."""
     core = calls.core_of(calls.today(request), symbol)
     market = core.floor.market
     bid, bid_size, ask, ask_size = nbbo(core)
@@ -118,6 +119,7 @@ async def get_market(request: Call, symbol: FromPath[str]) -> Market:
         PriceBands(lower, upper) if market.upper_band else None,
         core.short_sale_test.active,
         dollars(market.buy.last_sale),
+        market.volume,
     )
 
 

@@ -19,6 +19,7 @@ from gateways.control import (
     openapi,
     order_routes,
     port_routes,
+    review_routes,
     venue_routes,
 )
 from gateways.control.calls import Call
@@ -27,7 +28,16 @@ from gateways.decoding import InputError
 from gateways.turns import Stopped
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
-_MODULES = (desk_routes, market_routes, order_routes, port_routes, venue_routes, metrics, openapi)
+_MODULES = (
+    desk_routes,
+    market_routes,
+    order_routes,
+    port_routes,
+    review_routes,
+    venue_routes,
+    metrics,
+    openapi,
+)
 
 _log = structlog.get_logger()
 

@@ -188,6 +188,10 @@ def describe(command: SymbolCommand) -> dict[str, object]:
         fields = {"type": "bands", "lower": dollars(command.lower), "upper": dollars(command.upper)}
     elif isinstance(command, commands.ReportTrade):
         fields = {"type": "trade", "price": dollars(command.price), "shares": command.shares}
+    elif isinstance(command, commands.BreakTrade):
+        fields = {"type": "broken_trade", "match": command.match, "price": dollars(command.price)}
+        fields |= {"shares": command.shares, "last_sale": dollars(command.last_sale)}
+        fields |= {"volume": command.volume}
     elif isinstance(command, commands.SetStatus):
         fields = {"type": "status", "status": command.status}
         fields |= {"reason": command.reason} if command.reason else {}

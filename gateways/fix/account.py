@@ -268,6 +268,8 @@ class FixAccount(SessionAccount):
             chain = self._chains.of(fill.order)
             chain.cum_qty -= fill.shares
             chain.notional -= fill.shares * fill.price
+            if chain.order is not None:  # A replace's total counts the CumQty that was reported.
+                chain.order.executed_shares -= fill.shares
         else:
             chain = self._reports.forgotten_order(fill)
         self.told.clear()

@@ -5,7 +5,7 @@ from typing import Final
 
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 
-from exchange.commands import SetShortSaleTest, SetStatus, Status, SymbolCommand
+from exchange.commands import BreakTrade, SetShortSaleTest, SetStatus, Status, SymbolCommand
 from exchange.listing import Listing
 from exchange.public_events import (
     BreakerTripped,
@@ -148,6 +148,8 @@ class ItchPublisher(Subscriber):
         stock = self._stocks[locate]
         if isinstance(command, SetStatus):
             self._send(itch50.TRADING_ACTION, locate, 0, trading_action(stock, command))
+        elif isinstance(command, BreakTrade):
+            self._send(itch50.BROKEN_TRADE, locate, 0, (command.match,))
         elif isinstance(command, SetShortSaleTest):
             self._send(itch50.REG_SHO, locate, 0, reg_sho(stock, command))
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import desk, inspection, order, records, scenario
+from psxsim.cli import desk, inspection, order, records, reviews, scenario
 from psxsim.cli.common import fail
 
 app = typer.Typer(
@@ -83,4 +83,6 @@ for _command in desk.COMMANDS:
     app.command()(_command)
 app.command()(records.journal)
 app.add_typer(records.export, name="export")
+app.add_typer(reviews.app, name="review")
+app.command("break")(reviews.break_trade)
 app.add_typer(scenario.app, name="scenario")

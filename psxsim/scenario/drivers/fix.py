@@ -120,6 +120,11 @@ class Fix42Driver(Driver):
         exec_type, was_open = message[150], order.open_shares
         order.open_shares = int(message[151])
         order.rank = parse_price(message[44]) if 44 in message else None
+        if exec_type == "H" or message.get(20) == "1":
+            shares, price = int(message[32]), parse_price(message[31])
+            return Outcome(label, Kind.BROKEN, shares, price, match=int(message[19]))
+        if exec_type == "D" and message.get(378) != _REPRICING and was_open == order.open_shares:
+            return Outcome(label, Kind.DONE)  # A bust's restatement of the order's size.
         if exec_type in ("0", "5"):
             self._adopt(order, message[11])
             order.number = int(message[37])
