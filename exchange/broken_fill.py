@@ -32,6 +32,7 @@ class BrokenFill:
         self.shares = shares
         self.price = price
         self.reason = reason
+        self.mpid = ""  # The order's.
         # For an order of an earlier day, which its port has forgotten: its size, and the shares
         # and value of its fills that stand after this break.
         self.order_shares = 0

@@ -102,4 +102,5 @@ def _fill_of(
         fill.order_shares = party.order_shares
         fill.executed_shares = party.executed_shares - undone[0]
         fill.notional = party.notional - undone[1]
+    fill.mpid = party.mpid
     return fill

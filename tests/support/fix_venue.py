@@ -143,3 +143,18 @@ def _settings(text):
     return {
         key: int(value) if value.isdigit() else _WORDS.get(value, value) for key, value in pairs
     }
+
+
+def port_table(name, protocol, mpid="FIRM", more=""):
+    return f'[[port]]\nname = "{name}"\nprotocol = "{protocol}"\nmpid = "{mpid}"\n{more}\n'
+
+
+def market_data_request(
+    request_id="M", kind=1, depth=0, update=1, types="01", symbols=("ZVZZT",), exchange=None
+):
+    """The fields of a V."""
+    fields = [(262, request_id), (263, kind), (264, depth), (265, update), (267, len(types))]
+    fields += [*((269, each) for each in types), (146, len(symbols))]
+    for symbol in symbols:
+        fields += [(55, symbol), *([(207, exchange)] if exchange else [])]
+    return fields

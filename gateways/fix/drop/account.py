@@ -4,7 +4,6 @@ from exchange.broken_fill import BrokenFill
 from exchange.events import OrderEvent
 from exchange.sequencer import Sequencer
 from exchange.streams import Stream
-from gateways.account import Account
 from gateways.fix.account import FixAccount
 from gateways.fix.drop import copies
 from gateways.fix.drop.shadow import Shadow
@@ -31,28 +30,20 @@ class DropAccount(SessionAccount):
     def report(self, event: OrderEvent) -> None:
         if event.order.firm in self._firms:
             port = event.order.port.name
-            reports = self._told_by(port)
+            reports = self._told_by(port, event.order.firm)
             self._send(port, self.shadow.report(event) if reports is None else reports)
 
     def observe_break(self, port: str, fill: BrokenFill) -> None:
-        firm = self._firm_of(port, fill)
-        if firm in self._firms:
-            reports = self._told_by(port)
-            self._send(port, self.shadow.report_break(fill, firm) if reports is None else reports)
+        if fill.mpid in self._firms:
+            reports = self._told_by(port, fill.mpid)
+            self._send(port, self.shadow.report_break(fill) if reports is None else reports)
 
-    def _firm_of(self, port: str, fill: BrokenFill) -> str:
-        for record in self.sequencer.history.life(fill.order)[:1]:
-            assert record.details is not None
-            return str(record.details[1])
-        owner = self.sequencer.sources.get(port)
-        return owner.port.mpid if isinstance(owner, Account) else ""
-
-    def _told_by(self, port: str) -> list[bytes] | None:
+    def _told_by(self, port: str, mpid: str) -> list[bytes] | None:
         """Copies of what a FIX port has just sent, which keep its ids. None for any other port."""
         owner = self.sequencer.sources.get(port)
         if not isinstance(owner, FixAccount):
             return None
-        return [copies.convert(report, self.shadow.reports.echo) for report in owner.told]
+        return [copies.convert(report, self.shadow.reports.echo, mpid) for report in owner.told]
 
     def _send(self, port: str, reports: list[bytes]) -> None:
         mark = b"797=Y\x01" if self.shadow.reports.echo.is_44 else b""

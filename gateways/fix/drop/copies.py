@@ -24,12 +24,12 @@ def is_execution(report: bytes) -> bool:
     return b"\x0132=" in report and b"\x0132=0\x01" not in report
 
 
-def convert(report: bytes, echo: Echo) -> bytes:
+def convert(report: bytes, echo: Echo, mpid: str) -> bytes:
     """`report` is a body that we wrote, so it has no data field and only groups that we know."""
     pairs = [field.split(b"=", 1) for field in report.split(b"\x01")[:-1]]
     values = {int(pair[0]): pair[1] for pair in pairs}
     parties = [pair[1] for pair in pairs if int(pair[0]) == tag.PARTY_ID]
-    firm = values.pop(tag.CLIENT_ID, parties[0] if parties else b"")
+    firm = values.pop(tag.CLIENT_ID, parties[0] if parties else mpid.encode())
     route = values.pop(tag.EXEC_BROKER, parties[1] if parties else b"INET")
     for number in _PARTY_TAGS:
         values.pop(number, b"")
@@ -41,7 +41,7 @@ def convert(report: bytes, echo: Echo) -> bytes:
     if not echo.custom_tags:
         values.pop(_LIQUIDITY_FLAG, b"")
     echo.refit(values)
-    return encode_fields(values.items()) + (echo.parties(firm, route) if firm else b"")
+    return encode_fields(values.items()) + echo.parties(firm, route)
 
 
 def _to_44(values: dict[int, bytes]) -> None:

@@ -29,7 +29,6 @@ class Shadow:
     def __init__(self, sequencer: Sequencer, reports: Reports) -> None:
         self.reports = reports
         self.live: dict[int, Chain] = {}
-        self.broken: dict[int, tuple[int, int]] = {}  # By order: shares, and their value.
         self.count = 0  # Of events. It makes ExecIDs unique without a counter for each order.
         self._history = sequencer.history
         self._day = sequencer.venue.day
@@ -42,7 +41,7 @@ class Shadow:
             chain.order_id, chain.order_qty, chain.price = order.id, terms.shares, terms.price or 0
             self._describe(chain, order.firm, order.symbol, terms.side)
             if not isinstance(event, (Accepted, Rejected)):  # It is older than the drop port.
-                self._recall(chain, False)
+                self._recall(chain)
         if not event.open_shares:
             del self.live[order.id]
         self.count += 1
@@ -50,7 +49,7 @@ class Shadow:
         report = self._report(chain, event)
         return [report] if report else []
 
-    def report_break(self, fill: BrokenFill, firm: str) -> list[bytes]:
+    def report_break(self, fill: BrokenFill) -> list[bytes]:
         chain = self.live.get(fill.order)
         if fill.order < self._history.first_reference:
             chain = self.reports.forgotten_order(fill)
@@ -59,12 +58,10 @@ class Shadow:
             if chain is None:
                 chain = Chain(_value(fill.client_id), b"", b"")
                 chain.order_id = fill.order
-                self._recall(chain, True)
-            shares, value = self.broken.get(fill.order, (0, 0))
-            self.broken[fill.order] = (shares + fill.shares, value + fill.shares * fill.price)
+                self._recall(chain)
             chain.cum_qty -= fill.shares
             chain.notional -= fill.shares * fill.price
-        self._describe(chain, firm, fill.symbol, fill.side)
+        self._describe(chain, fill.mpid, fill.symbol, fill.side)
         self.count += 1
         chain.reports = self.count - 1
         return self.reports.broken(chain, fill, self._day.now_ns)
@@ -103,13 +100,13 @@ class Shadow:
         instrument = echo.instrument(_value(symbol), _SIDE_CODES[side])
         chain.echo = echo.parties(_value(firm), THIS_BOOK) + instrument
 
-    def _recall(self, chain: Chain, with_latest: bool) -> None:
-        """Bring the chain up to its latest event, or to the one before."""
-        life = self._history.life(chain.order_id)
-        for record in life if with_latest else life[:-1]:
-            if record.type in ("executed", "routed"):
-                chain.cum_qty += record.shares
-                chain.notional += record.shares * record.price
+    def _recall(self, chain: Chain) -> None:
+        """Bring the chain up to just before the event that is being reported."""
+        for record in self._history.life(chain.order_id)[:-1]:
+            if record.type in ("executed", "routed", "broken"):
+                shares = -record.shares if record.type == "broken" else record.shares
+                chain.cum_qty += shares
+                chain.notional += shares * record.price
             elif record.type in ("accepted", "replaced", "modified"):
                 assert record.details is not None
                 chain.cl_ord_id, chain.price = _value(str(record.details[3])), record.price
@@ -120,9 +117,6 @@ class Shadow:
             chain.leaves_qty = record.open_shares
             if record.open_shares:
                 chain.order_qty = chain.cum_qty + record.open_shares
-        shares, value = self.broken.get(chain.order_id, (0, 0))
-        chain.cum_qty -= shares
-        chain.notional -= value
 
 
 def _value(text: str) -> bytes:

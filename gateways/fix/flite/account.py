@@ -23,7 +23,7 @@ _END_OF_DAY: Final = b"340=3\x01"
 
 class FliteAccount(FixAccount):
     def on_logon(self, session: Session, /) -> None:
-        if self.store.next_outbound == 2:  # Our Logon is all that there is.
+        if self.store.next_outbound <= 3:  # Only our Logon so far, and perhaps a ResendRequest.
             session.send_own(_SESSION_STATUS, _START_OF_DAY)
             if Phase.SYSTEM_CLOSED in self.sequencer.venue.phases:
                 session.send_own(_SESSION_STATUS, _END_OF_DAY)

@@ -22,6 +22,7 @@ from gateways.fix.rejects import encode_text
 from gateways.fix.session import Session
 
 MAX_VIEWS: Final = 2000
+_BATCH_BYTES: Final = 64 * 1024
 
 
 class Publisher(Subscriber):
@@ -34,6 +35,8 @@ class Publisher(Subscriber):
         self._by_id: dict[bytes, list[View]] = {}
         self._by_symbol: dict[str, list[View]] = {}
         self._stale: dict[View, None] = {}
+        self._views = 0  # Those subscribed, and those whose one snapshot is still to be sent.
+        self._budget_bytes = _BATCH_BYTES  # What may be made before the connection next runs dry.
 
     def is_due(self) -> bool:
         return bool(self._stale) and self._session.logged_on
@@ -65,16 +68,25 @@ class Publisher(Subscriber):
 
     def send_updates(self) -> None:
         """Never within a command: a replay would number its reports before these."""
-        stale, self._stale = self._stale, {}
-        for view in stale:
-            for msg_type, body in view.updates(self._venue.cores.get(view.symbol)):
-                self._session.send_own(msg_type, body)
-            if view.trades:
-                self._stale[view] = None
+        self._budget_bytes = _BATCH_BYTES
+        self._send_within_budget()
 
     def close(self) -> None:
         for request_id in list(self._by_id):
             self._unsubscribe(request_id)
+
+    def _send_within_budget(self) -> None:
+        for view in list(self._stale):
+            if self._budget_bytes <= 0:
+                return
+            del self._stale[view]
+            for msg_type, body in view.updates(self._venue.cores.get(view.symbol)):
+                self._session.send_own(msg_type, body)
+                self._budget_bytes -= len(body)
+            if view.trades:
+                self._stale[view] = None
+            if not view.request.subscribes:
+                self._views -= 1
 
     def _note_trade(self, view: View, event: SymbolEvent) -> None:
         if isinstance(event, Traded):
@@ -94,26 +106,28 @@ class Publisher(Subscriber):
     def _serve(self, request: Request) -> None:
         if request.id in self._by_id:
             raise Refusal(requests.DUPLICATE_ID, "This MDReqID (262) is subscribed already")
-        if sum(len(views) for views in self._by_id.values()) + len(request.symbols) > MAX_VIEWS:
+        if self._views + len(request.symbols) > MAX_VIEWS:
             why = f"A connection's requests may name {MAX_VIEWS} symbols in all"
             raise Refusal(requests.INSUFFICIENT_BANDWIDTH, why)
         for symbol in request.symbols:
             if symbol not in self._venue.cores and not self._venue.would_list(symbol):
                 raise Refusal(requests.UNKNOWN_SYMBOL, f"Unknown symbol {quote(symbol)}")
         views = [View(request, symbol) for symbol in request.symbols]
-        for view in views:
-            self._session.send_own(b"W", view.snapshot(self._venue.cores.get(view.symbol)))
+        self._views += len(views)
+        self._stale.update(dict.fromkeys(views))
         if request.subscribes:
             if not self._by_id:
                 self._account.sequencer.subscribers.append(self)
             self._by_id[request.id] = views
             for view in views:
                 self._by_symbol.setdefault(view.symbol, []).append(view)
+        self._send_within_budget()
 
     def _unsubscribe(self, request_id: bytes) -> None:
         if request_id not in self._by_id:
             raise Refusal(None, "This MDReqID (262) is not subscribed")
         for view in self._by_id.pop(request_id):
+            self._views -= 1
             self._stale.pop(view, None)
             self._by_symbol[view.symbol].remove(view)
             if not self._by_symbol[view.symbol]:

@@ -26,16 +26,18 @@ class View:
         self.is_national = request.symbols[symbol]
         self.trades: deque[tuple[int, int]] = deque(maxlen=MAX_WAITING_TRADES)  # Price, shares.
         self._told: Entries = {}
-
-    def snapshot(self, core: Core | None) -> bytes:
-        """The body of a W. There is no `core` until first use lists the symbol."""
-        self._told = self._entries(core)
-        return self._full_refresh([])
+        self._has_begun = False
 
     def updates(self, core: Core | None) -> list[tuple[bytes, bytes]]:
-        """Each message's type and body. A long run of trades takes several calls."""
+        """Each message's type and body. A long run of trades takes several calls.
+
+        There is no `core` until first use lists the symbol.
+        """
         before, now = self._told, self._entries(core)
         self._told = now
+        if not self._has_begun:
+            self._has_begun = True
+            return [(b"W", self._full_refresh([]))]
         count = min(len(self.trades), _TRADES_PER_MESSAGE)
         trades = [self.trades.popleft() for _ in range(count)]
         if not self.request.is_incremental:
