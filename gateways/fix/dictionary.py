@@ -8,7 +8,7 @@ from gateways.decoding import quote
 from gateways.fix.message import to_number
 
 MAX_NESTING: Final = 32
-MAX_MEMBERS: Final = 1_000_000  # With components spelled out. FIX 4.4 has under 30,000.
+MAX_MEMBERS: Final = 1_000_000  # With components spelled out. FIX 4.4 has under 15,000.
 
 
 class Field:
