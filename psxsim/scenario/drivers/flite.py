@@ -27,6 +27,7 @@ class FliteDriver(Driver):
         super().__init__(name, control)
         self._client = client
         self._canceling: Working | None = None
+        self._busted: Working | None = None
         # An acceptance carries the slid price before the fills, but it holds only for what rests.
         self._slid: dict[Working, Outcome] = {}
         self._taken: dict[Working, int] = {}  # The price of its last fill in this step.
@@ -102,7 +103,13 @@ class FliteDriver(Driver):
         label, exec_type, was_open = order.label, message[150], order.open_shares
         order.open_shares = int(message[151])
         price = parse_price(message.get(44, "0"))
-        if _is_acceptance(message):
+        if message[20] == "1":
+            self._busted = order if order.open_shares else None
+            yield Outcome(label, Kind.BROKEN, match=int(message[19]))
+        elif order is self._busted and order.open_shares == was_open:
+            self._busted = None
+            yield Outcome(label, Kind.DONE)  # A bust's restatement of the order's size.
+        elif _is_acceptance(message):
             self._adopt(order, message[11])
             order.number, order.rank = int(message[37]), price
             if is_slid:
@@ -131,4 +138,6 @@ class FliteDriver(Driver):
 
 
 def _is_acceptance(report: FixMessage) -> bool:
+    if report[20] == "1":  # A bust repeats the order's status.
+        return False
     return report[150] == "0" or (report[150] == "5" and report[41] != report[11])
