@@ -13,6 +13,8 @@ from gateways.fix.account import FixAccount
 from gateways.fix.drop.account import DropAccount
 from gateways.fix.flite.account import FliteAccount
 from gateways.ouch.account import OuchAccount
+from gateways.ouch.account50 import Ouch50Account
+from gateways.rash.account import RashAccount
 from gateways.specs import Origin, PortFact, PortSpec, Protocol
 
 MAX_PORTS: Final = 10_000
@@ -98,6 +100,10 @@ class Directory(Source):
             return DropAccount(fact, sequencer, sequencer.open_stream(fact.name))
         if fact.spec.protocol is Protocol.ITCH:
             return Account(fact, sequencer, self._itch_stream)
+        if fact.spec.protocol is Protocol.OUCH50:
+            return Ouch50Account(fact, sequencer, sequencer.open_stream(fact.name))
+        if fact.spec.protocol is Protocol.RASH:
+            return RashAccount(fact, sequencer, sequencer.open_stream(fact.name))
         kind = FixAccount if fact.spec.protocol.is_fix else OuchAccount
         return kind(fact, sequencer, sequencer.open_stream(fact.name))
 

@@ -1,4 +1,4 @@
-"""Fixed-size binary messages, each declared once for the server, the client and the decoder.
+"""Fixed-size messages, each declared once for the server, the client and the decoder.
 
 A layout has two faces. `encode` and `decode` take names and text, and check everything.
 `struct` takes padded bytes in wire order and checks next to nothing: it is for the hot path.
@@ -30,13 +30,14 @@ class Field:
             if len(value) > self.size:
                 raise ValueError(f"{self.name} {value!r} is too long: the field holds {self.size}")
             return value.encode("ascii").ljust(self.size)
+        return self._integer(value, 0, (1 << 8 * self.size) - 1).to_bytes(self.size, "big")
 
+    def _integer(self, value: object, least: int, largest: int) -> int:
         if not isinstance(value, int) or isinstance(value, bool):
             raise ValueError(f"{self.name} must be an integer, not {value!r}")
-        largest = (1 << 8 * self.size) - 1
-        if not 0 <= value <= largest:
-            raise ValueError(f"{self.name} {value} is out of range: 0 to {largest}")
-        return value.to_bytes(self.size, "big")
+        if not least <= value <= largest:
+            raise ValueError(f"{self.name} {value} is out of range: {least} to {largest}")
+        return value
 
     def from_wire(self, unpacked: bytes | int) -> str | int:
         if isinstance(unpacked, int):
@@ -47,6 +48,39 @@ class Field:
         text = unpacked.decode("latin-1")
         # In a one-letter code, a space is one of the values and not padding.
         return text if self.size == 1 else text.rstrip(" ")
+
+
+class _Signed(Field):
+    __slots__ = ()
+
+    def to_wire(self, value: object) -> bytes:
+        return self._integer(value, -(1 << 31), (1 << 31) - 1).to_bytes(4, "big", signed=True)
+
+    def from_wire(self, unpacked: bytes | int) -> str | int:
+        return unpacked if isinstance(unpacked, int) else int.from_bytes(unpacked, signed=True)
+
+
+class _Digits(Field):
+    __slots__ = ()
+
+    def to_wire(self, value: object) -> bytes:
+        return b"%0*d" % (self.size, self._integer(value, 0, 10**self.size - 1))
+
+    def from_wire(self, unpacked: bytes | int) -> str | int:
+        """What is no number stays text, so that a decoder can show it."""
+        if isinstance(unpacked, bytes) and not unpacked.lstrip(b" ").isdigit():
+            return unpacked.decode("latin-1")
+        return int(unpacked)
+
+
+def signed(name: str) -> Field:
+    """Four bytes, in two's complement."""
+    return _Signed(name, 4, "i", False)
+
+
+def digits(name: str, size: int) -> Field:
+    """A number in ASCII, with zeros before it."""
+    return _Digits(name, size, f"{size}s", False)
 
 
 def alpha(name: str, size: int) -> Field:

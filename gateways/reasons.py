@@ -61,6 +61,48 @@ REJECTS: Final = {
     Cause.DUPLICATE: Reject(b"O", b"U", 6, 6),
 }
 
+# RASH has FIX's letters, but for these.
+RASH_REJECTS: Final = {cause: reject.fix for cause, reject in REJECTS.items()} | {
+    Cause.BAD_DISPLAY: b"D",
+    Cause.BAD_RESERVE: b"Q",
+    Cause.NO_LOCATE: b"l",
+    Cause.NO_CROSSES: b"F",
+}
+
+# Whatever has no number of its own is 15, "other".
+OUCH50_REJECTS: Final = dict.fromkeys(REJECTS, 15) | {
+    Cause.NO_PEG_PRICE: 1,
+    Cause.CLOSED: 2,
+    Cause.MARKET_CLOSED: 2,
+    Cause.BAD_DISPLAY: 3,
+    Cause.BAD_RESERVE: 4,
+    Cause.BAD_PEG: 5,
+    Cause.HALTED: 7,
+    Cause.BAD_SIDE: 9,
+    Cause.BAD_FIRM: 12,
+    Cause.DISABLED: 12,
+    Cause.BAD_MINIMUM: 13,
+    Cause.NOT_MARKET_MAKER: 17,
+    Cause.PEG_OUTSIDE_HOURS: 17,
+    Cause.NO_MIDPOINT: 18,
+    Cause.BAD_SHARES: 19,
+    Cause.TOO_MANY_SHARES: 19,
+    Cause.NO_CROSSES: 20,
+    Cause.NOT_ROUTABLE: 22,
+    Cause.BAD_SYMBOL: 23,
+    Cause.MIDPOINT_TOO_LOW: 27,
+    Cause.BAD_ROUTE: 28,
+    Cause.BAD_PRICE: 29,
+    Cause.OFF_TICK: 29,
+    Cause.OFF_PILOT_TICK: 29,
+    Cause.SHARE_LIMIT: 30,
+    Cause.NOTIONAL_LIMIT: 31,
+    Cause.RESTRICTED_SYMBOL: 34,
+    Cause.FAT_FINGER: 38,
+    Cause.NO_LOCATE: 39,
+    Cause.MESSAGE_RATE: 41,
+}
+
 _USER: Final = Code(b"U", b"U")
 _SUPERVISOR: Final = Code(b"S", b"S")
 _IOC: Final = Code(b"I", b"I")
@@ -110,6 +152,13 @@ CANCELS: Final = {
     Cause.DISCONNECTED: Code(b"Z", b"L"),
 }
 
+# OUCH 5.0's name for the self-match option that acted.
+AIQ_STRATEGIES: Final = {
+    Cause.SELF_MATCH_DECREMENT: b"D",
+    Cause.SELF_MATCH_OLDEST: b"O",
+    Cause.SELF_MATCH_NEWEST: b"W",
+}
+
 BREAKS: Final = {
     BreakReason.CLEARLY_ERRONEOUS: b"E",
     BreakReason.CONSENT: b"C",
@@ -127,3 +176,9 @@ LIQUIDITY: Final = {
     Liquidity.REMOVED_MIDPOINT: Code(b"m", b"m"),
     Liquidity.ROUTED: Code(b"R", b"X"),
 }
+OUCH50_LIQUIDITY: Final = {kind: code.ouch42 for kind, code in LIQUIDITY.items()} | {
+    Liquidity.ADDED_LARGE: b"A",
+    Liquidity.ADDED_RESERVE: b"u",
+}
+# RASH has FIX's flags, and names two of the venues that it routes to.
+RASH_ROUTED: Final = {"Q": b"Q", "T": b"Q", "XNAS": b"Q", "B": b"B", "XBOS": b"B"}

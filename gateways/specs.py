@@ -23,6 +23,8 @@ _PRINTABLE = re.compile(r"[!-~]([ -~]*[!-~])?")
 
 class Protocol(StrEnum):
     OUCH42 = "ouch42"
+    OUCH50 = "ouch50"
+    RASH = "rash"
     FIX42 = "fix42"
     FIX44 = "fix44"
     FLITE = "flite"
@@ -178,7 +180,7 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
     def port(self, name: str) -> Port:
         """The port as the rules see it."""
-        is_like_fix = self.protocol.is_fix and self.protocol is not Protocol.FLITE
+        is_like_fix = self.protocol in (Protocol.FIX42, Protocol.FIX44, Protocol.RASH)
         port = Port(name, self.mpid, _FIX_POLICY if is_like_fix else _OUCH_POLICY)
         port.firms = self.firms
         port.is_market_maker = self.market_maker

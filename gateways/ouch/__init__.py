@@ -1,1 +1,1 @@
-"""OUCH 4.2 order entry."""
+"""OUCH 4.2 and 5.0 order entry."""

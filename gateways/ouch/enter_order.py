@@ -7,18 +7,14 @@ from librt.strings import read_u32_be
 from exchange.calendar import SECOND_NS
 from exchange.causes import Cause
 from exchange.day import Day
+from exchange.events import Acceptance
 from exchange.terms import OrderType, Peg, Side, Sweep, Terms, TimeInForce
+from gateways.soup.orders import SIDES, text
 
-SIDES: Final = {
-    ord("B"): Side.BUY,
-    ord("S"): Side.SELL,
-    ord("T"): Side.SHORT,
-    ord("E"): Side.SHORT_EXEMPT,
-}
 UNTIL_MARKET_CLOSE: Final = 99_998
 SYSTEM_HOURS: Final = 99_999
 
-_TYPES: Final = {
+TYPES: Final = {
     ord("Y"): OrderType.PRICE_TO_COMPLY,
     ord("A"): OrderType.PRICE_TO_DISPLAY,
     ord("N"): OrderType.NON_DISPLAYED,
@@ -26,18 +22,14 @@ _TYPES: Final = {
     ord("M"): OrderType.NON_DISPLAYED,
     ord("W"): OrderType.NON_DISPLAYED,
 }
-_PEGS: Final = {ord("M"): Peg.MIDPOINT, ord("W"): Peg.MIDPOINT_POST_ONLY}
-_SWEEPS: Final = {ord("Y"): Sweep.ISO, ord("y"): Sweep.TRADE_AT}
-
-
-def text(field: bytes) -> str:
-    return field.decode("latin-1").rstrip(" ")
+DISPLAY_PEGS: Final = {ord("M"): Peg.MIDPOINT, ord("W"): Peg.MIDPOINT_POST_ONLY}
+SWEEPS: Final = {ord("Y"): Sweep.ISO, ord("y"): Sweep.TRADE_AT}
 
 
 def read(message: bytes, token: bytes, day: Day) -> tuple[Terms, Cause | None]:
     """The terms, and what in the message has no meaning, if anything."""
     side, display, iso = SIDES.get(message[15]), message[40], message[42]
-    kind, tif = _TYPES.get(display), int(read_u32_be(message, 32))
+    kind, tif = TYPES.get(display), int(read_u32_be(message, 32))
     terms = Terms(
         text(token),
         Side.BUY if side is None else side,
@@ -49,9 +41,9 @@ def read(message: bytes, token: bytes, day: Day) -> tuple[Terms, Cause | None]:
     terms.echo = message
     terms.min_qty = int(read_u32_be(message, 43))
     if kind is OrderType.NON_DISPLAYED:
-        terms.peg = _PEGS.get(display)
+        terms.peg = DISPLAY_PEGS.get(display)
     if iso != ord("N"):
-        terms.sweep = _SWEEPS.get(iso)
+        terms.sweep = SWEEPS.get(iso)
     if 0 < tif < UNTIL_MARKET_CLOSE:
         terms.expire_ns = min(day.now_ns + tif * SECOND_NS, day.close_ns)
 
@@ -70,3 +62,9 @@ def time_in_force(seconds: int) -> TimeInForce:
     if seconds == UNTIL_MARKET_CLOSE:
         return TimeInForce.MARKET_CLOSE
     return TimeInForce.TIMED if seconds else TimeInForce.IOC
+
+
+def accepted_display(event: Acceptance, entered: int) -> int:
+    if event.displayed_price and event.displayed_price != event.price:
+        return ord("Z")
+    return ord("Y") if entered == ord("A") and not event.terms.attributable else entered

@@ -9,7 +9,7 @@ from gateways.account import Account
 from gateways.conversation import Conversation
 from gateways.hub import Hub
 from gateways.notices import INFO, WARNING, Notice, Notices
-from gateways.soup import packets
+from gateways.soup import packets, recognition
 from gateways.soup.account import SoupAccount
 from gateways.soup.session import FRAMING, Closed, LoginRequested, ServerConnection, first_sequence
 from gateways.specs import Protocol
@@ -145,13 +145,15 @@ class SoupConversation(Conversation):
                 account.sequencer.record_message(account.name, message)
                 account.receive(message)
             else:
-                self._close(fault, account.remedy)
+                self._close(fault, recognition.advice(account.fact, message) or account.remedy)
         else:
             self._close("The client sent data on a market data port.", "Use the OUCH port.")
 
     def _on_login(self, login: LoginRequested) -> None:
         hub = self._hub
-        account = hub.admit(self._protocol, login.username, self.own_port)
+        directory = hub.today.directory
+        protocol = recognition.protocol_of_login(directory, self._protocol, login.username)
+        account = hub.admit(protocol, login.username, self.own_port)
         session = hub.today.venue.day.session
         if isinstance(account, str):
             is_name = login.username.isascii() and login.username.isprintable() and login.username

@@ -19,14 +19,19 @@ class Side(StrEnum):
 
 class Wire(StrEnum):
     OUCH = "ouch"
+    OUCH42 = "ouch42"
+    OUCH50 = "ouch50"
+    RASH = "rash"
     FIX = "fix"
+    FIX42 = "fix42"
     FIX44 = "fix44"
 
 
 _OUCH_SIDES = {Side.BUY: "B", Side.SELL: "S", Side.SHORT: "T"}
 _FIX_SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5"}
-_LOGINS = {Wire.OUCH: "CLI", Wire.FIX: "CLI42", Wire.FIX44: "CLI44"}
-_PROTOCOLS = {Wire.OUCH: "ouch42", Wire.FIX: "fix42", Wire.FIX44: "fix44"}
+_SHORT_NAMES = {Wire.OUCH: Wire.OUCH42, Wire.FIX: Wire.FIX42}
+_SOUP_LOGINS = {Wire.OUCH42: "CLI", Wire.OUCH50: "CLI50", Wire.RASH: "CLIR"}
+_LOGINS = _SOUP_LOGINS | {Wire.FIX42: "CLI42", Wire.FIX44: "CLI44"}
 _FIX_NOISE = (8, 9, 10, 34, 49, 52, 56)
 
 
@@ -45,8 +50,10 @@ def order(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Send one order, and print the answers. Exits 1 if it is rejected."""
-    if price is None and protocol is Wire.OUCH:
-        fail("OUCH has no market orders: give a price, or add --protocol fix", 2)
+    protocol = _SHORT_NAMES.get(protocol, protocol)
+    if price is None and protocol in _SOUP_LOGINS:
+        name = "RASH" if protocol is Wire.RASH else "OUCH"
+        fail(f"{name} has no market orders: give a price, or add --protocol fix", 2)
     ticket = _Ticket(side, shares, symbol.upper(), price, ioc, hidden)
     with venue_at(url) as api:
         sender = _Sender(api, protocol, login, password)
@@ -82,35 +89,46 @@ class _Sender:
         self._api, self._wire, self._password = api, wire, password
         self._listen = api.get("/v1/venue")["listen"]
         if login is None and not self.port_name():
-            spec = {"name": self.login, "protocol": _PROTOCOLS[wire], "mpid": "CLIX"}
+            spec = {"name": self.login, "protocol": wire.value, "mpid": "CLIX"}
             api.post("/v1/ports", spec)
 
     def port_name(self) -> str:
-        wanted = (self.login.upper(), _PROTOCOLS[self._wire])
+        wanted = (self.login.upper(), self._wire.value)
         for port in self._api.get("/v1/ports")["ports"]:
             if (port["settings"]["name"].upper(), port["settings"]["protocol"]) == wanted:
                 return str(port["name"])
         return ""
 
     async def send(self, ticket: _Ticket) -> list[str]:
-        return await (self._by_ouch if self._wire is Wire.OUCH else self._by_fix)(ticket)
+        return await (self._by_soup if self._wire in _SOUP_LOGINS else self._by_fix)(ticket)
 
-    async def _by_ouch(self, ticket: _Ticket) -> list[str]:
+    async def _by_soup(self, ticket: _Ticket) -> list[str]:
         from psxsim.client.ouch import OuchClient
+        from psxsim.client.ouch50 import Ouch50Client
+        from psxsim.client.rash import RashClient
 
-        address = (self._api.host, self._listen["ouch"])
-        async with OuchClient.connect(*address, self.login, self._password) as client:
-            client.enter(
-                ticket.id,
-                _OUCH_SIDES[ticket.side],
-                ticket.shares,
-                ticket.symbol,
-                ticket.price or "",
-                tif=0 if ticket.ioc else 99_999,
-                display="N" if ticket.hidden else "Y",
-            )
+        login = (self._api.host, self._listen["ouch"], self.login, self._password)
+        terms = (_OUCH_SIDES[ticket.side], ticket.shares, ticket.symbol, ticket.price or "")
+        display = "N" if ticket.hidden else "Y"
+        client: OuchClient | Ouch50Client | RashClient
+        if self._wire is Wire.OUCH50:
+            client = await Ouch50Client.connect(*login)
+        elif self._wire is Wire.RASH:
+            client = await RashClient.connect(*login)
+        else:
+            client = await OuchClient.connect(*login)
+        async with client:
+            if isinstance(client, Ouch50Client):
+                client.query()
+                while (answer := await client.receive()).type != "Q":
+                    pass  # News of an earlier order.
+                user_ref = answer.next_user_ref
+                ticket.id = str(user_ref)
+                client.enter(user_ref, *terms, tif="3" if ticket.ioc else "5", display=display)
+            else:
+                client.enter(ticket.id, *terms, tif=0 if ticket.ioc else 99_999, display=display)
             answers = [await client.receive()]
-            # OUCH does not say when it has finished answering, but the API does.
+            # The wire does not say when it has finished answering, but the API does.
             end = self._api.get(f"/v1/ports/{self.port_name()}")["next_outbound"]
             while client.next_sequence < end:
                 answers.append(await client.receive())

@@ -3,8 +3,11 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Coroutine, Generator
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 from typing import Any, Generic, Self, TypeVar
+
+_CONTEXT = Context(prec=28)  # The caller's own may have too few digits.
+_PRICE_UNIT = Decimal("0.0001")
 
 _MessageT = TypeVar("_MessageT")
 _ClientT = TypeVar("_ClientT", bound="_Receiver[Any]")
@@ -126,7 +129,7 @@ class _Redial:
             return ConnectionError(f"could not reconnect within {self._seconds:g} s: {cause}")
 
 
-def _dollars(price: str | Decimal) -> Decimal:
+def _dollars(price: object) -> Decimal:
     # A float is inexact, and an integer could as well mean dollars as units of $0.0001.
     if not isinstance(price, str | Decimal):
         raise TypeError(f'price must be dollars in a str or Decimal, like "10.05", not {price!r}')
@@ -134,3 +137,15 @@ def _dollars(price: str | Decimal) -> Decimal:
         return Decimal(price)
     except InvalidOperation:
         raise ValueError(f"price {price!r} is not a number") from None
+
+
+def _price_units(price: object, largest: int, signed: bool = False) -> int:
+    """Dollars as a count of $0.0001, which `largest` is in too."""
+    dollars, most = _dollars(price), Decimal(largest).scaleb(-4, _CONTEXT)
+    least = most.copy_negate() if signed else 0
+    if not dollars.is_finite() or not least <= dollars <= most:
+        raise ValueError(f"price {price} is out of range: {least} to {most}")
+    rounded = dollars.quantize(_PRICE_UNIT, context=_CONTEXT)
+    if rounded != dollars:
+        raise ValueError(f"price {price} has more than four decimal places")
+    return int(rounded.scaleb(4, _CONTEXT))

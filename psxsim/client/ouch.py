@@ -7,19 +7,17 @@ For example:
         print(await client.receive())
 """
 
-from decimal import Context, Decimal
+from decimal import Decimal
 
 from gateways.layout import Message
 from gateways.ouch import ouch42
 from gateways.soup import packets
-from psxsim.client._common import _dollars
+from psxsim.client._common import _price_units
 from psxsim.client.soup import EndOfSession, LoginRejected, _Client
 
 __all__ = ["EndOfSession", "LoginRejected", "Message", "OuchClient"]
 
-_PRICE_UNIT = Decimal("0.0001")
-_LARGEST_PRICE = Decimal("429496.7295")  # What four bytes hold.
-_CONTEXT = Context(prec=28)  # The caller's own may have too few digits.
+_LARGEST_PRICE = (1 << 32) - 1
 
 
 class OuchClient(_Client[Message]):
@@ -56,7 +54,7 @@ class OuchClient(_Client[Message]):
                 side=side,
                 shares=shares,
                 stock=stock,
-                price=_wire_price(price),
+                price=_price_units(price, _LARGEST_PRICE),
                 tif=tif,
                 firm=firm,
                 display=display,
@@ -88,7 +86,7 @@ class OuchClient(_Client[Message]):
                 existing_token=existing_token,
                 new_token=new_token,
                 shares=shares,
-                price=_wire_price(price),
+                price=_price_units(price, _LARGEST_PRICE),
                 tif=tif,
                 display=display,
                 iso=iso,
@@ -110,13 +108,3 @@ class OuchClient(_Client[Message]):
 
     def _decode(self, payload: bytes) -> Message:
         return ouch42.decode_outbound(payload)
-
-
-def _wire_price(price: str | Decimal) -> int:
-    dollars = _dollars(price)
-    if not dollars.is_finite() or not 0 <= dollars <= _LARGEST_PRICE:
-        raise ValueError(f"price {price} is out of range: 0 to {_LARGEST_PRICE}")
-    rounded = dollars.quantize(_PRICE_UNIT, context=_CONTEXT)
-    if rounded != dollars:
-        raise ValueError(f"price {price} has more than four decimal places")
-    return int(rounded.scaleb(4, _CONTEXT))

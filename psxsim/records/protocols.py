@@ -12,10 +12,13 @@ from gateways.fix.message import parse, to_number
 from gateways.fix.orders import text
 from gateways.fix.timestamps import parse_timestamp
 from gateways.itch import itch50
-from gateways.ouch import ouch42
+from gateways.ouch import ouch42, ouch50
+from gateways.rash import rash11
 from psxsim.records.fix_names import TAG_NAMES, TYPE_NAMES
 
 _PRICES = {"price", "bid", "ask", "lower", "upper", "prior_close", "tick", "reference_price"}
+_PRICES |= {"peg_offset", "discretion_price", "display_price", "peg_diff", "disc_price"}
+_USER_REFS = ("orig_user_ref", "user_ref")
 _CLIENT_IDS = ("token", "existing_token", "new_token", "previous_token")
 _REFERENCES = ("order_ref", "old_ref", "new_ref", "order")
 _ORDER_ID, _TRANSACT_TIME, _NEW_PASSWORD = 37, 60, 925
@@ -58,16 +61,18 @@ class Protocol(NamedTuple):
 
 def describe(type: str, name: str, values: Mapping[str, Any]) -> Decoded:
     """A binary message or a command, from its fields by name."""
+    channel, milliseconds = values.get("user_ref_idx", 0), values.get("milliseconds")
+    user_refs = [ouch50.client_id(values[key], channel) for key in _USER_REFS if key in values]
     return Decoded(
         type,
         name,
         [Field(key, _readable(key, value)) for key, value in values.items()],
         values.get("stock") or values.get("symbol") or "",
         values.get("locate", 0),
-        tuple(values[key] for key in _CLIENT_IDS if key in values),
+        (*(values[key] for key in _CLIENT_IDS if key in values), *user_refs),
         tuple(values[key] for key in _REFERENCES if values.get(key)),
         values.get("match", 0),
-        values.get("timestamp"),
+        values.get("timestamp") if milliseconds is None else milliseconds * 1_000_000,
     )
 
 
@@ -138,6 +143,8 @@ _FIX = Protocol(False, 9878, _fix, _fix)
 # By a port's `protocol`.
 PROTOCOLS = {
     "ouch42": _soup(15000, ouch42.decode_inbound, ouch42.decode_outbound),
+    "ouch50": _soup(15000, ouch50.decode_inbound, ouch50.decode_outbound),
+    "rash": _soup(15000, rash11.decode_inbound, rash11.decode_outbound),
     "itch": _soup(15100, itch50.decode, itch50.decode),
     "fix42": _FIX,
     "fix44": _FIX,

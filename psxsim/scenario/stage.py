@@ -23,12 +23,16 @@ from psxsim.scenario.drivers.base import Driver, Login
 from psxsim.scenario.drivers.fix import Fix42Driver, Fix44Driver
 from psxsim.scenario.drivers.flite import FliteDriver
 from psxsim.scenario.drivers.ouch42 import Ouch42Driver
+from psxsim.scenario.drivers.ouch50 import Ouch50Driver
+from psxsim.scenario.drivers.rash import RashDriver
 from psxsim.scenario.public_book import PublicBook
 from psxsim.service import Service
 from psxsim.settings import ClockSettings, Listen, Settings, VenueOptions
 
 DRIVERS: dict[str, type[Driver]] = {
     "ouch42": Ouch42Driver,
+    "ouch50": Ouch50Driver,
+    "rash": RashDriver,
     "fix42": Fix42Driver,
     "fix44": Fix44Driver,
     "flite": FliteDriver,

@@ -1,0 +1,1 @@
+"""RASH order entry."""

@@ -1,0 +1,109 @@
+"""A RASH port: messages into commands, and events into messages.
+
+RASH has no message for a new price, so the owner of an order that is repriced hears nothing.
+"""
+
+import sys
+from typing import Final
+
+from exchange.broken_fill import BrokenFill
+from exchange.causes import Cause
+from exchange.events import Acceptance, Canceled, Executed, Routed
+from exchange.order import Order
+from exchange.order_commands import Enter, Refuse
+from exchange.sequencer import Sequencer
+from exchange.streams import Stream
+from exchange.terms import Terms
+from gateways import reasons
+from gateways.rash import enter_order, rash11
+from gateways.soup.orders import OrderAccount, echo, text, token_of
+from gateways.specs import PortFact
+
+_MILLISECOND_NS: Final = 1_000_000
+_NINE_DIGITS: Final = 1_000_000_000  # References and match numbers go on from day to day.
+
+
+class RashAccount(OrderAccount):
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self.remedy = "Send RASH's O (139 to 141 bytes), Q (141 to 143) or X (21), one a packet."
+
+    def check(self, message: bytes) -> str | None:
+        size = len(message)
+        if (message[:1], size) in rash11.INBOUND:
+            return None
+        return f"The client sent a RASH message of type {chr(message[0])!a} and {size} bytes."
+
+    def system_event(self, code: bytes) -> bytes:
+        return self._stamped(b"S" + code)
+
+    # Inbound.
+
+    def receive(self, message: bytes) -> None:
+        self.received += 1
+        token = message[1:15]
+        if message[:1] == b"X":
+            self._read_cancel(token, enter_order.number(message[15:21]))
+        elif self._used.get(token) >= 0:
+            self._ignore_duplicate(token)
+        else:
+            self._enter(message)
+
+    def _enter(self, message: bytes) -> None:
+        terms, refusal = enter_order.read(message, self.day)
+        firm = text(message[45:49]) or self.port.mpid
+        if not self._is_mpid(firm):
+            refusal = Cause.BAD_FIRM
+        order = Order(self.port, firm, sys.intern(text(message[22:30])), terms)
+        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+
+    def _read_cancel(self, token: bytes, size: int) -> None:
+        order = self._live.get(token)
+        if order is None:
+            remedy = "Name a live order by its token, padded with spaces."
+            self._ignore_change(rash11.CANCEL_ORDER.name, token, remedy)
+        elif size < 0:
+            cause = f"Ignored a Cancel of {text(token)!a}: its size is no number."
+            self.warn(cause, "Send six digits, such as 000000 to cancel all.")
+        else:
+            self._cancel(order, size)
+
+    # Outbound.
+
+    def report_break(self, fill: BrokenFill) -> None:
+        fields = (token_of(fill.client_id), fill.match % _NINE_DIGITS, reasons.BREAKS[fill.reason])
+        self.send(self._stamped(b"B%b%09d%b" % fields))
+
+    def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
+        terms, message = event.terms, echo(event.terms)
+        has_cross, display = message[:1] == b"Q", message[49:50]
+        if display in b"AY":
+            display = b"A" if terms.attributable else b"Y" if terms.is_displayed() else b"N"
+        tif = self._seconds_left(terms) if terms.expire_ns else int(message[40:45])
+        parts = [
+            b"R" if has_cross else b"A",
+            message[1:16],  # Token and side.
+            b"%06d%b%010d" % (event.shares, message[22:30], event.price),
+            b"%05d" % (0 if terms.is_immediate() else tif),
+            event.order.firm.encode().ljust(4),
+            b"%b%09d%06d" % (display, event.reference % _NINE_DIGITS, terms.min_qty),
+            message[56 : 141 if has_cross else 139],
+        ]
+        self.send(self._stamped(b"".join(parts)))
+
+    def _canceled(self, event: Canceled, token: bytes) -> None:
+        reason = b"K" if event.cause is Cause.COLLAR else reasons.CANCELS[event.cause].ouch42
+        self.send(self._stamped(b"C%b%06d%b" % (token, event.shares, reason)))
+
+    def _executed(self, event: Executed, token: bytes) -> None:
+        flag = reasons.LIQUIDITY[event.liquidity].fix
+        if isinstance(event, Routed):
+            flag = reasons.RASH_ROUTED.get(event.venue, flag)
+        fields = (token, event.shares, event.price, flag, event.match % _NINE_DIGITS)
+        self.send(self._stamped(b"E%b%06d%010d%b%09d" % fields))
+
+    def _rejected(self, terms: Terms, cause: Cause) -> None:
+        self.send(self._stamped(b"J" + self._token(terms) + reasons.RASH_REJECTS[cause]))
+
+    def _stamped(self, message: bytes) -> bytes:
+        return b"%08d%b" % (self.timestamp() // _MILLISECOND_NS, message)
