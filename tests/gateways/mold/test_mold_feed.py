@@ -104,6 +104,8 @@ async def test_a_roll_ends_the_session_which_can_still_be_asked_for(wires, feed,
     itch = await wires.log_in("DATA", "itch")
     await wires.venue.post("/v1/reset", {})
     rest = [body[1:] for body in await itch.until_closed()][:-1]
+    for writer in wires.writers:  # Or these would keep the old journal open.
+        writer.close()
     end = header(FIRST_DAY, len(day + rest) + 1, END_OF_SESSION)
 
     assert await feed.read_messages(len(day) + 1, len(rest)) == rest
