@@ -7,7 +7,7 @@ from exchange.market import ordinary
 from exchange.order import Order
 from exchange.placement import Placement, cancel, park
 from exchange.prices import NO_PRICE, UNLIMITED
-from exchange.rules import hours, locked_markets, pegging, pricing, tick_pilot
+from exchange.rules import hours, locked_markets, pegging, pricing, repriced_repeatedly, tick_pilot
 from exchange.trading import Floor
 
 
@@ -49,7 +49,7 @@ def come_to_rest(floor: Floor, order: Order, placement: Placement) -> None:
     order.needs_slice = False
     if placement.has_price():
         floor.post(order, placement)
-    elif placement.parks and order.port.policy.reprices_repeatedly:
+    elif placement.parks and repriced_repeatedly.applies(order):
         floor.park(order, placement)
     else:
         assert placement.cause is not None, "nothing is cancelled without a cause"

@@ -40,7 +40,7 @@ def review(floor: Floor, order: Order) -> Placement | None:
     """What the market now requires of a live order; None if it stays as it is."""
     if order.is_held:
         return None if hours.must_wait(order.terms, floor.day) else Placement(order.limit, 0, None)
-    if order.port.policy.reprices_repeatedly:
+    if repriced_repeatedly.applies(order):
         return repriced_repeatedly.review(order, floor.market)
     return repriced_once.review(order, floor.market.view(order.is_buy))
 
@@ -97,7 +97,7 @@ def _reenter(floor: Floor, order: Order, placement: Placement) -> None:
         entry.enter(floor, order, opened)
         return
 
-    if order.port.policy.reprices_repeatedly:
+    if repriced_repeatedly.applies(order):
         placement = _follow(floor, order)
     else:
         assert placement.cause is not None, "a review names its cause"

@@ -42,7 +42,7 @@ def of(order: Order, view: View) -> dict[int, int]:
     triggers = _Triggers(order, view)
     placement = order.placement
     if placement is not None:
-        if order.port.policy.reprices_repeatedly:
+        if repriced_repeatedly.applies(order):
             triggers.follow()
         else:
             triggers.repriced_once(placement)
@@ -82,6 +82,7 @@ class _Triggers:
     def repriced_once(self, placement: Placement) -> None:
         order, view = self.order, self.view
         self.crossed_by_quotes(order.ranked)
+        self._await_discretion()
         if price_bands.waits_for_bands_to_leave(order):
             self.above(PASSIVE_BAND, order.ranked)
         if order.terms.is_midpoint():
@@ -144,11 +145,15 @@ class _Triggers:
         elif terms.peg is not None:
             self._follow_peg(terms.peg, price, least)
 
-    def _follow_book(self, price: int) -> None:
-        order, view = self.order, self.view
+    def _await_discretion(self) -> None:
+        order = self.order
         if order.terms.discretion:
             # This fires at every review while a sell that it cannot take is inside its range.
             self.below(CONTRA, order.limit + order.terms.discretion + 1)
+
+    def _follow_book(self, price: int) -> None:
+        order, view = self.order, self.view
+        self._await_discretion()
         if order.terms.type is not OrderType.POST_ONLY:
             return
         sell = view.contra_ranked()

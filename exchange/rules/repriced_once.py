@@ -9,7 +9,7 @@ from exchange.order import Order
 from exchange.placement import Placement, cancel
 from exchange.ports import WhenLockClears
 from exchange.prices import NO_PRICE
-from exchange.rules import price_bands, short_sales, tick_pilot
+from exchange.rules import price_bands, repriced_repeatedly, short_sales, tick_pilot
 from exchange.terms import OrderType
 
 
@@ -32,7 +32,7 @@ def review(order: Order, view: View) -> Placement | None:
 
 def is_in_place(order: Order, verdict: Placement) -> bool:
     """R23: an adjustment to the prices that the order has already is no move."""
-    if order.port.policy.reprices_repeatedly or not verdict.has_price():
+    if repriced_repeatedly.applies(order) or not verdict.has_price():
         return False
     return verdict.ranked == order.ranked and verdict.displayed == order.displayed
 

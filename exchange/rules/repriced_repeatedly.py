@@ -24,6 +24,14 @@ _RELEASES: Final = {
 }
 
 
+def applies(order: Order) -> bool:
+    """By its port's policy, or for an attribute that cannot work without following the market."""
+    terms = order.terms
+    if order.port.policy.reprices_repeatedly or order.needs_slice:
+        return True
+    return (terms.peg is not None and not terms.is_midpoint()) or routing.routes_again(terms.route)
+
+
 def review(order: Order, market: Market) -> Placement | None:
     """Where the order must go now; None if it stays as it is."""
     view = market.view(order.is_buy)
