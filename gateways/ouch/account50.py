@@ -116,8 +116,13 @@ class Ouch50Account(OrderAccount):
         user_ref, channel = _split(token)
         self._last_refs[channel] = max(user_ref, self._last_refs.get(channel, 0))
 
-    def _enter(self, token: bytes, message: bytes, options: Options) -> None:
+    def _read(self, message: bytes, options: Options, token: bytes) -> tuple[Terms, Cause | None]:
         terms, refusal = enter_order50.read(message, options, text(token), self.day)
+        terms.attributable = terms.attributable and self.port.is_market_maker  # For a Post-Only.
+        return terms, refusal
+
+    def _enter(self, token: bytes, message: bytes, options: Options) -> None:
+        terms, refusal = self._read(message, options, token)
         firm = text(options.get(ouch50.FIRM, b"")) or self.port.mpid
         if not self._is_mpid(firm):
             refusal = Cause.BAD_FIRM
@@ -148,7 +153,7 @@ class Ouch50Account(OrderAccount):
             *(message[13:23], old[28:29], message[23:24], old[30:31], message[24:38]),
             ouch50.appendage(ouch50.ENTER_ORDER, options),
         ]
-        terms, refusal = enter_order50.read(b"".join(parts), options, text(token), self.day)
+        terms, refusal = self._read(b"".join(parts), options, token)
         self._replace(order, terms, refusal)
 
     def _act_for_firm(self, token: bytes, message: bytes, options: Options) -> None:
