@@ -1,6 +1,7 @@
 """An OUCH 5.0 port, over a bare socket."""
 
 import contextlib
+import random
 
 import pytest
 
@@ -326,3 +327,46 @@ async def test_a_broken_trade_has_the_names_that_the_order_had_at_the_fill():
             *[("B", 1, 1, "C", "ID1"), ("B", 2, 1, "C", "ID2")],
             *[("B", 3, 2, "C", "ID3"), ("B", 4, 2, "C", "ID4")],
         ]
+
+
+@pytest.mark.parametrize("group", ["", "pilot_group = 3\n"])
+async def test_under_random_attributes_and_markets_the_reports_add_up_to_the_book(group):
+    """The reference model gives these attributes only to FIX orders."""
+    chance, told = random.Random(group), {}
+
+    def price():
+        return f"{chance.randrange(196, 205) * 5 / 100:.2f}"
+
+    def order(user_ref):
+        side, limit = chance.choice("BBST"), price()
+        far_end = units(limit) + (1000 if side == "B" else -1000)
+        kinds = [{}, {6: b"R"}, {6: b"P"}, {6: b"M"}, {12: b"P"}, {9: far_end.to_bytes(8)}]
+        kinds += [{14: route} for route in (b"PSCN", b"PSTG", b"PSKN")]
+        tags = chance.choice(kinds) | chance.choice([{}, {5: u4(100)}])
+        terms = {"shares": chance.choice([50, 200, 700]), "price": limit, "tags": tags}
+        if told and chance.random() < 0.2:
+            return replace50(chance.choice(list(told)), user_ref, **terms)
+        return enter50(user_ref, side, display=chance.choice("YYAN"), **terms)
+
+    toml = MANUAL + ZVZZT + group + port("A", "ALFA", "market_maker = true", protocol="ouch50")
+    async with wired(toml) as wires:
+        ask = asking(await wires.log_in("A"), parse50)
+        for first in range(1, 500, 5):
+            await wires.venue.feed(**chance.choice([
+                *[{"type": "quote", "bid": price(), "ask": price()}] * 4,
+                {"type": "bands", "lower": chance.choice(["9", "9.9"]), "upper": "10.15"},
+                {"type": "short_sale_test", "active": chance.random() < 0.5},
+            ]))  # fmt: skip
+            for report in await ask(*map(order, range(first, first + 5))):
+                told.pop(report.get("existing"), None)
+                if report["type"] in "AU" and report["state"] == "L":
+                    told[report["user_ref"]] = report["shares"]
+                elif report["type"] in "CDE":
+                    told[report["user_ref"]] -= report["shares"]
+            told = {user_ref: shares for user_ref, shares in told.items() if shares}
+            book = await wires.venue.get("/v1/books/ZVZZT")
+            rows = book["bids"] + book["asks"] + book["parked"]
+            assert told == {int(row["client_id"]): row["shares"] for row in rows}
+
+        assert len((await wires.venue.get("/v1/trades"))["trades"]) > 50
+        assert [line for line in wires.log if line["log_level"] == "error"] == []
