@@ -118,7 +118,7 @@ class Core:
         floor, symbol = self.floor, self.listing.symbol
         core = Core(self.listing, self._day, floor.controls, floor.events)
         market = core.floor.market
-        market.away.quotes = floor.market.away.quotes
+        market.away.quotes, market.volume = floor.market.away.quotes, floor.market.volume
         market.set_last_sale(floor.market.buy.last_sale)
         market.set_bands(floor.market.lower_band, floor.market.upper_band)
         core._set_short_sale_test(self.short_sale_test)

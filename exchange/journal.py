@@ -43,6 +43,7 @@ class Journal:
         self._writable = writable
         flags = os.O_RDWR | os.O_CREAT | os.O_APPEND if writable else os.O_RDONLY
         self._file = os.open(path, flags, 0o644)
+        self.is_closed = False
         header = os.pread(self._file, 64, 0)
         if header.startswith(_FILE_HEADER):
             return
@@ -67,6 +68,9 @@ class Journal:
             yield payload
             self.end += RECORD_HEADER_BYTES + len(payload)
 
+    def fileno(self) -> int:
+        return self._file
+
     def size(self) -> int:
         return os.fstat(self._file).st_size
 
@@ -90,7 +94,9 @@ class Journal:
         self.end += RECORD_HEADER_BYTES + len(payload)
 
     def close(self) -> None:
-        os.close(self._file)
+        if not self.is_closed:
+            self.is_closed = True
+            os.close(self._file)
 
     def _write(self, data: bytes) -> None:
         try:

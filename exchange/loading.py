@@ -95,6 +95,7 @@ def _market(row: saved.Core, venue: Venue) -> None:
     core.short_sale_test, core.closing_price = row.short_sale_test, row.closing_price
     market.sell.short_sale_test = row.short_sale_test.active
     market.set_last_sale(row.last_sale)
+    market.volume = row.volume
     for quote in row.quotes:
         market.away.set_quote(quote)
     market.set_bands(row.lower_band, row.upper_band)

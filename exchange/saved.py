@@ -119,6 +119,7 @@ class Core(_Row):
     short_sale_test: SetShortSaleTest
     closing_price: int
     last_sale: int
+    volume: int
     lower_band: int
     upper_band: int
     quotes: list[SetQuote]

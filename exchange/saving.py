@@ -115,6 +115,7 @@ def _core(core: Core, sequencer: Sequencer, ports: dict[Port, int]) -> saved.Cor
         core.short_sale_test,
         core.closing_price,
         market.buy.last_sale,
+        market.volume,
         market.lower_band,
         market.upper_band,
         list(market.away.quotes.values()),

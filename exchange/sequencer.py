@@ -16,7 +16,7 @@ from exchange.day import NEVER_NS, Deferred
 from exchange.divergence import Divergence, Runs
 from exchange.events import Accepted, Event, OrderEvent, Rejected
 from exchange.history import History
-from exchange.journal import RECORD_HEADER_BYTES, Journal
+from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
 from exchange.order import Order
 from exchange.order_commands import Enter, OrderCommand, Refuse
 from exchange.ports import Policy
@@ -169,7 +169,7 @@ class Sequencer:
         return self._end_turn(offset + RECORD_HEADER_BYTES + batch.sent_offset(payload), sent)
 
     def replay(self, stop_ns: int = NEVER_NS, stop_after_inputs: int = NEVER_NS) -> bool:
-        """Apply the rest of the journal. Raises Divergence unless the same bytes result.
+        """Apply the rest of the journal. Raises JournalError: a Divergence if other bytes result.
 
         False if it stopped short, at that market time or count. No turn can follow then.
         """
@@ -179,6 +179,11 @@ class Sequencer:
                 self._replay_record(payload, stop_after_inputs)
         except _Reached:
             return False
+        except (JournalError, OSError):
+            raise
+        except Exception as error:  # Its checksums hold, but this release did not write it.
+            place = f"{self.journal.path}: the record at offset {self.journal.end}"
+            raise JournalError(f"{place} cannot be replayed: {repr(error)[:200]}") from error
         self.replaying, self._stop_ns = False, NEVER_NS
         return True
 

@@ -1,7 +1,12 @@
 """What a port is between its connections, whatever its protocol."""
 
+from typing import Any
+
+import msgspec
+
 from exchange.causes import Cause
 from exchange.commands import CancelOrders
+from exchange.ports import Policy
 from exchange.public_events import PhaseBegan
 from exchange.sequencer import Sequencer, Source
 from exchange.streams import Stream
@@ -35,6 +40,22 @@ class Account(Source):
 
     def hear(self, event: PhaseBegan) -> None:
         """For a protocol that tells its client of the hours."""
+
+    def policy(self) -> Policy:
+        return self.port.policy
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode(self._state())
+
+    def load(self, data: bytes) -> None:
+        self._set_state(msgspec.msgpack.decode(data))
+
+    def _state(self) -> dict[str, Any]:
+        """A subclass adds its own keys. They are a stored format."""
+        return {"received": self.received}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        self.received = state["received"]
 
     def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
         self.conversations.remove(conversation)

@@ -92,6 +92,14 @@ class Directory(Source):
         self.accounts[port.name] = self._sequencer.sources[port.name] = account
         self._by_login[_key(port.spec.protocol, port.spec.name)] = account
 
+    def save(self) -> bytes:
+        facts = [msgspec.msgpack.encode(account.fact) for account in self.accounts.values()]
+        return msgspec.msgpack.encode(facts)
+
+    def load(self, data: bytes) -> None:
+        for fact in msgspec.msgpack.decode(data):
+            self.restore(fact)
+
     def _open(self, fact: PortFact) -> Account:
         sequencer = self._sequencer
         if fact.spec.protocol is Protocol.FLITE:

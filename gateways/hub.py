@@ -1,5 +1,7 @@
 """What all connections share: the present day, who may log in, and the turn's time."""
 
+from typing import Final
+
 import msgspec
 
 from exchange.calendar import SECOND_NS
@@ -9,6 +11,8 @@ from gateways.fix.dictionary import Dictionary
 from gateways.fix.session_account import DEFAULT_COMP_ID
 from gateways.specs import Origin, PortSpec, Protocol
 from gateways.today import Today
+
+MAX_FAILED_LOGINS_PER_MINUTE: Final = 60
 
 
 class Hub:
@@ -21,6 +25,7 @@ class Hub:
         self.token: str | None = None  # If set, the feed and the API need it.
         self.dictionaries: dict[str, Dictionary] = {}  # Those that the venue file names, by path.
         self._passwords: dict[str, str] = {}  # By port. They are never journaled.
+        self._attempts: dict[str, tuple[int, int]] = {}  # By port: since when, and how many.
 
     @property
     def real_ns(self) -> int:
@@ -57,4 +62,16 @@ class Hub:
             return f"port {login!a} has been removed from the venue file"
         if account.fact.spec.password is not None and account.name not in self._passwords:
             return f"port {login!a} needs its password set again, since none is ever stored"
+        if account.fact.spec.password is not None and self._is_being_guessed(account.name):
+            return f"port {login!a} has had too many failed logins this minute"
         return account
+
+    def note_login(self, account: Account) -> None:
+        self._attempts.pop(account.name, None)
+
+    def _is_being_guessed(self, port: str) -> bool:
+        since_ns, count = self._attempts.get(port, (self.monotonic_ns, 0))
+        if self.monotonic_ns - since_ns >= 60 * SECOND_NS:
+            since_ns, count = self.monotonic_ns, 0
+        self._attempts[port] = (since_ns, count + 1)
+        return count >= MAX_FAILED_LOGINS_PER_MINUTE

@@ -41,6 +41,9 @@ class Link(asyncio.Protocol):
         self._transport = cast(asyncio.Transport, transport)
         host, port = (transport.get_extra_info("peername") or ("?", 0))[:2]
         self.peer = f"{host}:{port}"
+        if self._turns.stopped:
+            self._transport.abort()
+            return
         self._turns.parties[self] = None
         if len(self._turns.parties) > MAX_CONNECTIONS:
             _log.warning(f"Refused a connection: {MAX_CONNECTIONS} are open.", peer=self.peer)

@@ -58,6 +58,8 @@ REJECTS: Final = {
     Cause.NOTIONAL_LIMIT: Reject(b"n", b"n", 3, 3),
     Cause.FAT_FINGER: Reject(b"X", b"e"),  # OUCH 4.2 has no letter for this one, or the next.
     Cause.MESSAGE_RATE: Reject(b"O", b"u"),
+    Cause.TOO_MANY_ORDERS: Reject(b"O", b"O", 3, 3),
+    Cause.CORE_FAILED: Reject(b"O", b"J"),
     Cause.DUPLICATE: Reject(b"O", b"U", 6, 6),
 }
 
@@ -101,6 +103,7 @@ OUCH50_REJECTS: Final = dict.fromkeys(REJECTS, 15) | {
     Cause.FAT_FINGER: 38,
     Cause.NO_LOCATE: 39,
     Cause.MESSAGE_RATE: 41,
+    Cause.CORE_FAILED: 10,
 }
 
 _USER: Final = Code(b"U", b"U")
@@ -148,6 +151,7 @@ CANCELS: Final = {
     Cause.SUPERVISOR: _SUPERVISOR,
     Cause.KILLED: _SUPERVISOR,
     Cause.RESET: _SUPERVISOR,
+    Cause.CORE_FAILED: _SYSTEM,
     Cause.PURGED: _USER,
     Cause.DISCONNECTED: Code(b"Z", b"L"),
 }

@@ -18,3 +18,6 @@ class Today:
         self.declared = Declarations(self.sequencer)
         self.house = House(self.sequencer)
         self.reviews = Desk(self.sequencer)
+
+    def open_orders(self) -> int:
+        return sum(source.open_orders for source in self.sequencer.sources.values())

@@ -49,7 +49,8 @@ class Turns:
         self._waiting: dict[Party, None] = {}
         self._unflushed: dict[Party, None] = {}
         self._scheduled = False
-        self._stopped = False
+        self.stopped = False
+        self.failure: BaseException | None = None
         self._after_turn: list[asyncio.Future[None]] = []
 
     def wake(self, party: Party) -> None:
@@ -79,16 +80,20 @@ class Turns:
 
     @contextmanager
     def stopping_on_error(self) -> Iterator[None]:
-        if self._stopped:
-            raise Stopped
+        self.check_running()
         try:
             yield
         except BaseException as error:
             self._stop(error)
-            raise Stopped from error
+            raise Stopped(str(error)) from error
+
+    def check_running(self) -> None:
+        if self.stopped:
+            raise Stopped(str(self.failure or "it is stopping"))
 
     def catch_up(self) -> None:
         """Under a real clock, roll the day and fire the timers if they are due."""
+        self.check_running()
         day, real_ns = self.hub.today.venue.day, self.real_ns()
         if day.clock is Clock.MANUAL:
             return
@@ -112,13 +117,13 @@ class Turns:
 
     def close(self) -> None:
         """No turn follows this."""
-        self._stopped = True
+        self.stopped = True
         for party in self.parties:
             party.close()
 
     def _serve(self) -> None:
         self._scheduled = False
-        if self._stopped:
+        if self.stopped:
             return
         try:
             real_ns = self.real_ns()
@@ -156,6 +161,6 @@ class Turns:
                 future.set_result(None)
 
     def _stop(self, error: BaseException) -> None:
-        if not self._stopped:
-            self._stopped = True
+        if not self.stopped:
+            self.stopped, self.failure = True, error
             self._fail(error)

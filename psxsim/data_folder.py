@@ -1,6 +1,7 @@
 """The folder that holds a venue's journals, one for each day or reset."""
 
 import fcntl
+import os
 import re
 from datetime import date
 from pathlib import Path
@@ -38,6 +39,14 @@ class DataFolder:
 
     def journal_path(self, ordinal: int, day: date) -> Path:
         return self.path / f"{ordinal:06d}-{day.isoformat()}.journal"
+
+    def sync(self) -> None:
+        """Make a new file's name survive a loss of power."""
+        descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
     def close(self) -> None:
         self._lock.close()

@@ -1,15 +1,17 @@
 """The succession of trading days: resuming the last, ending one, and beginning the next."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date
 
 import msgspec
 import structlog
 
 from exchange import calendar, carry_over
+from exchange.causes import Cause
 from exchange.commands import (
     AdvanceClock,
+    CancelOrders,
     Clock,
     Command,
     EndDay,
@@ -32,6 +34,7 @@ from gateways.today import Today
 from gateways.turns import Turns
 from psxsim.data_folder import DataFolder, journals_in, ordinal_of
 from psxsim.settings import Settings
+from psxsim.storage import recovery
 
 _log = structlog.get_logger()
 
@@ -48,7 +51,9 @@ class Days:
         self._folder = folder
         self._real_ns = real_ns
         self._ended: list[Today] = []  # Their journals stay open for clients still reading them.
-        today = self._replay_last() or self._open(1, self._first_instant())
+        self.unchecked: Iterator[int] = iter(())  # See `recovery.check`.
+        self._divergence = ""  # Why the stored day cannot go on, if it cannot.
+        today = self._recover_last() or self._open(1, self._first_instant())
         self.hub = Hub(today)
         self.turns = Turns(self.hub, self.roll, fail)
         self.turns.real_ns = real_ns
@@ -59,13 +64,15 @@ class Days:
         if not venue.phases:
             self._start(None, self._first_instant(), [], DeskState())
             return
-        is_stale = venue.day.clock is not Clock.MANUAL and self._real_ns() >= venue.day.end_ns
-        if new_day or is_stale or Phase.END_OF_DAY in venue.phases:
+        if self._divergence:
+            self._leave_diverged_day(new_day)
+        elif new_day or is_over(self.hub.today, self._real_ns()):
             self.roll()
-            return
-        self._check_edits()
-        with self.turns.turn_in_this_day():
-            self._apply_settings([])
+        else:
+            check_edits(self._settings, self.hub.today)
+            with self.turns.turn_in_this_day():
+                self._apply_settings([])
+                self._cancel_for_lost_connections()
 
     def advance(self, by_ns: int) -> None:
         target_ns = self.hub.today.venue.day.now_ns + by_ns
@@ -104,23 +111,42 @@ class Days:
         for today in (*self._ended, self.hub.today):
             today.sequencer.journal.close()
 
-    def _replay_last(self) -> Today | None:
+    def _recover_last(self) -> Today | None:
         for path in reversed(journals_in(self._folder.path)):
-            today = Today(Journal(path))
-            try:
-                today.sequencer.replay()
-            except BaseException:
-                today.sequencer.journal.close()
-                raise
-            if today.venue.phases:
-                return today
-            today.sequencer.journal.close()  # A crash came before its first record.
+            recovered = recovery.Recovered(path)
+            journal = recovered.today.sequencer.journal
+            if recovered.today.venue.phases:
+                journal.syncs = self._settings.storage.sync
+                self.unchecked, self._divergence = recovered.unchecked, recovered.divergence
+                return recovered.today
+            journal.close()  # A crash came before its first record.
             path.unlink()
         return None
 
+    def _leave_diverged_day(self, new_day: bool) -> None:
+        if not new_day and not self._settings.storage.new_day_if_replay_differs:
+            raise recovery.refusal(self._divergence)
+        _log.warning(f"Ending the stored day without its open orders: {self._divergence}.")
+        today = self.hub.today
+        today.venue.phases.append(Phase.END_OF_DAY)  # Nothing more is written to its journal.
+        today.venue.day.tape.clear()
+        today.reviews.state = DeskState(today.reviews.state.last_id)
+        self.roll()
+
+    def _cancel_for_lost_connections(self) -> None:
+        """A crash disconnected everyone, and had no turn in which to say so."""
+        today = self.hub.today
+        for account in today.directory.accounts.values():
+            if account.fact.spec.cancel_on_disconnect and account.open_orders:
+                today.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=account.name))
+
     def _open(self, ordinal: int, start_ns: int) -> Today:
         date = calendar.trading_date(self._end_of_day(start_ns))
-        return Today(Journal(self._folder.journal_path(ordinal, date)))
+        journal = Journal(self._folder.journal_path(ordinal, date))
+        if self._settings.storage.sync:
+            journal.syncs = True
+            self._folder.sync()
+        return Today(journal)
 
     def _first_instant(self) -> int:
         clock = self._settings.clock
@@ -214,7 +240,11 @@ class Days:
     def _apply_settings(self, carried: list[Command]) -> None:
         settings, today = self._settings, self.hub.today
         options = settings.venue
-        today.sequencer.submit(SetOptions(options.accept_any, options.resume_after_ten_minutes))
+        today.sequencer.submit(
+            SetOptions(
+                options.accept_any, options.resume_after_ten_minutes, options.max_open_orders
+            )
+        )
         delay = options.automatic_ruling_seconds
         today.reviews.rule_after_ns = None if delay is None else round(delay * calendar.SECOND_NS)
         for command in carried:
@@ -231,12 +261,20 @@ class Days:
             if account.fact.origin is Origin.FILE and account not in in_file:
                 today.directory.record(msgspec.structs.replace(account.fact, retired=True))
 
-    def _check_edits(self) -> None:
-        remedy = "put it back, or end the stored day with --new-day"
-        clock = self.hub.today.venue.day.clock
-        if clock is not self._settings.clock.mode:
-            raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
-        for i, spec in enumerate(self._settings.symbol):
-            if self.hub.today.declared.is_edited(spec.command()):
-                cause = f"{spec.name} is listed differently in the stored day"
-                raise InputError(f"symbol[{i}]: {cause}: {remedy}")
+
+def is_over(today: Today, real_ns: int) -> bool:
+    day = today.venue.day
+    is_stale = day.clock is not Clock.MANUAL and real_ns >= day.end_ns
+    return is_stale or Phase.END_OF_DAY in today.venue.phases
+
+
+def check_edits(settings: Settings, today: Today) -> None:
+    """Raises InputError if the venue file has changed in a way that a day cannot follow."""
+    remedy = "put it back, or end the stored day with --new-day"
+    clock = today.venue.day.clock
+    if clock is not settings.clock.mode:
+        raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
+    for i, spec in enumerate(settings.symbol):
+        if today.declared.is_edited(spec.command()):
+            cause = f"{spec.name} is listed differently in the stored day"
+            raise InputError(f"symbol[{i}]: {cause}: {remedy}")

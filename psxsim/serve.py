@@ -2,9 +2,7 @@
 
 import asyncio
 import contextlib
-import gc
 import json
-import logging
 import os
 import resource
 import signal
@@ -16,7 +14,7 @@ import structlog
 from exchange.journal import JournalError
 from gateways.decoding import InputError
 from gateways.link import MAX_CONNECTIONS
-from psxsim import installation, settings
+from psxsim import collector, installation, logs, settings
 from psxsim.service import Service
 
 _log = structlog.get_logger()
@@ -32,7 +30,8 @@ def serve(
     except InputError as error:
         return _refuse(str(error))
     venue.listen.host = host or venue.listen.host
-    _configure_process()
+    logs.configure()
+    _allow_many_connections()
     try:
         with asyncio.Runner(loop_factory=_new_event_loop) as runner:
             return runner.run(
@@ -53,11 +52,14 @@ async def _run(service: Service, is_demo: bool, ready_file: Path | None) -> int:
     if ready_file is not None:
         ready_file.unlink(missing_ok=True)  # One left by a killed run must not be believed.
     async with service:
-        gc.freeze()
+        collecting = asyncio.create_task(
+            collector.collect_when_cheap(lambda: service.days.hub.today.open_orders())
+        )
         if ready_file is not None:
             _write_atomically(ready_file, json.dumps(service.ports) + "\n")
         print(_banner(service, is_demo), flush=True)
         await service.stopping.wait()
+        collecting.cancel()
         if ready_file is not None:
             ready_file.unlink(missing_ok=True)
     failure = service.failure
@@ -115,23 +117,7 @@ def _new_event_loop() -> asyncio.AbstractEventLoop:
     return uvloop.new_event_loop()
 
 
-def _configure_process() -> None:
-    """Logs are for people on a terminal, and JSON anywhere else."""
-    renderers: list[structlog.typing.Processor] = [
-        structlog.processors.format_exc_info,
-        structlog.processors.JSONRenderer(),
-    ]
-    if sys.stderr.isatty():
-        renderers = [
-            structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
-        ]
-    structlog.configure(
-        [structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), *renderers],
-        wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
-        cache_logger_on_first_use=True,
-    )
-
+def _allow_many_connections() -> None:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = 2 * MAX_CONNECTIONS
     if 0 <= soft < wanted:

@@ -2,9 +2,10 @@
 
 import asyncio
 import contextlib
+import errno
 import os
 import secrets
-import socket
+import shutil
 import time
 from collections.abc import Callable
 from functools import partial
@@ -12,11 +13,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
 
+import structlog
+
 from exchange.calendar import SECOND_NS
+from exchange.journal import CannotWrite
 from gateways.control.guard import is_loopback
 from gateways.control.server import ControlServer
 from gateways.conversation import Conversation
-from gateways.decoding import InputError
 from gateways.feed.conversation import FeedConversation
 from gateways.fix.conversation import FixConversation
 from gateways.glimpse.conversation import GlimpseConversation
@@ -29,9 +32,16 @@ from psxsim import fix_files, installation
 from psxsim.data_folder import DataFolder
 from psxsim.days import Days
 from psxsim.settings import Settings
+from psxsim.sockets import bind
+from psxsim.storage.upkeep import Upkeep
 
 _TICK_SECONDS = 0.1
 _FAREWELL_SECONDS = 2.5  # A FIX client has 2 s to answer our Logout.
+_RETRY_SECONDS = 1
+_ROOM_BYTES = 4 * 1024 * 1024
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_log = structlog.get_logger()
 
 
 class Service:
@@ -59,14 +69,13 @@ class Service:
         self._new_day = new_day
         self._real_ns = real_ns
         self._exits = contextlib.AsyncExitStack()
+        self._opened = contextlib.ExitStack()  # What is made anew when the day is opened again.
 
     async def __aenter__(self) -> Self:
         try:
             await self._start()
-        except BaseException as error:
+        except BaseException:
             await self._exits.aclose()
-            if isinstance(error, Stopped) and self.failure is not None:
-                raise self.failure from None
             raise
         return self
 
@@ -75,59 +84,114 @@ class Service:
 
     async def _start(self) -> None:
         exits, settings = self._exits, self.settings
-        dictionaries, tls = fix_files.dictionaries(settings), fix_files.tls_context(settings)
+        self._dictionaries, tls = fix_files.dictionaries(settings), fix_files.tls_context(settings)
         # Before the data is touched, so that a port in use changes nothing.
         sockets = {
-            name: exits.enter_context(_bind(settings.listen.host, port, name))
+            name: exits.enter_context(bind(settings.listen.host, port, name))
             for name, port in settings.listeners().items()
         }
         self.ports = {name: bound.getsockname()[1] for name, bound in sockets.items()}
         if (mold := settings.mold) is not None:
             sender = exits.enter_context(open_sender(mold))
-            requests = exits.enter_context(_bind(settings.listen.host, mold.request_port, "mold"))
+            requests = exits.enter_context(bind(settings.listen.host, mold.request_port, "mold"))
             self.ports["mold"] = requests.getsockname()[1]
+            self._mold_sockets = (sender, requests)
         data = self._data or Path(exits.enter_context(TemporaryDirectory(prefix="psxsim-")))
         self.folder = exits.enter_context(contextlib.closing(DataFolder(data)))
-        self.days = Days(settings, self.folder, self._fail, self._real_ns)
-        exits.callback(self.days.close)
-        hub = self.days.hub
-        hub.token = self.token
-        hub.dictionaries = dictionaries
-        hub.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
-        stored = hub.today.itch.stream
-        first_unsent = stored.next_number
-        self.days.begin(self._new_day)
-        if mold is not None:
-            first = first_unsent if hub.today.itch.stream is stored else 1
-            exits.callback(MoldLink(self.days.turns, mold, sender, requests, first).close)
+        exits.callback(self._opened.close)
+        self._open(self._new_day)
 
-        exits.callback(asyncio.create_task(self._tick()).cancel)
         exits.push_async_callback(self._say_farewell)
-        starters: dict[str, Callable[[int], Conversation]] = {
-            "ouch": partial(SoupConversation, hub, Protocol.OUCH42),
-            "itch": partial(SoupConversation, hub, Protocol.ITCH),
-            "fix": lambda now_ns: FixConversation(hub),
-            "feed": partial(FeedConversation, hub),
-            "glimpse": partial(GlimpseConversation, hub, set()),
-        }
+        exits.callback(asyncio.create_task(self._tick()).cancel)
         for name in sockets.keys() - {"http"}:
             server = await asyncio.get_running_loop().create_server(
-                partial(Link, self.days.turns, name, starters[name.partition(":")[0]]),
+                partial(self._connect, name),
                 sock=sockets[name],
                 backlog=MAX_CONNECTIONS,
                 ssl=tls if name.partition(":")[0] == "fix" else None,
             )
             exits.callback(server.close)
-        control = ControlServer(self.days, installation.version(), self.ports)
-        await control.start(sockets["http"])
-        exits.push_async_callback(control.stop)
+        self._control = ControlServer(self.days, installation.version(), self.ports)
+        await self._control.start(sockets["http"])
+        exits.push_async_callback(self._control.stop)
+
+    def _open(self, new_day: bool) -> None:
+        """The day that the data folder holds, or the first."""
+        settings = self.settings
+        days = Days(settings, self.folder, self._fail, self._real_ns)
+        self._opened.callback(days.close)
+        hub = days.hub
+        hub.token, hub.dictionaries = self.token, self._dictionaries
+        hub.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
+        stored = hub.today.itch.stream
+        first_unsent = stored.next_number
+        try:
+            days.begin(new_day)
+        except Stopped:
+            raise days.turns.failure or Stopped() from None
+        is_resumed = hub.today.itch.stream is stored
+        self.days, self._glimpse_readers = days, set[GlimpseConversation]()
+        unchecked = days.unchecked if is_resumed else iter(())
+        self._upkeep = Upkeep(self.folder.path, settings.storage, self._data is None, unchecked)
+        self._opened.callback(self._upkeep.close)
+        if settings.mold is not None:
+            first = first_unsent if is_resumed else 1
+            link = MoldLink(days.turns, settings.mold, *self._mold_sockets, first)
+            self._opened.callback(link.close)
+
+    def _connect(self, listener: str) -> Link:
+        hub = self.days.hub
+        starters: dict[str, Callable[[int], Conversation]] = {
+            "ouch": partial(SoupConversation, hub, Protocol.OUCH42),
+            "itch": partial(SoupConversation, hub, Protocol.ITCH),
+            "fix": lambda now_ns: FixConversation(hub),
+            "feed": partial(FeedConversation, hub),
+            "glimpse": partial(GlimpseConversation, hub, self._glimpse_readers),
+        }
+        return Link(self.days.turns, listener, starters[listener.partition(":")[0]])
 
     async def _tick(self) -> None:
-        with contextlib.suppress(Stopped):
-            while True:
-                await asyncio.sleep(_TICK_SECONDS)
+        while self.failure is None:
+            await asyncio.sleep(_TICK_SECONDS)
+            if self.days.turns.stopped:
+                await self._await_room()
+                continue
+            with contextlib.suppress(Stopped):
                 self.days.turns.tick()
-                self.days.close_unread_journals()
+                with self.days.turns.stopping_on_error():
+                    self._tend()
+
+    def _tend(self) -> None:
+        today = self.days.hub.today
+        self.days.close_unread_journals()
+        self._upkeep.tick(today)
+        for symbol, error in today.venue.failures:
+            remedy = f"Report it with the journal. `psxsim resume {symbol}` opens it again."
+            cause = f"The core of {symbol} failed. It is halted, and its orders are cancelled."
+            _log.error(cause, remedy=remedy, exc_info=error)
+        if today.venue.failures:
+            today.venue.failures.clear()
+            self._upkeep.save(today)  # A restart need not meet the fault again.
+
+    async def _await_room(self) -> None:
+        """Memory is ahead of the journal, so the day is opened again from its files."""
+        self.days.turns.close()
+        self._upkeep.close()
+        while self.failure is None:
+            await asyncio.sleep(_RETRY_SECONDS)
+            try:
+                if shutil.disk_usage(self.folder.path).free < _ROOM_BYTES:
+                    continue
+                self._opened.close()
+                self._open(new_day=False)
+            except (CannotWrite, OSError):
+                continue
+            except Exception as error:
+                self._fail(error)
+                return
+            self._control.follow(self.days)
+            _log.info("The journal can be written again, and orders are taken.")
+            return
 
     async def _say_farewell(self) -> None:
         turns = self.days.turns
@@ -139,32 +203,14 @@ class Service:
             async with asyncio.timeout(_FAREWELL_SECONDS):
                 while not all(party.conversation.is_closed() for party in turns.parties):
                     await turns.next_turn()
+        if not turns.stopped:
+            self._upkeep.save(self.days.hub.today)
         turns.close()
 
     def _fail(self, error: BaseException) -> None:
-        self.failure = error
-        self.stopping.set()
-
-
-def _bind(host: str, port: int, name: str) -> socket.socket:
-    """Bound but not yet listening: nobody gets in while the journal is being replayed."""
-    is_udp = name == "mold"
-    try:
-        kind = socket.SOCK_DGRAM if is_udp else socket.SOCK_STREAM
-        addresses = socket.getaddrinfo(host, port, type=kind)
-    except (OSError, UnicodeError):
-        raise InputError(f"listen.host: {host!r} is not an address of this machine") from None
-    family, kind, protocol, _, address = min(addresses)  # IPv4, if the name has both.
-    bound = socket.socket(family, kind, protocol)
-    try:
-        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, not is_udp)  # UDP would share.
-        bound.bind(address)
-    except OSError as error:
-        bound.close()
-        place = f"the tcp_port of {name.partition(':')[2]}" if ":" in name else f"listen.{name}"
-        place = "mold.request_port" if is_udp else place
-        raise InputError(
-            f"{place}: cannot listen on {host}:{port}: {error.strerror}. "
-            "Choose another in the venue file; 0 picks a free port"
-        ) from None
-    return bound
+        if isinstance(error, CannotWrite) or getattr(error, "errno", 0) in _NO_ROOM:
+            remedy = "Make room on the disk, and the venue resumes by itself."
+            _log.error(f"Order entry has stopped: {error}.", remedy=remedy)
+        else:
+            self.failure = error
+            self.stopping.set()

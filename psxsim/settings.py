@@ -9,7 +9,7 @@ from typing import Annotated
 from msgspec import Meta, Struct, field
 
 from exchange import schedule
-from exchange.commands import Clock
+from exchange.commands import MAX_OPEN_ORDERS, Clock
 from exchange.listing import MAX_SYMBOLS
 from exchange.paragraphs import PARAGRAPHS
 from exchange.rules import validation
@@ -57,6 +57,7 @@ class VenueOptions(_Table):
     comp_id: str = DEFAULT_COMP_ID
     idle_timeout_seconds: Annotated[float, Meta(gt=0, le=86_400)] = 30
     resume_after_ten_minutes: bool = False
+    max_open_orders: Annotated[int, Meta(ge=1, le=10**9)] = MAX_OPEN_ORDERS
     automatic_ruling_seconds: Annotated[float, Meta(ge=0, le=86_400)] | None = None
 
     def __post_init__(self) -> None:
@@ -84,10 +85,18 @@ class Tls(_Table):
     key: str
 
 
+class Storage(_Table):
+    sync: bool = False
+    keep_days: Annotated[float, Meta(ge=0, le=100_000)] | None = None
+    keep_megabytes: Annotated[int, Meta(ge=0)] | None = None
+    new_day_if_replay_differs: bool = False
+
+
 class Settings(_Table):
     listen: Listen = field(default_factory=Listen)
     venue: VenueOptions = field(default_factory=VenueOptions)
     clock: ClockSettings = field(default_factory=ClockSettings)
+    storage: Storage = field(default_factory=Storage)
     symbol: Annotated[list[SymbolSpec], Meta(max_length=MAX_SYMBOLS)] = []
     port: Annotated[list[PortSpec], Meta(max_length=MAX_PORTS)] = []
     quote: list[Quote] = []

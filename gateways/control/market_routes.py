@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from exchange.book import BookSide
 from exchange.commands import Status
+from exchange.core import Core
 from exchange.listing import MAX_SYMBOLS, Algorithm
 from exchange.order import Entry, Order
 from exchange.prices import NO_PRICE, format_price
@@ -96,7 +97,11 @@ async def post_feed(request: Call) -> Applied:
 @get("/v1/books/{symbol:path}")
 async def get_book(request: Call, symbol: FromPath[str]) -> Book:
     """Every live order, hidden ones too: by ranked price, then tier of Rule 3307, then time."""
-    book = calls.core_of(calls.today(request), symbol).floor.book
+    return book_of(calls.core_of(calls.today(request), symbol))
+
+
+def book_of(core: Core) -> Book:
+    book = core.floor.book
     parked = [_book_order(order) for order in book.parked.values()]
     return Book(_in_priority(book.bids), _in_priority(book.asks), parked)
 
@@ -104,7 +109,10 @@ async def get_book(request: Call, symbol: FromPath[str]) -> Book:
 @get("/v1/market/{symbol:path}")
 async def get_market(request: Call, symbol: FromPath[str]) -> Market:
     """The NBBO, away quotes, bands, status, last sale, and today's volume on our book."""
-    core = calls.core_of(calls.today(request), symbol)
+    return market_of(calls.core_of(calls.today(request), symbol))
+
+
+def market_of(core: Core) -> Market:
     market = core.floor.market
     bid, bid_size, ask, ask_size = nbbo(core)
     lower, upper = format_price(market.lower_band), format_price(market.upper_band)

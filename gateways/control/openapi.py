@@ -21,6 +21,7 @@ _REFUSALS = {
     "409": "The venue's state does not allow it.",
     "413": "The body is too large.",
     "415": "The body is not JSON.",
+    "503": "The journal cannot be written.",
 }
 _ERROR = {"type": "object", "properties": {"error": {"type": "string"}}, "required": ["error"]}
 

@@ -75,6 +75,10 @@ class ControlServer:
         self._server = uvicorn.Server(config)
         self._server.lifespan = config.lifespan_class(config)
 
+    def follow(self, operator: Operator) -> None:
+        """The venue has been opened again."""
+        self._app.state.operator = operator
+
     async def start(self, listener: socket.socket) -> None:
         await self._server.startup([listener])
 
@@ -103,7 +107,7 @@ def _answer_error(request: Call, error: Exception) -> Response[dict[str, str]]:
         if isinstance(error.extra, list):
             cause = "; ".join(f"{fault['key']}: {fault['message']}" for fault in error.extra)
     elif isinstance(error, Stopped):
-        status, cause = 503, "the venue has failed and is stopping: its log says why"
+        status, cause = 503, f"the venue takes no orders: {error}"
     else:
         _log.error("The control API failed.", path=request.url.path, exc_info=error)
         status, cause = 500, "an internal error: the venue's log has the details"

@@ -63,6 +63,13 @@ async def get_health() -> Health:
     return Health("ok")
 
 
+@get("/readyz")
+async def get_readiness(request: Call) -> Health:
+    """Whether orders are taken: 503 while the journal cannot be written. Needs no token."""
+    calls.operator(request).turns.check_running()
+    return Health("ok")
+
+
 @get("/v1/venue")
 async def get_venue(request: Call) -> VenueState:
     """The version, the TCP port of each listener, the clock, and the path of today's journal."""
@@ -120,4 +127,4 @@ def _clock(request: Call) -> ClockState:
     )
 
 
-ROUTES = [get_health, get_venue, get_clock, advance_clock, reset, end_day]
+ROUTES = [get_health, get_readiness, get_venue, get_clock, advance_clock, reset, end_day]

@@ -1,7 +1,7 @@
 """A FIX port: the application behind its session, turning messages into commands and back."""
 
 import re
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
@@ -28,13 +28,14 @@ from gateways.fix.chain import Chain
 from gateways.fix.chains import Chains
 from gateways.fix.checks import required
 from gateways.fix.market_data.publisher import Publisher
-from gateways.fix.message import Message, parse
+from gateways.fix.message import Message, parse, without_passwords
 from gateways.fix.notices import quote
 from gateways.fix.orders import Request, read_firm, read_name, text
 from gateways.fix.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.session import Session
 from gateways.fix.session_account import SessionAccount
 from gateways.specs import PortFact, Protocol
+from gateways.used_ids import UsedIds
 
 _ORDER_TYPES: Final = (b"D", b"F", b"G", b"H", b"PQ")
 _MAX_TEXT_BYTES: Final = 128
@@ -66,6 +67,20 @@ class FixAccount(SessionAccount):
                 return order_id
         return 0
 
+    def save_echo(self, order: Order) -> bytes:
+        return _chain(order).pack()
+
+    def load_echo(self, order: Order, data: bytes) -> None:
+        chain = self._chains.live[order.id] = statuses.unpack(data)
+        chain.order, order.terms.echo = order, chain
+
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"used": self._chains.used.buckets}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._chains.used = UsedIds(state["used"])
+
     def free_ids(self) -> None:
         self._chains.free_ids()
 
@@ -84,7 +99,7 @@ class FixAccount(SessionAccount):
 
     def on_message(self, session: Session, message: Message, /) -> None:
         if message.type in _ORDER_TYPES:
-            self.sequencer.record_message(self.name, message.frame)
+            self.sequencer.record_message(self.name, without_passwords(message))
             self._act(message)
         elif message.type == b"V":
             self.market_data = self.market_data or Publisher(self, session)

@@ -116,6 +116,7 @@ class FixConversation(Conversation):
         if self._addressed != account.session.settings.our_comp_id:
             spec = msgspec.structs.replace(account.fact.spec, comp_id=self._addressed)
             self._hub.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
+        self._hub.note_login(account)
         self.port_name = account.name
         self.session_name = account.sequencer.venue.day.session
         account.conversations.append(self)

@@ -36,6 +36,10 @@ class JournalStore:
     def set_next_outbound(self, number: int, /) -> None:
         self._record(b"%b%d" % (_OUTBOUND, number))
 
+    def load_next_inbound(self, number: int) -> None:
+        """One that the journal has already."""
+        self.next_inbound = self._journaled_inbound = number
+
     def record_inbound(self) -> None:
         if self.next_inbound != self._journaled_inbound:
             self._record(b"%b%d" % (_INBOUND, self.next_inbound))
@@ -60,12 +64,12 @@ class JournalStore:
         if kind == _SENT:
             self._stream.append(data)
         elif kind == _INBOUND:
-            self.next_inbound = self._journaled_inbound = int(data)
+            self.load_next_inbound(int(data))
         elif kind == _OUTBOUND:
             self._stream.restart(int(data))
         else:
             self._stream.restart(1)
-            self.next_inbound = self._journaled_inbound = 1
+            self.load_next_inbound(1)
 
     def _record(self, fact: bytes) -> None:
         self._sequencer.record_fact(self._source, fact)

@@ -3,8 +3,15 @@
 import re
 from typing import Final
 
-from gateways.fix.framing import GarbledError
-from gateways.fix.tags import DATA_TAG_BY_LENGTH_TAG, MSG_TYPE, SOH
+from gateways.fix.framing import GarbledError, encode, encode_fields
+from gateways.fix.tags import (
+    DATA_TAG_BY_LENGTH_TAG,
+    MSG_TYPE,
+    NEW_PASSWORD,
+    PASSWORD,
+    RAW_DATA,
+    SOH,
+)
 
 # A look-up is faster than int(), and stricter. A tag that is not here takes the general path.
 _PLAIN_TAGS: Final = {
@@ -53,6 +60,18 @@ def parse(frame: bytes) -> Message:
     for tag, value in _read_fields(frame):
         values.setdefault(tag, value)
     return Message(frame, values)
+
+
+def without_passwords(message: Message) -> bytes:
+    """Its frame, fit for the journal. Some clients put their password on every message."""
+    values = message.values
+    if PASSWORD not in values and RAW_DATA not in values and NEW_PASSWORD not in values:
+        return message.frame
+    fields = [
+        (tag, b"*" * len(value) if tag in (PASSWORD, RAW_DATA, NEW_PASSWORD) else value)
+        for tag, value in message.fields
+    ]
+    return encode(fields[0][1], encode_fields(fields[2:-1]))
 
 
 def to_number(value: bytes | None) -> int | None:

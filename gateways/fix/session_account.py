@@ -1,6 +1,6 @@
 """A port on a FIX session, whatever application sits behind it."""
 
-from typing import Final
+from typing import Any, Final
 
 from exchange.sequencer import Sequencer
 from exchange.streams import Stream
@@ -51,6 +51,13 @@ class SessionAccount(Account):
 
     def restore(self, fact: bytes) -> None:
         self.store.restore(fact)
+
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"next_inbound": self.store.next_inbound}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self.store.load_next_inbound(state["next_inbound"])
 
     def on_logon(self, session: Session, /) -> None:
         self.end_market_data()

@@ -3,6 +3,7 @@
 import re
 from typing import Final
 
+import msgspec
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 
 from exchange.commands import BreakTrade, SetShortSaleTest, SetStatus, Status, SymbolCommand
@@ -46,6 +47,14 @@ class ItchPublisher(Subscriber):
         self._sources = sequencer.sources
         self._positions: set[tuple[str, int]] = set()  # The MPIDs and locates announced.
         sequencer.subscribers.append(self)
+        sequencer.other_parts[self.stream.name] = self
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode((self._stocks, sorted(self._positions)))
+
+    def load(self, data: bytes) -> None:
+        self._stocks, positions = msgspec.msgpack.decode(data)
+        self._positions = {(mpid, locate) for mpid, locate in positions}
 
     def publish(self, event: PublicEvent) -> None:
         if isinstance(event, Displayed):

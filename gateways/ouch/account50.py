@@ -1,7 +1,7 @@
 """An OUCH 5.0 port: messages into commands, and events into messages."""
 
 import sys
-from typing import Final
+from typing import Any, Final
 
 from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
@@ -60,6 +60,14 @@ class Ouch50Account(OrderAccount):
         self._last_refs: dict[int, int] = {}  # The highest UserRefNum consumed, by channel.
         # Where in the stream each token was accepted: a Broken Trade needs its ClOrdID.
         self._acceptances = UsedIds()
+
+    def _state(self) -> dict[str, Any]:
+        own = {"last_refs": self._last_refs, "acceptances": self._acceptances.buckets}
+        return super()._state() | own
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._last_refs, self._acceptances = state["last_refs"], UsedIds(state["acceptances"])
 
     def free_ids(self) -> None:
         super().free_ids()

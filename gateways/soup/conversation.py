@@ -175,6 +175,7 @@ class SoupConversation(Conversation):
     def _accept(self, account: Account, session: str, requested: int) -> None:
         self._account = account
         self._holds_port = True
+        self._hub.note_login(account)
         self.port_name = account.name
         self.session_name = session
         account.conversations.append(self)

@@ -1,7 +1,7 @@
 """What OUCH and RASH ports share: orders known by a token, and silence for what is ignored."""
 
 import re
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange.calendar import SECOND_NS
 from exchange.causes import Cause
@@ -69,6 +69,20 @@ class OrderAccount(SoupAccount):
     def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
         self._logged_late.clear()
         super().disconnected(conversation, day_is_over)
+
+    def save_echo(self, order: Order) -> bytes:
+        return echo(order.terms)
+
+    def load_echo(self, order: Order, data: bytes) -> None:
+        order.terms.echo = data
+        self._live[self._token(order.terms)] = order
+
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"used": self._used.buckets}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._used = UsedIds(state["used"])
 
     # Inbound.
 

@@ -12,6 +12,10 @@ def book(symbol: str, url: Url = DEFAULT_URL) -> None:
     """Show a symbol's book, hidden orders too, with the market around it."""
     with venue_at(url) as api:
         market, orders = api.get(f"/v1/market/{symbol}"), api.get(f"/v1/books/{symbol}")
+    print_book(market, orders)
+
+
+def print_book(market: dict[str, Any], orders: dict[str, Any]) -> None:
     last_sale = market["last_sale"] or "none"
     print(f"{market['symbol']} is {market['status']}. {_around(market)}. Last sale {last_sale}.")
     sides = [("sell", orders["asks"][::-1]), ("buy", orders["bids"]), ("parked", orders["parked"])]

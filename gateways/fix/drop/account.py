@@ -1,10 +1,13 @@
 """A drop port. It hears of each order's events just after the order's own port has."""
 
+from typing import Any
+
 from exchange.broken_fill import BrokenFill
 from exchange.events import OrderEvent
 from exchange.sequencer import Sequencer
 from exchange.streams import Stream
 from gateways.fix.account import FixAccount
+from gateways.fix.chain import unpack
 from gateways.fix.drop import copies
 from gateways.fix.drop.shadow import Shadow
 from gateways.fix.reports import Reports
@@ -26,6 +29,15 @@ class DropAccount(SessionAccount):
         self._firms = set() if fact.retired else {spec.mpid, *spec.firms}
         self.shadow.reports = Reports(spec.begin_string == "FIX.4.4", spec.custom_tags)
         self.shadow.live.clear()  # They may be another firm's now, or in another version.
+
+    def _state(self) -> dict[str, Any]:
+        live = [chain.pack() for chain in self.shadow.live.values()]
+        return super()._state() | {"live": live, "events": self.shadow.count}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self.shadow.live = {chain.order_id: chain for chain in map(unpack, state["live"])}
+        self.shadow.count = state["events"]
 
     def report(self, event: OrderEvent) -> None:
         if event.order.firm in self._firms:

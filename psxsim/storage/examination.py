@@ -1,0 +1,50 @@
+"""`psxsim check`: whether a venue file and a data folder would be served, and what they hold."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from exchange.journal import Journal
+from gateways.decoding import InputError
+from psxsim import fix_files, installation, settings
+from psxsim.data_folder import journals_in
+from psxsim.days import check_edits, is_over
+from psxsim.storage import recovery
+
+
+def examine(config: Path | None, data: Path | None) -> Iterator[str]:
+    """A line for each file. Raises InputError or JournalError at the first fault."""
+    path = config or installation.demo_venue()
+    venue = settings.load(path)
+    try:
+        fix_files.dictionaries(venue)
+        fix_files.tls_context(venue)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    yield f"{path}: valid. Symbols: {len(venue.symbol)}. Ports: {len(venue.port)}."
+    if data is None:
+        return
+    journals = journals_in(data)
+    for file in journals:
+        with contextlib.closing(Journal(file, writable=False)) as journal:
+            count = sum(1 for _ in journal.records())
+            torn = " Its last record is cut short, and was never answered."
+            yield f"{file}: {count:,} sound records.{torn if journal.end < journal.size() else ''}"
+    if not journals:
+        yield f"{data}: no day is stored."
+        return
+
+    recovered = recovery.Recovered(journals[-1], writable=False)
+    today = recovered.today
+    today.sequencer.journal.close()
+    if recovered.divergence and not venue.storage.new_day_if_replay_differs:
+        raise recovery.refusal(recovered.divergence)
+    if recovered.divergence or not today.venue.phases or is_over(today, time.time_ns()):
+        yield "A new day would begin."
+        return
+    try:
+        check_edits(venue, today)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    yield f"Session {today.venue.day.session} would resume. Open orders: {today.open_orders():,}."

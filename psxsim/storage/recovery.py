@@ -1,0 +1,115 @@
+"""Bringing a stored day back: its snapshot, then the rest of its journal, checked as it replays."""
+
+import contextlib
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+
+import structlog
+
+from exchange import batch, loading, recording
+from exchange.divergence import Divergence
+from exchange.journal import FIRST_OFFSET, RECORD_HEADER_BYTES, Journal, JournalError
+from gateways.fix.framing import split_frames
+from gateways.soup.packets import Framer
+from gateways.today import Today
+from psxsim.storage import snapshots
+
+# What a snapshot covers is not replayed, but its checksums are still read: this much before the
+# venue serves, and the rest while it does.
+_CHECK_FIRST_BYTES = 128 * 1024 * 1024
+_CHECK_FIRST_RECORDS = 100_000
+_MAX_SHOWN_BYTES = 300
+
+_log = structlog.get_logger()
+
+
+class Recovered:
+    """A day as its files leave it. Raises JournalError, having changed nothing, if they are damaged.
+
+    With a `divergence`, the day is only as the replay left it, and must be given no more input.
+    """
+
+    def __init__(self, path: Path, *, writable: bool = True) -> None:
+        self.divergence = ""
+        self.today = Today(Journal(path, writable=writable))
+        journal = self.today.sequencer.journal
+        try:
+            self._load_snapshot(journal)
+            self.unchecked = check(journal, journal.end)
+            for count, offset in enumerate(self.unchecked):
+                if count >= _CHECK_FIRST_RECORDS or offset >= _CHECK_FIRST_BYTES:
+                    break
+            self._replay()
+        except BaseException:
+            journal.close()
+            raise
+
+    def _load_snapshot(self, journal: Journal) -> None:
+        try:
+            snapshot = snapshots.read(journal)
+        except snapshots.Unusable as error:
+            _log.warning(f"Replaying the whole journal, since {error}.")
+            return
+        if snapshot is not None:
+            loading.load(snapshot, self.today.sequencer)
+
+    def _replay(self) -> None:
+        try:
+            self.today.sequencer.replay()
+        except Divergence as error:
+            self.divergence = describe(error)
+            self.today.sequencer.forget_turn()
+            self._adopt_recorded_numbers()
+
+    def _adopt_recorded_numbers(self) -> None:
+        """No order or match number that a client has seen may come again."""
+        numbers = self.today.venue.day.numbers
+        at_match = recording.DETAILS["executed"].index("match")
+        path, offset = self.today.sequencer.journal.path, self.today.sequencer.journal.end
+        with contextlib.closing(Journal(path, writable=False)) as journal:
+            journal.end = offset
+            for payload in journal.records():
+                for record in batch.records_of(payload):
+                    numbers.last_reference = max(numbers.last_reference, record.reference)
+                    if record.type == "executed" and record.details:
+                        numbers.last_match = max(
+                            numbers.last_match, int(record.details[at_match] or 0)
+                        )
+
+
+def check(journal: Journal, end: int) -> Iterator[int]:
+    """Verify the records before `end`, one for each offset given. Raises JournalError."""
+    offset = FIRST_OFFSET
+    while offset < end:
+        offset += RECORD_HEADER_BYTES + len(journal.record_at(offset))
+        yield offset
+
+
+def describe(error: Divergence) -> str:
+    """The first message that differs, as it was sent and as it would be now."""
+    pairs = zip_longest(_messages(error.sent), _messages(error.replayed))
+    for number, (sent, replayed) in enumerate(pairs, error.first):
+        if sent != replayed and error.stream != "#shelf":
+            difference = f"was sent as {_show(sent)}, but would now be {_show(replayed)}"
+            return f"{error.place}, message {number} of {error.stream} {difference}"
+    return str(error)
+
+
+def refusal(divergence: str) -> JournalError:
+    return JournalError(
+        f"{divergence}. A psxsim with other rules wrote it, and did not stop cleanly. Start that "
+        "one and stop it, or end the day with --new-day, which keeps its history but not its orders"
+    )
+
+
+def _messages(run: bytes) -> list[bytes]:
+    if run.startswith(b"8=FIX"):
+        return [frame.replace(b"\x01", b"|") for frame in split_frames(run)]
+    framer = Framer()
+    framer.feed(run)
+    return [payload for _, payload in iter(framer.next_packet, None)]
+
+
+def _show(message: bytes | None) -> str:
+    return "nothing" if message is None else repr(message[:_MAX_SHOWN_BYTES])[1:]

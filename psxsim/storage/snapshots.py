@@ -1,0 +1,129 @@
+"""The snapshot file beside a journal: a versioned header, a CRC-32, then `exchange.saved`."""
+
+import gc
+import os
+import signal
+import zlib
+from pathlib import Path
+
+import msgspec
+
+from exchange import saved, saving
+from exchange.journal import Journal, JournalError
+from exchange.sequencer import Sequencer
+
+FORMAT_VERSION = 1
+_MAGIC = b"psxsim snapshot "
+_HEADER = b"%s%d\n" % (_MAGIC, FORMAT_VERSION)
+_LAST_DESCRIPTOR = 1 << 20
+
+
+class Unusable(Exception):
+    """The snapshot must be passed over. Its journal still holds everything."""
+
+
+def path_of(journal: Path) -> Path:
+    return journal.with_suffix(".snapshot")
+
+
+def read(journal: Journal) -> saved.Snapshot | None:
+    """None if the journal has none. Raises Unusable, or JournalError for a later format."""
+    path = path_of(journal.path)
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    version = data[len(_MAGIC) : len(_MAGIC) + 8].partition(b"\n")[0]
+    if data.startswith(_MAGIC) and version.isdigit() and int(version) > FORMAT_VERSION:
+        cause = f"snapshot format {int(version)}, but this psxsim reads format {FORMAT_VERSION}"
+        raise JournalError(f"{path}: {cause}: upgrade it")
+    checksum, body = data[len(_HEADER) :][:4], memoryview(data)[len(_HEADER) + 4 :]
+    if not data.startswith(_HEADER) or checksum != _checksum(body):
+        raise Unusable(f"{path} is damaged")
+    try:
+        snapshot = msgspec.msgpack.decode(body, type=saved.Snapshot)
+    except msgspec.DecodeError as error:
+        raise Unusable(f"{path} cannot be read: {error}") from None
+    if journal.tail(snapshot.journal_end) != snapshot.journal_tail:
+        raise Unusable(f"{path} is of a longer journal, or another one")
+    return snapshot
+
+
+def write(sequencer: Sequencer) -> None:
+    """Between turns. Raises OSError, and then leaves the snapshot before it in place."""
+    draft = _draft(sequencer.journal.path, os.getpid())
+    try:
+        _write_draft(sequencer, draft)
+        draft.replace(path_of(sequencer.journal.path))
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def remove_all_but(folder: Path, journal: Path) -> None:
+    """Only the last day is ever resumed. Drafts are what a killed run left."""
+    for path in [*folder.glob("*.snapshot"), *folder.glob("*.snapshot-draft-*")]:
+        if path != path_of(journal):
+            path.unlink(missing_ok=True)
+
+
+class Background:
+    """A snapshot being written by a child process, from its own copy of memory.
+
+    Only the parent puts it in place, so a child that outlives a killed venue changes nothing.
+    """
+
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._journal = sequencer.journal.path
+        self._child = os.fork()
+        if not self._child:
+            try:
+                _leave_the_parent(sequencer.journal.fileno())
+                _write_draft(sequencer, _draft(self._journal, os.getpid()))
+                os._exit(0)
+            finally:
+                os._exit(1)
+
+    def poll(self) -> bool | None:
+        """None while it runs, and then whether the snapshot is in place."""
+        child, status = os.waitpid(self._child, os.WNOHANG)
+        if not child:
+            return None
+        draft = _draft(self._journal, child)
+        if status or not draft.exists():
+            draft.unlink(missing_ok=True)
+            return False
+        draft.replace(path_of(self._journal))
+        return True
+
+    def abandon(self) -> None:
+        os.kill(self._child, signal.SIGKILL)
+        os.waitpid(self._child, 0)
+        _draft(self._journal, self._child).unlink(missing_ok=True)
+
+
+def _leave_the_parent(journal_descriptor: int) -> None:
+    """Its sockets must close when it closes them, and its lock must end with it."""
+    signal.set_wakeup_fd(-1)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
+    os.closerange(0, journal_descriptor)
+    os.closerange(journal_descriptor + 1, _LAST_DESCRIPTOR)
+    gc.disable()
+
+
+def _draft(journal: Path, pid: int) -> Path:
+    return journal.with_suffix(f".snapshot-draft-{pid}")
+
+
+def _write_draft(sequencer: Sequencer, draft: Path) -> None:
+    body = msgspec.msgpack.encode(saving.save(sequencer))
+    with draft.open("wb") as file:
+        file.write(_HEADER + _checksum(body))
+        file.write(body)
+        if sequencer.journal.syncs:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _checksum(body: bytes | memoryview) -> bytes:
+    return zlib.crc32(body).to_bytes(4, "little")

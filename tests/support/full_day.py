@@ -1,0 +1,73 @@
+"""A data folder in which everything that keeps state has some: each protocol, timer and desk."""
+
+import asyncio
+
+from psxsim.client.flite import FliteClient
+from psxsim.client.ouch50 import Ouch50Client
+from psxsim.client.rash import RashClient
+from psxsim.data_folder import journals_in
+from tests.support.flow import PORTS, Flow
+from tests.support.venue import HOST
+from tests.support.wire import port, wired
+
+VENUE = (
+    """
+    venue = {accept_any = true, automatic_ruling_seconds = 6}
+    clock = {mode = "manual", start = 2016-12-12T09:29:57}
+    symbol = [{name = "ZVZZT", algorithm = "pro-rata-price-setter", prior_close = 10}]
+    """
+    + PORTS
+    + port("OUCH5", "DLTA", "max_orders_per_second = 1000", protocol="ouch50")
+    + port("RASH", "ECHO", protocol="rash")
+    + port("FLITE", "FXTT", protocol="flite")
+    + port("DROP", "ALFA", 'firms = ["CHRL", "DLTA", "ECHO", "HOUS"]', protocol="drop")
+)
+
+
+def full_day(folder, rounds):
+    """Its last journal. The day before it has one trade, which can still be reviewed."""
+    asyncio.run(_play(folder, rounds))
+    return journals_in(folder)[-1]
+
+
+async def _trade(venue, symbol, price):
+    for side in ("buy", "sell"):
+        await venue.post(
+            "/v1/orders", {"symbol": symbol, "side": side, "shares": 100, "price": price}
+        )
+    return (await venue.get("/v1/trades", symbol=symbol))["trades"][-1]["match"]
+
+
+async def _play(folder, rounds):
+    flow = Flow("full day")
+    async with wired(VENUE, folder) as wires:
+        venue, ouch_port = wires.venue, wires.venue.ports["ouch"]
+        await _trade(venue, "OTHER", "20.00")
+        await wires.advance(24 * 3600)
+        clients = [await wires.log_in(name) for name in ("OUCH", "SELF")]
+        async with (
+            venue.fix("FIX") as fix,
+            Ouch50Client.connect(HOST, ouch_port, "OUCH5") as ouch50,
+            RashClient.connect(HOST, ouch_port, "RASH") as rash,
+            FliteClient.connect(HOST, venue.ports["fix"], "FLITE") as flite,
+        ):
+            for number in range(1, rounds + 1):
+                await flow.round(wires, clients, fix)
+                fix.enter(f"PEG{number}", "1", 100, "ZVZZT", "10.50", fields={18: "M", 20107: 5})
+                ouch50.enter(number, "B", 300, "ZVZZT", flow.price(-3, 1))
+                rash.enter(f"R{number}", "S", 300, "ZVZZT", flow.price(-1, 3))
+                flite.enter(f"F{number}", "1", 200, "ZVZZT", flow.price(-3, 1))
+                await fix.sync(), await flite.sync()
+                for name in ("OUCH5", "RASH"):
+                    await venue.get(f"/v1/ports/{name}", received=number)
+                if number == rounds // 2:
+                    await _operate(venue)
+
+
+async def _operate(venue):
+    await venue.feed("trade", "OTHER", price="20.00")
+    match = await _trade(venue, "OTHER", "30.00")
+    await venue.post("/v1/reviews", {"matches": [match], "side": "buy", "basis": "a slip"})
+    await venue.feed("status", "OTHER", status="paused")
+    await venue.post("/v1/kill-switches", {"mpid": "ZULU"})
+    await venue.post("/v1/ports", {"name": "SELF", "protocol": "ouch42", "mpid": "BRVO"})
