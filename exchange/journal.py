@@ -68,6 +68,11 @@ class Journal:
             yield payload
             self.end += RECORD_HEADER_BYTES + len(payload)
 
+    def not_understood(self, error: Exception) -> JournalError:
+        """For the record at `end`, whose checksums hold but whose contents caused `error`."""
+        cause = f"{type(error).__name__}: {str(error)[:200]}"
+        return JournalError(f"{self.path}: the record at offset {self.end} cannot be used: {cause}")
+
     def fileno(self) -> int:
         return self._file
 

@@ -179,11 +179,10 @@ class Sequencer:
                 self._replay_record(payload, stop_after_inputs)
         except _Reached:
             return False
-        except (JournalError, OSError):
+        except JournalError:
             raise
-        except Exception as error:  # Its checksums hold, but this release did not write it.
-            place = f"{self.journal.path}: the record at offset {self.journal.end}"
-            raise JournalError(f"{place} cannot be replayed: {repr(error)[:200]}") from error
+        except Exception as error:
+            raise self.journal.not_understood(error) from error
         self.replaying, self._stop_ns = False, NEVER_NS
         return True
 

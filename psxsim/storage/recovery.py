@@ -1,6 +1,7 @@
 """Bringing a stored day back: its snapshot, then the rest of its journal, checked as it replays."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
@@ -10,7 +11,6 @@ import structlog
 from exchange import batch, loading, recording
 from exchange.divergence import Divergence
 from exchange.journal import FIRST_OFFSET, RECORD_HEADER_BYTES, Journal, JournalError
-from gateways.fix.framing import split_frames
 from gateways.soup.packets import Framer
 from gateways.today import Today
 from psxsim.storage import snapshots
@@ -20,12 +20,13 @@ from psxsim.storage import snapshots
 _CHECK_FIRST_BYTES = 128 * 1024 * 1024
 _CHECK_FIRST_RECORDS = 100_000
 _MAX_SHOWN_BYTES = 300
+_FRAME_END = re.compile(rb"(?<=\x0110=\d{3}\x01)")  # What was recorded may have wrong lengths.
 
 _log = structlog.get_logger()
 
 
 class Recovered:
-    """A day as its files leave it. Raises JournalError, having changed nothing, if they are damaged.
+    """A day as its files leave it. If damaged, it raises JournalError and changes nothing.
 
     With a `divergence`, the day is only as the replay left it, and must be given no more input.
     """
@@ -47,12 +48,17 @@ class Recovered:
 
     def _load_snapshot(self, journal: Journal) -> None:
         try:
-            snapshot = snapshots.read(journal)
+            if (snapshot := snapshots.read(journal)) is not None:
+                loading.load(snapshot, self.today.sequencer)
+        except JournalError:
+            raise
         except snapshots.Unusable as error:
             _log.warning(f"Replaying the whole journal, since {error}.")
-            return
-        if snapshot is not None:
-            loading.load(snapshot, self.today.sequencer)
+        except Exception as error:
+            cause = f"{snapshots.path_of(journal.path)} cannot be loaded: {repr(error)[:200]}"
+            _log.warning(f"Replaying the whole journal, since {cause}.")
+            journal.end = FIRST_OFFSET
+            self.today = Today(journal)
 
     def _replay(self) -> None:
         try:
@@ -64,18 +70,22 @@ class Recovered:
 
     def _adopt_recorded_numbers(self) -> None:
         """No order or match number that a client has seen may come again."""
-        numbers = self.today.venue.day.numbers
-        at_match = recording.DETAILS["executed"].index("match")
         path, offset = self.today.sequencer.journal.path, self.today.sequencer.journal.end
         with contextlib.closing(Journal(path, writable=False)) as journal:
             journal.end = offset
             for payload in journal.records():
-                for record in batch.records_of(payload):
-                    numbers.last_reference = max(numbers.last_reference, record.reference)
-                    if record.type == "executed" and record.details:
-                        numbers.last_match = max(
-                            numbers.last_match, int(record.details[at_match] or 0)
-                        )
+                try:
+                    self._adopt_numbers_of(batch.records_of(payload))
+                except Exception as error:
+                    raise journal.not_understood(error) from error
+
+    def _adopt_numbers_of(self, records: list[batch.Record]) -> None:
+        numbers = self.today.venue.day.numbers
+        at_match = recording.DETAILS["executed"].index("match")
+        for record in records:
+            numbers.last_reference = max(numbers.last_reference, record.reference)
+            if record.type == "executed" and record.details:
+                numbers.last_match = max(numbers.last_match, int(record.details[at_match] or 0))
 
 
 def check(journal: Journal, end: int) -> Iterator[int]:
@@ -105,7 +115,7 @@ def refusal(divergence: str) -> JournalError:
 
 def _messages(run: bytes) -> list[bytes]:
     if run.startswith(b"8=FIX"):
-        return [frame.replace(b"\x01", b"|") for frame in split_frames(run)]
+        return [frame.replace(b"\x01", b"|") for frame in _FRAME_END.split(run) if frame]
     framer = Framer()
     framer.feed(run)
     return [payload for _, payload in iter(framer.next_packet, None)]

@@ -1,0 +1,4 @@
+"""Each harness is a module with `target(data)`, `seeds()` and a dictionary of `TOKENS`."""
+
+HARNESSES = ("soup", "fix", "feed", "settings", "scenarios", "storage", "clients")
+BETWEEN_STEPS = b"\n~"

@@ -1,0 +1,80 @@
+"""What the harnesses have found, each cut down to its cause."""
+
+import zlib
+
+import msgspec
+import pytest
+
+from exchange import batch, saved
+from exchange.journal import FIRST_OFFSET, Journal, JournalError
+from psxsim.storage import recovery, snapshots
+from tests.fuzz import storage
+
+
+def rewritten(folder, change, kind=b"o"):
+    """A sample journal with right checksums, each of whose payloads has been through `change`."""
+    name, _, payloads, _ = storage.sample(kind)
+    journal = Journal(folder / name)
+    for payload in payloads:
+        journal.append(change(payload))
+    journal.close()
+    return journal.path
+
+
+def with_broken_events(payload):
+    """It sends other bytes too, so that its events are read."""
+    return batch.encode(batch.head_of(payload), b"\xc1", [b"x"])
+
+
+NONSENSE = {
+    "too short for its sizes": lambda payload: b"x",
+    "an unknown command": lambda payload: payload.replace(b"list-symbol", b"lost-symbol"),
+    "an unknown source": lambda payload: payload.replace(b"#venue", b"#venus"),
+    "events that are not MessagePack": with_broken_events,
+}
+
+
+@pytest.mark.parametrize("case", NONSENSE)
+def test_a_record_with_right_checksums_but_no_meaning_is_refused_with_its_place(tmp_path, case):
+    path = rewritten(tmp_path, NONSENSE[case])
+
+    with pytest.raises(JournalError, match=f"{path.name}: the record at offset {FIRST_OFFSET} "):
+        recovery.Recovered(path)
+
+
+def test_a_recorded_fix_message_with_a_wrong_length_is_shown_as_the_difference(tmp_path):
+    def change(payload):
+        start = batch.sent_offset(payload)
+        return payload[:start] + payload[start:].replace(b"4.2\x019=", b"4.2\x019:")
+
+    recovered = recovery.Recovered(rewritten(tmp_path, change, b"f"))
+    recovered.today.sequencer.journal.close()
+
+    assert "was sent as '8=FIX.4.2|9:" in recovered.divergence
+
+
+UNLOADABLE = {
+    "a negative offset": {"journal_end": -1},
+    "part of an integer": {"history": b"x"},
+    "an unknown part": {"parts": [("nobody", b"")]},
+    "orders of no port": {"ports": []},
+}
+
+
+@pytest.mark.parametrize("case", UNLOADABLE)
+def test_a_snapshot_with_a_right_checksum_that_cannot_be_loaded_is_passed_over(tmp_path, case):
+    name, stored, payloads, snapshot = storage.sample(b"o")
+    header, _, rest = snapshot.partition(b"\n")
+    sound = msgspec.msgpack.decode(rest[4:], type=saved.Snapshot)
+    body = msgspec.msgpack.encode(msgspec.structs.replace(sound, **UNLOADABLE[case]))
+    path = tmp_path / name
+    path.write_bytes(stored)
+    checksum = zlib.crc32(body).to_bytes(4, "little")
+    snapshots.path_of(path).write_bytes(header + b"\n" + checksum + body)
+
+    recovered = recovery.Recovered(path)
+    sequencer = recovered.today.sequencer
+    sequencer.journal.close()
+
+    assert not recovered.divergence
+    assert sequencer.replayed_inputs == sum(len(batch.head_of(each).inputs) for each in payloads)
