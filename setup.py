@@ -65,7 +65,11 @@ setup(
     packages=[*find_packages(include=["exchange*", "gateways*", "psxsim*"]), "psxsim.config"],
     package_dir={"psxsim.config": "config"},
     include_package_data=False,
-    package_data={"psxsim": ["py.typed"], "psxsim.config": ["**/*"]},
+    package_data={
+        "psxsim": ["py.typed"],
+        "psxsim.certification": ["templates/*"],
+        "psxsim.config": ["**/*"],
+    },
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildAllOrNothing},
 )
