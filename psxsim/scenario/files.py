@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +14,7 @@ from psxsim import installation
 from psxsim.scenario import steps
 from psxsim.scenario.drivers.base import Family
 from psxsim.scenario.outcomes import Kind, Outcome, read_outcome
-from psxsim.scenario.script import LABEL, Script, Step
+from psxsim.scenario.script import LABEL, Action, Script, Step
 from psxsim.scenario.setting_lines import SETTING_LINES
 from psxsim.scenario.words import Lens, Words
 from psxsim.text_files import read_text
@@ -34,8 +34,29 @@ _FAMILY = re.compile(r"\[([^\]]*)\]\s*(.*)")
 _HEADING = re.compile(r"scenario\b:?\s*([^\s:]*)\s*:?\s*(.*)", re.IGNORECASE)
 _NO_MIRROR = re.compile(r"no[\s-]+mirror\b\s*:?\s*(.*)", re.IGNORECASE)
 _LABELLED = re.compile(r"([^\s:]+)\s*:(.*)")
-_KEYWORDS = [*steps.STEPS, *SETTING_LINES]
-_RESERVED = {*_KEYWORDS, "at", "hidden", "none", "refused", "shares", "showing", "shows"}
+_NOTE = re.compile(r"([a-z]+)(?:\s+on\s+([^:]*))?\s*:\s*(.*)", re.IGNORECASE)
+_RESERVED = {"at", "hidden", "none", "refused", "shares", "showing", "shows"}
+
+
+class Dialect(NamedTuple):
+    """What a kind of file may say. A certification case is a scenario in another dialect."""
+
+    suffix: str = SUFFIX
+    steps: Mapping[str, Callable[[Words, Script], Action]] = steps.STEPS
+    settings: Mapping[str, Callable[[Words, Script], None]] = SETTING_LINES
+    notes: tuple[str, ...] = ()  # The keys of the lines that are prose.
+    new_script: Callable[[], Script] = Script
+    has_mirror: bool = True
+    shift: int = 0  # Added to every price.
+
+
+class Note(NamedTuple):
+    """`KEY: text`, or `KEY on WHERE: text`."""
+
+    line: int
+    key: str
+    where: str
+    text: str
 
 
 class _Clause(NamedTuple):
@@ -54,26 +75,29 @@ class Scenario:
     families: list[Family]
     no_mirror: str = ""
     scripts: dict[tuple[Family, bool], Script] = field(default_factory=dict)  # bool: mirrored
+    notes: list[Note] = field(default_factory=list)
+    source: list[str] = field(default_factory=list)  # Its lines, without comments.
 
 
 def shipped() -> Path:
     return installation.config_folder() / "scenarios"
 
 
-def load(paths: Iterable[Path]) -> list[Scenario]:
+def load(paths: Iterable[Path], dialect: Dialect = Dialect()) -> list[Scenario]:  # noqa: B008
     """Files, and the scenario files under folders. Raises InputError with the file and line."""
     files: dict[Path, Path] = {}
     for path in paths:
-        found = sorted(filter(_is_scenario_file, path.rglob("*"))) if path.is_dir() else [path]
+        inside = (each for each in path.rglob("*") if _has_suffix(each, dialect.suffix))
+        found = sorted(inside) if path.is_dir() else [path]
         if not found:
-            raise InputError(f"{path}: the folder has no *{SUFFIX} file")
+            raise InputError(f"{path}: the folder has no *{dialect.suffix} file")
         files |= {file.resolve(): file for file in found}
-    return [scenario for file in files.values() for scenario in _read_file(file)]
+    return [scenario for file in files.values() for scenario in _read_file(file, dialect)]
 
 
-def _is_scenario_file(path: Path) -> bool:
+def _has_suffix(path: Path, suffix: str) -> bool:
     name = path.name.lower()  # Notepad adds .txt, and macOS leaves ._ files in archives.
-    return name.removesuffix(".txt").endswith(SUFFIX) and name[0] != "." and path.is_file()
+    return name.removesuffix(".txt").endswith(suffix) and name[0] != "." and path.is_file()
 
 
 @contextmanager
@@ -84,7 +108,7 @@ def _at(path: Path, line: int) -> Iterator[None]:
         raise InputError(f"{path}:{line}: {error}") from None
 
 
-def _read_file(path: Path) -> list[Scenario]:
+def _read_file(path: Path, dialect: Dialect) -> list[Scenario]:
     lines = read_text(path).split("\n", MAX_LINES + 1)
     if len(lines) > MAX_LINES + 1:
         raise InputError(f"{path}: a file has at most {MAX_LINES:,} lines")
@@ -102,12 +126,20 @@ def _read_file(path: Path) -> list[Scenario]:
                 families = [family] if heading and family else list(Family)
                 scenario, clauses = Scenario(path, number, name, title, families), []
                 found[name.lower()] = scenario, clauses
-            if scenario is not None and text and not heading:
+            if scenario is None or not text:
+                continue
+            scenario.source.append(_plain(written))
+            note = _NOTE.fullmatch(text)
+            if note and note[1].lower() in dialect.notes:
+                if family or not note[3]:
+                    raise InputError(f"write '{note[1]}: text', or '{note[1]} on fix42: text'")
+                scenario.notes.append(Note(number, note[1].lower(), note[2] or "", note[3]))
+            elif not heading:
                 clauses += _read_line(scenario, number, family, text, clauses)
     if not found:
         raise InputError(f"{path}: the file has no scenario")
     for scenario, clauses in found.values():
-        _compile(scenario, clauses)
+        _compile(scenario, clauses, dialect)
     return [scenario for scenario, _ in found.values()]
 
 
@@ -160,11 +192,11 @@ def _read_line(
     return clauses
 
 
-def _compile(scenario: Scenario, clauses: list[_Clause]) -> None:
+def _compile(scenario: Scenario, clauses: list[_Clause], dialect: Dialect) -> None:
     for family in scenario.families:
-        lens = Lens()
-        script = scenario.scripts[family, False] = _script(scenario, clauses, family, lens)
-        if scenario.no_mirror:
+        lens = Lens(shift=dialect.shift)
+        script = scenario.scripts[family, False] = _script(scenario, clauses, family, lens, dialect)
+        if scenario.no_mirror or not dialect.has_mirror:
             continue
         low, high = min(lens.prices, default=10 * DOLLAR), max(lens.prices, default=0)
         if obstacle := script.one_sided or ("a price of 1.00 or less" if low <= DOLLAR else ""):
@@ -172,27 +204,33 @@ def _compile(scenario: Scenario, clauses: list[_Clause]) -> None:
                 raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
         # Whole dollars keep every price on its tick, or as far off it.
         axis = -(-(low + high) // DOLLAR) * DOLLAR
-        scenario.scripts[family, True] = _script(scenario, clauses, family, Lens(axis))
+        scenario.scripts[family, True] = _script(scenario, clauses, family, Lens(axis), dialect)
 
 
-def _script(scenario: Scenario, clauses: list[_Clause], family: Family, lens: Lens) -> Script:
-    script = Script()
+def _script(
+    scenario: Scenario, clauses: list[_Clause], family: Family, lens: Lens, dialect: Dialect
+) -> Script:
+    script = dialect.new_script()
     is_played = True
     for clause in clauses:
         applies = clause.family in (None, family)
         is_played = is_played if clause.is_outcome else applies
         if applies and is_played:
             with _at(scenario.path, clause.line):
-                (_read_outcome if clause.is_outcome else _read_step)(clause, lens, script)
+                if clause.is_outcome:
+                    _read_outcome(clause, lens, script)
+                else:
+                    _read_step(clause, lens, script, dialect)
     if not script.steps:
         with _at(scenario.path, scenario.line):
             raise InputError(f"scenario {quote(scenario.name)} has no step for {family}")
     return script
 
 
-def _read_step(clause: _Clause, lens: Lens, script: Script) -> None:
+def _read_step(clause: _Clause, lens: Lens, script: Script, dialect: Dialect) -> None:
+    keywords = [*dialect.steps, *dialect.settings]
     found = _LABELLED.fullmatch(clause.text)
-    if found and found[1].lower() not in _RESERVED:
+    if found and found[1].lower() not in (*keywords, *_RESERVED):
         if not LABEL.fullmatch(found[1]):
             raise InputError(f"{quote(found[1])} is no name: use up to 20 letters and digits")
         label, words = found[1].upper(), Words(found[2], lens)
@@ -203,14 +241,14 @@ def _read_step(clause: _Clause, lens: Lens, script: Script) -> None:
             raise InputError("an order needs a name, as in 'A: buy 100 at 10.00'")
         if words.text.partition(" ")[0].upper() in script.tickets:
             raise InputError("an outcome begins with ->")
-        keyword = words.keyword("a step", _KEYWORDS)
-        if keyword in SETTING_LINES:
+        keyword = words.keyword("a step", keywords)
+        if keyword in dialect.settings:
             if script.steps:
                 raise InputError(f"a {keyword} line goes before the first step")
-            SETTING_LINES[keyword](words, script)
+            dialect.settings[keyword](words, script)
             words.end()
             return
-        act = steps.STEPS[keyword](words, script)
+        act = dialect.steps[keyword](words, script)
     words.end()
     script.steps.append(Step(clause.line, prefix + words.text, act))
 

@@ -45,6 +45,7 @@ class Script:
     requests: list[tuple[Request, Ticket]] = field(default_factory=list)
     whole_venue: str = ""  # What it does that reaches beyond its symbol.
     one_sided: str = ""  # What it has that no mirror can reflect.
+    needs: set[str] = field(default_factory=set)  # What a case's steps ask of a client.
 
     def label(self, words: Words) -> str:
         written = words.take("an order's name")

@@ -22,10 +22,14 @@ _OPPOSITES = {"buy": "sell", "sell": "buy", "bids": "offers", "offers": "bids", 
 
 
 class Lens:
-    """Notes every price of a scenario. With an `axis`, a price is read as `axis - price`."""
+    """Notes every price of a scenario. With an `axis`, a price is read as `axis - price`.
 
-    def __init__(self, axis: int = 0) -> None:
+    Without one, `shift` is added to it.
+    """
+
+    def __init__(self, axis: int = 0, shift: int = 0) -> None:
         self.axis = axis
+        self.shift = shift
         self.prices: list[int] = []
 
 
@@ -109,7 +113,9 @@ class Words:
         if price < 0:
             raise InputError("a price cannot be negative")
         self._lens.prices.append(price)
-        return self._rewrite(self._lens.axis - price) if self.is_mirrored else price
+        if self.is_mirrored:
+            return self._rewrite(self._lens.axis - price)
+        return self._rewrite(max(price + self._lens.shift, 0)) if self._lens.shift else price
 
     def offset(self) -> int:
         offset = self._dollars()
