@@ -1,11 +1,16 @@
 """An order's state, and the entries that stand for it on the book."""
 
+from mypy_extensions import mypyc_attr
+
 from exchange.placement import Placement
 from exchange.ports import Port
 from exchange.prices import MAX_PRICE, NO_PRICE, UNLIMITED
 from exchange.terms import Side, Terms
 
 
+# A book of a million orders must not make a million objects for the cycle collector to visit.
+# An order and its entries let go of each other as it ends.
+@mypyc_attr(acyclic=True)
 class Order:
     """One identity for a whole chain of replacements. Only its symbol's core changes it.
 
@@ -71,6 +76,7 @@ class Order:
         return self.entries[0].stamp if self.entries else self.parked_stamp
 
 
+@mypyc_attr(acyclic=True)
 class Entry:
     """Shares with one place in the queue: a whole order, or one slice, or a reserve (R6)."""
 

@@ -4,7 +4,11 @@ Compiled, this allocates almost nothing, and takes a quarter of the time of buil
 msgspec to encode.
 """
 
+from typing import Final
+
 from librt.strings import BytesWriter, write_i64_be, write_u16_be, write_u32_be
+
+_MAX_WORDS: Final = 8
 
 
 def array(out: BytesWriter, length: int) -> None:
@@ -49,3 +53,24 @@ def text(out: BytesWriter, value: str | None) -> None:
         out.append(0xDB)
         write_u32_be(out, len(data))
     out.write(data)
+
+
+class Words:
+    """Writes a field that mostly holds one of the same few string objects, without encoding."""
+
+    def __init__(self) -> None:
+        self._words: list[object] = []
+        self._packed: list[bytes] = []
+
+    def write(self, out: BytesWriter, word: str) -> None:
+        words = self._words
+        for i in range(len(words)):
+            if words[i] is word:
+                out.write(self._packed[i])
+                return
+        if len(words) < _MAX_WORDS:
+            packed = BytesWriter()
+            text(packed, word)
+            words.append(word)
+            self._packed.append(packed.getvalue())
+        text(out, word)

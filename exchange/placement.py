@@ -1,9 +1,12 @@
 """Where the rules put an order."""
 
+from mypy_extensions import mypyc_attr
+
 from exchange.causes import Cause
 from exchange.prices import NO_PRICE
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Placement:
     """Signed prices, the last rule that moved them from the order's limit, and how they arose.
 

@@ -34,14 +34,20 @@ DETAILS: Final[dict[str, tuple[str, ...]]] = {
     "broken": ("match", "reason", "review", "symbol"),  # The review is 0 if there was none.
 }
 
+_types: Final = packing.Words()
+_causes: Final = packing.Words()
+_sides: Final = packing.Words()
+_order_types: Final = packing.Words()
+_times_in_force: Final = packing.Words()
+
 
 def write_event(out: BytesWriter, event: OrderEvent, previous_offset: int, time_ns: int) -> None:
     packing.array(out, _FIELDS)
-    packing.text(out, event.type())
+    _types.write(out, event.type())
     packing.integer(out, event.order.id)
     packing.integer(out, previous_offset)
     packing.integer(out, time_ns)
-    packing.text(out, event.cause)
+    _causes.write(out, event.cause)
     packing.integer(out, event.shares)
     packing.integer(out, event.open_shares)
     packing.integer(out, event.price)
@@ -79,14 +85,14 @@ def _write_terms(out: BytesWriter, event: TermsEvent) -> None:
     packing.text(out, order.firm)
     packing.text(out, order.symbol)
     packing.text(out, terms.client_id)
-    packing.text(out, terms.side)
+    _sides.write(out, terms.side)
     packing.integer(out, terms.shares)
     if terms.price is None:
         packing.nothing(out)
     else:
         packing.integer(out, terms.price)
-    packing.text(out, terms.type)
-    packing.text(out, terms.time_in_force)
+    _order_types.write(out, terms.type)
+    _times_in_force.write(out, terms.time_in_force)
     packing.integer(out, terms.min_qty)
     packing.integer(out, terms.max_floor)
     packing.integer(out, terms.expire_ns)

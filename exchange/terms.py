@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+from mypy_extensions import mypyc_attr
+
 
 class Side(StrEnum):
     BUY = "buy"
@@ -52,6 +54,7 @@ class Route(StrEnum):
     PSKP = "PSKP"
 
 
+@mypyc_attr(acyclic=True)
 class Terms:
     """An order as entered. A replace gives the order new terms.
 

@@ -6,17 +6,20 @@ whose buckets are strings of records: it grows a bucket at a time, and can be st
 
 from hashlib import blake2b
 from typing import Final
-from zlib import crc32
 
 from librt.strings import BytesWriter, read_i64_le, write_i64_le
 
 _KEY_BYTES: Final = 16
 _RECORD_BYTES: Final = 24  # The key, then a number.
 _RECORDS_PER_BUCKET: Final = 12
+_HALF: Final = 0xFFFF_FFFF
+_PRIME: Final = 0x7FFF_FFFF
 _PADDING: Final = [bytes(_KEY_BYTES - 1 - size) + bytes([size]) for size in range(_KEY_BYTES)]
 
 
 class UsedIds:
+    """Compiled, it reads keys as pairs of machine integers, and allocates only the new bucket."""
+
     def __init__(self, buckets: list[bytes] | None = None) -> None:
         self.buckets = buckets or [b""]
         self._count = sum(len(bucket) for bucket in self.buckets) // _RECORD_BYTES
@@ -26,16 +29,14 @@ class UsedIds:
         # An id is usually looked up, and then added.
         self._id = b""
         self._key = _PADDING[0]
-        self._hash: int = crc32(self._key)
 
     def get(self, id: bytes) -> int:
         """The number that was added with it; -1 if it is unused."""
         bucket = self.buckets[self._locate(id)]
-        start = bucket.find(self._key)
-        while start >= 0:
-            if not start % _RECORD_BYTES:
+        low, high = read_i64_le(self._key, 0), read_i64_le(self._key, 8)
+        for start in range(0, len(bucket), _RECORD_BYTES):
+            if read_i64_le(bucket, start) == low and read_i64_le(bucket, start + 8) == high:
                 return read_i64_le(bucket, start + _KEY_BYTES)
-            start = bucket.find(self._key, start + 1)
         return -1
 
     def add(self, id: bytes, number: int) -> None:
@@ -51,24 +52,33 @@ class UsedIds:
             self._split()
 
     def _locate(self, id: bytes) -> int:
-        if id != self._id:
+        if id is not self._id:
             self._id = id
             if len(id) < _KEY_BYTES:
                 self._key = id + _PADDING[len(id)]
             else:
                 self._key = blake2b(id, digest_size=_KEY_BYTES).digest()
-            self._hash = crc32(self._key)
-        index = self._hash & (2 * self._round - 1)
+        index = _hash(self._key, 0) & (2 * self._round - 1)
         return index if index < len(self.buckets) else index - self._round
 
     def _split(self) -> None:
         index = len(self.buckets) - self._round
-        bucket, staying, moving = self.buckets[index], BytesWriter(), BytesWriter()
+        bucket, staying, moving = self.buckets[index], self._writer, BytesWriter()
+        staying.truncate(0)
         for start in range(0, len(bucket), _RECORD_BYTES):
-            hashed: int = crc32(bucket[start : start + _KEY_BYTES])
-            half = moving if hashed & self._round else staying
-            half.write(bucket[start : start + _RECORD_BYTES])
+            half = moving if _hash(bucket, start) & self._round else staying
+            for offset in range(start, start + _RECORD_BYTES, 8):
+                write_i64_le(half, read_i64_le(bucket, offset))
         self.buckets[index] = staying.getvalue()
         self.buckets.append(moving.getvalue())
         if len(self.buckets) == 2 * self._round:
             self._round *= 2
+
+
+def _hash(data: bytes, start: int) -> int:
+    """Of the key at `start`. Snapshots depend on it. No step passes 63 bits."""
+    low, high = read_i64_le(data, start), read_i64_le(data, start + 8)
+    mixed = (low & _HALF) * 433_494_437 + (low >> 32 & _HALF) * 370_248_451
+    mixed += (high & _HALF) * 257_885_161 + (high >> 32 & _HALF) * 512_927_357
+    mixed %= _PRIME
+    return (mixed ^ mixed >> 15) * 1_540_483_477 % _PRIME

@@ -3,9 +3,10 @@
 from typing import Final
 
 import msgspec
+from mypy_extensions import mypyc_attr
 
 from exchange.order import Order
-from exchange.prices import format_price
+from gateways.fix.decimals import dollars, whole
 
 NEW: Final = b"0"
 PARTIALLY_FILLED: Final = b"1"
@@ -16,6 +17,7 @@ REJECTED: Final = b"8"
 _encode: Final = msgspec.msgpack.Encoder().encode
 
 
+@mypyc_attr(acyclic=True)  # Its cycle with its order is broken as that ends.
 class Chain:
     __slots__ = (
         "cl_ord_id",
@@ -66,7 +68,7 @@ class Chain:
     def exec_id(self) -> bytes:
         """For a report that is no fill here. A fill's is its match number."""
         self.reports += 1
-        return b"%d.%d" % (self.order_id, self.reports)
+        return b"%b.%b" % (whole(self.order_id), whole(self.reports))
 
     def average_price(self) -> bytes:
         """To $0.000001, with halves rounded up."""
@@ -75,7 +77,7 @@ class Chain:
         millionths = (self.notional * 200 + self.cum_qty) // (2 * self.cum_qty)
         if millionths % 100:
             return (b"%d.%06d" % divmod(millionths, 1_000_000)).rstrip(b"0")
-        return format_price(millionths // 100).encode()
+        return dollars(millionths // 100)
 
 
 def unpack(data: bytes) -> Chain:

@@ -19,8 +19,7 @@ _REQUIRED_HEADER: Final = (
 
 def check_fields(message: Message) -> None:
     """No value is empty, the type could be one, and the required header precedes the body."""
-    # The search only saves time: a value may also end in "=".
-    if message.frame.find(b"=\x01") >= 0:
+    if message.may_have_empty_value:
         for tag, value in message.fields:
             if not value:
                 raise SessionReject(rejects.TAG_WITHOUT_VALUE, tag)

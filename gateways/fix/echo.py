@@ -64,7 +64,7 @@ class Echo:
         echo = self.parties(firm, route)
         capacity = values.get(tag.RULE_80A) or values.get(tag.ORDER_CAPACITY) or b"A"
         if capacity in self._capacities:
-            echo += (b"528=%b\x01" if self.is_44 else b"47=%b\x01") % capacity
+            echo += b"%b=%b\x01" % (b"528" if self.is_44 else b"47", capacity)
         echo += self.instrument(request.symbol, request.side)
         if request.ord_type in self._ord_types:
             echo += b"40=%b\x01" % request.ord_type

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from typing import Final
 from zlib import adler32
 
+from librt.strings import read_i64_be, read_u32_be
+
+from gateways.fix.decimals import whole
 from gateways.fix.tags import SOH
 
 MAX_FRAME_BYTES: Final = 64 * 1024
@@ -12,7 +15,11 @@ MAX_FRAME_BYTES: Final = 64 * 1024
 _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,8}\x019=(\d{1,12})\x01")
 _MAX_HEAD_BYTES: Final = len(b"8=FIX|9=|") + 8 + 12
-_TRAILER_BYTES: Final = len(b"10=000|")
+_TRAILER_BYTES: Final = 7  # 10=000|
+_SHORTEST_FRAME_BYTES: Final = 26  # 8=FIX.4.2|9=5|35=0|10=000|
+_FIX_4: Final = 0x383D_4649_582E_342E  # 8=FIX.4.
+_BODY_LENGTH: Final = 0x01_393D  # |9=
+_MSG_TYPE: Final = 0x0133_353D  # |35=
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -43,7 +50,7 @@ def checksum(data: bytes) -> int:
 
 def encode(begin_string: bytes, content: bytes) -> bytes:
     """Put 8, 9 and 10 around `content`: ready fields, the first of which is 35."""
-    front = b"8=%b\x019=%d\x01%b" % (begin_string, len(content), content)
+    front = b"8=%b\x019=%b\x01%b" % (begin_string, whole(len(content)), content)
     return front + _TRAILERS[checksum(front)]
 
 
@@ -70,7 +77,7 @@ class Framer:
     """Cuts a byte stream into frames. How the stream was split never changes the result."""
 
     def __init__(self) -> None:
-        self._buffer = bytearray()
+        self._buffer = b""
         self._start = 0
         self._skipping = False  # In a run of junk that has been reported already.
 
@@ -80,9 +87,8 @@ class Framer:
         return len(self._buffer) - self._start
 
     def feed(self, data: bytes) -> None:
-        del self._buffer[: self._start]
+        self._buffer = self._buffer[self._start :] + data
         self._start = 0
-        self._buffer += data
 
     def next_frame(self) -> bytes | None:
         """The next frame whose 8, 9, 35 and 10 are right, or None until more is fed.
@@ -91,6 +97,31 @@ class Framer:
         """
         if self._skipping and not self._skip_junk():
             return None
+        return self._take_usual_frame() or self._take_any_frame()
+
+    def _take_usual_frame(self) -> bytes | None:
+        """The quick way, for a whole and sound frame of FIX 4. It takes nothing else."""
+        buffer, start = self._buffer, self._start
+        if len(buffer) - start < _SHORTEST_FRAME_BYTES or read_i64_be(buffer, start) != _FIX_4:
+            return None
+        if read_u32_be(buffer, start + 8) & 0xFF_FFFF != _BODY_LENGTH or buffer[start + 8] == 1:
+            return None
+        position, size = start + 12, 0
+        while position < start + 16 and ord("0") <= buffer[position] <= ord("9"):
+            size = size * 10 + buffer[position] - ord("0")
+            position += 1
+        end = position + 1 + size + _TRAILER_BYTES
+        if not size or end > len(buffer) or read_u32_be(buffer, position) != _MSG_TYPE:
+            return None
+        frame, trailer = buffer[start:end], end - _TRAILER_BYTES
+        if buffer[trailer - 1] != 1 or not frame.endswith(
+            _TRAILERS[checksum(buffer[start:trailer])]
+        ):
+            return None
+        self._start = end
+        return frame
+
+    def _take_any_frame(self) -> bytes | None:
         buffer = self._buffer
         start = self._start
         head = _HEAD.match(buffer, start)
@@ -116,7 +147,7 @@ class Framer:
             raise GarbledError(f"no CheckSum (10) came within {MAX_FRAME_BYTES} bytes")
 
         self._start = end
-        frame = bytes(buffer[start:end])
+        frame = buffer[start:end]
         if trailer != body_end:
             stated, counted = body_end - body_start, trailer - body_start
             reason = f"BodyLength (9) is {stated} but CheckSum (10) comes after {counted} bytes"
@@ -130,7 +161,7 @@ class Framer:
 
     def _check_partial_head(self) -> None:
         """Return only if more bytes could still make a head of those that are here."""
-        head = bytes(self._buffer[self._start : self._start + _MAX_HEAD_BYTES])
+        head = self._buffer[self._start : self._start + _MAX_HEAD_BYTES]
         if not _START.startswith(head[: len(_START)]):
             self._abandon_frame()
             raise NotFixError("it does not begin with 8=FIX")

@@ -10,10 +10,10 @@ from typing import Final
 from exchange.causes import Cause
 from exchange.prices import MAX_PRICE, parse_price
 from exchange.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
+from gateways.fix import decimals, rejects
 from gateways.fix import order_tags as tag
-from gateways.fix import rejects
 from gateways.fix.checks import required, required_number, required_time_ns
-from gateways.fix.message import Message
+from gateways.fix.message import Message, to_number
 from gateways.fix.rejects import SessionReject
 
 SIDES: Final = {b"1": Side.BUY, b"2": Side.SELL, b"5": Side.SHORT, b"6": Side.SHORT_EXEMPT}
@@ -249,8 +249,9 @@ class Request:
 
     def _quantity(self, number: int, otherwise: Cause) -> int:
         value = required(self.message, number)
-        if value.isdigit() and len(value) < _MAX_DIGITS:
-            return int(value)
+        shares = to_number(value)
+        if shares is not None and len(value) < _MAX_DIGITS:
+            return shares
         whole, _, fraction = self._decimal(number).removeprefix(b"+").partition(b".")
         if fraction.strip(b"0") or whole.startswith(b"-"):
             self.refuse(otherwise)
@@ -258,10 +259,14 @@ class Request:
         return int(whole.lstrip(b"0")[:_MAX_DIGITS] or b"0")
 
     def _price(self, number: int, otherwise: Cause) -> int:
+        known = decimals.known_price(required(self.message, number))
+        if known is not None:
+            return known
         value = self._decimal(number)
         try:
             price = parse_price(text(value))
             if abs(price) <= MAX_PRICE:
+                decimals.remember_price(value, price)
                 return price
         except ValueError:
             pass

@@ -9,10 +9,10 @@ from typing import Final
 from exchange.broken_fill import BrokenFill
 from exchange.causes import Cause
 from exchange.events import Executed, Liquidity, Routed
-from exchange.prices import format_price
 from exchange.terms import Terms
 from gateways import reasons
 from gateways.fix.chain import CANCELED, NEW, REJECTED, Chain
+from gateways.fix.decimals import dollars, whole
 from gateways.fix.echo import Echo
 from gateways.fix.orders import SIDES, Request
 from gateways.fix.timestamps import format_timestamp
@@ -79,7 +79,7 @@ class Reports:
         )
 
     def fill(self, chain: Chain, event: Executed, now_ns: int) -> bytes:
-        extra = b"32=%d\x0131=%b\x01" % (event.shares, format_price(event.price).encode())
+        extra = b"32=%b\x0131=%b\x01" % (whole(event.shares), dollars(event.price))
         flag = self._liquidity_flag(event.liquidity)
         indicator = 2 if event.liquidity in _REMOVED else 1
         if isinstance(event, Routed):
@@ -87,7 +87,7 @@ class Reports:
             extra += b"382=1\x01375=%b\x01" % venue.encode()
             exec_id, flag, indicator = chain.exec_id(), _ROUTED_FLAGS.get(venue, flag), 3
         else:
-            exec_id = b"%d" % event.match
+            exec_id = whole(event.match)
         if self._is_44:
             extra += b"851=%d\x01" % indicator
         if self._custom_tags:
@@ -106,7 +106,7 @@ class Reports:
         return [bust, self.restated(chain, PARTIAL_DECLINE, None, now_ns)]
 
     def _bust(self, chain: Chain, fill: BrokenFill, now_ns: int) -> bytes:
-        price, reason = format_price(fill.price).encode(), reasons.BREAKS[fill.reason]
+        price, reason = dollars(fill.price), reasons.BREAKS[fill.reason]
         extra = b"19=%d\x0132=%d\x0131=%b\x0158=%b\x01" % (fill.match, fill.shares, price, reason)
         status, exec_id = chain.status(), b"%d.B%d" % (chain.order_id, fill.match)
         exec_type = b"H" if self._is_44 else status
@@ -154,7 +154,7 @@ class Reports:
         return b"37=%b\x0111=%b\x0141=%b\x0139=%b\x01434=%d\x01102=%d\x0158=%b\x01" % fields
 
     def order_id(self, chain: Chain) -> bytes:
-        return b"NONE" if chain.ending == REJECTED else b"%d" % chain.order_id
+        return b"NONE" if chain.ending == REJECTED else whole(chain.order_id)
 
     def reject_letter(self, cause: Cause) -> bytes:
         return reasons.REJECTS[cause].fix
@@ -181,10 +181,10 @@ class Reports:
     ) -> bytes:
         if not self._is_44:
             extra = b"20=%b\x01%b%b" % (transaction, b"" if has_fill else _NO_FILL, extra)
-        price = b"44=%b\x01" % format_price(chain.price).encode() if chain.price else b""
+        price = b"44=%b\x01" % dollars(chain.price) if chain.price else b""
         return (
-            b"37=%b\x0111=%b\x0117=%b\x01150=%b\x0139=%b\x01%b38=%d\x01%b%b"
-            b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
+            b"37=%b\x0111=%b\x0117=%b\x01150=%b\x0139=%b\x01%b38=%b\x01%b%b"
+            b"151=%b\x0114=%b\x016=%b\x0160=%b\x01"
         ) % (
             self.order_id(chain),
             cl_ord_id or chain.cl_ord_id,
@@ -192,11 +192,11 @@ class Reports:
             exec_type,
             status,
             chain.echo,
-            chain.order_qty,
+            whole(chain.order_qty),
             price,
             extra,
-            chain.leaves_qty,
-            chain.cum_qty,
+            whole(chain.leaves_qty),
+            whole(chain.cum_qty),
             chain.average_price(),
             self._timestamp(now_ns),
         )

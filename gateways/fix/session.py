@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from gateways.fix.decimals import whole
 from gateways.fix.framing import encode
 from gateways.fix.message import Message
 from gateways.fix.outbox import Outbox
@@ -119,7 +120,13 @@ class Session:
 
     def _send(self, msg_type: bytes, body: bytes, header: bytes, from_application: bool) -> None:
         number = self.store.next_outbound
-        content = b"35=%b\x0134=%d\x01%b%b%b" % (msg_type, number, self.route(), header, body)
+        content = b"35=%b\x0134=%b\x01%b%b%b" % (
+            msg_type,
+            whole(number),
+            self.route(),
+            header,
+            body,
+        )
         frame = encode(self.begin_string, content)
         self.store.save(frame, from_application)
         if self.logged_on and self.outbox is not None:

@@ -35,7 +35,10 @@ _MPID: Final = re.compile("[A-Z0-9]+")
 
 
 def text(field: bytes) -> str:
-    return field.decode("latin-1").rstrip(" ")
+    end = len(field)
+    while end and field[end - 1] == ord(" "):  # Compiled, this is quicker than `rstrip`.
+        end -= 1
+    return field[:end].decode("latin-1")
 
 
 def token_of(client_id: str) -> bytes:
@@ -92,21 +95,25 @@ class OrderAccount(SoupAccount):
 
     def _cancel(self, order: Order, size: int) -> None:
         open_shares = order.open_shares
+        if not self.sequencer.survives_race(order):
+            return
         self.sequencer.apply_order(Cancel(order, size))
         if order.open_shares == open_shares:
             cause = f"Ignored a Cancel of {order.terms.client_id!a} to {size} shares: no reduction."
             self.warn(cause, "A Cancel carries the size to keep, not to remove: 0 cancels all.")
 
     def _replace(self, order: Order, terms: Terms, refusal: Cause | None) -> None:
+        if not self.sequencer.survives_race(order):
+            return
         self._replacement = terms
         self.sequencer.apply_order(Replace(order, terms, refusal))
         self._replacement = None
 
     def _modify(self, order: Order, side: int, shares: int) -> None:
-        if side in SIDES:
-            self.sequencer.apply_order(Modify(order, SIDES[side], shares))
-        else:
+        if side not in SIDES:
             self._ignore_modify(order, Cause.BAD_SIDE)
+        elif self.sequencer.survives_race(order):
+            self.sequencer.apply_order(Modify(order, SIDES[side], shares))
 
     def _ignore_duplicate(self, token: bytes) -> None:
         order_id = self._used.get(token)

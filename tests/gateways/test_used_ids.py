@@ -1,5 +1,7 @@
 import random
 
+import pytest
+
 from gateways.used_ids import UsedIds
 
 
@@ -16,4 +18,13 @@ def test_it_agrees_with_a_dict_as_it_grows_and_after_being_stored():
             used = UsedIds(list(used.buckets))
 
     assert {id: used.get(id) for id in model} == model
-    assert len(used.buckets) > len(model) / 20
+
+
+@pytest.mark.parametrize("form", [b"%-14d", b"%014d", b"ORDER%09d", b"%d"])
+def test_ids_that_count_up_spread_over_the_buckets(form):
+    used = UsedIds()
+    for number in range(12 * 1024):
+        used.add(form % number, number)
+
+    assert len(used.buckets) == 1024
+    assert max(map(len, used.buckets)) < 3 * 12 * 24

@@ -27,7 +27,7 @@ NOT_STATE = {
     "Order": {"triggers"},
     "Journal": {"_file"},
     "Stream": {"_batch_runs"},
-    "UsedIds": {"_id", "_key", "_hash"},
+    "UsedIds": {"_id", "_key"},
     "Reports": {"_time", "_time_ms"},
     "Session": {"_route", "_route_ms"},
     "Account": {"_request", "_dead_order", "told", "_stock", "_symbol", "_firm", "_firm_name"},
