@@ -29,6 +29,7 @@ class Cause(StrEnum):
     HIDDEN_ODD_LOT = "hidden-odd-lot"
     TOOK = "took"
     ROUTED = "routed"
+    FORCED_FILL = "forced-fill"
 
     # Cancels
     USER = "user"
@@ -139,4 +140,5 @@ class Cause(StrEnum):
     FAT_FINGER = "fat-finger"
     MESSAGE_RATE = "message-rate"
     TOO_MANY_ORDERS = "too-many-orders"
+    FORCED_REJECT = "forced-reject"
     CORE_FAILED = "core-failed"  # Also a cancel.

@@ -3,6 +3,7 @@
 from exchange import entry
 from exchange.causes import Cause
 from exchange.events import Accepted, Modified, Rejected, Replaced, ReplaceRefused, Repriced
+from exchange.matching import Match, Step
 from exchange.order import Order
 from exchange.prices import UNLIMITED
 from exchange.rules import hours, pricing, short_sales, validation
@@ -27,6 +28,20 @@ def enter(floor: Floor, order: Order) -> None:
     floor.events.append(accepted)
     entry.enter(floor, order, accepted)
     _set_expiry(floor, order)
+
+
+def hit(floor: Floor, order: Order, maker: Order) -> None:
+    """No rule is asked: `maker` rests, and has at least the order's shares."""
+    order.open_shares = rest = order.terms.shares
+    order.limit = order.ranked = -maker.ranked
+    floor.events.append(Accepted(order, Cause.ENTERED, floor.market.state, ""))
+    match = Match(order, floor.listing)
+    for part in sorted(maker.entries, key=lambda part: not part.displayed):
+        if rest:
+            match.steps.append(Step(part, min(rest, part.shares), part.ranked, Cause.FORCED_FILL))
+            rest -= match.steps[-1].shares
+    floor.execute(order, match)
+    floor.replenish()
 
 
 def reject(floor: Floor, order: Order, cause: Cause) -> None:

@@ -17,7 +17,7 @@ from exchange.day import Day
 from exchange.events import Event
 from exchange.listing import Listing
 from exchange.order import Order
-from exchange.order_commands import Cancel, Enter, Modify, OrderCommand, Refuse, Replace
+from exchange.order_commands import Cancel, Enter, Hit, Modify, OrderCommand, Refuse, Replace
 from exchange.public_events import News
 from exchange.rules import halts
 from exchange.schedule import TenMinutesPaused
@@ -43,6 +43,9 @@ class Core:
         elif isinstance(command, Refuse):
             changes.reject(floor, order, command.cause)
         elif not order.open_shares:
+            if isinstance(command, Hit):
+                changes.hit(floor, order, command.maker)
+                self.settle()
             return
         elif isinstance(command, Cancel):
             changes.cancel(floor, order, command.size, Cause.USER)

@@ -6,7 +6,7 @@ from exchange import calendar
 from exchange.batch import Record
 from exchange.causes import Cause
 from exchange.events import MARKET_FIELDS
-from exchange.paragraphs import PARAGRAPHS
+from exchange.paragraphs import NO_RULE, PARAGRAPHS
 from exchange.prices import format_price
 from exchange.recording import DETAILS
 from exchange.terms import OrderType, Side, TimeInForce
@@ -59,7 +59,7 @@ def explain(life: list[Record]) -> list[Explained]:
         )
         blanks = terms | _words(record, terms, market) | details | _arithmetic(record, details)
         rule, sentence = (text.format_map(blanks) for text in PARAGRAPHS[Cause(record.cause)])
-        source = rule if rule.startswith("Regulation") else f"Rule {rule}"
+        source = rule if rule.startswith(("Regulation", NO_RULE)) else f"Rule {rule}"
         why = f"{_HEADINGS[record.type]}: {sentence}. {source}."
         explained.append(Explained(record, terms, details, market, rule, why))
     return explained

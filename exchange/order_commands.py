@@ -31,6 +31,16 @@ class Refuse(OrderCommand):
         self.cause = cause
 
 
+class Hit(OrderCommand):
+    """For a fault on demand: a new order that trades all its shares with `maker`, out of turn."""
+
+    __slots__ = ("maker",)
+
+    def __init__(self, order: Order, maker: Order) -> None:
+        self.order = order
+        self.maker = maker
+
+
 class Cancel(OrderCommand):
     """Let at most `size` shares execute along the chain; 0 cancels all. Silent if no change."""
 

@@ -5,6 +5,7 @@ from typing import Final
 from exchange.causes import Cause
 
 _MARKET_ACCESS: Final = "15c3-5"
+NO_RULE: Final = "Fault on demand"
 
 # cause: (paragraph, sentence)
 PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
@@ -45,6 +46,11 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.HIDDEN_ODD_LOT: ("3307(b)(6)", "{fill}, as a non-displayed odd lot, largest first"),
     Cause.TOOK: ("3307(e)", "{fill}, the resting order's price: any improvement is the taker's"),
     Cause.ROUTED: ("3315", "{fill} at the away venue {venue}"),
+    Cause.FORCED_FILL: (
+        NO_RULE,
+        "{fill}, just ahead of its owner's cancel or change, because a fill_before_cancel fault "
+        "was set on its port",
+    ),
     # Cancels
     Cause.USER: ("3306", "{shares} shares, at the owner's request"),
     Cause.INVALID_REPLACE: (
@@ -356,6 +362,7 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
         "or the last sale or close",
     ),
     Cause.TOO_MANY_ORDERS: (_MARKET_ACCESS, "its port has reached the venue's max_open_orders"),
+    Cause.FORCED_REJECT: (NO_RULE, "a reject fault was set on its port"),
     Cause.CORE_FAILED: (
         "3100",
         "a fault in this simulator halted the symbol and ended its orders; the log has the details",

@@ -75,6 +75,18 @@ class Source(Part):
         """Take that back, and know the order as live."""
 
 
+class Meddler(Source):
+    """Causes faults on demand, and as deterministically as any source acts."""
+
+    def rejects(self, order: Order) -> bool:
+        """Whether this new order is to be rejected, whatever the rules say."""
+        raise NotImplementedError
+
+    def race(self, order: Order) -> None:
+        """Its owner's cancel or change of this live order is about to be applied."""
+        raise NotImplementedError
+
+
 class Subscriber(Part):
     def publish(self, event: PublicEvent) -> None:
         raise NotImplementedError
@@ -92,6 +104,7 @@ class Sequencer:
         self.sources: dict[str, Source] = {}
         self.observers: list[Source] = []  # Told of every order, just after its own port.
         self.subscribers: list[Subscriber] = []
+        self.meddler: Meddler | None = None
         self.other_parts: dict[str, Part] = {}  # Besides the sources.
         self.streams: dict[str, Stream] = {}
         self.real_ns = 0  # The same for a whole turn.
@@ -140,7 +153,15 @@ class Sequencer:
             order = command.order
             if self.sources[order.port.name].open_orders >= self.venue.day.max_open_orders:
                 command = Refuse(order, Cause.TOO_MANY_ORDERS)
+            elif self.meddler is not None and self.meddler.rejects(order):
+                command = Refuse(order, Cause.FORCED_REJECT)
         self._dispatch(self.venue.apply_order(command))
+
+    def survives_race(self, order: Order) -> bool:
+        """Ask before applying an owner's cancel or change: a fault may fill the order first."""
+        if self.meddler is not None:
+            self.meddler.race(order)
+        return order.open_shares > 0
 
     def note_duplicate(self, order_id: int, client_id: str) -> None:
         """A recorded message was ignored for reusing an id. The first order's history says so."""

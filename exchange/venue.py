@@ -29,7 +29,7 @@ from exchange.day import Day
 from exchange.events import Event, Rejected
 from exchange.listing import MAX_SYMBOLS, Listing, is_symbol
 from exchange.order import Order
-from exchange.order_commands import Enter, OrderCommand, Refuse
+from exchange.order_commands import Enter, Hit, OrderCommand, Refuse
 from exchange.public_events import BreakerTripped, Listed, MarketReset, Phase, PhaseBegan
 from exchange.rules import circuit_breakers, hours
 from exchange.schedule import BreakerEnds, Expiry, Step, StepDue, TenMinutesPaused
@@ -54,7 +54,7 @@ class Venue:
     def apply_order(self, command: OrderCommand) -> list[Event]:
         self._events.clear()
         order = command.order
-        if isinstance(command, (Enter, Refuse)):
+        if isinstance(command, (Enter, Refuse, Hit)):
             order.id = order.reference = self.day.numbers.reference()
         core = self.cores.get(order.symbol)
         if core is None and self.would_list(order.symbol):
@@ -65,7 +65,7 @@ class Venue:
         try:
             core.apply_order(command)
         except Exception as error:
-            self._fail(core, error, order if isinstance(command, (Enter, Refuse)) else None)
+            self._fail(core, error, order if isinstance(command, (Enter, Refuse, Hit)) else None)
         return self._events
 
     def apply(self, command: Command) -> list[Event]:

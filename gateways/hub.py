@@ -10,6 +10,7 @@ from gateways.feed.subscriptions import Subscriptions
 from gateways.fix.dictionary import Dictionary
 from gateways.fix.session_account import DEFAULT_COMP_ID
 from gateways.specs import Origin, PortSpec, Protocol
+from gateways.taps import Tap
 from gateways.today import Today
 
 MAX_FAILED_LOGINS_PER_MINUTE: Final = 60
@@ -19,6 +20,7 @@ class Hub:
     def __init__(self, today: Today) -> None:
         self.today = today
         self.subscriptions = Subscriptions(today.sequencer)
+        self.taps: list[Tap] = []
         self.monotonic_ns = 0
         self.idle_timeout_ns = 30 * SECOND_NS
         self.comp_id = DEFAULT_COMP_ID  # For a port that has none of its own.

@@ -8,12 +8,14 @@ from typing import Final, cast
 import structlog
 
 from gateways.conversation import Conversation
-from gateways.notices import WARNING
+from gateways.faults.wire import Wire
+from gateways.notices import WARNING, Notice
 from gateways.turns import Turns
 
 MAX_CONNECTIONS: Final = 4096
 _MAX_BACKLOG_BYTES: Final = 64 * 1024
 _HALF_CLOSED_SECONDS: Final = 30.0  # To read the last replies in, for a client that only listens.
+_PORTS_LISTENERS: Final = ("ouch", "itch", "fix")
 
 _log: Final = structlog.get_logger()
 
@@ -27,7 +29,12 @@ class Link(asyncio.Protocol):
         self.conversation.wake = self._note_output
         self.listener, _, self.conversation.own_port = listener.partition(":")
         self.peer = ""
+        self.hub = turns.hub
+        self.on_notice: Callable[[Notice], None] | None = None  # For a tap that wants them.
+        self.was_cut = False  # By a fault on demand.
         self._turns = turns
+        self._wire: Wire | None = None  # Only while its port has faults.
+        self._wire_timer: asyncio.TimerHandle | None = None
         self._reading = True
         self._writing = True
         self._input_ended = False
@@ -41,6 +48,8 @@ class Link(asyncio.Protocol):
         self._transport = cast(asyncio.Transport, transport)
         host, port = (transport.get_extra_info("peername") or ("?", 0))[:2]
         self.peer = f"{host}:{port}"
+        for tap in self.hub.taps:
+            tap.opened(self)
         if self._turns.stopped:
             self._transport.abort()
             return
@@ -50,6 +59,8 @@ class Link(asyncio.Protocol):
             self._transport.abort()
 
     def data_received(self, data: bytes) -> None:
+        for tap in self.hub.taps:
+            tap.received(self, data)
         if self._closing:
             return
         self.conversation.feed(data, time.monotonic_ns())
@@ -66,6 +77,8 @@ class Link(asyncio.Protocol):
     def connection_lost(self, error: Exception | None) -> None:
         self._gone = True
         self._end_input()
+        for tap in self.hub.taps:
+            tap.closed(self)
 
     def pause_writing(self) -> None:
         self._writing = False
@@ -101,6 +114,8 @@ class Link(asyncio.Protocol):
             facts = {"port": conversation.port_name, "remedy": notice.remedy}
             log = _log.warning if notice.level == WARNING else _log.info
             log(notice.cause, peer=self.peer, **{k: v for k, v in facts.items() if v})
+            if self.on_notice is not None:
+                self.on_notice(notice)
 
     def close(self) -> None:
         self._transport.close()
@@ -109,14 +124,65 @@ class Link(asyncio.Protocol):
         conversation = self.conversation
         if self._closing:
             return
+        if self.hub.today.faults.on_the_wire.by_port and self._wire is None:
+            self._wire = self._faulty_wire()
+        if self._wire is not None:
+            self._write_through(self._wire)
+            return
         is_last = conversation.is_closed()
         if (self._writing or is_last) and conversation.has_output():
-            self._transport.write(conversation.take_output())
+            self._send(conversation.take_output())
         is_ending = self._drained or conversation.is_closed()
         if is_last or (is_ending and not conversation.has_output()):
             self._linger()
         elif self._writing and conversation.has_output():
             self._turns.wake(self)
+
+    def _send(self, data: bytes) -> None:
+        if data:
+            self._transport.write(data)
+            for tap in self.hub.taps:
+                tap.sent(self, data)
+
+    def _faulty_wire(self) -> Wire | None:
+        today, port = self.hub.today, self.conversation.port_name
+        if port not in today.faults.on_the_wire.by_port or self.listener not in _PORTS_LISTENERS:
+            return None
+        account = today.directory.accounts.get(port)
+        return None if account is None else Wire(today.faults.on_the_wire, account)
+
+    def _write_through(self, wire: Wire) -> None:
+        """As `_write`. Nothing is held back from a connection that is closing."""
+        conversation, now_ns = self.conversation, time.monotonic_ns()
+        is_last = conversation.is_closed()
+        if (is_last or (self._writing and wire.has_room())) and conversation.has_output():
+            wire.push(conversation.take_output(), now_ns)
+        if is_last or self._writing:
+            self._send(wire.release_all() if is_last else wire.release(now_ns))
+        if self._wire_timer is not None:
+            self._wire_timer.cancel()
+        if wire.is_cut and wire.is_empty():
+            self._cut()
+        elif is_last or (self._drained and wire.is_empty() and not conversation.has_output()):
+            self._linger()
+        elif self._writing and (
+            conversation.is_closed() or (wire.has_room() and conversation.has_output())
+        ):
+            self._turns.wake(self)
+        elif self._writing and (due_ns := wire.next_due_ns()) is not None:
+            seconds = max((due_ns - now_ns) / 1e9, 0.001)
+            self._wire_timer = asyncio.get_running_loop().call_later(
+                seconds, self._turns.wake, self
+            )
+        if not wire.is_needed():
+            self._wire = None
+
+    def _cut(self) -> None:
+        """The port is free at once, as if the network had failed."""
+        _log.info("Disconnected by a fault.", peer=self.peer, port=self.conversation.port_name)
+        self._linger()
+        self.was_cut = self._gone = True
+        self._end_input()
 
     def _linger(self) -> None:
         """Closing with input unread would reset the connection, and lose our last words."""

@@ -59,6 +59,7 @@ REJECTS: Final = {
     Cause.FAT_FINGER: Reject(b"X", b"e"),  # OUCH 4.2 has no letter for this one, or the next.
     Cause.MESSAGE_RATE: Reject(b"O", b"u"),
     Cause.TOO_MANY_ORDERS: Reject(b"O", b"O", 3, 3),
+    Cause.FORCED_REJECT: Reject(b"O", b"O"),
     Cause.CORE_FAILED: Reject(b"O", b"J"),
     Cause.DUPLICATE: Reject(b"O", b"U", 6, 6),
 }

@@ -5,6 +5,7 @@ from exchange.journal import Journal
 from exchange.reviews.desk import Desk
 from exchange.sequencer import Sequencer
 from gateways.directory import Directory
+from gateways.faults.desk import Faults
 from gateways.house import House
 from gateways.itch.publisher import ItchPublisher
 
@@ -18,6 +19,7 @@ class Today:
         self.declared = Declarations(self.sequencer)
         self.house = House(self.sequencer)
         self.reviews = Desk(self.sequencer)
+        self.faults = Faults(self.sequencer, self.directory.accounts)
 
     def open_orders(self) -> int:
         return sum(source.open_orders for source in self.sequencer.sources.values())

@@ -27,6 +27,7 @@ from gateways.link import MAX_CONNECTIONS, Link
 from gateways.mold.link import MoldLink, open_sender
 from gateways.soup.conversation import SoupConversation
 from gateways.specs import Protocol
+from gateways.taps import Tap
 from gateways.turns import Stopped
 from psxsim import fix_files, installation
 from psxsim.data_folder import DataFolder
@@ -60,6 +61,7 @@ class Service:
     ) -> None:
         self.settings = settings
         self.ports: dict[str, int] = {}  # As really bound.
+        self.taps: list[Tap] = []  # The same list as `Hub.taps`, even if the day is opened again.
         self.failure: BaseException | None = None
         self.stopping = asyncio.Event()
         self.token: str | None = None
@@ -121,7 +123,7 @@ class Service:
         days = Days(settings, self.folder, self._fail, self._real_ns)
         self._opened.callback(days.close)
         hub = days.hub
-        hub.token, hub.dictionaries = self.token, self._dictionaries
+        hub.token, hub.dictionaries, hub.taps = self.token, self._dictionaries, self.taps
         hub.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
         stored = hub.today.itch.stream
         first_unsent = stored.next_number

@@ -13,6 +13,7 @@ from litestar.openapi import OpenAPIConfig
 
 from gateways.control import (
     desk_routes,
+    fault_routes,
     guard,
     market_routes,
     metrics,
@@ -30,6 +31,7 @@ from gateways.turns import Stopped
 MAX_BODY_BYTES = 16 * 1024 * 1024
 _MODULES = (
     desk_routes,
+    fault_routes,
     market_routes,
     order_routes,
     port_routes,

@@ -215,8 +215,10 @@ class FixAccount(SessionAccount):
             cause = Cause.BAD_SIDE if symbol == chain.symbol else Cause.BAD_SYMBOL
             letter = self._reports.reject_letter(cause)
             self._refuse(message, chain, reports.EXCHANGE_OPTION, letter)
-        else:
+        elif self.sequencer.survives_race(chain.order):
             return chain.order
+        else:
+            self._refuse(message, chain, reports.TOO_LATE, b"Too late")
         return None
 
     def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:

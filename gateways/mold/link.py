@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 
 from gateways.conversation import Conversation
 from gateways.decoding import InputError
+from gateways.faults.datagrams import Datagrams
 from gateways.mold.conversation import MoldConversation
 from gateways.turns import Turns
 
@@ -80,6 +81,7 @@ class MoldLink:
         self._turns = turns
         self._destination = (spec.host, spec.port)
         self._sender = sender
+        self._faulty = Datagrams()
         self._requests = requests
         requests.setblocking(False)
         asyncio.get_running_loop().add_reader(requests, self._wake)
@@ -90,11 +92,15 @@ class MoldLink:
         """A request changes nothing, so it waits for `flush`."""
 
     def flush(self) -> None:
-        feed = self._feed
+        feed, faults = self._feed, self._turns.hub.today.faults.on_the_wire
         for _ in range(DATAGRAMS_PER_TURN):
             if not feed.has_output():
                 break
-            self._send(feed.take_output())
+            if faults.by_port or self._faulty.late:
+                for datagram in self._faulty.in_place_of(feed.take_output(), faults):
+                    self._send(datagram)
+            else:
+                self._send(feed.take_output())
         else:
             self._wake()
         self._answer_requests()

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import desk, inspection, offline, order, records, reviews, scenario
+from psxsim.cli import desk, faults, inspection, offline, order, records, reviews, scenario
 from psxsim.cli.common import fail
 
 app = typer.Typer(
@@ -83,6 +83,7 @@ app.command()(offline.replay)
 app.command("list")(desk.list_all)
 for _command in desk.COMMANDS:
     app.command()(_command)
+app.command()(faults.fault)
 app.command()(records.journal)
 app.add_typer(records.export, name="export")
 app.add_typer(reviews.app, name="review")

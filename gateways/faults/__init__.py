@@ -1,0 +1,1 @@
+"""Faults on demand: what a test venue will not do when asked."""

@@ -1,0 +1,53 @@
+"""What the wire faults need to know of a message that we send, and how they spoil a FIX frame."""
+
+from enum import Enum, auto
+
+from gateways.faults.table import Dice
+from gateways.fix import framing, tags
+from gateways.fix.message import parse
+from gateways.soup import packets
+
+_MARKET_DATA = (b"W", b"X", b"Y")
+
+
+class Kind(Enum):
+    REPORT = auto()  # Sent for the first time, as far as it shows, and recovery brings it back.
+    HEARTBEAT = auto()
+    ANSWER = auto()  # To a TestRequest.
+    OTHER = auto()
+
+
+def cut_soup(data: bytes) -> list[tuple[Kind, bytes]]:
+    kinds = {
+        packets.TYPE_SEQUENCED_DATA: Kind.REPORT,
+        packets.TYPE_SERVER_HEARTBEAT: Kind.HEARTBEAT,
+    }
+    messages, start = [], 0
+    while start < len(data):
+        end = start + 2 + int.from_bytes(data[start : start + 2], "big")
+        messages.append((kinds.get(data[start + 2 : start + 3], Kind.OTHER), data[start:end]))
+        start = end
+    return messages
+
+
+def cut_fix(data: bytes) -> list[tuple[Kind, bytes]]:
+    return [(_fix_kind(frame), frame) for frame in framing.split_frames(data)]
+
+
+def as_possible_duplicate(frame: bytes) -> bytes:
+    message = parse(frame)
+    (_, version), _, type, *rest, _ = message.fields
+    marks = [(tags.POSS_DUP_FLAG, b"Y"), (tags.ORIG_SENDING_TIME, message.get(tags.SENDING_TIME))]
+    return framing.encode(version, framing.encode_fields([type, *marks, *rest]))
+
+
+def with_wrong_checksum(frame: bytes, dice: Dice) -> bytes:
+    return b"%b%03d\x01" % (frame[:-4], (int(frame[-4:-1]) + 1 + dice.roll(255)) % 256)
+
+
+def _fix_kind(frame: bytes) -> Kind:
+    message = parse(frame)
+    if message.type == tags.HEARTBEAT:
+        return Kind.ANSWER if tags.TEST_REQ_ID in message.values else Kind.HEARTBEAT
+    is_never_resent = message.type in tags.SESSION_TYPES or message.type in _MARKET_DATA
+    return Kind.OTHER if is_never_resent or tags.POSS_DUP_FLAG in message.values else Kind.REPORT

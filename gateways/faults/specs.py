@@ -1,0 +1,140 @@
+"""A fault as the API and scenarios describe it.
+
+Those that change what the venue does are journaled in this form, so they are a stored format.
+"""
+
+from typing import Annotated, Literal, get_args
+
+from msgspec import Meta, Struct
+
+from gateways.specs import Protocol, check_text
+
+MOLD = "mold"  # The datagram feed has no login, and so no port's name.
+UNTIL_CLEARED = 0
+
+_Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
+_Milliseconds = Annotated[int, Meta(ge=0, le=10_000)]
+
+
+class Spec(Struct, forbid_unknown_fields=True, kw_only=True):
+    port: str
+    count: _Count = 1
+    probability: Annotated[float, Meta(gt=0, le=1)] = 1.0
+    seed: Annotated[int, Meta(ge=0, le=2**53)] = 0
+
+    def __post_init__(self) -> None:
+        check_text("port", self.port, 80)
+
+    @property
+    def type(self) -> str:
+        return str(self.__struct_config__.tag)
+
+    def suits(self, protocol: Protocol) -> bool:
+        return True
+
+
+class _Lasting(Spec, kw_only=True):
+    count: _Count = UNTIL_CLEARED
+
+
+class Latency(_Lasting, tag="latency", kw_only=True):
+    ms: _Milliseconds = 100
+    jitter_ms: _Milliseconds = 0
+
+
+class Split(_Lasting, tag="split", kw_only=True):
+    pieces: Annotated[int, Meta(ge=2, le=1000)] = 3
+    ms: Annotated[int, Meta(ge=1, le=1000)] = 2
+
+
+class Join(_Lasting, tag="join", kw_only=True):
+    messages: Annotated[int, Meta(ge=2, le=1000)] = 10
+    ms: _Milliseconds = 100
+
+
+class WithholdHeartbeats(_Lasting, tag="withhold_heartbeats", kw_only=True):
+    answers: bool = False  # Also those that answer a FIX TestRequest.
+
+
+class Disconnect(Spec, tag="disconnect", kw_only=True):
+    when: Literal["before", "after"] = "before"
+
+
+class FixSpec(Spec, kw_only=True):
+    heartbeats: bool = False  # It may strike a Heartbeat as well as a report.
+
+    def suits(self, protocol: Protocol) -> bool:
+        return protocol.is_fix
+
+
+class Gap(FixSpec, tag="gap", kw_only=True):
+    pass
+
+
+class Duplicate(FixSpec, tag="duplicate", kw_only=True):
+    poss_dup: bool = True
+
+
+class Garble(FixSpec, tag="garble", kw_only=True):
+    pass
+
+
+class VenueSpec(Spec, kw_only=True):
+    def suits(self, protocol: Protocol) -> bool:
+        return takes_orders(protocol)
+
+
+class Reject(VenueSpec, tag="reject", kw_only=True):
+    pass
+
+
+class FillBeforeCancel(VenueSpec, tag="fill_before_cancel", kw_only=True):
+    shares: Annotated[int, Meta(ge=1, le=1_000_000_000)] | None = None  # None is all that is open.
+
+
+class MoldSpec(Spec, kw_only=True):
+    port: str = MOLD
+
+    def __post_init__(self) -> None:
+        if self.port.lower() != MOLD:
+            raise ValueError(f'port must be "{MOLD}", or left out: the datagram feed has no ports')
+        self.port = MOLD
+
+
+class LoseDatagrams(MoldSpec, tag="lose_datagrams", kw_only=True):
+    pass
+
+
+class ReorderDatagrams(MoldSpec, tag="reorder_datagrams", kw_only=True):
+    pass
+
+
+AnySpec = (
+    Latency
+    | Split
+    | Join
+    | Disconnect
+    | WithholdHeartbeats
+    | Gap
+    | Duplicate
+    | Garble
+    | Reject
+    | FillBeforeCancel
+    | LoseDatagrams
+    | ReorderDatagrams
+)
+TYPES: list[str] = [kind.__struct_config__.tag for kind in get_args(AnySpec)]
+
+
+class Clear(Struct, tag="clear"):
+    """Every fault that fits. An empty field fits all."""
+
+    port: str = ""
+    kind: str = ""
+
+    def fits(self, spec: Spec) -> bool:
+        return self.port in ("", spec.port) and self.kind in ("", spec.type)
+
+
+def takes_orders(protocol: Protocol) -> bool:
+    return protocol not in (Protocol.ITCH, Protocol.DROP)
