@@ -14,6 +14,8 @@ from gateways.turns import Turns
 
 MAX_CONNECTIONS: Final = 4096
 _MAX_BACKLOG_BYTES: Final = 64 * 1024
+_MESSAGES_PER_STEP: Final = 32
+_SHARE_OF_A_TURN_NS: Final = 2_000_000  # Some protocols' messages cost ten times what others' do.
 _HALF_CLOSED_SECONDS: Final = 30.0  # To read the last replies in, for a client that only listens.
 _PORTS_LISTENERS: Final = ("ouch", "itch", "fix")
 
@@ -93,7 +95,7 @@ class Link(asyncio.Protocol):
         if self not in self._turns.parties:
             return
         conversation = self.conversation
-        more = conversation.process(limit)
+        more = self._process_its_share(limit)
         if more:
             self._turns.wake(self)
         elif self._gone:
@@ -119,6 +121,15 @@ class Link(asyncio.Protocol):
 
     def close(self) -> None:
         self._transport.close()
+
+    def _process_its_share(self, limit: int) -> bool:
+        until_ns = time.monotonic_ns() + _SHARE_OF_A_TURN_NS
+        for left in range(limit, 0, -_MESSAGES_PER_STEP):
+            if not self.conversation.process(min(left, _MESSAGES_PER_STEP)):
+                return False
+            if time.monotonic_ns() >= until_ns:
+                break
+        return True
 
     def _write(self) -> None:
         conversation = self.conversation
