@@ -24,6 +24,7 @@ from gateways.control import (
     venue_routes,
 )
 from gateways.control.calls import Call
+from gateways.control.connection import HttpConnection
 from gateways.control.operator import Operator
 from gateways.decoding import InputError
 from gateways.turns import Stopped
@@ -60,7 +61,7 @@ class ControlServer:
         config = uvicorn.Config(
             self._guarded,
             interface="asgi3",
-            http="h11",  # httptools loses the body of Java's default "Upgrade: h2c" request.
+            http=HttpConnection,
             ws="none",
             lifespan="off",
             log_config=None,
