@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import select
 import sys
 from typing import TextIO, cast
@@ -14,16 +15,23 @@ class _Patient:
 
     def __init__(self) -> None:
         self._dropped = 0
+        self._unsent = b""  # At most the rest of one line.
 
     def write(self, line: str) -> None:
         self._dropped += 1
         with contextlib.suppress(OSError, ValueError):
-            if select.select([], [sys.stderr], [], 0)[1]:
+            if self._write_unsent():
                 if self._dropped > 1:
                     line = f'{{"event": "{self._dropped - 1} lines went unread."}}\n{line}'
-                sys.stderr.write(line)
-                sys.stderr.flush()
-                self._dropped = 0
+                self._unsent, self._dropped = line.encode(errors="backslashreplace"), 0
+                self._write_unsent()
+
+    def _write_unsent(self) -> bool:
+        """Whether all is out. A pipe that is ready promises room for only PIPE_BUF bytes."""
+        while self._unsent and select.select([], [sys.stderr], [], 0)[1]:
+            written = os.write(sys.stderr.fileno(), self._unsent[: select.PIPE_BUF])
+            self._unsent = self._unsent[written:]
+        return not self._unsent
 
     def flush(self) -> None:
         pass

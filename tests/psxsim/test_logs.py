@@ -45,3 +45,22 @@ def test_on_a_terminal_it_is_for_people_and_a_client_cannot_drive_the_terminal(t
         line = re.sub("\x1b\\[[0-9;]*m", "", terminal.readline().decode())  # Less its colours.
 
     assert re.match(rf"\S+Z \[warning *\] {re.escape(CAUSE)} +peer=127\.0\.0\.1:\d+ remedy=", line)
+
+
+def test_a_pipe_that_nobody_reads_stops_nothing_and_gets_only_whole_lines():
+    program = """if True:
+        import structlog, psxsim.logs
+        psxsim.logs.configure()
+        for _ in range(100):
+            structlog.get_logger().info("x" * 10_000)
+        input("done\\n")
+        structlog.get_logger().info("last")
+    """
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([PSXSIM[0], "-P", "-c", program], bufsize=0, **pipes) as process:
+        assert process.stdout.readline() == b"done\n"
+        log = process.stderr.read(1 << 20)
+        log += process.communicate(b"\n")[1]
+
+    *long, unread, last = [json.loads(line)["event"] for line in log.splitlines()]
+    assert (unread, last) == (f"{100 - len(long)} lines went unread.", "last")
