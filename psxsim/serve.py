@@ -32,6 +32,7 @@ def serve(
     venue.listen.host = host or venue.listen.host
     logs.configure()
     _allow_many_connections()
+    collector.take_charge()
     try:
         with asyncio.Runner(loop_factory=_new_event_loop) as runner:
             return runner.run(
