@@ -1,5 +1,5 @@
 """The journal file: a versioned header, then checksummed records, each written whole or not
-at all. `docs/journal.md` gives the format; `exchange.batch` says what a record holds.
+at all. `docs/storage.md` gives the format; `exchange.batch` says what a record holds.
 """
 
 import os

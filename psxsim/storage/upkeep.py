@@ -67,6 +67,8 @@ class Upkeep:
         if self._today is not None:
             self._unchecked = iter(())
         self._today, self._saved_end, self._retention_due = today, 0, 0.0
+        if today.sequencer.replayed_inputs:  # Or each crash would add to what the next replays.
+            self._saved_cpu_seconds -= SNAPSHOT_AFTER_CPU_SECONDS
         snapshots.remove_all_but(self._folder, today.sequencer.journal.path)
 
     def _check_some(self) -> None:
