@@ -30,6 +30,16 @@ def pipelined(wire, port, steps):
     return len(steps) / seconds
 
 
+def answer(wire, connection, step):
+    """All that is sent in reply to one step."""
+    data, weight = b"", 0
+    while weight < wire.weights[step.kind]:
+        piece = connection.recv(4096)
+        assert piece, "the server closed the connection"
+        data, weight = data + piece, weight + wire.weigh(piece)
+    return data
+
+
 def check(wire, steps, data):
     expected = Counter(kind for step in steps for kind in wire.answers[step.kind])
     assert wire.tally(data) == expected, f"answered {wire.tally(data)}, not {expected}"

@@ -1,11 +1,12 @@
-"""Runs the benchmarks that are named, or all. `docs/performance.md` has the method."""
+"""Runs the benchmarks that are named, or the usual ones. `docs/performance.md` has the method."""
 
 import importlib
 import sys
 
 from psxsim import installation
 
-BENCHMARKS = ("throughput", "updates")
+USUAL = ("throughput", "updates", "crowd", "neighbours")
+BENCHMARKS = (*USUAL, "long_day")
 
 
 def report(name, figures, target="", met=True):
@@ -17,7 +18,7 @@ def main(names):
     if unknown := [name for name in names if name not in BENCHMARKS]:
         sys.exit(f"no benchmark is named {unknown[0]}: choose from {', '.join(BENCHMARKS)}")
     print(f"psxsim {installation.version()} ({installation.form()})")
-    for name in names or BENCHMARKS:
+    for name in names or USUAL:
         benchmark = importlib.import_module(name)
         print(f"\n{name}: {benchmark.__doc__.splitlines()[0]}", flush=True)
         benchmark.run(report)
