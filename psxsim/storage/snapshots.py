@@ -1,6 +1,7 @@
 """The snapshot file beside a journal: a versioned header, a CRC-32, then `exchange.saved`."""
 
 import gc
+import mmap
 import os
 import signal
 import zlib
@@ -30,18 +31,17 @@ def read(journal: Journal) -> saved.Snapshot | None:
     """None if the journal has none. Raises Unusable, or JournalError for a later format."""
     path = path_of(journal.path)
     try:
-        data = path.read_bytes()
+        file = path.open("rb")
     except FileNotFoundError:
         return None
-    version = data[len(_MAGIC) : len(_MAGIC) + 8].partition(b"\n")[0]
-    if data.startswith(_MAGIC) and version.isdigit() and int(version) > FORMAT_VERSION:
-        cause = f"snapshot format {int(version)}, but this psxsim reads format {FORMAT_VERSION}"
-        raise JournalError(f"{path}: {cause}: upgrade it")
-    checksum, body = data[len(_HEADER) :][:4], memoryview(data)[len(_HEADER) + 4 :]
-    if not data.startswith(_HEADER) or checksum != _checksum(body):
+    with file:
+        _check_header(path, file.read(len(_HEADER) + 8))
+        # Mapped, since a copy of a long day's is a good part of a restart.
+        data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))[len(_HEADER) :]
+    if data[:4] != _checksum(data[4:]):
         raise Unusable(f"{path} is damaged")
     try:
-        snapshot = msgspec.msgpack.decode(body, type=saved.Snapshot)
+        snapshot = msgspec.msgpack.decode(data[4:], type=saved.Snapshot)
     except msgspec.DecodeError as error:
         raise Unusable(f"{path} cannot be read: {error}") from None
     if journal.tail(snapshot.journal_end) != snapshot.journal_tail:
@@ -84,21 +84,31 @@ class Background:
                 os._exit(1)
 
     def poll(self) -> bool | None:
-        """None while it runs, and then whether the snapshot is in place."""
+        """None while it runs, and then whether the snapshot is in place. Raises OSError."""
         child, status = os.waitpid(self._child, os.WNOHANG)
         if not child:
             return None
         draft = _draft(self._journal, child)
-        if status or not draft.exists():
+        try:
+            if not status:
+                draft.replace(path_of(self._journal))
+        finally:
             draft.unlink(missing_ok=True)
-            return False
-        draft.replace(path_of(self._journal))
-        return True
+        return not status
 
     def abandon(self) -> None:
         os.kill(self._child, signal.SIGKILL)
         os.waitpid(self._child, 0)
         _draft(self._journal, self._child).unlink(missing_ok=True)
+
+
+def _check_header(path: Path, start: bytes) -> None:
+    version = start[len(_MAGIC) :].partition(b"\n")[0]
+    if start.startswith(_MAGIC) and version.isdigit() and int(version) > FORMAT_VERSION:
+        cause = f"snapshot format {int(version)}, but this psxsim reads format {FORMAT_VERSION}"
+        raise JournalError(f"{path}: {cause}: upgrade it")
+    if not start.startswith(_HEADER):
+        raise Unusable(f"{path} is damaged")
 
 
 def _leave_the_parent(journal_descriptor: int) -> None:

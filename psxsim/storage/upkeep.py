@@ -85,11 +85,12 @@ class Upkeep:
         retention.remove_old_days(self._folder, self._settings.keep_days, megabytes)
 
     def _keep_snapshot_fresh(self, today: Today) -> None:
-        if self._background is not None:
-            is_written = self._background.poll()
+        if (background := self._background) is not None:
+            self._background = None  # Should `poll` raise, the child is gone and its pid free.
+            is_written = background.poll()
             if is_written is None:
+                self._background = background
                 return
-            self._background = None
             if not is_written:
                 _log.warning("A snapshot could not be written.", remedy="Check the free space.")
         end, cpu_seconds = today.sequencer.journal.end, time.process_time()

@@ -14,7 +14,7 @@ from psxsim import settings
 from psxsim.api import ApiError
 from tests.simulation.network import Process, simulated_loop
 from tests.support.fix_venue import market_data_request
-from tests.support.venue import HOST, running
+from tests.support.venue import HOST, psxsim, running
 from tests.support.wire import MANUAL, ZVZZT, login, port
 
 ANY = "venue = {accept_any = true}\n" + MANUAL + ZVZZT
@@ -125,18 +125,23 @@ async def test_requests_at_and_past_a_limit(case):
     assert re.search(words, answer.partition("\r\n\r\n")[2]), answer
 
 
-async def test_a_review_has_1000_steps():
+async def test_a_review_has_1000_steps_and_a_day_100000_reviews():
     async with running(ANY) as venue:
         for side in ("buy", "sell"):
             order = {"symbol": "ZVZZT", "side": side, "shares": 100, "price": 10}
             await venue.post("/v1/orders", order)
         await venue.post("/v1/reviews", {"matches": [1], "side": "buy", "basis": "a slip"})
-        days = venue.service.days
-        steps = days.hub.today.reviews.state.reviews[1].steps
+        reviews = venue.service.days.hub.today.reviews.state.reviews
+        steps = reviews[1].steps
         steps += [steps[-1]] * (999 - len(steps))
         await venue.post("/v1/reviews/1/factors", {"factor": "the last"})
         with pytest.raises(ApiError, match="holds 1,000 steps"):
             await venue.post("/v1/reviews/1/factors", {"factor": "one more"})
+
+        steps.clear()
+        reviews |= dict.fromkeys(range(2, 100_001), reviews[1])
+        with pytest.raises(ApiError, match="at most 100,000 reviews"):
+            await venue.post("/v1/reviews", {"matches": [1], "side": "sell", "basis": "a slip"})
 
 
 @pytest.mark.parametrize(
@@ -149,6 +154,13 @@ async def test_a_market_data_request_past_a_limit_is_rejected(asked, words):
         answer = await fix.receive()
 
     assert (answer[35], words in answer[58]) == ("Y", True)
+
+
+async def test_a_scenario_has_20_ports(tmp_path):
+    path = tmp_path / "crowd.scenario"
+    path.write_text("".join(f"port P{number} mpid=ALFA\n" for number in range(21)))
+
+    assert "a scenario has at most 20 ports" in (await psxsim("scenario", "run", path)).err
 
 
 def test_a_venue_file_has_32_mb(tmp_path):

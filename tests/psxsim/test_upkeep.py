@@ -36,3 +36,14 @@ async def test_a_child_that_fails_leaves_no_file_and_is_logged(tmp_path, monkeyp
                 await venue.service.days.turns.next_turn()
             monkeypatch.undo()
             assert list(tmp_path.glob("*.snapshot*")) == []
+
+
+async def test_a_snapshot_that_cannot_be_put_in_place_is_given_up(tmp_path, monkeypatch):
+    with capture_logs() as log:
+        async with running(MANUAL + ZVZZT, tmp_path) as venue:
+            snapshots.path_of(journals_in(tmp_path)[0]).mkdir()
+            monkeypatch.setattr(upkeep, "SNAPSHOT_AFTER_CPU_SECONDS", 0)
+            while "Could not tend the data folder" not in str(log):
+                await venue.service.days.turns.next_turn()
+
+    assert list(tmp_path.glob("*draft*")) == []
