@@ -17,7 +17,7 @@ COMPILED = """
     gateways/account.py gateways/conversation.py gateways/directory.py gateways/hub.py
     gateways/house.py gateways/notices.py gateways/reasons.py gateways/used_ids.py
     gateways/faults/desk.py
-    gateways/feed/conversation.py gateways/feed/subscriptions.py
+    gateways/feed/conversation.py gateways/feed/quotes.py gateways/feed/subscriptions.py
     gateways/glimpse/conversation.py gateways/glimpse/snapshot.py
     gateways/mold/conversation.py gateways/mold/session.py
     gateways/fix/**/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py

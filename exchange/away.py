@@ -30,17 +30,27 @@ class AwaySide:
         self._round_lot = round_lot
 
     def rebuild(self, quotes: list[AwayQuote], band: int) -> None:
-        self.quotes = sorted([quote for quote in quotes if quote.price <= band], key=_precedence)
+        self.quotes = []
+        for quote in quotes:
+            if quote.price <= band:
+                self._insert(quote)
         self.protected = [quote for quote in self.quotes if quote.shares >= self._round_lot]
         self.best = self.quotes[0].price if self.quotes else -UNLIMITED
         self.best_protected = self.protected[0].price if self.protected else -UNLIMITED
 
+    def _insert(self, quote: AwayQuote) -> None:
+        # There are few venues, and compiled this is several times quicker than a sort with a key.
+        index = 0
+        for other in self.quotes:
+            if other.price < quote.price or (
+                other.price == quote.price and other.venue > quote.venue
+            ):
+                break
+            index += 1
+        self.quotes.insert(index, quote)
+
     def protected_shares_at(self, price: int) -> int:
         return sum(quote.shares for quote in self.protected if quote.price == price)
-
-
-def _precedence(quote: AwayQuote) -> tuple[int, str]:
-    return -quote.price, quote.venue
 
 
 class Away:

@@ -10,7 +10,7 @@ from exchange.commands import ListSymbol
 from exchange.listing import MAX_SYMBOLS
 from gateways.conversation import Conversation
 from gateways.decoding import InputError
-from gateways.feed import objects
+from gateways.feed import objects, quotes
 from gateways.feed.subscriptions import encode
 from gateways.hub import Hub
 from gateways.notices import WARNING, Notice, Notices
@@ -136,6 +136,10 @@ class FeedConversation(Conversation):
         return self._closed
 
     def _on_line(self, line: bytes) -> None:
+        quote = quotes.read(line, self._hub.today.venue) if self._logged_in else None
+        if quote is not None:
+            self._hub.today.sequencer.submit(quote)
+            return
         try:
             self._obey(objects.read_line(line))
         except InputError as error:

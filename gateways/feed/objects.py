@@ -19,6 +19,7 @@ from gateways.decoding import InputError, at, load_json, quote, read, suggest, t
 from gateways.specs import tidy_symbol
 
 _Shares = Annotated[int, Meta(ge=0, le=1_000_000_000)]
+_SomeShares = Annotated[int, Meta(ge=1, le=1_000_000_000)]
 _VENUE = re.compile(r"[A-Z0-9_.-]{1,16}")
 _REASON = re.compile(r"[A-Z0-9]{0,4}")
 
@@ -53,6 +54,18 @@ class Quote(_AboutSymbol, tag="quote"):
             raise ValueError(f"venue {quote(self.venue)} must be 1 to 16 letters or digits")
         bid, ask = _side(self.bid, self.bid_size, "bid"), _side(self.ask, self.ask_size, "ask")
         return commands.SetQuote(self.symbol, venue, *bid, *ask)
+
+
+class PlainQuote(_Object):
+    """A two-sided `Quote` as a program writes it, for `gateways.feed.quotes`."""
+
+    type: Literal["quote"]
+    symbol: str
+    bid: msgspec.Raw
+    ask: msgspec.Raw
+    venue: str = "Q"
+    bid_size: _SomeShares = 100
+    ask_size: _SomeShares = 100
 
 
 class Bands(_AboutSymbol, tag="bands"):

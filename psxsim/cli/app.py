@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import desk, faults, inspection, offline, order, records, reviews, scenario
+from psxsim.cli import desk, faults, inspection, load, offline, order, records, reviews, scenario
 from psxsim.cli.common import fail
 
 app = typer.Typer(
@@ -78,6 +78,7 @@ def init(path: Annotated[Path, typer.Argument()] = Path("venue.toml")) -> None:
 app.command()(order.order)
 app.command()(inspection.book)
 app.command()(inspection.explain)
+app.command()(load.load)
 app.command()(offline.check)
 app.command()(offline.replay)
 app.command("list")(desk.list_all)

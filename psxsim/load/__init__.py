@@ -1,0 +1,1 @@
+"""`psxsim load`: a fixed rate of orders offered to a running venue."""

@@ -1,0 +1,125 @@
+"""An open loop: each message has its time, whether or not the last has been answered.
+
+Latency counts from that time, so a stall of the venue, or of this generator, is in every message
+that it held up.
+"""
+
+import contextlib
+import selectors
+import socket
+import time
+from collections import deque
+from collections.abc import Iterator
+
+from psxsim.load.histogram import Histogram
+from psxsim.load.wires import Wire
+
+MAX_UNANSWERED = 1_000_000
+_SECOND_NS = 1_000_000_000
+_PATIENCE_NS = 5 * _SECOND_NS
+_RESTING = 100  # A connection's orders before it begins to cancel them.
+_BURST = 512
+_PRICE, _TICK = 100_000, 100
+
+
+class Result:
+    def __init__(self) -> None:
+        self.latencies = Histogram()
+        self.sent = 0
+        self.refused = 0
+        self.seconds = 0.0
+
+
+class Connection:
+    def __init__(self, address: tuple[str, int], wire: Wire, first_order: int) -> None:
+        self.wire = wire
+        self.socket = socket.create_connection(address, timeout=10)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.unsent = bytearray()
+        self._due: dict[tuple[int, bool], int] = {}
+        self._flow = self._usual_load(first_order)
+
+    def log_in(self) -> None:
+        self.socket.sendall(self.wire.login())
+        while not self.wire.is_logged_in:
+            self.read(Result())
+        self.socket.setblocking(False)
+
+    def offer(self, due_ns: int) -> None:
+        key, data = next(self._flow)
+        self._due[key] = due_ns
+        self.unsent += data
+
+    def write(self) -> None:
+        with contextlib.suppress(BlockingIOError):
+            del self.unsent[: self.socket.send(self.unsent)]
+
+    def read(self, result: Result) -> None:
+        data = self.socket.recv(1 << 18)
+        if not data:
+            raise ConnectionError("the venue closed a connection; its log says why")
+        now_ns = time.perf_counter_ns()
+        for order, is_cancel, is_refusal in self.wire.answers(data):
+            due_ns = self._due.pop((order, is_cancel), None)
+            if due_ns is not None:
+                result.latencies.add(now_ns - due_ns)
+                result.refused += is_refusal
+
+    def close(self) -> None:
+        with self.socket, contextlib.suppress(OSError):
+            self.socket.send(self.wire.logout())
+
+    def _usual_load(self, order: int) -> Iterator[tuple[tuple[int, bool], bytes]]:
+        """In every ten: five that rest, one that takes one of those, and four cancels."""
+        wire, resting = self.wire, deque[tuple[int, bool]]()
+        while True:
+            for is_buy in (True, False, True, False):
+                order += 1
+                price = _PRICE + (-1 if is_buy else 1) * (1 + order % 9) * _TICK
+                yield (order, False), wire.enter(order, is_buy, price, False)
+                resting.append((order, is_buy))
+                if len(resting) > _RESTING:
+                    oldest = resting.popleft()
+                    yield (oldest[0], True), wire.cancel(*oldest)
+            for is_buy in (False, True):
+                order += 1
+                yield (order, False), wire.enter(order, is_buy, _PRICE, is_buy)
+
+
+def offer(connections: list[Connection], rate: float, seconds: float) -> Result:
+    """`rate` is for all connections together. Raises OSError if one fails."""
+    result, total = Result(), max(1, round(rate * seconds))
+    with selectors.DefaultSelector() as selector:
+        for connection in connections:
+            connection.log_in()
+            selector.register(connection.socket, selectors.EVENT_READ, connection)
+        began_ns = heard_ns = beat_ns = time.perf_counter_ns()
+        unsent: set[Connection] = set()
+        while result.latencies.count < total:
+            now_ns = time.perf_counter_ns()
+            due = min(total, int((now_ns - began_ns) * rate / _SECOND_NS) + 1)
+            due = min(due, result.sent + _BURST, result.latencies.count + MAX_UNANSWERED)
+            for number in range(result.sent, due):
+                connection = connections[number % len(connections)]
+                connection.offer(began_ns + int(number * _SECOND_NS / rate))
+                unsent.add(connection)
+                result.sent, heard_ns = number + 1, now_ns
+            if now_ns - beat_ns > _SECOND_NS:
+                beat_ns = now_ns
+                for connection in connections:
+                    connection.unsent += connection.wire.heartbeat()
+                    unsent.add(connection)
+            for connection in unsent:
+                connection.write()
+            unsent = {connection for connection in unsent if connection.unsent}
+
+            # A timeout is no finer than a millisecond, so the last two are spent polling.
+            wait = result.sent / rate - (now_ns - began_ns) / _SECOND_NS - 0.002
+            for key, _ in selector.select(0.001 if result.sent == total else min(wait, 0.5)):
+                key.data.read(result)
+                heard_ns = time.perf_counter_ns()
+            is_waiting = result.sent - result.latencies.count >= MAX_UNANSWERED
+            if (is_waiting or result.sent == total) and now_ns - heard_ns > _PATIENCE_NS:
+                break
+    result.seconds = max(seconds, (heard_ns - began_ns) / _SECOND_NS)
+    return result
