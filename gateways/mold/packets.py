@@ -40,6 +40,8 @@ def decode(datagram: bytes) -> tuple[Header, list[bytes]]:
         messages.append(datagram[start:offset])
     if offset < len(datagram):
         raise ValueError(f"the datagram has {len(datagram) - offset} bytes after its last message")
+    if header.sequence + len(messages) >= 1 << 64:
+        raise ValueError("the number after the datagram's last message does not fit in 8 bytes")
     return header, messages
 
 

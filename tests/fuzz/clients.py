@@ -45,6 +45,7 @@ def seeds():
     yield script(b"G" + glimpse50.end_of_snapshot(7), b"A" + packets.login_accepted("A", 1)[3:])
     yield b"s" + packets.sequenced(add) + packets.SERVER_HEARTBEAT
     yield script(*(b"m" + mold.encode(_SESSION, first, [add, add]) for first in (1, 5)))
+    yield script(b"m" + mold.encode("A", 2**64 - 1, [add]), b"m" + mold.encode("B", 1, []))
     yield script(*(b"q" + mold.Header(_SESSION, first, 9).encode() for first in (1, 4, 99)))
     logon = b"fA|98=0|108=30"
     yield script(logon, b"f8|11=A|58=x|95=1|96=a", b"f1|112=T", b"f2|7=1|16=0", b"f5|58=x")

@@ -53,6 +53,10 @@ def seeds():
     attributes += [b"76=PSTG|18=f", b"59=6|126=20161212-15:00:05"]
     for news, more in zip(NEWS, attributes, strict=True):
         yield script(b"2D|11=A%b|%b" % (terms, more), b"n" + news, sell, b"t\0\7")
+    for more in (b"59=4|110=300", b"59=1|18=y|9355=N|109=ALFA"):
+        yield script(b"L%b|%b" % (buy, more), b"LG|11=B|41=A%b|9140=M|%b" % (terms, more))
+    for more in (b"76=PSKP|59=A", b"18=Q|9140=A", b"18=P|211=.5|59=4", b"388=0|389=1.|111=100"):
+        yield script(b"D0", b"2D|11=A%b|%b" % (terms, more), b"2G|11=B|41=A%b|%b" % (terms, more))
     ask = b"V|262=M|263=1|264=0|265=1|266=Y|267=3|269=0|269=2|269=7|146=1|55=ZVZZT|207=NBBO"
     for port in (b"4", b"S"):
         yield script(port + ask, b"2" + buy, b"n" + NEWS[1], sell, port + b"V|262=M|263=2")

@@ -7,6 +7,7 @@ import importlib
 import logging
 import os
 import random
+import re
 import sys
 import tempfile
 import time
@@ -19,6 +20,13 @@ import structlog
 from tests.fuzz import BETWEEN_STEPS, HARNESSES
 
 _SLOW_SECONDS = 2  # Of processor time, with the instrumentation's cost.
+_STRETCHES = {b"\xf7\xf7": 5_000, b"\xf7\xf8": 70_000}
+_STRETCH = re.compile(rb"(.)(%b)" % b"|".join(_STRETCHES), re.DOTALL)
+
+
+def stretched(data):
+    """A mark repeats the byte before it, so that short inputs can pass a limit on size or depth."""
+    return _STRETCH.sub(lambda found: found[1] * _STRETCHES[found[2]], data, count=2)
 
 
 def step_mutator(seeds):
@@ -35,6 +43,9 @@ def step_mutator(seeds):
             steps.insert(i + 1, chance.choice(chance.choice([pool, steps])))
         elif way < 0.45:
             del steps[i]
+        elif way < 0.47:
+            at = chance.randrange(len(steps[i]) + 1)
+            steps[i] = steps[i][:at] + chance.choice(list(_STRETCHES)) + steps[i][at:]
         else:
             start = chance.randrange(len(steps[i]) + 1)
             piece = steps[i][start : start + chance.choice([1, 1, 2, 4, 8, 20])]
@@ -70,6 +81,7 @@ def main(name, seconds="300", folder=None):
     def run_one(data):
         nonlocal runs
         runs += 1
+        data = stretched(data)
         before = time.process_time()
         try:
             harness.target(data)

@@ -68,6 +68,8 @@ def seeds():
     yield script(buy4, _v4(ouch42.MODIFY_ORDER, token="A", shares=200), sell4)
     yield script(buy4, _v4(ouch42.CANCEL_ORDER, token="A", shares=100), b"x", buy4, b"t\xff\xff")
     yield script(buy5, sell4, _v5(ouch50.REPLACE_ORDER, orig_user_ref=1, user_ref=2, tif="5"))
+    again = {"orig_user_ref": 1, "user_ref": 2, "tif": "0", "side": "B"}
+    yield script(buy5, _v5(ouch50.REPLACE_ORDER, max_floor=100, post_only="N", min_qty=0, **again))
     for layout in (ouch50.CANCEL_ORDER, ouch50.MODIFY_ORDER):
         yield script(buy5, _v5(layout, user_ref=1, shares=100), _v5(ouch50.ACCOUNT_QUERY))
     for layout in (ouch50.MASS_CANCEL, ouch50.DISABLE_ORDER_ENTRY, ouch50.ENABLE_ORDER_ENTRY):

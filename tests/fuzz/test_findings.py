@@ -7,6 +7,7 @@ import pytest
 
 from exchange import batch, saved
 from exchange.journal import FIRST_OFFSET, Journal, JournalError
+from gateways.mold import packets
 from psxsim.storage import recovery, snapshots
 from tests.fuzz import storage
 
@@ -78,3 +79,9 @@ def test_a_snapshot_with_a_right_checksum_that_cannot_be_loaded_is_passed_over(t
 
     assert not recovered.divergence
     assert sequencer.replayed_inputs == sum(len(batch.head_of(each).inputs) for each in payloads)
+
+
+def test_a_mold_datagram_is_refused_if_no_request_could_name_the_message_after_it():
+    assert packets.decode(packets.encode("A", 2**64 - 2, [b"x"]))[1] == [b"x"]
+    with pytest.raises(ValueError, match="does not fit in 8 bytes"):
+        packets.decode(packets.encode("A", 2**64 - 1, [b"x"]))
