@@ -7,12 +7,14 @@ import os
 import resource
 import signal
 import sys
+from collections.abc import Callable, Sequence
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 import structlog
 
 from exchange.journal import JournalError
-from gateways.decoding import InputError
+from gateways.decoding import InputError, quote
 from gateways.link import MAX_CONNECTIONS
 from psxsim import collector, installation, logs, settings
 from psxsim.service import Service
@@ -21,12 +23,20 @@ _log = structlog.get_logger()
 
 
 def serve(
-    config: Path | None, data: Path | None, ready_file: Path | None, host: str | None, new_day: bool
+    config: Path | None,
+    data: Path | None,
+    ready_file: Path | None,
+    host: str | None,
+    new_day: bool,
+    prepare: Callable[[Service], None] | None = None,
+    symbols: Sequence[str] = (),
 ) -> int:
     """The exit status: 0 after a clean stop, 2 if it cannot start, 1 if it fails later."""
     path = config or installation.demo_venue()
     try:
         venue = settings.load(path)
+        for written in symbols:
+            _bring_to_life(venue, written)
     except InputError as error:
         return _refuse(str(error))
     venue.listen.host = host or venue.listen.host
@@ -35,9 +45,10 @@ def serve(
     collector.take_charge()
     try:
         with asyncio.Runner(loop_factory=_new_event_loop) as runner:
-            return runner.run(
-                _run(Service(venue, data, new_day=new_day), config is None, ready_file)
-            )
+            service = Service(venue, data, new_day=new_day)
+            if prepare is not None:
+                prepare(service)
+            return runner.run(_run(service, config is None, ready_file))
     except InputError as error:
         hint = "" if config else " (`psxsim init` writes a venue file to edit)"
         return _refuse(f"{config or 'the demo venue'}: {error}{hint}")
@@ -45,6 +56,16 @@ def serve(
         return _refuse(str(error))
     except OSError as error:
         return _refuse(f"{error.filename or path}: {error.strerror}")
+
+
+def _bring_to_life(venue: settings.Settings, written: str) -> None:
+    name, _, price = written.rpartition("=")
+    try:
+        venue.bring_to_life(name, Decimal(price.strip().removeprefix("$") if name else ""))
+    except InvalidOperation:
+        raise InputError(f"--symbol {quote(written)}: write NAME=PRICE, as in AAPL=230") from None
+    except ValueError as error:
+        raise InputError(f"--symbol {quote(written)}: {error}") from None
 
 
 async def _run(service: Service, is_demo: bool, ready_file: Path | None) -> int:
@@ -83,6 +104,8 @@ def _banner(service: Service, is_demo: bool) -> str:
         logins = [f"{spec.name} ({spec.protocol})" for spec in ports]
         lines.append(f"  {name.upper():<8}{address:<24}{_abridge(logins)}".rstrip())
     lines.append(f"Symbols: {_abridge(list(today.venue.cores)) or 'none yet'}")
+    if living := [name for name, actor in service.days.market.actors.items() if actor.flow]:
+        lines.append(f"With a synthetic market: {_abridge(living)}. The rest are quiet.")
     lines.append(f"FIX TargetCompID: {venue.venue.comp_id}")
     if is_demo:
         lines.append("The demo logins need no password.")

@@ -6,7 +6,18 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import desk, faults, inspection, load, offline, order, records, reviews, scenario
+from psxsim.cli import (
+    desk,
+    faults,
+    inspection,
+    load,
+    observe,
+    offline,
+    order,
+    records,
+    reviews,
+    scenario,
+)
 from psxsim.cli.common import fail
 
 app = typer.Typer(
@@ -85,6 +96,7 @@ app.command("list")(desk.list_all)
 for _command in desk.COMMANDS:
     app.command()(_command)
 app.command()(faults.fault)
+app.command()(observe.observe)
 app.command()(records.journal)
 app.add_typer(records.export, name="export")
 app.add_typer(reviews.app, name="review")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from exchange.paragraphs import NO_RULE
 from exchange.prices import format_price, parse_price
 from gateways.specs import PortSpec
 from psxsim.scenario.drivers.base import Driver, Request, Working
@@ -34,6 +35,7 @@ class Play:
         self.orders: dict[str, Working] = {}
         self.review = 0  # The latest, and the order that it is about.
         self.reviewed = ""
+        self.faulty_ports: set[str] = set()
         self.stage = stage
         self._ports = ports
         self._drivers: dict[str, Driver] = {}
@@ -42,9 +44,18 @@ class Play:
 
     async def enter(self, label: str, ticket: Ticket) -> list[Outcome]:
         self.orders[label] = Working(label, self.symbol, ticket)
-        if ticket.port not in self._drivers:
-            self._drivers[ticket.port] = await self.stage.driver(self._ports[ticket.port])
+        await self.driver(ticket.port)
         return await self.request(Request.ENTER, label, ticket)
+
+    async def driver(self, port: str) -> Driver:
+        if port not in self._drivers:
+            self._drivers[port] = await self.stage.driver(self._ports[port])
+        return self._drivers[port]
+
+    async def clear_faults(self) -> None:
+        """Later runs use the same ports."""
+        for port in self.faulty_ports:
+            await self.control.post("/v1/faults/clear", {"port": port})
 
     async def request(self, request: Request, label: str, ticket: Ticket) -> list[Outcome]:
         driver = self._drivers[ticket.port]
@@ -108,8 +119,19 @@ class Play:
             if order.open_shares
         ]
         _compare("the venue holds", held, "the owners were told", told)
-        filled, printed = f"{self._traded_shares / 2:.1f}", f"{self._public.volume:.1f}"
+        traded_shares = self._traded_shares + await self._forced_shares()
+        filled, printed = f"{traded_shares / 2:.1f}", f"{self._public.volume:.1f}"
         _compare("the owners traded", [filled], "ITCH printed", [printed])
+
+    async def _forced_shares(self) -> int:
+        """The other side of each fill that a fault caused, which no owner hears of."""
+        shares = 0
+        for order in self.orders.values() if self.faulty_ports else ():
+            life = await self._life(order)
+            broken = {event["match"] for event in life if event["type"] == "broken"}
+            fills = [e for e in life if (e["type"], e["rule"]) == ("executed", NO_RULE)]
+            shares += sum(fill["shares"] for fill in fills if fill["match"] not in broken)
+        return shares
 
     async def _collect(self, drivers: Iterable[Driver]) -> list[Outcome]:
         seen = [

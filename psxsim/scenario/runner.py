@@ -72,6 +72,7 @@ async def play(run: Run, stage: Stage) -> Result:
         return Result(run, Verdict.SKIPPED, obstacle)
 
     place = f"{path}:{run.scenario.line}: before the first step"
+    game = None
     try:
         async with asyncio.timeout(STEP_TIMEOUT_SECONDS) as timeout:
             symbol = await stage.list_symbol(script.symbol)
@@ -88,6 +89,9 @@ async def play(run: Run, stage: Stage) -> Result:
     except (ApiError, WireFault, OSError) as error:
         difference = [str(error) or f"no answer in {STEP_TIMEOUT_SECONDS} seconds"]
         await stage.disconnect()  # The next run must not inherit a broken connection.
+    finally:
+        if game is not None:
+            await game.clear_faults()
     return Result(run, Verdict.FAILED, place, difference, time.monotonic() - began)
 
 

@@ -8,6 +8,7 @@ from datetime import time
 import msgspec
 
 from gateways.decoding import InputError, quote, suggest
+from gateways.faults.specs import Spec
 from gateways.specs import PortSpec, Protocol, SymbolSpec
 from psxsim.scenario.drivers.base import Request
 from psxsim.scenario.outcomes import Outcome
@@ -43,6 +44,7 @@ class Script:
     steps: list[Step] = field(default_factory=list)
     tickets: dict[str, Ticket] = field(default_factory=dict)  # By label, as entered.
     requests: list[tuple[Request, Ticket]] = field(default_factory=list)
+    faults: list[tuple[str, Spec]] = field(default_factory=list)  # With their ports.
     whole_venue: str = ""  # What it does that reaches beyond its symbol.
     one_sided: str = ""  # What it has that no mirror can reflect.
     needs: set[str] = field(default_factory=set)  # What a case's steps ask of a client.
@@ -69,4 +71,7 @@ class Script:
             wire = ports[ticket.port].protocol
             if missing := DRIVERS[wire].lacks(request, ticket):
                 return f"{wire} has no {missing}"
+        for port, fault in self.faults:
+            if not fault.suits(ports[port].protocol):
+                return f"{ports[port].protocol} has no {fault.type} fault"
         return ""

@@ -13,7 +13,7 @@ from exchange.terms import Peg, Side, Sweep
 from gateways.decoding import InputError, quote, read, suggest
 from gateways.feed.objects import MarketObject, dollars
 from psxsim.api import ApiError
-from psxsim.scenario import checks, review_steps
+from psxsim.scenario import checks, fault_steps, review_steps
 from psxsim.scenario.drivers.base import Request
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.play import Mismatch, Play
@@ -168,6 +168,7 @@ STEPS: dict[str, Callable[[Words, Script], Action]] = {
     "breaker": _breaker,
     "operator": _operator,
     "wait": _wait,
+    "fault": fault_steps.fault,
     "bids": partial(checks.book, "bids"),
     "offers": partial(checks.book, "asks"),
     "asks": partial(checks.book, "asks"),

@@ -69,5 +69,8 @@ async def _operate(venue):
     match = await _trade(venue, "OTHER", "30.00")
     await venue.post("/v1/reviews", {"matches": [match], "side": "buy", "basis": "a slip"})
     await venue.feed("status", "OTHER", status="paused")
+    await venue.post(
+        "/v1/faults", {"port": "RASH", "type": "reject", "count": 0, "probability": 0.3}
+    )
     await venue.post("/v1/kill-switches", {"mpid": "ZULU"})
     await venue.post("/v1/ports", {"name": "SELF", "protocol": "ouch42", "mpid": "BRVO"})

@@ -1,0 +1,1 @@
+"""Watching any client trade, and reporting what it exercised and what it did wrong."""
