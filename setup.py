@@ -67,6 +67,7 @@ setup(
     package_dir={"psxsim.config": "config"},
     include_package_data=False,
     package_data={
+        "gateways.console": ["static/*"],
         "psxsim": ["py.typed"],
         "psxsim.certification": ["templates/*"],
         "psxsim.config": ["**/*"],

@@ -17,6 +17,7 @@ import structlog
 
 from exchange.calendar import SECOND_NS
 from exchange.journal import CannotWrite
+from gateways.console.state import Console
 from gateways.control.guard import is_loopback
 from gateways.control.server import ControlServer
 from gateways.conversation import Conversation
@@ -32,6 +33,7 @@ from gateways.turns import Stopped
 from psxsim import fix_files, installation
 from psxsim.data_folder import DataFolder
 from psxsim.days import Days
+from psxsim.records.protocols import PROTOCOLS
 from psxsim.settings import Settings
 from psxsim.sockets import bind
 from psxsim.storage.upkeep import Upkeep
@@ -62,6 +64,7 @@ class Service:
         self.settings = settings
         self.ports: dict[str, int] = {}  # As really bound.
         self.taps: list[Tap] = []  # The same list as `Hub.taps`, even if the day is opened again.
+        self.console = Console(PROTOCOLS)
         self.failure: BaseException | None = None
         self.stopping = asyncio.Event()
         self.token: str | None = None
@@ -113,7 +116,7 @@ class Service:
                 ssl=tls if name.partition(":")[0] == "fix" else None,
             )
             exits.callback(server.close)
-        self._control = ControlServer(self.days, installation.version(), self.ports)
+        self._control = ControlServer(self.days, installation.version(), self.ports, self.console)
         await self._control.start(sockets["http"])
         exits.push_async_callback(self._control.stop)
 
@@ -160,6 +163,7 @@ class Service:
                 continue
             with contextlib.suppress(Stopped):
                 self.days.turns.tick()
+                self.console.tick(self.days.turns)
                 with self.days.turns.stopping_on_error():
                     self._tend()
 

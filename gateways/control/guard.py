@@ -4,11 +4,14 @@ Off loopback, whoever has the token. On loopback, anything but a web page from a
 which can aim a browser at us by name (DNS rebinding) or with a plain form post.
 """
 
+import re
 from hmac import compare_digest
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 _OPEN_PATHS = ("/healthz", "/readyz")
+# The console must be able to show its prompt for the token. These say nothing of the venue.
+_CONSOLE_FILE = re.compile(r"/|/console/static/[a-z]+\.[a-z]+")
 
 
 def is_loopback(host: str) -> bool:
@@ -26,6 +29,8 @@ def check(
         return None
     host = headers.get("host", "")
     if token is not None:
+        if method == "GET" and _CONSOLE_FILE.fullmatch(path):
+            return None
         scheme, _, offered = headers.get("authorization", "").partition(" ")
         is_token = compare_digest(offered.strip().encode(), token.encode())
         if scheme.lower() != "bearer" or not is_token:

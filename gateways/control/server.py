@@ -11,6 +11,9 @@ from litestar.datastructures import State
 from litestar.exceptions import HTTPException
 from litestar.openapi import OpenAPIConfig
 
+from gateways.console import pages as console_pages
+from gateways.console import routes as console_routes
+from gateways.console.state import Console
 from gateways.control import (
     desk_routes,
     fault_routes,
@@ -31,6 +34,8 @@ from gateways.turns import Stopped
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
 _MODULES = (
+    console_pages,
+    console_routes,
     desk_routes,
     fault_routes,
     market_routes,
@@ -46,11 +51,15 @@ _log = structlog.get_logger()
 
 
 class ControlServer:
-    def __init__(self, operator: Operator, version: str, listen: dict[str, int]) -> None:
+    def __init__(
+        self, operator: Operator, version: str, listen: dict[str, int], console: Console
+    ) -> None:
         self._hub = operator.turns.hub
         self._app = Litestar(
             [route for module in _MODULES for route in module.ROUTES],
-            state=State({"operator": operator, "version": version, "listen": listen}),
+            state=State(
+                {"operator": operator, "version": version, "listen": listen, "console": console}
+            ),
             exception_handlers={Exception: _answer_error},
             openapi_config=OpenAPIConfig(
                 "psxsim", version, use_handler_docstrings=True, render_plugins=[]

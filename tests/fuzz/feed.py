@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 from structlog.testing import capture_logs
 
+from gateways.console.state import Console
 from gateways.control.server import ControlServer
 from tests.fuzz.bench import MARKET, NEWS, open_bench, script, settings_of, steps_of
 
@@ -96,7 +97,7 @@ async def _run(data):
 def _server():
     """Made once, since that takes far longer than a day does."""
     nobody = SimpleNamespace(turns=SimpleNamespace(hub=SimpleNamespace(token=None)))
-    return ControlServer(nobody, "0", {})
+    return ControlServer(nobody, "0", {}, Console({}))
 
 
 async def _call(bench, method, path, content):

@@ -1,0 +1,89 @@
+"""What the price chart draws: samples of a few symbols' markets, and the latest trades."""
+
+from array import array
+from bisect import bisect_left
+from collections import OrderedDict
+from itertools import islice
+
+from msgspec import Struct
+
+from exchange.core import Core
+from exchange.prices import format_price
+from exchange.tape import Tape
+from exchange.venue import Venue
+from gateways.console.tail import Owner, Tail
+
+MAX_SYMBOLS = 24
+MAX_SAMPLES = 3_600
+MAX_TRADES = 300
+_SEARCHED_TRADES = 5_000
+_COLUMNS = 7  # Time in ms, lower band, upper band, NBB, NBO, last sale, 1 if it is not trading.
+
+
+class TradeRow(Struct):
+    match: int
+    time_ms: int
+    price: str
+    shares: int
+    buy_order: int
+    sell_order: int
+    buyer: Owner | None
+    seller: Owner | None
+
+
+class Samples:
+    """For the symbols last looked at; until there are enough of those, the first listed."""
+
+    def __init__(self) -> None:
+        self._rows: OrderedDict[str, array[int]] = OrderedDict()
+
+    def take(self, venue: Venue, now_ms: int) -> None:
+        for symbol in islice(venue.cores, MAX_SYMBOLS):
+            if len(self._rows) < MAX_SYMBOLS:
+                self._rows.setdefault(symbol, array("q"))
+        for symbol, rows in self._rows.items():
+            _sample(rows, venue.cores[symbol], now_ms)
+
+    def since(self, core: Core, from_ms: int, now_ms: int) -> list[int]:
+        """Row after row, flat."""
+        rows = self._rows.setdefault(core.listing.symbol, array("q"))
+        self._rows.move_to_end(core.listing.symbol)
+        if len(self._rows) > MAX_SYMBOLS:
+            self._rows.popitem(last=False)
+        _sample(rows, core, now_ms)
+        first = bisect_left(range(0, len(rows), _COLUMNS), from_ms, key=rows.__getitem__)
+        return rows[first * _COLUMNS :].tolist()
+
+
+def latest_trades(tape: Tape, locate: int, after: int, tail: Tail) -> list[TradeRow]:
+    """Oldest first."""
+    matches = tape.matches()
+    recent = range(max(after + 1, matches.start), matches.stop)[-_SEARCHED_TRADES:]
+    own = (trade for trade in map(tape.get, reversed(recent)) if trade.locate == locate)
+    return [
+        TradeRow(
+            trade.match,
+            trade.time_ns // 1_000_000,
+            format_price(trade.price),
+            trade.shares,
+            trade.buy_order,
+            trade.sell_order,
+            tail.owner_of(trade.buy_order),
+            tail.owner_of(trade.sell_order),
+        )
+        for trade in islice(own, MAX_TRADES)
+    ][::-1]
+
+
+def _sample(rows: "array[int]", core: Core, now_ms: int) -> None:
+    market = core.floor.market
+    values = array("q", (*market.state[:4], market.buy.last_sale, core.floor.is_halted))
+    if rows and rows[-_COLUMNS] > now_ms:  # A reset has set the clock back.
+        del rows[:]
+    if rows[1 - _COLUMNS :] == values:
+        return
+    if rows and rows[-_COLUMNS] == now_ms:
+        del rows[-_COLUMNS:]
+    rows.append(now_ms)
+    rows.extend(values)
+    del rows[: -MAX_SAMPLES * _COLUMNS]

@@ -1,0 +1,67 @@
+"""What a venue keeps for its consoles. None of it is journaled, or can change the venue."""
+
+import secrets
+from collections.abc import Callable
+
+from msgspec import Struct
+
+from exchange.commands import Clock
+from gateways.console.chart import Samples
+from gateways.console.messages import Decoders
+from gateways.console.tail import Tail
+from gateways.today import Today
+from gateways.turns import Turns
+
+_SAMPLE_MS = 250
+
+
+class CaseProgress(Struct):
+    name: str
+    title: str
+    mandatory: bool
+    verdict: str  # As in the report, or "running".
+    note: str  # Why it failed or was skipped.
+
+
+class Progress(Struct):
+    """Of a certification run."""
+
+    heading: str
+    step: str  # What the run is waiting for.
+    cases: list[CaseProgress]
+
+
+class Watched:
+    """One day. A page that sees another `epoch` forgets what it holds."""
+
+    def __init__(self, today: Today) -> None:
+        self.today = today
+        self.epoch = secrets.token_hex(4)
+        self.tail = Tail(today)
+        self.samples = Samples()
+
+
+class Console:
+    def __init__(self, decoders: Decoders) -> None:
+        self.decoders = decoders
+        self.progress: Callable[[], Progress] | None = None
+        self._watched: Watched | None = None
+        self._next_sample_ms = 0
+
+    def watch(self, today: Today) -> Watched:
+        if self._watched is None or self._watched.today is not today:
+            self._watched = Watched(today)
+        return self._watched
+
+    def tick(self, turns: Turns) -> None:
+        """Sample the markets, so that a page opens on a chart with a past."""
+        today, monotonic_ms = turns.hub.today, turns.hub.monotonic_ns // 1_000_000
+        if monotonic_ms >= self._next_sample_ms:
+            self._next_sample_ms = monotonic_ms + _SAMPLE_MS
+            self.watch(today).samples.take(today.venue, market_ms(turns))
+
+
+def market_ms(turns: Turns) -> int:
+    day = turns.hub.today.venue.day
+    now_ns = day.now_ns if day.clock is Clock.MANUAL else max(day.now_ns, turns.real_ns())
+    return now_ns // 1_000_000
