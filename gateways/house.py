@@ -17,6 +17,7 @@ HOUSE: Final = "#house"
 _AT_THE_OPEN: Final = b"O"  # A message's first byte. These are a stored format.
 _NOW: Final = b"N"
 _orders: Final = msgspec.msgpack.Decoder(HouseOrder)
+_notes: Final = msgspec.msgpack.Decoder(dict[str, str])
 
 
 def house_port() -> Port:
@@ -26,6 +27,7 @@ def house_port() -> Port:
 class House(Source):
     def __init__(self, sequencer: Sequencer) -> None:
         self.port = house_port()
+        self.notes: dict[str, str] = {}  # By symbol: what its synthetic market needs to restart.
         self._sequencer = sequencer
         sequencer.sources[HOUSE] = self
 
@@ -46,6 +48,27 @@ class House(Source):
             self._enter(_orders.decode(message[1:]))
         elif day.now_ns < day.open_ns:
             day.set_timer(Deferred(day.open_ns, HOUSE, message))
+
+    def note(self, symbol: str, text: str) -> None:
+        """In place of the last. An empty one removes it."""
+        if text != self.notes.get(symbol, ""):
+            fact = msgspec.msgpack.encode({symbol: text})
+            self._sequencer.record_fact(HOUSE, fact)
+            self.restore(fact)
+
+    def restore(self, fact: bytes) -> None:
+        for symbol, text in _notes.decode(fact).items():
+            if text:
+                self.notes[symbol] = text
+            else:
+                self.notes.pop(symbol, None)
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode(self.notes) if self.notes else b""
+
+    def load(self, data: bytes) -> None:
+        if data:
+            self.restore(data)
 
     def report(self, event: OrderEvent) -> None:
         pass  # Its history is all that anyone reads.

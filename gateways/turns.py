@@ -43,6 +43,7 @@ class Turns:
         self.parties: dict[Party, None] = {}  # Dicts serve as ordered sets.
         self.count = 0
         self.real_ns: Callable[[], int] = time.time_ns
+        self.before_commit: Callable[[], None] | None = None  # The last input of every turn.
         self._roll = roll
         self._fail = fail
         self._loop = asyncio.get_running_loop()
@@ -149,6 +150,8 @@ class Turns:
 
     def _finish(self) -> None:
         self.count += 1
+        if self.before_commit is not None:
+            self.before_commit()
         for stream in self.hub.today.sequencer.commit():
             for reader in stream.readers:
                 reader()

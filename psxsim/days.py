@@ -33,8 +33,13 @@ from gateways.specs import Origin
 from gateways.today import Today
 from gateways.turns import Turns
 from psxsim.data_folder import DataFolder, journals_in, ordinal_of
+from psxsim.market.events import EVENTS
+from psxsim.market.simulation import Simulation
 from psxsim.settings import Settings
 from psxsim.storage import recovery
+
+# A shorter advance is not interrupted, so that how a bot answers it does not depend on timing.
+_MOVES_PER_SLICE = 2_000
 
 _log = structlog.get_logger()
 
@@ -57,6 +62,8 @@ class Days:
         self.hub = Hub(today)
         self.turns = Turns(self.hub, self.roll, fail)
         self.turns.real_ns = real_ns
+        self.market = Simulation(today, None)
+        self._target_ns = 0  # Of the advances that are under way.
 
     def begin(self, new_day: bool) -> None:
         """Bring the day into line with the venue file. Raises InputError if it cannot be."""
@@ -73,14 +80,45 @@ class Days:
             with self.turns.turn_in_this_day():
                 self._apply_settings([])
                 self._cancel_for_lost_connections()
+                self._start_market(None)
 
     def advance(self, by_ns: int) -> None:
-        target_ns = self.hub.today.venue.day.now_ns + by_ns
-        while target_ns >= self.hub.today.venue.day.end_ns:
-            self.roll()
-        with self.turns.turn():
+        for _ in self.advance_in_slices(by_ns):
+            pass
+
+    def advance_in_slices(self, by_ns: int) -> Iterator[None]:
+        """Advances that overlap add up, and a reset ends them all."""
+        target_ns = self._target_ns = max(self._target_ns, self.hub.today.venue.day.now_ns) + by_ns
+        while target_ns <= self._target_ns:
             today = self.hub.today
-            today.sequencer.submit(AdvanceClock(target_ns - today.venue.day.now_ns))
+            day = today.venue.day
+            with self.turns.turn():
+                is_played = self.market.play(min(target_ns, day.end_ns - 1), _MOVES_PER_SLICE)
+                if is_played and target_ns < day.end_ns:
+                    today.sequencer.submit(AdvanceClock(max(0, target_ns - day.now_ns)))
+                    return
+            if is_played:
+                self.roll()
+                if target_ns >= self.hub.today.venue.day.end_ns:
+                    self.market.pass_over()
+            else:
+                yield
+
+    def named_events(self) -> dict[str, str]:
+        return {name: event.description for name, event in EVENTS.items()}
+
+    def running_events(self) -> dict[str, str]:
+        return {symbol: actor.event for symbol, actor in self.market.actors.items() if actor.event}
+
+    def fire_event(self, name: str, symbol: str) -> str:
+        with self.turns.turn_in_this_day():
+            refusal = self.market.refusal(symbol)
+            if not refusal:
+                self.market.fire(name, symbol)
+        return refusal
+
+    def luld(self, symbol: str) -> tuple[str, int, int]:
+        return self.market.luld(symbol)
 
     def roll(self) -> None:
         day = self.hub.today.venue.day
@@ -88,6 +126,7 @@ class Days:
         self._turn_over(day.end_ns if stays_manual else self._first_instant(), restores=False)
 
     def reset(self) -> None:
+        self._target_ns = 0
         self._turn_over(self._first_instant(), restores=True)
 
     def reset_market(self, symbol: str, mpid: str) -> None:
@@ -95,10 +134,12 @@ class Days:
             today = self.hub.today
             today.sequencer.submit(ResetMarket(symbol, mpid))
             if today.venue.day.clock is Clock.MANUAL and not symbol and not mpid:
-                start_ns = self._first_instant()
+                start_ns, self._target_ns = self._first_instant(), 0
                 end_ns = self._end_of_day(start_ns)
                 today.sequencer.submit(RewindClock(start_ns, end_ns, self._trades_on(end_ns)))
             self._open_market(symbol, mpid)
+            if not mpid:
+                self.market.restore(symbol)
 
     def close_unread_journals(self) -> None:
         if self._ended:
@@ -180,6 +221,7 @@ class Days:
     def _turn_over(self, start_ns: int, restores: bool) -> None:
         yesterday = self.hub.today
         day = yesterday.venue.day
+        self.turns.before_commit = None
         if Phase.END_OF_DAY not in yesterday.venue.phases:
             with self.turns.turn_in_this_day():
                 if day.clock is Clock.MANUAL and not restores:
@@ -199,7 +241,7 @@ class Days:
                 self._open(ordinal_of(yesterday.sequencer.journal.path) + 1, start_ns)
             )
         self._ended.append(yesterday)
-        self._start(yesterday, start_ns, carried, reviews)
+        self._start(yesterday, start_ns, carried, reviews, restores)
         handover.remove_spent_tapes(self.hub.today.reviews)
 
     def _carried_symbols(self, yesterday: Today) -> list[Command]:
@@ -214,7 +256,12 @@ class Days:
         ]
 
     def _start(
-        self, yesterday: Today | None, start_ns: int, carried: list[Command], reviews: DeskState
+        self,
+        yesterday: Today | None,
+        start_ns: int,
+        carried: list[Command],
+        reviews: DeskState,
+        restores: bool = True,
     ) -> None:
         today, clock = self.hub.today, self._settings.clock
         end_ns = self._end_of_day(start_ns)
@@ -234,8 +281,14 @@ class Days:
             today.sequencer.submit(OpenSystem())
             today.reviews.inherit(reviews)
             self._open_market("", "")
+            self._start_market(None if restores else yesterday)
         if yesterday is not None:
             _log.info("A new day has begun.", date=date.isoformat(), session=session)
+
+    def _start_market(self, yesterday: Today | None) -> None:
+        self.market = Simulation(self.hub.today, self._settings.market)
+        self.market.begin(yesterday)
+        self.turns.before_commit = self.market.catch_up
 
     def _apply_settings(self, carried: list[Command]) -> None:
         settings, today = self._settings, self.hub.today

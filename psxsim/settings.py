@@ -22,6 +22,7 @@ from gateways.house import house_port
 from gateways.house_orders import HouseOrder
 from gateways.mold.link import MoldSpec
 from gateways.specs import PortSpec, SymbolSpec, check_text
+from psxsim.market.specs import FlowSpec, MarketSpec
 from psxsim.text_files import read_text
 
 _TcpPort = Annotated[int, Meta(ge=0, le=65_535)]
@@ -102,6 +103,7 @@ class Settings(_Table):
     quote: list[Quote] = []
     bands: list[Bands] = []
     order: list[HouseOrder] = []
+    market: MarketSpec | None = None
     mold: MoldSpec | None = None
     fix_tls: Tls | None = None
 
@@ -111,8 +113,22 @@ class Settings(_Table):
         taken = [port for port in self.listeners().values() if port]
         if len(set(taken)) < len(taken):
             raise ValueError("a port's tcp_port is another listener's too")
+        if self.market is not None:
+            _check_unique("market.symbol", [flow.name for flow in self.market.symbol])
+            for i, flow in enumerate(self.market.symbol):
+                self._list(flow, f"market.symbol[{i}]")
         if self.quote or self.bands or self.order:
             self._check_opening_market()
+
+    def bring_to_life(self, name: str, price: Decimal) -> None:
+        """As `--symbol` asks: a synthetic market at this price. Raises ValueError."""
+        market = self.market = self.market or MarketSpec()
+        wanted = FlowSpec(name, price)
+        flow = next((flow for flow in market.symbol if flow.name == wanted.name), wanted)
+        if flow is wanted:
+            market.symbol.append(flow)
+        flow.price = price
+        self._list(flow, flow.name).prior_close = price
 
     def listeners(self) -> dict[str, int]:
         """By their names in the ready file. A port's own is, for example, "fix:FIRM"."""
@@ -127,6 +143,21 @@ class Settings(_Table):
         if (tls := self.fix_tls) is not None:
             tls.certificate, tls.key = str(folder / tls.certificate), str(folder / tls.key)
         return self
+
+    def _list(self, flow: FlowSpec, place: str) -> SymbolSpec:
+        """A synthetic market needs no [[symbol]] of its own. Each fills in what the other lacks."""
+        spec = next((spec for spec in self.symbol if spec.name == flow.name), None)
+        if spec is None:
+            spec = SymbolSpec(flow.name)
+            self.symbol.append(spec)
+        flow.price = flow.price or spec.prior_close
+        if not flow.price:
+            raise ValueError(f"{place}: price is missing, and {flow.name} has no prior_close")
+        if flow.spread and flow.spread * 2 > flow.price:
+            raise ValueError(f"{place}: spread is in dollars, and at most half the price")
+        spec.prior_close = spec.prior_close or flow.price
+        spec.luld_tier = flow.luld_tier or spec.luld_tier
+        return spec
 
     def _check_opening_market(self) -> None:
         venue = Venue()

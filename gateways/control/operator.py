@@ -1,5 +1,6 @@
 """What the control API needs of whoever runs the venue."""
 
+from collections.abc import Iterator
 from typing import Protocol
 
 from gateways.turns import Turns
@@ -12,6 +13,21 @@ class Operator(Protocol):
 
     def advance(self, by_ns: int) -> None:
         """Move the manual clock, rolling the day as often as that takes."""
+
+    def advance_in_slices(self, by_ns: int) -> Iterator[None]:
+        """The same, yielding between turns where there is much market to play."""
+
+    def named_events(self) -> dict[str, str]:
+        """Each with its description."""
+
+    def running_events(self) -> dict[str, str]:
+        """By symbol."""
+
+    def fire_event(self, name: str, symbol: str) -> str:
+        """At a listed symbol, or else say why not."""
+
+    def luld(self, symbol: str) -> tuple[str, int, int]:
+        """Its state under the Plan; the processor's reference price and reopening time, or 0."""
 
     def roll(self) -> None:
         """End the day, and begin the next."""

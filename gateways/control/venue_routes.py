@@ -1,5 +1,6 @@
 """The control API: the venue as a whole, its clock and its day."""
 
+import asyncio
 from decimal import Decimal
 
 from litestar import get, post
@@ -89,7 +90,8 @@ async def advance_clock(request: Call) -> ClockState:
     seconds = (await calls.body(request, Advance)).advance_seconds
     if calls.today(request).venue.day.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
-    calls.operator(request).advance(int(seconds * SECOND_NS))
+    for _ in calls.operator(request).advance_in_slices(int(seconds * SECOND_NS)):
+        await asyncio.sleep(0.001)  # Long enough for a request that takes several loop turns.
     return _clock(request)
 
 

@@ -87,13 +87,14 @@ def entries(day: Day, turn: Turn, port: str | None = None) -> Iterator[Entry]:
 
 def _command(source: str, data: bytes) -> Decoded:
     """Read without its class, so that a command of any release can be shown."""
+    is_order = source == _HOUSE and data[:1].isalpha()
     try:
-        values = dict(msgspec.msgpack.decode(data[1:] if source == _HOUSE else data))
+        values = dict(msgspec.msgpack.decode(data[1:] if is_order else data))
     except (ValueError, TypeError):
         return undecoded(data)
     if source == PORTS:
         spec = {key: value for key, value in values.pop("spec").items() if key != "password"}
         port = {"type": "define-port", "port": values.pop("name"), "login": spec.pop("name")}
         values = port | spec | values
-    type = "house-order" if source == _HOUSE else str(values.pop("type", source[1:]))
+    type = "house-order" if is_order else str(values.pop("type", source[1:]))
     return describe(type, type, values)

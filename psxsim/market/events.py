@@ -1,0 +1,147 @@
+"""The named events. Each is a script for the crowd that yields the milliseconds to wait."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+from exchange.broken_fill import BreakReason
+from exchange.reviews.messages import BreakOutright
+from exchange.reviews.search import Search
+from exchange.rules import clearly_erroneous
+from psxsim.market.crowd import VENUES, Crowd
+from psxsim.market.processor import Processor
+
+Script = Iterator[int]
+
+_FALLS = 10
+_GAP = 0.03
+
+
+class Event(NamedTuple):
+    description: str
+    script: Callable[[Crowd, Processor], Script]
+    needs_bands: bool = False
+    moves_price: bool = False  # For good, so that quotes from before it are out of date.
+
+
+def _flash_crash(crowd: Crowd, processor: Processor) -> Script:
+    stage, before, pauses = crowd.stage, crowd.fair, processor.pauses
+    processor.pauses_on_fed_bands = True
+    # Past the falls, selling goes on at the band until the pause, or for a minute.
+    for step in range(1, _FALLS + 300):
+        lower = stage.bands()[0]
+        if processor.pauses > pauses or not stage.is_trading() or not lower:
+            break
+        limit = lower - crowd.spread
+        crowd.move_to(before + (limit - before) * min(step, _FALLS) / _FALLS)
+        if step <= _FALLS:
+            crowd.trade(is_buy=False)
+        crowd.stand(sweeps=True)
+        if step == _FALLS:
+            crowd.trade(is_buy=True)
+        yield 200
+    processor.pauses_on_fed_bands = False
+    crowd.move_to(before)
+
+
+def _gap_up(crowd: Crowd, processor: Processor) -> Script:
+    before, upper = crowd.fair, crowd.stage.bands()[1]
+    after = before + max(before * _GAP, 2 * crowd.spread)
+    crowd.move_to(max(before, min(after, upper - crowd.spread)) if upper else after)
+    crowd.stand(sweeps=True)
+    crowd.trade(is_buy=True)
+    yield 5_000
+
+
+def _bid_through(crowd: Crowd, ticks: int) -> Script:
+    stage = crowd.stage
+    offer = stage.nbbo()[1] or crowd.offer
+    bid = crowd.on_tick(min(offer + ticks * crowd.tick(), stage.bands()[1] or float("inf")))
+    crowd.quote(VENUES[-1], bid, crowd.on_tick(bid + crowd.spread + crowd.tick()))
+    yield 5_000
+    crowd.withdraw()
+    crowd.clear(bid)
+
+
+def _quote_storm(crowd: Crowd, processor: Processor) -> Script:
+    centre = crowd.fair
+    for _ in range(100):
+        for _ in range(10):
+            crowd.move_to(centre + crowd.random.uniform(-1.5, 1.5) * crowd.spread)
+            crowd.stand()
+        yield 50
+    crowd.move_to(centre)
+
+
+def _thin_book(crowd: Crowd, processor: Processor) -> Script:
+    for second in range(30):
+        crowd.stand(width=10, levels=0)
+        crowd.trade(is_buy=second % 2 == 1)
+        yield 1_000
+
+
+def _erroneous_print(crowd: Crowd, processor: Processor) -> Script:
+    stage, tape = crowd.stage, crowd.stage.day.tape
+    reference = stage.market.buy.last_sale
+    if not reference:
+        reference = crowd.auction_price()
+        crowd.print(reference, stage.listing.round_lot)
+    percent = clearly_erroneous.guideline_percent(reference, True, stage.listing.leverage, 0)
+    wanted = max(reference, crowd.fair) * (100 + percent + 1) / 100 + crowd.tick()
+    price = crowd.on_tick(min(wanted, stage.bands()[1] or wanted))
+
+    crowd.withdraw()  # Or Rule 611 would stop the order at the away offer.
+    first = stage.day.numbers.last_match + 1
+    stub = stage.rest(-price, stage.listing.round_lot)
+    crowd.clear(price)
+    if stub is not None and stub.open_shares:
+        stage.cancel(stub.id)
+    matches = range(first, stage.day.numbers.last_match + 1)
+    crowd.stand()
+    yield 5_000
+
+    desk = stage.today.reviews
+    with closing(Search(desk.sequencer, desk.state.earlier_days)) as search:
+        trades = [search.by_match(match) for match in matches if match not in tape.broken]
+    for trade in filter(None, trades):
+        is_far = clearly_erroneous.meets(trade.price - reference, reference, percent)
+        reason = BreakReason.CLEARLY_ERRONEOUS if is_far else BreakReason.SUPERVISOR
+        desk.submit(BreakOutright(trade, reason))
+
+
+EVENTS = {
+    "flash-crash": Event(
+        "The price falls to the lower band in 2 s, taking every bid on the way; "
+        "15 s of limit state bring a pause, and it reopens where it began.",
+        _flash_crash,
+        needs_bands=True,
+    ),
+    "gap-up": Event(
+        "The price jumps 3% at once and stays there, and every offer below it is taken.",
+        _gap_up,
+        moves_price=True,
+    ),
+    "locked-market": Event(
+        "Another venue bids at the best offer for 5 s, and then the offers there are taken.",
+        lambda crowd, processor: _bid_through(crowd, 0),
+    ),
+    "crossed-market": Event(
+        "Another venue bids three ticks above the best offer for 5 s, "
+        "and then the offers that it crossed are taken.",
+        lambda crowd, processor: _bid_through(crowd, 3),
+    ),
+    "quote-storm": Event(
+        "Venues and makers requote 200 times a second for 5 s, picking off orders at the touch.",
+        _quote_storm,
+    ),
+    "thin-book": Event(
+        "For 30 s the makers leave and the other venues quote one lot, ten times as wide, "
+        "while a taker comes each second.",
+        _thin_book,
+    ),
+    "erroneous-print": Event(
+        "A mistaken buy takes every offer up to a price far from the market, "
+        "and 5 s later all its trades are busted.",
+        _erroneous_print,
+    ),
+}
