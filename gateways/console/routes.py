@@ -18,6 +18,7 @@ from gateways.console.tail import Kind
 from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.control.market_routes import market_of
+from gateways.control.operator import Operator
 from gateways.control.review_bodies import summarise
 from gateways.decoding import to_price
 from gateways.faults.specs import AnySpec
@@ -55,7 +56,8 @@ async def view(request: Call) -> dict[str, Any]:
     """All that the page shows. It changes nothing, and every list in it has a bound."""
     asked = await calls.body(request, Question)
     console, today = cast(Console, request.app.state.console), calls.today(request)
-    turns, watched = calls.operator(request).turns, console.watch(today)
+    operator, watched = calls.operator(request), console.watch(today)
+    turns = operator.turns
     watched.tail.catch_up()
     cores, day, now_ms = today.venue.cores, today.venue.day, market_ms(turns)
     core = cores.get(asked.symbol) or next(iter(cores.values()), None)
@@ -73,7 +75,7 @@ async def view(request: Call) -> dict[str, Any]:
             "reviews": len(today.reviews.state.reviews),
         },
         "is_sampled": time.monotonic() - watched.tail.skipped_at < _SKIP_NOTICE_SECONDS,
-        "symbol": core and _symbol(core, asked, watched, now_ms),
+        "symbol": core and _symbol(core, asked, watched, now_ms) | _goings_on(core, operator),
         "certification": console.progress and console.progress(),
     }
     if asked.panel == "orders":
@@ -137,6 +139,12 @@ def _symbol(core: Core, asked: Question, watched: Watched, now_ms: int) -> dict[
         "matches": (tape.matches().start, tape.matches().stop),
         "broken": heapq.nlargest(chart.MAX_TRADES, tape.broken),
     }
+
+
+def _goings_on(core: Core, operator: Operator) -> dict[str, Any]:
+    state, _, reopens_ns = operator.luld(core.listing.symbol)
+    event = operator.running_events().get(core.listing.symbol)
+    return {"luld": state, "reopens_ms": reopens_ns // 1_000_000, "event": event}
 
 
 def _ports(today: Today, turns: Turns) -> list[dict[str, Any]]:

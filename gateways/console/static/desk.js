@@ -3,7 +3,7 @@
 import { act, call, causeOf, changes } from "./api.js";
 import { openOrder } from "./details.js";
 import { $, el, onSubmit, put } from "./dom.js";
-import { between, change, count } from "./format.js";
+import { between, change, count, second } from "./format.js";
 
 const FIGURES = ["Last", "Change", "National best bid and offer", "Bands", "Volume here", "Rules"];
 
@@ -17,6 +17,9 @@ export function showDesk(shown) {
   const { nbbo, bands } = market;
   put($("#name"), name);
   put($("#status"), `${status} ${reason}`.trim(), `badge ${status === "trading" ? "bid" : "warn"}`);
+  const state = status === "trading" && symbol.luld !== "normal" ? `${symbol.luld} state` : "";
+  put($("#luld"), symbol.reopens_ms ? `reopens ${second(symbol.reopens_ms)}` : state);
+  put($("#running"), symbol.event ? `${symbol.event} is running` : "");
   put($("#halt button"), status === "trading" ? "Halt" : "Resume");
   const spread = nbbo.bid && nbbo.ask ? nbbo.ask - nbbo.bid : 1;
   const rules = [algorithm, pilot_group && `pilot group ${pilot_group}`, market.short_sale_test && "short sale test"];
