@@ -1,5 +1,6 @@
 """`psxsim scenario`: play scenario files, or list them."""
 
+import sys
 from collections import Counter
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -107,20 +108,25 @@ def _write(path: Path, data: bytes) -> None:
         fail(f"--junit {path}: {error.strerror}", _BAD_INPUT)
 
 
-async def _play(runs: "list[Run]", url: str | None, verbose: bool) -> "list[Result]":
+def quieten_own_venue() -> None:
+    """Its log is noise here, unless it fails."""
     import logging
-    import sys
 
     import structlog
+
+    structlog.configure(
+        wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR),
+        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+    )
+
+
+async def _play(runs: "list[Run]", url: str | None, verbose: bool) -> "list[Result]":
     from rich.console import Console
     from rich.progress import Progress
 
     from psxsim.scenario import runner, stage
 
-    structlog.configure(  # Our own venue's log is noise here, unless it fails.
-        wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR),
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
-    )
+    quieten_own_venue()
     results: list[Result] = []
     skipped: set[int] = set()
     bar = Progress(console=Console(soft_wrap=True), transient=True, disable=not sys.stdout.isatty())

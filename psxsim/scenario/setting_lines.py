@@ -18,7 +18,7 @@ _OURS = ("name", "password", "comp_id", "cancel_on_disconnect", "idle_timeout_se
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
 
-def _settings(words: Words) -> dict[str, object]:
+def read_settings(words: Words) -> dict[str, object]:
     settings: dict[str, object] = {}
     while words:
         key = words.take("a key").lower().replace("-", "_")
@@ -38,7 +38,7 @@ def _settings(words: Words) -> dict[str, object]:
 
 
 def _symbol(words: Words, script: Script) -> None:
-    script.symbol = read(msgspec.to_builtins(script.symbol) | _settings(words), SymbolSpec)
+    script.symbol = read(msgspec.to_builtins(script.symbol) | read_settings(words), SymbolSpec)
 
 
 def _port(words: Words, script: Script) -> None:
@@ -52,7 +52,7 @@ def _port(words: Words, script: Script) -> None:
     known = script.ports.get(name) or PortSpec(
         f"P{number}", script.ports[""].protocol, f"F{number}"
     )
-    settings = _settings(words)
+    settings = read_settings(words)
     spec = script.ports[name] = read(msgspec.to_builtins(known) | settings, PortSpec)
     if spec.protocol not in DRIVERS:
         raise InputError(f"orders are entered by {', '.join(DRIVERS)}, not {spec.protocol}")
@@ -61,7 +61,7 @@ def _port(words: Words, script: Script) -> None:
 
 
 def _venue(words: Words, script: Script) -> None:
-    script.options = read(msgspec.to_builtins(script.options) | _settings(words), VenueOptions)
+    script.options = read(msgspec.to_builtins(script.options) | read_settings(words), VenueOptions)
     script.whole_venue = "changes the venue's settings"
 
 

@@ -15,14 +15,14 @@ from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.tickets import Ticket
 
 SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5", Side.SHORT_EXEMPT: "6"}
-_TIMES = {
+TIMES = {
     TimeInForce.MARKET_DAY: "0",
     TimeInForce.IOC: "3",
     TimeInForce.FOK: "4",
     TimeInForce.SYSTEM_DAY: "5",
     TimeInForce.TIMED: "6",
 }
-_INSTRUCTIONS = {
+INSTRUCTIONS = {
     Peg.MIDPOINT: "M",
     Peg.MIDPOINT_POST_ONLY: "M",
     Peg.PRIMARY: "R",
@@ -48,7 +48,7 @@ class Fix42Driver(Driver):
     def lacks(cls, request: Request, ticket: Ticket) -> str:
         if request is Request.MODIFY:
             return "Modify message"
-        return "" if ticket.time_in_force in _TIMES else f"{ticket.time_in_force} time in force"
+        return "" if ticket.time_in_force in TIMES else f"{ticket.time_in_force} time in force"
 
     @classmethod
     async def connect(cls, login: Login, control: Control) -> Self:
@@ -86,12 +86,12 @@ class Fix42Driver(Driver):
         await self._client.close()
 
     def _attributes(self, ticket: Ticket) -> dict[int, str | int]:
-        instructions = [_INSTRUCTIONS[each] for each in (ticket.peg, ticket.sweep) if each]
+        instructions = [INSTRUCTIONS[each] for each in (ticket.peg, ticket.sweep) if each]
         display = ticket.peg if ticket.peg is Peg.MIDPOINT_POST_ONLY else ticket.type
         fields: dict[int, str | int] = {
             18: " ".join(instructions),
             40: "P" if ticket.peg else "",
-            59: _TIMES[ticket.time_in_force],
+            59: TIMES[ticket.time_in_force],
             110: ticket.minimum,
             111: ticket.showing,
             211: ticket.offset and format_price(ticket.offset),

@@ -14,7 +14,7 @@ from psxsim.scenario.drivers.ouch42 import DISPLAYS, Ouch42Driver
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.tickets import Ticket
 
-_TIMES = {TimeInForce.MARKET_CLOSE: "0", TimeInForce.SYSTEM_DAY: "1", TimeInForce.IOC: "3"}
+TIMES = {TimeInForce.MARKET_CLOSE: "0", TimeInForce.SYSTEM_DAY: "1", TimeInForce.IOC: "3"}
 _SWEEPS = {None: None, Sweep.ISO: "f", Sweep.TRADE_AT: "y"}
 _REMOVED = ("R", "m")
 
@@ -36,7 +36,7 @@ class FliteDriver(Driver):
     def lacks(cls, request: Request, ticket: Ticket) -> str:
         if request in (Request.MODIFY, Request.REDUCE):
             return "Modify message" if request is Request.MODIFY else "partial cancel"
-        if ticket.time_in_force not in _TIMES:
+        if ticket.time_in_force not in TIMES:
             return f"{ticket.time_in_force} time in force"
         return Ouch42Driver.lacks(request, ticket)
 
@@ -55,7 +55,7 @@ class FliteDriver(Driver):
         terms = (new_id, side, ticket.shares, order.symbol, price)
         fields = {
             18: _SWEEPS[ticket.sweep],
-            59: _TIMES[ticket.time_in_force],
+            59: TIMES[ticket.time_in_force],
             110: ticket.minimum,
             9140: DISPLAYS[ticket.peg or ticket.type],
         }

@@ -55,10 +55,10 @@ class Ouch50Driver(OuchDriver[Ouch50Client]):
         else:
             user_ref, price = int(self._new_id(order, ticket)), dollars(ticket.price)
             if request is Request.ENTER:
-                client.enter(user_ref, side, ticket.shares, order.symbol, price, **_terms(ticket))
+                client.enter(user_ref, side, ticket.shares, order.symbol, price, **terms_of(ticket))
             else:
                 old = int(order.client_id)
-                client.replace(old, user_ref, ticket.shares, price, **_terms(ticket))
+                client.replace(old, user_ref, ticket.shares, price, **terms_of(ticket))
 
     async def collect(self) -> list[tuple[Working, Outcome]]:
         """An order that leaves to route again has a new priority, but need not have moved."""
@@ -79,7 +79,7 @@ class Ouch50Driver(OuchDriver[Ouch50Client]):
             yield from super()._read(order, token, message)
 
 
-def _terms(ticket: Ticket) -> dict[str, Any]:
+def terms_of(ticket: Ticket) -> dict[str, Any]:
     is_post_only = ticket.type is OrderType.POST_ONLY or ticket.peg is Peg.MIDPOINT_POST_ONLY
     is_attributable = ticket.type is OrderType.PRICE_TO_DISPLAY
     terms = {

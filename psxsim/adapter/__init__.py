@@ -1,0 +1,1 @@
+"""`python -m psxsim.adapter`: our own clients, as the `--driver` of a certification."""

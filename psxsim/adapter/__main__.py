@@ -1,0 +1,5 @@
+import asyncio
+
+from psxsim.adapter.lines import serve
+
+asyncio.run(serve())

@@ -1,0 +1,30 @@
+"""The ways in which an attempt ends before its last step."""
+
+from psxsim.certification.record import Failure
+
+
+class Failed(Exception):
+    """With no `remedy`, it is the fault that the case aims at, and the case says what that is."""
+
+    def __init__(
+        self,
+        message: str,
+        expected: str = "",
+        received: str = "",
+        remedy: str = "",
+        clause: str = "",
+    ) -> None:
+        super().__init__(message)
+        self.failure = Failure(message, expected, received, remedy, clause)
+
+
+class Unresponsive(Failed):
+    """The client is not taking part at all, so the next case is likely to end the same way."""
+
+
+class Skipped(Exception):
+    """The tester passes over this case."""
+
+
+class Quit(Exception):
+    """The run ends here. The message says why."""

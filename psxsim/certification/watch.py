@@ -1,0 +1,111 @@
+"""Waits on the client's wire, and meanwhile checks what holds in every case."""
+
+import asyncio
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable
+
+from psxsim.certification import requests
+from psxsim.certification.endings import Failed
+from psxsim.certification.operator import Operator
+from psxsim.certification.seat import Seat
+from psxsim.certification.wire import MAX_MESSAGES, fields_of
+from psxsim.records.transcript import GARBLED, Line
+
+_POLL_SECONDS = 0.02  # For what does not show on the wire.
+_HARMLESS = ("OrderStatusRequest", "MarketDataRequest", "Account Query")
+_REJECTS = ("Reject", "BusinessMessageReject")
+_POSS_DUP, _POSS_RESEND, _ORIG_SENDING_TIME = 43, 97, 122
+
+
+class Watch:
+    def __init__(self, seat: Seat, operator: Operator) -> None:
+        self.requests: deque[Line] = deque()  # Order messages that no step has taken yet.
+        self.may_leave = True  # Until it has logged in, and while a case has it away.
+        self._seat = seat
+        self._wire = seat.wire
+        self._operator = operator
+        self._read = 0
+        self._sent: set[bytes] = set()
+
+    async def until(self, is_done: Callable[[], object], seconds: float) -> bool:
+        """False if the time runs out. Raises Failed if the client does wrong meanwhile."""
+        deadline = time.monotonic() + seconds
+        while True:
+            self._wire.changed.clear()
+            self._read_on()
+            if is_done():
+                return True
+            self._check_connection()
+            self._operator.check()
+            if time.monotonic() >= deadline:
+                return False
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_POLL_SECONDS):
+                    await self._wire.changed.wait()
+
+    def check_idle(self) -> None:
+        """The client is connected, and has sent nothing that it was not asked for."""
+        self._read_on()
+        self._check_connection()
+        if self.requests:
+            line = self.requests[0]
+            message = f"The client sent a {line.decoded.name} that it was not asked for."
+            raise Failed(message, "no order message", fields_of(line))
+
+    def from_client(self, name: str, since: int = 0) -> list[Line]:
+        heard = self._wire.heard[since:]
+        return [line for line in heard if line.is_inbound and line.decoded.name == name]
+
+    def _check_connection(self) -> None:
+        connection = self._seat.connection
+        if connection and not (self.may_leave or connection.is_open or connection.link.was_cut):
+            logouts = [requests.text(line, 58) for line in self.from_client("Logout")]
+            why = self._wire.warning.cause if self._wire.warning else "".join(logouts[-1:])
+            raise Failed(f"The connection ended. {why}".strip(), "it stays open", "a disconnect")
+
+    def _read_on(self) -> None:
+        heard = self._wire.heard
+        if len(heard) >= MAX_MESSAGES:
+            message = f"The client floods the venue: {MAX_MESSAGES:,} messages in one case."
+            raise Failed(message, remedy="Look for a loop that answers every message with another.")
+        while self._read < len(heard):
+            self._read += 1
+            self._on_line(heard[self._read - 1])
+
+    def _on_line(self, line: Line) -> None:
+        name = line.decoded.name
+        if name in _REJECTS:
+            why = requests.text(line, 58) or "no reason is given"
+            tag = requests.text(line, 371)
+            why += tag and f", tag {tag}"
+            if line.is_inbound:
+                message = f"The client rejected a valid message: {why}."
+                remedy = "Check the client's dictionary and validation against that message."
+            else:
+                message = f"The venue rejected the client's message: {why}."
+                remedy = "Correct the field that the Reject names."
+            raise Failed(message, f"no {name}", fields_of(line), remedy, "FIX session: Reject.")
+        if not line.is_inbound or name in _HARMLESS:
+            return
+        if name in (GARBLED, "Unknown"):
+            remedy = "Check each message's type, length and, on FIX, checksum."
+            message = "The client sent a malformed message."
+            raise Failed(message, "a valid message", fields_of(line), remedy, "Message formats.")
+        if line.get(_POSS_DUP) == "Y" and not line.is_session and not line.get(_ORIG_SENDING_TIME):
+            message = "The client resent a message without OrigSendingTime (122)."
+            remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
+            raise Failed(message, "43=Y and 122", fields_of(line), remedy)
+        if not line.is_session and not self._is_repeat(line):
+            self._sent.add(self._identity(line))
+            self.requests.append(line)
+
+    def _is_repeat(self, line: Line) -> bool:
+        """On SoupBinTCP any message may be sent again as it was. FIX wants a repeat marked."""
+        is_marked = "Y" in (line.get(_POSS_DUP), line.get(_POSS_RESEND))
+        return (is_marked or not self._seat.protocol.is_fix) and self._identity(line) in self._sent
+
+    def _identity(self, line: Line) -> bytes:
+        is_fix = self._seat.protocol.is_fix
+        return repr((line.decoded.type, line.decoded.client_ids)).encode() if is_fix else line.raw

@@ -1,0 +1,96 @@
+"""The client's connections as the venue sees them: the transcript, and a gate to keep it out."""
+
+import asyncio
+from dataclasses import dataclass
+
+from gateways.link import Link
+from gateways.notices import WARNING, Notice
+from psxsim.certification import record
+from psxsim.certification.record import Source
+from psxsim.records.transcript import Line, Transcriber
+
+MAX_MESSAGES = 5_000  # In one attempt.
+_MAX_TEXT = 2_000
+_FRAMING_TAGS = (8, 9, 10, 35)
+_LOGINS = ("Logon", "Login Request")
+_WELCOMES = ("Logon", "Login Accepted")
+
+
+@dataclass(eq=False)
+class Connection:
+    link: Link
+    login: Line | None = None
+    welcome: Line | None = None
+    delivered: int = 0  # SoupBinTCP's messages, since the login.
+    has_closed: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return not self.has_closed and not self.link.was_cut
+
+
+class Wire(Transcriber):
+    """A tap. `current` is the port's latest login, and `heard` what passed on its connections."""
+
+    def __init__(self, listener: str, port: str) -> None:
+        super().__init__(self._on_line)
+        self.current: Connection | None = None
+        self.is_barred = False
+        self.changed = asyncio.Event()
+        self.heard: list[Line] = []
+        self.transcript: list[record.Line] = []
+        self.warning: Notice | None = None  # The venue's latest.
+        self._listener = listener
+        self._port = port
+        self._connections: dict[Link, Connection] = {}
+
+    def begin(self, transcript: list[record.Line]) -> None:
+        self.heard, self.transcript, self.warning = [], transcript, None
+
+    def note(self, source: Source, name: str, text: str = "") -> None:
+        if len(self.transcript) < MAX_MESSAGES:
+            self.transcript.append(record.Line(record.now(), source, name, text[:_MAX_TEXT]))
+        self.changed.set()
+
+    def opened(self, link: Link) -> None:
+        if link.listener != self._listener:
+            return
+        if self.is_barred:
+            link.close()
+            return
+        super().opened(link)
+        self._connections[link] = Connection(link)
+        link.on_notice = self._on_notice
+        self.note(Source.NOTE, "Connected", link.peer)
+
+    def closed(self, link: Link) -> None:
+        super().closed(link)
+        if connection := self._connections.pop(link, None):
+            connection.has_closed = True
+            self.note(Source.NOTE, "Disconnected", link.peer)
+
+    def _on_notice(self, notice: Notice) -> None:
+        self.warning = notice if notice.level == WARNING else self.warning
+        self.note(Source.NOTE, "Venue's log", notice.cause)
+
+    def _on_line(self, link: Link, line: Line) -> None:
+        connection, name = self._connections[link], line.decoded.name
+        if link.conversation.port_name not in ("", self._port):  # Such as the firm's drop copy.
+            return
+        if line.is_inbound and name in _LOGINS:
+            connection.login = line
+        elif not line.is_inbound and name in _WELCOMES:
+            connection.welcome, self.current = line, connection
+        elif not line.is_inbound and not line.is_session:
+            connection.delivered += 1
+        if connection is self.current and len(self.heard) < MAX_MESSAGES:
+            self.heard.append(line)
+        self.note(Source.CLIENT if line.is_inbound else Source.VENUE, name, fields_of(line))
+
+
+def fields_of(line: Line) -> str:
+    return " ".join(
+        f"{field.name}({field.tag})={field.value}" if field.tag else f"{field.name}={field.value}"
+        for field in line.decoded.fields
+        if field.tag not in _FRAMING_TAGS
+    )
