@@ -140,14 +140,15 @@ def _values(line: Line) -> dict[str, Any]:
 
 
 def _attributes(values: dict[str, Any]) -> dict[str, object]:
-    tif = values["tif"]
+    """A RASH number that is not all digits is decoded as text."""
+    tif, shown, shares = values["tif"], values.get("max_floor"), values["shares"]
     return {
         "side": values["side"],
         "time in force": str(tif) if isinstance(tif, str) or tif in _LONG_TIFS else "in seconds",
         "display": values["display"],
         "sweep": values.get("iso") in ("Y", "y"),
         "minimum quantity": bool(values.get("min_qty")),
-        "reserve": 0 < values.get("max_floor", 0) < values["shares"],
+        "reserve": isinstance(shown, int) and isinstance(shares, int) and 0 < shown < shares,
         "peg": values.get("peg", values.get("price_type", "N")) not in ("N", "L", ""),
         "route": values.get("route"),
     }

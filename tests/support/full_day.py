@@ -72,5 +72,8 @@ async def _operate(venue):
     await venue.post(
         "/v1/faults", {"port": "RASH", "type": "reject", "count": 0, "probability": 0.3}
     )
+    for name in ("OUCH", "FIX"):
+        race = {"type": "fill_before_cancel", "count": 0, "probability": 0.5, "shares": 150}
+        await venue.post("/v1/faults", race | {"port": name})
     await venue.post("/v1/kill-switches", {"mpid": "ZULU"})
     await venue.post("/v1/ports", {"name": "SELF", "protocol": "ouch42", "mpid": "BRVO"})

@@ -6,6 +6,7 @@ import time
 import pytest
 
 from psxsim.client.mold import MoldClient
+from psxsim.records.transcript import Transcriber
 from tests.support import mold
 from tests.support.venue import HOST, running
 from tests.support.wire import MANUAL, ZVZZT, enter, parse, pick, port, wired
@@ -142,6 +143,32 @@ async def test_a_withheld_heartbeat_leaves_two_seconds_of_silence():
 
         assert await client.packet(heartbeats=True) == b"H"
         assert time.monotonic() - began >= 2
+
+
+@pytest.mark.parametrize(
+    ("type", "keys"),
+    [("withhold_heartbeats", {}), ("gap", {"heartbeats": True}), ("garble", {"heartbeats": True})],
+)
+async def test_a_fix_heartbeat_that_is_lost_is_gap_filled(type, keys):
+    lines = asyncio.Queue()
+    async with running(VENUE + port("FIX", "CHRL", protocol="fix42")) as venue:
+        venue.service.taps.append(Transcriber(lambda link, line: lines.put_nowait(line)))
+        await venue.post("/v1/faults", {"port": "FIX", "type": type, "count": 1, **keys})
+        async with venue.fix("FIX", heartbeat_seconds=1), asyncio.timeout(15):
+            while (line := await lines.get()).decoded.name != "SequenceReset":
+                pass
+
+    assert (line.is_inbound, line.get("MsgSeqNum"), line.get("GapFillFlag")) == (False, "2", "Y")
+
+
+async def test_an_unmarked_duplicate_ends_the_fix_session():
+    async with running(VENUE + port("FIX", "CHRL", protocol="fix42")) as venue:
+        await venue.post("/v1/faults", {"port": "FIX", "type": "duplicate", "poss_dup": False})
+        async with venue.fix("FIX") as client:
+            client.enter("A", "1", 100, "ZVZZT", "10.00")
+
+            with pytest.raises(ConnectionError, match="too low"):
+                await client.sync()
 
 
 @pytest.mark.parametrize(("type", "order"), [("lose", [1, 2]), ("reorder", [1, 0, 2])])

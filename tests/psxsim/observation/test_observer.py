@@ -137,6 +137,19 @@ async def test_each_mistake_with_an_order_is_named(protocol):
         assert watch.report.result == "failed"
 
 
+async def test_a_rash_order_whose_size_is_no_number_is_invalid():
+    fields = (
+        b"OA" + b" " * 13 + b"B   1E3ZVZZT   0000100000" + b"99999ALFAY" + b"000000" + b"000100"
+    )
+    rest = b"N+" + b"0" * 20 + b"N+" + b"0" * 10 + b"A000000INET" + b" " * 32
+    async with watched("rash") as watch:
+        client = await watch.wires.log_in("BOT")
+        client.send(fields + rest)
+        await client.unread()
+
+        assert list(watch.failures()) == ["valid-orders"]
+
+
 async def test_an_ouch_replace_is_followed():
     async with watched() as watch:
         client = await watch.wires.log_in("BOT")
