@@ -11,7 +11,7 @@ from exchange.prices import MAX_PRICE, UNLIMITED
 from exchange.rules.validation import MAX_SHARES
 from psxsim.market.stage import Stage
 
-VENUES = ("P", "Z", "K")  # Not the feed's default, so that a user's own quote stays.
+VENUES = ("SYN1", "SYN2", "SYN3")  # No real venue's code, which a feed might use.
 LEVELS = 5
 _SPREAD = 0.0005  # Of the price, where none is set.
 _OUR_SHARE = 0.4  # Of the trades at a price that others quote too.

@@ -52,7 +52,7 @@ class Simulation:
             self._first_uses.pop(name, None)
             self._today.house.note(name, "")
             self._begin_symbol(name, self._today)
-        self._queue = sorted((actor.due_ns, name) for name, actor in self.actors.items())
+        self._requeue()
         self._listen()
 
     def pass_over(self) -> None:
@@ -103,8 +103,9 @@ class Simulation:
         """At the end of every turn."""
         if self._queue:
             day = self._day
-            now_ns = day.now_ns if day.clock is Clock.MANUAL else max(day.now_ns, day.real_ns)
-            self.play(min(now_ns, day.end_ns - 1), len(self.actors) * 100)
+            if day.clock is not Clock.MANUAL and self.due_ns() <= day.real_ns:
+                self._today.sequencer.submit(AdvanceClock(0))
+            self.play(day.now_ns, 0)
 
     def play(self, to_ns: int, limit: int) -> bool:
         """Do what is due by then, moving a manual clock along. False if `limit` cut that short."""
@@ -114,8 +115,7 @@ class Simulation:
                 if limit <= 0:
                     return False
                 # A timer may have news for an actor, so the clock stops at each.
-                by_ns = min(due_ns, day.next_due_ns) - day.now_ns
-                sequencer.submit(AdvanceClock(by_ns if day.clock is Clock.MANUAL else 0))
+                sequencer.submit(AdvanceClock(min(due_ns, day.next_due_ns) - day.now_ns))
                 continue
             limit -= 1
             self._act(self.actors[heappop(self._queue)[1]])
@@ -136,6 +136,11 @@ class Simulation:
         if due_ns < actor.due_ns:
             actor.due_ns = due_ns
             heappush(self._queue, (due_ns, actor.stage.symbol))
+            if len(self._queue) > 100 + 2 * len(self.actors):
+                self._requeue()
+
+    def _requeue(self) -> None:
+        self._queue = sorted((actor.due_ns, symbol) for symbol, actor in self.actors.items())
 
     def _listen(self) -> None:
         """A quiet venue pays nothing."""
