@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from exchange.terms import Side
+from exchange.terms import Side, TimeInForce
 
 
 class BreakReason(StrEnum):
@@ -33,8 +33,10 @@ class BrokenFill:
         self.price = price
         self.reason = reason
         self.mpid = ""  # The order's.
-        # For an order of an earlier day, which its port has forgotten: its size, and the shares
+        # For an order of an earlier day, which its port has forgotten: its terms, and the shares
         # and value of its fills that stand after this break.
         self.order_shares = 0
+        self.limit = 0
+        self.time_in_force = TimeInForce.MARKET_DAY
         self.executed_shares = 0
         self.notional = 0

@@ -2,13 +2,16 @@
 
 import msgspec
 
-from exchange.commands import Command, SetShortSaleTest, SetStatus, Status
+from exchange.commands import Command, ListSymbol, Relist, SetShortSaleTest, SetStatus, Status
 from exchange.prices import DOLLAR
 from exchange.venue import Venue
 
 
-def market(venue: Venue) -> list[Command]:
-    """A finished day's kill switches and symbols. Quotes, bands and pauses end with it."""
+def market(venue: Venue, edited: dict[str, ListSymbol]) -> list[Command]:
+    """A finished day's kill switches and symbols. Quotes, bands and pauses end with it.
+
+    The `edited` listings take the place of the day's own.
+    """
     commands: list[Command] = [*venue.controls.switches]
     for symbol, core in venue.cores.items():
         listed = venue.listed[symbol]
@@ -17,12 +20,13 @@ def market(venue: Venue) -> list[Command]:
             # A6: a Pilot Security that closes below $1.00 leaves its Test Group.
             group = listed.pilot_group if close >= DOLLAR else 0
             listed = msgspec.structs.replace(listed, prior_close=close, pilot_group=group)
-        commands.append(listed)
+        news: list[SetShortSaleTest | SetStatus] = []
 
         # A5: the test lasts the day that it is triggered, and the next trading day.
         test = core.short_sale_test
         if test.active and not (test.continued and venue.day.is_trading_day):
-            commands.append(SetShortSaleTest(symbol, True, continued=True))
+            news.append(SetShortSaleTest(symbol, True, continued=True))
         if core.halt.status is Status.HALTED:
-            commands.append(SetStatus(symbol, Status.HALTED, core.halt.reason))
+            news.append(SetStatus(symbol, Status.HALTED, core.halt.reason))
+        commands.append(Relist(edited.get(symbol, listed), news))
     return commands

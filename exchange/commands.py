@@ -151,6 +151,13 @@ class SetShortSaleTest(SymbolCommand, tag="set-short-sale-test"):
     continued: bool = False  # Triggered on the trading day before.
 
 
+class Relist(Command, tag="relist"):
+    """A symbol of the day before, with what still holds of it."""
+
+    listing: ListSymbol
+    news: list[SetShortSaleTest | SetStatus]
+
+
 class BreakTrade(SymbolCommand, tag="break-trade"):
     """What a break leaves of the symbol's figures. It follows from a review's journaled message."""
 
@@ -165,6 +172,7 @@ AnyCommand = (
     StartDay
     | SetOptions
     | ListSymbol
+    | Relist
     | OpenSystem
     | EndDay
     | AdvanceClock

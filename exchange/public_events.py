@@ -54,7 +54,13 @@ class SymbolEvent(PublicEvent):
 
 
 class Listed(SymbolEvent):
-    __slots__ = ()
+    """It trades, with no short sale test, but for any `News` of either that follows at once."""
+
+    __slots__ = ("status_follows", "test_follows")
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__(listing)
+        self.status_follows = self.test_follows = False
 
 
 class News(SymbolEvent):

@@ -13,10 +13,12 @@ from exchange.commands import (
     EndDay,
     ListSymbol,
     OpenSystem,
+    Relist,
     ResetMarket,
     RewindClock,
     SetKillSwitch,
     SetOptions,
+    SetShortSaleTest,
     SetStatus,
     StartDay,
     Status,
@@ -30,7 +32,7 @@ from exchange.events import Event, Rejected
 from exchange.listing import MAX_SYMBOLS, Listing, is_symbol
 from exchange.order import Order
 from exchange.order_commands import Enter, Hit, OrderCommand, Refuse
-from exchange.public_events import BreakerTripped, Listed, MarketReset, Phase, PhaseBegan
+from exchange.public_events import BreakerTripped, Listed, MarketReset, News, Phase, PhaseBegan
 from exchange.rules import circuit_breakers, hours
 from exchange.schedule import BreakerEnds, Expiry, Step, StepDue, TenMinutesPaused
 
@@ -58,7 +60,7 @@ class Venue:
             order.id = order.reference = self.day.numbers.reference()
         core = self.cores.get(order.symbol)
         if core is None and self.would_list(order.symbol):
-            core = self._list(ListSymbol(order.symbol))
+            core = self._list(ListSymbol(order.symbol), [])
         if core is None:
             self._events.append(Rejected(order, Cause.BAD_SYMBOL, 0, ()))
             return self._events
@@ -71,10 +73,15 @@ class Venue:
     def apply(self, command: Command) -> list[Event]:
         self._events.clear()
         if isinstance(command, SymbolCommand):
-            core = self.cores.get(command.symbol) or self._list(ListSymbol(command.symbol))
-            self._tell(core, command)
+            core = self.cores.get(command.symbol)
+            if core is None:
+                self._list(ListSymbol(command.symbol), [command])
+            else:
+                self._tell(core, command)
         elif isinstance(command, ListSymbol):
-            self._list(command)
+            self._list(command, [])
+        elif isinstance(command, Relist):
+            self._list(command.listing, list(command.news))
         elif isinstance(command, TripBreaker):
             self._trip_breaker(command.level)
         elif isinstance(command, CancelOrders):
@@ -86,6 +93,8 @@ class Venue:
         elif isinstance(command, ResetMarket):
             self._reset(command.symbol, command.mpid)
         elif isinstance(command, RewindClock):
+            if Phase.SYSTEM_CLOSED in self.phases:  # Everyone was told that the day was over.
+                self._begin(Phase.START_OF_DAY)
             schedule.rewind(self.day, command)
             self.phases = [Phase.START_OF_DAY]
             self._tell_cores()
@@ -248,7 +257,7 @@ class Venue:
         self.phases.append(phase)
         self._events.append(PhaseBegan(phase))
 
-    def _list(self, command: ListSymbol) -> Core:
+    def _list(self, command: ListSymbol, news: list[SymbolCommand]) -> Core:
         listing = Listing(command.symbol, len(self.cores) + 1, command.algorithm, command.round_lot)
         listing.leverage = command.leverage
         listing.prior_close = command.prior_close
@@ -257,8 +266,14 @@ class Venue:
         listing.tick = command.tick
         core = self.cores[command.symbol] = Core(listing, self.day, self.controls, self._events)
         self.listed[command.symbol] = command
-        self._events.append(Listed(listing))
+        listed, since = Listed(listing), len(self._events)
+        self._events.append(listed)
         core.follow_day()
+        for each in news:
+            self._tell(core, each)
+        told = [event.command for event in self._events[since:] if isinstance(event, News)]
+        listed.status_follows = any(isinstance(each, SetStatus) for each in told)
+        listed.test_follows = any(isinstance(each, SetShortSaleTest) for each in told)
         return core
 
 

@@ -13,6 +13,7 @@ from gateways.specs import Origin, PortSpec, Protocol
 from gateways.taps import Tap
 from gateways.today import Today
 
+_ADD_THE_PORT: Final = "Add a [[port]] to the venue file, or set accept_any = true under [venue]."
 MAX_FAILED_LOGINS_PER_MINUTE: Final = 60
 
 
@@ -48,24 +49,26 @@ class Hub:
     def password_of(self, account: Account) -> str | None:
         return None if account.fact.spec.password is None else self._passwords[account.name]
 
-    def admit(self, protocol: Protocol, login: str, own_port: str) -> Account | str:
-        """The login's port, or why it has none. The password is still to be checked."""
+    def admit(self, protocol: Protocol, login: str, own_port: str) -> Account | tuple[str, str]:
+        """The login's port, or the cause and the remedy. The password is still to be checked."""
         directory = self.today.directory
         account = directory.find(protocol, login)
         if own_port and (account is None or account.fact.spec.name != own_port):
-            return f"this TCP port belongs to {own_port!a} alone"
+            return f"this TCP port belongs to {own_port!a} alone", "Use the shared TCP port."
         if account is None or account.fact.retired:
             account = directory.define_on_first_use(protocol, login) or account
         if account is None:
             others = directory.protocols_of(login)
             known = f" (it is a port for {others[0]})" if others else ""
-            return f"no {protocol} port is named {login!a}{known}"
+            return f"no {protocol} port is named {login!a}{known}", _ADD_THE_PORT
         if account.fact.retired:
-            return f"port {login!a} has been removed from the venue file"
+            return f"port {login!a} has been removed from the venue file", _ADD_THE_PORT
         if account.fact.spec.password is not None and account.name not in self._passwords:
-            return f"port {login!a} needs its password set again, since none is ever stored"
+            cause = f"port {login!a} needs its password set again, since none is ever stored"
+            return cause, "Post the port to /v1/ports again, or declare it in the venue file."
         if account.fact.spec.password is not None and self._is_being_guessed(account.name):
-            return f"port {login!a} has had too many failed logins this minute"
+            cause = f"port {login!a} has had too many failed logins this minute"
+            return cause, "Wait a minute, and send the right password."
         return account
 
     def note_login(self, account: Account) -> None:

@@ -15,7 +15,6 @@ from exchange.commands import (
     Clock,
     Command,
     EndDay,
-    ListSymbol,
     OpenSystem,
     ResetMarket,
     RewindClock,
@@ -250,10 +249,7 @@ class Days:
         edited = {
             listing.symbol: listing for listing in declared if yesterday.declared.is_edited(listing)
         }
-        return [
-            edited.get(command.symbol, command) if isinstance(command, ListSymbol) else command
-            for command in carry_over.market(yesterday.venue)
-        ]
+        return carry_over.market(yesterday.venue, edited)
 
     def _start(
         self,

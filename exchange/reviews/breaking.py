@@ -100,6 +100,7 @@ def _fill_of(
     )
     if execution.next_open_ns:
         fill.order_shares = party.order_shares
+        fill.limit, fill.time_in_force = party.limit, party.time_in_force
         fill.executed_shares = party.executed_shares - undone[0]
         fill.notional = party.notional - undone[1]
     fill.mpid = party.mpid

@@ -20,7 +20,7 @@ from exchange.journal import Journal, JournalError
 from exchange.reviews.state import DayFacts, EarlierDay, Execution, Party, Period
 from exchange.sequencer import Sequencer
 from exchange.tape import Tape
-from exchange.terms import Side
+from exchange.terms import Side, TimeInForce
 
 SUFFIX: Final = ".tape"
 _MARKET_CLOSE: Final = time(16)
@@ -93,6 +93,8 @@ class DayTrades:
                 parties[details["match"]] = Party(order, *names, Side(terms["side"]), 0, 0, 0)
         for party in parties.values():
             party.order_shares = terms["shares"]
+            party.limit = terms["limit"] or 0
+            party.time_in_force = TimeInForce(terms["time_in_force"])
             party.executed_shares, party.notional = shares, notional
         return parties
 

@@ -89,7 +89,22 @@ class Desk(Source):
         for execution in executions:
             if breaker.is_broken(execution):
                 return f"match {execution.match} is broken already"
+        if isinstance(message, messages.Open) and (settled := self._settled(message)):
+            return settled
         return past_next_open(executions, self._day.now_ns) if is_unasked else ""
+
+    def _settled(self, told: messages.Open) -> str:
+        """A party's remedy against a ruling is the appeal, whose outcome binds officials too."""
+        matches = {trade.execution.match for trade in told.trades if trade.filed}
+        for review in self.state.reviews.values():
+            if told.filing.own_motion:
+                binds = review.stage in (Stage.UPHELD, Stage.OVERTURNED)
+            else:
+                binds = review.stage is not Stage.OPEN and review.filing.side is told.filing.side
+            for trade in review.trades if binds else []:
+                if trade.execution.match in matches:
+                    return f"match {trade.execution.match} has been ruled on in review {review.id}"
+        return ""
 
     def _open(self, told: messages.Open) -> None:
         state, now_ns = self.state, self._day.now_ns

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from exchange.terms import Side
+from exchange.terms import Side, TimeInForce
 
 
 class Role(StrEnum):
@@ -38,6 +38,8 @@ class Party(Struct):
     order_shares: int
     executed_shares: int
     notional: int
+    limit: int = 0  # 0 if it had none.
+    time_in_force: TimeInForce = TimeInForce.MARKET_DAY
 
 
 class Execution(Struct):

@@ -84,8 +84,8 @@ class FixConversation(Conversation):
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
         hub = self._hub
         account = hub.admit(self._protocol_of(begin_string, theirs), theirs, self.own_port)
-        if isinstance(account, str):
-            return account
+        if isinstance(account, tuple):
+            return account[0]
         assert isinstance(account, SessionAccount)
         session = account.session
         if ours != session.settings.our_comp_id and not hub.today.venue.day.accept_any:

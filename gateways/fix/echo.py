@@ -6,13 +6,22 @@ sent itself. So numbers are written afresh, and a code that does not fit is left
 
 from typing import Final
 
+from exchange.broken_fill import BrokenFill
 from exchange.prices import format_price
-from exchange.terms import Terms
+from exchange.terms import Terms, TimeInForce
 from gateways.fix import order_tags as tag
 from gateways.fix.framing import encode_fields
 from gateways.fix.orders import THIS_BOOK, Request
 from gateways.fix.timestamps import format_timestamp
 
+_TIME_IN_FORCE_CODES: Final = {
+    TimeInForce.MARKET_DAY: b"0",
+    TimeInForce.MARKET_CLOSE: b"0",
+    TimeInForce.IOC: b"3",
+    TimeInForce.FOK: b"4",
+    TimeInForce.SYSTEM_DAY: b"5",
+    TimeInForce.TIMED: b"6",
+}
 _UNDISCLOSED: Final = b"7"
 _STOCK_INSTRUCTIONS: Final = (b"M", b"N", b"P", b"R")
 _PARTIES: Final = b"453=2\x01448=%b\x01447=C\x01452=3\x01448=%b\x01447=C\x01452=1\x01"
@@ -39,6 +48,12 @@ class Echo:
 
     def parties(self, firm: bytes, route: bytes) -> bytes:
         return (_PARTIES if self.is_44 else b"109=%b\x0176=%b\x01") % (firm, route)
+
+    def forgotten(self, fill: BrokenFill, symbol: bytes, side: bytes) -> bytes:
+        """What is known of an earlier day's order."""
+        echo = self.parties(fill.mpid.encode(), THIS_BOOK) + self.instrument(symbol, side)
+        ord_type, tif = b"2" if fill.limit else b"1", _TIME_IN_FORCE_CODES[fill.time_in_force]
+        return echo + b"40=%b\x0159=%b\x01" % (ord_type, tif)
 
     def refit(self, values: dict[int, bytes]) -> None:
         """Fit the fields that a port with other settings echoed."""

@@ -115,6 +115,8 @@ class Reports:
     def forgotten_order(self, fill: BrokenFill) -> Chain:
         side = next(code for code, side in SIDES.items() if side is fill.side)
         chain = self.no_order(fill.client_id.encode(), fill.symbol.encode(), side)
+        chain.price = fill.limit
+        chain.echo = self.echo.forgotten(fill, chain.symbol, side)
         chain.order_id, chain.order_qty = fill.order, fill.order_shares
         chain.cum_qty, chain.notional = fill.executed_shares, fill.notional
         return chain

@@ -66,7 +66,7 @@ class ItchPublisher(Subscriber):
         elif isinstance(event, News):
             self._news(event.listing.locate, event.command)
         elif isinstance(event, Listed):
-            self._listed(event.listing)
+            self._listed(event)
         elif isinstance(event, PhaseBegan):
             if event.phase is Phase.SYSTEM_OPEN:
                 self._register_market_makers()
@@ -125,13 +125,15 @@ class ItchPublisher(Subscriber):
         write_u64_be(out, reference)
         return out
 
-    def _listed(self, listing: Listing) -> None:
+    def _listed(self, event: Listed) -> None:
+        listing = event.listing
         self._stocks.append(listing.symbol.encode().ljust(8))
         directory = stock_directory(listing, self._day.now_ns - self._day.midnight_ns)
         self.stream.append(sequenced(directory))
-        # Clients treat a symbol with no Trading Action as halted.
-        self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
-        self._news(listing.locate, SetShortSaleTest(listing.symbol, False))
+        if not event.status_follows:  # Clients treat a symbol with no Trading Action as halted.
+            self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
+        if not event.test_follows:
+            self._news(listing.locate, SetShortSaleTest(listing.symbol, False))
 
     def _register_market_makers(self) -> None:
         """A declared market maker is one in every symbol. Any other registers by quoting."""

@@ -27,6 +27,8 @@ class SoupAccount(Account):
     def hear(self, event: PhaseBegan) -> None:
         if event.phase is Phase.SYSTEM_CLOSED:
             self.send(self.system_event(b"E"))
+        elif event.phase is Phase.START_OF_DAY:  # Again, after a reset.
+            self.send(self.system_event(b"S"))
 
     def timestamp(self) -> int:
         return self.day.now_ns - self.day.midnight_ns

@@ -16,7 +16,6 @@ from gateways.specs import Protocol
 
 _LOGIN_TIMEOUT_NS: Final = 30 * SECOND_NS
 _PIECE_BYTES: Final = 64 * 1024
-_ADD_THE_PORT: Final = "Add a [[port]] to the venue file, or set accept_any = true under [venue]."
 _NAME_THE_PORT: Final = "Send a username of 1 to 6 printable characters, padded with spaces."
 
 
@@ -155,10 +154,11 @@ class SoupConversation(Conversation):
         protocol = recognition.protocol_of_login(directory, self._protocol, login.username)
         account = hub.admit(protocol, login.username, self.own_port)
         session = hub.today.venue.day.session
-        if isinstance(account, str):
+        if isinstance(account, tuple):
+            cause, remedy = account
             is_name = login.username.isascii() and login.username.isprintable() and login.username
-            remedy = _ADD_THE_PORT if is_name else _NAME_THE_PORT
-            self._refuse(packets.NOT_AUTHORIZED, login, account, remedy)
+            remedy = remedy if is_name else _NAME_THE_PORT
+            self._refuse(packets.NOT_AUTHORIZED, login, cause, remedy)
         elif not _is_password(login.password, hub.password_of(account)):
             remedy = "Send the password of the port in the venue file."
             self._refuse(packets.NOT_AUTHORIZED, login, "the password is wrong", remedy)

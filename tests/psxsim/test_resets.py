@@ -113,3 +113,31 @@ async def test_resetting_one_mpid_leaves_the_others_orders_and_ids(venue):
 
     assert reports == []  # A duplicate still.
     assert await orders(venue) == [("ZVZZT", 300), ("ZWZZT", 400), ("ZVZZT", 100)]
+
+
+async def test_a_reset_after_the_close_starts_the_day_again_on_every_wire(venue):
+    async with venue.ouch("OUCH") as ouch, venue.itch("ITCH") as itch:
+        await venue.post("/v1/clock", {"advance_seconds": 7.5 * 3600})
+        await venue.post("/v1/reset", KEEP)
+
+        assert [(await ouch.receive()).event for _ in range(2)] == ["E", "S"]
+        events = [m.event for m in await venue.drain(itch, "ITCH") if m.type == "S"]
+    assert "".join(events) == "OSQMEOSQ"
+
+
+async def test_a_symbol_that_opens_halted_or_restricted_is_never_announced_otherwise(venue):
+    await venue.feed("status", status="halted")
+    await venue.feed("short_sale_test", active=True)
+    await venue.post("/v1/end-of-day")
+    await venue.post("/v1/feed", {"type": "circuit_breaker", "level": 3})
+    await venue.post("/v1/symbols", {"name": "LATE"})
+
+    async with venue.itch("ITCH") as itch:
+        told = [m for m in await venue.drain(itch, "ITCH") if m.type in "HY"]
+
+    def states(stock, type, field):
+        return {m.fields[field] for m in told if (m.stock, m.type) == (stock, type)}
+
+    assert states("ZVZZT", "H", "state") == states("LATE", "H", "state") == {"H"}
+    assert states("ZVZZT", "Y", "action") == {"2"}
+    assert states("ZWZZT", "H", "state") == {"T", "H"}

@@ -19,6 +19,7 @@ from gateways.fix.session import Session
 _SESSION_STATUS: Final = b"h"
 _START_OF_DAY: Final = b"340=2\x01"
 _END_OF_DAY: Final = b"340=3\x01"
+_STATUSES: Final = {Phase.START_OF_DAY: _START_OF_DAY, Phase.SYSTEM_CLOSED: _END_OF_DAY}
 
 
 class FliteAccount(FixAccount):
@@ -29,8 +30,8 @@ class FliteAccount(FixAccount):
                 session.send_own(_SESSION_STATUS, _END_OF_DAY)
 
     def hear(self, event: PhaseBegan) -> None:
-        if event.phase is Phase.SYSTEM_CLOSED and self.store.next_outbound > 1:
-            self.session.send(_SESSION_STATUS, _END_OF_DAY)
+        if event.phase in _STATUSES and self.store.next_outbound > 1:
+            self.session.send(_SESSION_STATUS, _STATUSES[event.phase])
 
     def on_message(self, session: Session, message: Message, /) -> None:
         if message.type not in (b"D", b"F", b"G"):

@@ -306,3 +306,35 @@ async def test_the_command_line_reviews_and_breaks():
     assert [result.status for result in results] == [0, 0, 0, 0, 0, 1]
     assert "Ruled: match 1 null and void. Rule 3312(a)(2)(C)(i)." in results[2].out
     assert results[5].err == "psxsim: match 2 is broken already\n"
+
+
+async def test_filing_again_does_not_undo_a_ruling():
+    async with running(VENUE) as venue:
+        match = await trade(venue, "12.00")
+        await request(venue, match)
+        await step(venue, "ruling", decision="stand")
+        ruled_on = (409, "match 1 has been ruled on in review 1")
+        assert await refusal(request(venue, match)) == ruled_on
+
+        await step(venue, "appeal", side="buy", basis="still wrong")
+        await step(venue, "appeal-ruling", decision="uphold")
+
+        assert await refusal(request(venue, match, own_motion=True)) == ruled_on
+        assert await broken(venue) == []
+
+
+async def test_a_fix_bust_on_the_next_day_repeats_the_firm_and_the_terms():
+    async with running(VENUE) as venue:
+        await venue.post(
+            "/v1/orders", {"symbol": "ZVZZT", "side": "sell", "shares": 9, "price": 12}
+        )
+        async with venue.fix("FIRM", version="FIX.4.4") as fix:
+            fix.enter("A", "1", 9, "ZVZZT", "12.05", fields={59: "3"})
+            await fix.sync()
+        await advance(venue, 22 * HOUR)
+
+        async with venue.fix("FIRM", version="FIX.4.4") as fix:
+            await venue.post("/v1/trades/1/break", {})
+            (bust,) = await fix.sync()
+
+    assert [bust[tag] for tag in (150, 448, 40, 44, 59)] == ["H", "BRVO", "2", "12.05", "3"]
