@@ -22,6 +22,7 @@ from gateways.control.guard import is_loopback
 from gateways.control.server import ControlServer
 from gateways.conversation import Conversation
 from gateways.feed.conversation import FeedConversation
+from gateways.feed.follower import Follower
 from gateways.fix.conversation import FixConversation
 from gateways.glimpse.conversation import GlimpseConversation
 from gateways.link import MAX_CONNECTIONS, Link
@@ -104,10 +105,17 @@ class Service:
         data = self._data or Path(exits.enter_context(TemporaryDirectory(prefix="psxsim-")))
         self.folder = exits.enter_context(contextlib.closing(DataFolder(data)))
         exits.callback(self._opened.close)
+        if settings.follow is not None:
+            settings.market = None  # Two markets would overwrite each other's quotes.
         self._open(self._new_day)
 
         exits.push_async_callback(self._say_farewell)
         exits.callback(asyncio.create_task(self._tick()).cancel)
+        if settings.follow is not None:
+            token = os.environ.get("PSXSIM_FOLLOW_TOKEN") or os.environ.get("PSXSIM_TOKEN")
+            own_port = self.ports.get("feed", 0)
+            follower = Follower(settings.follow, token, own_port, lambda: self.days.turns)
+            exits.callback(asyncio.create_task(follower.run()).cancel)
         for name in sockets.keys() - {"http"}:
             server = await asyncio.get_running_loop().create_server(
                 partial(self._connect, name),

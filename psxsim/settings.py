@@ -1,6 +1,7 @@
 """The venue file. Its keys are a public interface: `docs/settings.md` lists them."""
 
 import tomllib
+from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
 from pathlib import Path
@@ -14,8 +15,9 @@ from exchange.listing import MAX_SYMBOLS
 from exchange.paragraphs import PARAGRAPHS
 from exchange.rules import validation
 from exchange.venue import Venue
-from gateways.decoding import InputError, read
+from gateways.decoding import InputError, as_spelled, read
 from gateways.directory import MAX_PORTS
+from gateways.feed.follower import FollowSpec
 from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
 from gateways.fix.session_account import DEFAULT_COMP_ID
 from gateways.house import house_port
@@ -98,6 +100,7 @@ class Settings(_Table):
     venue: VenueOptions = field(default_factory=VenueOptions)
     clock: ClockSettings = field(default_factory=ClockSettings)
     storage: Storage = field(default_factory=Storage)
+    follow: FollowSpec | None = None
     symbol: Annotated[list[SymbolSpec], Meta(max_length=MAX_SYMBOLS)] = []
     port: Annotated[list[PortSpec], Meta(max_length=MAX_PORTS)] = []
     quote: list[Quote] = []
@@ -176,13 +179,24 @@ class Settings(_Table):
 
 def load(path: Path) -> Settings:
     """Raises InputError with the file, the key and the cause."""
-    text = read_text(path)
+    return parse(read_text(path), str(path), path.parent)
+
+
+def parse(
+    text: str, name: str, folder: Path, keys: Iterable[tuple[str, str, object]] = ()
+) -> Settings:
+    """Each of `keys` is a table, a key and a value, which replaces what the text says."""
     try:
-        return read(tomllib.loads(text, parse_float=Decimal), Settings).locate_files(path.parent)
+        document = tomllib.loads(text, parse_float=Decimal)
+        for table, key, value in keys:
+            written = document.setdefault(as_spelled(table, document), {})
+            if isinstance(written, dict):  # If not, `read` says so.
+                written[as_spelled(key, written)] = value
+        return read(document, Settings).locate_files(folder)
     except RecursionError:
-        raise InputError(f"{path}: the file is nested too deeply") from None
+        raise InputError(f"{name}: the file is nested too deeply") from None
     except (ValueError, ArithmeticError) as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
 def _check_unique(table: str, names: list[str]) -> None:

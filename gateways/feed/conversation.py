@@ -155,6 +155,8 @@ class FeedConversation(Conversation):
                 self._refuse("the token is wrong", _LOG_IN)
         elif not self._logged_in:
             self._refuse(_NO_LOGIN, _LOG_IN)
+        elif isinstance(item, objects.Ping):
+            self.say(encode({"type": "pong"}))
         elif isinstance(item, objects.Subscribe):
             self._list_on_first_use(item.symbols or [])
             self._subscribe(item.symbols)

@@ -127,12 +127,16 @@ class Subscribe(_Object, tag="subscribe"):
             self.symbols = [tidy_symbol(symbol) for symbol in self.symbols]
 
 
+class Ping(_Object, tag="ping"):
+    pass
+
+
 class Login(_Object, tag="login"):
     token: str
 
 
 MarketObject = Quote | Bands | Trade | TradingStatus | ShortSaleTest | CircuitBreaker
-Line = MarketObject | Subscribe | Login
+Line = MarketObject | Subscribe | Ping | Login
 _lines = msgspec.json.Decoder(Line)
 
 

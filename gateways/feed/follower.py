@@ -1,0 +1,212 @@
+"""Takes this venue's feed from another venue's subscription, so that one market drives many."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+from typing import Annotated, Final
+
+import msgspec
+import structlog
+from msgspec import Meta, Struct
+
+from exchange.commands import (
+    Command,
+    SetBands,
+    SetQuote,
+    SetShortSaleTest,
+    SetStatus,
+    SymbolCommand,
+)
+from exchange.core import Core
+from exchange.listing import MAX_SYMBOLS
+from exchange.public_events import MarketReset, PublicEvent
+from exchange.sequencer import Subscriber
+from exchange.venue import Venue
+from gateways.decoding import InputError, quote
+from gateways.feed import objects, quotes
+from gateways.feed.conversation import MAX_LINE_BYTES
+from gateways.feed.subscriptions import encode
+from gateways.specs import tidy_symbol
+from gateways.turns import Stopped, Turns
+
+SILENCE_SECONDS: Final = 15.0
+_PING_SECONDS: Final = 1.0
+_FIRST_RETRY_SECONDS: Final = 0.05
+_LAST_RETRY_SECONDS: Final = 2.0
+_BYTES_PER_TURN: Final = 16 * 1024
+_PING: Final = encode({"type": "ping"})
+_MARKET: Final = ("quote", "bands", "trade", "status", "short_sale_test")
+
+_log: Final = structlog.get_logger()
+
+
+class FollowSpec(Struct, forbid_unknown_fields=True):
+    feed: str
+    symbols: Annotated[list[str], Meta(min_length=1, max_length=MAX_SYMBOLS)] | None = None
+
+    def __post_init__(self) -> None:
+        self.address()
+        if self.symbols is not None:
+            self.symbols = [tidy_symbol(symbol) for symbol in self.symbols]
+
+    def address(self) -> tuple[str, int]:
+        host, _, port = self.feed.strip().removeprefix("tcp://").rpartition(":")
+        if not (host and port.isascii() and port.isdigit() and 0 < int(port[:6]) <= 65_535):
+            raise ValueError(f"feed {quote(self.feed)} must be a host and port, as in market:15200")
+        return host.strip("[]"), int(port)
+
+
+class _Head(Struct):
+    type: str
+    symbol: str = ""
+    message: str = ""
+
+
+_heads: Final = msgspec.json.Decoder(_Head)
+
+
+class _Lost(Exception):
+    """The connection is of no more use."""
+
+
+class Follower(Subscriber):
+    """`turns` is asked each time, since a venue that ran out of disk opens its day anew."""
+
+    def __init__(
+        self, spec: FollowSpec, token: str | None, own_port: int, turns: Callable[[], Turns]
+    ) -> None:
+        self._spec = spec
+        self._token = token
+        self._own_port = own_port
+        self._turns = turns
+        self._followed: set[str] = set()
+        self._stated: dict[str, set[str]] | None = None  # Venues by symbol, until the first pong.
+        self._is_outdated = False
+        self._is_following = False
+        self._heard_at = 0.0
+
+    def publish(self, event: PublicEvent) -> None:
+        self._is_outdated |= isinstance(event, MarketReset)
+
+    async def run(self) -> None:
+        seconds, told = _FIRST_RETRY_SECONDS, ""
+        while True:
+            self._is_following, cause = False, ""
+            try:
+                await self._follow()
+            except (_Lost, OSError, ValueError, Stopped) as error:
+                cause = str(error) or "it does not answer"
+            if self._is_following:
+                seconds, told = _FIRST_RETRY_SECONDS, ""
+            if cause and cause != told:
+                remedy = "Its last quotes stand, and this venue keeps trying. Check [follow]."
+                _log.warning(f"Cannot follow {self._spec.feed}: {cause}", remedy=remedy)
+            await asyncio.sleep(seconds)
+            seconds, told = min(2 * seconds, _LAST_RETRY_SECONDS), cause
+
+    async def _follow(self) -> None:
+        """Returns once this venue has forgotten the market, and must be told it again."""
+        async with asyncio.timeout(SILENCE_SECONDS):
+            reader, writer = await asyncio.open_connection(*self._spec.address())
+        with contextlib.closing(writer):
+            near, far = writer.get_extra_info("sockname"), writer.get_extra_info("peername")
+            if near and far and far[:2] == (near[0], self._own_port):
+                raise _Lost("that is this venue's own feed")
+            writer.write(encode({"type": "login", "token": self._token or ""}))
+            writer.write(encode({"type": "subscribe", "symbols": self._spec.symbols}))
+            sequencer = self._turns().hub.today.sequencer
+            sequencer.subscribers.append(self)
+            self._stated, self._is_outdated, self._heard_at = {}, False, time.monotonic()
+            try:
+                rest, pinged_at = b"", -_PING_SECONDS
+                while not self._is_outdated and self._turns().hub.today.sequencer is sequencer:
+                    if time.monotonic() - pinged_at >= _PING_SECONDS:
+                        writer.write(_PING)
+                        pinged_at = time.monotonic()
+                    *lines, rest = (rest + await self._read(reader)).split(b"\n")
+                    if len(rest) > MAX_LINE_BYTES:
+                        raise _Lost("it is no feed port")
+                    self._obey(lines)
+                    await asyncio.sleep(0)  # A read that need not wait lets nobody else in.
+            finally:
+                sequencer.subscribers.remove(self)
+
+    async def _read(self, reader: asyncio.StreamReader) -> bytes:
+        try:
+            async with asyncio.timeout(_PING_SECONDS):
+                data = await reader.read(_BYTES_PER_TURN)
+        except TimeoutError:
+            if time.monotonic() - self._heard_at > SILENCE_SECONDS:
+                raise
+            return b""
+        if not data:
+            raise _Lost("it closed the connection")
+        self._heard_at = time.monotonic()
+        return data
+
+    def _obey(self, lines: list[bytes]) -> None:
+        turns, refusal = self._turns(), ""
+        with turns.turn():
+            today = turns.hub.today
+            for line in lines:
+                try:
+                    commands = self._commands(line, today.venue)
+                except _Lost as error:  # Raised within a turn, it would stop the venue.
+                    refusal = str(error)
+                    break
+                for command in commands:
+                    today.sequencer.submit(command)
+        if refusal:
+            raise _Lost(refusal)
+
+    def _commands(self, line: bytes, venue: Venue) -> list[Command]:
+        if self._stated is None and (plain := quotes.read(line, venue)) is not None:
+            return [plain]
+        try:
+            head = _heads.decode(line)
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+            raise _Lost("it is no feed port") from None
+        if head.type == "error":
+            raise _Lost(f"it says {head.message[:300]!a}")
+        if head.type == "pong":
+            return self._end_of_state(venue)
+        if head.type not in _MARKET:
+            return []
+        try:
+            item = objects.read_line(line)
+            assert isinstance(item, objects.MarketObject)
+            (command,) = objects.commands_for([item], venue)
+        except InputError:
+            return []  # This venue lists only a share of the symbols.
+        assert isinstance(command, SymbolCommand)
+        self._followed.add(command.symbol)
+        if self._stated is not None:
+            quoting = self._stated.setdefault(command.symbol, set())
+            if isinstance(command, SetQuote):
+                quoting.add(command.venue)
+        core = venue.cores.get(command.symbol)
+        return [] if core is not None and _holds_already(command, core) else [command]
+
+    def _end_of_state(self, venue: Venue) -> list[Command]:
+        """Withdraw whatever went while we were not listening."""
+        stated, self._stated = self._stated, None
+        if stated is None:
+            return []
+        self._is_following = True
+        _log.info(f"Following {self._spec.feed}.", symbols=len(stated))
+        gone: list[Command] = []
+        for symbol in sorted(self._followed & venue.cores.keys()):
+            market = venue.cores[symbol].floor.market
+            quoting = sorted(market.away.quotes.keys() - stated.get(symbol, set()))
+            gone += [SetQuote(symbol, name, 0, 0, 0, 0) for name in quoting]
+            if symbol not in stated and market.lower_band:
+                gone.append(SetBands(symbol, 0, 0))
+        return gone
+
+
+def _holds_already(command: SymbolCommand, core: Core) -> bool:
+    """ITCH would announce these again."""
+    if isinstance(command, SetShortSaleTest):
+        return command.active == core.short_sale_test.active
+    return isinstance(command, SetStatus) and command == core.status
