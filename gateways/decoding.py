@@ -76,6 +76,11 @@ def suggest(word: str, choices: list[str]) -> str:
     return f"choose from {', '.join(choices)}" if 0 < len(choices) <= 30 else "check its spelling"
 
 
+def as_spelled(key: str, table: dict[str, Any]) -> str:
+    """As `table` writes it, if it has it."""
+    return next((written for written in table if _key(written) == key), key)
+
+
 @cache
 def _describe(model: Any) -> inspect.Type:
     return inspect.type_info(model)

@@ -16,7 +16,7 @@ import structlog
 from exchange.journal import JournalError
 from gateways.decoding import InputError, quote
 from gateways.link import MAX_CONNECTIONS
-from psxsim import collector, installation, logs, settings
+from psxsim import collector, environment, installation, logs, settings
 from psxsim.service import Service
 
 _log = structlog.get_logger()
@@ -32,14 +32,17 @@ def serve(
     symbols: Sequence[str] = (),
 ) -> int:
     """The exit status: 0 after a clean stop, 2 if it cannot start, 1 if it fails later."""
-    path = config or installation.demo_venue()
+    data = data or environment.path("PSXSIM_DATA")
+    ready_file = ready_file or environment.path("PSXSIM_READY_FILE")
     try:
-        venue = settings.load(path)
-        for written in symbols:
+        source = environment.load(config)
+        venue = source.settings
+        for written in symbols or environment.words("PSXSIM_SYMBOLS"):
             _bring_to_life(venue, written)
     except InputError as error:
         return _refuse(str(error))
-    venue.listen.host = host or venue.listen.host
+    if host:
+        environment.listen_on(venue, host.strip())
     logs.configure()
     _allow_many_connections()
     collector.take_charge()
@@ -48,14 +51,14 @@ def serve(
             service = Service(venue, data, new_day=new_day)
             if prepare is not None:
                 prepare(service)
-            return runner.run(_run(service, config is None, ready_file))
+            return runner.run(_run(service, source.is_demo, ready_file))
     except InputError as error:
-        hint = "" if config else " (`psxsim init` writes a venue file to edit)"
-        return _refuse(f"{config or 'the demo venue'}: {error}{hint}")
+        hint = " (`psxsim init` writes a venue file to edit)" if source.is_demo else ""
+        return _refuse(f"{source.name}: {error}{hint}")
     except JournalError as error:
         return _refuse(str(error))
     except OSError as error:
-        return _refuse(f"{error.filename or path}: {error.strerror}")
+        return _refuse(f"{error.filename or source.name}: {error.strerror}")
 
 
 def _bring_to_life(venue: settings.Settings, written: str) -> None:

@@ -38,7 +38,8 @@ def check(
     elif host and not is_loopback(_host_name(host)):
         return 403, "the Host header must name localhost, which is where this venue listens"
 
-    origin = headers.get("origin")
+    # No page can send the token unless it was given it, and a proxy may have rewritten Host.
+    origin = headers.get("origin") if token is None else None
     if origin is not None and origin.partition("://")[2].lower() != host.lower():
         return 403, "a web page from another origin may not use this API"
     media_type = headers.get("content-type", "").partition(";")[0].strip().lower()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from exchange.journal import Journal
 from gateways.decoding import InputError
-from psxsim import fix_files, installation, settings
+from psxsim import environment, fix_files
 from psxsim.data_folder import journals_in
 from psxsim.days import check_edits, is_over
 from psxsim.storage import recovery
@@ -15,14 +15,14 @@ from psxsim.storage import recovery
 
 def examine(config: Path | None, data: Path | None) -> Iterator[str]:
     """A line for each file. Raises InputError or JournalError at the first fault."""
-    path = config or installation.demo_venue()
-    venue = settings.load(path)
+    source = environment.load(config)
+    venue = source.settings
     try:
         fix_files.dictionaries(venue)
         fix_files.tls_context(venue)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    yield f"{path}: valid. Symbols: {len(venue.symbol)}. Ports: {len(venue.port)}."
+        raise InputError(f"{source.name}: {error}") from None
+    yield f"{source.name}: valid. Symbols: {len(venue.symbol)}. Ports: {len(venue.port)}."
     if data is None:
         return
     journals = journals_in(data)
@@ -46,5 +46,5 @@ def examine(config: Path | None, data: Path | None) -> Iterator[str]:
     try:
         check_edits(venue, today)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{source.name}: {error}") from None
     yield f"Session {today.venue.day.session} would resume. Open orders: {today.open_orders():,}."

@@ -90,7 +90,7 @@ async def test_no_route_but_the_health_check_answers_another_origin():
         for method, path in [*await operations(venue, {}), ("OPTIONS", "/v1/feed")]:
             for headers in ({"Origin": "https://a.test"}, {"Host": "a.test"}):
                 status, _ = await call(venue, method, path, JSON | headers)
-                assert status == (200 if path == "/healthz" else 403), path
+                assert status == (200 if path in ("/healthz", "/readyz") else 403), path
 
 
 async def test_off_loopback_a_token_is_made_and_printed_and_all_but_health_needs_it(tmp_path):
@@ -100,7 +100,7 @@ async def test_off_loopback_a_token_is_made_and_printed_and_all_but_health_needs
         for method, path in [*await operations(venue, right), ("GET", "/healthz/../v1/ports")]:
             for offered in ("", f"Bearer {token[:-1]}", f"Basic {token}", token, "Bearer é"):
                 status, _ = await call(venue, method, path, JSON | {"Authorization": offered})
-                assert status == (200 if path == "/healthz" else 401), path
+                assert status == (200 if path in ("/healthz", "/readyz") else 401), path
         for headers in (right | {"Host": "venue.test"}, {"Authorization": f"bearer  {token}"}):
             assert (await call(venue, "GET", "/metrics", headers))[0] == 200
 
