@@ -8,6 +8,7 @@ from gateways.directory import Directory
 from gateways.faults.desk import Faults
 from gateways.house import House
 from gateways.itch.publisher import ItchPublisher
+from gateways.playback.desk import Playback
 
 
 class Today:
@@ -18,6 +19,7 @@ class Today:
         self.directory = Directory(self.sequencer, self.itch.stream)
         self.declared = Declarations(self.sequencer)
         self.house = House(self.sequencer)
+        self.playback = Playback(self.sequencer)
         self.reviews = Desk(self.sequencer)
         self.faults = Faults(self.sequencer, self.directory.accounts)
 

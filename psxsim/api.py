@@ -1,9 +1,10 @@
-"""A small blocking client for the control API, for the command line and for scenarios."""
+"""A small blocking client for the control API, for commands, scenarios and tests."""
 
 import http.client
 import json
 import os
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -50,14 +51,20 @@ class Api:
         return json.loads(self.request("POST", path, {}, {} if body is None else body))
 
     def request(self, method: str, path: str, query: dict[str, object], body: object) -> bytes:
+        """A `body` in bytes is JSON already."""
         given = urlencode({name: value for name, value in query.items() if value is not None})
         target = self._prefix + quote(path) + (f"?{given}" if given else "")
         headers = {"Content-Type": "application/json"}
         headers |= {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        payload = (
+            body if body is None or isinstance(body, bytes) else json.dumps(body, default=_text)
+        )
+        waited = (body if isinstance(body, dict) else query).get("timeout_seconds")
+        waited = waited if isinstance(waited, int | float) and 0 < waited < 86_400 else 0
         kind = http.client.HTTPSConnection if self._is_tls else http.client.HTTPConnection
-        connection = kind(self.host, self._port, timeout=_TIMEOUT_SECONDS)
+        connection = kind(self.host, self._port, timeout=_TIMEOUT_SECONDS + 2 * waited)
         try:
-            connection.request(method, target, None if body is None else json.dumps(body), headers)
+            connection.request(method, target, payload, headers)
             response = connection.getresponse()
             data = response.read()
         except (OSError, http.client.HTTPException) as error:
@@ -72,3 +79,9 @@ class Api:
         except (ValueError, KeyError, TypeError):
             cause = f"{self.url} answered {response.status}, and does not seem to be a psxsim"
         raise ApiError(cause, response.status)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, Decimal):
+        raise TypeError(f"{value!r} cannot be sent as JSON")
+    return str(value)

@@ -15,6 +15,7 @@ from gateways.control.operator import Operator
 from gateways.decoding import load_json, quote, read, suggest
 from gateways.feed.objects import unknown_symbol
 from gateways.house import HOUSE
+from gateways.playback.desk import PLAYBACK
 from gateways.today import Today
 
 _T = TypeVar("_T")
@@ -69,7 +70,7 @@ def account_of(day: Today, name: str) -> Account:
 
 def port_of(day: Today, name: str) -> str:
     """The name of anything that can have orders."""
-    return name if name == HOUSE else account_of(day, name).name
+    return name if name in (HOUSE, PLAYBACK) else account_of(day, name).name
 
 
 def conflict(cause: str) -> HTTPException:

@@ -7,13 +7,16 @@ import typer
 
 from psxsim import installation
 from psxsim.cli import (
+    certify,
     desk,
+    events,
     faults,
     inspection,
     load,
     observe,
     offline,
     order,
+    play,
     records,
     reviews,
     scenario,
@@ -66,11 +69,15 @@ def serve(
     new_day: Annotated[
         bool, typer.Option("--new-day", help="End the day that --data holds, and begin the next.")
     ] = False,
+    symbol: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=PRICE", help="Give a ticker a synthetic market. Repeatable."),
+    ] = None,
 ) -> None:
     """Run a venue until SIGINT or SIGTERM."""
     from psxsim.serve import serve
 
-    raise typer.Exit(serve(config, data, ready_file, host, new_day))
+    raise typer.Exit(serve(config, data, ready_file, host, new_day, symbols=symbol or []))
 
 
 @app.command()
@@ -86,15 +93,18 @@ def init(path: Annotated[Path, typer.Argument()] = Path("venue.toml")) -> None:
     print(f"Wrote {path}. Edit it, then run: psxsim serve --config {path}")
 
 
+app.command()(certify.certify)
 app.command()(order.order)
 app.command()(inspection.book)
 app.command()(inspection.explain)
 app.command()(load.load)
 app.command()(offline.check)
 app.command()(offline.replay)
+app.command()(play.play)
 app.command("list")(desk.list_all)
 for _command in desk.COMMANDS:
     app.command()(_command)
+app.command()(events.event)
 app.command()(faults.fault)
 app.command()(observe.observe)
 app.command()(records.journal)

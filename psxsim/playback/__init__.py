@@ -1,0 +1,1 @@
+"""Reads recorded markets, and plays them to a running venue."""

@@ -1,0 +1,69 @@
+"""Prices and sizes as vendors and spreadsheets write them, never through a float."""
+
+import re
+from decimal import Decimal
+
+from gateways.decoding import quote
+
+_PLAIN = re.compile(r"\+?([0-9]{1,15}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
+_GROUPED = {
+    ".": re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3}){1,4}(\.[0-9]{0,30})?"),
+    ",": re.compile(r"([0-9]{1,15}|[1-9][0-9]{0,2}(\.[0-9]{3}){1,4})(,[0-9]{1,30})?"),
+}
+_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DECORATION = re.compile(r"^(US)?\$ ?|^USD ?| ?(\$|USD)$|(?<=\d)[ '\u2019\u202f](?=\d{3}\b)")
+_TICK = Decimal("0.0001")
+_FLOAT_NOISE = Decimal("1e-9")
+
+
+class Numbers:
+    """Learns from a file's plain cases whether its decimal mark is the point or the comma."""
+
+    def __init__(self, separator: str) -> None:
+        self._mark = ""
+        # Where the comma is the decimal mark, spreadsheets separate with semicolons.
+        self._likely_mark = "" if separator == ";" else "."
+
+    def price(self, text: str, name: str) -> Decimal:
+        """Raises ValueError."""
+        price = self._number(text, name, False)
+        rounded = round_price(price)
+        return rounded if abs(price - rounded) < _FLOAT_NOISE else price
+
+    def shares(self, text: str, name: str) -> int:
+        """Raises ValueError."""
+        shares = self._number(text, name, True)
+        if shares != shares.to_integral() or shares > 1_000_000_000:
+            raise ValueError(f"{name}: {quote(text)} is not a whole number up to 1,000,000,000")
+        return int(shares)
+
+    def _number(self, written: str, name: str, is_whole: bool) -> Decimal:
+        if written.isascii() and written.isdigit() and len(written) < 16:
+            return Decimal(written)
+        text = _DECORATION.sub("", written)
+        if _EITHER.fullmatch(text):
+            mark = self._mark or self._likely_mark
+            if not mark and is_whole and not text.endswith("000"):
+                mark = "." if "," in text else ","
+            if not mark:
+                cause = "could have a decimal mark or a thousands mark"
+                raise ValueError(f"{name}: {quote(written)} {cause}: save without thousands marks")
+        elif _PLAIN.fullmatch(text) or _GROUPED["."].fullmatch(text):
+            mark = self._learn(".", text)
+        elif _GROUPED[","].fullmatch(text):
+            mark = self._learn(",", text)
+        else:
+            raise ValueError(f"{name}: {quote(written)} is not a number of 0 or more")
+        number = Decimal(text.replace("," if mark == "." else ".", "").replace(",", "."))
+        if number.adjusted() > 15:
+            raise ValueError(f"{name}: {quote(written)} is too large")
+        return number
+
+    def _learn(self, mark: str, text: str) -> str:
+        if mark in text:
+            self._mark = mark
+        return mark
+
+
+def round_price(price: Decimal) -> Decimal:
+    return price.quantize(_TICK)
