@@ -1,6 +1,8 @@
 """A conversation on a socket. Reading only buffers: `gateways.turns` decides when to act."""
 
 import asyncio
+import contextlib
+import socket
 import time
 from collections.abc import Callable
 from typing import Final, cast
@@ -121,6 +123,12 @@ class Link(asyncio.Protocol):
 
     def close(self) -> None:
         self._transport.close()
+
+    def acknowledge(self) -> None:
+        """At once, on Linux. Nagle's algorithm may be holding the client's next write for it."""
+        with contextlib.suppress(AttributeError, OSError):
+            own = self._transport.get_extra_info("socket")
+            own.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
     def _process_its_share(self, limit: int) -> bool:
         until_ns = time.monotonic_ns() + _SHARE_OF_A_TURN_NS

@@ -50,6 +50,8 @@ class Turns:
         self._waiting: dict[Party, None] = {}
         self._unflushed: dict[Party, None] = {}
         self._scheduled = False
+        self._is_held = False
+        self._hold_timer: asyncio.TimerHandle | None = None
         self.stopped = False
         self.failure: BaseException | None = None
         self._after_turn: list[asyncio.Future[None]] = []
@@ -116,6 +118,27 @@ class Turns:
         self._after_turn.append(future)
         await future
 
+    def hold(self, seconds: float | None) -> None:
+        """Until `release`, or for that long, no party is served. See `gateways.lockstep`."""
+        if self._hold_timer is not None:
+            self._hold_timer.cancel()
+        self._hold_timer = None if seconds is None else self._loop.call_later(seconds, self.release)
+        self._is_held = True
+
+    def serve_held(self, parties: list[Party]) -> None:
+        """Act on all their input in this order, and send nothing."""
+        with self.turn():
+            for party in parties:
+                while party in self._waiting:
+                    del self._waiting[party]
+                    party.process(MESSAGES_PER_TURN)
+                    self._unflushed[party] = None
+
+    def release(self) -> None:
+        self.hold(None)
+        self._is_held = False
+        self._serve()
+
     def close(self) -> None:
         """No turn follows this."""
         self.stopped = True
@@ -124,7 +147,7 @@ class Turns:
 
     def _serve(self) -> None:
         self._scheduled = False
-        if self.stopped:
+        if self.stopped or self._is_held:
             return
         try:
             real_ns = self.real_ns()
@@ -155,9 +178,10 @@ class Turns:
         for stream in self.hub.today.sequencer.commit():
             for reader in stream.readers:
                 reader()
-        unflushed, self._unflushed = self._unflushed, {}
-        for party in unflushed:
-            party.flush()
+        if not self._is_held:
+            unflushed, self._unflushed = self._unflushed, {}
+            for party in unflushed:
+                party.flush()
         while self._after_turn:
             future = self._after_turn.pop()
             if not future.done():

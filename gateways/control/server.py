@@ -15,13 +15,16 @@ from gateways.console import pages as console_pages
 from gateways.console import routes as console_routes
 from gateways.console.state import Console
 from gateways.control import (
+    bot_routes,
     desk_routes,
+    event_routes,
     fault_routes,
     guard,
     market_routes,
     metrics,
     openapi,
     order_routes,
+    playback_routes,
     port_routes,
     review_routes,
     venue_routes,
@@ -34,12 +37,15 @@ from gateways.turns import Stopped
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
 _MODULES = (
+    bot_routes,
+    event_routes,
     console_pages,
     console_routes,
     desk_routes,
     fault_routes,
     market_routes,
     order_routes,
+    playback_routes,
     port_routes,
     review_routes,
     venue_routes,

@@ -32,8 +32,8 @@ CHECKS = (
 @pytest.mark.timeout(900)
 async def test_no_answer_is_a_server_error_or_undocumented(tmp_path):
     need_module("schemathesis")
-    # Any other `received` makes the call wait for messages, as it is meant to.
-    (tmp_path / "schemathesis.toml").write_text("[parameters]\nreceived = 0\n")
+    # Any other value of these makes a call wait, as it is meant to.
+    (tmp_path / "schemathesis.toml").write_text("[parameters]\nreceived = 0\ntimeout_seconds = 0\n")
     async with spawned(VENUE, tmp_path) as venue:
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{venue.url}/openapi.json"),
