@@ -60,7 +60,8 @@ async def view(request: Call) -> dict[str, Any]:
     turns = operator.turns
     watched.tail.catch_up()
     cores, day, now_ms = today.venue.cores, today.venue.day, market_ms(turns)
-    core = cores.get(asked.symbol) or next(iter(cores.values()), None)
+    firsts = list(islice(cores.values(), chart.MAX_SYMBOLS))
+    core = cores.get(asked.symbol) or max(firsts, key=_is_alive, default=None)
     faults = today.faults.all()
     answer: dict[str, Any] = {
         "epoch": watched.epoch,
@@ -68,7 +69,7 @@ async def view(request: Call) -> dict[str, Any]:
         "now_ms": now_ms,
         "clock": day.clock,
         "hours": "market" if day.market_hours else "extended" if day.system_hours else "closed",
-        "symbols": [_headline(each) for each in islice(cores.values(), chart.MAX_SYMBOLS)],
+        "symbols": [_headline(each) for each in firsts],
         "counts": {
             "connections": len(turns.parties),
             "faults": len(faults),
@@ -105,6 +106,10 @@ async def fault_types() -> dict[str, dict[str, Any]]:
         }
         for kind in get_args(AnySpec)
     }
+
+
+def _is_alive(core: Core) -> bool:
+    return any(core.floor.market.state)
 
 
 def _headline(core: Core) -> dict[str, Any]:

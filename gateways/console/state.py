@@ -27,7 +27,7 @@ class Progress(Struct):
     """Of a certification run."""
 
     heading: str
-    step: str  # What the run is waiting for.
+    step: str  # Of the case being played.
     cases: list[CaseProgress]
 
 

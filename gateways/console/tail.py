@@ -24,7 +24,8 @@ from gateways.feed.objects import dollars
 from gateways.today import Today
 
 BYTES_PER_SECOND = 384 * 1024
-BURST_BYTES = 3 * 1024 * 1024
+BURST_BYTES = 3 * 1024 * 1024  # For a console that opens, or comes back into sight.
+_SAVED_BYTES = 768 * 1024  # What one look may leave unspent for the next.
 _KEPT_EVENTS = 1_000  # Of each kind, for the clients and again for the background.
 _KEPT_TERMS = 10_000
 _KEPT_TURNS = 100  # For each stream.
@@ -110,8 +111,8 @@ class Tail:
         self._journal = today.sequencer.journal
         self._history = today.sequencer.history
         self._cursor = FIRST_OFFSET
-        self._allowance = float(BURST_BYTES)
-        self._read_at = time.monotonic()
+        self._allowance = 0.0
+        self._read_at = float("-inf")
         self._keys = count(1)
         self._events = {
             (kind, background): deque[_Seen](maxlen=_KEPT_EVENTS)
@@ -124,7 +125,8 @@ class Tail:
     def catch_up(self) -> None:
         now, journal = time.monotonic(), self._journal
         earned = (now - self._read_at) * BYTES_PER_SECOND
-        self._allowance, self._read_at = min(self._allowance + earned, BURST_BYTES), now
+        self._allowance = min(min(self._allowance, _SAVED_BYTES) + earned, BURST_BYTES)
+        self._read_at = now
         # The other half is for the terms of orders that began before it.
         offset = self._first_within(max(int(self._allowance) // 2, 0))
         if offset != self._cursor != FIRST_OFFSET:

@@ -13,6 +13,7 @@ from psxsim.certification.cases import Case
 from psxsim.certification.endings import Failed, Quit, Skipped, Unresponsive
 from psxsim.certification.exam import Exam
 from psxsim.certification.operator import Operator
+from psxsim.certification.progress import progress
 from psxsim.certification.record import Attempt, CaseResult, Failure, Report, Source, Verdict
 from psxsim.certification.seat import Seat
 from psxsim.scenario.outcomes import differences
@@ -33,11 +34,15 @@ class Run:
     heartbeat_seconds: int
     retries: int
     _unresponsive: int = 0
+    _playing: str = ""
 
     async def play(self, cases: list[Case]) -> None:
         """The report is on disk at every moment, and says that it is partial until the end."""
         results = {result.name: result for result in self.report.cases}
         self.report.stopped = INTERRUPTED
+        self.seat.service.console.progress = lambda: progress(
+            self.report, self._playing, self.seat.wire.transcript
+        )
         self._save(report.write)
         try:
             for number, case in enumerate(cases, 1):
@@ -55,13 +60,14 @@ class Run:
         retries = self.retries
         while True:
             attempt = Attempt(Verdict.NOT_RUN, reason=INTERRUPTED)
-            began = time.monotonic()
+            began, self._playing = time.monotonic(), case.name
             try:
                 await self._attempt(case, attempt)
             finally:
                 attempt.seconds = round(time.monotonic() - began, 3)
                 self.seat.wire.begin([])
                 result.add(attempt)
+                self._playing = ""
                 self._save(report.write_json)
             self._announce(result, attempt)
             if attempt.verdict is not Verdict.FAILED:

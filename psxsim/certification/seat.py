@@ -102,7 +102,8 @@ class Seat:
         self.tcp_port = service.ports.get(f"{listener}:{self.name}", service.ports[listener])
         self.comp_id = plan.port.comp_id or plan.settings.venue.comp_id
         address = f"[{self.host}]" if ":" in self.host else self.host
-        self.stage = Stage(Api(f"http://{address}:{service.ports['http']}", service.token))
+        self.url = f"http://{address}:{service.ports['http']}"
+        self.stage = Stage(Api(self.url, service.token))
         self.wire = Wire(listener, self.name)
         service.days.hub.taps.append(self.wire)
         self.connection: Connection | None = None  # Today's latest login that a case has checked.

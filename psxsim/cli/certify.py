@@ -100,6 +100,7 @@ def certify(
                 adapter = driven.Adapter(command, timeout, plan.port.password or "")
                 operator = guided.Tester(_say) if is_guided else adapter
                 if is_guided:
+                    _say(f"The console at {place.url} shows the progress and the messages.")
                     _say(f"Do what each > says, and answer each ?. {guided.HELP}")
                 timing = (timeout, file.profile.heartbeat_seconds, retries)
                 await run.Run(place, operator, result, folder, _say, *timing).play(chosen)

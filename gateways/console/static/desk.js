@@ -2,10 +2,10 @@
 
 import { act, call, causeOf, changes } from "./api.js";
 import { openOrder } from "./details.js";
-import { $, el, onSubmit, put } from "./dom.js";
+import { $, el, onSubmit, put, toast } from "./dom.js";
 import { between, change, count, second } from "./format.js";
 
-const FIGURES = ["Last", "Change", "National best bid and offer", "Bands", "Volume here", "Rules"];
+const FIGURES = ["Last", "Change", "NBBO", "Bands", "Volume here", "Rules"];
 
 let symbol;
 let hasEvents = false;
@@ -36,9 +36,10 @@ export function showDesk(shown) {
 
 async function loadEvents() {
   hasEvents = true;
-  const { events = [] } = await call("v1/events").catch(() => ({}));
-  const option = ({ name, description }) => Object.assign(new Option(name), { title: description ?? "" });
+  const { events = [] } = await call("v1/events").catch(() => (hasEvents = false));
+  const option = ({ name, description }) => Object.assign(new Option(name), { title: description });
   $("#fire select").replaceChildren(...events.map(option));
+  $("#fire").onchange = () => toast($("#fire select").selectedOptions[0].title);
   $("#fire").hidden = !events.length;
 }
 

@@ -8,6 +8,7 @@ const SHOWN_EVENTS = 200;
 const REFRESH_MS = 1000;
 const REST_FACTOR = 30; // A long life is slow to read, and so is read again less often.
 
+const invitation = $("#details p");
 let subject = {};
 
 /** The price whose queue the next view must bring, if any. */
@@ -18,7 +19,10 @@ function show(title, ...children) {
   const hadFocus = box.contains(document.activeElement);
   put($("#subject"), title);
   box.replaceChildren(...children.filter(Boolean));
-  if (!subject.isShown) box.scrollTop = 0;
+  if (!subject.isShown) {
+    box.scrollTop = 0;
+    if (children.length) box.scrollIntoView({ block: "nearest" }); // In a narrow window it is below.
+  }
   if (hadFocus) box.focus();
   subject.isShown = true;
 }
@@ -41,17 +45,21 @@ function present(answer, began) {
   Object.assign(subject, { text, dueAt: now + Math.max(REFRESH_MS, REST_FACTOR * (now - began)) });
 }
 
+export function closeDetails() {
+  subject = {};
+  show("Why");
+  $("#details").append(invitation);
+}
+
 /** After each view. */
 export async function refreshDetails(symbol) {
   const own = subject;
-  if (own.queue && own.symbol !== symbol?.name) {
-    subject = {};
-    show("Why");
-  } else if (own.queue && symbol.queue) own.list.show(symbol.queue);
+  if (own.queue && own.symbol !== symbol?.name) closeDetails();
+  else if (own.queue && symbol.queue) own.list.show(symbol.queue);
   const began = performance.now();
   if (!(began >= own.dueAt)) return;
   own.dueAt = Infinity;
-  const answer = await call(own.path).catch(() => null); // A new day has other orders.
+  const answer = await call(own.path).catch(() => null);
   if (answer && own === subject) present(answer, began);
 }
 
@@ -82,7 +90,8 @@ function orderEvent({ type, time, why, nbbo, bands }) {
 
 function step(name, tone, time, why, note) {
   const head = el("div", "head", el("b", "", name), el("span", "dim", timeOf(time)));
-  return el("li", tone, head, el("p", "", why), note && el("small", "", note));
+  const [, sentence = why, rule] = why.match(/^(.* )(Rule \S+)$/) ?? [];
+  return el("li", tone, head, el("p", "", sentence, rule && el("cite", "", rule)), note && el("small", "", note));
 }
 
 export function openQueue(symbol, side, price) {

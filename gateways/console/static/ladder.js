@@ -13,7 +13,7 @@ export class Ladder {
   }
 
   show({ name, bids, asks, market, orders, parked }) {
-    put($("#depth-note"), `${count(orders)} orders${parked ? `, and ${count(parked)} parked` : ""}`);
+    put($("#depth-note"), `${count(orders)} resting${parked ? `, and ${count(parked)} parked` : ""}`);
     const largest = Math.max(1, ...[...bids, ...asks].map((rung) => rung.displayed));
     const rungs = new Map();
     for (const [side, list] of Object.entries({ bids, asks })) {

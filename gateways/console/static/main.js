@@ -3,7 +3,7 @@
 import { Refusal, act, call, causeOf, changes } from "./api.js";
 import { Past, showChart } from "./chart.js";
 import { fillTicket, showDesk } from "./desk.js";
-import { openQueue, refreshDetails, wantedQueue } from "./details.js";
+import { closeDetails, openQueue, refreshDetails, wantedQueue } from "./details.js";
 import { $, button, el, onSubmit, put, toast } from "./dom.js";
 import { change, second } from "./format.js";
 import { Ladder } from "./ladder.js";
@@ -37,14 +37,15 @@ const ladder = new Ladder(({ price, bids, asks }) => {
 
 async function poll() {
   const symbol = wantedSymbol() || (view?.symbol?.name ?? "");
-  const cursor = symbol === view?.symbol?.name ? { epoch: view.epoch, from_ms: past.lastMs, after_match: past.afterMatch } : {};
+  const hasPast = symbol === view?.symbol?.name && past.samples.length;
+  const cursor = hasPast ? { epoch: view.epoch, from_ms: past.lastMs, after_match: past.afterMatch } : {};
   const asked = { symbol, ...cursor, ...panels.question(), queue: wantedQueue() };
   const answer = await call("console/view", asked);
-  if (answer.now_ms < past.lastMs && cursor.epoch) {
-    view.epoch = ""; // The clock has been set back, so all that the page holds is of the future.
-    past = new Past();
+  if (hasPast && answer.now_ms < past.lastMs) {
+    past = new Past(); // A reset has set the clock back.
     return refresh();
   }
+  if (view && answer.epoch !== view.epoch) closeDetails(); // Its numbers may now mean other things.
   if (answer.epoch !== cursor.epoch) past = new Past();
   view = answer;
   if (view.symbol && symbol && view.symbol.name !== symbol) {
@@ -81,7 +82,9 @@ function showHeader() {
     put(name, each.name);
     put(last, each.last_sale ?? "", "dim");
     put(move, ...(each.status === "trading" ? change(each) : [each.status, "warn"]));
-    nav.children[i].ariaCurrent = each.name === symbol.name;
+    const [tab, isCurrent] = [nav.children[i], each.name === symbol.name];
+    if (isCurrent && tab.ariaCurrent === "false") tab.scrollIntoView({ block: "nearest", inline: "nearest" });
+    tab.ariaCurrent = isCurrent;
   });
 }
 

@@ -7,8 +7,8 @@ import { count, eventWord, millisecond, sideTone, timeOf, withoutHeading } from 
 
 const TAPE_ROWS = 100;
 const VERDICT_TONES = { passed: "bid", failed: "ask", skipped: "warn", running: "own" };
-// A list of FIX messages is easier to read without what every one of them has.
-const ENVELOPE_TAGS = [8, 9, 10, 34, 35, 49, 52, 56];
+// A list of messages is easier to read without what every one of them has.
+const ENVELOPE = [8, 9, 10, 34, 35, 49, 52, 56, "timestamp", "locate", "tracking"];
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
 const ownerTone = (owner) => (owner && !owner.is_background ? "left own" : "left dim");
@@ -196,7 +196,7 @@ function describePort({ port, protocol, mpid, peer, received, sent }) {
 }
 
 function describeMessage({ key, real_ms, number, name, fields }) {
-  const content = fields.filter(([, , tag]) => !ENVELOPE_TAGS.includes(tag));
+  const content = fields.filter(([field, , tag]) => !ENVELOPE.includes(tag ?? field));
   const cells = [
     [millisecond(real_ms), "left dim"],
     number === null ? ["→ in", "left own"] : [`← ${number}`, "left dim"],

@@ -1,7 +1,10 @@
 """The console as a person uses it, in Chromium."""
 
+import asyncio
+import os
 import re
 
+from psxsim.certification import agenda, cases, guided, profile, record, run, seat
 from tests.support.browser import expect, opened
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, port
@@ -39,8 +42,8 @@ async def test_the_token_is_asked_for_until_it_is_right_and_kept_by_the_tab():
 
 async def test_an_order_is_entered_explained_and_cancelled_by_keyboard_alone():
     async with running(VENUE) as venue, opened(venue.url) as page:
-        await venue.feed("quote", "ZXZZT", bid="9.90", ask="10.05")
         await expect(page.locator("#name")).to_have_text("ZVZZT")
+        await venue.feed("quote", "ZXZZT", bid="9.90", ask="10.05")
         await press(page, "]")
         await expect(page.locator("#name")).to_have_text("ZXZZT")
         await press(page, "t", "Tab", *"300", "Tab", *"10.05", "Enter", "Escape")
@@ -115,3 +118,23 @@ async def test_the_operator_sets_bands_halts_sets_a_fault_and_breaks_a_trade():
         await venue.post("/v1/reset", {"keep_sessions": True})
         await expect(page.locator("#clock")).to_have_text("10:00:00 ET")
         await expect(page.locator("#tape tr")).to_have_count(0)
+
+
+async def test_a_certification_shows_its_progress():
+    every, file = cases.load("ouch42"), profile.load("full")
+    report = record.Report("ouch42", "guided")
+    agenda.fill_in(report, every, file)
+    first, second = every[:2]
+    chosen = agenda.choose(report, every, file.profile, {second.name}, {first.name})
+    keyboard, typing = os.pipe()
+    async with seat.opened(seat.plan("ouch42", None, "", "", False), None, False) as place:
+        examiner = run.Run(place, guided.Tester(print, keyboard), report, None, print, 2, 1, 0)
+        async with opened(place.url) as page:
+            playing = asyncio.create_task(examiner.play(chosen))
+            await expect(row(page, "cases", "running")).to_contain_text(second.title)
+            await expect(row(page, "cases", first.title)).to_contain_text("--skip names it")
+            os.write(typing, b"fail\nnext\n")
+            await playing
+            await expect(row(page, "cases", "failed")).to_contain_text("cannot do this")
+            await expect(page.get_by_role("tab").last).to_contain_text(f"{len(every)}/{len(every)}")
+    os.close(typing)
