@@ -123,7 +123,6 @@ class Adapter(Operator):
 
     def _quote(self, value: object) -> str:
         text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-        text = text.encode(errors="replace").decode()
         return (text.replace(self._password, "***") if self._password else text)[:_MAX_QUOTED]
 
 

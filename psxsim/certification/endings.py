@@ -1,6 +1,7 @@
 """The ways in which an attempt ends before its last step."""
 
 from psxsim.certification.record import Failure
+from psxsim.cli.common import printable
 
 
 class Failed(Exception):
@@ -15,7 +16,7 @@ class Failed(Exception):
         clause: str = "",
     ) -> None:
         super().__init__(message)
-        self.failure = Failure(message, expected, received, remedy, clause)
+        self.failure = Failure(*map(printable, (message, expected, received, remedy, clause)))
 
 
 class Unresponsive(Failed):

@@ -18,6 +18,7 @@ from psxsim.certification.record import Attempt, Basis, Check, Source
 from psxsim.certification.seat import Seat
 from psxsim.certification.watch import Watch
 from psxsim.certification.wire import fields_of
+from psxsim.cli.common import printable
 from psxsim.records.transcript import Line
 from psxsim.scenario.drivers.base import Request, Working
 from psxsim.scenario.outcomes import UNNAMED_VENUE, Kind, Outcome
@@ -69,7 +70,7 @@ class Exam(Play):
         self._specification = _SPECIFICATIONS.get(seat.protocol, "PSX's FIX specification")
 
     def observed(self, what: str, expected: str, received: str) -> None:
-        self._checks.append(Check(what, expected, received, Basis.OBSERVED, True))
+        self._checks.append(Check(what, expected, printable(received), Basis.OBSERVED, True))
 
     async def tell(self, instruction: Instruction, sentence: str) -> None:
         self.wire.note(Source.NOTE, "Instruction", sentence)
@@ -159,6 +160,9 @@ class Exam(Play):
             "sweep": ticket.sweep,
             "route": ticket.route or None,
         }
+        self.watch.check_idle()
+        if request in (Request.CANCEL, Request.REDUCE, Request.MODIFY):
+            self.watch.forget_changes()
         await self.tell(instruction, sentence)
         seconds = self.operator.patience_seconds
         if not await self.watch.until(lambda: self.watch.requests, seconds):

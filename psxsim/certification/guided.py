@@ -64,6 +64,9 @@ class Tester(Operator):
                 self._obey(typed)
                 self._say(f"  No answer is wanted yet. {HELP}")
 
+    async def await_ready(self) -> None:
+        self._obey(await self._read("Press Enter when that is done."))
+
     async def wants_retry(self) -> bool:
         while True:
             typed = await self._read("Try again? Type retry, next or quit.")

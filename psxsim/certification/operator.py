@@ -32,5 +32,8 @@ class Operator(ABC):
     def inform(self, sentence: str) -> None:  # noqa: B027
         """Something that only a person needs to know."""
 
+    async def await_ready(self) -> None:  # noqa: B027
+        """Until an instruction that does not show on the wire has been obeyed."""
+
     async def wants_retry(self) -> bool:
         return False

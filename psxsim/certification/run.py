@@ -34,6 +34,7 @@ class Run:
     heartbeat_seconds: int
     retries: int
     _unresponsive: int = 0
+    _has_traded: bool = False
     _playing: str = ""
 
     async def play(self, cases: list[Case]) -> None:
@@ -96,14 +97,16 @@ class Run:
                     raise Mismatch(*difference)
             await asyncio.sleep(0)
             exam.watch.check_idle()
-            attempt.verdict, attempt.reason = Verdict.PASSED, ""
+            attempt.verdict, attempt.reason, self._has_traded = Verdict.PASSED, "", True
             return
         except Skipped as reason:
             attempt.verdict, attempt.reason = Verdict.SKIPPED, str(reason)
             return
         except Failed as failed:
             failure = failed.failure
-            self._unresponsive = unresponsive + 1 if isinstance(failed, Unresponsive) else 0
+            self._has_traded |= any(order.client_id for order in exam.orders.values())
+            if isinstance(failed, Unresponsive) or not self._has_traded:
+                self._unresponsive = unresponsive + 1
         except (Mismatch, ApiError) as error:
             failure = _unforeseen([" ".join(line.split()) for line in error.args])
         if not failure.remedy:

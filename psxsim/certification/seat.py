@@ -49,7 +49,10 @@ def plan(protocol: str, config: Path | None, login: str, symbol: str, is_guided:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     port = PortSpec(**{key: getattr(given, key) for key in _IDENTITY})
-    port.adopt_sequence_numbers |= is_guided  # An order system comes with yesterday's numbers.
+    # An order system comes with the numbers of its last session.
+    port.adopt_sequence_numbers = port.protocol.is_fix and (
+        is_guided or port.adopt_sequence_numbers
+    )
     if config is None:  # A person needs an address that stays. An adapter is told it.
         for name in venue.listen.ports().keys() - ({port.listener} if is_guided else set()):
             setattr(venue.listen, name, 0)

@@ -10,6 +10,7 @@ from psxsim.certification.wire import Connection, fields_of
 from psxsim.records.transcript import Line
 
 _JUMP = 5
+_LOGINS_TO_AGREE = 3
 _INTERVALS_ALLOWED = 3  # A FIX peer gives up after 2.4.
 _LOGIN_CLAUSE = "FIX session: Logon. SoupBinTCP: Login Request."
 
@@ -80,11 +81,26 @@ async def _connect(exam: Exam) -> Connection:
             exam.operator.inform(f"{warning.cause} {warning.remedy}")
         return wire.current is not None and wire.current.is_open
 
-    if not await exam.watch.until(has_logged_in, seconds):
-        raise Failed(f"The client did not log in within {seconds:g} s.", "a login", "none")
+    for _ in range(_LOGINS_TO_AGREE):
+        if not await exam.watch.until(has_logged_in, seconds):
+            raise Failed(f"The client did not log in within {seconds:g} s.", "a login", "none")
+        if not (is_new_day and seat.port.adopt_sequence_numbers) or await _stays(exam):
+            break
     assert wire.current is not None
     exam.observed("Login", f"{seat.name} is accepted", f"accepted from {wire.current.link.peer}")
     return wire.current
+
+
+async def _stays(exam: Exam) -> bool:
+    """A FIX client with a past may log out once, to say which number it expects."""
+    connection, since = _connection(exam), len(exam.wire.heard)
+    _send_test_request(exam)
+
+    def has_answered() -> bool:
+        return any(exam.watch.from_client(name, since) for name in ("Heartbeat", "ResendRequest"))
+
+    await exam.watch.until(lambda: has_answered() or not connection.is_open, exam.timeout_seconds)
+    return connection.is_open
 
 
 def _check_resumption(exam: Exam, old: Connection, new: Connection) -> None:
@@ -138,6 +154,7 @@ async def end_day(exam: Exam) -> None:
         order.number = 0
     await exam.watch.until(lambda: not connection.is_open, exam.timeout_seconds)
     await exam.tell({"type": "logout"}, "The day has ended. Make the client ready for a new one.")
+    await exam.operator.await_ready()
 
 
 async def _await_farewell(exam: Exam, name: str, since: int, seconds: float) -> None:

@@ -27,7 +27,7 @@ class Watch:
         self._wire = seat.wire
         self._operator = operator
         self._read = 0
-        self._sent: set[bytes] = set()
+        self._sent: dict[bytes, Line] = {}
 
     async def until(self, is_done: Callable[[], object], seconds: float) -> bool:
         """False if the time runs out. Raises Failed if the client does wrong meanwhile."""
@@ -53,6 +53,11 @@ class Watch:
             line = self.requests[0]
             message = f"The client sent a {line.decoded.name} that it was not asked for."
             raise Failed(message, "no order message", fields_of(line))
+
+    def forget_changes(self) -> None:
+        """A change without a token of its own may be asked for twice, and then is no repeat."""
+        sent, protocol = self._sent.items(), self._seat.protocol
+        self._sent = {key: line for key, line in sent if requests.new_id(protocol, line)}
 
     def from_client(self, name: str, since: int = 0) -> list[Line]:
         heard = self._wire.heard[since:]
@@ -98,7 +103,7 @@ class Watch:
             remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
             raise Failed(message, "43=Y and 122", fields_of(line), remedy)
         if not line.is_session and not self._is_repeat(line):
-            self._sent.add(self._identity(line))
+            self._sent[self._identity(line)] = line
             self.requests.append(line)
 
     def _is_repeat(self, line: Line) -> bool:

@@ -7,6 +7,7 @@ from gateways.link import Link
 from gateways.notices import WARNING, Notice
 from psxsim.certification import record
 from psxsim.certification.record import Source
+from psxsim.cli.common import printable
 from psxsim.records.transcript import Line, Transcriber
 
 MAX_MESSAGES = 5_000  # In one attempt.
@@ -49,7 +50,8 @@ class Wire(Transcriber):
 
     def note(self, source: Source, name: str, text: str = "") -> None:
         if len(self.transcript) < MAX_MESSAGES:
-            self.transcript.append(record.Line(record.now(), source, name, text[:_MAX_TEXT]))
+            text = printable(text[:_MAX_TEXT])
+            self.transcript.append(record.Line(record.now(), source, name, text))
         self.changed.set()
 
     def opened(self, link: Link) -> None:

@@ -75,7 +75,7 @@ async def initiator(
 @contextlib.asynccontextmanager
 async def configured(settings, folder=None):
     """A logged-on `Peer` that runs in `folder`, from the text of a settings file."""
-    program = await asyncio.to_thread(_build)
+    program = await asyncio.to_thread(build)
     with tempfile.NamedTemporaryFile("w", suffix=".cfg") as file:
         file.write(settings)
         file.flush()
@@ -207,7 +207,7 @@ def _section(name, settings):
 
 
 @functools.cache
-def _build():
+def build(source=_SOURCE):
     # QuickFIX 1.15's headers have exception specifications, which C++17 removed.
     compiler = [need_program("g++"), "-std=c++14", "-Wno-deprecated"]
     probe = b"#include <quickfix/Application.h>\n"
@@ -215,8 +215,8 @@ def _build():
         missing("QuickFIX is not installed: apt-get install libquickfix-dev")
     folder = tempfile.mkdtemp(prefix="psxsim-quickfix-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    program = Path(folder) / _SOURCE.stem
-    command = [*compiler, _SOURCE, "-o", program, "-lquickfix", "-pthread"]
+    program = Path(folder) / source.stem
+    command = [*compiler, source, "-o", program, "-lquickfix", "-pthread"]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     return program

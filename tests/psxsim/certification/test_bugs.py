@@ -1,0 +1,139 @@
+"""A client with one bug fails the case aimed at it, and the message names the bug."""
+
+import asyncio
+
+import pytest
+
+from psxsim.certification.record import Result, Verdict
+from tests.support.certifying import examine
+
+pytestmark = pytest.mark.timeout(400)
+
+# client: (case, what the message says, what the client did or believed)
+OUCH_BUGS = {
+    "no_heartbeats": ("heartbeats", "no heartbeat timer", "nothing"),
+    "no_buffer": ("split-packets", "cannot handle split packets", ""),
+    "one_packet_a_read": ("joined-packets", "cannot handle joined packets", "filled shares 0"),
+    "impatient": ("slow-ack", "sends an order again", "shares=600"),
+    "unsigned_position": ("limit-sell", "counts a sale as a purchase", "position 200"),
+    "short_as_long": ("sell-short", "marks a short sale wrongly", "side S"),
+    "short_integers": ("large-order", "16 bits", f"shares {999_999 % 2**16}"),
+    "float_prices": ("exact-price", "through a float", "price 9.5399"),
+    "any_fill_is_final": ("partial-fill", "any fill for the end", "open shares 0"),
+    "drops_like_fills": ("many-fills", "drops a fill that looks like", "filled shares 350"),
+    "fills_at_the_limit": ("price-improvement", "at the order's limit", "average price 10.20"),
+    "unweighted_average": ("average-price", "not weighted", "average price 10.10"),
+    "one_order_at_a_time": ("two-orders", "to its latest order", "filled shares 0"),
+    "ignores_order_state": ("ioc-unfilled", "dead on arrival", "open shares 300"),
+    "shows_hidden_orders": ("non-displayed", "shows a hidden order", "display Y"),
+    "rounds_to_cents": ("midpoint", "to cents", "average price 10.02"),
+    "cancels_at_once": ("cancel-too-late", "misses the fill", "filled shares 0"),
+    "reduces_by_difference": ("reduce", "sends the shares to remove", "shares 300"),
+    "replace_size_is_open": ("replace-after-fill", "size as the open shares", "open shares 800"),
+    "replace_forgets_fills": ("replace-chain", "filled shares again", "filled shares 100"),
+    "forgets_the_old_token": ("replace-races-fill", "forgets the old token", "filled shares 0"),
+    "replaces_at_once": ("replace-too-late", "replace for done", "open shares 500"),
+    "ignores_rejects": ("reject", "ignores a reject", "open shares 400"),
+    "ignores_unsolicited_cancels": ("unsolicited-cancel", "did not ask for", "open shares 500"),
+    "keeps_its_limit": ("band-on-entry", "ignores a reprice", "working price 10.50"),
+    "ignores_self_match": ("self-match-decrement", "ignores a self-match", "open shares 500"),
+    "ignores_busts": ("bust", "ignores busts", "filled shares 400"),
+    "busts_the_last_fill": ("bust-one-of-two", "the wrong fill", "filled shares 100"),
+    "bust_reopens": ("bust-live-order", "to the open ones", "open shares 900"),
+    "restarts_tokens": ("reconnect", "reuses a token", "1"),
+    "replays_onto_old_state": ("reconnect-replay", "double-counts replayed", "filled shares 1,050"),
+    "asks_for_new_messages_only": ("reconnect-replay", "messages that it missed", "0"),
+    "hangs_up": ("logout", "without logging out", "nothing"),
+    "keeps_the_old_session": ("end-of-day", "yesterday's orders, session", "an error"),
+}
+FIX_BUGS = {
+    "ignores_poss_dup": ("possible-duplicate", "ignores PossDup", "filled shares 500"),
+    "no_test_req_id": ("test-request", "echo its TestReqID", "112=absent"),
+    "never_probes": ("silent-venue", "venue's heartbeats", ""),
+    "skips_gaps": ("gap-from-venue", "does not notice a gap", "nothing"),
+    "ignores_resend_requests": ("gap-from-client", "ignores a ResendRequest", ""),
+    "ignores_gap_fills": ("gap-fill", "ignores a gap fill", ""),
+    "wrong_checksum": ("login", "malformed", "CheckSum"),
+    "resets_on_reconnect": ("reconnect", "resets its sequence numbers", "(141)=Y"),
+    "ignores_logouts": ("venue-logout", "does not answer a Logout", "nothing"),
+    "exec_ids_are_global": ("self-trade", "seen on another order", "filled shares 0"),
+    "names_the_first_cl_ord_id": ("replace-chain", "latest confirmed", "1"),
+    "ignores_restatements": ("band-moves", "ignores a restatement", "working price 10.40"),
+    "bust_is_a_fill": ("bust", "counts one as another fill", "filled shares 800"),
+}
+BUGS = OUCH_BUGS | FIX_BUGS
+QUIRKS = {
+    "extra_tags": ("fix42", "replace-chain"),
+    "rebuilds_from_a_replay": ("ouch42", "reconnect-replay"),
+    "sends_everything_twice": ("ouch42", "two-orders"),
+}
+# client: what the message of its first failure says
+NO_PROPER_PART = {
+    "silent": "silent",
+    "exits": "has exited",
+    "prose": "nonsense",
+    "endless_line": "nonsense",
+    "agrees_and_does_nothing": "did not log in",
+    "disconnects": "",
+    "junk_on_the_wire": "refused 'connect'",
+    "answers_in_words": "no number for 'open'",
+}
+
+
+@pytest.fixture(scope="module")
+def reports():
+    """Each spends most of its time waiting for a client that is wrong, so they run together."""
+
+    async def all_of_them():
+        room = asyncio.Semaphore(6)
+
+        async def one(client, *arguments):
+            async with room:
+                return client, await examine(client, *arguments)
+
+        runs = [one(client, "ouch42", [row[0]]) for client, row in OUCH_BUGS.items()]
+        runs += [one(client, "fix42", [row[0]]) for client, row in FIX_BUGS.items()]
+        runs += [one(client, protocol, [case]) for client, (protocol, case) in QUIRKS.items()]
+        runs += [one(client, "ouch42", ["*"], 2) for client in NO_PROPER_PART]
+        return dict(await asyncio.gather(*runs))
+
+    return asyncio.run(all_of_them())
+
+
+def played(report):
+    return [case for case in report.cases if case.was_played]
+
+
+@pytest.mark.parametrize("client", BUGS)
+def test_a_bug_fails_its_case_and_is_named(reports, client):
+    name, cause, received = BUGS[client]
+
+    (case,) = played(reports[client])
+
+    assert (case.name, case.verdict) == (name, Verdict.FAILED)
+    assert cause in case.failure.message
+    assert received in case.failure.received
+    assert all((case.failure.expected, case.failure.clause, case.failure.remedy))
+
+
+@pytest.mark.parametrize("client", QUIRKS)
+def test_what_the_protocol_allows_passes(reports, client):
+    assert [(case.verdict, case.failure) for case in played(reports[client])] == [
+        (Verdict.PASSED, None)
+    ]
+
+
+@pytest.mark.parametrize("client", NO_PROPER_PART)
+def test_a_client_that_takes_no_proper_part_passes_nothing_and_ends_the_run(reports, client):
+    report = reports[client]
+
+    assert {case.verdict for case in played(report)} == {Verdict.FAILED}
+    assert NO_PROPER_PART[client] in report.cases[0].failure.message
+    assert (report.result, report.complete) == (Result.FAILED, False)
+    assert "no proper part" in report.stopped
+
+
+async def test_every_attempt_is_kept():
+    report = await examine("answers_wrong_numbers", "ouch42", ["login"], retries=1)
+
+    assert [attempt.verdict for attempt in report.cases[0].attempts] == [Verdict.FAILED] * 2

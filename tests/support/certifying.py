@@ -1,0 +1,137 @@
+"""Runs certifications: in this process for one case, or as the command."""
+
+import functools
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from psxsim.certification import agenda, cases, driven, profile, record, run, seat
+
+OURS = f"{sys.executable} -m psxsim.adapter"
+COMMAND = [sys.executable, "-m", "psxsim", "certify"]
+_BUGGY = Path(__file__).with_name("buggy_clients.py")
+_cases_of = functools.cache(cases.load)
+
+
+def buggy(name):
+    return [sys.executable, str(_BUGGY), name]
+
+
+async def examine(client, protocol, names, patience_seconds=20, retries=0):
+    """The report of one of `buggy_clients` on the named cases."""
+    every, file = _cases_of(protocol), profile.load("full")
+    report = record.Report(protocol, "driven")
+    agenda.fill_in(report, every, file)
+    chosen = agenda.choose(report, every, file.profile, agenda.matching(every, names), set())
+    async with seat.opened(seat.plan(protocol, None, "", "", False), None, False) as place:
+        adapter = driven.Adapter(buggy(client), patience_seconds, "")
+        await run.Run(place, adapter, report, None, print, 2, 1, retries).play(chosen)
+    return report
+
+
+def certify(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=500, **options)
+
+
+def read_report(folder):
+    return json.loads((folder / "report.json").read_text())
+
+
+class Person:
+    """Does what a guided run prints, on the "screen" of an adapter, and types what that shows."""
+
+    def __init__(self, adapter_command, protocol):
+        self._protocol = protocol
+        self._screen = _spawn(adapter_command)
+        self._orders = {}
+        self._case = 0
+
+    def sit(self, *arguments, quit_at=None):
+        """Returns the exit status and all that was printed."""
+        printed = []
+        with _spawn([*COMMAND, "--protocol", self._protocol, *map(str, arguments)]) as process:
+            for line in process.stdout:
+                printed.append(line)
+                self._case += line.startswith("[")
+                kind, _, text = line.strip().partition(" ")
+                if kind == "?":
+                    typed = "quit" if self._case == quit_at else self._answer(text)
+                    print(typed, file=process.stdin, flush=True)
+                elif kind == ">":
+                    self._do(text)
+        return process.returncode, "".join(printed)
+
+    def leave(self):
+        self._screen.communicate()
+
+    def _call(self, **instruction):
+        print(json.dumps({"id": 1, **instruction}), file=self._screen.stdin, flush=True)
+        return json.loads(self._screen.stdout.readline())
+
+    def _answer(self, question):
+        if "Press Enter" in question:
+            return ""
+        if "Try again" in question:
+            return "next"
+        if found := re.search(r"position in (\w+)", question):
+            return f"{self._call(type='position', symbol=found[1])['position']:,}"
+        label = re.search(r"order (\w+)", question)[1]
+        state = self._call(type="state", order=self._orders[label]["order"])
+        words = {"open": "open", "filled": "filled", "average": "average_price", "working": "price"}
+        key = next(key for word, key in words.items() if word in question)
+        return f"${state[key]}" if "price" in key else f"{state[key]:,}"
+
+    def _do(self, text):
+        text = re.sub(r"(?<=\d),(?=\d{3})", "", text)
+        if found := re.match(r"Log in at (.*):(\d+) as (\w+)(?:, to TargetCompID (\w+))?", text):
+            host, port, login, target = found.groups()
+            self._login = {"host": host, "port": int(port), "login": login, "password": ""}
+            self._login |= {"target_comp_id": target, "protocol": self._protocol}
+        if text.startswith("Log in"):
+            self._call(type="connect", new_day=bool(found), heartbeat_seconds=2, **self._login)
+        elif text.startswith(("Log out", "The day has ended")):
+            self._call(type="logout")
+        elif found := re.match(r"Send order (\w+): (\S+) (\d+) (\w+)(.*)", text):
+            label, side, shares, symbol, rest = found.groups()
+            order = {"order": f"{label}{self._case}", "symbol": symbol, "side": side}
+            self._orders[label] = order | {"shares": int(shares)} | _terms(rest)
+            self._call(type="enter", **self._orders[label])
+        else:
+            verb, label = re.match(r"(\w+) order (\w+)", text).groups()
+            changes = {
+                "price": _find(r"at ([\d.]+\d)", text),
+                "shares": _find(r"(\d+) shares", text),
+            }
+            self._call(
+                type=verb.lower(), **self._orders[label] | {k: v for k, v in changes.items() if v}
+            )
+
+
+def _spawn(command):
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def _find(pattern, text):
+    found = re.search(pattern, text)
+    return found and found[1]
+
+
+def _terms(text):
+    expiry = _find(r"ExpireTime is (\S+)", text)
+    return {
+        "price": _find(r"^ at ([\d.]+\d)", text),
+        "order_type": _find(r"(non-displayed|post-only|price-to-display)", text),
+        "time_in_force": _find(r"(ioc|fok|market-day)", text)
+        or ("timed" if expiry else "system-day"),
+        "expire_time": expiry,
+        "peg": _find(r"(midpoint|\w+(?=-peg))", text),
+        "offset": _find(r"offset (-?[\d.]+\d)", text),
+        "minimum": _find(r"minimum (\d+)", text),
+        "showing": _find(r"showing (\d+)", text),
+        "discretion": _find(r"discretion to ([\d.]+\d)", text),
+        "sweep": _find(r"\b(iso)\b", text),
+        "route": _find(r"route (\w+)", text),
+    }
