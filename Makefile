@@ -9,8 +9,10 @@ PURE := .venv/bin
 COMPILED := .venv-compiled/bin
 SOURCES := $(shell find exchange gateways psxsim config -type f -not -name '*.pyc')
 INSTALL := -m pip install --quiet --disable-pip-version-check
+# The second is how a newer pip pins what builds the wheel.
+LOCKED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 
-.PHONY: run test test-compiled lint format bench peers clean
+.PHONY: run test test-compiled test-shipping test-oldest lock lint format bench peers clean
 
 run: .venv/.run
 	exec $(PURE)/psxsim serve $(ARGS)
@@ -21,6 +23,23 @@ test: .venv/.test
 test-compiled: .venv-compiled/.wheel
 	$(COMPILED)/psxsim --version | grep compiled
 	$(COMPILED)/pytest $(ARGS)
+
+# The packages, the image's definition and the chart. Tests skip where a tool is missing.
+test-shipping: .venv/.test .venv/.shipping
+	$(PURE)/pytest tests/shipping $(ARGS)
+
+# The lowest version of each dependency that pyproject.toml allows. It needs uv, as `lock` does.
+test-oldest:
+	rm -rf build
+	uv venv --quiet --clear --python $(PYTHON) .venv-oldest
+	PSXSIM_COMPILE=0 uv pip install --quiet --python .venv-oldest --resolution lowest-direct '.[test]'
+	rm -rf build
+	.venv-oldest/bin/pytest $(ARGS)
+
+# Keeps the versions that still fit. ARGS=--upgrade moves them all.
+lock:
+	echo setuptools | uv pip compile pyproject.toml - --all-extras --universal --python-version 3.11 \
+	    --quiet --no-annotate --custom-compile-command 'make lock' -o constraints.txt $(ARGS)
 
 lint: .venv/.lint
 	$(PURE)/ruff check .
@@ -39,23 +58,23 @@ bench: .venv-compiled/.wheel
 peers: .venv/.peers
 
 clean:
-	rm -rf .venv .venv-compiled build dist *.egg-info
+	rm -rf .venv .venv-compiled .venv-oldest build dist *.egg-info
 
 $(PURE)/python $(COMPILED)/python:
 	$(PYTHON) -m venv $(patsubst %/bin,%,$(@D))
 
-.venv/.run: pyproject.toml | $(PURE)/python
-	$(PURE)/python $(INSTALL) --editable .
+.venv/.run: pyproject.toml constraints.txt | $(PURE)/python
+	$(LOCKED) $(PURE)/python $(INSTALL) --editable .
 	touch $@
 
-.venv/.%: pyproject.toml | $(PURE)/python
-	$(PURE)/python $(INSTALL) --editable '.[$*]'
+.venv/.%: pyproject.toml constraints.txt | $(PURE)/python
+	$(LOCKED) $(PURE)/python $(INSTALL) --editable '.[$*]'
 	touch $@
 
 # A stale build folder would put deleted modules back in the wheel.
-.venv-compiled/.wheel: pyproject.toml setup.py $(SOURCES) | $(COMPILED)/python
+.venv-compiled/.wheel: pyproject.toml constraints.txt setup.py $(SOURCES) | $(COMPILED)/python
 	rm -rf build
 	@echo "Compiling, which takes a few minutes."
-	$(COMPILED)/python $(INSTALL) '.[$(EXTRAS)]'
+	$(LOCKED) $(COMPILED)/python $(INSTALL) '.[$(EXTRAS)]'
 	rm -rf build
 	touch $@

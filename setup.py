@@ -5,7 +5,10 @@ PSXSIM_COMPILE=1 makes a failure to compile an error.
 """
 
 import os
+import shlex
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -15,7 +18,8 @@ from setuptools.command.build_ext import build_ext
 COMPILED = """
     exchange/**/*.py
     gateways/account.py gateways/conversation.py gateways/directory.py gateways/hub.py
-    gateways/house.py gateways/notices.py gateways/reasons.py gateways/used_ids.py
+    gateways/house.py gateways/listener.py
+    gateways/notices.py gateways/reasons.py gateways/used_ids.py
     gateways/faults/desk.py
     gateways/feed/conversation.py gateways/feed/quotes.py gateways/feed/subscriptions.py
     gateways/glimpse/conversation.py gateways/glimpse/snapshot.py
@@ -46,8 +50,22 @@ class BuildAllOrNothing(build_ext):
             print(f"psxsim will run as pure Python, since compiling failed: {error}")
 
 
+def has_compiler():
+    """Asked first, since mypyc works for minutes before it needs one."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    command = [*compiler, f"-I{sysconfig.get_path('include')}", "-E", "-x", "c", "-"]
+    try:
+        subprocess.run(command, input=b"#include <Python.h>\n", capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return False
+    return True
+
+
 def extensions():
     if not BUILDS_A_WHEEL or CHOICE == "0":
+        return []
+    if CHOICE != "1" and not has_compiler():
+        print("psxsim will run as pure Python, since there is no C compiler or no Python.h")
         return []
     from mypyc.build import mypycify
 
@@ -66,12 +84,9 @@ setup(
     packages=[*find_packages(include=["exchange*", "gateways*", "psxsim*"]), "psxsim.config"],
     package_dir={"psxsim.config": "config"},
     include_package_data=False,
-    package_data={
-        "gateways.console": ["static/*"],
-        "psxsim": ["py.typed"],
-        "psxsim.certification": ["templates/*"],
-        "psxsim.config": ["**/*"],
-    },
+    # Every file in a package ships, so that a new page, template or scenario cannot be left out.
+    package_data={"": ["**/*"]},
+    exclude_package_data={"": ["*.pyc", "*.so"]},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildAllOrNothing},
 )

@@ -28,6 +28,11 @@ def need_module(name):
 
 
 def need_shared(relative):
-    """A file or folder of the reference material that lies beside the checkout."""
+    """A file or folder of the reference material that lies beside the checkout.
+
+    It is not ours to publish, so a hosted CI service has none, and says so.
+    """
     path = ROOT.parent / "shared" / relative
+    if not path.exists() and os.environ.get("PSXSIM_WITHOUT_SHARED"):
+        pytest.skip(f"../shared/{relative} is absent, as PSXSIM_WITHOUT_SHARED allows")
     return path if path.exists() else missing(f"../shared/{relative} is absent")
