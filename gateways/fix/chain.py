@@ -6,7 +6,8 @@ import msgspec
 from mypy_extensions import mypyc_attr
 
 from exchange.order import Order
-from gateways.fix.decimals import dollars, whole
+from gateways.fix.decimals import dollars
+from gateways.fix.digits import whole
 
 NEW: Final = b"0"
 PARTIALLY_FILLED: Final = b"1"

@@ -1,21 +1,12 @@
-"""Numbers to and from FIX's text, quickly: orders repeat the same few prices and sizes."""
+"""Prices to and from FIX's text, quickly: orders repeat the same few."""
 
 from typing import Final
 
 from exchange.prices import format_price
 
 _MAX_REMEMBERED: Final = 20_000
-_SMALL: Final = [b"%d" % number for number in range(10_000)]
-_FOUR_DIGITS: Final = [b"%04d" % number for number in range(10_000)]
 _written: Final[dict[int, bytes]] = {}
 _read: Final[dict[bytes, int]] = {}
-
-
-def whole(number: int) -> bytes:
-    """Of a number that is not negative. Compiled, "%d" takes several times as long."""
-    if number < 10_000:
-        return _SMALL[number]
-    return whole(number // 10_000) + _FOUR_DIGITS[number % 10_000]
 
 
 def dollars(price: int) -> bytes:

@@ -7,7 +7,7 @@ from zlib import adler32
 
 from librt.strings import read_i64_be, read_u32_be
 
-from gateways.fix.decimals import whole
+from gateways.fix.digits import whole
 from gateways.fix.tags import SOH
 
 MAX_FRAME_BYTES: Final = 64 * 1024

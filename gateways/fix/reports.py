@@ -12,7 +12,8 @@ from exchange.events import Executed, Liquidity, Routed
 from exchange.terms import Terms
 from gateways import reasons
 from gateways.fix.chain import CANCELED, NEW, REJECTED, Chain
-from gateways.fix.decimals import dollars, whole
+from gateways.fix.decimals import dollars
+from gateways.fix.digits import whole
 from gateways.fix.echo import Echo
 from gateways.fix.orders import SIDES, Request
 from gateways.fix.timestamps import format_timestamp

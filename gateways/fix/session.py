@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from gateways.fix.decimals import whole
+from gateways.fix.digits import whole
 from gateways.fix.framing import encode
 from gateways.fix.message import Message
 from gateways.fix.outbox import Outbox
