@@ -17,7 +17,7 @@ class Step(NamedTuple):
     cents: int
 
 
-def usual_load(count, seed=1):
+def usual_load(count, seed=1, depth=DEPTH):
     """Yields `count` steps. The book stays between half and twice its first depth."""
     chance = random.Random(seed)
     levels = {cents: {} for cents in range(1000 - LEVELS, 1001 + LEVELS)}  # Oldest first.
@@ -33,7 +33,7 @@ def usual_load(count, seed=1):
     for order in range(count):
         draw, is_buy = chance.random(), chance.random() < 0.5
         sign = 1 if is_buy else -1
-        if order < DEPTH or len(live) < DEPTH // 2 or (draw < 0.5 and len(live) < 2 * DEPTH):
+        if order < depth or len(live) < depth // 2 or (draw < 0.5 and len(live) < 2 * depth):
             step = Step("rest", order, is_buy, 1000 - sign * chance.randint(1, LEVELS))
             place[order] = len(live)
             live.append(step)

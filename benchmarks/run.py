@@ -5,8 +5,17 @@ import sys
 
 from psxsim import installation
 
-USUAL = ("throughput", "updates", "crowd", "neighbours")
-BENCHMARKS = (*USUAL, "long_day")
+USUAL = (
+    "throughput",
+    "round_trips",
+    "pro_rata",
+    "breadth",
+    "quotes",
+    "updates",
+    "crowd",
+    "neighbours",
+)
+BENCHMARKS = (*USUAL, "big_book", "console", "footprint", "startup", "latency_curve", "long_day")
 
 
 def report(name, figures, target="", met=True):

@@ -1,8 +1,11 @@
-"""Orders per second over TCP with the journal on, beside the ceiling."""
+"""Messages per second over TCP under the usual load, beside the ceiling and the peer."""
 
+from collections import defaultdict
 from statistics import median
 
+import as_used
 import drive
+import peer
 import servers
 import wires
 from flow import usual_load
@@ -12,19 +15,25 @@ MESSAGES = 200_000
 
 
 def run(report):
-    steps = list(usual_load(MESSAGES))
-    rates = {"ceiling": [], "OUCH": [], "FIX": []}
+    steps, rates = list(usual_load(MESSAGES)), defaultdict(list)
     for _ in range(ROUNDS):  # Interleaved, since the machine's speed drifts.
         with servers.ceiling() as port:
             rates["ceiling"].append(drive.pipelined(wires.Ceiling(), port, steps))
-        with servers.venue() as venue:
+        with as_used.venue() as venue:
             rates["OUCH"].append(drive.pipelined(wires.Ouch(), venue.ouch, steps))
-        with servers.venue() as venue:
+        with as_used.venue() as venue:
             rates["FIX"].append(drive.pipelined(wires.Fix(), venue.fix, steps[: MESSAGES // 2]))
+        if peer.is_installed():
+            with peer.ordermatch() as port:
+                rates["peer"].append(drive.pipelined(wires.Fix(), port, steps[: MESSAGES // 10]))
 
-    ceiling, ouch, fix = (median(rounds) for rounds in rates.values())
-    report("ceiling", f"{ceiling:,.0f} messages/s")
-    report(
-        "OUCH", f"{ouch:,.0f} messages/s, {ouch / ceiling:.1%} of it", "5%", ouch >= ceiling / 20
-    )
-    report("FIX", f"{fix:,.0f} messages/s, {fix / ceiling:.1%} of it")
+    ceiling, ouch, fix = (median(rates[name]) for name in ("ceiling", "OUCH", "FIX"))
+    report("ceiling", f"{ceiling:,.0f}/s")
+    report("OUCH", f"{ouch:,.0f}/s, {ouch / ceiling:.1%} of it", "10%", ouch >= ceiling / 10)
+    if not rates["peer"]:
+        report("ordermatch", peer.MISSING)
+        report("FIX", f"{fix:,.0f}/s")
+        return
+    other = median(rates["peer"])
+    report("ordermatch", f"{other:,.0f}/s")
+    report("FIX", f"{fix:,.0f}/s, {fix / other:.1f}x that", "4x", fix >= 4 * other)

@@ -5,17 +5,14 @@ discretionary, routable or Post-Only, and are watched for a move that never come
 """
 
 import time
-from datetime import datetime
 
-from exchange import calendar, commands
+import cores
+from cores import FIX, OUCH, SYMBOL
+
+from exchange import commands
 from exchange.events import OrderEvent
-from exchange.order import Order
-from exchange.order_commands import Enter
-from exchange.terms import OrderType, Peg, Route, Side, Terms, TimeInForce
-from exchange.venue import Venue
-from gateways.specs import PortSpec, Protocol
+from exchange.terms import OrderType, Peg, Route
 
-SYMBOL = "ZVZZT"
 SIZES = (1_000, 100_000)
 UPDATES = 5_000
 ROUNDS = 7
@@ -39,22 +36,13 @@ def bands(i):
 
 
 def venue_with(count):
-    venue, start_ns = Venue(), calendar.to_ns(datetime(2016, 12, 12, 10))
-    start = commands.StartDay("1", commands.Clock.OPEN, start_ns, start_ns + 10**12)
-    for command in (start, commands.OpenSystem(), quote(0), bands(0)):
-        venue.apply(command)
-    while venue.day.next_due_ns <= start_ns:
-        venue.fire_timer()
-
-    ouch, fix = (PortSpec("P", p, "ALFA").port("P") for p in (Protocol.OUCH42, Protocol.FIX42))
+    venue = cores.open_venue()
+    venue.apply(quote(0))
+    venue.apply(bands(0))
     for i in range(count):
-        side, sign = (Side.BUY, 1) if i % 2 else (Side.SELL, -1)
-        price = 1_000_000 - sign * (20 + i // 2 % 499) * 100
-        terms = Terms(str(i), side, 100, price, OrderType.PRICE_TO_COMPLY, TimeInForce.SYSTEM_DAY)
-        for name, value in KINDS[i % len(KINDS)].items():
-            setattr(terms, name, value)
-        on_ouch = i % len(KINDS) < 6 and i % 4 < 2
-        venue.apply_order(Enter(Order(ouch if on_ouch else fix, "ALFA", SYMBOL, terms)))
+        price = 1_000_000 + (-1 if i % 2 else 1) * (20 + i // 2 % 499) * 100
+        port = OUCH if i % len(KINDS) < 6 and i % 4 < 2 else FIX
+        venue.apply_order(cores.entry(i % 2 == 1, 100, price, port, **KINDS[i % len(KINDS)]))
     assert len(venue.cores[SYMBOL].floor.book.orders) == count
     return venue
 

@@ -22,11 +22,11 @@ def connect(port):
 def read_exactly(connection, size):
     data = b""
     while len(data) < size:
-        data += connection.recv(size - len(data)) or _closed()
+        data += connection.recv(size - len(data)) or closed()
     return data
 
 
-def _closed():
+def closed():
     raise ConnectionError("the server closed the connection")
 
 
@@ -92,7 +92,7 @@ class Fix:
     def open(self, port):
         connection = connect(port)
         connection.sendall(self._logon)
-        while not self.weigh(connection.recv(4096) or _closed()):
+        while not self.weigh(connection.recv(4096) or closed()):
             pass
         return connection
 

@@ -1,0 +1,66 @@
+"""8,000 symbols and 100 connections, beside one of each."""
+
+import contextlib
+import time
+from itertools import islice
+from statistics import median
+
+import as_used
+import drive
+import wires
+from flow import usual_load
+
+ROUNDS = 3
+CONNECTIONS = 100
+SYMBOLS_EACH = 80
+STEPS_PER_SYMBOL = 64
+DEPTH = 10
+
+
+def batches(connection):
+    """Its symbols take turns, each with a book of its own."""
+    flows = []
+    for i in range(SYMBOLS_EACH):
+        number = connection * SYMBOLS_EACH + i
+        wire = wires.Ouch(symbol=b"S%d" % number)
+        steps = usual_load(STEPS_PER_SYMBOL, seed=number, depth=DEPTH)
+        flows.append([(wire, s._replace(order=s.order * SYMBOLS_EACH + i)) for s in steps])
+    pairs = (pair for turn in zip(*flows, strict=True) for pair in turn)
+    while batch := list(islice(pairs, drive.BATCH)):
+        yield b"".join(wire.encode(step) for wire, step in batch), [step for _, step in batch]
+
+
+def broad_rate(loads):
+    """One batch is in flight on each connection."""
+    wire = wires.Ouch()
+    symbols = [f"S{number}" for number in range(CONNECTIONS * SYMBOLS_EACH)]
+    weights = [[sum(wire.weights[s.kind] for s in steps) for _, steps in load] for load in loads]
+    with as_used.venue(symbols) as venue, contextlib.ExitStack() as exits:
+        sockets = [
+            exits.enter_context(wires.Ouch(f"C{i}").open(venue.ouch)) for i in range(len(loads))
+        ]
+        received = [bytearray() for _ in loads]
+        began = time.perf_counter()
+        for turn in range(len(loads[0]) + 1):
+            for i, connection in enumerate(sockets):
+                wanted = sum(weights[i][:turn])
+                while len(received[i]) < wanted:
+                    received[i] += connection.recv(1 << 20) or wires.closed()
+                if turn < len(loads[i]):
+                    connection.sendall(loads[i][turn][0])
+        seconds = time.perf_counter() - began
+    for load, data in zip(loads, received, strict=True):
+        drive.check(wire, [step for _, steps in load for step in steps], bytes(data))
+    return CONNECTIONS * SYMBOLS_EACH * STEPS_PER_SYMBOL / seconds
+
+
+def run(report):
+    loads, steps = [list(batches(i)) for i in range(CONNECTIONS)], list(usual_load(200_000))
+    rates = []
+    for _ in range(ROUNDS):
+        with as_used.venue() as venue:
+            narrow = drive.pipelined(wires.Ouch(), venue.ouch, steps)
+        rates.append((narrow, broad_rate(loads)))
+    narrow, broad = map(median, zip(*rates, strict=True))
+    share = broad / narrow
+    report("rate", f"{broad:,.0f}/s, {share:.0%} of {narrow:,.0f}/s", "60%", share >= 0.6)
