@@ -38,7 +38,7 @@ from psxsim.settings import Settings
 from psxsim.storage import recovery
 
 # A shorter advance is not interrupted, so that how a bot answers it does not depend on timing.
-_MOVES_PER_SLICE = 2_000
+_MOVES_PER_SLICE = 1_000
 
 _log = structlog.get_logger()
 

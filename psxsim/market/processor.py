@@ -24,6 +24,7 @@ class Processor:
         self._reference_ns = stage.day.now_ns
         self._limit_ns = 0  # When the limit state began.
         self._awaits_opening = not stage.memo.reference
+        self._has_yielded = False  # Since the last review.
         self._lowest = 0  # Of the trades since the last review.
         # By the second, which bounds it: that second's start, its trades, and their prices' sum.
         self._window: deque[list[int]] = deque()
@@ -37,6 +38,7 @@ class Processor:
 
     def hear_bands(self) -> None:
         """From someone else. Even if they equal ours, they are now that feed's."""
+        self._has_yielded = self._has_yielded or self._memo.bands != (0, 0)
         self._memo.bands = (0, 0)
 
     def hear_trade(self, price: int) -> None:
@@ -77,6 +79,9 @@ class Processor:
 
     def review(self) -> None:
         stage, memo, now_ns = self._stage, self._memo, self._stage.day.now_ns
+        if self._has_yielded:
+            self._has_yielded = False
+            stage.remember()
         self._test_short_sales()
         while self._window and self._window[0][0] + plan.MEAN_NS <= now_ns:
             _, trades, total = self._window.popleft()

@@ -67,7 +67,7 @@ class Simulation:
         if not self._day.market_hours:
             return "events need market hours, 09:30 to 16:00 on a trading day"
         if self._today.venue.cores[symbol].floor.is_halted:
-            return f"{symbol} is {status}: wait for it to reopen, or resume it"
+            return f"{symbol} is {status}: wait, or feed it the status 'trading'"
         if actor is not None and actor.event:
             return f"{actor.event} is still running in {symbol}: let it end, or reset the symbol"
         return ""

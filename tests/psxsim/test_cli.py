@@ -38,9 +38,9 @@ async def test_a_rejected_order_says_why_and_exits_1():
 async def test_explain_finds_an_order_by_number_or_by_token():
     async with running(DEMO) as venue, venue.ouch("OUCH01") as ouch:
         ouch.enter("A\x1b[2J", "B", 100, "ZVZZT", "10.40")
-        await ouch.receive()
+        number = (await ouch.receive()).order_ref
         await venue.feed("bands", lower="9.30", upper="10.30")
-        by_number = await psxsim("explain", 1, "--url", venue.url)
+        by_number = await psxsim("explain", number, "--url", venue.url)
         by_token = await psxsim("explain", "A\x1b[2J", "--port", "OUCH01", "--url", venue.url)
 
     assert by_number == by_token

@@ -1,0 +1,122 @@
+"""Make a market over OUCH: python examples/market_maker.py [SYMBOL]
+
+Start the demo venue first, with `psxsim serve`. The bot joins the best bid and offer, which it
+reads from the feed port. Try `psxsim event flash-crash ZWZZT` while it runs.
+"""
+
+import argparse
+import asyncio
+import json
+import secrets
+from decimal import Decimal
+
+from psxsim.client.ouch import Message, OuchClient
+
+LOT = 100
+MAX_POSITION = 500
+NEAR_BAND = Decimal("0.02")  # Of the price. Nearer to a band than this, it stops quoting.
+
+
+class MarketMaker:
+    def __init__(self, ouch: OuchClient, symbol: str) -> None:
+        self.ouch, self.symbol = ouch, symbol
+        self.market: dict[str, dict] = {}  # The feed's latest object of each type.
+        self.quotes: dict[str, tuple[str, str]] = {}  # By side: the token and the price.
+        self.sides: dict[str, str] = {}  # By token, until the order has ended.
+        self.left: dict[str, int] = {}  # Likewise, its open shares.
+        self.position = 0
+
+    def on_feed(self, news: dict) -> None:
+        if news["type"] == "error":
+            raise SystemExit(news["message"])
+        if news["type"] == "status":
+            print(f"{self.symbol} is {news['status']}", flush=True)
+        self.market[news["type"]] = news
+        self.requote()
+
+    def on_report(self, report: Message) -> None:
+        token = report.fields.get("token")
+        if token not in self.sides:
+            return
+        side = self.sides[token]
+        if report.name == "Executed":
+            self.position += report.shares if side == "B" else -report.shares
+            verb, price = "Bought" if side == "B" else "Sold", Decimal(report.price).scaleb(-4)
+            print(f"{verb} {report.shares} at {price}, position {self.position}", flush=True)
+            self.left[token] -= report.shares
+        if report.name in ("Canceled", "Rejected") or not self.left[token]:
+            del self.sides[token], self.left[token]
+            if self.quotes.get(side, ("", ""))[0] == token:
+                del self.quotes[side]  # The feed's next news replaces it.
+
+    def wanted(self, side: str) -> str | None:
+        nbbo, bands = self.market.get("nbbo", {}), self.market.get("bands", {})
+        if (
+            not (nbbo.get("bid") and nbbo.get("ask"))
+            or self.market["status"]["status"] != "trading"
+        ):
+            return None
+        bid, ask = Decimal(nbbo["bid"]), Decimal(nbbo["ask"])
+        if bands.get("lower"):
+            room = min(bid - Decimal(bands["lower"]), Decimal(bands["upper"]) - ask)
+            if room < bid * NEAR_BAND:
+                return None
+        exposure = self.position if side == "B" else -self.position
+        if bid >= ask or exposure >= MAX_POSITION:
+            return None
+        return nbbo["bid" if side == "B" else "ask"]
+
+    def requote(self) -> None:
+        for side in "BS":
+            price = self.wanted(side)
+            if side in self.quotes and self.quotes[side][1] != price:
+                self.ouch.cancel(self.quotes.pop(side)[0])
+            # One order a side: a cancelled one can still be filled until the venue confirms.
+            if price and side not in self.sides.values():
+                token = secrets.token_hex(7)  # Each is good once a day.
+                self.ouch.enter(token, side, LOT, self.symbol, price)
+                self.quotes[side], self.sides[token], self.left[token] = (token, price), side, LOT
+
+
+async def trade(symbol: str, host: str, ouch_port: int, feed_port: int) -> None:
+    async with OuchClient.connect(host, ouch_port, "OUCH01") as ouch:
+        maker = MarketMaker(ouch, symbol)
+        reader, writer = await asyncio.open_connection(host, feed_port)
+        writer.write(json.dumps({"type": "subscribe", "symbols": [symbol]}).encode() + b"\n")
+
+        async def follow_feed() -> None:
+            async for line in reader:
+                maker.on_feed(json.loads(line))
+            raise ConnectionError("the feed has closed")
+
+        async def follow_reports() -> None:
+            while True:
+                maker.on_report(await ouch.receive())
+
+        try:
+            await asyncio.gather(follow_feed(), follow_reports())
+        except asyncio.CancelledError:  # Ctrl-C. Leave no order behind.
+            for token in maker.sides:
+                ouch.cancel(token)
+            raise
+        finally:
+            writer.close()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Make a market over OUCH.")
+    parser.add_argument("symbol", nargs="?", default="ZWZZT", type=str.upper)
+    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--ouch", type=int, default=15000, help="the TCP port")
+    parser.add_argument("--feed", type=int, default=15200, help="the TCP port")
+    given = parser.parse_args()
+    try:
+        asyncio.run(trade(given.symbol, given.host, given.ouch, given.feed))
+    except OSError as error:
+        raise SystemExit(f"Cannot trade at {given.host}: {error}") from None
+    except KeyboardInterrupt:
+        pass
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""examples/market_maker.py, run as a user runs it, against the demo venue on the manual clock."""
+
+import asyncio
+import signal
+import sys
+
+from tests.examples.test_ouch_bot import DEMO
+from tests.support.outside import ROOT
+from tests.support.venue import running
+
+
+async def test_it_gets_filled_and_trades_again_after_a_flash_crash():
+    async with running(DEMO.replace('mode = "open"', 'mode = "manual"')) as venue:
+        ports = ["--ouch", str(venue.ports["ouch"]), "--feed", str(venue.ports["feed"])]
+        bot = await asyncio.create_subprocess_exec(
+            sys.executable, ROOT / "examples" / "market_maker.py", *ports, stdout=-1, stderr=-2
+        )
+
+        async def read_until(*starts):
+            while not (line := await bot.stdout.readline()).decode().startswith(starts):
+                assert line, "the bot has ended"
+
+        async def step_until(*starts, seconds=1):
+            reading = asyncio.create_task(read_until(*starts))
+            async with asyncio.timeout(30):
+                while not (await asyncio.wait([reading], timeout=0.01))[0]:
+                    await venue.post("/v1/clock", {"advance_seconds": seconds})
+            await reading
+
+        try:
+            await read_until("ZWZZT is trading")
+            await step_until("Bought", "Sold")
+            await venue.post("/v1/events", {"name": "flash-crash", "symbol": "ZWZZT"})
+            await step_until("ZWZZT is paused")
+            await step_until("ZWZZT is trading", seconds=30)
+            await step_until("Bought", "Sold")
+        finally:
+            bot.send_signal(signal.SIGINT)
+            await bot.communicate()
+
+        assert bot.returncode == 0
+        assert (await venue.get("/v1/orders", port="OUCH01"))["orders"] == []
