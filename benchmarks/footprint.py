@@ -14,9 +14,7 @@ SECONDS = 10
 BUSY_RATES = (1_000, 10_000)
 PSXSIM = [sys.executable, "-P", "-m", "psxsim"]
 FREE_PORTS = "listen = {ouch = 0, fix = 0, itch = 0, feed = 0, http = 0}\n"
-MARKET = "market = {symbol = [%s]}\n" % ", ".join(
-    f'{{name = "S{i}", price = 50}}' for i in range(5)
-)
+MARKET = "".join(f'[[market.symbol]]\nname = "S{i}"\nprice = 50\n' for i in range(5))
 
 
 def cpu_seconds(process):
