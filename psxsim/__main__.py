@@ -2,9 +2,14 @@
 
 import sys
 
+# Litestar and structlog load these if they are installed, which is a quarter of a start.
+_UNWANTED = ("attr", "attrs", "pydantic", "pydantic_core", "rich")
+
 
 def main() -> None:
-    if sys.argv[1:2] == ["_child"]:  # Not public. It has no use for the command line's libraries.
+    if sys.argv[1:2] == ["_child"]:  # For `psxsim.testing` alone.
+        for name in _UNWANTED:
+            sys.modules[name] = None  # type: ignore[assignment]
         from psxsim.child import run
 
         sys.exit(run(sys.argv[2]))

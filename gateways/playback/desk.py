@@ -54,7 +54,7 @@ class Playback(Source):
 
     def release_waiting(self) -> None:
         """Call it after whatever may have opened the venue, or ended a halt."""
-        for symbol in list(self._waiting):
+        for symbol in list(self._waiting) if self._sequencer.venue.day.system_hours else ():
             if self._is_open(symbol) and not all(
                 map(self._crosses, self._waiting[symbol].values())
             ):

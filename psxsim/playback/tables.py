@@ -108,7 +108,7 @@ class _Table:
         steps = self._steps(number, symbol, values)
         if moment is not None and not self._day.admits(moment):
             return None
-        return Row(self._recording, number, moment and moment.time_ns, steps)
+        return Row(self._recording, number, (moment and moment.time_ns) or None, steps)
 
     def _moment(self, written: dict[str, str]) -> times.Moment | None:
         day = written.get("date", "")
@@ -120,7 +120,10 @@ class _Table:
             return times.parse_seconds(written["seconds"], day)
         if "date" not in written:
             return None
-        return times.parse_moment(day)  # It has to hold the time too.
+        try:
+            return times.Moment(times.parse_days(day), 0)
+        except ValueError:
+            return times.parse_moment(day)  # It may hold the time too.
 
     def _steps(self, number: int, symbol: str, values: dict[str, str]) -> list[Step]:
         columns, kind = self._header.columns, values.get("type", "").lower()

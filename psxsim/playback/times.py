@@ -60,6 +60,8 @@ def parse_days(text: str) -> frozenset[date]:
     """Raises ValueError."""
     if not text:
         return frozenset()
+    if re.fullmatch("[2-6][0-9]{4}", text):  # A spreadsheet's count of days.
+        return frozenset([date(1899, 12, 30) + timedelta(int(text))])
     bare = re.sub(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[ T]0?0:00(:00(\.0+)?)?$", "", text)
     words = re.findall(r"[a-z]+|[0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare.lower()))
     if len(words) == 1 and len(words[0]) == 8:

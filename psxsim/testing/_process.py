@@ -34,6 +34,7 @@ class Process:
             # own, Ctrl-C leaves it for the fixtures that are still to be torn down.
             self._child = subprocess.Popen(
                 [sys.executable, "-E", "-P", "-m", "psxsim", "_child", json.dumps(request)],
+                env={k: v for k, v in os.environ.items() if not k.startswith("PSXSIM_")},
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=self._log,

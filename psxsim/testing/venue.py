@@ -28,7 +28,10 @@ class Venue:
         self._last_orders: dict[str, int] = {}
         self._pids: list[int] = []
         self.url, self.host = self._api.url, self._api.host
-        self.ports: dict[str, int] = self.get("/v1/venue")["listen"]
+        state = self.get("/v1/venue")
+        self.ports: dict[str, int] = state["listen"]
+        # In a container or on another host, a pid would mean some other process to it.
+        self._is_local = os.path.exists(state["journal"])
 
     @classmethod
     def start(
@@ -114,7 +117,7 @@ class Venue:
     def wait_for_login(self, port: str, *, timeout: float = 10, pid: int | None = None) -> None:
         """With the bot's `pid`, later steps watch its process where the host lets them."""
         self.get("/v1/wait/login", port=port, timeout_seconds=timeout)
-        if pid is not None and pid not in self._pids:
+        if pid is not None and self._is_local and pid not in self._pids:
             self._pids.append(pid)
 
     def wait_for_order(self, port: str, *, timeout: float = 10) -> _Json:

@@ -142,6 +142,14 @@ def test_a_number_that_reads_two_ways_is_not_guessed(read):
     assert "decimal mark or a thousands mark" in fault
 
 
+def test_a_date_column_may_hold_the_time_or_not(read):
+    rows = read(
+        "date,symbol,price,size\n20161212,ZVZZT,1234.5,200\n2016-12-12 9:31,ZVZZT,1234.5,200"
+    )
+
+    assert rows == [(2, None, [TRADE]), (3, "09:31:00", [TRADE])]
+
+
 def test_one_day_is_played_at_a_time(read):
     days = f"date,{HEADER}2016-12-12,{ROW}2016-12-13,{ROW}"
 
@@ -173,6 +181,7 @@ def test_a_file_that_cannot_be_read_says_why(content, read):
 TIMES = {
     "12:00:01 AM": "00:00:01",
     "12:30 pm": "12:30:00",
+    "42563 13:30:00Z": "09:30:00",  # A spreadsheet's 2016-07-12.
     "93000": "09:30:00",
     "93000123456789": "09:30:00.123456789",
     "20161212-09:30:00.5": "09:30:00.5",
