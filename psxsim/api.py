@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -38,6 +39,17 @@ class Api:
 
     def get(self, path: str, **query: object) -> Any:
         return json.loads(self.request("GET", path, query, None))
+
+    def listeners(self) -> dict[str, int]:
+        """The venue's ports. Only PSXSIM_PORTS can know where a container's were published."""
+        ports: dict[str, int] = self.get("/v1/venue")["listen"]
+        for written in os.environ.get("PSXSIM_PORTS", "").replace(",", " ").split():
+            name, _, port = written.rpartition("=")
+            if name not in ports or not re.fullmatch("[0-9]{1,5}", port) or int(port) > 65_535:
+                remedy = f"write NAME=PORT, and choose from {', '.join(ports)}"
+                raise ApiError(f"PSXSIM_PORTS: {written[:40]!a}: {remedy}")
+            ports[name] = int(port)
+        return ports
 
     def rows(self, path: str, key: str, **query: object) -> Iterator[Any]:
         """Every row of a paged list."""

@@ -21,6 +21,8 @@ _GRACE_SECONDS = 5
 def run(request: str) -> int:
     """`request` is the JSON that `psxsim.testing._process` writes."""
     wanted = json.loads(request)
+    for name in [name for name in os.environ if name.startswith("PSXSIM_")]:
+        del os.environ[name]  # They are meant for another venue, such as a container's.
     threading.Thread(target=_end_with, args=[wanted["parent"]], daemon=True).start()
 
     def prepare(service: Service) -> None:

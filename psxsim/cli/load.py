@@ -37,7 +37,7 @@ def load(
     if protocol not in WIRES:
         fail(f"--protocol: choose from {', '.join(WIRES)}", 2)
     with venue_at(url) as api, contextlib.ExitStack() as exits:
-        listen, names = api.get("/v1/venue")["listen"], _list_symbols(api, symbols)
+        listen, names = api.listeners(), _list_symbols(api, symbols)
         exits.callback(api.post, "/v1/cancellations", {"mpid": _MPID})
         opened = []
         try:

@@ -87,7 +87,7 @@ class _Sender:
     def __init__(self, api: Api, wire: Wire, login: str | None, password: str) -> None:
         self.login = login or _LOGINS[wire]
         self._api, self._wire, self._password = api, wire, password
-        self._listen = api.get("/v1/venue")["listen"]
+        self._listen = api.listeners()
         if login is None and not self.port_name():
             spec = {"name": self.login, "protocol": wire.value, "mpid": "CLIX"}
             api.post("/v1/ports", spec)

@@ -14,5 +14,8 @@ class Control:
     async def get(self, path: str, **query: object) -> Any:
         return await asyncio.to_thread(self._api.get, path, **query)
 
+    async def listeners(self) -> dict[str, int]:
+        return await asyncio.to_thread(self._api.listeners)
+
     async def post(self, path: str, body: object = None) -> Any:
         return await asyncio.to_thread(self._api.post, path, body)

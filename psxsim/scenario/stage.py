@@ -97,7 +97,7 @@ class Stage:
         await asyncio.gather(*(client.close() for client in clients))
 
     async def _survey(self) -> None:
-        self._listen = (await self.control.get("/v1/venue"))["listen"]
+        self._listen = await self.control.listeners()
         for kind in ("symbols", "ports"):
             listed = (await self.control.get(f"/v1/{kind}"))[kind]
             self._taken |= {each["name"].upper() for each in listed}

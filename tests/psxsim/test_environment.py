@@ -1,5 +1,6 @@
 """Settings from PSXSIM_* variables."""
 
+import asyncio
 import os
 from datetime import date, datetime
 from pathlib import Path
@@ -8,7 +9,9 @@ import pytest
 
 from gateways.decoding import InputError
 from psxsim import environment
-from tests.support.venue import psxsim
+from psxsim.api import ApiError
+from psxsim.testing.venue import Venue
+from tests.support.venue import psxsim, running
 
 VENUE = '[Clock]\nMode = "wall"\n[listen]\nfix = 1\nouch = 2\n[[symbol]]\nname = "MINE"\n'
 # What the kubelet sets for services named psxsim, psxsim-venue, psxsim-mold and psxsim-follow.
@@ -133,3 +136,32 @@ async def test_a_command_refuses_a_bad_variable_in_one_line(command):
         "psxsim: the demo venue with PSXSIM_CLOCK_MODE: clock.mode: 'manul' is not a choice: "
         "did you mean 'manual'?\n"
     )
+
+
+async def test_a_command_reaches_a_port_where_it_was_published():
+    plain = 'symbol = [{name = "ZVZZT"}]\n'
+    own = 'port = [{name = "OWN", protocol = "ouch42", mpid = "ALFA", tcp_port = 0}]'
+    async with running(plain + own) as venue:
+        published, venue.ports["ouch"] = venue.ports["ouch:OWN"], 0  # As if out of our reach.
+        order = ("order", "buy", 100, "ZVZZT", 9, "--login", "OWN", "--url", venue.url)
+
+        result = await psxsim(*order, env=os.environ | {"PSXSIM_PORTS": f"fix=1, ouch={published}"})
+
+        assert (result.status, result.err) == (0, "")
+
+
+@pytest.mark.parametrize("written", ["25000", "ouhc=25000", "ouch=70000", "ouch=x"])
+async def test_bad_published_ports_are_refused(written, monkeypatch):
+    monkeypatch.setenv("PSXSIM_PORTS", written)
+    async with running("") as venue:
+        with pytest.raises(ApiError, match=f"PSXSIM_PORTS: '{written}': write NAME=PORT"):
+            await asyncio.to_thread(venue.api.listeners)
+
+
+def test_a_venue_that_a_test_starts_ignores_the_variables(monkeypatch, tmp_path):
+    monkeypatch.setenv("PSXSIM_DATA", str(tmp_path))
+    monkeypatch.setenv("PSXSIM_CLOCK_MODE", "nonsense")
+
+    Venue.start().close()
+
+    assert list(tmp_path.iterdir()) == []
