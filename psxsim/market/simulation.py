@@ -11,6 +11,7 @@ from exchange.events import Accepted, OrderEvent
 from exchange.public_events import PublicEvent, SymbolEvent
 from gateways.decoding import to_price
 from gateways.listener import Listener
+from gateways.playback.desk import PLAYBACK
 from gateways.today import Today
 from psxsim.market.actor import DEFAULT_PRICE, Actor
 from psxsim.market.crowd import VENUES
@@ -201,6 +202,8 @@ class Simulation:
         if symbol in self._used or self._is_acting or not isinstance(event, Accepted):
             return
         self._used.add(symbol)
+        if event.order.port.name == PLAYBACK:  # A recording is market enough.
+            return
         venue, actor = self._today.venue, self.actors.get(symbol)
         market = venue.cores[symbol].floor.market
         is_described = venue.listed[symbol] != ListSymbol(symbol)

@@ -181,6 +181,16 @@ async def test_orders_wait_while_we_are_closed_or_halted_or_they_would_cross(fil
         assert await resting(venue, "asks") == [("5", 100, "10.00"), ("4", 100, "10.05")]
 
 
+async def test_no_synthetic_market_forms_round_a_recorded_order(file):
+    day = file(add(1, "B", 100, 100_000), add(2, "B", 100, 99_000, at=TEN + SECOND_NS))
+    venue_file = 'venue = {accept_any = true}\nclock = {mode = "manual"}\nmarket = {seed = 1}'
+    async with running(venue_file) as venue:
+        await played(venue, day, as_orders=True)
+
+        assert await resting(venue) == [("1", 100, "10.00"), ("2", 100, "9.90")]
+        assert await resting(venue, "asks") == []
+
+
 BAD_MESSAGES = {
     "Order Delete is for order 9, which is not in the book": deleted(9),
     "order 1 is in the book already": add(1, "B", 100, 100),
