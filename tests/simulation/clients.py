@@ -125,6 +125,7 @@ class Fix(Client):
     """A message is kept as its fields. A session message is kept as none, like a gap fill."""
 
     listener = "fix"
+    heartbeat_seconds = 30
 
     def __init__(self, name, chance, real_ns):
         super().__init__(name, chance)
@@ -132,7 +133,7 @@ class Fix(Client):
         self._sent = []
 
     def _log_in(self):
-        self.send("A", "98=0|108=30|")
+        self.send("A", f"98=0|108={self.heartbeat_seconds}|")
         self.send("2", f"7={self.next}|16=0|")
 
     def act(self):

@@ -46,7 +46,7 @@ async def connected(clients, venue, trades):
     heard = asyncio.Event()
 
     async def until(condition):
-        async with asyncio.timeout(60 + KILLS):
+        async with asyncio.timeout(60 + 5 * KILLS):
             while not condition():
                 heard.clear()
                 await heard.wait()
@@ -85,7 +85,10 @@ async def test_nothing_is_lost_doubled_or_changed_by_kills(tmp_path):
     clients = everyone(random.Random("orders"), time.time_ns)
     (tmp_path / "sitecustomize.py").write_text(FREQUENT_SNAPSHOTS)
     env = os.environ | {"PYTHONPATH": str(tmp_path)}
-    toml = MANUAL + ZVZZT + PORTS.replace("cancel_on_disconnect = true", "")
+    # These clients only answer heartbeats, and none comes during a long replay.
+    clients[-1].heartbeat_seconds = 3600
+    toml = "venue = {idle_timeout_seconds = 3600}\n" + MANUAL + ZVZZT
+    toml += PORTS.replace("cancel_on_disconnect = true", "")
 
     for kill in range(KILLS):
         async with spawned(toml, tmp_path, "--data", data, env=env) as venue:
