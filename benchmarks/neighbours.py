@@ -1,10 +1,12 @@
 """A well-behaved client's round trips, beside a client that floods and one that never reads."""
 
 import contextlib
+import json
 import multiprocessing
 import threading
 import time
 from statistics import quantiles
+from urllib.request import urlopen
 
 import drive
 import servers
@@ -21,7 +23,7 @@ def run(report):
     with servers.venue() as venue:
         report("alone", _describe(_round_trips(venue))[0])
     for name, kind, listener in (("OUCH", wires.Ouch, "ouch"), ("FIX", wires.Fix, "fix")):
-        with servers.venue() as venue, _neighbours(kind, getattr(venue, listener)) as flooder:
+        with servers.venue() as venue, _neighbours(kind, venue, listener) as flooder:
             figures, p99 = _describe(_round_trips(venue))
             assert flooder.is_alive(), "the flood lasted"
         report(f"{name} flood", figures, "p99 25 ms", p99 < 25)
@@ -48,10 +50,11 @@ def _describe(seconds):
 
 
 @contextlib.contextmanager
-def _neighbours(kind, port):
+def _neighbours(kind, venue, listener):
     """In a process of their own, which is given once the flood has begun."""
     flooding = multiprocessing.Event()
-    process = multiprocessing.Process(target=_misbehave, args=(kind, port, flooding))
+    arguments = (kind, getattr(venue, listener), venue.http, flooding)
+    process = multiprocessing.Process(target=_misbehave, args=arguments)
     process.start()
     try:
         assert flooding.wait(300), "the flood began"
@@ -61,15 +64,22 @@ def _neighbours(kind, port):
         process.join()
 
 
-def _misbehave(kind, port, flooding):
+def _misbehave(kind, port, http, flooding):
     stalled, flooder = kind("STALL", b"STALL"), kind("FLOOD", b"FLOOD")
     flood = b"".join(map(flooder.encode, usual_load(FLOOD_MESSAGES[kind])))
     unread = b"".join(map(stalled.encode, usual_load(STALLED_MESSAGES)))
     with stalled.open(port) as never_read, flooder.open(port) as connection:
         never_read.sendall(unread)
+        while _received(http, "STALL") < STALLED_MESSAGES:  # Until then it is a second flood.
+            time.sleep(0.1)
         threading.Thread(target=_discard, args=(connection,), daemon=True).start()
         flooding.set()
         connection.sendall(flood)
+
+
+def _received(http, name):
+    with urlopen(f"http://{wires.HOST}:{http}/v1/ports/{name}") as answer:
+        return json.load(answer)["received"]
 
 
 def _discard(connection):
