@@ -105,7 +105,8 @@ def _banner(service: Service, is_demo: bool) -> str:
         name, _, owner = name.partition(":")
         ports = [spec for spec in venue.port if spec.listener == name and owner in ("", spec.name)]
         logins = [f"{spec.name} ({spec.protocol})" for spec in ports]
-        lines.append(f"  {name.upper():<8}{address:<24}{_abridge(logins)}".rstrip())
+        note = "the console, and the API" if name == "http" else _abridge(logins)
+        lines.append(f"  {name.upper():<8}{address:<24}{note}".rstrip())
     lines.append(f"Symbols: {_abridge(list(today.venue.cores)) or 'none yet'}")
     if living := [name for name, actor in service.days.market.actors.items() if actor.flow]:
         lines.append(f"With a synthetic market: {_abridge(living)}. The rest are quiet.")
