@@ -7,6 +7,7 @@ reads from the feed port. Try `psxsim event flash-crash ZWZZT` while it runs.
 import argparse
 import asyncio
 import json
+import os
 import secrets
 from decimal import Decimal
 
@@ -78,10 +79,12 @@ class MarketMaker:
                 self.quotes[side], self.sides[token], self.left[token] = (token, price), side, LOT
 
 
-async def trade(symbol: str, host: str, ouch_port: int, feed_port: int) -> None:
-    async with OuchClient.connect(host, ouch_port, "OUCH01") as ouch:
+async def trade(symbol: str, login: str, host: str, ouch_port: int, feed_port: int) -> None:
+    async with OuchClient.connect(host, ouch_port, login) as ouch:
         maker = MarketMaker(ouch, symbol)
         reader, writer = await asyncio.open_connection(host, feed_port)
+        if token := os.environ.get("PSXSIM_TOKEN"):  # A venue off loopback asks for it.
+            writer.write(json.dumps({"type": "login", "token": token}).encode() + b"\n")
         writer.write(json.dumps({"type": "subscribe", "symbols": [symbol]}).encode() + b"\n")
 
         async def follow_feed() -> None:
@@ -106,12 +109,13 @@ async def trade(symbol: str, host: str, ouch_port: int, feed_port: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Make a market over OUCH.")
     parser.add_argument("symbol", nargs="?", default="ZWZZT", type=str.upper)
+    parser.add_argument("--login", default="OUCH01")
     parser.add_argument("--host", default="127.0.0.1")
     parser.add_argument("--ouch", type=int, default=15000, help="the TCP port")
     parser.add_argument("--feed", type=int, default=15200, help="the TCP port")
     given = parser.parse_args()
     try:
-        asyncio.run(trade(given.symbol, given.host, given.ouch, given.feed))
+        asyncio.run(trade(given.symbol, given.login, given.host, given.ouch, given.feed))
     except OSError as error:
         raise SystemExit(f"Cannot trade at {given.host}: {error}") from None
     except KeyboardInterrupt:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -29,9 +30,12 @@ class Venue:
         self._pids: list[int] = []
         self.url, self.host = self._api.url, self._api.host
         state = self.get("/v1/venue")
-        self.ports: dict[str, int] = state["listen"]
         # In a container or on another host, a pid would mean some other process to it.
         self._is_local = os.path.exists(state["journal"])
+
+    @cached_property
+    def ports(self) -> dict[str, int]:
+        return self._api.listeners()
 
     @classmethod
     def start(
@@ -48,7 +52,7 @@ class Venue:
         except BaseException:
             process.stop()
             raise
-        venue._process = process
+        venue._process, venue.ports = process, process.ports
         return venue
 
     def close(self) -> None:
