@@ -29,7 +29,7 @@ HOUSE = "HOUSE"
 _ROUNDING = Decimal("0.0001")  # Of an average price.
 _CATCH_UP_SECONDS = 3  # For a client to take in its reports before a wrong answer counts.
 _SECOND_LOOK_SECONDS = 0.02
-_QUIET_SECONDS = 0.2
+_QUIET_SECONDS = 0.1
 _KINDS = {"executed": Kind.FILLS, "routed": Kind.FILLS, "broken": Kind.BROKEN}
 _BELIEFS = {
     "open": "open shares",
@@ -233,6 +233,7 @@ class Exam(Play):
         """We cannot see when a client has read its reports. So an adapter is asked until it is
         right twice running, and a person once the wire is quiet."""
         operator, keys = self.operator, list(expected)
+        await self.watch.until(self._is_delivered, _CATCH_UP_SECONDS)
         deadline = time.monotonic() + min(_CATCH_UP_SECONDS, self.timeout_seconds)
         pause_seconds, was_right = _SECOND_LOOK_SECONDS / 4, False
         heard = -1
@@ -255,6 +256,11 @@ class Exam(Play):
         if wrong:
             wanted, got = _beliefs(wrong, expected), _beliefs(wrong, answer)
             raise Failed(f"The client believes that {subject} has {got}.", wanted, got)
+
+    def _is_delivered(self) -> bool:
+        """No fault is holding a report back."""
+        connection, end = self.wire.current, self.seat.account.stream.next_number
+        return connection is None or not connection.is_open or connection.next_number >= end
 
     def _name(self, label: str) -> str:
         return f"{label}-{self.seat.attempts}"

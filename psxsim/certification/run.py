@@ -86,6 +86,7 @@ class Run:
         exam = Exam(self.seat, self.operator, attempt, self.timeout_seconds, self.heartbeat_seconds)
         place, unresponsive, self._unresponsive = "logging in", self._unresponsive, 0
         try:
+            exam.wire.note(Source.NOTE, "Clean book", "Any earlier order is cancelled.")
             await self.seat.clear(case.script.ports[""])
             await session_steps.log_in(exam)
             if POSITION in case.script.needs:

@@ -105,7 +105,6 @@ async def _stays(exam: Exam) -> bool:
 
 def _check_resumption(exam: Exam, old: Connection, new: Connection) -> None:
     assert new.login is not None
-    assert old.welcome is not None
     if exam.seat.protocol.is_fix:
         wanted = "a Logon that carries on the numbers"
         if new.login.get(tags.RESET_SEQ_NUM_FLAG) == "Y" or _number(new.login) == 1:
@@ -114,7 +113,7 @@ def _check_resumption(exam: Exam, old: Connection, new: Connection) -> None:
             raise Failed(message, wanted, fields_of(new.login), remedy)
         exam.observed("Resumption", wanted, f"34={_number(new.login)}")
         return
-    unread = int(text(old.welcome, "sequence")) + old.delivered
+    unread = old.next_number
     asked = int(text(new.login, "sequence"))
     wanted = f"a sequence number from 1 to {unread}"
     if not 1 <= asked <= unread:

@@ -21,8 +21,7 @@ _WELCOMES = ("Logon", "Login Accepted")
 class Connection:
     link: Link
     login: Line | None = None
-    welcome: Line | None = None
-    delivered: int = 0  # SoupBinTCP's messages, since the login.
+    next_number: int = 0  # The sequence number after the highest that was written to it.
     has_closed: bool = False
 
     @property
@@ -82,12 +81,20 @@ class Wire(Transcriber):
         if line.is_inbound and name in _LOGINS:
             connection.login = line
         elif not line.is_inbound and name in _WELCOMES:
-            connection.welcome, self.current = line, connection
-        elif not line.is_inbound and not line.is_session:
-            connection.delivered += 1
+            self.current = connection
+        if not line.is_inbound:
+            connection.next_number = _next_number(connection.next_number, line)
         if connection is self.current and len(self.heard) < MAX_MESSAGES:
             self.heard.append(line)
         self.note(Source.CLIENT if line.is_inbound else Source.VENUE, name, fields_of(line))
+
+
+def _next_number(before: int, sent: Line) -> int:
+    if number := sent.get("MsgSeqNum"):
+        return max(before, int(str(number)) + 1)
+    if sent.decoded.name == "Login Accepted":
+        return int(str(sent.get("sequence")))
+    return before + (not sent.is_session)
 
 
 def fields_of(line: Line) -> str:

@@ -145,7 +145,8 @@ def test_an_interrupted_run_leaves_a_report_that_says_so(tmp_path):
 
 def test_a_guided_run_with_no_keyboard_ends(tmp_path):
     (tmp_path / "venue.toml").write_text(
-        f'{ANY_PORTS}symbol = [{{name = "A"}}]\nport = [{{name = "F", protocol = "rash", mpid = "F"}}]'
+        f'{ANY_PORTS}symbol = [{{name = "A"}}]\n'
+        'port = [{name = "F", protocol = "rash", mpid = "F"}]'
     )
 
     done = certify("--protocol", "rash", "--config", "venue.toml", cwd=tmp_path, input="fail\n")

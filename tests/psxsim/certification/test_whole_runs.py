@@ -15,19 +15,24 @@ PROTOCOLS = ("ouch42", "ouch50", "rash", "fix42", "fix44", "flite")
 
 
 @pytest.fixture(scope="module")
-def ours(tmp_path_factory):
-    """They mostly wait for heartbeats, so they run together."""
+def pool():
+    """A run mostly waits for heartbeats and reconnects, so they all go together."""
+    with ThreadPoolExecutor(len(PROTOCOLS) + 3) as threads:
+        yield threads
+
+
+@pytest.fixture(scope="module")
+def ours(tmp_path_factory, pool):
     folder = tmp_path_factory.mktemp("ours")
 
     def run(protocol):
         return certify("--protocol", protocol, "--driver", OURS, "--report", folder / protocol)
 
-    with ThreadPoolExecutor(len(PROTOCOLS)) as pool:
-        return folder, dict(zip(PROTOCOLS, pool.map(run, PROTOCOLS), strict=True))
+    return folder, dict(zip(PROTOCOLS, pool.map(run, PROTOCOLS), strict=True))
 
 
 @pytest.fixture(scope="module")
-def theirs(tmp_path_factory):
+def theirs(tmp_path_factory, pool):
     folder = tmp_path_factory.mktemp("quickfix")
     dictionaries = {p: need_shared(f"fix/quickfix/{p.upper()}.xml") for p in ("fix42", "fix44")}
     program = quickfix.build(ROOT / "examples" / "adapters" / "quickfix.cpp")
@@ -51,10 +56,8 @@ def theirs(tmp_path_factory):
         finally:
             person.leave()
 
-    with ThreadPoolExecutor(3) as pool:
-        runs = {protocol: pool.submit(driven, protocol) for protocol in dictionaries}
-        runs["guided"] = pool.submit(guided)
-    return folder, runs
+    runs = {protocol: pool.submit(driven, protocol) for protocol in dictionaries}
+    return folder, runs | {"guided": pool.submit(guided)}
 
 
 def assert_all_passed(folder, status, printed):
@@ -66,6 +69,13 @@ def assert_all_passed(folder, status, printed):
     assert suite.get("tests") == str(len(report["cases"]))
     assert (suite.get("failures"), suite.get("errors")) == ("0", "0")
     return report
+
+
+@pytest.mark.parametrize("protocol", ["fix42", "fix44"])
+def test_quickfix_passes_driven(theirs, protocol):
+    done = theirs[1][protocol].result()
+
+    assert_all_passed(theirs[0] / protocol, done.returncode, done.stdout + done.stderr)
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -93,13 +103,6 @@ def test_one_login_spans_the_cases_but_those_about_reconnecting(ours, protocol):
     ]
 
     assert logins == ["login"]
-
-
-@pytest.mark.parametrize("protocol", ["fix42", "fix44"])
-def test_quickfix_passes_driven(theirs, protocol):
-    done = theirs[1][protocol].result()
-
-    assert_all_passed(theirs[0] / protocol, done.returncode, done.stdout + done.stderr)
 
 
 def test_quickfix_passes_guided_across_an_interruption(theirs):
