@@ -26,6 +26,8 @@ from gateways.today import Today
 BYTES_PER_SECOND = 384 * 1024
 BURST_BYTES = 3 * 1024 * 1024  # For a console that opens, or comes back into sight.
 _SAVED_BYTES = 768 * 1024  # What one look may leave unspent for the next.
+_REST_FACTOR = 40  # On a slow machine the bytes come dearer, so time spent also delays earning.
+_LONGEST_REST_SECONDS = 5
 _KEPT_EVENTS = 1_000  # Of each kind, for the clients and again for the background.
 _KEPT_TERMS = 10_000
 _KEPT_TURNS = 100  # For each stream.
@@ -112,7 +114,7 @@ class Tail:
         self._history = today.sequencer.history
         self._cursor = FIRST_OFFSET
         self._allowance = 0.0
-        self._read_at = float("-inf")
+        self._earning_from = float("-inf")
         self._keys = count(1)
         self._events = {
             (kind, background): deque[_Seen](maxlen=_KEPT_EVENTS)
@@ -124,9 +126,8 @@ class Tail:
 
     def catch_up(self) -> None:
         now, journal = time.monotonic(), self._journal
-        earned = (now - self._read_at) * BYTES_PER_SECOND
+        earned = max(now - self._earning_from, 0) * BYTES_PER_SECOND
         self._allowance = min(min(self._allowance, _SAVED_BYTES) + earned, BURST_BYTES)
-        self._read_at = now
         # The other half is for the terms of orders that began before it.
         offset = self._first_within(max(int(self._allowance) // 2, 0))
         if offset != self._cursor != FIRST_OFFSET:
@@ -139,6 +140,8 @@ class Tail:
                 self._note_event(record)
             offset += RECORD_HEADER_BYTES + len(payload)
         self._cursor = offset
+        resting = min(_REST_FACTOR * (time.monotonic() - now), _LONGEST_REST_SECONDS)
+        self._earning_from = max(self._earning_from, now + resting)
 
     def events(
         self, kind: Kind | None, background: bool, symbol: str, limit: int
@@ -200,7 +203,7 @@ class Tail:
                 return terms[-1]
             offset = own[0].previous_offset
         if offset:
-            self.skipped_at = self._read_at
+            self.skipped_at = time.monotonic()
         return None
 
 

@@ -11,7 +11,7 @@ import { Panels } from "./panels.js";
 
 const POLL_MS = 400;
 const SLOWEST_POLL_MS = 2000;
-const REST_FACTOR = 10; // A venue that is slow to answer is busy, and is asked less often.
+const REST_FACTOR = 20; // A venue that is slow to answer is busy, and is asked less often.
 const HOURS = { market: "market hours", extended: "outside market hours", closed: "closed" };
 
 let view;
