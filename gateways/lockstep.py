@@ -6,6 +6,7 @@ acted on, connection by connection. So neither a bot's own connections nor two b
 """
 
 import asyncio
+import os
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -86,7 +87,11 @@ class Lockstep:
 
 
 def can_watch(pid: int) -> bool:
-    return Path(f"/proc/{pid}/task").is_dir()
+    """Only another process of our own user."""
+    try:
+        return pid != os.getpid() and Path(f"/proc/{pid}/task").stat().st_uid == os.getuid()
+    except OSError:
+        return False
 
 
 def _threads(pid: int) -> Iterator[tuple[bool, bytes]]:
@@ -99,7 +104,8 @@ def _threads(pid: int) -> Iterator[tuple[bool, bytes]]:
         state = _read(task / "stat").rpartition(b")")[2][1:2]
         yield state in (b"R", b"D"), _read(task / "schedstat")
         for child in _read(task / "children").split():
-            yield from _threads(int(child))
+            if int(child) != os.getpid():  # The bot may run in the test that started us.
+                yield from _threads(int(child))
 
 
 def _read(path: Path) -> bytes:

@@ -1,7 +1,6 @@
 """The control API: keeping in step with a bot in another process."""
 
 import asyncio
-import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from decimal import Decimal
@@ -100,8 +99,8 @@ async def step(request: Call) -> Time:
     if wanted.advance_seconds and calls.today(request).venue.day.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
     for pid in wanted.pids:
-        if pid == os.getpid() or not lockstep.can_watch(pid):
-            raise calls.conflict(f"no bot has the pid {pid} here: pids need one Linux host for all")
+        if not lockstep.can_watch(pid):
+            raise calls.conflict(f"pid {pid} must be a bot of the same user on this Linux host")
     _check_not_stepping(request)
     operator, state = calls.operator(request), request.app.state
     quiet_ms = (0 if wanted.pids else _QUIET_MS) if wanted.quiet_ms is None else wanted.quiet_ms

@@ -133,7 +133,7 @@ class Venue:
 
     def step(self, seconds: float = 0, *, quiet_ms: int | None = None, timeout: float = 10) -> None:
         """Move the manual clock, and wait until the clients have nothing more to say."""
-        pids = [pid for pid in self._pids if Path(f"/proc/{pid}").exists()]
+        pids = [pid for pid in self._pids if Path(f"/proc/{pid}").exists()]  # It may have ended.
         body = {"advance_seconds": seconds, "quiet_ms": quiet_ms, "timeout_seconds": timeout}
         self.post("/v1/step", body | {"pids": pids})
 

@@ -38,6 +38,7 @@ async def test_no_answer_is_a_server_error_or_undocumented(tmp_path):
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{venue.url}/openapi.json"),
             *("--checks", CHECKS, "--seed", "1", "--phases", "coverage,fuzzing"),
+            *("--exclude-path", "/v1/step"),  # It waits, on processes that are not this test's.
             *("--max-examples", os.environ.get("PSXSIM_EXAMPLES", "5")),
         ]
         result = await asyncio.to_thread(

@@ -1,5 +1,7 @@
 """A bot in another process: waiting for it, and keeping in step with it."""
 
+import asyncio
+import os
 import socket
 import subprocess
 import sys
@@ -75,6 +77,22 @@ async def test_each_wait_gives_the_ports_next_order_even_if_it_is_dead(venue):
         venue.reset(keep_sessions=True)
         with pytest.raises(ApiError, match=r"'BOT' entered no order within 0\.05 s"):
             venue.wait_for_order("BOT", timeout=0.05)
+
+
+@on_linux
+async def test_a_step_lasts_while_a_bot_in_this_process_keeps_answering(venue):
+    async def enter_five(bot):
+        for number in range(5):
+            bot.enter(f"BID{number}", "B", 100, "ZVZZT", "9.80")
+            await bot.receive()
+
+    async with OuchClient.connect(venue.host, venue.ports["ouch"], "BOT") as bot:
+        venue.wait_for_login("BOT", pid=os.getpid())
+        venue.post("/v1/hold")
+        entering = asyncio.create_task(enter_five(bot))
+        await asyncio.to_thread(venue.step)
+
+        assert entering.done()
 
 
 def test_a_wait_for_no_one_runs_out(venue):
