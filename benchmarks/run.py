@@ -15,16 +15,7 @@ USUAL = (
     "crowd",
     "neighbours",
 )
-BENCHMARKS = (
-    *USUAL,
-    "big_book",
-    "console",
-    "console",
-    "footprint",
-    "startup",
-    "latency_curve",
-    "long_day",
-)
+BENCHMARKS = (*USUAL, "big_book", "console", "footprint", "startup", "latency_curve", "long_day")
 
 
 def report(name, figures, target="", met=True):
