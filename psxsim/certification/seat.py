@@ -13,7 +13,7 @@ from exchange.prices import DOLLAR
 from gateways.account import Account
 from gateways.decoding import InputError, quote, suggest, to_price
 from gateways.specs import PortSpec, Protocol, SymbolSpec
-from psxsim import installation, settings
+from psxsim import environment
 from psxsim.api import Api
 from psxsim.certification.wire import Connection, Wire
 from psxsim.scenario.stage import Stage
@@ -40,20 +40,20 @@ class Plan:
 
 def plan(protocol: str, config: Path | None, login: str, symbol: str, is_guided: bool) -> Plan:
     """From the venue file, or else the demo's. Raises InputError."""
-    path = config or installation.demo_venue()
-    venue = settings.load(path)
-    if config is None:  # The demo makes some of its ports only on first use.
+    source = environment.load(config)
+    venue = source.settings
+    if source.is_demo:  # The demo makes some of its ports only on first use.
         venue.port.append(PortSpec(f"{protocol.upper()[:5]}1", Protocol(protocol), "ALFA"))
     try:
         given, (listed, price) = _port(venue, protocol, login), _symbol(venue, symbol)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{source.name}: {error}") from None
     port = PortSpec(**{key: getattr(given, key) for key in _IDENTITY})
     # An order system comes with the numbers of its last session.
     port.adopt_sequence_numbers = port.protocol.is_fix and (
         is_guided or port.adopt_sequence_numbers
     )
-    if config is None:  # A person needs an address that stays. An adapter is told it.
+    if source.is_demo:  # A person needs an address that stays. An adapter is told it.
         for name in venue.listen.ports().keys() - ({port.listener} if is_guided else set()):
             setattr(venue.listen, name, 0)
     readers = [each for each in venue.port if each.protocol in (Protocol.ITCH, Protocol.DROP)]
