@@ -277,8 +277,10 @@ def _account(exam: Exam) -> SessionAccount:
 
 
 def _connection(exam: Exam) -> Connection:
-    assert exam.wire.current is not None, "every case begins with a login"
-    return exam.wire.current
+    """The one that the case is about, even if the client has already made another by itself."""
+    connection = exam.seat.connection or exam.wire.current
+    assert connection is not None, "every case begins with a login"
+    return connection
 
 
 def _number(line: Line) -> int:

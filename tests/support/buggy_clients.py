@@ -338,6 +338,22 @@ def rebuilds_from_a_replay():
         return "", 1
 
 
+def reconnects_at_once():
+    @around(FixTrader, "_read_all")
+    async def _(read_all, self):
+        await read_all()
+        if not self.client._link.ended_in_order:
+            self.client = await self.connect(self.login | {"new_day": False})
+            await read_all()
+
+    @around(FixTrader, "obey")
+    async def _(obey, self, told):
+        if told["type"] == "connect" and not told["new_day"]:
+            return {}
+        self.login = told if told["type"] == "connect" else self.login
+        return await obey(told)
+
+
 def sends_everything_twice():
     around(Ouch42Trader, "enter")(lambda enter, self, *args: [enter(*args), enter(*args)])
 
