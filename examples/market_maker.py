@@ -26,6 +26,7 @@ class MarketMaker:
         self.sides: dict[str, str] = {}  # By token, until the order has ended.
         self.left: dict[str, int] = {}  # Likewise, its open shares.
         self.position = 0
+        self.is_due = False  # A requote is scheduled.
 
     def on_feed(self, news: dict) -> None:
         if news["type"] == "error":
@@ -33,7 +34,11 @@ class MarketMaker:
         if news["type"] == "status":
             print(f"{self.symbol} is {news['status']}", flush=True)
         self.market[news["type"]] = news
-        self.requote()
+        # One move of the market is many lines. Read all that have come before quoting, or the
+        # order would go at a price that the market has already left, and cross the new one.
+        if not self.is_due:
+            self.is_due = True
+            asyncio.get_running_loop().call_soon(self.requote)
 
     def on_report(self, report: Message) -> None:
         token = report.fields.get("token")
@@ -68,6 +73,7 @@ class MarketMaker:
         return nbbo["bid" if side == "B" else "ask"]
 
     def requote(self) -> None:
+        self.is_due = False
         for side in "BS":
             price = self.wanted(side)
             if side in self.quotes and self.quotes[side][1] != price:

@@ -1,8 +1,10 @@
 """examples/market_maker.py, run as a user runs it, against the demo venue on the manual clock."""
 
 import asyncio
+import runpy
 import signal
 import sys
+from unittest.mock import Mock
 
 from tests.examples.test_ouch_bot import DEMO
 from tests.support.outside import ROOT
@@ -40,3 +42,18 @@ async def test_it_gets_filled_and_trades_again_after_a_flash_crash():
 
         assert bot.returncode == 0
         assert (await venue.get("/v1/orders", port="OUCH01"))["orders"] == []
+
+
+async def test_it_quotes_where_a_move_ends_and_not_at_the_prices_on_its_way():
+    ouch = Mock()
+    maker = runpy.run_path(ROOT / "examples" / "market_maker.py")["MarketMaker"](ouch, "ZWZZT")
+
+    maker.on_feed({"type": "status", "status": "trading"})
+    maker.on_feed({"type": "nbbo", "bid": "24.74", "ask": "24.76"})
+    maker.on_feed({"type": "nbbo", "bid": "24.49", "ask": "24.51"})
+    await asyncio.sleep(0)
+
+    assert [(call.args[1], call.args[4]) for call in ouch.enter.call_args_list] == [
+        ("B", "24.49"),
+        ("S", "24.51"),
+    ]
