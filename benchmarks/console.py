@@ -1,12 +1,12 @@
-"""What an open console takes from a venue under the usual load."""
+"""What an open console, with a scrape of the metrics at each poll, takes under the usual load."""
 
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
+import as_used
 import drive
-import servers
 import wires
 from flow import usual_load
 
@@ -35,7 +35,7 @@ def run(report):
 
 
 def _rate(steps, question):
-    with servers.venue() as venue, ThreadPoolExecutor() as threads:
+    with as_used.venue() as venue, ThreadPoolExecutor() as threads:
         api, done = Api(f"{wires.HOST}:{venue.http}"), threading.Event()
         watching = threads.submit(_watch, api, question, done) if question else None
         try:
@@ -52,6 +52,7 @@ def _watch(api, question, done):
         began = time.perf_counter()
         view = api.post("/console/view", question | cursor)
         rest = REST_FACTOR * (time.perf_counter() - began)
+        assert b"psxsim_" in api.request("GET", "/metrics", {}, None)
         next_match = view["symbol"]["matches"][1]
         cursor = {"epoch": view["epoch"], "from_ms": view["now_ms"]}
         cursor["after_match"] = max(next_match - 1, 0)

@@ -1,0 +1,60 @@
+"""The manual's links lead somewhere, and its venue files and feed lines are taken."""
+
+import json
+import re
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from gateways.decoding import read
+from gateways.feed import objects
+from psxsim.certification.profile import Profile
+from psxsim.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def blocks(language, pages=PAGES):
+    return [
+        pytest.param(text, id=f"{page.name}-{i}")
+        for page in pages
+        for i, (found, text) in enumerate(BLOCK.findall(page.read_text()))
+        if found == language
+    ]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or target.suffix != ".md" or anchor in anchors(target), (path, anchor)
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"docs/([\w-]+\.md)", PAGES[0].read_text()))
+    assert listed == {page.name for page in PAGES[1:]}
+
+
+@pytest.mark.parametrize("text", blocks("toml"))
+def test_a_toml_sample_is_a_venue_file_or_a_profile(text):
+    table = tomllib.loads(text, parse_float=Decimal)
+    model = Profile if "supports" in table else Settings
+    assert isinstance(read(table, model), model)
+
+
+@pytest.mark.parametrize("text", blocks("json", [ROOT / "docs" / "feed.md"]))
+def test_a_feed_sample_is_taken_unless_only_the_venue_says_it(text):
+    for line in text.splitlines():
+        assert json.loads(line)["type"] in ("error", "nbbo", "broken_trade") or objects.read_line(
+            line.encode()
+        )
