@@ -18,8 +18,8 @@ async def trade(host: str, port: int) -> None:
     # A token is good once a day, and the venue ignores an order that reuses one.
     token = secrets.token_hex(7)
     async with (
-        OuchClient.connect(host, port, "OUCH01") as buyer,
-        OuchClient.connect(host, port, "OUCH02") as seller,
+        OuchClient.connect(host, port, "BUYER") as buyer,
+        OuchClient.connect(host, port, "SELLER") as seller,
         asyncio.timeout(10),
     ):
         seller.enter(token, "S", 100, SYMBOL, PRICE, tif=10)  # Gone in 10 s, come what may.

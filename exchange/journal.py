@@ -20,6 +20,7 @@ _CHECKED_HEADER: Final = struct.Struct("<II")
 RECORD_HEADER_BYTES: Final = 12
 FIRST_OFFSET: Final = len(_FILE_HEADER)
 _TAIL_BYTES: Final = 256
+_REMEDY: Final = "Restore the file, or move its data folder aside to begin afresh."
 _PIECE_BYTES: Final = 1024 * 1024
 
 
@@ -126,7 +127,7 @@ class Journal:
                 return payload
         if self._is_blank_from(offset):
             return None
-        raise JournalError(f"{self.path}: the record at offset {offset} is damaged")
+        raise JournalError(f"{self.path}: the record at offset {offset} is damaged. {_REMEDY}")
 
     def _is_blank_from(self, offset: int) -> bool:
         """After a loss of power, a file can be longer than what reached the disk."""

@@ -26,7 +26,8 @@ from psxsim.scenario.play import Mismatch, Play
 from psxsim.scenario.tickets import Ticket
 
 HOUSE = "HOUSE"
-_ROUNDING = Decimal("0.0001")  # Of an average price.
+# An average is rounded, and a client may hold any price as a float.
+_ROUNDING = {"average_price": Decimal("0.0001"), "price": Decimal("0.00004")}
 _CATCH_UP_SECONDS = 3  # For a client to take in its reports before a wrong answer counts.
 _SECOND_LOOK_SECONDS = 0.02
 _QUIET_SECONDS = 0.1
@@ -290,7 +291,7 @@ def _outcomes(order: Working, events: list[dict[str, Any]]) -> Iterator[Outcome]
 
 
 def _agrees(key: str, expected: Decimal, stated: Decimal) -> bool:
-    return abs(expected - stated) <= (_ROUNDING if key == "average_price" else 0)
+    return abs(expected - stated) <= _ROUNDING.get(key, 0)
 
 
 def _number(key: str, value: Decimal) -> str:

@@ -63,7 +63,8 @@ def _list_symbols(api: Api, count: int) -> list[str]:
     names = [f"LOAD{i}" for i in range(count)]
     for name in names:
         if name not in listed:
-            api.post("/v1/symbols", {"name": name})
+            # With a prior close, no synthetic market forms round it and takes its orders.
+            api.post("/v1/symbols", {"name": name, "prior_close": "10.00"})
     return names
 
 

@@ -11,7 +11,7 @@ BRIEF = ("--rate", 5_000, "--seconds", 0.2, "--connections", 2)
 
 @pytest.mark.parametrize("protocol", WIRES)
 async def test_every_message_of_the_usual_load_is_answered(protocol):
-    async with running("") as venue:
+    async with running("venue = {accept_any = true}\nmarket = {on_first_use = true}") as venue:
         result = await psxsim("load", "--protocol", protocol, *BRIEF, "--json", "--url", venue.url)
         trades = (await venue.get("/v1/trades"))["trades"]
         assert (await venue.get("/v1/orders"))["orders"] == []

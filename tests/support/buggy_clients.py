@@ -330,6 +330,12 @@ def extra_tags():
         return fields(told) | {1: "ACCOUNT", 47: "P", 59: "0", 50: "DESK", 5001: "<b>", 9140: "A"}
 
 
+def holds_prices_as_floats():
+    @around(Trader, "state")
+    def _(state, self, order):
+        return state(order) | {"price": round(order.price * 10_000) * 1e-4}
+
+
 def rebuilds_from_a_replay():
     @around(SoupTrader, "place")
     def _(place, self, told):

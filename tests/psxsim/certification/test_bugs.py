@@ -64,6 +64,7 @@ FIX_BUGS = {
 BUGS = OUCH_BUGS | FIX_BUGS
 QUIRKS = {
     "reconnects_at_once": ("fix42", "number-too-low"),
+    "holds_prices_as_floats": ("ouch42", "replace-after-fill"),
     "extra_tags": ("fix42", "replace-chain"),
     "rebuilds_from_a_replay": ("ouch42", "reconnect-replay"),
     "sends_everything_twice": ("ouch42", "two-orders"),
