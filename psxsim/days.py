@@ -223,8 +223,10 @@ class Days:
         self.turns.before_commit = None
         if Phase.END_OF_DAY not in yesterday.venue.phases:
             with self.turns.turn_in_this_day():
-                if day.clock is Clock.MANUAL and not restores:
-                    yesterday.sequencer.submit(AdvanceClock(day.end_ns - day.now_ns))
+                if not restores:
+                    self.market.wind_up()
+                    if day.clock is Clock.MANUAL:
+                        yesterday.sequencer.submit(AdvanceClock(day.end_ns - day.now_ns))
                 yesterday.sequencer.submit(EndDay())
                 for party in self.turns.parties:
                     if party.conversation.session_name == day.session:

@@ -34,7 +34,7 @@ class Actor:
         self._is_open = False
         self._script: Script | None = None
         self._script_ns = NEVER_NS
-        self._displaced: list[SetQuote] = []  # A feed's quotes, put back after the event.
+        self._is_memo_stale = False
         # An event or a pause that a restart cut short leaves bands to withdraw.
         self._borrows_processor = bool(stage.memo.bands[1] or stage.memo.reopening_ns)
 
@@ -56,6 +56,11 @@ class Actor:
         self.stage.memo.price = 0
         self.stage.remember()
 
+    def return_from_event(self) -> None:
+        """After a restart, a quiet symbol borrows a crowd to reopen where its event began."""
+        if self.stage.memo.returns_to:
+            self._crowd = self._gather(self.stage.memo.returns_to, 0, self._spec.depth)
+
     def fire(self, name: str) -> None:
         stage, event = self.stage, EVENTS[name]
         if self._crowd is None:
@@ -65,7 +70,9 @@ class Actor:
         fed = [quote for venue, quote in quotes.items() if venue not in VENUES]
         for quote in fed:
             stage.submit(SetQuote(stage.symbol, quote.venue, 0, 0, 0, 0))
-        self._displaced = [] if event.moves_price else fed
+        stage.memo.displaced = [] if event.moves_price else fed
+        if not event.moves_price and (self.flow is not None or event.needs_bands):
+            stage.memo.returns_to = self._crowd.on_tick(self._crowd.fair)
         if event.needs_bands:
             self._borrows_processor = True
             if not stage.bands()[1]:
@@ -82,9 +89,12 @@ class Actor:
         if isinstance(event, Traded) and self._crowd and not is_ours and not self.event:
             self._crowd.feel(event.price, event.shares)
         if isinstance(news, SetQuote) and not is_ours and news.venue not in VENUES:
-            self._displaced = [quote for quote in self._displaced if quote.venue != news.venue]
-            self.is_fed = True
-            return (self.is_processed and processor.hear_quotes()) or self.flow is not None
+            memo = self.stage.memo
+            kept = [quote for quote in memo.displaced if quote.venue != news.venue]
+            self._is_memo_stale |= kept != memo.displaced
+            memo.displaced, self.is_fed = kept, True
+            is_due = self.is_processed and processor.hear_quotes()
+            return is_due or self.flow is not None or self._is_memo_stale
         if not self.is_processed:
             return isinstance(news, (SetStatus, SetBands))
         if isinstance(event, Traded):
@@ -106,6 +116,9 @@ class Actor:
     def act(self) -> int:
         """Do what is due. Returns when more will be."""
         stage, flow, now_ns = self.stage, self.flow, self.stage.day.now_ns
+        if self._is_memo_stale:
+            self._is_memo_stale = False
+            stage.remember()
         if self.is_processed:
             self.processor.review()
         if self._script is not None and self._script_ns <= now_ns:
@@ -193,8 +206,9 @@ class Actor:
         if self._borrows_processor and not self.has_processor:
             self.processor.withdraw_bands()
         self._borrows_processor = False
-        while self._displaced:
-            stage.submit(self._displaced.pop(0))
         if stage.memo.in_event:
-            stage.memo.in_event = False
+            while stage.memo.displaced:
+                stage.submit(stage.memo.displaced.pop(0))
+            if self.flow is None or not stage.core.floor.is_halted:  # Or it has yet to return.
+                stage.memo.in_event, stage.memo.returns_to = False, 0
             stage.remember()

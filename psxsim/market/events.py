@@ -1,13 +1,10 @@
 """The named events. Each is a script for the crowd that yields the milliseconds to wait."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from typing import NamedTuple
 
-from exchange.broken_fill import BreakReason
-from exchange.reviews.messages import BreakOutright
-from exchange.reviews.search import Search
 from exchange.rules import clearly_erroneous
+from psxsim.market import aftermath
 from psxsim.market.crowd import VENUES, Crowd
 from psxsim.market.processor import Processor
 
@@ -81,7 +78,7 @@ def _thin_book(crowd: Crowd, processor: Processor) -> Script:
 
 
 def _erroneous_print(crowd: Crowd, processor: Processor) -> Script:
-    stage, tape = crowd.stage, crowd.stage.day.tape
+    stage = crowd.stage
     reference = stage.market.buy.last_sale
     if not reference:
         reference = crowd.auction_price()
@@ -96,17 +93,11 @@ def _erroneous_print(crowd: Crowd, processor: Processor) -> Script:
     crowd.clear(price)
     if stub is not None and stub.open_shares:
         stage.cancel(stub.id)
-    matches = range(first, stage.day.numbers.last_match + 1)
+    stage.memo.bust = (first, stage.day.numbers.last_match, reference)
+    stage.remember()
     crowd.stand()
     yield 5_000
-
-    desk = stage.today.reviews
-    with closing(Search(desk.sequencer, desk.state.earlier_days)) as search:
-        trades = [search.by_match(match) for match in matches if match not in tape.broken]
-    for trade in filter(None, trades):
-        is_far = clearly_erroneous.meets(trade.price - reference, reference, percent)
-        reason = BreakReason.CLEARLY_ERRONEOUS if is_far else BreakReason.SUPERVISOR
-        desk.submit(BreakOutright(trade, reason))
+    aftermath.bust(stage)
 
 
 EVENTS = {

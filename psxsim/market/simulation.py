@@ -5,7 +5,7 @@ None of this is replayed. It acts only by journaled commands, and leaves notes f
 
 from heapq import heappop, heappush
 
-from exchange.commands import AdvanceClock, Clock, ListSymbol, SetQuote
+from exchange.commands import AdvanceClock, Clock, ListSymbol
 from exchange.day import NEVER_NS
 from exchange.events import Accepted, OrderEvent
 from exchange.public_events import PublicEvent, SymbolEvent
@@ -13,8 +13,8 @@ from gateways.decoding import to_price
 from gateways.listener import Listener
 from gateways.playback.desk import PLAYBACK
 from gateways.today import Today
+from psxsim.market import aftermath
 from psxsim.market.actor import DEFAULT_PRICE, Actor
-from psxsim.market.crowd import VENUES
 from psxsim.market.specs import FlowSpec, MarketSpec
 from psxsim.market.stage import Stage, hours_of, memo_of
 
@@ -55,6 +55,12 @@ class Simulation:
             self._begin_symbol(name, self._today)
         self._requeue()
         self._listen()
+
+    def wind_up(self) -> None:
+        """Before a roll. It goes by the notes, since a restart may have come between."""
+        for symbol in list(self._today.house.notes):
+            if symbol in self._today.venue.cores and memo_of(self._today, symbol).in_event:
+                aftermath.end_with_the_day(Stage(self._today, symbol, self._hours))
 
     def pass_over(self) -> None:
         """No one will see this day, so only its opening and closing trades are made."""
@@ -160,20 +166,19 @@ class Simulation:
         if flow is None and not was_first_use and not was_acted_on:
             return
         actor = self._actor(symbol)
-        stage = actor.stage
         if was_acted_on:
-            stage.cancel()
-            for venue in VENUES:
-                stage.submit(SetQuote(symbol, venue, 0, 0, 0, 0))
+            aftermath.clear_away(actor.stage)
         setting = to_price(flow.price, "price") if flow and flow.price else 0
         price = setting
         if memo.price and memo.setting == setting:
             core = before.venue.cores[symbol]
-            price = core.closing_price or core.floor.market.buy.last_sale or memo.price
+            last_sale = core.closing_price or core.floor.market.buy.last_sale
+            price = memo.returns_to or last_sale or memo.price
         if flow is not None or was_first_use:
             self._give_life(actor, flow or FlowSpec(symbol), price, setting)
         else:
             actor.fall_quiet()
+            actor.return_from_event()
         self._wake(actor, self._day.now_ns)
 
     def _give_life(self, actor: Actor, flow: FlowSpec, price: int, setting: int) -> None:

@@ -8,7 +8,7 @@ import msgspec
 
 from exchange import calendar, schedule
 from exchange.causes import Cause
-from exchange.commands import CancelOrders, Clock
+from exchange.commands import CancelOrders, Clock, SetQuote
 from exchange.core import Core
 from exchange.day import NEVER_NS, Day
 from exchange.market import Market, ordinary
@@ -52,6 +52,9 @@ class Memo(msgspec.Struct, omit_defaults=True):
     bands: tuple[int, int] = (0, 0)  # Those that the processor last set.
     reopening_ns: int = 0  # Of a pause that the processor declared.
     in_event: bool = False
+    returns_to: int = 0  # The price from before the event, until the market is back at it.
+    displaced: list[SetQuote] = msgspec.field(default_factory=list)  # A feed's, to put back.
+    bust: tuple[int, int, int] | None = None  # The first and last match, and the price before.
 
 
 def memo_of(today: Today, symbol: str) -> Memo:

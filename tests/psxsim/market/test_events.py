@@ -121,6 +121,57 @@ async def test_a_restart_in_a_flash_crash_leaves_nothing_behind(tmp_path, second
         assert (await venue.get("/v1/orders"))["orders"] == []
 
 
+async def cut_short(toml, folder, name, seconds, how):
+    """The market some minutes of trading after the event was interrupted."""
+    async with running(MANUAL + toml, folder) as venue:
+        await fire(venue, name)
+        await advance(venue, seconds)
+        if how == "roll":
+            await venue.post("/v1/end-of-day")
+    async with running(MANUAL + toml, folder) as venue:
+        if how == "restart, roll":
+            await venue.post("/v1/end-of-day")
+    async with running(MANUAL + toml, folder) as venue:
+        await advance(venue, 310 if how == "restart" else 9.5 * 3600 + 10)
+        return await market(venue), venue.service.days.hub.today.venue.cores["ZVZZT"].listing
+
+
+@MARKETS
+@pytest.mark.parametrize("how", ["restart", "roll", "restart, roll"])
+@pytest.mark.parametrize(
+    ("name", "seconds"), [("erroneous-print", 1), ("flash-crash", 3), ("flash-crash", 20)]
+)
+async def test_the_price_returns_from_an_event_cut_short(tmp_path, toml, name, seconds, how):
+    after, listing = await cut_short(toml, tmp_path, name, seconds, how)
+
+    assert after["status"] == "trading"
+    assert listing.prior_close == pytest.approx(40_0000, rel=0.01)
+    if how == "restart" or toml == LIVING:
+        assert float(after["last_sale"]) == pytest.approx(40, rel=0.01)
+
+
+async def test_a_restart_busts_an_erroneous_print(tmp_path):
+    for is_restart in (False, True):
+        async with running(MANUAL + QUIET, tmp_path) as venue:
+            if not is_restart:
+                await fire(venue, "erroneous-print")
+            trades = (await venue.get("/v1/trades"))["trades"]
+            assert [trade["broken"] for trade in trades] == [is_restart]
+
+
+@pytest.mark.parametrize("is_withdrawn", [False, True])
+async def test_a_displaced_quote_outlives_a_restart_unless_withdrawn(tmp_path, is_withdrawn):
+    async with running(MANUAL + QUIET, tmp_path) as venue:
+        await venue.feed("quote", bid="39.90", ask="40.10")
+        fed = (await market(venue))["quotes"]
+        await fire(venue, "thin-book")
+        await advance(venue, 2)
+        if is_withdrawn:
+            await venue.feed("quote", bid=None, ask=None)
+    async with running(MANUAL + QUIET, tmp_path) as venue:
+        assert (await market(venue))["quotes"] == ([] if is_withdrawn else fed)
+
+
 async def test_it_plays_out_by_itself_under_a_real_clock():
     async with running(QUIET + PORT) as venue, venue.ouch("BOT") as bot, asyncio.timeout(20):
         bot.enter("DEEP", "B", 100, "ZVZZT", "39.00")
