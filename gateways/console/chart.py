@@ -17,6 +17,7 @@ MAX_SYMBOLS = 24
 MAX_SAMPLES = 3_600
 MAX_TRADES = 300
 _SEARCHED_TRADES = 5_000
+_HOLDS_MS = 1_000  # How long a sample stands for the market if no other is taken.
 _COLUMNS = 7  # Time in ms, lower band, upper band, NBB, NBO, last sale, 1 if it is not trading.
 
 
@@ -36,23 +37,32 @@ class Samples:
 
     def __init__(self) -> None:
         self._rows: OrderedDict[str, array[int]] = OrderedDict()
+        self._taken_ms: dict[str, int] = {}
 
     def take(self, venue: Venue, now_ms: int) -> None:
         for symbol in islice(venue.cores, MAX_SYMBOLS):
             if len(self._rows) < MAX_SYMBOLS:
                 self._rows.setdefault(symbol, array("q"))
         for symbol, rows in self._rows.items():
-            _sample(rows, venue.cores[symbol], now_ms)
+            self._sample(rows, venue.cores[symbol], now_ms)
 
     def since(self, core: Core, from_ms: int, now_ms: int) -> list[int]:
-        """Row after row, flat."""
+        """Row after row, flat. Time that was not sampled has a row of zeros: nothing to draw."""
         rows = self._rows.setdefault(core.listing.symbol, array("q"))
         self._rows.move_to_end(core.listing.symbol)
         if len(self._rows) > MAX_SYMBOLS:
-            self._rows.popitem(last=False)
-        _sample(rows, core, now_ms)
+            self._taken_ms.pop(self._rows.popitem(last=False)[0], None)
+        self._sample(rows, core, now_ms)
         first = bisect_left(range(0, len(rows), _COLUMNS), from_ms, key=rows.__getitem__)
         return rows[first * _COLUMNS :].tolist()
+
+    def _sample(self, rows: "array[int]", core: Core, now_ms: int) -> None:
+        market, symbol = core.floor.market, core.listing.symbol
+        lapses_ms = self._taken_ms.get(symbol, now_ms) + _HOLDS_MS
+        self._taken_ms[symbol] = now_ms
+        if lapses_ms < now_ms:
+            _add(rows, lapses_ms, [0] * (_COLUMNS - 1))
+        _add(rows, now_ms, [*market.state[:4], market.buy.last_sale, core.floor.is_halted])
 
 
 def latest_trades(tape: Tape, locate: int, after: int, tail: Tail) -> list[TradeRow]:
@@ -75,12 +85,10 @@ def latest_trades(tape: Tape, locate: int, after: int, tail: Tail) -> list[Trade
     ][::-1]
 
 
-def _sample(rows: "array[int]", core: Core, now_ms: int) -> None:
-    market = core.floor.market
-    values = array("q", (*market.state[:4], market.buy.last_sale, core.floor.is_halted))
+def _add(rows: "array[int]", now_ms: int, values: list[int]) -> None:
     if rows and rows[-_COLUMNS] > now_ms:  # A reset has set the clock back.
         del rows[:]
-    if rows[1 - _COLUMNS :] == values:
+    if rows[1 - _COLUMNS :].tolist() == values:
         return
     if rows and rows[-_COLUMNS] == now_ms:
         del rows[-_COLUMNS:]

@@ -146,10 +146,22 @@ async def test_the_chart_is_sent_once_and_again_in_a_new_day():
     market = [95_000, 105_000, 99_900, 100_100, 100_000]
     assert first["symbol"]["samples"] == [TEN_O_CLOCK_MS, *market, 0]
     assert columns(first["symbol"]["trades"], "match", "price") == [(1, "10.00")]
-    assert second["symbol"]["samples"] == [TEN_O_CLOCK_MS + 2000, *market, 1]
+    unsampled = [TEN_O_CLOCK_MS + 1000, 0, 0, 0, 0, 0, 0]
+    assert second["symbol"]["samples"] == [*unsampled, TEN_O_CLOCK_MS + 2000, *market, 1]
     assert second["symbol"]["trades"] == []
     assert third["epoch"] != first["epoch"]
     assert third["symbol"]["samples"] == [TEN_O_CLOCK_MS, 0, 0, 0, 0, 0, 0]
+
+
+async def test_the_chart_breaks_across_a_long_advance_but_not_across_short_ones():
+    async with running(VENUE) as venue:
+        await venue.feed("quote", bid="9.99", ask="10.01")
+        for seconds in (0, 1, 1, 60):
+            await venue.post("/v1/clock", {"advance_seconds": seconds})
+            samples = (await view(venue, symbol="ZVZZT"))["symbol"]["samples"]
+
+    assert [ms - TEN_O_CLOCK_MS for ms in samples[::7]] == [0, 3_000, 62_000]
+    assert samples[3::7] == [99_900, 0, 99_900]
 
 
 @pytest.mark.parametrize("panel", ["orders", "connections", "faults", "reviews", "certification"])
