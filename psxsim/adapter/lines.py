@@ -6,6 +6,8 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+from gateways.decoding import load_json, quote
+from psxsim.adapter import instructions
 from psxsim.adapter.fix import FixTrader, FliteTrader
 from psxsim.adapter.soup import Ouch42Trader, Ouch50Trader, RashTrader
 from psxsim.adapter.trader import Trader
@@ -22,13 +24,22 @@ TRADERS: dict[str, type[Trader[Any]]] = {
 
 async def serve(traders: Mapping[str, type[Trader[Any]]] = TRADERS) -> None:
     trader = None
-    while line := await asyncio.to_thread(sys.stdin.readline):
-        told = json.loads(line)
-        trader = trader or traders[told["protocol"]]()  # The first is always `connect`.
+    while line := await asyncio.to_thread(sys.stdin.buffer.readline):
+        if line.isspace():
+            continue
+        told: Any = None
         try:
+            told = load_json(line)
+            instructions.check(told)
+            if trader is None and told["type"] != "connect":
+                raise ValueError("the first instruction must be 'connect'")
+            trader = trader or traders[told["protocol"]]()
             answer = await trader.obey(told)
-        except (OSError, ValueError) as error:
+        except KeyError as error:  # An order's name, or a word that this protocol has no code for.
+            answer = {"error": f"this client knows no {quote(error.args[0])}"}
+        except (OSError, TypeError, ValueError) as error:
             answer = {"error": str(error)}
-        print(json.dumps({"id": told["id"], **answer}), flush=True)
+        number = told.get("id") if isinstance(told, dict) else None
+        print(json.dumps({"id": number if isinstance(number, int) else None, **answer}), flush=True)
     if trader is not None:
         await trader.log_out()

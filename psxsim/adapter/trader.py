@@ -53,6 +53,9 @@ class Trader(ABC, Generic[ClientT]):
         self._reading: asyncio.Task[None] | None = None
 
     async def obey(self, told: Told) -> dict[str, object]:
+        is_first_login = told["type"] == "connect" and told["new_day"]
+        if not is_first_login and not hasattr(self, "client"):
+            raise ValueError("there has been no session yet: connect with new_day true")
         match told["type"]:
             case "connect":
                 await self.log_out()

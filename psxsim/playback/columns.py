@@ -37,7 +37,7 @@ _NAMES = {
     "correction": "trcorr corr tradecorrectionindicator",
 }
 _TAQ_SIZES = ({"bidsiz"}, {"bestbidsiz"}, {"offersize", "quotecondition"})
-_REMARK = re.compile(r"[(\[].*?[)\]]")
+_REMARK = re.compile(r"[(\[][^)\]]*[)\]]?")  # Seeking an end for each "(" would be quadratic.
 
 
 class Header(NamedTuple):

@@ -20,6 +20,7 @@ _DIGITS = re.compile(r"(?:(?P<date>.+?)[ T_-])??(?P<whole>\d+)(?:[.,](?P<fractio
 _ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -300, "EDT": -240}
 _EPOCH_DIGITS = (10, 13, 16, 19)
 _JITTER_NS = SECOND_NS  # Feeds that were merged are never quite in order.
+_MAX_CHARACTERS = 100  # _CLOCK is quadratic in a run of separators.
 _EXAMPLE = "write it like 09:30:00.25 or 2016-12-12 09:30:00"
 
 
@@ -33,6 +34,8 @@ class Moment(NamedTuple):
 def parse_moment(text: str, date_text: str = "") -> Moment:
     """`date_text` is from a column of its own. Raises ValueError."""
     text = " ".join(text.split())
+    if len(text) > _MAX_CHARACTERS:
+        raise ValueError(f"{quote(text)} is too long for a time: {_EXAMPLE}")
     if found := _CLOCK.fullmatch(text):
         days = parse_days(found["date"] or date_text)
         hour = int(found["hour"])

@@ -1,4 +1,14 @@
 """Each harness is a module with `target(data)`, `seeds()` and a dictionary of `TOKENS`."""
 
-HARNESSES = ("soup", "fix", "feed", "settings", "scenarios", "storage", "clients")
+HARNESSES = (
+    "soup",
+    "fix",
+    "feed",
+    "settings",
+    "scenarios",
+    "storage",
+    "clients",
+    "playback",
+    "certification",
+)
 BETWEEN_STEPS = b"\n~"

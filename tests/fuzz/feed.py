@@ -80,7 +80,7 @@ async def _run(data):
         for kind, body in steps_of(data):
             if kind in (b"p", b"g"):
                 path, _, content = body.partition(b" ")
-                await _call(bench, "POST" if kind == b"p" else "GET", path, content)
+                await call(bench, "POST" if kind == b"p" else "GET", path, content)
                 await bench.settle()
             elif kind == b"l":
                 bench.hub.token = "secret"
@@ -100,7 +100,7 @@ def _server():
     return ControlServer(nobody, "0", {}, Console({}))
 
 
-async def _call(bench, method, path, content):
+async def call(bench, method, path, content):
     async def receive():
         return {"type": "http.request", "body": content, "more_body": False}
 
@@ -120,3 +120,4 @@ async def _call(bench, method, path, content):
         if "exc_info" in entry:
             raise entry["exc_info"]
     assert replies[0]["status"] < 500
+    return replies[0]["status"], b"".join(reply.get("body", b"") for reply in replies)

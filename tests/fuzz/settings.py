@@ -1,20 +1,23 @@
-"""Venue files, up to the start of a day and its roll, and FIX dictionaries, up to their use.
+"""Venue files and variables, up to a day's start and roll; FIX dictionaries, up to their use.
 
-No address is bound, and no file that a venue file names is opened.
+No address is bound or followed, and no file that a venue file names is opened.
 """
 
 import asyncio
 import contextlib
+import os
+from unittest import mock
 
+from exchange.calendar import SECOND_NS
 from gateways.decoding import InputError
 from gateways.fix import message
 from gateways.fix.dictionary import Dictionary
 from gateways.fix.rejects import SessionReject
 from gateways.fix.validation import validate
-from psxsim import settings
+from psxsim import environment, settings
 from psxsim.text_files import read_text
 from tests.fuzz import feed, fix, soup
-from tests.fuzz.bench import open_bench, scratch
+from tests.fuzz.bench import open_bench, scratch, steps_of
 
 TOKENS = [
     *feed.JSON_TOKENS,
@@ -34,9 +37,22 @@ _VENUES = [
     'shares = 300\nprice = 12\nmax_floor = 100\ntype = "price-to-comply"\nmin_qty = 0\n',
     '[[port]]\nname = "A"\nprotocol = "fix44"\nmpid = "A"\nfat_finger_percent = 1.5\ntcp_port = 0\n'
     'dictionary = "x"\nrestricted_symbols = ["A"]\nmax_notional = 5\nwhen_bid_falls = "cancel"\n',
+    '[clock]\nmode = "manual"\n[market]\nseed = 1\nvolatility = 30\ndepth = 500\nrate = 30\n'
+    'on_first_use = true\nprocessor = "all"\ndoubled_bands = "close"\npause_seconds = 1\n'
+    '[[market.symbol]]\nname = "A"\nprice = 10.00\nspread = 0.02\nluld_tier = 2\n',
+    '[[symbol]]\nname = "A"\nprior_close = 0.5\nround_lot = 10\ntick = 0.01\n[[market.symbol]]\n'
+    'name = "A"\nvolatility = 1000\ndepth = 1\nrate = 0.01\n',
+    '[follow]\nfeed = "tcp://[::1]:15200"\nsymbols = ["a", "B"]\n',
     feed.VENUE,
     fix.VENUE,
     soup.VENUE,
+]
+_VARIABLES = [
+    b"eFOLLOW=127.0.0.1:1\n~eFOLLOW_SYMBOLS=[a, 'B']\n~eHOST=::\n~eLISTEN_OUCH=1",
+    b"eCLOCK_MODE=manual\n~eCLOCK_START=2016-12-12T09:00:00\n~eCLOCK_HOLIDAYS=2016-12-13",
+    b'eMARKET_SEED="7"\n~eMARKET_RATE=1.5\n~eMARKET_ON_FIRST_USE=no\n~eMARKET_SYMBOL=A',
+    b"eMOLD_PORT=tcp://127.0.0.1:1\n~eMOLD_TTL=1\n~eSTORAGE_KEEP_DAYS=1\n~eFIX_TLS_KEY=a",
+    b"eCONFIG_TOML=[Venue]\nAccept_Any = false\n~eVENUE_ACCEPT_ANY=yes",
 ]
 _DICTIONARY = """<?xml version="1.0" encoding="UTF-8"?><fix major="4" minor="2">
 <header>{header}</header><trailer><field name="T10"/></trailer>
@@ -57,11 +73,15 @@ def seeds():
     for text in _VENUES:
         yield b"v" + text.encode()
     yield b"v" + _VENUES[3].replace("\n", "\r\n").encode("utf-16")
+    yield from _VARIABLES
     yield b"d" + _DICTIONARY.encode()
 
 
 def target(data):
-    """`d` and a dictionary, or any other byte and a venue file."""
+    """`d` and a dictionary; steps of `e` and a variable; or any other byte and a venue file."""
+    if data[:1] == b"e":
+        _read_variables(data)
+        return
     with scratch() as folder:
         path = folder / "file"
         path.write_bytes(data[1:])
@@ -77,9 +97,24 @@ def _read_venue(path):
     asyncio.run(_run(venue))
 
 
+def _read_variables(data):
+    pairs = (os.fsdecode(body.replace(b"\0", b"")).partition("=") for _, body in steps_of(data))
+    given = {f"PSXSIM_{name}": value for name, _, value in pairs if name != "CONFIG"}
+    given["PSXSIM_CONFIG_TOML"] = given.get("PSXSIM_CONFIG_TOML", "") + "\n#"  # Not the demo.
+    try:
+        with mock.patch("os.environ", given):
+            venue = environment.load(None).settings
+    except InputError as error:
+        assert str(error).startswith("PSXSIM_")  # noqa: PT017
+        return
+    asyncio.run(_run(venue))
+
+
 async def _run(venue):
     async with open_bench(venue) as bench:
         bench.check()
+        if venue.market is not None and venue.clock.mode == "manual":
+            bench.days.advance(SECOND_NS)
         bench.days.roll()
 
 

@@ -1,6 +1,7 @@
 """What the harnesses have found, each cut down to its cause."""
 
 import zlib
+from decimal import Decimal
 
 import msgspec
 import pytest
@@ -8,8 +9,11 @@ import pytest
 from exchange import batch, saved
 from exchange.journal import FIRST_OFFSET, Journal, JournalError
 from gateways.mold import packets
+from psxsim.certification.numbers import to_decimal
+from psxsim.playback.columns import read_header
+from psxsim.playback.times import parse_moment
 from psxsim.storage import recovery, snapshots
-from tests.fuzz import storage
+from tests.fuzz import certification, storage
 
 
 def rewritten(folder, change, kind=b"o"):
@@ -85,3 +89,49 @@ def test_a_mold_datagram_is_refused_if_no_request_could_name_the_message_after_i
     assert packets.decode(packets.encode("A", 2**64 - 2, [b"x"]))[1] == [b"x"]
     with pytest.raises(ValueError, match="does not fit in 8 bytes"):
         packets.decode(packets.encode("A", 2**64 - 1, [b"x"]))
+
+
+def test_a_time_of_over_100_characters_is_refused_unsearched():
+    assert parse_moment("2016-12-12" + "-" * 85 + "00:01").time_ns == 60 * 10**9
+    with pytest.raises(ValueError, match="too long for a time"):
+        parse_moment("2016-12-12" + "-" * 86 + "00:01")
+
+
+def test_a_remark_that_is_never_closed_runs_to_the_end_of_its_title():
+    header = read_header("symbol [x] ,price " + "(x" * 1000)
+
+    assert header.columns == {"symbol": 0, "price": 1}
+
+
+def test_an_adapters_number_may_be_a_whole_double_but_not_endless():
+    assert to_decimal(Decimal.from_float(10.05)) == 10.05
+    assert to_decimal(Decimal("1." + "1" * 100)) is None
+
+
+BAD_INSTRUCTIONS = [
+    (b"hello", None, "not valid JSON"),
+    (b'{"id": 7, "type": "\xff"}', None, "not valid JSON"),
+    (b"[]", None, "object"),
+    (b'{"id": 7}', 7, "`type`"),
+    (b'{"id": 7, "type": "position", "symbol": 1}', 7, "symbol"),
+    (b'{"id": 7, "type": "enter", "order": "B"}', 7, "`symbol`"),
+    (b'{"id": 7, "type": "state", "order": "B"}', 7, "knows no 'B'"),
+]
+
+
+@pytest.mark.parametrize(("line", "number", "cause"), BAD_INSTRUCTIONS)
+def test_our_adapter_answers_a_bad_instruction_and_goes_on(line, number, cause):
+    login, order = certification.instructions("ouch42")
+
+    first, refusal, last = certification.answers_to([login, line, order])
+
+    assert (first, refusal["id"], last) == ({"id": 1}, number, {"id": 2})
+    assert cause in refusal["error"]
+
+
+def test_our_adapter_takes_no_order_before_a_session():
+    login, order = certification.instructions("fix42")
+
+    answers = certification.answers_to([order, login.replace(b"true", b"false"), order, login])
+
+    assert ["error" in answer for answer in answers] == [True, True, True, False]
