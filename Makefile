@@ -3,6 +3,7 @@
 PYTHON ?= python3
 ARGS ?=
 EXTRAS ?= test
+PARALLEL ?= --numprocesses=auto --maxprocesses=4
 
 # .venv is an editable install, and so always pure Python. .venv-compiled holds a built wheel.
 PURE := .venv/bin
@@ -18,11 +19,11 @@ run: .venv/.run
 	exec $(PURE)/psxsim serve $(ARGS)
 
 test: .venv/.test
-	$(PURE)/pytest $(ARGS)
+	$(PURE)/pytest $(PARALLEL) $(ARGS)
 
 test-compiled: .venv-compiled/.wheel
 	$(COMPILED)/psxsim --version | grep compiled
-	$(COMPILED)/pytest $(ARGS)
+	$(COMPILED)/pytest $(PARALLEL) $(ARGS)
 
 # The packages, the image's definition and the chart. Tests skip where a tool is missing.
 test-shipping: .venv/.test .venv/.shipping

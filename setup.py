@@ -20,7 +20,7 @@ COMPILED = """
     gateways/account.py gateways/conversation.py gateways/directory.py gateways/hub.py
     gateways/house.py gateways/listener.py
     gateways/notices.py gateways/reasons.py gateways/used_ids.py
-    gateways/faults/desk.py
+    gateways/faults/desk.py gateways/playback/desk.py
     gateways/feed/conversation.py gateways/feed/quotes.py gateways/feed/subscriptions.py
     gateways/glimpse/conversation.py gateways/glimpse/snapshot.py
     gateways/mold/conversation.py gateways/mold/session.py
@@ -30,6 +30,7 @@ COMPILED = """
 NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py", "exchange/saved.py"}
 NEVER_COMPILED |= {"exchange/reviews/messages.py", "exchange/reviews/state.py"}
 
+DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
 CHOICE = os.environ.get("PSXSIM_COMPILE")
 # In an editable install, a stale extension would hide every later edit.
 BUILDS_A_WHEEL = "bdist_wheel" in sys.argv
@@ -37,6 +38,12 @@ BUILDS_A_WHEEL = "bdist_wheel" in sys.argv
 
 class BuildAllOrNothing(build_ext):
     """Each module's extension is a stub that needs the one shared library."""
+
+    def build_extension(self, extension):
+        if sys.platform == "linux":
+            # Else every call within the library goes through a table, and none is inlined.
+            extension.extra_compile_args = [*extension.extra_compile_args, *DIRECT_CALLS]
+        super().build_extension(extension)
 
     def run(self):
         try:

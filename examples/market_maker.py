@@ -9,6 +9,7 @@ import asyncio
 import json
 import os
 import secrets
+import signal
 from decimal import Decimal
 
 from psxsim.client.ouch import Message, OuchClient
@@ -102,9 +103,10 @@ async def trade(symbol: str, login: str, host: str, ouch_port: int, feed_port: i
             while True:
                 maker.on_report(await ouch.receive())
 
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, asyncio.current_task().cancel)
         try:
             await asyncio.gather(follow_feed(), follow_reports())
-        except asyncio.CancelledError:  # Ctrl-C. Leave no order behind.
+        except asyncio.CancelledError:  # Ctrl-C or SIGTERM. Leave no order behind.
             for token in maker.sides:
                 ouch.cancel(token)
             raise
@@ -124,7 +126,7 @@ def main() -> None:
         asyncio.run(trade(given.symbol, given.login, given.host, given.ouch, given.feed))
     except OSError as error:
         raise SystemExit(f"Cannot trade at {given.host}: {error}") from None
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, asyncio.CancelledError):
         pass
 
 

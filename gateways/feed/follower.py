@@ -21,12 +21,12 @@ from exchange.commands import (
 from exchange.core import Core
 from exchange.listing import MAX_SYMBOLS
 from exchange.public_events import MarketReset, PublicEvent
-from exchange.sequencer import Subscriber
 from exchange.venue import Venue
 from gateways.decoding import InputError, quote
 from gateways.feed import objects, quotes
 from gateways.feed.conversation import MAX_LINE_BYTES
 from gateways.feed.subscriptions import encode
+from gateways.listener import Listener
 from gateways.specs import tidy_symbol
 from gateways.turns import Stopped, Turns
 
@@ -70,7 +70,7 @@ class _Lost(Exception):
     """The connection is of no more use."""
 
 
-class Follower(Subscriber):
+class Follower:
     """`turns` is asked each time, since a venue that ran out of disk opens its day anew."""
 
     def __init__(
@@ -85,9 +85,6 @@ class Follower(Subscriber):
         self._is_outdated = False
         self._is_following = False
         self._heard_at = 0.0
-
-    def publish(self, event: PublicEvent) -> None:
-        self._is_outdated |= isinstance(event, MarketReset)
 
     async def run(self) -> None:
         seconds, told = _FIRST_RETRY_SECONDS, ""
@@ -116,7 +113,8 @@ class Follower(Subscriber):
             writer.write(encode({"type": "login", "token": self._token or ""}))
             writer.write(encode({"type": "subscribe", "symbols": self._spec.symbols}))
             sequencer = self._turns().hub.today.sequencer
-            sequencer.subscribers.append(self)
+            listener = Listener(sequencer, self._hear, lambda event: None)
+            listener.tune(public=True, orders=False)
             self._stated, self._is_outdated, self._heard_at = {}, False, time.monotonic()
             try:
                 rest, pinged_at = b"", -_PING_SECONDS
@@ -130,7 +128,10 @@ class Follower(Subscriber):
                     self._obey(lines)
                     await asyncio.sleep(0)  # A read that need not wait lets nobody else in.
             finally:
-                sequencer.subscribers.remove(self)
+                listener.tune(public=False, orders=False)
+
+    def _hear(self, event: PublicEvent) -> None:
+        self._is_outdated |= isinstance(event, MarketReset)
 
     async def _read(self, reader: asyncio.StreamReader) -> bytes:
         try:

@@ -2,7 +2,6 @@
 
 import asyncio
 import runpy
-import signal
 import sys
 from unittest.mock import Mock
 
@@ -37,7 +36,7 @@ async def test_it_gets_filled_and_trades_again_after_a_flash_crash():
             await step_until("ZWZZT is trading", seconds=30)
             await step_until("Bought", "Sold")
         finally:
-            bot.send_signal(signal.SIGINT)
+            bot.terminate()  # A shell's background job ignores SIGINT.
             await bot.communicate()
 
         assert bot.returncode == 0
