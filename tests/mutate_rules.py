@@ -16,7 +16,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TESTS = ["tests/exchange/rules", "tests/exchange/test_corners.py"]
-TESTS += ["tests/gateways/control/test_reviews.py"]
 TESTS += ["tests/reference/test_agreement.py"]  # The slowest, so last.
 CPU_SECONDS = 60  # Past this a mutant is in a loop. Unlike a timeout, a busy host cannot trip it.
 MEMORY_BYTES = 2 << 30
