@@ -108,7 +108,6 @@ class Sequencer:
         self.other_parts: dict[str, Part] = {}  # Besides the sources.
         self.streams: dict[str, Stream] = {}
         self.real_ns = 0  # The same for a whole turn.
-        self.replaying = False
         self.replayed_inputs = 0
         self._stop_ns = NEVER_NS
         self._inputs: list[tuple[str, int, bytes]] = []
@@ -194,7 +193,7 @@ class Sequencer:
 
         False if it stopped short, at that market time or count. No turn can follow then.
         """
-        self.replaying, self._stop_ns = True, stop_ns
+        self._stop_ns = stop_ns
         try:
             for payload in self.journal.records():
                 self._replay_record(payload, stop_after_inputs)
@@ -204,7 +203,7 @@ class Sequencer:
             raise
         except Exception as error:
             raise self.journal.not_understood(error) from error
-        self.replaying, self._stop_ns = False, NEVER_NS
+        self._stop_ns = NEVER_NS
         return True
 
     def forget_turn(self) -> None:

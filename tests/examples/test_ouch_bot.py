@@ -23,7 +23,7 @@ async def test_it_gets_a_fill_every_time_and_says_when_it_cannot():
     async with running(DEMO) as venue:
         for _ in range(2):
             assert await run_bot(venue) == (0, "Bought 100 ZVZZT at 10.0000")
-        assert len((await venue.get("/v1/trades"))["trades"]) == 2
+        assert len((await venue.get("/v1/trades", symbol="ZVZZT"))["trades"]) == 2
 
         await venue.feed("status", status="halted")
         status, last_line = await run_bot(venue)

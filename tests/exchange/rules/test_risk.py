@@ -14,7 +14,7 @@ from exchange.terms import OrderType, Side, Terms, TimeInForce
 
 BUYS = {
     # case, with an offer of 10.00: (the limit, its value, shares, price, why it is refused)
-    "a restricted symbol": ("restricted_symbols", ["ZVZZT"], 100, 100_000, Cause.RESTRICTED_SYMBOL),
+    "a restricted symbol": ("restricted_symbols", {"ZVZZT"}, 100, 100_000, Cause.RESTRICTED_SYMBOL),
     "at the share limit": ("shares", 100, 100, 100_000, None),
     "a share over": ("shares", 100, 101, 100_000, Cause.SHARE_LIMIT),
     "exactly $1,000": ("notional", 10_000_000, 100, 100_000, None),
