@@ -36,7 +36,6 @@ services:
       venue: {condition: service_healthy}
     healthcheck: {disable: true}
     restart: on-failure # Its session ends with the trading day.
-    stop_signal: SIGINT # It cancels its orders first.
 
 volumes:
   data:

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shutil
-import signal
 import socket
 import struct
 import sys
@@ -177,7 +176,7 @@ def test_composes_bot_makes_a_market_in_composes_venue(container, compose):
         with started(*command, **container.options(bot["environment"])) as process:
             while "MAKER" not in {bid["port"] for bid in control.get("/v1/books/ZWZZT")["bids"]}:
                 assert process.poll() is None, process.stderr.read()
-            process.send_signal(signal.Signals[bot["stop_signal"]])
+            process.terminate()
             assert process.wait() == 0
 
 
