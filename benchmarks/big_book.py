@@ -4,9 +4,9 @@ import time
 
 import as_used
 import drive
+import servers
 import wires
 from flow import Step, usual_load
-from footprint import resident_bytes
 
 ORDERS = 1_000_000
 LEVELS = 80
@@ -35,9 +35,9 @@ def run(report):
     with as_used.venue() as venue:
         empty = drive.pipelined(wires.Ouch(), venue.ouch, steps)
     with as_used.venue() as venue:
-        before = resident_bytes(venue.process)
+        before = servers.resident_bytes(venue.process)
         times = grow(venue)
-        each = (resident_bytes(venue.process) - before) / ORDERS
+        each = (servers.resident_bytes(venue.process) - before) / ORDERS
         full = drive.pipelined(wires.Ouch(), venue.ouch, steps)
 
     report("memory", f"{each:.0f} bytes an order", "500", each <= 500)

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import as_used
+import servers
 
 SECONDS = 10
 BUSY_RATES = (1_000, 10_000)
@@ -22,16 +23,12 @@ def cpu_seconds(process):
     return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
 
-def resident_bytes(process):
-    return int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * 4096
-
-
 def watch(process, wait=lambda: time.sleep(SECONDS)):
     """Its share of a core over SECONDS, and a description."""
     before = cpu_seconds(process)
     wait()
     share = (cpu_seconds(process) - before) / SECONDS
-    return share, f"{share:.1%} of a core, {resident_bytes(process) / 1e6:.0f} MB"
+    return share, f"{share:.1%} of a core, {servers.resident_bytes(process) / 1e6:.0f} MB"
 
 
 @contextlib.contextmanager

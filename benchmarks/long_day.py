@@ -5,7 +5,6 @@ It needs Linux, and about 3 GB in the temporary folder until it ends.
 
 import contextlib
 import json
-import os
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -39,14 +38,17 @@ def run(report):
 
 
 def _play_the_day(report, venue, steps):
-    before, orders, seconds = _resident_bytes(venue), 0, []
+    before, orders, seconds = servers.resident_bytes(venue.process), 0, []
     cpu = [_cpu_ticks(venue)]
     for _ in range(PARTS):
         part = list(islice(steps, PART))
         orders += sum(step.kind != "cancel" for step in part)
         seconds.append(PART / drive.pipelined(wires.Ouch(), venue.ouch, part))
         cpu.append(_cpu_ticks(venue))
-    growth, ratio = (_resident_bytes(venue) - before) / orders, sum(seconds) / seconds[0]
+    growth, ratio = (
+        (servers.resident_bytes(venue.process) - before) / orders,
+        sum(seconds) / seconds[0],
+    )
     report("memory", f"{growth:.0f} bytes for each of {orders:,} orders", "100", growth <= 100)
     report("millions", ", ".join(f"{part:.1f}" for part in seconds) + " s")
     report("time", f"ten million take {ratio:.1f} times the first", "12", ratio <= 12)
@@ -72,8 +74,3 @@ def _kill_at_the_worst_moment(venue, data, steps):
 def _cpu_ticks(venue):
     user, system = Path(f"/proc/{venue.process.pid}/stat").read_text().split()[13:15]
     return int(user) + int(system)
-
-
-def _resident_bytes(venue):
-    pages = Path(f"/proc/{venue.process.pid}/statm").read_text().split()[1]
-    return int(pages) * os.sysconf("SC_PAGE_SIZE")

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -32,6 +33,12 @@ def venue(data=None):
         with _process(["-P", "-m", "psxsim", "serve", *options]) as process:
             assert process.stdout.readline(), "the venue did not start"
             yield SimpleNamespace(process=process, **json.loads(ready.read_text()))
+
+
+def resident_bytes(process):
+    """Linux only."""
+    pages = Path(f"/proc/{process.pid}/statm").read_text().split()[1]
+    return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
 
 @contextlib.contextmanager
