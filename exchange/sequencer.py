@@ -4,6 +4,7 @@ A turn is `begin`, any number of inputs, then `commit`. Nothing may be sent unti
 returns. Replaying a journal takes the same path, and checks that the same bytes come out.
 """
 
+from itertools import zip_longest
 from typing import Final
 
 import msgspec
@@ -109,6 +110,7 @@ class Sequencer:
         self.streams: dict[str, Stream] = {}
         self.real_ns = 0  # The same for a whole turn.
         self.replayed_inputs = 0
+        self.checks_events = False  # Whether a replay must also give the recorded explanations.
         self._stop_ns = NEVER_NS
         self._inputs: list[tuple[str, int, bytes]] = []
         self._runs: list[Run] = []
@@ -237,6 +239,12 @@ class Sequencer:
             replayed = [(run.stream.name, run.first, sent[i]) for i, run in enumerate(self._runs)]
             place = f"{self.journal.path}: replaying the record at offset {self.journal.end}"
             raise Divergence(place, recorded, replayed)
+        if self.checks_events:
+            for old, new in zip_longest(
+                batch.records_of(payload), batch.decode_records(self.history.turn())
+            ):
+                if old != new:
+                    raise JournalError(f"{self.journal.path}: {old} would now be {new}")
         self._end_turn(self.journal.end + RECORD_HEADER_BYTES + start, sent)
 
     def _record(self, source: str, kind: int, data: bytes) -> None:

@@ -1,0 +1,76 @@
+"""Days that a released build recorded replay to the same bytes, events and state in this one.
+
+A failure here means that behaviour has changed. `record.py` says what each recording holds.
+"""
+
+import tarfile
+from contextlib import closing
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from exchange import loading, saving
+from exchange.journal import Journal
+from gateways.today import Today
+from psxsim.data_folder import journals_in
+from psxsim.storage import recovery, snapshots
+
+RECORDINGS = sorted(Path(__file__).parent.glob("*/*.tar.xz"))
+
+
+@pytest.fixture(params=RECORDINGS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def journals(request, tmp_path):
+    with tarfile.open(request.param) as archive:
+        archive.extractall(tmp_path, filter="data")
+    return journals_in(tmp_path)
+
+
+def opened(path):
+    return closing(Journal(path, writable=False))
+
+
+def contents(snapshot):
+    """With each order's port written out, since equal ports may or may not share a row."""
+    for core in snapshot.cores:
+        core.orders.sort(key=lambda order: order.id)
+        for order in core.orders:
+            order.port = snapshot.ports[order.port]
+    snapshot.ports = []
+    return msgspec.to_builtins(snapshot)
+
+
+def state_of(day):
+    return contents(saving.save(day.sequencer))
+
+
+def test_the_first_release_has_its_four_recordings():
+    names = {path.name.partition(".")[0] for path in RECORDINGS if path.parent.name == "ffee23c"}
+    assert names == {"scenarios", "synthetic_day", "faults_and_reviews", "restart"}
+
+
+def test_every_journal_replays_to_the_same_messages_and_events(journals):
+    assert journals
+    for path in journals:
+        with opened(path) as journal:
+            sequencer = Today(journal).sequencer
+            sequencer.checks_events = True
+            assert sequencer.replay()
+            assert journal.end == journal.size()
+
+
+def test_the_snapshot_loads_whole(journals):
+    with opened(journals[-1]) as journal:
+        snapshot, day = snapshots.read(journal), Today(journal)
+        loading.load(snapshot, day.sequencer)
+        assert state_of(day) == contents(snapshot)
+
+
+def test_resuming_from_the_snapshot_gives_the_state_of_a_whole_replay(journals):
+    recovered = recovery.Recovered(journals[-1], writable=False)
+    with closing(recovered.today.sequencer.journal), opened(journals[-1]) as journal:
+        replayed = Today(journal)
+        replayed.sequencer.replay()
+        assert not recovered.divergence
+        assert recovered.today.sequencer.replayed_inputs < replayed.sequencer.replayed_inputs
+        assert state_of(recovered.today) == state_of(replayed)
