@@ -5,6 +5,7 @@ PSXSIM_COMPILE=1 makes a failure to compile an error.
 """
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -14,21 +15,17 @@ from pathlib import Path
 from setuptools import find_packages, setup
 from setuptools.command.build_ext import build_ext
 
-# Compiling breaks msgspec.Struct and asyncio.Protocol classes, so those stay out.
-COMPILED = """
-    exchange/**/*.py
-    gateways/account.py gateways/conversation.py gateways/directory.py gateways/hub.py
-    gateways/house.py gateways/listener.py
-    gateways/notices.py gateways/reasons.py gateways/used_ids.py
-    gateways/faults/desk.py gateways/playback/desk.py
-    gateways/feed/conversation.py gateways/feed/quotes.py gateways/feed/subscriptions.py
-    gateways/glimpse/conversation.py gateways/glimpse/snapshot.py
-    gateways/mold/conversation.py gateways/mold/session.py
-    gateways/fix/**/*.py gateways/itch/publisher.py gateways/ouch/*.py gateways/soup/*.py
-    gateways/rash/account.py gateways/rash/enter_order.py
+# All of `exchange` and `gateways` is compiled, so that a new module needs no line here, but for
+# what no order passes through and what calls asyncio.
+NOT_COMPILED = """
+    exchange/**/__init__.py gateways/**/__init__.py
+    gateways/console/* gateways/control/**/* gateways/parsing/*
+    gateways/feed/follower.py gateways/faults/[!s]* gateways/itch/itch50.py gateways/rash/rash11.py
+    gateways/transport/l*.py gateways/transport/t*.py gateways/transport/mold/link.py
+    gateways/transport/mold/packets.py gateways/itch/glimpse/glimpse50.py
 """.split()  # noqa: SIM905
-NEVER_COMPILED = {"exchange/batch.py", "exchange/commands.py", "exchange/saved.py"}
-NEVER_COMPILED |= {"exchange/reviews/messages.py", "exchange/reviews/state.py"}
+# Compiling breaks a msgspec.Struct, so a module that defines one stays out too.
+DEFINES_A_STRUCT = re.compile(r"^class \w+\((msgspec\.)?Struct\b", re.MULTILINE)
 
 DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
 CHOICE = os.environ.get("PSXSIM_COMPILE")
@@ -68,6 +65,13 @@ def has_compiler():
     return True
 
 
+def compiled_paths(root):
+    left_out = {path for pattern in NOT_COMPILED for path in root.glob(pattern)}
+    paths = {*root.glob("exchange/**/*.py"), *root.glob("gateways/**/*.py")} - left_out
+    chosen = [path for path in paths if not DEFINES_A_STRUCT.search(path.read_text("utf-8"))]
+    return sorted(path.relative_to(root).as_posix() for path in chosen)
+
+
 def extensions():
     if not BUILDS_A_WHEEL or CHOICE == "0":
         return []
@@ -76,10 +80,8 @@ def extensions():
         return []
     from mypyc.build import mypycify
 
-    found = {path.as_posix() for pattern in COMPILED for path in Path().glob(pattern)}
-    paths = sorted(path for path in found - NEVER_COMPILED if not path.endswith("__init__.py"))
     try:
-        return mypycify(paths, group_name="psxsim", opt_level="2", debug_level="0")
+        return mypycify(compiled_paths(Path()), group_name="psxsim", opt_level="2", debug_level="0")
     except (Exception, SystemExit) as error:
         if CHOICE == "1":
             raise

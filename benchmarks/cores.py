@@ -2,16 +2,17 @@
 
 from datetime import datetime
 
-from exchange import calendar, commands
-from exchange.listing import Algorithm
-from exchange.order import Order
-from exchange.order_commands import Enter
-from exchange.terms import OrderType, Side, Terms, TimeInForce
-from exchange.venue import Venue
-from gateways.specs import PortSpec, Protocol
+from exchange.core.venue import Venue
+from exchange.day import calendar
+from exchange.messages import commands
+from exchange.messages.order_commands import Enter
+from exchange.orders.order import Order
+from exchange.orders.terms import OrderType, Side, Terms, TimeInForce
+from exchange.securities.listing import Algorithm
+from gateways.ports.specs import PortSpec, ProtocolName
 
 SYMBOL = "ZVZZT"
-OUCH, FIX = (PortSpec("P", p, "ALFA").port("P") for p in (Protocol.OUCH42, Protocol.FIX42))
+OUCH, FIX = (PortSpec("P", p, "ALFA").port("P") for p in (ProtocolName.OUCH42, ProtocolName.FIX42))
 
 
 def open_venue(algorithm="price-time"):

@@ -10,8 +10,8 @@ import drive
 import wires
 from flow import DEPTH, LEVELS, Step, usual_load
 
-from exchange.order_commands import Cancel
-from exchange.public_events import Traded
+from exchange.messages.order_commands import Cancel
+from exchange.messages.public_events import Traded
 
 ALGORITHM = "pro-rata-price-setter"
 ROUNDS = 5

@@ -9,9 +9,9 @@ import drive
 import wires
 from flow import usual_load
 
-from exchange.commands import SetQuote
-from exchange.events import Repriced
-from exchange.terms import Peg
+from exchange.messages.commands import SetQuote
+from exchange.messages.order_events import Repriced
+from exchange.orders.terms import Peg
 
 ROUNDS = 5
 UPDATES = 200_000

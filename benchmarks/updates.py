@@ -9,9 +9,9 @@ import time
 import cores
 from cores import FIX, OUCH, SYMBOL
 
-from exchange import commands
-from exchange.events import OrderEvent
-from exchange.terms import OrderType, Peg, Route
+from exchange.messages import commands
+from exchange.messages.order_events import OrderEvent
+from exchange.orders.terms import OrderType, Peg, Route
 
 SIZES = (1_000, 100_000)
 UPDATES = 5_000
@@ -43,7 +43,7 @@ def venue_with(count):
         price = 1_000_000 + (-1 if i % 2 else 1) * (20 + i // 2 % 499) * 100
         port = OUCH if i % len(KINDS) < 6 and i % 4 < 2 else FIX
         venue.apply_order(cores.entry(i % 2 == 1, 100, price, port, **KINDS[i % len(KINDS)]))
-    assert len(venue.cores[SYMBOL].floor.book.orders) == count
+    assert len(venue.cores[SYMBOL].state.book.orders) == count
     return venue
 
 

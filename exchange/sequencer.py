@@ -9,22 +9,22 @@ from typing import Final
 
 import msgspec
 
-from exchange import batch
-from exchange.broken_fill import BrokenFill
-from exchange.causes import Cause
-from exchange.commands import AdvanceClock, AnyCommand, Clock, Command, StartDay
-from exchange.day import NEVER_NS, Deferred
-from exchange.divergence import Divergence, Runs
-from exchange.events import Accepted, Event, OrderEvent, Rejected
-from exchange.history import History
-from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
-from exchange.order import Order
-from exchange.order_commands import Enter, OrderCommand, Refuse
-from exchange.ports import Policy
-from exchange.public_events import PublicEvent
-from exchange.shelf import Shelf
-from exchange.streams import Run, Stream
-from exchange.venue import Venue
+from exchange.core.venue import Venue
+from exchange.day.state import NEVER_NS, Deferred
+from exchange.history.finished_orders import FinishedOrderStore
+from exchange.history.order_history import OrderHistory
+from exchange.journal import batch
+from exchange.journal.divergence import Divergence, Runs
+from exchange.journal.file import RECORD_HEADER_BYTES, Journal, JournalError
+from exchange.journal.streams import Run, Stream
+from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.commands import AdvanceClock, AnyCommand, Clock, Command, StartDay
+from exchange.messages.order_commands import Enter, OrderCommand, Refuse
+from exchange.messages.order_events import Accepted, Event, OrderEvent, Rejected
+from exchange.messages.public_events import PublicEvent
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.ports import Policy
 
 _VENUE: Final = "#venue"  # The source of `Command`s. No port's name begins with "#".
 _commands: Final = msgspec.msgpack.Decoder(AnyCommand)
@@ -76,7 +76,7 @@ class Source(Part):
         """Take that back, and know the order as live."""
 
 
-class Meddler(Source):
+class FaultSource(Source):
     """Causes faults on demand, and as deterministically as any source acts."""
 
     def rejects(self, order: Order) -> bool:
@@ -101,11 +101,11 @@ class Sequencer:
     def __init__(self, journal: Journal) -> None:
         self.journal = journal
         self.venue = Venue()
-        self.history = History(journal)
+        self.history = OrderHistory(journal)
         self.sources: dict[str, Source] = {}
         self.observers: list[Source] = []  # Told of every order, just after its own port.
         self.subscribers: list[Subscriber] = []
-        self.meddler: Meddler | None = None
+        self.meddler: FaultSource | None = None
         self.other_parts: dict[str, Part] = {}  # Besides the sources.
         self.streams: dict[str, Stream] = {}
         self.real_ns = 0  # The same for a whole turn.
@@ -114,7 +114,7 @@ class Sequencer:
         self._stop_ns = NEVER_NS
         self._inputs: list[tuple[str, int, bytes]] = []
         self._runs: list[Run] = []
-        self.shelf = Shelf(self.open_stream("#shelf"), self.history)
+        self.finished_orders = FinishedOrderStore(self.open_stream("#shelf"), self.history)
 
     def open_stream(self, name: str) -> Stream:
         stream = self.streams[name] = Stream(name, self.journal, self._runs)

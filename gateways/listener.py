@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from exchange.events import OrderEvent
-from exchange.public_events import PublicEvent
+from exchange.messages.order_events import OrderEvent
+from exchange.messages.public_events import PublicEvent
 from exchange.sequencer import Sequencer, Source, Subscriber
 
 

@@ -2,9 +2,9 @@
 
 from typing import Final, NamedTuple
 
-from exchange.broken_fill import BreakReason
-from exchange.causes import Cause
-from exchange.events import Liquidity
+from exchange.messages.broken_fill import BreakReason
+from exchange.messages.order_events import Liquidity
+from exchange.orders.causes import Cause
 
 
 class Reject(NamedTuple):

@@ -10,7 +10,7 @@ def main() -> None:
     if sys.argv[1:2] == ["_child"]:  # For `psxsim.testing` alone.
         for name in _UNWANTED:
             sys.modules[name] = None  # type: ignore[assignment]
-        from psxsim.child import run
+        from psxsim.serving.pytest_child import run
 
         sys.exit(run(sys.argv[2]))
     from psxsim.cli.app import app

@@ -9,7 +9,7 @@ def version() -> str:
 
 
 def form() -> str:
-    core = util.find_spec("exchange.core")
+    core = util.find_spec("exchange.core.symbol_core")
     return "pure Python" if core is None or str(core.origin).endswith(".py") else "compiled"
 
 

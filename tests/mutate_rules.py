@@ -15,7 +15,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-TESTS = ["tests/exchange/rules", "tests/exchange/test_corners.py"]
+TESTS = ["tests/exchange/rules", "tests/exchange/core/test_corners.py"]
 TESTS += ["tests/reference/test_agreement.py"]  # The slowest, so last.
 CPU_SECONDS = 60  # Past this a mutant is in a loop. Unlike a timeout, a busy host cannot trip it.
 MEMORY_BYTES = 2 << 30
@@ -74,7 +74,7 @@ def main(chosen):
         if not tests_pass(tree):
             sys.exit("The tests fail with nothing mutated.")
 
-        for path in sorted((tree / "exchange/rules").glob("*.py")):
+        for path in sorted((tree / "exchange/rules").rglob("*.py")):
             source = path.read_text()
             for line, change, mutated in mutants(source):
                 if chosen and not chosen & {path.name, f"{path.name}:{line}"}:

@@ -15,12 +15,15 @@ def name_of(path):
 
 
 def compiled_modules():
-    lists = {}
-    for statement in ast.parse((ROOT / "setup.py").read_text()).body:
-        if ast.unparse(statement).startswith(("COMPILED", "NEVER_COMPILED")):
-            exec(ast.unparse(statement), lists)
-    found = {path for pattern in lists["COMPILED"] for path in ROOT.glob(pattern)}
-    return set(map(name_of, found - {ROOT / path for path in lists["NEVER_COMPILED"]}))
+    """By setup.py's own function, without running its last statement, which builds."""
+    script, names = ast.parse((ROOT / "setup.py").read_text()), {}
+    script.body = [
+        statement
+        for statement in script.body[:-1]
+        if "setuptools" not in ast.unparse(statement) and not isinstance(statement, ast.ClassDef)
+    ]
+    exec(ast.unparse(script), names)
+    return {name_of(ROOT / path) for path in names["compiled_paths"](ROOT)}
 
 
 def classes():

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from gateways.decoding import read
 from gateways.feed import objects
+from gateways.parsing.user_input import read
 from psxsim.certification.profile import Profile
-from psxsim.settings import Settings
+from psxsim.settings.venue_file import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from exchange.broken_fill import BreakReason, BrokenFill
-from exchange.causes import Cause
-from exchange.commands import BreakTrade
+from exchange.messages.broken_fill import BreakReason, BrokenFill
+from exchange.messages.commands import BreakTrade
+from exchange.orders.causes import Cause
 from exchange.reviews.day_trades import regular_hours
-from exchange.reviews.state import DeskState, Execution, Party
+from exchange.reviews.state import Execution, Party, ReviewsState
 from exchange.sequencer import Sequencer
 
 CAUSES: Final = {
@@ -17,8 +17,8 @@ CAUSES: Final = {
 }
 
 
-class Breaker:
-    def __init__(self, sequencer: Sequencer, state: DeskState) -> None:
+class TradeBreaker:
+    def __init__(self, sequencer: Sequencer, state: ReviewsState) -> None:
         self._sequencer = sequencer
         self._state = state
         self._tape = sequencer.venue.day.tape
@@ -48,11 +48,11 @@ class Breaker:
 
     def _tell_party(self, port: str, fill: BrokenFill, cause: Cause, review: int) -> None:
         sequencer = self._sequencer
-        floor = sequencer.venue.cores[fill.symbol].floor
-        order = floor.book.orders.get(fill.order) or floor.book.parked.get(fill.order)
+        state = sequencer.venue.cores[fill.symbol].state
+        order = state.book.orders.get(fill.order) or state.book.parked.get(fill.order)
         open_shares = 0 if order is None else order.open_shares
         now_ns = sequencer.venue.day.now_ns
-        sequencer.history.note_break(fill, cause, review, open_shares, floor.market.state, now_ns)
+        sequencer.history.note_break(fill, cause, review, open_shares, state.market.prices, now_ns)
         sequencer.report_break(port, fill)
 
     def _tell_market(self, executions: list[Execution]) -> None:
@@ -70,7 +70,7 @@ class Breaker:
 
         for each in executions:
             core = venue.cores[each.symbol]
-            market, locate = core.floor.market, core.listing.locate
+            market, locate = core.state.market, core.listing.locate
             last_sale = last_sales.get(locate, 0) if locate in locates else market.buy.last_sale
             counted = not each.next_open_ns and each.match > tape.reset_after.get(locate, 0)
             volume = market.volume - (each.shares if counted else 0)

@@ -11,16 +11,16 @@ from typing import Final
 
 import msgspec
 
-from exchange import calendar, schedule
-from exchange.commands import Clock
-from exchange.day import NEVER_NS
-from exchange.explain import details_of
-from exchange.history import History
-from exchange.journal import Journal, JournalError
+from exchange.day import calendar, schedule
+from exchange.day.state import NEVER_NS
+from exchange.day.tape import Tape
+from exchange.history.explain import details_of
+from exchange.history.order_history import OrderHistory
+from exchange.journal.file import Journal, JournalError
+from exchange.messages.commands import Clock
+from exchange.orders.terms import Side, TimeInForce
 from exchange.reviews.state import DayFacts, EarlierDay, Execution, Party, Period
 from exchange.sequencer import Sequencer
-from exchange.tape import Tape
-from exchange.terms import Side, TimeInForce
 
 SUFFIX: Final = ".tape"
 _MARKET_CLOSE: Final = time(16)
@@ -29,7 +29,9 @@ _MARKET_CLOSE: Final = time(16)
 class DayTrades:
     """For one question only: it remembers the histories that it has read."""
 
-    def __init__(self, facts: DayFacts, tape: Tape, history: History, next_open_ns: int) -> None:
+    def __init__(
+        self, facts: DayFacts, tape: Tape, history: OrderHistory, next_open_ns: int
+    ) -> None:
         self.facts = facts
         self.tape = tape
         self._history = history
@@ -123,7 +125,11 @@ def of_earlier_day(day: EarlierDay, journal: Journal) -> DayTrades:
         file.close()
     if len(parts) < 3:
         raise JournalError(f"{file.path}: the file is cut short")
-    facts, tape, history = msgspec.msgpack.decode(parts[0], type=DayFacts), Tape(), History(journal)
+    facts, tape, history = (
+        msgspec.msgpack.decode(parts[0], type=DayFacts),
+        Tape(),
+        OrderHistory(journal),
+    )
     tape.load(parts[1])
     history.first_reference, history.index = facts.first_reference, array("q", parts[2])
     journal.end = journal.path.stat().st_size  # No offset is that of a turn still being written.

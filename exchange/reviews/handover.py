@@ -5,10 +5,10 @@ from datetime import date, timedelta
 
 import msgspec
 
-from exchange import calendar, schedule
+from exchange.day import calendar, schedule
 from exchange.reviews import day_trades
-from exchange.reviews.desk import Desk
-from exchange.reviews.state import DeskState, EarlierDay, Review, Stage
+from exchange.reviews.registry import ReviewRegistry
+from exchange.reviews.state import EarlierDay, Review, ReviewsState, Stage
 from exchange.rules.clearly_erroneous import HALF_HOUR_NS
 
 
@@ -20,9 +20,11 @@ def next_open_ns(after: date, is_trading_day: Callable[[date], bool]) -> int:
     return calendar.at(day, schedule.MARKET_OPEN)
 
 
-def hand_over(desk: Desk, start_ns: int, is_trading_day: Callable[[date], bool]) -> DeskState:
+def hand_over(
+    registry: ReviewRegistry, start_ns: int, is_trading_day: Callable[[date], bool]
+) -> ReviewsState:
     """For the day that begins at `start_ns`. It writes the finished day's tape to its file."""
-    sequencer, state = desk.sequencer, desk.state
+    sequencer, state = registry.sequencer, registry.state
     open_ns = next_open_ns(calendar.trading_date(sequencer.venue.day.end_ns), is_trading_day)
     trades = day_trades.of_today(sequencer, open_ns)
     matches, path = trades.tape.matches(), sequencer.journal.path
@@ -48,13 +50,13 @@ def hand_over(desk: Desk, start_ns: int, is_trading_day: Callable[[date], bool])
         for match, each in state.broken_later.items()
         if start_ns <= each.next_open_ns or {each.buyer.order, each.seller.order} & orders
     }
-    return DeskState(state.last_id, reviews, days, broken)
+    return ReviewsState(state.last_id, reviews, days, broken)
 
 
-def remove_spent_tapes(desk: Desk) -> None:
+def remove_spent_tapes(registry: ReviewRegistry) -> None:
     """Once the new day's journal says which it needs."""
-    needed = {day.journal for day in desk.state.earlier_days}
-    for path in desk.sequencer.journal.path.parent.glob(f"*{day_trades.SUFFIX}"):
+    needed = {day.journal for day in registry.state.earlier_days}
+    for path in registry.sequencer.journal.path.parent.glob(f"*{day_trades.SUFFIX}"):
         journal = path.with_suffix(".journal")
         if journal.name not in needed and journal.exists():
             path.unlink()

@@ -6,7 +6,7 @@ module is never compiled: mypyc breaks `msgspec.Struct`.
 
 from msgspec import Struct
 
-from exchange.broken_fill import BreakReason
+from exchange.messages.broken_fill import BreakReason
 from exchange.reviews.state import Decision, Disputed, Execution, Filing, Period, Role
 
 

@@ -2,15 +2,15 @@
 
 from typing import Final
 
-from exchange import calendar
-from exchange.broken_fill import BreakReason
-from exchange.causes import Cause
-from exchange.prices import format_price
+from exchange.day import calendar
+from exchange.messages.broken_fill import BreakReason
+from exchange.orders.causes import Cause
 from exchange.reviews import messages
-from exchange.reviews.breaking import Breaker
+from exchange.reviews.breaking import TradeBreaker
 from exchange.reviews.findings import findings, is_large_event
 from exchange.reviews.state import Decision, Execution, Review, Role, Stage, Step
 from exchange.rules import clearly_erroneous as rule
+from exchange.securities.prices import format_price
 
 MAX_STEPS: Final = 1_000
 _REQUESTS: Final = "3312(a)(2)"
@@ -27,7 +27,7 @@ _LISTED_MATCHES: Final = 10
 class Procedure:
     """A review at one instant. `act` is only for a message that `refusal` has passed."""
 
-    def __init__(self, review: Review, now_ns: int, breaker: Breaker) -> None:
+    def __init__(self, review: Review, now_ns: int, breaker: TradeBreaker) -> None:
         self._review = review
         self._now_ns = now_ns
         self._breaker = breaker

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.journal import Journal
+from exchange.journal.file import Journal
 from exchange.reviews import day_trades
 from exchange.reviews.day_trades import DayTrades
 from exchange.reviews.state import Disputed, EarlierDay, Execution, Period

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from exchange.terms import Side, TimeInForce
+from exchange.orders.terms import Side, TimeInForce
 
 
 class Role(StrEnum):
@@ -116,7 +116,7 @@ class EarlierDay(Struct):
     next_open_ns: int
 
 
-class DeskState(Struct):
+class ReviewsState(Struct):
     last_id: int = 0
     reviews: dict[int, Review] = {}
     earlier_days: list[EarlierDay] = []

@@ -1,1 +1,1 @@
-"""The rulebook, a file per rule."""
+"""The rules, a file for each. They decide, and change nothing on the book."""

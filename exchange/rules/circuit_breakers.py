@@ -3,16 +3,16 @@
 from datetime import time
 from typing import Final
 
-from exchange import calendar
-from exchange.commands import Clock
-from exchange.day import Day
+from exchange.day import calendar
+from exchange.day.state import DayState
+from exchange.messages.commands import Clock
 
 HALT_NS: Final = 15 * 60 * calendar.SECOND_NS
 LAST_LEVEL: Final = 3
 _CUTOFF: Final = time(15, 25)
 
 
-def bars(level: int, highest_level: int, day: Day) -> str:
+def bars(level: int, highest_level: int, day: DayState) -> str:
     """Why a breaker of this level cannot halt trading now; empty if it can."""
     if level <= highest_level:
         return f"level {highest_level} has been reached today, and each level trips once a day"

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from exchange.calendar import SECOND_NS
-from exchange.prices import DOLLAR
+from exchange.day.calendar import SECOND_NS
+from exchange.securities.prices import DOLLAR
 
 MINUTE_NS: Final = 60 * SECOND_NS
 HALF_HOUR_NS: Final = 30 * MINUTE_NS  # To file, to give information, to rule and to appeal.

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from exchange.calendar import SECOND_NS
-from exchange.commands import SetStatus, Status
+from exchange.day.calendar import SECOND_NS
+from exchange.messages.commands import SetStatus, Status
 
 TEN_MINUTES_NS: Final = 600 * SECOND_NS
 

@@ -7,11 +7,11 @@ from itertools import islice
 
 from msgspec import Struct
 
-from exchange.core import Core
-from exchange.prices import format_price
-from exchange.tape import Tape
-from exchange.venue import Venue
-from gateways.console.tail import Owner, Tail
+from exchange.core.symbol_core import SymbolCore
+from exchange.core.venue import Venue
+from exchange.day.tape import Tape
+from exchange.securities.prices import format_price
+from gateways.console.tail import JournalTail, Owner
 
 MAX_SYMBOLS = 24
 MAX_SAMPLES = 3_600
@@ -46,7 +46,7 @@ class Samples:
         for symbol, rows in self._rows.items():
             self._sample(rows, venue.cores[symbol], now_ms)
 
-    def since(self, core: Core, from_ms: int, now_ms: int) -> list[int]:
+    def since(self, core: SymbolCore, from_ms: int, now_ms: int) -> list[int]:
         """Row after row, flat. Time that was not sampled has a row of zeros: nothing to draw."""
         rows = self._rows.setdefault(core.listing.symbol, array("q"))
         self._rows.move_to_end(core.listing.symbol)
@@ -56,16 +56,16 @@ class Samples:
         first = bisect_left(range(0, len(rows), _COLUMNS), from_ms, key=rows.__getitem__)
         return rows[first * _COLUMNS :].tolist()
 
-    def _sample(self, rows: "array[int]", core: Core, now_ms: int) -> None:
-        market, symbol = core.floor.market, core.listing.symbol
+    def _sample(self, rows: "array[int]", core: SymbolCore, now_ms: int) -> None:
+        market, symbol = core.state.market, core.listing.symbol
         lapses_ms = self._taken_ms.get(symbol, now_ms) + _HOLDS_MS
         self._taken_ms[symbol] = now_ms
         if lapses_ms < now_ms:
             _add(rows, lapses_ms, [0] * (_COLUMNS - 1))
-        _add(rows, now_ms, [*market.state[:4], market.buy.last_sale, core.floor.is_halted])
+        _add(rows, now_ms, [*market.prices[:4], market.buy.last_sale, core.state.is_halted])
 
 
-def latest_trades(tape: Tape, locate: int, after: int, tail: Tail) -> list[TradeRow]:
+def latest_trades(tape: Tape, locate: int, after: int, tail: JournalTail) -> list[TradeRow]:
     """Oldest first."""
     matches = tape.matches()
     recent = range(max(after + 1, matches.start), matches.stop)[-_SEARCHED_TRADES:]

@@ -5,10 +5,10 @@ from itertools import chain, islice
 
 from msgspec import Struct
 
-from exchange.book import BookSide, Level, Tier
-from exchange.order import Entry
-from exchange.prices import NO_PRICE, format_price
-from exchange.rules import priority
+from exchange.book.side import BookSide, Level, Tier
+from exchange.orders.order import Entry
+from exchange.rules.allocation import priority
+from exchange.securities.prices import NO_PRICE, format_price
 from gateways.console.tail import Owner, is_background
 from gateways.feed.objects import dollars
 
@@ -17,7 +17,7 @@ QUEUE_ORDERS = 50
 _SEARCHED_ENTRIES = 25  # Of each tier, for clients' orders and those that show at another price.
 
 
-class Rung(Struct):
+class LadderRow(Struct):
     price: str
     displayed: int  # Shown at this price, wherever they are ranked.
     ranked: int  # Ranked at this price.
@@ -34,7 +34,7 @@ class Queued(Struct):
     displayed_price: str | None
 
 
-def rungs(side: BookSide) -> list[Rung]:
+def rungs(side: BookSide) -> list[LadderRow]:
     """Best first."""
     levels = {level.price: level for level in side.levels[-LEVELS:]}
     prices = levels.keys() | {price for price, _ in side.shown.levels(LEVELS)}
@@ -57,11 +57,11 @@ def queue(side: BookSide, signed_price: int) -> list[Queued]:
     ]
 
 
-def _rung(side: BookSide, price: int, level: Level | None) -> Rung:
+def _rung(side: BookSide, price: int, level: Level | None) -> LadderRow:
     tiers = level.tiers if level else []
     hidden = [tier for i, tier in enumerate(tiers) if priority.is_hidden(i, side.listing)]
     elsewhere = next((e.displayed for e in _firsts(hidden) if e.displayed != NO_PRICE), NO_PRICE)
-    return Rung(
+    return LadderRow(
         format_price(abs(price)),
         side.shown.shares_at(price),
         level.shares if level else 0,

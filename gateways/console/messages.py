@@ -6,9 +6,9 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from exchange import batch
-from gateways.account import Account
-from gateways.console.tail import Tail
+from exchange.journal import batch
+from gateways.console.tail import JournalTail
+from gateways.ports.account import Account
 
 MAX_MESSAGES = 50
 
@@ -48,7 +48,7 @@ class MessageRow(Struct):
     order: int | None
 
 
-def latest_messages(account: Account, decoders: Decoders, tail: Tail) -> list[MessageRow]:
+def latest_messages(account: Account, decoders: Decoders, tail: JournalTail) -> list[MessageRow]:
     """Newest first."""
     decoder, journal = decoders[account.fact.spec.protocol], account.sequencer.journal
     rows = (

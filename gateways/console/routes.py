@@ -10,21 +10,21 @@ import msgspec
 from litestar import get, post
 from msgspec import Meta, Struct
 
-from exchange.core import Core
+from exchange.core.symbol_core import SymbolCore
 from gateways.console import chart, ladder
 from gateways.console.messages import latest_messages
-from gateways.console.state import Console, Watched, market_ms
+from gateways.console.state import Console, WatchedDay, market_ms
 from gateways.console.tail import Kind
 from gateways.control import calls
 from gateways.control.calls import Call
-from gateways.control.market_routes import market_of
 from gateways.control.operator import Operator
-from gateways.control.review_bodies import summarise
-from gateways.decoding import to_price
+from gateways.control.routes.market import market_of
+from gateways.control.routes.review_bodies import summarise
+from gateways.day.trading_day import TradingDay
 from gateways.faults.specs import AnySpec
 from gateways.feed.objects import dollars
-from gateways.today import Today
-from gateways.turns import Turns
+from gateways.parsing.user_input import to_price
+from gateways.transport.turns import TurnScheduler
 
 MAX_ROWS = 60
 _SKIP_NOTICE_SECONDS = 5
@@ -108,21 +108,21 @@ async def fault_types() -> dict[str, dict[str, Any]]:
     }
 
 
-def _is_alive(core: Core) -> bool:
-    return any(core.floor.market.state)
+def _is_alive(core: SymbolCore) -> bool:
+    return any(core.state.market.prices)
 
 
-def _headline(core: Core) -> dict[str, Any]:
+def _headline(core: SymbolCore) -> dict[str, Any]:
     return {
         "name": core.listing.symbol,
         "status": core.status.status,
-        "last_sale": dollars(core.floor.market.buy.last_sale),
+        "last_sale": dollars(core.state.market.buy.last_sale),
         "prior_close": dollars(core.listing.prior_close),
     }
 
 
-def _symbol(core: Core, asked: Question, watched: Watched, now_ms: int) -> dict[str, Any]:
-    book, listing, tape = core.floor.book, core.listing, watched.today.venue.day.tape
+def _symbol(core: SymbolCore, asked: Question, watched: WatchedDay, now_ms: int) -> dict[str, Any]:
+    book, listing, tape = core.state.book, core.listing, watched.today.venue.day.tape
     is_new = (asked.epoch, asked.symbol) != (watched.epoch, listing.symbol)
     from_ms, after_match = (0, 0) if is_new else (asked.from_ms, asked.after_match)
     queue = None
@@ -146,13 +146,13 @@ def _symbol(core: Core, asked: Question, watched: Watched, now_ms: int) -> dict[
     }
 
 
-def _goings_on(core: Core, operator: Operator) -> dict[str, Any]:
+def _goings_on(core: SymbolCore, operator: Operator) -> dict[str, Any]:
     state, _, reopens_ns = operator.luld(core.listing.symbol)
     event = operator.running_events().get(core.listing.symbol)
     return {"luld": state, "reopens_ms": reopens_ns // 1_000_000, "event": event}
 
 
-def _ports(today: Today, turns: Turns) -> list[dict[str, Any]]:
+def _ports(today: TradingDay, turns: TurnScheduler) -> list[dict[str, Any]]:
     """Connections, then the ports that have none."""
     accounts = today.directory.accounts
     connected = (

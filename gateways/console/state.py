@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
-from exchange.commands import Clock
+from exchange.messages.commands import Clock
 from gateways.console.chart import Samples
 from gateways.console.messages import Decoders
-from gateways.console.tail import Tail
-from gateways.today import Today
-from gateways.turns import Turns
+from gateways.console.tail import JournalTail
+from gateways.day.trading_day import TradingDay
+from gateways.transport.turns import TurnScheduler
 
 _SAMPLE_MS = 250
 
@@ -31,13 +31,13 @@ class Progress(Struct):
     cases: list[CaseProgress]
 
 
-class Watched:
+class WatchedDay:
     """One day. A page that sees another `epoch` forgets what it holds."""
 
-    def __init__(self, today: Today) -> None:
+    def __init__(self, today: TradingDay) -> None:
         self.today = today
         self.epoch = secrets.token_hex(4)
-        self.tail = Tail(today)
+        self.tail = JournalTail(today)
         self.samples = Samples()
 
 
@@ -45,23 +45,23 @@ class Console:
     def __init__(self, decoders: Decoders) -> None:
         self.decoders = decoders
         self.progress: Callable[[], Progress] | None = None
-        self._watched: Watched | None = None
+        self._watched: WatchedDay | None = None
         self._next_sample_ms = 0
 
-    def watch(self, today: Today) -> Watched:
+    def watch(self, today: TradingDay) -> WatchedDay:
         if self._watched is None or self._watched.today is not today:
-            self._watched = Watched(today)
+            self._watched = WatchedDay(today)
         return self._watched
 
-    def tick(self, turns: Turns) -> None:
+    def tick(self, turns: TurnScheduler) -> None:
         """Sample the markets, so that a page opens on a chart with a past."""
-        today, monotonic_ms = turns.hub.today, turns.hub.monotonic_ns // 1_000_000
+        today, monotonic_ms = turns.context.today, turns.context.monotonic_ns // 1_000_000
         if monotonic_ms >= self._next_sample_ms:
             self._next_sample_ms = monotonic_ms + _SAMPLE_MS
             self.watch(today).samples.take(today.venue, market_ms(turns))
 
 
-def market_ms(turns: Turns) -> int:
-    day = turns.hub.today.venue.day
+def market_ms(turns: TurnScheduler) -> int:
+    day = turns.context.today.venue.day
     now_ns = day.now_ns if day.clock is Clock.MANUAL else max(day.now_ns, turns.real_ns())
     return now_ns // 1_000_000

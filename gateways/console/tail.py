@@ -14,14 +14,14 @@ from itertools import count, islice
 
 from msgspec import Struct
 
-from exchange import batch
-from exchange.batch import Record
-from exchange.causes import Cause
-from exchange.explain import explain
-from exchange.journal import FIRST_OFFSET, RECORD_HEADER_BYTES
-from exchange.recording import DETAILS
+from exchange.history.event_records import DETAILS
+from exchange.history.explain import explain
+from exchange.journal import batch
+from exchange.journal.batch import Record
+from exchange.journal.file import FIRST_OFFSET, RECORD_HEADER_BYTES
+from exchange.orders.causes import Cause
+from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import dollars
-from gateways.today import Today
 
 BYTES_PER_SECOND = 384 * 1024
 BURST_BYTES = 3 * 1024 * 1024  # For a console that opens, or comes back into sight.
@@ -107,8 +107,8 @@ class _Seen:
         )
 
 
-class Tail:
-    def __init__(self, today: Today) -> None:
+class JournalTail:
+    def __init__(self, today: TradingDay) -> None:
         self.skipped_at = float("-inf")  # When it last passed something over, in monotonic time.
         self._journal = today.sequencer.journal
         self._history = today.sequencer.history

@@ -7,16 +7,16 @@ from litestar.exceptions import HTTPException, NotFoundException
 from litestar.params import QueryParameter
 from msgspec import Meta
 
-from exchange import calendar
-from exchange.commands import Command
-from exchange.core import Core
-from gateways.account import Account
+from exchange.core.symbol_core import SymbolCore
+from exchange.day import calendar
+from exchange.messages.commands import Command
 from gateways.control.operator import Operator
-from gateways.decoding import load_json, quote, read, suggest
+from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import unknown_symbol
-from gateways.house import HOUSE
-from gateways.playback.desk import PLAYBACK
-from gateways.today import Today
+from gateways.house.house_port import HOUSE
+from gateways.house.playback_port import PLAYBACK
+from gateways.parsing.user_input import load_json, quote, read, suggest
+from gateways.ports.account import Account
 
 _T = TypeVar("_T")
 
@@ -31,11 +31,11 @@ def operator(request: Call) -> Operator:
     return cast(Operator, request.app.state.operator)
 
 
-def today(request: Call) -> Today:
+def today(request: Call) -> TradingDay:
     """Good until the next await or roll."""
     turns = operator(request).turns
     turns.catch_up()
-    return turns.hub.today
+    return turns.context.today
 
 
 async def body(request: Call, model: type[_T]) -> _T:
@@ -46,7 +46,7 @@ def submit(request: Call, command: Command) -> None:
     """In a turn of its own, in the day that `today` last gave."""
     turns = operator(request).turns
     with turns.turn_in_this_day():
-        turns.hub.today.sequencer.submit(command)
+        turns.context.today.sequencer.submit(command)
 
 
 def page(rows: list[_T], after: int, limit: int) -> tuple[list[_T], int | None]:
@@ -54,21 +54,21 @@ def page(rows: list[_T], after: int, limit: int) -> tuple[list[_T], int | None]:
     return rows[after : after + limit], after + limit if after + limit < len(rows) else None
 
 
-def core_of(day: Today, symbol: str) -> Core:
+def core_of(day: TradingDay, symbol: str) -> SymbolCore:
     symbol = symbol.removeprefix("/").upper()
     if symbol not in day.venue.cores:
         raise NotFoundException(unknown_symbol(symbol, day.venue))
     return day.venue.cores[symbol]
 
 
-def account_of(day: Today, name: str) -> Account:
+def account_of(day: TradingDay, name: str) -> Account:
     accounts = day.directory.accounts
     if name not in accounts:
         raise NotFoundException(f"no port is named {quote(name)}: {suggest(name, list(accounts))}")
     return accounts[name]
 
 
-def port_of(day: Today, name: str) -> str:
+def port_of(day: TradingDay, name: str) -> str:
     """The name of anything that can have orders."""
     return name if name in (HOUSE, PLAYBACK) else account_of(day, name).name
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from gateways.turns import Turns
+from gateways.transport.turns import TurnScheduler
 
 
 class Operator(Protocol):
     """Each call returns once its effects are journaled and queued to the clients."""
 
-    turns: Turns
+    turns: TurnScheduler
 
     def advance(self, by_ns: int) -> None:
         """Move the manual clock, rolling the day as often as that takes."""

@@ -14,41 +14,40 @@ from litestar.openapi import OpenAPIConfig
 from gateways.console import pages as console_pages
 from gateways.console import routes as console_routes
 from gateways.console.state import Console
-from gateways.control import (
-    bot_routes,
-    desk_routes,
-    event_routes,
-    fault_routes,
-    guard,
-    market_routes,
-    metrics,
-    openapi,
-    order_routes,
-    playback_routes,
-    port_routes,
-    review_routes,
-    venue_routes,
-)
+from gateways.control import guard, openapi
 from gateways.control.calls import Call
 from gateways.control.connection import HttpConnection
 from gateways.control.operator import Operator
-from gateways.decoding import InputError
-from gateways.turns import Stopped
+from gateways.control.routes import (
+    events,
+    faults,
+    lockstep,
+    market,
+    metrics,
+    orders,
+    playback,
+    ports,
+    reviews,
+    supervision,
+    venue,
+)
+from gateways.parsing.user_input import InputError
+from gateways.transport.turns import Stopped
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
 _MODULES = (
-    bot_routes,
-    event_routes,
+    lockstep,
+    events,
     console_pages,
     console_routes,
-    desk_routes,
-    fault_routes,
-    market_routes,
-    order_routes,
-    playback_routes,
-    port_routes,
-    review_routes,
-    venue_routes,
+    supervision,
+    faults,
+    market,
+    orders,
+    playback,
+    ports,
+    reviews,
+    venue,
     metrics,
     openapi,
 )
@@ -60,7 +59,7 @@ class ControlServer:
     def __init__(
         self, operator: Operator, version: str, listen: dict[str, int], console: Console
     ) -> None:
-        self._hub = operator.turns.hub
+        self._context = operator.turns.context
         self._app = Litestar(
             [route for module in _MODULES for route in module.ROUTES],
             state=State(
@@ -105,7 +104,7 @@ class ControlServer:
 
     async def _guarded(self, scope: Any, receive: Any, send: Any) -> None:
         headers = {name.decode(): value.decode("latin-1") for name, value in scope["headers"]}
-        refusal = guard.check(scope["method"], scope["path"], headers, self._hub.token)
+        refusal = guard.check(scope["method"], scope["path"], headers, self._context.token)
         if refusal is None:
             await self._app(scope, receive, send)
             return

@@ -1,17 +1,17 @@
 """The MoldUDP64 feed's datagrams on their way to the socket. Answers to requests are spared."""
 
 from gateways.faults.specs import MOLD, LoseDatagrams, ReorderDatagrams
-from gateways.faults.table import Table
+from gateways.faults.table import FaultTable
 
 _COUNT = slice(18, 20)
 _HEARTBEAT, _END_OF_SESSION = b"\x00\x00", b"\xff\xff"
 
 
-class Datagrams:
+class FaultyDatagrams:
     def __init__(self) -> None:
         self.late = b""  # It follows the next one, which at the latest is a heartbeat.
 
-    def in_place_of(self, datagram: bytes, table: Table) -> list[bytes]:
+    def in_place_of(self, datagram: bytes, table: FaultTable) -> list[bytes]:
         count = datagram[_COUNT]
         if count not in (_HEARTBEAT, _END_OF_SESSION):
             if table.strike(MOLD, LoseDatagrams):

@@ -2,10 +2,10 @@
 
 from enum import Enum, auto
 
-from gateways.faults.table import Dice
-from gateways.fix import framing, tags
-from gateways.fix.message import parse
-from gateways.soup import packets
+from gateways.faults.table import SeededChance
+from gateways.fix.codec import framing, tags
+from gateways.fix.codec.message import parse
+from gateways.transport.soup import packets
 
 _MARKET_DATA = (b"W", b"X", b"Y")
 
@@ -41,8 +41,8 @@ def as_possible_duplicate(frame: bytes) -> bytes:
     return framing.encode(version, framing.encode_fields([type, *marks, *rest]))
 
 
-def with_wrong_checksum(frame: bytes, dice: Dice) -> bytes:
-    return b"%b%03d\x01" % (frame[:-4], (int(frame[-4:-1]) + 1 + dice.roll(255)) % 256)
+def with_wrong_checksum(frame: bytes, chance: SeededChance) -> bytes:
+    return b"%b%03d\x01" % (frame[:-4], (int(frame[-4:-1]) + 1 + chance.roll(255)) % 256)
 
 
 def _fix_kind(frame: bytes) -> Kind:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 
-from gateways.specs import Protocol, check_text
+from gateways.ports.specs import ProtocolName, check_text
 
 MOLD = "mold"  # The datagram feed has no login, and so no port's name.
 UNTIL_CLEARED = 0
@@ -29,7 +29,7 @@ class Spec(Struct, forbid_unknown_fields=True, kw_only=True):
     def type(self) -> str:
         return str(self.__struct_config__.tag)
 
-    def suits(self, protocol: Protocol) -> bool:
+    def suits(self, protocol: ProtocolName) -> bool:
         return True
 
 
@@ -63,7 +63,7 @@ class Disconnect(Spec, tag="disconnect", kw_only=True):
 class FixSpec(Spec, kw_only=True):
     heartbeats: bool = False  # It may strike a Heartbeat as well as a report.
 
-    def suits(self, protocol: Protocol) -> bool:
+    def suits(self, protocol: ProtocolName) -> bool:
         return protocol.is_fix
 
 
@@ -80,7 +80,7 @@ class Garble(FixSpec, tag="garble", kw_only=True):
 
 
 class VenueSpec(Spec, kw_only=True):
-    def suits(self, protocol: Protocol) -> bool:
+    def suits(self, protocol: ProtocolName) -> bool:
         return takes_orders(protocol)
 
 
@@ -136,5 +136,5 @@ class Clear(Struct, tag="clear"):
         return self.port in ("", spec.port) and self.kind in ("", spec.type)
 
 
-def takes_orders(protocol: Protocol) -> bool:
-    return protocol not in (Protocol.ITCH, Protocol.DROP)
+def takes_orders(protocol: ProtocolName) -> bool:
+    return protocol not in (ProtocolName.ITCH, ProtocolName.DROP)

@@ -9,7 +9,7 @@ _S = TypeVar("_S", bound=Spec)
 _RANGE = 2**64
 
 
-class Dice:
+class SeededChance:
     """Its whole state is two numbers, and it rolls alike in every version of Python."""
 
     def __init__(self, seed: int, rolls: int = 0) -> None:
@@ -27,12 +27,12 @@ class Fault(Generic[_S]):
     def __init__(self, spec: _S, struck: int = 0, rolls: int = 0) -> None:
         self.spec = spec
         self.struck = struck
-        self.dice = Dice(spec.seed, rolls)
+        self.chance = SeededChance(spec.seed, rolls)
         self.is_cleared = False  # Rather than spent: what it holds back may go at once.
         self.received = 0  # The port's count of order messages when it was set, or last tried.
 
 
-class Table:
+class FaultTable:
     """A port has at most one fault of each type. One that is spent is gone."""
 
     def __init__(self) -> None:
@@ -57,7 +57,7 @@ class Table:
     def strike(self, port: str, kind: type[_S]) -> Fault[_S] | None:
         """Give the fault, if it is set, one chance. Returns it if it takes that."""
         fault = self.find(port, kind)
-        if fault is None or fault.dice.roll() >= fault.spec.probability * _RANGE:
+        if fault is None or fault.chance.roll() >= fault.spec.probability * _RANGE:
             return None
         fault.struck += 1
         if fault.struck == fault.spec.count:

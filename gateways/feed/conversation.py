@@ -5,15 +5,15 @@ from codecs import BOM_UTF8
 from hmac import compare_digest
 from typing import Final
 
-from exchange.calendar import SECOND_NS
-from exchange.commands import ListSymbol
-from exchange.listing import MAX_SYMBOLS
-from gateways.conversation import Conversation
-from gateways.decoding import InputError
+from exchange.day.calendar import SECOND_NS
+from exchange.messages.commands import ListSymbol
+from exchange.securities.listing import MAX_SYMBOLS
 from gateways.feed import objects, quotes
 from gateways.feed.subscriptions import encode
-from gateways.hub import Hub
-from gateways.notices import WARNING, Notice, Notices
+from gateways.parsing.user_input import InputError
+from gateways.transport.context import ConnectionContext
+from gateways.transport.conversation import Conversation
+from gateways.transport.notices import WARNING, Notice, Notices
 
 MAX_LINE_BYTES: Final = 1024 * 1024  # A subscription may name every symbol.
 MAX_UNREAD_BYTES: Final = 32 * 1024 * 1024
@@ -25,12 +25,12 @@ _NO_LOGIN: Final = "this port needs a login"
 
 
 class FeedConversation(Conversation):
-    def __init__(self, hub: Hub, now_ns: int) -> None:
+    def __init__(self, context: ConnectionContext, now_ns: int) -> None:
         super().__init__()
         self.symbols: set[str] | None = set()
-        self._hub = hub
+        self._context = context
         self._connected_ns = now_ns
-        self._logged_in = hub.token is None
+        self._logged_in = context.token is None
         self._buffer = bytearray()
         self._searched = 0  # How much of the buffer is known to hold no line end.
         self._skipping = False  # The rest of a line that is too long.
@@ -66,7 +66,10 @@ class FeedConversation(Conversation):
         return True
 
     def tick(self) -> None:
-        if not self._logged_in and self._hub.monotonic_ns - self._connected_ns > _LOGIN_TIMEOUT_NS:
+        if (
+            not self._logged_in
+            and self._context.monotonic_ns - self._connected_ns > _LOGIN_TIMEOUT_NS
+        ):
             self._refuse(_NO_LOGIN, _LOG_IN)
 
     def has_output(self) -> bool:
@@ -85,7 +88,7 @@ class FeedConversation(Conversation):
         return self._notices.take()
 
     def warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._hub.monotonic_ns, WARNING, cause, remedy)
+        self._notices.add(self._context.monotonic_ns, WARNING, cause, remedy)
 
     def end_day(self) -> None:
         pass  # The feed has no sessions, and goes on into the next day.
@@ -94,7 +97,7 @@ class FeedConversation(Conversation):
         self._closed = True
 
     def lost(self) -> None:
-        self._hub.subscriptions.remove(self)
+        self._context.subscriptions.remove(self)
 
     def say(self, line: bytes) -> None:
         if self._closed:
@@ -136,9 +139,9 @@ class FeedConversation(Conversation):
         return self._closed
 
     def _on_line(self, line: bytes) -> None:
-        quote = quotes.read(line, self._hub.today.venue) if self._logged_in else None
+        quote = quotes.read(line, self._context.today.venue) if self._logged_in else None
         if quote is not None:
-            self._hub.today.sequencer.submit(quote)
+            self._context.today.sequencer.submit(quote)
             return
         try:
             self._obey(objects.read_line(line))
@@ -146,10 +149,10 @@ class FeedConversation(Conversation):
             self._complain(self._line_number, str(error))
 
     def _obey(self, item: objects.Line) -> None:
-        hub, venue = self._hub, self._hub.today.venue
+        context, venue = self._context, self._context.today.venue
         if isinstance(item, objects.Login):
-            self._logged_in = hub.token is None or compare_digest(
-                item.token.encode(), hub.token.encode()
+            self._logged_in = context.token is None or compare_digest(
+                item.token.encode(), context.token.encode()
             )
             if not self._logged_in:
                 self._refuse("the token is wrong", _LOG_IN)
@@ -162,11 +165,11 @@ class FeedConversation(Conversation):
             self._subscribe(item.symbols)
         else:
             for command in objects.commands_for([item], venue):
-                hub.today.sequencer.submit(command)
+                context.today.sequencer.submit(command)
 
     def _list_on_first_use(self, symbols: list[str]) -> None:
         """So that each has a state to send. Raises InputError unless all can be listed."""
-        today = self._hub.today
+        today = self._context.today
         venue = today.venue
         unlisted = [symbol for symbol in dict.fromkeys(symbols) if symbol not in venue.cores]
         for symbol in unlisted:
@@ -181,7 +184,7 @@ class FeedConversation(Conversation):
         """A later subscription adds to an earlier one."""
         before = self.symbols
         self.symbols = None if symbols is None else set(symbols)
-        self._hub.subscriptions.add(self)
+        self._context.subscriptions.add(self)
         self.symbols = None if before is None or self.symbols is None else before | self.symbols
 
     def _complain(self, line_number: int, cause: str) -> None:

@@ -10,7 +10,9 @@ import msgspec
 import structlog
 from msgspec import Meta, Struct
 
-from exchange.commands import (
+from exchange.core.symbol_core import SymbolCore
+from exchange.core.venue import Venue
+from exchange.messages.commands import (
     Command,
     SetBands,
     SetQuote,
@@ -18,17 +20,15 @@ from exchange.commands import (
     SetStatus,
     SymbolCommand,
 )
-from exchange.core import Core
-from exchange.listing import MAX_SYMBOLS
-from exchange.public_events import MarketReset, PublicEvent
-from exchange.venue import Venue
-from gateways.decoding import InputError, quote
+from exchange.messages.public_events import MarketReset, PublicEvent
+from exchange.securities.listing import MAX_SYMBOLS
 from gateways.feed import objects, quotes
 from gateways.feed.conversation import MAX_LINE_BYTES
 from gateways.feed.subscriptions import encode
 from gateways.listener import Listener
-from gateways.specs import tidy_symbol
-from gateways.turns import Stopped, Turns
+from gateways.parsing.user_input import InputError, quote
+from gateways.ports.specs import tidy_symbol
+from gateways.transport.turns import Stopped, TurnScheduler
 
 SILENCE_SECONDS: Final = 15.0
 _PING_SECONDS: Final = 1.0
@@ -74,7 +74,7 @@ class Follower:
     """`turns` is asked each time, since a venue that ran out of disk opens its day anew."""
 
     def __init__(
-        self, spec: FollowSpec, token: str | None, own_port: int, turns: Callable[[], Turns]
+        self, spec: FollowSpec, token: str | None, own_port: int, turns: Callable[[], TurnScheduler]
     ) -> None:
         self._spec = spec
         self._token = token
@@ -112,13 +112,13 @@ class Follower:
                 raise _Lost("that is this venue's own feed")
             writer.write(encode({"type": "login", "token": self._token or ""}))
             writer.write(encode({"type": "subscribe", "symbols": self._spec.symbols}))
-            sequencer = self._turns().hub.today.sequencer
+            sequencer = self._turns().context.today.sequencer
             listener = Listener(sequencer, self._hear, lambda event: None)
             listener.tune(public=True, orders=False)
             self._stated, self._is_outdated, self._heard_at = {}, False, time.monotonic()
             try:
                 rest, pinged_at = b"", -_PING_SECONDS
-                while not self._is_outdated and self._turns().hub.today.sequencer is sequencer:
+                while not self._is_outdated and self._turns().context.today.sequencer is sequencer:
                     if time.monotonic() - pinged_at >= _PING_SECONDS:
                         writer.write(_PING)
                         pinged_at = time.monotonic()
@@ -149,7 +149,7 @@ class Follower:
     def _obey(self, lines: list[bytes]) -> None:
         turns, refusal = self._turns(), ""
         with turns.turn():
-            today = turns.hub.today
+            today = turns.context.today
             for line in lines:
                 try:
                     commands = self._commands(line, today.venue)
@@ -198,7 +198,7 @@ class Follower:
         _log.info(f"Following {self._spec.feed}.", symbols=len(stated))
         gone: list[Command] = []
         for symbol in sorted(self._followed & venue.cores.keys()):
-            market = venue.cores[symbol].floor.market
+            market = venue.cores[symbol].state.market
             quoting = sorted(market.away.quotes.keys() - stated.get(symbol, set()))
             gone += [SetQuote(symbol, name, 0, 0, 0, 0) for name in quoting]
             if symbol not in stated and market.lower_band:
@@ -206,7 +206,7 @@ class Follower:
         return gone
 
 
-def _holds_already(command: SymbolCommand, core: Core) -> bool:
+def _holds_already(command: SymbolCommand, core: SymbolCore) -> bool:
     """ITCH would announce these again."""
     if isinstance(command, SetShortSaleTest):
         return command.active == core.short_sale_test.active

@@ -8,15 +8,15 @@ from typing import Annotated, Any, Literal, cast
 import msgspec
 from msgspec import Meta, Struct
 
-from exchange import commands
-from exchange.away import MAX_VENUES
-from exchange.commands import Command, Status, SymbolCommand
-from exchange.listing import MAX_SYMBOLS
-from exchange.prices import format_price
+from exchange.core.venue import Venue
+from exchange.market.away_quotes import MAX_VENUES
+from exchange.messages import commands
+from exchange.messages.commands import Command, Status, SymbolCommand
 from exchange.rules import circuit_breakers
-from exchange.venue import Venue
-from gateways.decoding import InputError, at, load_json, quote, read, suggest, to_price
-from gateways.specs import tidy_symbol
+from exchange.securities.listing import MAX_SYMBOLS
+from exchange.securities.prices import format_price
+from gateways.parsing.user_input import InputError, at, load_json, quote, read, suggest, to_price
+from gateways.ports.specs import tidy_symbol
 
 _Shares = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 _SomeShares = Annotated[int, Meta(ge=1, le=1_000_000_000)]
@@ -176,7 +176,7 @@ def commands_for(objects: list[MarketObject], venue: Venue) -> list[Command]:
         if not fault and isinstance(command, commands.SetQuote):
             if command.symbol not in venues:
                 core = venue.cores.get(command.symbol)
-                venues[command.symbol] = set(core.floor.market.away.quotes if core else ())
+                venues[command.symbol] = set(core.state.market.away.quotes if core else ())
             venues[command.symbol].add(command.venue)
             if len(venues[command.symbol]) > MAX_VENUES:
                 fault = f"a symbol can have quotes from at most {MAX_VENUES} venues"

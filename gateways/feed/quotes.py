@@ -8,10 +8,10 @@ from typing import Final
 
 import msgspec
 
-from exchange.commands import SetQuote
-from exchange.venue import Venue
-from gateways.decoding import to_price
+from exchange.core.venue import Venue
+from exchange.messages.commands import SetQuote
 from gateways.feed.objects import PlainQuote
+from gateways.parsing.user_input import to_price
 
 _MAX_REMEMBERED: Final = 20_000
 _MAX_PRICE_BYTES: Final = 16
@@ -28,7 +28,7 @@ def read(line: bytes, venue: Venue) -> SetQuote | None:
         return None
     symbol, name, bid_size, ask_size = quote.symbol, quote.venue, quote.bid_size, quote.ask_size
     core = venue.cores.get(symbol)
-    if core is None or name not in core.floor.market.away.quotes or not (bid and ask):
+    if core is None or name not in core.state.market.away.quotes or not (bid and ask):
         return None
     return SetQuote(symbol, name, bid, bid_size, ask, ask_size)
 

@@ -4,10 +4,17 @@ from typing import Protocol
 
 import msgspec
 
-from exchange.commands import ReportTrade, SetBands, SymbolCommand
-from exchange.core import Core
-from exchange.market import ordinary
-from exchange.public_events import Listed, News, PhaseBegan, PublicEvent, SymbolEvent, Traded
+from exchange.core.symbol_core import SymbolCore
+from exchange.market.national_market import ordinary
+from exchange.messages.commands import ReportTrade, SetBands, SymbolCommand
+from exchange.messages.public_events import (
+    Listed,
+    News,
+    PhaseBegan,
+    PublicEvent,
+    SymbolEvent,
+    Traded,
+)
 from exchange.sequencer import Sequencer, Subscriber
 from gateways.feed.objects import describe, describe_sides
 
@@ -20,9 +27,9 @@ class Reader(Protocol):
     def say(self, line: bytes) -> None: ...
 
 
-def nbbo(core: Core) -> Nbbo:
+def nbbo(core: SymbolCore) -> Nbbo:
     """Bid, its size, ask, its size."""
-    buy, sell = core.floor.market.buy, core.floor.market.sell
+    buy, sell = core.state.market.buy, core.state.market.sell
     bid, ask = ordinary(buy.near), ordinary(sell.near)
     return bid, buy.near_shares() if bid else 0, ask, sell.near_shares() if ask else 0
 
@@ -46,7 +53,7 @@ class Subscriptions(Subscriber):
             return
         sequencer.subscribers.append(self)
         for symbol, core in yesterday.cores.items():
-            for quote in core.floor.market.away.quotes.values():
+            for quote in core.state.market.away.quotes.values():
                 gone = msgspec.structs.replace(quote, bid=0, bid_size=0, ask=0, ask_size=0)
                 self._tell(symbol, [encode(describe(gone))])
 
@@ -88,8 +95,8 @@ class Subscriptions(Subscriber):
             if reader.symbols is None or symbol in reader.symbols:
                 reader.say(b"".join(lines))
 
-    def _state(self, core: Core) -> list[bytes]:
-        market, symbol = core.floor.market, core.listing.symbol
+    def _state(self, core: SymbolCore) -> list[bytes]:
+        market, symbol = core.state.market, core.listing.symbol
         state: list[SymbolCommand] = [
             core.status,
             core.short_sale_test,
@@ -99,7 +106,7 @@ class Subscriptions(Subscriber):
         self._told.pop(symbol, None)
         return [encode(describe(command)) for command in state] + self._new_nbbo(core)
 
-    def _new_nbbo(self, core: Core) -> list[bytes]:
+    def _new_nbbo(self, core: SymbolCore) -> list[bytes]:
         symbol, now = core.listing.symbol, nbbo(core)
         if self._told.get(symbol) == now:
             return []

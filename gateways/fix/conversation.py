@@ -5,23 +5,23 @@ from typing import Final
 
 import msgspec
 
-from gateways.conversation import Conversation
-from gateways.fix.connection import Connection
-from gateways.fix.session import Session
+from gateways.fix.codec.validation import validate
+from gateways.fix.session.connection import Connection
+from gateways.fix.session.session import Session
 from gateways.fix.session_account import SessionAccount
-from gateways.fix.validation import validate
-from gateways.hub import Hub
-from gateways.notices import Notice
-from gateways.specs import Protocol
+from gateways.ports.specs import ProtocolName
+from gateways.transport.context import ConnectionContext
+from gateways.transport.conversation import Conversation
+from gateways.transport.notices import Notice
 
-_PROTOCOLS: Final = (Protocol.FIX42, Protocol.FIX44, Protocol.FLITE, Protocol.DROP)
+_PROTOCOLS: Final = (ProtocolName.FIX42, ProtocolName.FIX44, ProtocolName.FLITE, ProtocolName.DROP)
 
 
 class FixConversation(Conversation):
-    def __init__(self, hub: Hub) -> None:
+    def __init__(self, context: ConnectionContext) -> None:
         super().__init__()
-        self._hub = hub
-        self._connection = Connection(self._resolve, hub, self._admit)
+        self._context = context
+        self._connection = Connection(self._resolve, context, self._admit)
         self._account: SessionAccount | None = None
         self._resolved: SessionAccount | None = None
         self._addressed = ""  # The TargetCompID of the Logon.
@@ -82,29 +82,29 @@ class FixConversation(Conversation):
         self._detach_if_closed()
 
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
-        hub = self._hub
-        account = hub.admit(self._protocol_of(begin_string, theirs), theirs, self.own_port)
+        context = self._context
+        account = context.admit(self._protocol_of(begin_string, theirs), theirs, self.own_port)
         if isinstance(account, tuple):
             return account[0]
         assert isinstance(account, SessionAccount)
         session = account.session
-        if ours != session.settings.our_comp_id and not hub.today.venue.day.accept_any:
+        if ours != session.settings.our_comp_id and not context.today.venue.day.accept_any:
             return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
         path = account.fact.spec.dictionary
-        if path is not None and path not in hub.dictionaries:
+        if path is not None and path not in context.dictionaries:
             return "this port's dictionary is no longer named in the venue file"
-        validator = None if path is None else partial(validate, hub.dictionaries[path])
+        validator = None if path is None else partial(validate, context.dictionaries[path])
         session.settings.validator = validator
-        session.settings.password = hub.password_of(account)
+        session.settings.password = context.password_of(account)
         self._resolved, self._addressed = account, ours
         return session
 
-    def _protocol_of(self, begin_string: str, login: str) -> Protocol:
+    def _protocol_of(self, begin_string: str, login: str) -> ProtocolName:
         for protocol in _PROTOCOLS:
-            known = self._hub.today.directory.find(protocol, login)
+            known = self._context.today.directory.find(protocol, login)
             if known and not known.fact.retired and known.fact.spec.begin_string == begin_string:
                 return protocol
-        return Protocol.FIX44 if begin_string == "FIX.4.4" else Protocol.FIX42
+        return ProtocolName.FIX44 if begin_string == "FIX.4.4" else ProtocolName.FIX42
 
     def _admit(self) -> None:
         account = self._account = self._resolved
@@ -115,8 +115,8 @@ class FixConversation(Conversation):
             previous.tick()
         if self._addressed != account.session.settings.our_comp_id:
             spec = msgspec.structs.replace(account.fact.spec, comp_id=self._addressed)
-            self._hub.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
-        self._hub.note_login(account)
+            self._context.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
+        self._context.note_login(account)
         self.port_name = account.name
         self.session_name = account.sequencer.venue.day.session
         account.conversations.append(self)

@@ -2,15 +2,15 @@
 
 from typing import Any, Final
 
+from exchange.journal.streams import Stream
 from exchange.sequencer import Sequencer
-from exchange.streams import Stream
-from gateways.account import Account
-from gateways.fix.journal_store import JournalStore
+from gateways.fix.codec.message import Message
+from gateways.fix.codec.rejects import UnsupportedMessageType
 from gateways.fix.market_data.publisher import Publisher
-from gateways.fix.message import Message
-from gateways.fix.rejects import UnsupportedMessageType
-from gateways.fix.session import Session, SessionSettings
-from gateways.specs import PortFact
+from gateways.fix.session.journal_store import JournalStore
+from gateways.fix.session.session import Session, SessionSettings
+from gateways.ports.account import Account
+from gateways.ports.specs import PortFact
 
 DEFAULT_COMP_ID: Final = "NQPX"
 

@@ -6,7 +6,7 @@ Timestamps are nanoseconds since midnight in New York.
 
 from typing import Final
 
-from gateways.layout import Field, Layout, Message, alpha, by_type, code, decode_any, uint
+from gateways.parsing.layout import Field, Layout, Message, alpha, by_type, code, decode_any, uint
 
 _HEADER: Final = (uint("locate", 2), uint("tracking", 2), uint("timestamp", 6))
 _STOCK: Final = alpha("stock", 8)

@@ -6,9 +6,14 @@ from typing import Final
 import msgspec
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 
-from exchange.commands import BreakTrade, SetShortSaleTest, SetStatus, Status, SymbolCommand
-from exchange.listing import Listing
-from exchange.public_events import (
+from exchange.messages.commands import (
+    BreakTrade,
+    SetShortSaleTest,
+    SetStatus,
+    Status,
+    SymbolCommand,
+)
+from exchange.messages.public_events import (
     BreakerTripped,
     Displayed,
     Listed,
@@ -19,12 +24,13 @@ from exchange.public_events import (
     Traded,
     Withdrawn,
 )
+from exchange.securities.listing import Listing
 from exchange.sequencer import Sequencer, Subscriber
-from gateways.account import Account
 from gateways.itch import itch50
-from gateways.layout import Layout
-from gateways.soup.packets import sequenced
-from gateways.specs import Origin
+from gateways.parsing.layout import Layout
+from gateways.ports.account import Account
+from gateways.ports.specs import Origin
+from gateways.transport.soup.packets import sequenced
 
 PHASES: Final = {
     Phase.START_OF_DAY: b"O",

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from exchange.causes import Cause
-from exchange.prices import MAX_PRICE
-from exchange.terms import Route, Side, Terms
+from exchange.orders.causes import Cause
+from exchange.orders.terms import Route, Side, Terms
+from exchange.securities.prices import MAX_PRICE
 
 _ROUTES: Final = {route.value.encode(): route for route in Route}
 _THIS_BOOK: Final = (b"", b"INET")

@@ -2,15 +2,15 @@
 
 from typing import Final
 
-from exchange.core import Core
-from exchange.events import MARKET_FIELDS, Acceptance
-from exchange.listing import Algorithm
+from exchange.core.symbol_core import SymbolCore
+from exchange.messages.order_events import MARKET_FIELDS, Acceptance
+from exchange.securities.listing import Algorithm
 
 _NBB: Final = MARKET_FIELDS.index("nbb")
 _NBO: Final = MARKET_FIELDS.index("nbo")
 
 
-def bbo_weight(event: Acceptance, core: Core) -> bytes:
+def bbo_weight(event: Acceptance, core: SymbolCore) -> bytes:
     """Judged by the shown price, against its own side of the NBBO as the order found it."""
     shown, order = event.displayed_price, event.order
     if not shown or not order.entries:  # Hidden, or it never came to rest.
@@ -29,5 +29,5 @@ def bbo_weight(event: Acceptance, core: Core) -> bytes:
         return b"0"
     if behind < 0:
         return b"N"
-    others = core.floor.book.side(order.is_buy).shown.shares_at(order.displayed) - order.open_shares
+    others = core.state.book.side(order.is_buy).shown.shares_at(order.displayed) - order.open_shares
     return b"S" if others < listing.round_lot else b"0"

@@ -6,18 +6,18 @@ RASH has no message for a new price, so the owner of an order that is repriced h
 import sys
 from typing import Final
 
-from exchange.broken_fill import BrokenFill
-from exchange.causes import Cause
-from exchange.events import Acceptance, Canceled, Executed, Routed
-from exchange.order import Order
-from exchange.order_commands import Enter, Refuse
+from exchange.journal.streams import Stream
+from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.order_commands import Enter, Refuse
+from exchange.messages.order_events import Acceptance, Canceled, Executed, Routed
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.terms import Terms
 from exchange.sequencer import Sequencer
-from exchange.streams import Stream
-from exchange.terms import Terms
 from gateways import reasons
+from gateways.ouch.token_account import OrderAccount, echo, text, token_of
+from gateways.ports.specs import PortFact
 from gateways.rash import enter_order, rash11
-from gateways.soup.orders import OrderAccount, echo, text, token_of
-from gateways.specs import PortFact
 
 _MILLISECOND_NS: Final = 1_000_000
 _NINE_DIGITS: Final = 1_000_000_000  # References and match numbers go on from day to day.

@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from exchange.calendar import SECOND_NS
-from exchange.causes import Cause
-from exchange.day import Day
-from exchange.prices import MAX_PRICE
-from exchange.terms import OrderType, Peg, Side, Terms, TimeInForce
+from exchange.day.calendar import SECOND_NS
+from exchange.day.state import DayState
+from exchange.orders.causes import Cause
+from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
+from exchange.securities.prices import MAX_PRICE
 from gateways.ouch import attributes
-from gateways.ouch.enter_order import DISPLAY_PEGS, SWEEPS, TYPES, time_in_force
-from gateways.soup.orders import SIDES, text
+from gateways.ouch.token_account import SIDES, text
+from gateways.ouch.v42.enter_order import DISPLAY_PEGS, SWEEPS, TYPES, time_in_force
 
 _PEGS: Final[dict[bytes, Peg | None]] = {
     b"N": None,
@@ -38,7 +38,7 @@ def number(field: bytes) -> int:
     return int(field) if field.lstrip(b" ").isdigit() else -1
 
 
-def read(message: bytes, day: Day) -> tuple[Terms, Cause | None]:
+def read(message: bytes, day: DayState) -> tuple[Terms, Cause | None]:
     """The terms, and what in the message has no meaning, if anything."""
     numbers = [number(message[start:end]) for start, end, _ in _NUMBERS]
     shares, price, tif, min_qty, max_floor, offset, far_end, far_offset, random_reserve = [

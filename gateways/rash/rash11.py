@@ -6,7 +6,7 @@ before its type.
 
 from typing import Final
 
-from gateways.layout import Layout, Message, alpha, by_type, code, digits
+from gateways.parsing.layout import Layout, Message, alpha, by_type, code, digits
 
 
 class _Outbound(Layout):

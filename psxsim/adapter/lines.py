@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from gateways.decoding import load_json, quote
+from gateways.parsing.user_input import load_json, quote
 from psxsim.adapter import instructions
 from psxsim.adapter.fix import FixTrader, FliteTrader
 from psxsim.adapter.soup import Ouch42Trader, Ouch50Trader, RashTrader

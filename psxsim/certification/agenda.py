@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from gateways.decoding import InputError, quote, suggest
+from gateways.parsing.user_input import InputError, quote, suggest
 from psxsim.certification.cases import Case
 from psxsim.certification.profile import Profile, ProfileFile, checksum
 from psxsim.certification.record import Attempt, CaseResult, Report, Verdict, now

@@ -7,10 +7,10 @@ from typing import Any, cast
 
 import msgspec
 
-from exchange.prices import format_price
-from gateways.decoding import InputError, read
+from exchange.securities.prices import format_price
 from gateways.faults import specs
-from gateways.specs import Protocol
+from gateways.parsing.user_input import InputError, read
+from gateways.ports.specs import ProtocolName
 from psxsim.certification import session_steps
 from psxsim.certification.exam import HOUSE, Exam
 from psxsim.scenario import setting_lines, steps
@@ -80,7 +80,7 @@ def _fault(words: Words, script: Script) -> Action:
     if kind == "clear":
         return _action(lambda exam: exam.control.post("/v1/faults/clear", {}))
     body = setting_lines.read_settings(words) | {"type": kind}
-    if not read(body | {"port": "P"}, cast(Any, specs.AnySpec)).suits(Protocol.OUCH42):
+    if not read(body | {"port": "P"}, cast(Any, specs.AnySpec)).suits(ProtocolName.OUCH42):
         script.needs.add(FIX_SESSION)
     return _action(lambda exam: exam.control.post("/v1/faults", body | {"port": exam.seat.name}))
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gateways.decoding import InputError, quote, suggest
-from gateways.specs import Protocol
+from gateways.parsing.user_input import InputError, quote, suggest
+from gateways.ports.specs import ProtocolName
 from psxsim import installation
 from psxsim.certification import case_steps
 from psxsim.certification.exam import HOUSE
@@ -73,7 +73,7 @@ def _case(scenario: Scenario, protocol: str) -> Case | None:
     requests = [(request, ticket) for request, ticket in script.requests if ticket.port != HOUSE]
     if not requests:
         raise InputError(f"{_place(scenario)}: the client must send at least one order")
-    if case_steps.FIX_SESSION in script.needs and not Protocol(protocol).is_fix:
+    if case_steps.FIX_SESSION in script.needs and not ProtocolName(protocol).is_fix:
         return None
     if any(driver.lacks(*each) for each in requests):
         return None

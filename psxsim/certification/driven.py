@@ -11,7 +11,7 @@ from itertools import count
 from subprocess import PIPE
 from typing import Any
 
-from gateways.decoding import InputError, load_json
+from gateways.parsing.user_input import InputError, load_json
 from psxsim.certification.endings import Failed, Unresponsive
 from psxsim.certification.numbers import to_decimal
 from psxsim.certification.operator import Instruction, Operator

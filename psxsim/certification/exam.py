@@ -7,10 +7,10 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from exchange.prices import format_price, parse_price
-from exchange.terms import TimeInForce
+from exchange.orders.terms import TimeInForce
+from exchange.securities.prices import format_price, parse_price
 from gateways.feed.objects import dollars
-from gateways.specs import Protocol
+from gateways.ports.specs import ProtocolName
 from psxsim.certification import requests
 from psxsim.certification.endings import Failed
 from psxsim.certification.operator import Instruction, Operator
@@ -40,10 +40,10 @@ _BELIEFS = {
     "position": "position",
 }
 _SPECIFICATIONS = {
-    Protocol.OUCH42: "OUCH 4.2",
-    Protocol.OUCH50: "OUCH 5.0",
-    Protocol.RASH: "RASH 1.1",
-    Protocol.FLITE: "FLITE",
+    ProtocolName.OUCH42: "OUCH 4.2",
+    ProtocolName.OUCH50: "OUCH 5.0",
+    ProtocolName.RASH: "RASH 1.1",
+    ProtocolName.FLITE: "FLITE",
 }
 
 
@@ -202,7 +202,7 @@ class Exam(Play):
             message = f"The client reuses a token or ClOrdID: {client_id!r} was used earlier today."
             remedy = "The venue ignores a repeat. Keep the counter across rejects and reconnects."
             raise Failed(message, "one that is new today", client_id, remedy, clause)
-        if client_id and self.seat.protocol is Protocol.OUCH50:
+        if client_id and self.seat.protocol is ProtocolName.OUCH50:
             number, _, channel = client_id.partition("/")
             series = (each.partition("/") for each in used)
             last = max((int(each) for each, _, index in series if index == channel), default=0)

@@ -7,12 +7,12 @@ from typing import Annotated, Literal, NamedTuple, get_args
 
 from msgspec import Meta, Struct
 
-from exchange.terms import OrderType, Side, TimeInForce
-from gateways.decoding import InputError, quote, read
+from exchange.orders.terms import OrderType, Side, TimeInForce
+from gateways.parsing.user_input import InputError, quote, read
 from psxsim import installation
 from psxsim.scenario.drivers.base import Request
 from psxsim.scenario.tickets import Ticket
-from psxsim.text_files import read_text
+from psxsim.settings.text_files import read_text
 
 Feature = Literal[
     "replace", "reduce", "modify", "short", "market", "ioc", "fok", "timed", "market-hours",

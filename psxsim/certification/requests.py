@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from exchange.prices import format_price
-from exchange.terms import OrderType, Peg, Side, Sweep, TimeInForce
-from gateways.ouch.ouch50 import MARKET_PRICES
-from gateways.specs import Protocol
+from exchange.orders.terms import OrderType, Peg, Side, Sweep, TimeInForce
+from exchange.securities.prices import format_price
+from gateways.fix.codec.names import TAG_NAMES
+from gateways.ouch.v50.ouch50 import MARKET_PRICES
+from gateways.ports.specs import ProtocolName
 from psxsim.certification.numbers import to_decimal
-from psxsim.records.fix_names import TAG_NAMES
 from psxsim.records.transcript import Line
 from psxsim.scenario.drivers import fix, flite, ouch50, soup
 from psxsim.scenario.drivers.base import Request
@@ -41,20 +41,20 @@ class Term(NamedTuple):
         )
 
 
-def message_name(protocol: Protocol, request: Request) -> str:
+def message_name(protocol: ProtocolName, request: Request) -> str:
     if protocol.is_fix:
         return _FIX_NAMES.get(request, "OrderCancelReplaceRequest")
     return _SOUP_NAMES.get(request, f"{request.title()} Order")
 
 
-def new_id(protocol: Protocol, line: Line) -> str:
+def new_id(protocol: ProtocolName, line: Line) -> str:
     """The token or ClOrdID that the message uses up; empty if it uses none."""
     if protocol.is_fix:
-        return "" if protocol is Protocol.FLITE and line.decoded.type == "F" else text(line, 11)
+        return "" if protocol is ProtocolName.FLITE and line.decoded.type == "F" else text(line, 11)
     return "" if line.decoded.type in "XM" else "".join(line.decoded.client_ids[-1:])
 
 
-def named_id(protocol: Protocol, line: Line) -> str:
+def named_id(protocol: ProtocolName, line: Line) -> str:
     """The order that a change names."""
     return text(line, 41) if protocol.is_fix else "".join(line.decoded.client_ids[:1])
 
@@ -75,7 +75,7 @@ def value_of(line: Line, key: str | int) -> object:
     return " ".join(sorted(set(str(value).split()) - {"N", "b"})) if key == 18 and value else value
 
 
-def terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: str) -> list[Term]:
+def terms(protocol: ProtocolName, request: Request, ticket: Ticket, symbol: str) -> list[Term]:
     rows = (_fix_terms if protocol.is_fix else _soup_terms)(protocol, request, ticket, symbol)
     return [Term(key, tuple(values)) for key, *values in rows]  # type: ignore[arg-type]
 
@@ -96,7 +96,7 @@ def _is_plain(ticket: Ticket) -> bool:
     return ticket.type is OrderType.PRICE_TO_COMPLY and not ticket.is_midpoint
 
 
-def _fix_terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: str) -> _Rows:
+def _fix_terms(protocol: ProtocolName, request: Request, ticket: Ticket, symbol: str) -> _Rows:
     yield 55, symbol
     yield 54, fix.SIDES[ticket.side]
     if request is Request.CANCEL:
@@ -105,7 +105,7 @@ def _fix_terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: str
     yield _optional(44, ticket.price and _dollars(ticket.price), 0)
     if request is not Request.ENTER:
         return
-    is_flite = protocol is Protocol.FLITE
+    is_flite = protocol is ProtocolName.FLITE
     if ticket.peg and not is_flite:
         yield (40, "P", "2", "1") if ticket.is_midpoint else (40, "P")
     else:
@@ -137,7 +137,7 @@ def _fix_terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: str
     yield _optional(76, ticket.route, "INET")
 
 
-def _soup_terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: str) -> _Rows:
+def _soup_terms(protocol: ProtocolName, request: Request, ticket: Ticket, symbol: str) -> _Rows:
     yield "shares", 0 if request is Request.CANCEL else ticket.shares
     if request in (Request.ENTER, Request.MODIFY):
         yield "side", soup.SIDES[ticket.side]
@@ -148,14 +148,17 @@ def _soup_terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: st
     if ticket.price is not None:
         yield "price", _dollars(ticket.price)
     else:
-        yield "price", *map(_dollars, [0] if protocol is Protocol.RASH else sorted(MARKET_PRICES))
+        yield (
+            "price",
+            *map(_dollars, [0] if protocol is ProtocolName.RASH else sorted(MARKET_PRICES)),
+        )
     yield ("iso", soup.SWEEPS[ticket.sweep]) if ticket.sweep else ("iso", "N", _ABSENT)
     yield _optional("min_qty", ticket.minimum, 0)
     yield _optional("max_floor", ticket.showing, 0, ticket.shares)
     if request is Request.ENTER:
         yield _optional("route", ticket.route, "", "INET")
     is_day = ticket.time_in_force is TimeInForce.SYSTEM_DAY
-    if protocol is Protocol.OUCH50:
+    if protocol is ProtocolName.OUCH50:
         options = ouch50.terms_of(ticket)
         yield ("tif", "5", "0") if is_day else ("tif", options["tif"])
         yield ("display", "Y", "A") if _is_plain(ticket) else ("display", options["display"])
@@ -167,13 +170,13 @@ def _soup_terms(protocol: Protocol, request: Request, ticket: Ticket, symbol: st
         return
     tif = soup.TIMES.get(ticket.time_in_force, ticket.seconds)
     yield ("tif", tif, 99_998) if is_day else ("tif", tif)
-    if protocol is Protocol.RASH and ticket.peg is Peg.MIDPOINT:
+    if protocol is ProtocolName.RASH and ticket.peg is Peg.MIDPOINT:
         yield "peg", "M"
     elif _is_plain(ticket):
         yield "display", "Y", "A"
     else:
         yield "display", DISPLAYS[ticket.peg if ticket.is_midpoint else ticket.type]
-    if protocol is Protocol.RASH:
+    if protocol is ProtocolName.RASH:
         if ticket.peg and not ticket.is_midpoint:
             yield "peg", fix.INSTRUCTIONS[ticket.peg]
         yield "peg_diff", _dollars(abs(ticket.offset))

@@ -8,17 +8,17 @@ from pathlib import Path
 
 import msgspec
 
-from exchange.commands import Clock
-from exchange.prices import DOLLAR
-from gateways.account import Account
-from gateways.decoding import InputError, quote, suggest, to_price
-from gateways.specs import PortSpec, Protocol, SymbolSpec
-from psxsim import environment
+from exchange.messages.commands import Clock
+from exchange.securities.prices import DOLLAR
+from gateways.parsing.user_input import InputError, quote, suggest, to_price
+from gateways.ports.account import Account
+from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
 from psxsim.api import Api
 from psxsim.certification.wire import Connection, Wire
 from psxsim.scenario.stage import Stage
-from psxsim.service import Service
-from psxsim.settings import ClockSettings, Settings, VenueOptions
+from psxsim.serving.service import Service
+from psxsim.settings import environment
+from psxsim.settings.venue_file import ClockSettings, Settings, VenueOptions
 
 _CASES_PRICE = 10 * DOLLAR  # Cases are written around it.
 _LOWEST_PRICE = 2 * DOLLAR
@@ -43,7 +43,7 @@ def plan(protocol: str, config: Path | None, login: str, symbol: str, is_guided:
     source = environment.load(config)
     venue = source.settings
     if source.is_demo:  # The demo makes some of its ports only on first use.
-        venue.port.append(PortSpec(f"{protocol.upper()[:5]}1", Protocol(protocol), "ALFA"))
+        venue.port.append(PortSpec(f"{protocol.upper()[:5]}1", ProtocolName(protocol), "ALFA"))
     try:
         given, (listed, price) = _port(venue, protocol, login), _symbol(venue, symbol)
     except InputError as error:
@@ -56,7 +56,9 @@ def plan(protocol: str, config: Path | None, login: str, symbol: str, is_guided:
     if source.is_demo:  # A person needs an address that stays. An adapter is told it.
         for name in venue.listen.ports().keys() - ({port.listener} if is_guided else set()):
             setattr(venue.listen, name, 0)
-    readers = [each for each in venue.port if each.protocol in (Protocol.ITCH, Protocol.DROP)]
+    readers = [
+        each for each in venue.port if each.protocol in (ProtocolName.ITCH, ProtocolName.DROP)
+    ]
     plain = SymbolSpec(listed.name, prior_close=listed.prior_close)
     today = date.today()
     weekday = today - timedelta(days=max(today.weekday() - 4, 0))
@@ -108,14 +110,14 @@ class Seat:
         self.url = f"http://{address}:{service.ports['http']}"
         self.stage = Stage(Api(self.url, service.token))
         self.wire = Wire(listener, self.name)
-        service.days.hub.taps.append(self.wire)
+        service.days.context.taps.append(self.wire)
         self.connection: Connection | None = None  # Today's latest login that a case has checked.
         self.used_ids: set[str] = set()  # Today's. The venue frees them at every case.
         self.attempts = 0
 
     @property
     def account(self) -> Account:
-        return self.service.days.hub.today.directory.accounts[self.name]
+        return self.service.days.context.today.directory.accounts[self.name]
 
     async def clear(self, case_port: PortSpec) -> None:
         """A clean market in the same session, with the port as the case wants it."""

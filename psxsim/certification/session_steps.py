@@ -1,6 +1,6 @@
 """What a case does to the session. The venue provokes each event, and the client must react."""
 
-from gateways.fix import tags
+from gateways.fix.codec import tags
 from gateways.fix.session_account import SessionAccount
 from psxsim.certification.endings import Failed, Unresponsive
 from psxsim.certification.exam import Exam

@@ -6,22 +6,11 @@ from typing import Annotated
 import typer
 
 from psxsim import installation
-from psxsim.cli import (
-    certify,
-    desk,
-    events,
-    faults,
-    inspection,
-    load,
-    observe,
-    offline,
-    order,
-    play,
-    records,
-    reviews,
-    scenario,
-)
+from psxsim.cli.checking import certify, load, observe, scenario
 from psxsim.cli.common import fail
+from psxsim.cli.operating import events, faults, play, reviews, supervision
+from psxsim.cli.stored_days import offline, records
+from psxsim.cli.trading import inspection, order
 
 app = typer.Typer(
     help="A simulator of the Nasdaq PSX stock exchange.",
@@ -75,7 +64,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run a venue until SIGINT or SIGTERM."""
-    from psxsim.serve import serve
+    from psxsim.serving.serve import serve
 
     raise typer.Exit(serve(config, data, ready_file, host, new_day, symbols=symbol or []))
 
@@ -101,8 +90,8 @@ app.command()(load.load)
 app.command()(offline.check)
 app.command()(offline.replay)
 app.command()(play.play)
-app.command("list")(desk.list_all)
-for _command in desk.COMMANDS:
+app.command("list")(supervision.list_all)
+for _command in supervision.COMMANDS:
     app.command()(_command)
 app.command()(events.event)
 app.command()(faults.fault)

@@ -7,14 +7,14 @@ from collections import deque
 from collections.abc import Iterable
 from typing import cast
 
-from gateways.fix import checks, tags
-from gateways.fix.framing import MAX_FRAME_BYTES, Framer, GarbledError, encode, encode_fields
-from gateways.fix.gaps import EarlyMessages
-from gateways.fix.logon import describe_too_low
-from gateways.fix.message import Message, parse
-from gateways.fix.rejects import SessionReject, encode_text
-from gateways.fix.session import encode_route
-from gateways.fix.timestamps import format_timestamp
+from gateways.fix.codec import checks, tags
+from gateways.fix.codec.framing import MAX_FRAME_BYTES, Framer, GarbledError, encode, encode_fields
+from gateways.fix.codec.message import Message, parse
+from gateways.fix.codec.rejects import SessionReject, encode_text
+from gateways.fix.codec.timestamps import format_timestamp
+from gateways.fix.session.gaps import EarlyMessages
+from gateways.fix.session.logon import describe_too_low
+from gateways.fix.session.session import encode_route
 
 _LOGON_TIMEOUT_S = 10.0
 _LOGOUT_TIMEOUT_S = 2.0

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from gateways.layout import Message
+from gateways.parsing.layout import Message
 
 __all__ = ["Book", "BookError", "Order"]
 

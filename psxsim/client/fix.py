@@ -15,9 +15,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Self
 
-from gateways.fix import tags
-from gateways.fix.message import Message
-from gateways.fix.timestamps import format_timestamp
+from gateways.fix.codec import tags
+from gateways.fix.codec.message import Message
+from gateways.fix.codec.timestamps import format_timestamp
 from psxsim.client._common import _Connecting, _dollars, _Receiver, _Redial
 from psxsim.client._fix_link import LogonRejected, _FixLink
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from gateways.glimpse import glimpse50
-from gateways.layout import Message
+from gateways.itch.glimpse import glimpse50
+from gateways.parsing.layout import Message
 from psxsim.client.itch import _decode_if_known
 from psxsim.client.soup import LoginRejected, SoupClient
 

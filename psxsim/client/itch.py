@@ -3,7 +3,7 @@
 from typing import Self
 
 from gateways.itch import itch50
-from gateways.layout import Message
+from gateways.parsing.layout import Message
 from psxsim.client._common import _Connecting
 from psxsim.client.soup import EndOfSession, LoginRejected, _Client
 

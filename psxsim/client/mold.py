@@ -6,8 +6,8 @@ import socket
 from ipaddress import IPv4Address
 from typing import Any, Self
 
-from gateways.layout import Message
-from gateways.mold import packets
+from gateways.parsing.layout import Message
+from gateways.transport.mold import packets
 from psxsim.client._common import _Connecting, _Receiver
 from psxsim.client.itch import _decode_if_known
 from psxsim.client.soup import EndOfSession

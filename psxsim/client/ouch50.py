@@ -11,9 +11,9 @@ For example:
 
 from decimal import Decimal
 
-from gateways.layout import Layout, Message
-from gateways.ouch import ouch50
-from gateways.soup import packets
+from gateways.ouch.v50 import ouch50
+from gateways.parsing.layout import Layout, Message
+from gateways.transport.soup import packets
 from psxsim.client._common import _price_units
 from psxsim.client.soup import EndOfSession, LoginRejected, _Client
 

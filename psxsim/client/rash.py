@@ -9,9 +9,9 @@ For example:
 
 from decimal import Decimal
 
-from gateways.layout import Message
+from gateways.parsing.layout import Message
 from gateways.rash import rash11
-from gateways.soup import packets
+from gateways.transport.soup import packets
 from psxsim.client._common import _price_units
 from psxsim.client.soup import EndOfSession, LoginRejected, _Client
 

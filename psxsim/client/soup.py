@@ -6,7 +6,7 @@ from abc import abstractmethod
 from functools import partial
 from typing import Self, TypeVar, cast
 
-from gateways.soup import packets
+from gateways.transport.soup import packets
 from psxsim.client._common import _Connecting, _Receiver, _Redial
 
 __all__ = ["EndOfSession", "LoginRejected", "SoupClient"]

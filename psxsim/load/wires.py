@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from gateways.fix import framing
-from gateways.fix.message import parse
-from gateways.fix.timestamps import format_timestamp
-from gateways.soup import packets
+from gateways.fix.codec import framing
+from gateways.fix.codec.message import parse
+from gateways.fix.codec.timestamps import format_timestamp
+from gateways.transport.soup import packets
 
 Answer = tuple[int, bool, bool]
 _SHARES = 100

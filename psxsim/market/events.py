@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from exchange.rules import clearly_erroneous
-from psxsim.market import aftermath
-from psxsim.market.crowd import VENUES, Crowd
+from psxsim.market import event_cleanup
+from psxsim.market.participants import VENUES, Participants
 from psxsim.market.processor import Processor
 
 Script = Iterator[int]
@@ -16,88 +16,94 @@ _GAP = 0.03
 
 class Event(NamedTuple):
     description: str
-    script: Callable[[Crowd, Processor], Script]
+    script: Callable[[Participants, Processor], Script]
     needs_bands: bool = False
     moves_price: bool = False  # For good, so that quotes from before it are out of date.
 
 
-def _flash_crash(crowd: Crowd, processor: Processor) -> Script:
-    stage, before, pauses = crowd.stage, crowd.fair, processor.pauses
+def _flash_crash(participants: Participants, processor: Processor) -> Script:
+    stage, before, pauses = participants.stage, participants.fair, processor.pauses
     processor.pauses_on_fed_bands = True
     # Past the falls, selling goes on at the band until the pause, or for a minute.
     for step in range(1, _FALLS + 300):
         lower = stage.bands()[0]
         if processor.pauses > pauses or not stage.is_trading() or not lower:
             break
-        limit = lower - crowd.spread
-        crowd.move_to(before + (limit - before) * min(step, _FALLS) / _FALLS)
+        limit = lower - participants.spread
+        participants.move_to(before + (limit - before) * min(step, _FALLS) / _FALLS)
         if step <= _FALLS:
-            crowd.trade(is_buy=False)
-        crowd.stand(sweeps=True)
+            participants.trade(is_buy=False)
+        participants.stand(sweeps=True)
         if step == _FALLS:
-            crowd.trade(is_buy=True)
+            participants.trade(is_buy=True)
         yield 200
     processor.pauses_on_fed_bands = False
-    crowd.move_to(before)
+    participants.move_to(before)
 
 
-def _gap_up(crowd: Crowd, processor: Processor) -> Script:
-    before, upper = crowd.fair, crowd.stage.bands()[1]
-    after = before + max(before * _GAP, 2 * crowd.spread)
-    crowd.move_to(max(before, min(after, upper - crowd.spread)) if upper else after)
-    crowd.stand(sweeps=True)
-    crowd.trade(is_buy=True)
+def _gap_up(participants: Participants, processor: Processor) -> Script:
+    before, upper = participants.fair, participants.stage.bands()[1]
+    after = before + max(before * _GAP, 2 * participants.spread)
+    participants.move_to(max(before, min(after, upper - participants.spread)) if upper else after)
+    participants.stand(sweeps=True)
+    participants.trade(is_buy=True)
     yield 5_000
 
 
-def _bid_through(crowd: Crowd, ticks: int) -> Script:
-    stage = crowd.stage
-    offer = stage.nbbo()[1] or crowd.offer
-    bid = crowd.on_tick(min(offer + ticks * crowd.tick(), stage.bands()[1] or float("inf")))
-    crowd.quote(VENUES[-1], bid, crowd.on_tick(bid + crowd.spread + crowd.tick()))
+def _bid_through(participants: Participants, ticks: int) -> Script:
+    stage = participants.stage
+    offer = stage.nbbo()[1] or participants.offer
+    bid = participants.on_tick(
+        min(offer + ticks * participants.tick(), stage.bands()[1] or float("inf"))
+    )
+    participants.quote(
+        VENUES[-1], bid, participants.on_tick(bid + participants.spread + participants.tick())
+    )
     yield 5_000
-    crowd.withdraw()
-    crowd.clear(bid)
+    participants.withdraw()
+    participants.clear(bid)
 
 
-def _quote_storm(crowd: Crowd, processor: Processor) -> Script:
-    centre = crowd.fair
+def _quote_storm(participants: Participants, processor: Processor) -> Script:
+    centre = participants.fair
     for _ in range(100):
         for _ in range(10):
-            crowd.move_to(centre + crowd.random.uniform(-1.5, 1.5) * crowd.spread)
-            crowd.stand()
+            participants.move_to(
+                centre + participants.random.uniform(-1.5, 1.5) * participants.spread
+            )
+            participants.stand()
         yield 50
-    crowd.move_to(centre)
+    participants.move_to(centre)
 
 
-def _thin_book(crowd: Crowd, processor: Processor) -> Script:
+def _thin_book(participants: Participants, processor: Processor) -> Script:
     for second in range(30):
-        crowd.stand(width=10, levels=0)
-        crowd.trade(is_buy=second % 2 == 1)
+        participants.stand(width=10, levels=0)
+        participants.trade(is_buy=second % 2 == 1)
         yield 1_000
 
 
-def _erroneous_print(crowd: Crowd, processor: Processor) -> Script:
-    stage = crowd.stage
+def _erroneous_print(participants: Participants, processor: Processor) -> Script:
+    stage = participants.stage
     reference = stage.market.buy.last_sale
     if not reference:
-        reference = crowd.auction_price()
-        crowd.print(reference, stage.listing.round_lot)
+        reference = participants.auction_price()
+        participants.print(reference, stage.listing.round_lot)
     percent = clearly_erroneous.guideline_percent(reference, True, stage.listing.leverage, 0)
-    wanted = max(reference, crowd.fair) * (100 + percent + 1) / 100 + crowd.tick()
-    price = crowd.on_tick(min(wanted, stage.bands()[1] or wanted))
+    wanted = max(reference, participants.fair) * (100 + percent + 1) / 100 + participants.tick()
+    price = participants.on_tick(min(wanted, stage.bands()[1] or wanted))
 
-    crowd.withdraw()  # Or Rule 611 would stop the order at the away offer.
+    participants.withdraw()  # Or Rule 611 would stop the order at the away offer.
     first = stage.day.numbers.last_match + 1
     stub = stage.rest(-price, stage.listing.round_lot)
-    crowd.clear(price)
+    participants.clear(price)
     if stub is not None and stub.open_shares:
         stage.cancel(stub.id)
     stage.memo.bust = (first, stage.day.numbers.last_match, reference)
     stage.remember()
-    crowd.stand()
+    participants.stand()
     yield 5_000
-    aftermath.bust(stage)
+    event_cleanup.bust(stage)
 
 
 EVENTS = {
@@ -114,12 +120,12 @@ EVENTS = {
     ),
     "locked-market": Event(
         "Another venue bids at the best offer for 5 s, and then the offers there are taken.",
-        lambda crowd, processor: _bid_through(crowd, 0),
+        lambda participants, processor: _bid_through(participants, 0),
     ),
     "crossed-market": Event(
         "Another venue bids three ticks above the best offer for 5 s, "
         "and then the offers that it crossed are taken.",
-        lambda crowd, processor: _bid_through(crowd, 3),
+        lambda participants, processor: _bid_through(participants, 3),
     ),
     "quote-storm": Event(
         "Venues and makers requote 200 times a second for 5 s, picking off orders at the touch.",

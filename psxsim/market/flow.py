@@ -2,9 +2,9 @@
 
 import math
 
-from exchange.calendar import SECOND_NS
-from exchange.day import NEVER_NS
-from psxsim.market.crowd import VENUES, Crowd
+from exchange.day.calendar import SECOND_NS
+from exchange.day.state import NEVER_NS
+from psxsim.market.participants import VENUES, Participants
 
 _YEAR_NS = 252 * 23_400 * SECOND_NS  # Of market hours.
 _TRADING_STEPS = 0.5  # The rest only quote.
@@ -17,15 +17,15 @@ class Flow:
     The day's return is drawn first, so a day that is passed over closes as if it had been played.
     """
 
-    def __init__(self, crowd: Crowd, volatility: float, rate: float) -> None:
-        stage = crowd.stage
-        self._crowd = crowd
+    def __init__(self, participants: Participants, volatility: float, rate: float) -> None:
+        stage = participants.stage
+        self._participants = participants
         self._variance_per_ns = (volatility / 100) ** 2 / _YEAR_NS
         self._steps_per_ns = rate / _TRADING_STEPS / (60 * SECOND_NS)
         self._at_ns = max(stage.day.now_ns, stage.hours.open_ns)
         self._last_ns = min(stage.hours.close_ns, stage.day.end_ns) - 1
         left_ns = max(0, self._last_ns - self._at_ns)
-        self._return_left = crowd.random.gauss(0, math.sqrt(self._variance_per_ns * left_ns))
+        self._return_left = participants.random.gauss(0, math.sqrt(self._variance_per_ns * left_ns))
         self.due_ns = self._after(self._at_ns)
 
     def pass_over(self) -> None:
@@ -35,35 +35,43 @@ class Flow:
 
     def step(self, is_idle: bool) -> None:
         """When it is due. If it `is_idle`, an event has the price for the time being."""
-        crowd, random, stage = self._crowd, self._crowd.random, self._crowd.stage
+        participants, random, stage = (
+            self._participants,
+            self._participants.random,
+            self._participants.stage,
+        )
         # A real clock may have jumped, and what was missed is not made up.
         at_ns = min(max(self.due_ns, stage.day.now_ns - SECOND_NS), self._last_ns)
         move, self.due_ns = self._walk(at_ns), self._after(at_ns)
         if is_idle:
             return
-        crowd.move_to(crowd.fair * math.exp(move))
+        participants.move_to(participants.fair * math.exp(move))
         if not stage.is_trading():
             return
         if at_ns == self._last_ns:
-            crowd.withdraw()
-            crowd.print(crowd.auction_price(), _CLOSING_LOTS * stage.listing.round_lot)
+            participants.withdraw()
+            participants.print(
+                participants.auction_price(), _CLOSING_LOTS * stage.listing.round_lot
+            )
             return
-        touch = (crowd.bid, crowd.offer)
-        crowd.stand()
+        touch = (participants.bid, participants.offer)
+        participants.stand()
         if random.random() < _TRADING_STEPS:
-            crowd.trade(random.random() < 0.5)
-        elif touch == (crowd.bid, crowd.offer):
-            crowd.quote_near(random.choice(VENUES))
+            participants.trade(random.random() < 0.5)
+        elif touch == (participants.bid, participants.offer):
+            participants.quote_near(random.choice(VENUES))
 
     def _walk(self, to_ns: int) -> float:
         span_ns, left_ns = to_ns - self._at_ns, self._last_ns - self._at_ns
         variance = self._variance_per_ns * span_ns * (left_ns - span_ns) / left_ns
-        move = self._crowd.random.gauss(self._return_left * span_ns / left_ns, math.sqrt(variance))
+        move = self._participants.random.gauss(
+            self._return_left * span_ns / left_ns, math.sqrt(variance)
+        )
         self._at_ns, self._return_left = to_ns, self._return_left - move
         return move
 
     def _after(self, time_ns: int) -> int:
         if time_ns >= self._last_ns:
             return NEVER_NS
-        wait_ns = 1 + int(self._crowd.random.expovariate(self._steps_per_ns))
+        wait_ns = 1 + int(self._participants.random.expovariate(self._steps_per_ns))
         return min(time_ns + wait_ns, self._last_ns)

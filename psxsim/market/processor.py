@@ -3,20 +3,20 @@
 from collections import deque
 from collections.abc import Callable
 
-from exchange.calendar import SECOND_NS
-from exchange.commands import SetBands, SetShortSaleTest, SetStatus, Status
-from exchange.day import NEVER_NS
-from psxsim.market import plan
+from exchange.day.calendar import SECOND_NS
+from exchange.day.state import NEVER_NS
+from exchange.messages.commands import SetBands, SetShortSaleTest, SetStatus, Status
+from psxsim.market import luld_plan
 from psxsim.market.specs import MarketSpec
-from psxsim.market.stage import Stage
+from psxsim.market.symbol_access import SymbolAccess
 
 
 class Processor:
     """The `hear` methods only take note, since a command is under way. `review` must follow."""
 
-    def __init__(self, stage: Stage, spec: MarketSpec) -> None:
+    def __init__(self, stage: SymbolAccess, spec: MarketSpec) -> None:
         self.due_ns = 0
-        self.state = plan.State.NORMAL
+        self.state = luld_plan.State.NORMAL
         self.pauses = 0
         self.pauses_on_fed_bands = False
         self.auction: Callable[[], int] = lambda: stage.market.buy.last_sale
@@ -70,9 +70,9 @@ class Processor:
 
     def hear_quotes(self) -> bool:
         """Whether a limit state has begun or ended."""
-        stage, was_limit = self._stage, self.state is plan.State.LIMIT
+        stage, was_limit = self._stage, self.state is luld_plan.State.LIMIT
         self.state = stage.luld_state()
-        has_changed = was_limit != (self.state is plan.State.LIMIT)
+        has_changed = was_limit != (self.state is luld_plan.State.LIMIT)
         if has_changed:
             self._limit_ns = stage.day.now_ns
         return has_changed
@@ -83,7 +83,7 @@ class Processor:
             self._has_yielded = False
             stage.remember()
         self._test_short_sales()
-        while self._window and self._window[0][0] + plan.MEAN_NS <= now_ns:
+        while self._window and self._window[0][0] + luld_plan.MEAN_NS <= now_ns:
             _, trades, total = self._window.popleft()
             self._trades, self._sum = self._trades - trades, self._sum - total
         self.hear_quotes()
@@ -91,7 +91,7 @@ class Processor:
             self._reopen()
         elif not stage.day.market_hours:
             self.withdraw_bands()
-        elif self.state is plan.State.LIMIT:
+        elif self.state is luld_plan.State.LIMIT:
             if self._pause_due_ns() <= now_ns:
                 self._pause()
         elif stage.is_trading():
@@ -123,7 +123,7 @@ class Processor:
         memo, now_ns = self._memo, self._stage.day.now_ns
         if self._trades and not self._awaits_opening:
             mean = (2 * self._sum + self._trades) // (2 * self._trades)
-            if plan.replaces_reference(mean, memo.reference, now_ns - self._reference_ns):
+            if luld_plan.replaces_reference(mean, memo.reference, now_ns - self._reference_ns):
                 memo.reference, self._reference_ns = mean, now_ns
 
     def _publish(self) -> None:
@@ -134,7 +134,9 @@ class Processor:
         if memo.reference:
             close = listing.prior_close or memo.price or memo.reference
             doubled = self._is_doubled(close)
-            bands = plan.bands(memo.reference, close, listing.luld_tier, listing.leverage, doubled)
+            bands = luld_plan.bands(
+                memo.reference, close, listing.luld_tier, listing.leverage, doubled
+            )
         if bands != (stage.market.lower_band, stage.market.upper_band):
             memo.bands = bands
             stage.remember()
@@ -145,13 +147,13 @@ class Processor:
         if self._spec.doubled_bands == "open-and-close":
             return stage.day.near_open_or_close
         is_late = stage.day.now_ns >= stage.hours.widen_ns
-        return is_late and plan.doubles_today(prior_close, stage.listing.luld_tier)
+        return is_late and luld_plan.doubles_today(prior_close, stage.listing.luld_tier)
 
     def _pause(self) -> None:
         stage, pause_ns = self._stage, self._spec.pause_seconds * SECOND_NS
         self.pauses += 1
         stage.submit(SetStatus(stage.symbol, Status.PAUSED))
-        stage.memo.reopening_ns = plan.reopening_ns(
+        stage.memo.reopening_ns = luld_plan.reopening_ns(
             stage.day.now_ns, pause_ns, stage.hours.close_ns
         )
         stage.remember()
@@ -171,20 +173,20 @@ class Processor:
 
     def _test_short_sales(self) -> None:
         stage, lowest, self._lowest = self._stage, self._lowest, 0
-        if lowest and plan.triggers_short_sale_test(lowest, stage.listing.prior_close):
+        if lowest and luld_plan.triggers_short_sale_test(lowest, stage.listing.prior_close):
             test = stage.core.short_sale_test
             if not test.active or test.continued:
                 stage.submit(SetShortSaleTest(stage.symbol, True))
 
     def _pause_due_ns(self) -> int:
         may_pause = self.pauses_on_fed_bands or not self.yields()
-        is_limit = self.state is plan.State.LIMIT
-        return self._limit_ns + plan.LIMIT_STATE_NS if is_limit and may_pause else NEVER_NS
+        is_limit = self.state is luld_plan.State.LIMIT
+        return self._limit_ns + luld_plan.LIMIT_STATE_NS if is_limit and may_pause else NEVER_NS
 
     def _next_due_ns(self) -> int:
         times = [*self._stage.hours, self._memo.reopening_ns, self._pause_due_ns()]
         if self._window:
-            times.append(self._window[0][0] + plan.MEAN_NS)
-            times.append(self._reference_ns + plan.REFERENCE_STANDS_NS)
+            times.append(self._window[0][0] + luld_plan.MEAN_NS)
+            times.append(self._reference_ns + luld_plan.REFERENCE_STANDS_NS)
         now_ns = self._stage.day.now_ns
         return min([due_ns for due_ns in times if due_ns > now_ns], default=NEVER_NS)

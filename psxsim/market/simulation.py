@@ -5,28 +5,28 @@ None of this is replayed. It acts only by journaled commands, and leaves notes f
 
 from heapq import heappop, heappush
 
-from exchange.commands import AdvanceClock, Clock, ListSymbol
-from exchange.day import NEVER_NS
-from exchange.events import Accepted, OrderEvent
-from exchange.public_events import PublicEvent, SymbolEvent
-from gateways.decoding import to_price
+from exchange.day.state import NEVER_NS
+from exchange.messages.commands import AdvanceClock, Clock, ListSymbol
+from exchange.messages.order_events import Accepted, OrderEvent
+from exchange.messages.public_events import PublicEvent, SymbolEvent
+from gateways.day.trading_day import TradingDay
+from gateways.house.playback_port import PLAYBACK
 from gateways.listener import Listener
-from gateways.playback.desk import PLAYBACK
-from gateways.today import Today
-from psxsim.market import aftermath
-from psxsim.market.actor import DEFAULT_PRICE, Actor
+from gateways.parsing.user_input import to_price
+from psxsim.market import event_cleanup
 from psxsim.market.specs import FlowSpec, MarketSpec
-from psxsim.market.stage import Stage, hours_of, memo_of
+from psxsim.market.symbol_access import SymbolAccess, hours_of, memo_of
+from psxsim.market.symbol_simulation import DEFAULT_PRICE, SymbolSimulation
 
 MAX_FIRST_USES = 100
 _QUIET = MarketSpec(on_first_use=False)
 
 
-class Simulation:
+class MarketSimulation:
     """Whatever changes the market is for use within a turn."""
 
-    def __init__(self, today: Today, spec: MarketSpec | None) -> None:
-        self.actors: dict[str, Actor] = {}
+    def __init__(self, today: TradingDay, spec: MarketSpec | None) -> None:
+        self.actors: dict[str, SymbolSimulation] = {}
         self._today = today
         self._day = today.venue.day
         self._spec = spec or _QUIET
@@ -38,7 +38,7 @@ class Simulation:
         self._is_acting = False
         self._listener = Listener(today.sequencer, self._hear, self._hear_order)
 
-    def begin(self, yesterday: Today | None = None) -> None:
+    def begin(self, yesterday: TradingDay | None = None) -> None:
         """From where `yesterday` closed, or today's journal left off, or else the settings."""
         for symbol in self._today.venue.cores:
             self._begin_symbol(symbol, yesterday or self._today)
@@ -60,7 +60,7 @@ class Simulation:
         """Before a roll. It goes by the notes, since a restart may have come between."""
         for symbol in list(self._today.house.notes):
             if symbol in self._today.venue.cores and memo_of(self._today, symbol).in_event:
-                aftermath.end_with_the_day(Stage(self._today, symbol, self._hours))
+                event_cleanup.end_with_the_day(SymbolAccess(self._today, symbol, self._hours))
 
     def pass_over(self) -> None:
         """No one will see this day, so only its opening and closing trades are made."""
@@ -73,7 +73,7 @@ class Simulation:
         actor, status = self.actors.get(symbol), self._today.venue.cores[symbol].status.status
         if not self._day.market_hours:
             return "events need market hours, 09:30 to 16:00 on a trading day"
-        if self._today.venue.cores[symbol].floor.is_halted:
+        if self._today.venue.cores[symbol].state.is_halted:
             return f"{symbol} is {status}: wait, or feed it the status 'trading'"
         if actor is not None and actor.event:
             return f"{actor.event} is still running in {symbol}: let it end, or reset the symbol"
@@ -81,7 +81,9 @@ class Simulation:
 
     def luld(self, symbol: str) -> tuple[str, int, int]:
         """Its state under the Plan; the processor's reference price and reopening time, or 0."""
-        actor = self.actors.get(symbol) or Actor(Stage(self._today, symbol, self._hours), _QUIET)
+        actor = self.actors.get(symbol) or SymbolSimulation(
+            SymbolAccess(self._today, symbol, self._hours), _QUIET
+        )
         processor, memo = actor.processor, actor.stage.memo
         reference = 0 if processor.yields() else memo.reference
         return actor.stage.luld_state(), reference, memo.reopening_ns
@@ -128,7 +130,7 @@ class Simulation:
             self._act(self.actors[heappop(self._queue)[1]])
         return True
 
-    def _act(self, actor: Actor) -> None:
+    def _act(self, actor: SymbolSimulation) -> None:
         stage, actor.due_ns, self._is_acting = actor.stage, NEVER_NS, True
         self._use_first(actor)
         if actor.is_fed and actor.flow is not None and not stage.memo.setting:
@@ -139,7 +141,7 @@ class Simulation:
             del self.actors[stage.symbol]
             self._listen()
 
-    def _wake(self, actor: Actor, due_ns: int) -> None:
+    def _wake(self, actor: SymbolSimulation, due_ns: int) -> None:
         if due_ns < actor.due_ns:
             actor.due_ns = due_ns
             heappush(self._queue, (due_ns, actor.stage.symbol))
@@ -154,12 +156,14 @@ class Simulation:
         awaits_orders = self._spec.on_first_use and self._day.accept_any
         self._listener.tune(bool(self.actors) or self._spec.processor == "all", awaits_orders)
 
-    def _actor(self, symbol: str) -> Actor:
+    def _actor(self, symbol: str) -> SymbolSimulation:
         if symbol not in self.actors:
-            self.actors[symbol] = Actor(Stage(self._today, symbol, self._hours), self._spec)
+            self.actors[symbol] = SymbolSimulation(
+                SymbolAccess(self._today, symbol, self._hours), self._spec
+            )
         return self.actors[symbol]
 
-    def _begin_symbol(self, symbol: str, before: Today) -> None:
+    def _begin_symbol(self, symbol: str, before: TradingDay) -> None:
         flow, memo = self._flows.get(symbol), memo_of(before, symbol)
         was_acted_on = symbol in self._today.house.notes
         was_first_use = memo.price and not memo.setting and self._spec.on_first_use
@@ -167,12 +171,12 @@ class Simulation:
             return
         actor = self._actor(symbol)
         if was_acted_on:
-            aftermath.clear_away(actor.stage)
+            event_cleanup.clear_away(actor.stage)
         setting = to_price(flow.price, "price") if flow and flow.price else 0
         price = setting
         if memo.price and memo.setting == setting:
             core = before.venue.cores[symbol]
-            last_sale = core.closing_price or core.floor.market.buy.last_sale
+            last_sale = core.closing_price or core.state.market.buy.last_sale
             price = memo.returns_to or last_sale or memo.price
         if flow is not None or was_first_use:
             self._give_life(actor, flow or FlowSpec(symbol), price, setting)
@@ -181,12 +185,12 @@ class Simulation:
             actor.return_from_event()
         self._wake(actor, self._day.now_ns)
 
-    def _give_life(self, actor: Actor, flow: FlowSpec, price: int, setting: int) -> None:
+    def _give_life(self, actor: SymbolSimulation, flow: FlowSpec, price: int, setting: int) -> None:
         actor.stage.memo.price, actor.stage.memo.setting = price, setting
         actor.stage.remember()
         actor.live(price, to_price(flow.spread, "spread") if flow.spread else 0, flow)
 
-    def _use_first(self, actor: Actor) -> None:
+    def _use_first(self, actor: SymbolSimulation) -> None:
         symbol = actor.stage.symbol
         if price := self._first_uses.pop(symbol, 0):
             self._give_life(actor, FlowSpec(symbol), price, 0)
@@ -210,7 +214,7 @@ class Simulation:
         if event.order.port.name == PLAYBACK:  # A recording is market enough.
             return
         venue, actor = self._today.venue, self.actors.get(symbol)
-        market = venue.cores[symbol].floor.market
+        market = venue.cores[symbol].state.market
         is_described = venue.listed[symbol] != ListSymbol(symbol)
         is_fed = market.away.quotes or market.upper_band or (actor and (actor.flow or actor.event))
         if is_described or is_fed or symbol in self._today.declared.symbols:

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from gateways.decoding import to_price
-from gateways.specs import tidy_symbol
+from gateways.parsing.user_input import to_price
+from gateways.ports.specs import tidy_symbol
 
 MAX_SYMBOLS = 1_000
 _Volatility = Annotated[float, Meta(ge=0, le=1_000)]

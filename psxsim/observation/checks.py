@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import NamedTuple
 
-from exchange.causes import Cause
+from exchange.orders.causes import Cause
 
 
 class Rule(NamedTuple):

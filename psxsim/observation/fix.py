@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gateways.fix import order_tags as tag
-from gateways.fix import tags
-from gateways.link import Link
-from gateways.specs import Protocol
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec import tags
+from gateways.ports.specs import ProtocolName
+from gateways.transport.link import Link
 from psxsim.observation.checks import Check
 from psxsim.observation.dossier import Dossier
 from psxsim.observation.watcher import Watcher
@@ -45,7 +45,7 @@ class _Owed(NamedTuple):
 
 class FixWatcher(Watcher):
     def __init__(
-        self, link: Link, dossier: Dossier, protocol: Protocol, clock: Callable[[], float]
+        self, link: Link, dossier: Dossier, protocol: ProtocolName, clock: Callable[[], float]
     ) -> None:
         super().__init__(link, dossier, protocol, clock)
         self._owed: dict[Check, _Owed] = {}
@@ -94,7 +94,7 @@ class FixWatcher(Watcher):
             self._new_order(named | {n: values.get(key, "0") != "0" for key, n in _FLAGS.items()})
         elif tag.ORIG_CL_ORD_ID in values:
             self._change(values[tag.ORIG_CL_ORD_ID])
-        if tag.CL_ORD_ID in values and (type, self._protocol) != ("F", Protocol.FLITE):
+        if tag.CL_ORD_ID in values and (type, self._protocol) != ("F", ProtocolName.FLITE):
             self._new_id(values[tag.CL_ORD_ID], line)
         if not self._has_ordered:
             self._has_ordered = True

@@ -3,10 +3,10 @@
 import time
 from collections.abc import Callable, Collection
 
-from gateways.fix import tags
-from gateways.link import Link
-from gateways.soup import recognition
-from gateways.specs import Protocol
+from gateways.fix.codec import tags
+from gateways.ports.specs import ProtocolName
+from gateways.transport.link import Link
+from gateways.transport.soup import recognition
 from psxsim.observation.dossier import Dossier
 from psxsim.observation.fix import FixWatcher
 from psxsim.observation.soup import SoupWatcher
@@ -15,7 +15,7 @@ from psxsim.records.transcript import Line, Transcriber
 
 MAX_LOGINS = 100
 NO_LOGIN = "(no login)"
-_FIX_PROTOCOLS = (Protocol.FIX42, Protocol.FIX44, Protocol.FLITE, Protocol.DROP)
+_FIX_PROTOCOLS = (ProtocolName.FIX42, ProtocolName.FIX44, ProtocolName.FLITE, ProtocolName.DROP)
 
 
 class Observer(Transcriber):
@@ -25,7 +25,7 @@ class Observer(Transcriber):
         self, logins: Collection[str] = (), clock: Callable[[], float] = time.monotonic
     ) -> None:
         super().__init__(self._pass_on)
-        self.dossiers: dict[tuple[Protocol, str], Dossier] = {}
+        self.dossiers: dict[tuple[ProtocolName, str], Dossier] = {}
         self.unwatched = 0  # Connections of logins past the limit.
         self.on_done: Callable[[], None] | None = None
         self._logins = {login.upper() for login in logins}
@@ -64,7 +64,7 @@ class Observer(Transcriber):
 
     def _watch(self, link: Link, first: Line) -> Watcher | None:
         protocol, login = _identify(link, first)
-        if protocol is Protocol.DROP or (self._logins and login.upper() not in self._logins):
+        if protocol is ProtocolName.DROP or (self._logins and login.upper() not in self._logins):
             return None
         if (protocol, login) not in self.dossiers:
             if len(self.dossiers) >= MAX_LOGINS:
@@ -77,11 +77,13 @@ class Observer(Transcriber):
         return watcher
 
 
-def _identify(link: Link, first: Line) -> tuple[Protocol, str]:
-    directory = link.hub.today.directory
+def _identify(link: Link, first: Line) -> tuple[ProtocolName, str]:
+    directory = link.context.today.directory
     if link.listener == "ouch":
         login = str(first.get("username") or "").upper()
-        return recognition.protocol_of_login(directory, Protocol.OUCH42, login), login or NO_LOGIN
+        return recognition.protocol_of_login(
+            directory, ProtocolName.OUCH42, login
+        ), login or NO_LOGIN
     login, version = (
         str(first.get(tags.SENDER_COMP_ID) or NO_LOGIN)[:64],
         first.get(tags.BEGIN_STRING),
@@ -90,4 +92,4 @@ def _identify(link: Link, first: Line) -> tuple[Protocol, str]:
         known = directory.find(protocol, login)
         if known and not known.fact.retired and known.fact.spec.begin_string == version:
             return protocol, login
-    return Protocol.FIX44 if version == "FIX.4.4" else Protocol.FIX42, login
+    return ProtocolName.FIX44 if version == "FIX.4.4" else ProtocolName.FIX42, login

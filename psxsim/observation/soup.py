@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from gateways.link import Link
-from gateways.specs import Protocol
+from gateways.ports.specs import ProtocolName
+from gateways.transport.link import Link
 from psxsim.observation.checks import Check
 from psxsim.observation.dossier import Dossier, Known
 from psxsim.observation.watcher import Watcher
@@ -30,7 +30,7 @@ _LONG_TIFS = (0, 99_998, 99_999)
 
 class SoupWatcher(Watcher):
     def __init__(
-        self, link: Link, dossier: Dossier, protocol: Protocol, clock: Callable[[], float]
+        self, link: Link, dossier: Dossier, protocol: ProtocolName, clock: Callable[[], float]
     ) -> None:
         super().__init__(link, dossier, protocol, clock)
         self._resumes_at = 0  # The sequence number of its Login Request.

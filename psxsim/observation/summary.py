@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from gateways.specs import Protocol
+from gateways.ports.specs import ProtocolName
 from psxsim.certification import record
 from psxsim.certification.record import Attempt, CaseResult, Failure, Report, Source, Verdict
 from psxsim.observation.checks import Check
@@ -55,7 +55,7 @@ def _exercised(dossier: Dossier) -> str:
 
 
 def _unexercised(dossier: Dossier) -> str:
-    lacking = _NOT_ON_RASH if dossier.protocol == Protocol.RASH else ()
+    lacking = _NOT_ON_RASH if dossier.protocol == ProtocolName.RASH else ()
     missing = [each for each in _EXPECTED if each not in (*dossier.exercised, *lacking)]
     return ", ".join(missing) or "nothing"
 
@@ -63,7 +63,7 @@ def _unexercised(dossier: Dossier) -> str:
 def _cases(dossier: Dossier) -> Iterator[CaseResult]:
     for check, tally in dossier.tallies.items():
         rule = check.value
-        clause = rule.fix_clause if Protocol(dossier.protocol).is_fix else rule.soup_clause
+        clause = rule.fix_clause if ProtocolName(dossier.protocol).is_fix else rule.soup_clause
         if not clause:
             continue
         # What a client had no chance to get wrong does not count against it.

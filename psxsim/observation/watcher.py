@@ -5,11 +5,11 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 
-from exchange.explain import explain
-from gateways.account import Account
-from gateways.link import Link
-from gateways.notices import WARNING, Notice
-from gateways.specs import Protocol
+from exchange.history.explain import explain
+from gateways.ports.account import Account
+from gateways.ports.specs import ProtocolName
+from gateways.transport.link import Link
+from gateways.transport.notices import WARNING, Notice
 from psxsim.observation import checks
 from psxsim.observation.checks import Check
 from psxsim.observation.dossier import MAX_EXAMPLES, Dossier, Example, Heard, Known
@@ -24,7 +24,7 @@ _MAX_ID_LENGTH = 64  # The venue takes none longer.
 
 class Watcher(ABC):
     def __init__(
-        self, link: Link, dossier: Dossier, protocol: Protocol, clock: Callable[[], float]
+        self, link: Link, dossier: Dossier, protocol: ProtocolName, clock: Callable[[], float]
     ) -> None:
         dossier.connections += 1
         self.dossier = dossier
@@ -90,7 +90,7 @@ class Watcher(ABC):
         self.is_logged_in, self._heartbeat_seconds = True, heartbeat_seconds
         self._last_heard = self._clock()
         self._judge(Check.LOGIN, None)
-        self.dossier.enter_session(self._link.hub.today.venue.day.session)
+        self.dossier.enter_session(self._link.context.today.venue.day.session)
         self.dossier.exercise("reconnect" if self.dossier.exercised["login"] else "login")
 
     def _check_silence(self) -> None:
@@ -103,7 +103,7 @@ class Watcher(ABC):
             self._judge(Check.HEARTBEATS, is_late and fault)
 
     def _account(self) -> Account | None:
-        return self._link.hub.today.directory.find(self._protocol, self.dossier.login)
+        return self._link.context.today.directory.find(self._protocol, self.dossier.login)
 
     def _order_of(self, client_id: str) -> int:
         account = self._account()
@@ -153,7 +153,7 @@ class Watcher(ABC):
 
     def _refused(self, client_id: str) -> None:
         """The wire has only a letter, so the cause comes from the order's history."""
-        life = self._link.hub.today.sequencer.history.life(self._order_of(client_id))
+        life = self._link.context.today.sequencer.history.life(self._order_of(client_id))
         refusals = [
             i for i, each in enumerate(life) if each.type in ("rejected", "replace-refused")
         ]

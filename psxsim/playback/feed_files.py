@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
 
-from gateways.decoding import InputError, load_json
 from gateways.feed.objects import read_objects
+from gateways.parsing.user_input import InputError, load_json
 from psxsim.playback import times
 from psxsim.playback.recording import Choices, Recording, Row
-from psxsim.text_files import MAX_FILE_BYTES
+from psxsim.settings.text_files import MAX_FILE_BYTES
 
 _COMMENTS = ("#", "//")
 _ANSWERS = ("nbbo", "broken_trade")  # In a saved subscription. The venue works these out itself.

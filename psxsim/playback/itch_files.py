@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from exchange.commands import Status
-from exchange.prices import MAX_PRICE
-from gateways.decoding import InputError
+from exchange.messages.commands import Status
+from exchange.securities.prices import MAX_PRICE
 from gateways.feed.objects import ShortSaleTest, TradingStatus
+from gateways.house.playback_steps import Step
 from gateways.itch import itch50
-from gateways.playback.steps import Step
-from gateways.specs import tidy_symbol
+from gateways.parsing.user_input import InputError
+from gateways.ports.specs import tidy_symbol
 from psxsim.playback.itch_views import AwayMarket, Resting, RestingOrders, View, trade
 from psxsim.playback.recording import UNREADABLE, Choices, Recording, Row
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from exchange.prices import MAX_PRICE
+from exchange.securities.prices import MAX_PRICE
 from gateways.feed.objects import Quote, Trade
-from gateways.playback.steps import Add, Execute, Reduce, Step
+from gateways.house.playback_steps import Add, Execute, Reduce, Step
 
 _MAX_QUOTED_SHARES = 1_000_000_000
 

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from gateways.decoding import quote
+from gateways.parsing.user_input import quote
 
 _PLAIN = re.compile(r"\+?([0-9]{1,15}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _GROUPED = {

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import msgspec
 
-from exchange.calendar import SECOND_NS
-from gateways.decoding import InputError
-from gateways.playback.steps import Step, Wait
+from exchange.day.calendar import SECOND_NS
+from gateways.house.playback_steps import Step, Wait
+from gateways.parsing.user_input import InputError
 from psxsim.api import Api, ApiError
 from psxsim.playback import times
 from psxsim.playback.recording import Row

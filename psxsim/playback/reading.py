@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from gateways.decoding import InputError
+from gateways.parsing.user_input import InputError
 from psxsim.playback import feed_files, itch_files, tables
 from psxsim.playback.recording import Choices, Recording, Row
 

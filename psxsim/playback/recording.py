@@ -13,8 +13,8 @@ from datetime import date
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, cast
 
-from gateways.decoding import InputError
-from gateways.playback.steps import Step
+from gateways.house.playback_steps import Step
+from gateways.parsing.user_input import InputError
 
 MAX_LINE_CHARACTERS = 1024 * 1024
 UNREADABLE = (OSError, EOFError, zlib.error, lzma.LZMAError)

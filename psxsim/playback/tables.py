@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice
 
-from gateways.decoding import InputError, quote
 from gateways.feed.objects import Quote, Trade
-from gateways.playback.steps import Step
+from gateways.house.playback_steps import Step
+from gateways.parsing.user_input import InputError, quote
 from psxsim.playback import times
 from psxsim.playback.columns import Header, read_header
 from psxsim.playback.numbers import Numbers, round_price

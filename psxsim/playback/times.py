@@ -5,9 +5,9 @@ from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from exchange import calendar
-from exchange.calendar import SECOND_NS
-from gateways.decoding import quote
+from exchange.day import calendar
+from exchange.day.calendar import SECOND_NS
+from gateways.parsing.user_input import quote
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _CLOCK = re.compile(

@@ -2,7 +2,7 @@
 
 from typing import BinaryIO
 
-from gateways.soup import packets
+from gateways.transport.soup import packets
 from psxsim.records import pcap
 from psxsim.records.protocols import PROTOCOLS, without_secrets
 from psxsim.records.reading import ITCH, Day, RecordsError

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from exchange import batch
-from exchange.explain import details_of
-from exchange.prices import format_price
+from exchange.history.explain import details_of
+from exchange.journal import batch
+from exchange.securities.prices import format_price
 from psxsim.records.reading import Day, Days, moment, scratch
 
 _OUR_VENUE = "PSX"

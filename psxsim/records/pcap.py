@@ -3,7 +3,7 @@
 from struct import Struct
 from typing import BinaryIO
 
-from exchange.calendar import SECOND_NS
+from exchange.day.calendar import SECOND_NS
 
 CLIENT, SERVER = 0, 1
 

@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from exchange.calendar import SECOND_NS
-from exchange.prices import format_price
-from gateways import layout
-from gateways.fix import framing, order_tags, tags
-from gateways.fix.message import parse, to_number
-from gateways.fix.orders import text
-from gateways.fix.timestamps import parse_timestamp
+from exchange.day.calendar import SECOND_NS
+from exchange.securities.prices import format_price
+from gateways.fix.codec import framing, order_tags, tags
+from gateways.fix.codec.message import parse, to_number
+from gateways.fix.codec.names import TAG_NAMES, TYPE_NAMES
+from gateways.fix.codec.timestamps import parse_timestamp
+from gateways.fix.orders.requests import text
 from gateways.itch import itch50
-from gateways.ouch import ouch42, ouch50
+from gateways.ouch.v42 import ouch42
+from gateways.ouch.v50 import ouch50
+from gateways.parsing import layout
 from gateways.rash import rash11
-from psxsim.records.fix_names import TAG_NAMES, TYPE_NAMES
 
 _PRICES = {"price", "bid", "ask", "lower", "upper", "prior_close", "tick", "reference_price"}
 _PRICES |= {"peg_offset", "discretion_price", "display_price", "peg_diff", "disc_price"}

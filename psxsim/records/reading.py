@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from exchange import batch, calendar
-from exchange.journal import RECORD_HEADER_BYTES, Journal, JournalError
-from psxsim.data_folder import journals_in, ordinal_of
+from exchange.day import calendar
+from exchange.journal import batch
+from exchange.journal.file import RECORD_HEADER_BYTES, Journal, JournalError
+from psxsim.storage.data_folder import journals_in, ordinal_of
 
 VENUE = "#venue"  # The source of feed and operator commands.
 PORTS = "#ports"  # The source of ports' definitions.

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
-from exchange import calendar
-from exchange.explain import details_of
+from exchange.day import calendar
+from exchange.history.explain import details_of
 from psxsim.records.reading import ITCH, Day, RecordsError, Turn, need_port, scratch
 from psxsim.records.traffic import Channel, Entry, entries
 

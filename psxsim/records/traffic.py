@@ -6,7 +6,8 @@ from functools import cached_property
 
 import msgspec
 
-from exchange import batch, calendar
+from exchange.day import calendar
+from exchange.journal import batch
 from psxsim.records.protocols import PROTOCOLS, Decoded, describe, undecoded
 from psxsim.records.reading import ITCH, PORTS, Day, Turn
 

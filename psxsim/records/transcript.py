@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from gateways.fix import framing
-from gateways.hub import Hub
-from gateways.link import Link
-from gateways.soup import packets, recognition
-from gateways.specs import Protocol
+from gateways.fix.codec import framing
+from gateways.ports.specs import ProtocolName
+from gateways.transport.context import ConnectionContext
+from gateways.transport.link import Link
+from gateways.transport.soup import packets, recognition
 from psxsim.records.protocols import PROTOCOLS, Decoded, Field, without_secrets
 
 GARBLED = "Garbled"
@@ -21,7 +21,11 @@ _SOUP_NAMES = {
     packets.TYPE_END_OF_SESSION: "End of Session",
     packets.TYPE_DEBUG: "Debug",
 }
-_SOUP_LISTENERS = {"ouch": Protocol.OUCH42, "itch": Protocol.ITCH, "glimpse": Protocol.ITCH}
+_SOUP_LISTENERS = {
+    "ouch": ProtocolName.OUCH42,
+    "itch": ProtocolName.ITCH,
+    "glimpse": ProtocolName.ITCH,
+}
 
 
 class Line(NamedTuple):
@@ -54,7 +58,7 @@ class FixReader:
                 if frame is None:
                     return
                 frame = without_secrets(frame)
-                decoded = PROTOCOLS[Protocol.FIX42].inbound(frame)
+                decoded = PROTOCOLS[ProtocolName.FIX42].inbound(frame)
             except framing.GarbledError as error:
                 yield _garbled(is_inbound, error.reason)
             else:
@@ -108,10 +112,10 @@ def reader_for(link: Link) -> Reader | None:
         return FixReader()
     if link.listener not in _SOUP_LISTENERS:
         return None
-    hub: Hub = link.hub
+    context: ConnectionContext = link.context
     default = _SOUP_LISTENERS[link.listener]
     return SoupReader(
-        lambda login: recognition.protocol_of_login(hub.today.directory, default, login)
+        lambda login: recognition.protocol_of_login(context.today.directory, default, login)
     )
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple, Self
 
-from exchange.commands import Status
-from exchange.prices import format_price, parse_price
-from gateways.decoding import InputError
+from exchange.messages.commands import Status
+from exchange.securities.prices import format_price, parse_price
+from gateways.parsing.user_input import InputError
 from psxsim.scenario.outcomes import Outcome, describe_shown, read_shown
 from psxsim.scenario.play import Mismatch, Play
 from psxsim.scenario.script import Action, Script

@@ -4,8 +4,8 @@ from typing import cast
 
 import msgspec
 
-from gateways.decoding import InputError, quote, read, suggest
 from gateways.faults import specs
+from gateways.parsing.user_input import InputError, quote, read, suggest
 from psxsim.scenario.outcomes import Outcome
 from psxsim.scenario.play import Play
 from psxsim.scenario.script import Action, Script

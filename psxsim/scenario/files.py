@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from exchange.prices import DOLLAR
-from gateways.decoding import InputError, quote
+from exchange.securities.prices import DOLLAR
+from gateways.parsing.user_input import InputError, quote
 from psxsim import installation
 from psxsim.scenario import steps
 from psxsim.scenario.drivers.base import Family
@@ -17,7 +17,7 @@ from psxsim.scenario.outcomes import Kind, Outcome, read_outcome
 from psxsim.scenario.script import LABEL, Action, Script, Step
 from psxsim.scenario.setting_lines import SETTING_LINES
 from psxsim.scenario.words import Lens, Words
-from psxsim.text_files import read_text
+from psxsim.settings.text_files import read_text
 
 SUFFIX = ".scenario"
 MAX_LINES = 50_000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from exchange.prices import format_price
+from exchange.securities.prices import format_price
 from psxsim.scenario.words import Words
 
 HIDDEN = 0

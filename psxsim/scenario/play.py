@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from exchange.paragraphs import NO_RULE
-from exchange.prices import format_price, parse_price
-from gateways.specs import PortSpec
+from exchange.history.paragraphs import NO_RULE
+from exchange.securities.prices import format_price, parse_price
+from gateways.ports.specs import PortSpec
 from psxsim.scenario.drivers.base import Driver, Request, Working
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.public_book import PublicBook

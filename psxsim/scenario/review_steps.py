@@ -3,10 +3,10 @@
 from collections.abc import Awaitable, Callable
 from typing import Any
 
-from exchange.prices import format_price, parse_price
-from exchange.terms import Side
-from gateways.decoding import InputError
-from gateways.specs import SymbolSpec
+from exchange.orders.terms import Side
+from exchange.securities.prices import format_price, parse_price
+from gateways.parsing.user_input import InputError
+from gateways.ports.specs import SymbolSpec
 from psxsim.api import ApiError
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.play import Mismatch, Play

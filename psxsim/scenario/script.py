@@ -7,16 +7,16 @@ from datetime import time
 
 import msgspec
 
-from gateways.decoding import InputError, quote, suggest
 from gateways.faults.specs import Spec
-from gateways.specs import PortSpec, Protocol, SymbolSpec
+from gateways.parsing.user_input import InputError, quote, suggest
+from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
 from psxsim.scenario.drivers.base import Request
 from psxsim.scenario.outcomes import Outcome
 from psxsim.scenario.play import Play
 from psxsim.scenario.stage import DRIVERS, USUAL_START
 from psxsim.scenario.tickets import Ticket
 from psxsim.scenario.words import Words
-from psxsim.settings import VenueOptions
+from psxsim.settings.venue_file import VenueOptions
 
 Action = Callable[[Play], Awaitable[list[Outcome]]]
 LABEL = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,19}")
@@ -31,7 +31,7 @@ class Step:
 
 
 def _usual_ports() -> dict[str, PortSpec]:
-    return {"": PortSpec("P0", Protocol.OUCH42, "SCEN")}
+    return {"": PortSpec("P0", ProtocolName.OUCH42, "SCEN")}
 
 
 @dataclass
@@ -60,7 +60,7 @@ class Script:
         return {
             name: spec
             if name in self.pinned_ports
-            else msgspec.structs.replace(spec, protocol=Protocol(protocol))
+            else msgspec.structs.replace(spec, protocol=ProtocolName(protocol))
             for name, spec in self.ports.items()
         }
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import msgspec
 
-from exchange.prices import format_price
-from gateways.decoding import InputError, quote, read
-from gateways.specs import PortSpec, SymbolSpec
+from exchange.securities.prices import format_price
+from gateways.parsing.user_input import InputError, quote, read
+from gateways.ports.specs import PortSpec, SymbolSpec
 from psxsim.scenario.script import LABEL, Script
 from psxsim.scenario.stage import DRIVERS
 from psxsim.scenario.words import Words
-from psxsim.settings import VenueOptions
+from psxsim.settings.venue_file import VenueOptions
 
 MAX_PORTS = 20
 _TEXT_KEYS = ("mpid", "self_match_group", "tick")

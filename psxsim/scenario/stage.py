@@ -14,8 +14,8 @@ from itertools import count
 
 import msgspec
 
-from exchange.commands import Clock
-from gateways.specs import PortSpec, Protocol, SymbolSpec
+from exchange.messages.commands import Clock
+from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
 from psxsim.api import Api
 from psxsim.client.itch import ItchClient
 from psxsim.scenario.control import Control
@@ -26,8 +26,8 @@ from psxsim.scenario.drivers.ouch42 import Ouch42Driver
 from psxsim.scenario.drivers.ouch50 import Ouch50Driver
 from psxsim.scenario.drivers.rash import RashDriver
 from psxsim.scenario.public_book import PublicBook
-from psxsim.service import Service
-from psxsim.settings import ClockSettings, Listen, Settings, VenueOptions
+from psxsim.serving.service import Service
+from psxsim.settings.venue_file import ClockSettings, Listen, Settings, VenueOptions
 
 DRIVERS: dict[str, type[Driver]] = {
     "ouch42": Ouch42Driver,
@@ -69,7 +69,7 @@ class Stage:
     async def list_symbol(self, spec: SymbolSpec) -> str:
         if self._itch is None:  # First, so that it hears of the symbol.
             await self._survey()
-            login = await self._define(PortSpec("ITCH", Protocol.ITCH), "itch")
+            login = await self._define(PortSpec("ITCH", ProtocolName.ITCH), "itch")
             self._itch = login.name, await ItchClient.connect(*login[:4], sequence=0)
         name = self._unused("Z", self._symbols, 4)
         await self.control.post("/v1/symbols", msgspec.to_builtins(spec) | {"name": name})

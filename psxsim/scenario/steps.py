@@ -9,9 +9,9 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any, cast
 
-from exchange.terms import Peg, Side, Sweep
-from gateways.decoding import InputError, quote, read, suggest
+from exchange.orders.terms import Peg, Side, Sweep
 from gateways.feed.objects import MarketObject, dollars
+from gateways.parsing.user_input import InputError, quote, read, suggest
 from psxsim.api import ApiError
 from psxsim.scenario import checks, fault_steps, review_steps
 from psxsim.scenario.drivers.base import Request

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from exchange.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
-from gateways.decoding import InputError
+from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
+from gateways.parsing.user_input import InputError
 from psxsim.scenario.words import Words
 
 _ROUTES = [route.lower() for route in Route]

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from datetime import time
 from typing import TypeVar
 
-from exchange.prices import format_price, parse_price
-from gateways.decoding import InputError, quote, suggest
+from exchange.securities.prices import format_price, parse_price
+from gateways.parsing.user_input import InputError, quote, suggest
 
 _T = TypeVar("_T")
 

@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from exchange.journal import Journal
-from gateways.decoding import InputError
-from psxsim import environment, fix_files
-from psxsim.data_folder import journals_in
-from psxsim.days import check_edits, is_over
+from exchange.journal.file import Journal
+from gateways.parsing.user_input import InputError
+from psxsim.serving.day_cycle import check_edits, is_over
+from psxsim.settings import environment, fix_files
 from psxsim.storage import recovery
+from psxsim.storage.data_folder import journals_in
 
 
 def examine(config: Path | None, data: Path | None) -> Iterator[str]:

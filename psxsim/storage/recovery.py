@@ -8,11 +8,13 @@ from pathlib import Path
 
 import structlog
 
-from exchange import batch, loading, recording
-from exchange.divergence import Divergence
-from exchange.journal import FIRST_OFFSET, RECORD_HEADER_BYTES, Journal, JournalError
-from gateways.soup.packets import Framer
-from gateways.today import Today
+from exchange.history import event_records
+from exchange.journal import batch
+from exchange.journal.divergence import Divergence
+from exchange.journal.file import FIRST_OFFSET, RECORD_HEADER_BYTES, Journal, JournalError
+from exchange.snapshot import loading
+from gateways.day.trading_day import TradingDay
+from gateways.transport.soup.packets import Framer
 from psxsim.storage import snapshots
 
 # What a snapshot covers is not replayed, but its checksums are still read: this much before the
@@ -33,7 +35,7 @@ class Recovered:
 
     def __init__(self, path: Path, *, writable: bool = True) -> None:
         self.divergence = ""
-        self.today = Today(Journal(path, writable=writable))
+        self.today = TradingDay(Journal(path, writable=writable))
         journal = self.today.sequencer.journal
         try:
             self._load_snapshot(journal)
@@ -58,7 +60,7 @@ class Recovered:
             cause = f"{snapshots.path_of(journal.path)} cannot be loaded: {repr(error)[:200]}"
             _log.warning(f"Replaying the whole journal, since {cause}.")
             journal.end = FIRST_OFFSET
-            self.today = Today(journal)
+            self.today = TradingDay(journal)
 
     def _replay(self) -> None:
         try:
@@ -81,7 +83,7 @@ class Recovered:
 
     def _adopt_numbers_of(self, records: list[batch.Record]) -> None:
         numbers = self.today.venue.day.numbers
-        at_match = recording.DETAILS["executed"].index("match")
+        at_match = event_records.DETAILS["executed"].index("match")
         for record in records:
             numbers.last_reference = max(numbers.last_reference, record.reference)
             if record.type == "executed" and record.details:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import structlog
 
-from psxsim.data_folder import journals_in
+from psxsim.storage.data_folder import journals_in
 
 _DAY_SECONDS = 24 * 3600
 

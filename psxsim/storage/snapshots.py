@@ -1,4 +1,4 @@
-"""The snapshot file beside a journal: a versioned header, a CRC-32, then `exchange.saved`."""
+"""The snapshot file beside a journal: a versioned header, a CRC-32, then the snapshot."""
 
 import gc
 import mmap
@@ -9,9 +9,9 @@ from pathlib import Path
 
 import msgspec
 
-from exchange import saved, saving
-from exchange.journal import Journal, JournalError
+from exchange.journal.file import Journal, JournalError
 from exchange.sequencer import Sequencer
+from exchange.snapshot import saved, saving
 
 FORMAT_VERSION = 1
 _MAGIC = b"psxsim snapshot "

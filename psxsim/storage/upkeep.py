@@ -6,8 +6,8 @@ from pathlib import Path
 
 import structlog
 
-from gateways.today import Today
-from psxsim.settings import Storage
+from gateways.day.trading_day import TradingDay
+from psxsim.settings.venue_file import Storage
 from psxsim.storage import retention, snapshots
 
 # A restart repeats the work since the last snapshot, so that is what is measured.
@@ -29,13 +29,13 @@ class Upkeep:
         self._settings = settings
         self._is_temporary = is_temporary
         self._unchecked = unchecked
-        self._today: Today | None = None
+        self._today: TradingDay | None = None
         self._background: snapshots.Background | None = None
         self._saved_end = 0
         self._saved_cpu_seconds = time.process_time()
         self._retention_due = 0.0
 
-    def tick(self, today: Today) -> None:
+    def tick(self, today: TradingDay) -> None:
         """Raises JournalError if it finds the journal damaged."""
         try:
             if today is not self._today:
@@ -47,7 +47,7 @@ class Upkeep:
         except OSError as error:
             _log.warning(f"Could not tend the data folder: {error}.")
 
-    def save(self, today: Today) -> None:
+    def save(self, today: TradingDay) -> None:
         """Take a snapshot now, so that a restart replays nothing from before."""
         self.close()
         if self._is_temporary:
@@ -62,7 +62,7 @@ class Upkeep:
             self._background.abandon()
             self._background = None
 
-    def _begin(self, today: Today) -> None:
+    def _begin(self, today: TradingDay) -> None:
         self.close()
         if self._today is not None:
             self._unchecked = iter(())
@@ -84,7 +84,7 @@ class Upkeep:
             megabytes = TEMPORARY_MEGABYTES
         retention.remove_old_days(self._folder, self._settings.keep_days, megabytes)
 
-    def _keep_snapshot_fresh(self, today: Today) -> None:
+    def _keep_snapshot_fresh(self, today: TradingDay) -> None:
         if (background := self._background) is not None:
             self._background = None  # Should `poll` raise, the child is gone and its pid free.
             is_written = background.poll()

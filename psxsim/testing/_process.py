@@ -1,4 +1,4 @@
-"""The venue's process. `psxsim.child` is its other end."""
+"""The venue's process. `psxsim.serving.pytest_child` is its other end."""
 
 import json
 import os

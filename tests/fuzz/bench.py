@@ -8,23 +8,23 @@ from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exchange.calendar import SECOND_NS
-from exchange.journal import Journal
-from gateways.decoding import read
+from exchange.day.calendar import SECOND_NS
+from exchange.journal.file import Journal
+from gateways.day.trading_day import TradingDay
 from gateways.feed.conversation import MAX_LINE_BYTES, FeedConversation
+from gateways.fix.codec.framing import MAX_FRAME_BYTES
 from gateways.fix.conversation import FixConversation
-from gateways.fix.framing import MAX_FRAME_BYTES
-from gateways.glimpse.conversation import GlimpseConversation
-from gateways.link import Link
-from gateways.soup.conversation import SoupConversation
-from gateways.soup.session import MAX_PACKET_LENGTH
-from gateways.specs import Protocol
-from gateways.today import Today
-from gateways.turns import Stopped
-from psxsim.data_folder import DataFolder, journals_in
-from psxsim.days import Days
-from psxsim.settings import Settings
+from gateways.itch.glimpse.conversation import GlimpseConversation
+from gateways.parsing.user_input import read
+from gateways.ports.specs import ProtocolName
+from gateways.transport.link import Link
+from gateways.transport.soup.conversation import SoupConversation
+from gateways.transport.soup.session import MAX_PACKET_LENGTH
+from gateways.transport.turns import Stopped
+from psxsim.serving.day_cycle import DayCycle
+from psxsim.settings.venue_file import Settings
 from psxsim.storage import snapshots
+from psxsim.storage.data_folder import DataFolder, journals_in
 from tests.fuzz import BETWEEN_STEPS
 
 NOW = b"20161212-15:00:00"
@@ -107,17 +107,17 @@ class Wire(asyncio.Transport):
 class Bench:
     def __init__(self, settings, folder):
         self.folder = folder
-        self.days = Days(settings, folder, self._fail, lambda: NOW_NS)
-        self.hub = hub = self.days.hub
+        self.days = DayCycle(settings, folder, self._fail, lambda: NOW_NS)
+        self.context = context = self.days.context
         self.wires = []
         self._failure = None
         self._feed = None
         self._starters = {
-            "ouch": partial(SoupConversation, hub, Protocol.OUCH42),
-            "itch": partial(SoupConversation, hub, Protocol.ITCH),
-            "glimpse": partial(GlimpseConversation, hub, set()),
-            "fix": lambda now_ns: FixConversation(hub),
-            "feed": partial(FeedConversation, hub),
+            "ouch": partial(SoupConversation, context, ProtocolName.OUCH42),
+            "itch": partial(SoupConversation, context, ProtocolName.ITCH),
+            "glimpse": partial(GlimpseConversation, context, set()),
+            "fix": lambda now_ns: FixConversation(context),
+            "feed": partial(FeedConversation, context),
         }
 
     def connect(self, listener):
@@ -156,12 +156,12 @@ class Bench:
             self.days.turns.tick()
             await self.settle()
         elif kind == b"s":
-            snapshots.write(self.hub.today.sequencer)
+            snapshots.write(self.context.today.sequencer)
 
     def check(self):
         if self._failure is not None:
             raise self._failure
-        check_cores(self.hub.today)
+        check_cores(self.context.today)
 
     def _fail(self, error):
         self._failure = error
@@ -192,6 +192,6 @@ async def open_bench(settings, path=None):
             bench.days.close()
         for name in journals_in(folder.path):
             with contextlib.closing(Journal(name, writable=False)) as journal:
-                today = Today(journal)
+                today = TradingDay(journal)
                 today.sequencer.replay()
                 check_cores(today)

@@ -9,7 +9,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 from unittest import mock
 
-from gateways.decoding import InputError
+from gateways.parsing.user_input import InputError
 from psxsim import installation
 from psxsim.adapter import lines
 from psxsim.certification import cases, driven, exam, profile

@@ -3,13 +3,14 @@
 import asyncio
 import contextlib
 
-from gateways.glimpse import glimpse50
 from gateways.itch import itch50
-from gateways.mold import packets as mold
-from gateways.mold.conversation import MoldConversation
-from gateways.ouch import ouch42, ouch50
+from gateways.itch.glimpse import glimpse50
+from gateways.ouch.v42 import ouch42
+from gateways.ouch.v50 import ouch50
 from gateways.rash import rash11
-from gateways.soup import packets
+from gateways.transport.mold import packets as mold
+from gateways.transport.mold.conversation import MoldConversation
+from gateways.transport.soup import packets
 from psxsim.client import _fix_link
 from psxsim.client import mold as mold_client
 from psxsim.client.book import Book, BookError
@@ -105,7 +106,7 @@ async def _converse(steps):
 async def _ask(requests):
     async with open_bench(settings_of(soup.VENUE)) as bench:
         await soup.play(bench, next(soup.seeds()))
-        server = MoldConversation(bench.hub, 1)
+        server = MoldConversation(bench.context, 1)
         for request in requests:
             answer, _ = server.answer(request)
             if answer is not None:

@@ -83,9 +83,9 @@ async def _run(data):
                 await call(bench, "POST" if kind == b"p" else "GET", path, content)
                 await bench.settle()
             elif kind == b"l":
-                bench.hub.token = "secret"
+                bench.context.token = "secret"
                 await bench.send(bench.connect("feed"), body)
-                bench.hub.token = None
+                bench.context.token = None
             else:
                 await bench.take_shared_step(kind, body)
         for wire in bench.wires:
@@ -96,7 +96,7 @@ async def _run(data):
 @cache
 def _server():
     """Made once, since that takes far longer than a day does."""
-    nobody = SimpleNamespace(turns=SimpleNamespace(hub=SimpleNamespace(token=None)))
+    nobody = SimpleNamespace(turns=SimpleNamespace(context=SimpleNamespace(token=None)))
     return ControlServer(nobody, "0", {}, Console({}))
 
 

@@ -3,8 +3,8 @@
 import asyncio
 from functools import cache
 
-from gateways.fix import framing
-from gateways.fix.dictionary import Dictionary
+from gateways.fix.codec import framing
+from gateways.fix.codec.dictionary import Dictionary
 from psxsim import installation
 from tests.fuzz.bench import MARKET, NEWS, NOW, open_bench, script, settings_of, steps_of
 
@@ -86,7 +86,7 @@ async def play(bench, data):
     """A port's name: a message from it. Before the name, `a` makes that the first on a new
     connection, and `w` sends bare bytes. `r`: all that a new client sends.
     """
-    bench.hub.dictionaries = {"X": _dictionary()}
+    bench.context.dictionaries = {"X": _dictionary()}
     wires, numbers = {}, dict.fromkeys(_PORTS, 0)
 
     async def say(port, text):

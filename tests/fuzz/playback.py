@@ -10,11 +10,11 @@ import lzma
 from datetime import date
 from unittest import mock
 
-from gateways.decoding import InputError
 from gateways.feed import follower
 from gateways.itch import itch50
+from gateways.parsing.user_input import InputError
 from psxsim.api import ApiError
-from psxsim.cli import play
+from psxsim.cli.operating import play
 from psxsim.market.events import EVENTS
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of

@@ -2,7 +2,7 @@
 
 import re
 
-from gateways.decoding import InputError
+from gateways.parsing.user_input import InputError
 from psxsim.scenario import files, runner, steps
 from tests.fuzz.bench import scratch
 

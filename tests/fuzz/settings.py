@@ -8,14 +8,14 @@ import contextlib
 import os
 from unittest import mock
 
-from exchange.calendar import SECOND_NS
-from gateways.decoding import InputError
-from gateways.fix import message
-from gateways.fix.dictionary import Dictionary
-from gateways.fix.rejects import SessionReject
-from gateways.fix.validation import validate
-from psxsim import environment, settings
-from psxsim.text_files import read_text
+from exchange.day.calendar import SECOND_NS
+from gateways.fix.codec import message
+from gateways.fix.codec.dictionary import Dictionary
+from gateways.fix.codec.rejects import SessionReject
+from gateways.fix.codec.validation import validate
+from gateways.parsing.user_input import InputError
+from psxsim.settings import environment, venue_file
+from psxsim.settings.text_files import read_text
 from tests.fuzz import feed, fix, soup
 from tests.fuzz.bench import open_bench, scratch, steps_of
 
@@ -90,7 +90,7 @@ def target(data):
 
 def _read_venue(path):
     try:
-        venue = settings.load(path)
+        venue = venue_file.load(path)
     except InputError as error:
         assert str(error).startswith(str(path))  # noqa: PT017
         return

@@ -2,9 +2,10 @@
 
 import asyncio
 
-from gateways.ouch import ouch42, ouch50
+from gateways.ouch.v42 import ouch42
+from gateways.ouch.v50 import ouch50
 from gateways.rash import rash11
-from gateways.soup import packets
+from gateways.transport.soup import packets
 from tests.fuzz.bench import MARKET, NEWS, open_bench, script, settings_of, steps_of
 
 VENUE = f"""{MARKET}

@@ -8,11 +8,11 @@ import io
 import zlib
 from functools import cache
 
-from exchange.journal import Journal, JournalError
-from psxsim.data_folder import journals_in
+from exchange.journal.file import Journal, JournalError
 from psxsim.records import captures, formats, ledger, reading
 from psxsim.records.selection import Selection, select
 from psxsim.storage import recovery, snapshots
+from psxsim.storage.data_folder import journals_in
 from tests.fuzz import BETWEEN_STEPS, fix, soup
 from tests.fuzz.bench import open_bench, scratch, script, settings_of, steps_of
 

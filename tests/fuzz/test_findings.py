@@ -6,9 +6,10 @@ from decimal import Decimal
 import msgspec
 import pytest
 
-from exchange import batch, saved
-from exchange.journal import FIRST_OFFSET, Journal, JournalError
-from gateways.mold import packets
+from exchange.journal import batch
+from exchange.journal.file import FIRST_OFFSET, Journal, JournalError
+from exchange.snapshot import saved
+from gateways.transport.mold import packets
 from psxsim.certification.numbers import to_decimal
 from psxsim.playback.columns import read_header
 from psxsim.playback.times import parse_moment

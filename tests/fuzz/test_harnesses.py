@@ -4,8 +4,8 @@ import importlib
 
 import pytest
 
-from exchange.commands import ListSymbol
-from exchange.journal import JournalError
+from exchange.journal.file import JournalError
+from exchange.messages.commands import ListSymbol
 from gateways.feed.conversation import MAX_LINE_BYTES
 from tests.fuzz import HARNESSES, soup
 from tests.fuzz.bench import open_bench, settings_of
@@ -22,7 +22,7 @@ def test_a_harness_finds_no_fault_in_its_seeds(name):
 
 
 async def fail_a_core(bench):
-    bench.hub.today.venue.failures.append(("ZVZZT", ZeroDivisionError()))
+    bench.context.today.venue.failures.append(("ZVZZT", ZeroDivisionError()))
 
 
 async def fail_a_turn(bench):
@@ -32,9 +32,9 @@ async def fail_a_turn(bench):
 
 
 async def skip_the_journal(bench):
-    bench.hub.today.venue.day.now_ns += 1
+    bench.context.today.venue.day.now_ns += 1
     with bench.days.turns.turn():
-        bench.hub.today.sequencer.submit(ListSymbol("B"))
+        bench.context.today.sequencer.submit(ListSymbol("B"))
 
 
 async def hoard_input(bench):

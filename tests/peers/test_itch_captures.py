@@ -1,7 +1,7 @@
 """Real ITCH and MoldUDP64 traffic, through our codecs and back."""
 
 from gateways.itch import itch50
-from gateways.mold import packets
+from gateways.transport.mold import packets
 from tests.support import pcap
 from tests.support.outside import need_shared
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateways.ouch import ouch50
+from gateways.ouch.v50 import ouch50
 from tests.support import pcap
 from tests.support.outside import need_shared
 from tests.support.wire import MANUAL, pick, port, wired

@@ -1,6 +1,6 @@
 """Our SoupBinTCP framing against real packets. `test_itchfeed` reads the ITCH captures."""
 
-from gateways.soup import packets
+from gateways.transport.soup import packets
 from tests.support import pcap
 from tests.support.outside import need_shared
 

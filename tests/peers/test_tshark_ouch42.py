@@ -2,8 +2,8 @@
 
 import pytest
 
-from gateways.ouch import ouch42
-from gateways.soup import packets
+from gateways.ouch.v42 import ouch42
+from gateways.transport.soup import packets
 from tests.support.tshark import TO_CLIENT, TO_SERVER, dissect
 
 # No two values in a message are alike, so fields that swap places are caught.

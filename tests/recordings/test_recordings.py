@@ -10,11 +10,11 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from exchange import loading, saving
-from exchange.journal import Journal
-from gateways.today import Today
-from psxsim.data_folder import journals_in
+from exchange.journal.file import Journal
+from exchange.snapshot import loading, saving
+from gateways.day.trading_day import TradingDay
 from psxsim.storage import recovery, snapshots
+from psxsim.storage.data_folder import journals_in
 
 RECORDINGS = sorted(Path(__file__).parent.glob("*/*.tar.xz"))
 
@@ -53,7 +53,7 @@ def test_every_journal_replays_to_the_same_messages_and_events(journals):
     assert journals
     for path in journals:
         with opened(path) as journal:
-            sequencer = Today(journal).sequencer
+            sequencer = TradingDay(journal).sequencer
             sequencer.checks_events = True
             assert sequencer.replay()
             assert journal.end == journal.size()
@@ -61,7 +61,7 @@ def test_every_journal_replays_to_the_same_messages_and_events(journals):
 
 def test_the_snapshot_loads_whole(journals):
     with opened(journals[-1]) as journal:
-        snapshot, day = snapshots.read(journal), Today(journal)
+        snapshot, day = snapshots.read(journal), TradingDay(journal)
         loading.load(snapshot, day.sequencer)
         assert state_of(day) == contents(snapshot)
 
@@ -69,7 +69,7 @@ def test_the_snapshot_loads_whole(journals):
 def test_resuming_from_the_snapshot_gives_the_state_of_a_whole_replay(journals):
     recovered = recovery.Recovered(journals[-1], writable=False)
     with closing(recovered.today.sequencer.journal), opened(journals[-1]) as journal:
-        replayed = Today(journal)
+        replayed = TradingDay(journal)
         replayed.sequencer.replay()
         assert not recovered.divergence
         assert recovered.today.sequencer.replayed_inputs < replayed.sequencer.replayed_inputs

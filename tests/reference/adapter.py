@@ -6,15 +6,17 @@ Every command is also held to `tests.reference.invariants`.
 from datetime import date, time
 from itertools import pairwise
 
-from exchange import calendar, commands, events, public_events
-from exchange.causes import Cause
-from exchange.listing import Algorithm
-from exchange.order import Order
-from exchange.order_commands import Cancel, Enter, Modify, Refuse, Replace
-from exchange.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
-from exchange.venue import Venue
-from gateways.decoding import read
-from gateways.specs import PortSpec
+from exchange.core.venue import Venue
+from exchange.day import calendar
+from exchange.messages import commands, public_events
+from exchange.messages import order_events as events
+from exchange.messages.order_commands import Cancel, Enter, Modify, Refuse, Replace
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
+from exchange.securities.listing import Algorithm
+from gateways.parsing.user_input import read
+from gateways.ports.specs import PortSpec
 from tests.reference.invariants import Invariants, begins_entry
 
 SYMBOL = "ZVZZT"
@@ -77,7 +79,7 @@ class Exchange:
             )
         )
         self._venue.apply(commands.OpenSystem())
-        self._floor = self._venue.cores[SYMBOL].floor
+        self._floor = self._venue.cores[SYMBOL].state
         self._invariants = Invariants(self._floor)
         self.events = []
         self._advance(0)
@@ -108,7 +110,7 @@ class Exchange:
         return {_id(level.setter.order) for level in levels if level.setter}
 
     def nbbo(self):
-        return tuple(price or None for price in self._floor.market.state[2:4])
+        return tuple(price or None for price in self._floor.market.prices[2:4])
 
     def off_book(self):
         return {_id(order): order.open_shares for order in self._floor.book.parked.values()}

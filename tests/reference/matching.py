@@ -74,12 +74,12 @@ class _Walk:
         self.guarded = guarded
         self.maker_side = opposite(taker.side)
         self.cap = book.best_shown(taker.side)
-        self.away_offer = self.floor = None
+        self.away_offer = self.state = None
         if not taking.sweep and not now.crossed:  # F4
             self.away_offer = now.away[self.maker_side]
             away_bid, best_sell = now.away[taker.side], book.best_rank(self.maker_side)
             if away_bid and best_sell and beyond(self.maker_side, best_sell, away_bid):
-                self.floor = rounded(self.maker_side, away_bid, now.pilot_group)
+                self.state = rounded(self.maker_side, away_bid, now.pilot_group)
         self.outcomes = []
         self.touched = []  # The resting orders that lost shares, in order, with repeats.
         self.paths = []
@@ -107,7 +107,7 @@ class _Walk:
         price = entry.order.rank
         if not entry.shown:
             price = least_aggressive(self.maker_side, price, self.cap)
-        return least_aggressive(self.maker_side, price, self.floor)
+        return least_aggressive(self.maker_side, price, self.state)
 
     def _is_passed_over(self, entry, price):
         if price in self.guarded and entry.shown_price != price:
@@ -157,7 +157,7 @@ class _Walk:
 
     def _trade(self, entry, shares, price):
         if price != entry.order.rank:
-            self.paths.append("F4 as if ranked there" if price == self.floor else "R17")
+            self.paths.append("F4 as if ranked there" if price == self.state else "R17")
         if entry.price_setter:
             self.book.clear_price_setters_behind(entry)
         self._take_from_both(entry, shares)

@@ -7,7 +7,7 @@ import tomllib
 
 import pytest
 
-from psxsim import environment
+from psxsim.settings import environment
 from tests.shipping import image
 from tests.shipping.programs import attempt, run
 from tests.support.outside import ROOT, need_module, need_program

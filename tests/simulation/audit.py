@@ -26,7 +26,7 @@ def audit(clients, venue):
     assert printed == sorted((match, sides[0][0]) for match, sides in fills.items())
     held = {
         (order.port.name, order.terms.client_id): order.open_shares
-        for order in venue.cores["ZVZZT"].floor.live_orders()
+        for order in venue.cores["ZVZZT"].state.live_orders()
     }
     assert told == held, f"clients and venue differ on {set(told.items()) ^ set(held.items())}"
     return sorted(fills)

@@ -9,15 +9,15 @@ from functools import partial
 
 import pytest
 
-from gateways.decoding import read
 from gateways.feed.conversation import FeedConversation
 from gateways.fix.conversation import FixConversation
-from gateways.link import Link
-from gateways.soup.conversation import SoupConversation
-from gateways.specs import Protocol
-from psxsim.data_folder import DataFolder
-from psxsim.days import Days
-from psxsim.settings import Settings
+from gateways.parsing.user_input import read
+from gateways.ports.specs import ProtocolName
+from gateways.transport.link import Link
+from gateways.transport.soup.conversation import SoupConversation
+from psxsim.serving.day_cycle import DayCycle
+from psxsim.settings.venue_file import Settings
+from psxsim.storage.data_folder import DataFolder
 
 HIGH_WATER_BYTES = 4096
 _MONDAY_AT_TEN_NS = 1_481_554_800 * 10**9
@@ -114,20 +114,20 @@ class Process:
     def __init__(self, loop, toml, path):
         settings = read(tomllib.loads(toml, parse_float=Decimal), Settings)
         self._loop, self._folder = loop, DataFolder(path)
-        self.days = Days(settings, self._folder, _fail, lambda: loop.now_ns)
+        self.days = DayCycle(settings, self._folder, _fail, lambda: loop.now_ns)
         self.days.begin(new_day=False)
 
     @property
     def today(self):
-        return self.days.hub.today
+        return self.days.context.today
 
     def connect(self, listener):
-        hub = self.days.hub
+        context = self.days.context
         start = {
-            "ouch": partial(SoupConversation, hub, Protocol.OUCH42),
-            "itch": partial(SoupConversation, hub, Protocol.ITCH),
-            "fix": lambda now_ns: FixConversation(hub),
-            "feed": partial(FeedConversation, hub),
+            "ouch": partial(SoupConversation, context, ProtocolName.OUCH42),
+            "itch": partial(SoupConversation, context, ProtocolName.ITCH),
+            "fix": lambda now_ns: FixConversation(context),
+            "feed": partial(FeedConversation, context),
         }
         return Socket(Link(self.days.turns, listener, start[listener]))
 

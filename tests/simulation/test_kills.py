@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from psxsim.data_folder import journals_in
 from psxsim.storage import recovery, snapshots
+from psxsim.storage.data_folder import journals_in
 from tests.simulation.audit import audit
 from tests.simulation.clients import PORTS, everyone
 from tests.support import quickfix

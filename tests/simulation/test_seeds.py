@@ -5,7 +5,7 @@ import os
 import pytest
 from structlog.testing import capture_logs
 
-from psxsim.data_folder import journals_in
+from psxsim.storage.data_folder import journals_in
 from tests.simulation.network import simulated_loop
 from tests.simulation.world import World
 

@@ -9,8 +9,8 @@ import sys
 from decimal import Decimal
 from itertools import count
 
-from gateways.fix import framing, tags
-from gateways.soup import packets
+from gateways.fix.codec import framing, tags
+from gateways.transport.soup import packets
 from psxsim.adapter.fix import FixTrader
 from psxsim.adapter.lines import serve
 from psxsim.adapter.soup import Ouch42Trader, SoupTrader

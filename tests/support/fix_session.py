@@ -4,11 +4,11 @@ from datetime import UTC, datetime
 
 import simplefix
 
-from gateways.fix.connection import Connection
-from gateways.fix.framing import encode_fields
-from gateways.fix.rejects import UnsupportedMessageType
-from gateways.fix.session import Session, SessionSettings
-from gateways.fix.tags import HEADER_TAGS
+from gateways.fix.codec.framing import encode_fields
+from gateways.fix.codec.rejects import UnsupportedMessageType
+from gateways.fix.codec.tags import HEADER_TAGS
+from gateways.fix.session.connection import Connection
+from gateways.fix.session.session import Session, SessionSettings
 
 SECOND_NS = 1_000_000_000
 

@@ -6,9 +6,9 @@ import itertools
 from collections import Counter
 from decimal import Decimal
 
-from exchange.journal import Journal
-from gateways.today import Today
-from psxsim.data_folder import journals_in
+from exchange.journal.file import Journal
+from gateways.day.trading_day import TradingDay
+from psxsim.storage.data_folder import journals_in
 from tests.support.venue import running
 
 VERSIONS = ("FIX.4.2", "FIX.4.4")
@@ -39,7 +39,7 @@ async def replayed(toml, data, **options):
     assert journals_in(data)
     for path in journals_in(data):
         with contextlib.closing(Journal(path)) as journal:
-            Today(journal).sequencer.replay()
+            TradingDay(journal).sequencer.replay()
 
 
 def pick(messages, *tags):

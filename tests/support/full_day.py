@@ -5,7 +5,7 @@ import asyncio
 from psxsim.client.flite import FliteClient
 from psxsim.client.ouch50 import Ouch50Client
 from psxsim.client.rash import RashClient
-from psxsim.data_folder import journals_in
+from psxsim.storage.data_folder import journals_in
 from tests.support.flow import PORTS, Flow
 from tests.support.venue import HOST
 from tests.support.wire import port, wired

@@ -5,14 +5,15 @@ from decimal import Decimal
 
 import msgspec
 
-from exchange import batch, commands
-from exchange.journal import Journal
-from exchange.order import Order
-from exchange.order_commands import Enter
-from exchange.public_events import News, Traded
-from exchange.venue import Venue
-from gateways.house import HOUSE, house_port
-from gateways.house_orders import HouseOrder
+from exchange.core.venue import Venue
+from exchange.journal import batch
+from exchange.journal.file import Journal
+from exchange.messages import commands
+from exchange.messages.order_commands import Enter
+from exchange.messages.public_events import News, Traded
+from exchange.orders.order import Order
+from gateways.house.house_orders import HouseOrder
+from gateways.house.house_port import HOUSE, house_port
 from tests.reference.invariants import Invariants
 
 MANUAL = '[clock]\nmode = "manual"\n'
@@ -74,7 +75,7 @@ class Audit:
             else:
                 events = venue.apply(told)
             if isinstance(told, commands.ListSymbol):
-                self._checks[told.symbol] = Invariants(venue.cores[told.symbol].floor)
+                self._checks[told.symbol] = Invariants(venue.cores[told.symbol].state)
             self._check(events, [told.symbol] if getattr(told, "symbol", "") else self._checks)
         assert not venue.failures
 
@@ -82,8 +83,8 @@ class Audit:
         for symbol in symbols:
             own = [event for event in events if _symbol_of(event) in (symbol, None)]
             self._checks[symbol].check(own)
-            floor, now_ns = self.venue.cores[symbol].floor, self.venue.day.now_ns
-            lower, upper, bid, offer = floor.market.state[:4]
+            floor, now_ns = self.venue.cores[symbol].state, self.venue.day.now_ns
+            lower, upper, bid, offer = floor.market.prices[:4]
             assert not (bid and offer) or bid < offer, "the market is locked or crossed"
             nbbos = self.nbbos[symbol]
             if nbbos and nbbos[-1][0] == now_ns:

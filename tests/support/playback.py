@@ -3,7 +3,7 @@
 import asyncio
 from contextlib import closing
 
-from gateways.decoding import InputError
+from gateways.parsing.user_input import InputError
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of
 from psxsim.playback.recording import Choices, Recording

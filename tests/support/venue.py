@@ -9,13 +9,13 @@ import tomllib
 from decimal import Decimal
 from types import SimpleNamespace
 
-from gateways.decoding import read
+from gateways.parsing.user_input import read
 from psxsim.api import Api
 from psxsim.client.fix import FixClient
 from psxsim.client.itch import ItchClient
 from psxsim.client.ouch import OuchClient
-from psxsim.service import Service
-from psxsim.settings import Settings
+from psxsim.serving.service import Service
+from psxsim.settings.venue_file import Settings
 
 HOST = "127.0.0.1"
 FREE_PORTS = "listen = {ouch = 0, fix = 0, itch = 0, feed = 0, http = 0}\n"

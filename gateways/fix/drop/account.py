@@ -2,23 +2,23 @@
 
 from typing import Any
 
-from exchange.broken_fill import BrokenFill
-from exchange.events import OrderEvent
+from exchange.journal.streams import Stream
+from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.order_events import OrderEvent
 from exchange.sequencer import Sequencer
-from exchange.streams import Stream
-from gateways.fix.account import FixAccount
-from gateways.fix.chain import unpack
 from gateways.fix.drop import copies
-from gateways.fix.drop.shadow import Shadow
-from gateways.fix.reports import Reports
+from gateways.fix.drop.derived_reports import DerivedReports
+from gateways.fix.orders.account import FixAccount
+from gateways.fix.orders.chain import unpack
+from gateways.fix.orders.reports import Reports
 from gateways.fix.session_account import SessionAccount
-from gateways.specs import PortFact
+from gateways.ports.specs import PortFact
 
 
 class DropAccount(SessionAccount):
     def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
         super().__init__(fact, sequencer, stream)
-        self.shadow = Shadow(sequencer, Reports(False, False))
+        self.derived = DerivedReports(sequencer, Reports(False, False))
         self._firms: set[str] = set()
         self.redefine(fact)
         sequencer.observers.append(self)
@@ -27,38 +27,38 @@ class DropAccount(SessionAccount):
         super().redefine(fact)
         spec = fact.spec
         self._firms = set() if fact.retired else {spec.mpid, *spec.firms}
-        self.shadow.reports = Reports(spec.begin_string == "FIX.4.4", spec.custom_tags)
-        self.shadow.live.clear()  # They may be another firm's now, or in another version.
+        self.derived.reports = Reports(spec.begin_string == "FIX.4.4", spec.custom_tags)
+        self.derived.live.clear()  # They may be another firm's now, or in another version.
 
     def _state(self) -> dict[str, Any]:
-        live = [chain.pack() for chain in self.shadow.live.values()]
-        return super()._state() | {"live": live, "events": self.shadow.count}
+        live = [chain.pack() for chain in self.derived.live.values()]
+        return super()._state() | {"live": live, "events": self.derived.count}
 
     def _set_state(self, state: dict[str, Any]) -> None:
         super()._set_state(state)
-        self.shadow.live = {chain.order_id: chain for chain in map(unpack, state["live"])}
-        self.shadow.count = state["events"]
+        self.derived.live = {chain.order_id: chain for chain in map(unpack, state["live"])}
+        self.derived.count = state["events"]
 
     def report(self, event: OrderEvent) -> None:
         if event.order.firm in self._firms:
             port = event.order.port.name
             reports = self._told_by(port, event.order.firm)
-            self._send(port, self.shadow.report(event) if reports is None else reports)
+            self._send(port, self.derived.report(event) if reports is None else reports)
 
     def observe_break(self, port: str, fill: BrokenFill) -> None:
         if fill.mpid in self._firms:
             reports = self._told_by(port, fill.mpid)
-            self._send(port, self.shadow.report_break(fill) if reports is None else reports)
+            self._send(port, self.derived.report_break(fill) if reports is None else reports)
 
     def _told_by(self, port: str, mpid: str) -> list[bytes] | None:
         """Copies of what a FIX port has just sent, which keep its ids. None for any other port."""
         owner = self.sequencer.sources.get(port)
         if not isinstance(owner, FixAccount):
             return None
-        return [copies.convert(report, self.shadow.reports.echo, mpid) for report in owner.told]
+        return [copies.convert(report, self.derived.reports.echo, mpid) for report in owner.told]
 
     def _send(self, port: str, reports: list[bytes]) -> None:
-        mark = b"797=Y\x01" if self.shadow.reports.echo.is_44 else b""
+        mark = b"797=Y\x01" if self.derived.reports.echo.is_44 else b""
         for report in reports:
             if self.fact.spec.copies == "everything" or copies.is_execution(report):
                 self.session.send(b"8", report + mark, b"57=%b\x01" % port.encode())

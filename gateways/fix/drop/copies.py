@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from gateways.fix import order_tags as tag
-from gateways.fix.chain import NEW
-from gateways.fix.echo import Echo
-from gateways.fix.framing import encode_fields
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec.framing import encode_fields
+from gateways.fix.orders.chain import NEW
+from gateways.fix.orders.echo import EchoedFields
 
 _TRANS_TYPE: Final = 20
 _LAST_PRICE: Final = 31
@@ -24,7 +24,7 @@ def is_execution(report: bytes) -> bool:
     return b"\x0132=" in report and b"\x0132=0\x01" not in report
 
 
-def convert(report: bytes, echo: Echo, mpid: str) -> bytes:
+def convert(report: bytes, echo: EchoedFields, mpid: str) -> bytes:
     """`report` is a body that we wrote, so it has no data field and only groups that we know."""
     pairs = [field.split(b"=", 1) for field in report.split(b"\x01")[:-1]]
     values = {int(pair[0]): pair[1] for pair in pairs}

@@ -2,19 +2,19 @@
 
 from typing import Final
 
-from exchange.events import Acceptance, OrderEvent, Repriced
-from exchange.order_commands import Cancel
-from exchange.public_events import Phase, PhaseBegan
-from gateways.fix import order_tags as tag
-from gateways.fix.account import FixAccount
-from gateways.fix.chain import Chain
-from gateways.fix.flite.orders import FliteRequest
+from exchange.messages.order_commands import Cancel
+from exchange.messages.order_events import Acceptance, OrderEvent, Repriced
+from exchange.messages.public_events import Phase, PhaseBegan
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec.message import Message
+from gateways.fix.codec.rejects import UnsupportedMessageType
 from gateways.fix.flite.reports import FliteReports
-from gateways.fix.message import Message
-from gateways.fix.orders import Request, read_name
-from gateways.fix.rejects import UnsupportedMessageType
-from gateways.fix.reports import REPRICING, Reports
-from gateways.fix.session import Session
+from gateways.fix.flite.requests import FliteRequest
+from gateways.fix.orders.account import FixAccount
+from gateways.fix.orders.chain import Chain
+from gateways.fix.orders.reports import REPRICING, Reports
+from gateways.fix.orders.requests import Request, read_name
+from gateways.fix.session.session import Session
 
 _SESSION_STATUS: Final = b"h"
 _START_OF_DAY: Final = b"340=2\x01"

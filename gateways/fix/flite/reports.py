@@ -2,15 +2,15 @@
 
 from typing import Final
 
-from exchange.causes import Cause
-from exchange.events import Liquidity
-from exchange.terms import OrderType, Terms, TimeInForce
+from exchange.messages.order_events import Liquidity
+from exchange.orders.causes import Cause
+from exchange.orders.terms import OrderType, Terms, TimeInForce
 from gateways import reasons
-from gateways.fix import order_tags as tag
-from gateways.fix.chain import CANCELED, REJECTED, Chain
-from gateways.fix.framing import encode_fields
-from gateways.fix.orders import DISPLAY_PEGS, TYPES, Request
-from gateways.fix.reports import TOO_LATE, UNKNOWN_ORDER, Reports
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec.framing import encode_fields
+from gateways.fix.orders.chain import CANCELED, REJECTED, Chain
+from gateways.fix.orders.reports import TOO_LATE, UNKNOWN_ORDER, Reports
+from gateways.fix.orders.requests import DISPLAY_PEGS, TYPES, Request
 
 _PEG_CODES: Final = {peg: code for code, peg in DISPLAY_PEGS.items()}
 _TYPE_CODES: Final = {kind: code for code, kind in TYPES.items() if code not in DISPLAY_PEGS}

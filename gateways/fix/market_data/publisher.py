@@ -7,19 +7,19 @@ journaled as the session's own messages, and a replay needs to know nothing of s
 
 from typing import Final
 
-from exchange.commands import ReportTrade
-from exchange.public_events import News, PublicEvent, SymbolEvent, Traded
+from exchange.messages.commands import ReportTrade
+from exchange.messages.public_events import News, PublicEvent, SymbolEvent, Traded
 from exchange.sequencer import Subscriber
-from gateways.account import Account
-from gateways.decoding import quote
-from gateways.fix.framing import encode_fields
+from gateways.fix.codec.framing import encode_fields
+from gateways.fix.codec.message import Message
+from gateways.fix.codec.rejects import encode_text
 from gateways.fix.market_data import requests
 from gateways.fix.market_data.requests import Refusal, Request
 from gateways.fix.market_data.views import MAX_WAITING_TRADES, View
-from gateways.fix.message import Message
-from gateways.fix.orders import read_name
-from gateways.fix.rejects import encode_text
-from gateways.fix.session import Session
+from gateways.fix.orders.requests import read_name
+from gateways.fix.session.session import Session
+from gateways.parsing.user_input import quote
+from gateways.ports.account import Account
 
 MAX_VIEWS: Final = 2000
 _BATCH_BYTES: Final = 64 * 1024

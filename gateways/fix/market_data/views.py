@@ -3,8 +3,8 @@
 from collections import deque
 from typing import Final
 
-from exchange.core import Core
-from exchange.prices import format_price
+from exchange.core.symbol_core import SymbolCore
+from exchange.securities.prices import format_price
 from gateways.feed.subscriptions import nbbo
 from gateways.fix.market_data.requests import BID, LOWER_BAND, OFFER, TRADE, UPPER_BAND, Request
 
@@ -28,7 +28,7 @@ class View:
         self._told: Entries = {}
         self._has_begun = False
 
-    def updates(self, core: Core | None) -> list[tuple[bytes, bytes]]:
+    def updates(self, core: SymbolCore | None) -> list[tuple[bytes, bytes]]:
         """Each message's type and body. A long run of trades takes several calls.
 
         There is no `core` until first use lists the symbol.
@@ -58,10 +58,10 @@ class View:
             for i in range(0, len(changes), _ENTRIES_PER_UPDATE)
         ]
 
-    def _entries(self, core: Core | None) -> Entries:
+    def _entries(self, core: SymbolCore | None) -> Entries:
         if core is None:
             return {}
-        market, wanted = core.floor.market, self.request.entry_types
+        market, wanted = core.state.market, self.request.entry_types
         rows = [(UPPER_BAND, market.upper_band, 0), (LOWER_BAND, market.lower_band, 0)]
         if self.is_national:
             bid, bid_shares, ask, ask_shares = nbbo(core)

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import ClassVar, Self
 
-from exchange import calendar
-from exchange.prices import format_price, parse_price
-from exchange.terms import OrderType, Peg, Side, Sweep, TimeInForce
-from gateways.fix.timestamps import format_timestamp
+from exchange.day import calendar
+from exchange.orders.terms import OrderType, Peg, Side, Sweep, TimeInForce
+from exchange.securities.prices import format_price, parse_price
+from gateways.fix.codec.timestamps import format_timestamp
 from psxsim.client.fix import FixClient, FixMessage
 from psxsim.scenario.control import Control
 from psxsim.scenario.drivers.base import Driver, Family, Login, Request, WireFault, Working

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Self
 
-from exchange.prices import format_price, parse_price
-from exchange.terms import Side, Sweep, TimeInForce
+from exchange.orders.terms import Side, Sweep, TimeInForce
+from exchange.securities.prices import format_price, parse_price
 from psxsim.client.fix import FixMessage
 from psxsim.client.flite import FliteClient
 from psxsim.scenario.control import Control

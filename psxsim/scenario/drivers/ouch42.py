@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Self
 
-from exchange.prices import format_price
-from exchange.terms import OrderType, Peg, Side, TimeInForce
+from exchange.orders.terms import OrderType, Peg, Side, TimeInForce
+from exchange.securities.prices import format_price
 from psxsim.client.ouch import Message, OuchClient
 from psxsim.scenario.control import Control
 from psxsim.scenario.drivers.base import Family, Login, Request, Working

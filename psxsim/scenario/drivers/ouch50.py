@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, Self
 
-from exchange.terms import OrderType, Peg, Sweep, TimeInForce
+from exchange.orders.terms import OrderType, Peg, Sweep, TimeInForce
 from psxsim.client.ouch50 import Message, Ouch50Client
 from psxsim.scenario.control import Control
 from psxsim.scenario.drivers.base import Login, Request, Working

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Self
 
-from exchange.causes import Cause
-from exchange.prices import format_price, parse_price
-from exchange.terms import Peg, TimeInForce
+from exchange.orders.causes import Cause
+from exchange.orders.terms import Peg, TimeInForce
+from exchange.securities.prices import format_price, parse_price
 from psxsim.client.rash import Message, RashClient
 from psxsim.scenario.control import Control
 from psxsim.scenario.drivers.base import Family, Login, Request, Working

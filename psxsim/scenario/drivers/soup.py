@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import Generic, TypeVar
 
-from exchange.prices import format_price
-from exchange.terms import Side, Sweep, TimeInForce
+from exchange.orders.terms import Side, Sweep, TimeInForce
+from exchange.securities.prices import format_price
 from psxsim.client.ouch import Message, OuchClient
 from psxsim.client.ouch50 import Ouch50Client
 from psxsim.client.rash import RashClient

@@ -2,10 +2,10 @@
 
 import pytest
 
-from exchange import events
-from exchange.causes import Cause
-from exchange.placement import Placement
-from exchange.rules.repriced_repeatedly import cause_of_move
+from exchange.messages import order_events as events
+from exchange.orders.causes import Cause
+from exchange.orders.placement import Placement
+from exchange.rules.repricing.repriced_repeatedly import cause_of_move
 from tests.reference.adapter import Exchange
 from tests.reference.examples import OUCH, bands, buy, cancel, sell
 from tests.reference.national_examples import MAKER, SHORT_SALE_TEST, away, short

@@ -4,9 +4,9 @@ from datetime import date, time
 
 import pytest
 
-from exchange import calendar
-from exchange.commands import Clock
-from exchange.day import Day
+from exchange.day import calendar
+from exchange.day.state import DayState
+from exchange.messages.commands import Clock
 from exchange.rules import circuit_breakers
 
 BREAKERS = {
@@ -25,7 +25,7 @@ BREAKERS = {
 @pytest.mark.parametrize("case", BREAKERS)
 def test_a_breaker_halts_once_and_not_late(case):
     level, highest_level, clock, now, halts = BREAKERS[case]
-    day = Day()
+    day = DayState()
     day.clock, day.now_ns = clock, calendar.at(date(2016, 12, 12), now)
 
     assert (circuit_breakers.bars(level, highest_level, day) == "") == halts

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.prices import parse_price
 from exchange.rules import clearly_erroneous as rule
+from exchange.securities.prices import parse_price
 
 FIVE_MINUTES_NS = 300 * 10**9
 

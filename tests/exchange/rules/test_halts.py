@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.calendar import SECOND_NS
-from exchange.commands import SetStatus, Status
+from exchange.day.calendar import SECOND_NS
+from exchange.messages.commands import SetStatus, Status
 from exchange.rules.halts import Halt
 
 RESUMPTIONS = {

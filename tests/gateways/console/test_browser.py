@@ -23,7 +23,7 @@ async def press(page, *keys):
 
 async def test_the_token_is_asked_for_until_it_is_right_and_kept_by_the_tab():
     async with running(VENUE) as venue:
-        venue.service.days.hub.token = "open-sesame"
+        venue.service.days.context.token = "open-sesame"
         async with opened(venue.url) as page:
             for wrong in ("open", "ключ"):
                 await page.get_by_label("Token", exact=True).fill(wrong)

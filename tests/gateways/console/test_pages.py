@@ -37,7 +37,7 @@ async def test_the_page_may_load_nothing_from_elsewhere_and_may_not_be_framed():
 
 async def test_only_the_files_need_no_token():
     async with running("") as venue:
-        venue.service.days.hub.token = "secret"
+        venue.service.days.context.token = "secret"
         for path in ["/", *FILES]:
             assert (await fetch(venue, path)).status == 200, path
         for method, path in [

@@ -266,7 +266,7 @@ async def test_subscribing_is_a_first_use_that_lists_a_symbol():
 
 
 async def test_a_venue_with_a_token_obeys_only_after_the_right_login(wires):
-    wires.venue.service.days.hub.token = "sesame"  # As on any address but loopback.
+    wires.venue.service.days.context.token = "sesame"  # As on any address but loopback.
     for first in (
         BANDS,
         SUBSCRIBE,

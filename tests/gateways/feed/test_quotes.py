@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.commands import SetQuote
-from exchange.venue import Venue
+from exchange.core.venue import Venue
+from exchange.messages.commands import SetQuote
 from gateways.feed import quotes
 
 START = '{"type": "quote", "symbol": "ZVZZT", '

@@ -4,7 +4,7 @@ import pytest
 
 from psxsim.client.glimpse import fetch_snapshot
 from psxsim.client.soup import LoginRejected, SoupClient
-from psxsim.service import Service
+from psxsim.serving.service import Service
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, port
 

@@ -75,7 +75,7 @@ async def test_a_storm_is_many_quotes_and_a_thin_book_is_wide():
     async with running(MANUAL + QUIET) as venue:
         await fire(venue, "quote-storm")
         await advance(venue, 5)
-        journal = venue.service.days.hub.today.sequencer.journal.path
+        journal = venue.service.days.context.today.sequencer.journal.path
         assert sum(hasattr(told, "bid") for _, told in inputs(journal)) > 2_000
         await fire(venue, "thin-book")
         assert await touch(venue) == (Decimal("39.90"), Decimal("40.10"))
@@ -133,7 +133,7 @@ async def cut_short(toml, folder, name, seconds, how):
             await venue.post("/v1/end-of-day")
     async with running(MANUAL + toml, folder) as venue:
         await advance(venue, 310 if how == "restart" else 9.5 * 3600 + 10)
-        return await market(venue), venue.service.days.hub.today.venue.cores["ZVZZT"].listing
+        return await market(venue), venue.service.days.context.today.venue.cores["ZVZZT"].listing
 
 
 @MARKETS

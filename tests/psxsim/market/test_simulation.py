@@ -9,13 +9,13 @@ from statistics import fmean
 
 import pytest
 
-from exchange.calendar import SECOND_NS
-from exchange.commands import ReportTrade, SetBands, SetQuote
-from exchange.journal import Journal
-from gateways.decoding import InputError
-from gateways.house_orders import HouseOrder
-from gateways.today import Today
-from psxsim.data_folder import journals_in
+from exchange.day.calendar import SECOND_NS
+from exchange.journal.file import Journal
+from exchange.messages.commands import ReportTrade, SetBands, SetQuote
+from gateways.day.trading_day import TradingDay
+from gateways.house.house_orders import HouseOrder
+from gateways.parsing.user_input import InputError
+from psxsim.storage.data_folder import journals_in
 from tests.support.market import LIVING, MANUAL, PORT, QUIET, Audit, advance, inputs, market, touch
 from tests.support.venue import psxsim, running, spawned
 
@@ -181,7 +181,7 @@ async def test_a_market_forms_round_a_first_order_and_outlives_a_restart_and_a_r
         await venue.post("/v1/events", {"name": "gap-up", "symbol": "AAPL"})
         await advance(venue, 60)
     journal = Journal(journals_in(tmp_path)[0], writable=False)
-    assert Today(journal).sequencer.replay()
+    assert TradingDay(journal).sequencer.replay()
     journal.close()
 
     async with running(toml, tmp_path) as venue:
@@ -204,7 +204,7 @@ async def test_a_venue_that_does_not_ask_stays_quiet_and_listens_to_nothing(tabl
         await advance(venue, 600)
 
         assert len((await venue.get("/v1/orders"))["orders"]) == 1
-        assert venue.service.days.hub.today.sequencer.observers == []
+        assert venue.service.days.context.today.sequencer.observers == []
 
 
 async def test_serve_brings_a_ticker_to_life_under_the_real_clock(tmp_path):

@@ -7,11 +7,11 @@ from contextlib import closing
 
 import pytest
 
-from exchange.calendar import SECOND_NS
-from exchange.journal import Journal
-from gateways.decoding import InputError
+from exchange.day.calendar import SECOND_NS
+from exchange.journal.file import Journal
+from gateways.day.trading_day import TradingDay
 from gateways.itch import itch50
-from gateways.today import Today
+from gateways.parsing.user_input import InputError
 from psxsim.api import ApiError
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of
@@ -173,7 +173,7 @@ async def test_orders_wait_while_we_are_closed_or_halted_or_they_would_cross(fil
         journal = shutil.copy((await venue.get("/v1/venue"))["journal"], tmp_path / "copy")
 
     with closing(Journal(journal, writable=False)) as recorded:
-        assert Today(recorded).sequencer.replay()
+        assert TradingDay(recorded).sequencer.replay()
     async with running(VENUE, tmp_path / "data") as venue:  # From its snapshot.
         await venue.post("/v1/playback", [{"type": "reduce", "symbol": "ZVZZT", "id": "1"}])
 

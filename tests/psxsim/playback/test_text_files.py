@@ -7,8 +7,8 @@ from decimal import Decimal
 
 import pytest
 
-from gateways.decoding import InputError
 from gateways.feed.objects import Bands, Quote, Trade
+from gateways.parsing.user_input import InputError
 from psxsim.playback.reading import rows_of
 from psxsim.playback.recording import Choices, Recording
 from psxsim.playback.times import parse_moment, show

@@ -8,8 +8,8 @@ import shutil
 import msgspec
 import pytest
 
-from exchange import batch
-from exchange.journal import Journal
+from exchange.journal import batch
+from exchange.journal.file import Journal
 from tests.support.records import VENUE, columns, output, table
 from tests.support.wire import enter, wired
 

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gateways.specs import Protocol
-from psxsim.records.fix_names import TAG_NAMES, TYPE_NAMES
+from gateways.fix.codec.names import TAG_NAMES, TYPE_NAMES
+from gateways.ports.specs import ProtocolName
 from psxsim.records.protocols import PROTOCOLS
 from tests.support.outside import need_shared
 from tests.support.records import VENUE, entries, output
@@ -19,7 +19,7 @@ def outline(found):
 
 
 def test_every_protocol_has_a_decoder():
-    assert set(PROTOCOLS) == set(Protocol)
+    assert set(PROTOCOLS) == set(ProtocolName)
 
 
 def test_fix_names_are_those_of_quickfix():

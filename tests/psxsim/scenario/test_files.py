@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateways.decoding import InputError
+from gateways.parsing.user_input import InputError
 from psxsim.scenario import files
 from psxsim.scenario.drivers.base import Family
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from exchange.paragraphs import PARAGRAPHS
+from exchange.history.paragraphs import PARAGRAPHS
 from psxsim.scenario import files
 
 DOCS = Path(__file__).parents[3] / "docs"

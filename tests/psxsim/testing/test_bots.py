@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from gateways.soup import packets
+from gateways.transport.soup import packets
 from psxsim.client.ouch import OuchClient
 from psxsim.testing.venue import ApiError, Venue
 

@@ -1,0 +1,1 @@
+"""Our own order book in one symbol: price levels, queues and displayed depth."""

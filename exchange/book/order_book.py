@@ -1,0 +1,150 @@
+"""A symbol's book: putting orders on it and taking them off, and saying what the public sees."""
+
+from exchange.book.side import BookSide
+from exchange.day.numbers import Numbers
+from exchange.messages.order_events import Event
+from exchange.messages.public_events import Displayed, Withdrawn
+from exchange.orders.order import Entry, Order
+from exchange.rules.allocation.minimum_quantity import minimum
+from exchange.securities.listing import Listing
+from exchange.securities.prices import NO_PRICE
+
+
+class _Lifted:
+    """Displayed shares that are off the book but not yet off the feed.
+
+    If the order comes straight back, the feed gets one replace instead of a delete and an add.
+    """
+
+    __slots__ = ("attributable", "entry", "shares")
+
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
+        self.shares = entry.shares
+        self.attributable = entry.order.terms.attributable
+
+
+class OrderBook:
+    def __init__(self, listing: Listing, numbers: Numbers, events: list[Event]) -> None:
+        self.listing = listing
+        self.bids = BookSide(listing)
+        self.asks = BookSide(listing)
+        self.orders: dict[int, Order] = {}
+        self.parked: dict[int, Order] = {}  # Live, but with no price for now.
+        self._numbers = numbers
+        self._events = events
+        self._lifted_bids: dict[int, _Lifted] = {}
+        self._lifted_asks: dict[int, _Lifted] = {}
+
+    def side(self, is_buy: bool) -> BookSide:
+        return self.bids if is_buy else self.asks
+
+    def post(self, order: Order) -> None:
+        """Rest the order's open shares at its prices, behind all that is there."""
+        self.orders[order.id] = order
+        shown = 0
+        if order.displayed != NO_PRICE:
+            shown = min(order.terms.max_floor or order.open_shares, order.open_shares)
+            self._show(order, shown, order.reference)
+        else:
+            self.withdraw(order)
+        if shown < order.open_shares:
+            self._add(order, order.open_shares - shown, NO_PRICE, order.reference)
+
+    def lift(self, order: Order) -> None:
+        """Take the order off to enter it again. `post` or `withdraw` must follow."""
+        lifted = self._lifted(order.is_buy)
+        for entry in list(order.entries):
+            if entry.displayed != NO_PRICE and order.id not in lifted:
+                lifted[order.id] = _Lifted(entry)
+                self.take(entry, entry.shares)
+            else:
+                self.drop(entry, entry.shares)
+
+    def withdraw(self, order: Order) -> None:
+        """Tell the feed that a lifted order is not coming straight back."""
+        lifted = self._lifted(order.is_buy)
+        if lifted and order.id in lifted:
+            gone = lifted.pop(order.id)
+            self._events.append(Withdrawn(self.listing, gone.entry.reference, gone.shares, True))
+
+    def reduce(self, order: Order, shares: int) -> None:
+        """Remove shares: from the reserve first (A4), then from the newest slice."""
+        entries = order.entries
+        if len(entries) == 1:
+            self.drop(entries[0], shares)
+            return
+        for entry in sorted(entries, key=_reduction_order):
+            part = min(shares, entry.shares)
+            if part:
+                self.drop(entry, part)
+                shares -= part
+
+    def drop(self, entry: Entry, shares: int) -> None:
+        """Remove shares that did not trade."""
+        self.take(entry, shares)
+        if entry.displayed != NO_PRICE:
+            self._events.append(Withdrawn(self.listing, entry.reference, shares, not entry.shares))
+
+    def take(self, entry: Entry, shares: int) -> None:
+        """Remove shares without a word to the feed. The order's own count is already down."""
+        order = entry.order
+        if order.minimum:
+            order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
+        self.side(order.is_buy).resize(entry, entry.shares - shares)
+        if not entry.shares:
+            order.entries.remove(entry)
+            if not order.entries:
+                del self.orders[order.id]
+
+    def needs_slice(self, order: Order) -> bool:
+        """A3: less than a round lot shows, and there is more in reserve."""
+        shown = sum(entry.shares for entry in order.entries if entry.displayed != NO_PRICE)
+        return shown < self.listing.round_lot and shown < order.open_shares
+
+    def cut_slice(self, order: Order) -> Entry:
+        reserve = next(entry for entry in order.entries if entry.displayed == NO_PRICE)
+        shares = min(order.terms.max_floor, reserve.shares)
+        new_slice = self._show(order, shares, self._numbers.reference())
+        self.take(reserve, shares)
+        return new_slice
+
+    def lifted_shares(self) -> dict[int, int]:
+        """By reference, what the feed still shows of lifted orders."""
+        lifted = [*self._lifted_bids.values(), *self._lifted_asks.values()]
+        return {waiting.entry.reference: waiting.shares for waiting in lifted}
+
+    def _lifted(self, is_buy: bool) -> dict[int, _Lifted]:
+        return self._lifted_bids if is_buy else self._lifted_asks
+
+    def _show(self, order: Order, shares: int, reference: int) -> Entry:
+        opposite = self._lifted(not order.is_buy)
+        if opposite:  # They might cross this order on the feed, which the book never does.
+            for waiting in list(opposite.values()):
+                if waiting.entry.displayed + order.displayed >= 0:
+                    self.withdraw(waiting.entry.order)
+
+        replaces = 0
+        lifted = self._lifted(order.is_buy)
+        if lifted and order.id in lifted:
+            # On the feed, a replace keeps the attribution.
+            if lifted[order.id].attributable == order.terms.attributable:
+                replaces = lifted.pop(order.id).entry.reference
+            else:
+                self.withdraw(order)
+        price = abs(order.displayed)
+        mpid = order.firm if order.terms.attributable else ""
+        self._events.append(
+            Displayed(self.listing, reference, order.is_buy, shares, price, replaces, mpid)
+        )
+        return self._add(order, shares, order.displayed, reference)
+
+    def _add(self, order: Order, shares: int, displayed: int, reference: int) -> Entry:
+        entry = Entry(order, shares, displayed, self._numbers.stamp(), reference)
+        order.entries.append(entry)
+        self.side(order.is_buy).add(entry)
+        return entry
+
+
+def _reduction_order(entry: Entry) -> tuple[bool, int]:
+    return entry.displayed != NO_PRICE, -entry.stamp

@@ -1,0 +1,162 @@
+"""One side of a book: levels by signed price, each holding tiers of entries in priority order.
+
+This is the data structure alone. `exchange.rules.allocation.priority` says where an entry belongs.
+"""
+
+from bisect import bisect_left
+
+from exchange.book.depth import Depth
+from exchange.orders.order import Entry
+from exchange.rules.allocation import priority
+from exchange.securities.listing import Algorithm, Listing
+from exchange.securities.prices import NO_PRICE, UNLIMITED
+
+
+class Tier:
+    """Entries in ascending order of key, with their running total."""
+
+    __slots__ = ("entries", "shares")
+
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+        self.shares = 0
+
+    def add(self, entry: Entry) -> None:
+        entries = self.entries
+        if not entries or entries[-1].key < entry.key:
+            entries.append(entry)
+        else:
+            entries.insert(self._index(entry.key), entry)
+        self.shares += entry.shares
+
+    def remove(self, entry: Entry) -> None:
+        removed = self.entries.pop(self._index(entry.key))
+        assert removed is entry, "keys are unique, since stamps are"
+        self.shares -= entry.shares
+
+    def _index(self, key: int) -> int:
+        # Compiled, this is several times quicker than bisect with a key function.
+        low, high = 0, len(self.entries)
+        while low < high:
+            middle = (low + high) >> 1
+            if self.entries[middle].key < key:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+
+class Level:
+    """What is ranked at one price."""
+
+    __slots__ = ("price", "setter", "shares", "tiers")
+
+    def __init__(self, price: int, listing: Listing) -> None:
+        self.price = price
+        self.tiers = [Tier() for _ in range(priority.tier_count(listing))]
+        self.shares = 0
+        self.setter: Entry | None = None  # Rule 3307(b)(2)(B)
+
+    def add(self, entry: Entry) -> None:
+        self.tiers[entry.tier].add(entry)
+        self.shares += entry.shares
+
+    def remove(self, entry: Entry) -> None:
+        self.tiers[entry.tier].remove(entry)
+        self.shares -= entry.shares
+
+
+class BookSide:
+    def __init__(self, listing: Listing) -> None:
+        self.listing = listing
+        self.levels: list[Level] = []  # Ascending, so that the best is last.
+        self.shown = Depth(listing.round_lot)
+        self._by_price: dict[int, Level] = {}
+        self._prices: list[int] = []
+        self._with_setter: list[Level] = []  # Ascending: each outbid all before it.
+
+    def best_ranked(self) -> int:
+        return self.levels[-1].price if self.levels else -UNLIMITED
+
+    def has_level(self, price: int) -> bool:
+        return price in self._by_price
+
+    def levels_from(self, price: int) -> list[Level]:
+        """Those at `price` or more aggressive, best first."""
+        return self.levels[bisect_left(self._prices, price) :][::-1]
+
+    def entries_beyond(self, price: int) -> list[Entry]:
+        """Those ranked more aggressively than `price`: best price first, then by priority."""
+        levels = self.levels_from(price + 1)
+        return [entry for level in levels for tier in level.tiers for entry in tier.entries]
+
+    def add(self, entry: Entry) -> None:
+        priority.file(entry, self.listing)
+        self._place(entry, self._sets_price(entry))
+
+    def put_back(self, entry: Entry, sets_price: bool) -> None:
+        """From a snapshot, oldest entry first."""
+        priority.file(entry, self.listing)
+        self._place(entry, sets_price)
+
+    def resize(self, entry: Entry, shares: int) -> None:
+        """Give the entry a new size, zero to remove it. It keeps its stamp (R3)."""
+        level = self._by_price[entry.ranked]
+        level.remove(entry)
+        self._show(entry, shares - entry.shares)
+        entry.shares = shares
+        if shares:
+            priority.file(entry, self.listing)
+            level.add(entry)
+        # R13: the flag lasts while a round lot is left.
+        if level.setter is entry and shares < self.listing.round_lot:
+            level.setter = None
+            self._with_setter.remove(level)
+        if not level.shares:
+            self._close_level(level)
+
+    def note_trade(self, entry: Entry) -> None:
+        """R12: when a Price-Setting Order trades, those at worse prices lose the status."""
+        if self._by_price[entry.ranked].setter is entry:
+            while self._with_setter[0].setter is not entry:
+                self._with_setter.pop(0).setter = None
+
+    def _place(self, entry: Entry, sets_price: bool) -> None:
+        level = self._by_price.get(entry.ranked)
+        if level is None:
+            level = self._open_level(entry.ranked)
+        if sets_price:
+            level.setter = entry
+            self._with_setter.append(level)
+        level.add(entry)
+        self._show(entry, entry.shares)
+
+    def _sets_price(self, entry: Entry) -> bool:
+        """R11: it shows a round lot, and no other order does at that price or better."""
+        if self.listing.algorithm is not Algorithm.PRO_RATA_PRICE_SETTER:
+            return False
+        if entry.tier != priority.DISPLAYED:
+            return False
+        for level in reversed(self.levels):
+            if level.price < entry.ranked:
+                break
+            if level.tiers[priority.DISPLAYED].shares:
+                return False
+        return True
+
+    def _show(self, entry: Entry, shares: int) -> None:
+        if entry.displayed != NO_PRICE:
+            self.shown.change(entry.displayed, shares, entry.order.terms.peg is not None)
+
+    def _open_level(self, price: int) -> Level:
+        level = self._by_price[price] = Level(price, self.listing)
+        index = bisect_left(self._prices, price)
+        self._prices.insert(index, price)
+        self.levels.insert(index, level)
+        return level
+
+    def _close_level(self, level: Level) -> None:
+        index = bisect_left(self._prices, level.price)
+        del self._prices[index]
+        del self.levels[index]
+        del self._by_price[level.price]

@@ -1,0 +1,58 @@
+"""Risk controls: each port's limits, and the kill switches. None of them ever stops a cancel."""
+
+from collections import deque
+
+from exchange.day.calendar import SECOND_NS
+from exchange.market.national_market import SideView
+from exchange.messages.commands import SetKillSwitch
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.ports import Limits
+from exchange.orders.terms import Terms
+from exchange.rules.admission import risk
+
+
+class RiskControls:
+    def __init__(self) -> None:
+        self.limits: dict[str, Limits] = {}  # Only for the ports that have any.
+        self.switches: list[SetKillSwitch] = []  # Those that are on.
+        self.recent: dict[str, deque[int]] = {}  # The real times of a port's last second's orders.
+
+    def is_idle(self) -> bool:
+        return not self.limits and not self.switches
+
+    def set_limits(self, port: str, limits: Limits | None) -> None:
+        if limits is None:
+            self.limits.pop(port, None)
+        else:
+            self.limits[port] = limits
+
+    def set_switch(self, command: SetKillSwitch) -> None:
+        """The operator's word ends a firm's own switch too, but not the other way round."""
+        self.switches = [
+            switch
+            for switch in self.switches
+            if (switch.port, switch.mpid) != (command.port, command.mpid)
+            or (command.by_firm and not switch.by_firm)
+        ]
+        if command.on:
+            self.switches.append(command)
+
+    def check(self, order: Order, terms: Terms, view: SideView, real_ns: int) -> Cause | None:
+        """Why the order may not take on these terms. Those that it may count toward the rate."""
+        port = order.port.name
+        for switch in self.switches:
+            if switch.port == port or switch.mpid == order.firm:
+                return Cause.DISABLED
+        limits = self.limits.get(port)
+        if limits is None:
+            return None
+        cause = risk.check(limits, terms, view)
+        if cause is None and limits.orders_per_second:
+            recent = self.recent.setdefault(port, deque())
+            while recent and not 0 <= real_ns - recent[0] < SECOND_NS:
+                recent.popleft()
+            if len(recent) >= limits.orders_per_second:
+                return Cause.MESSAGE_RATE
+            recent.append(real_ns)
+        return cause

@@ -1,0 +1,178 @@
+"""The matching core of one symbol: commands in, events out, on one thread, with no clock."""
+
+from exchange.core import order_requests, repricing
+from exchange.core.risk_controls import RiskControls
+from exchange.core.symbol_state import SymbolState
+from exchange.day.schedule import TenMinutesPaused
+from exchange.day.state import DayState
+from exchange.messages.commands import (
+    BreakTrade,
+    ReportTrade,
+    SetBands,
+    SetQuote,
+    SetShortSaleTest,
+    SetStatus,
+    Status,
+    SymbolCommand,
+)
+from exchange.messages.order_commands import (
+    Cancel,
+    Enter,
+    Hit,
+    Modify,
+    OrderCommand,
+    Refuse,
+    Replace,
+)
+from exchange.messages.order_events import Event
+from exchange.messages.public_events import News
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.rules import halts
+from exchange.securities.listing import Listing
+
+
+class SymbolCore:
+    """Appends the events of each command to the list that it was given."""
+
+    def __init__(
+        self, listing: Listing, day: DayState, controls: RiskControls, events: list[Event]
+    ) -> None:
+        self.listing = listing
+        self.state = SymbolState(listing, day, controls, events)
+        self.halt = halts.Halt()
+        self.status = SetStatus(listing.symbol, Status.TRADING)  # With any market-wide halt.
+        self.short_sale_test = SetShortSaleTest(listing.symbol, False)
+        self.closing_price = 0  # The last sale of market hours, once they have ended.
+        self._day = day
+
+    def apply_order(self, command: OrderCommand) -> None:
+        state, order = self.state, command.order
+        if isinstance(command, Enter):
+            order_requests.enter(state, order)
+        elif isinstance(command, Refuse):
+            order_requests.reject(state, order, command.cause)
+        elif not order.open_shares:
+            if isinstance(command, Hit):
+                order_requests.hit(state, order, command.maker)
+                self.settle()
+            return
+        elif isinstance(command, Cancel):
+            order_requests.cancel(state, order, command.size, Cause.USER)
+        elif isinstance(command, Replace):
+            order_requests.replace(state, order, command.terms, command.refusal)
+        elif isinstance(command, Modify):
+            order_requests.modify(state, order, command.side, command.shares)
+        self.settle()
+
+    def apply_market(self, command: SymbolCommand) -> None:
+        market = self.state.market
+        if isinstance(command, SetStatus):
+            self._follow_listing_market(command)
+        else:
+            self.state.events.append(News(self.listing, command))
+        if isinstance(command, SetQuote):
+            market.set_quote(command)
+        elif isinstance(command, SetBands):
+            self._set_bands(command)
+        elif isinstance(command, ReportTrade):
+            market.set_last_sale(command.price)
+            self._day.tape.add_away(self._day.now_ns, self.listing.locate, command.price)
+        elif isinstance(command, BreakTrade):
+            market.set_last_sale(command.last_sale)
+            market.volume = command.volume
+        elif isinstance(command, SetShortSaleTest):
+            self._set_short_sale_test(command)
+        self.settle()
+
+    def cancel(self, orders: list[Order], cause: Cause) -> None:
+        """`settle` or `follow_day` must follow."""
+        for order in orders:
+            self.state.cancel(order, order.open_shares, cause)
+
+    def reset(self) -> None:
+        """Forget all that the feed has said, telling those who heard it. No order may be live."""
+        market, symbol = self.state.market, self.listing.symbol
+        for venue in sorted(market.away.quotes):
+            self.apply_market(SetQuote(symbol, venue, 0, 0, 0, 0))
+        if market.upper_band:
+            self.apply_market(SetBands(symbol, 0, 0))
+        if self.short_sale_test.active:
+            self.apply_market(SetShortSaleTest(symbol, False))
+        market.set_last_sale(0)
+        market.volume = 0
+        self._day.tape.reset_symbol(self._day.now_ns, self.listing.locate)
+        self.closing_price = 0
+        self.halt = halts.Halt()
+        self.follow_day()
+
+    def follow_day(self) -> None:
+        """After a change of hours, or to a market-wide halt."""
+        self.state.market.rebuild()
+        self._update_status()
+        self._review_all()
+        self.settle()
+
+    def settle(self) -> None:
+        if self.state.is_halted:  # R33. The resumption reviews every order.
+            self.state.to_review.clear()
+            self.state.market.refresh()
+        else:
+            repricing.settle(self.state)
+        if self.state.in_hand:
+            self.state.in_hand.clear()
+
+    def set_status(self, status: SetStatus) -> None:
+        self.status = status
+        self.state.is_halted = status.status is not Status.TRADING
+
+    def successor(self) -> "SymbolCore":
+        """In place of this one, which has failed: the same market, no orders, and halted."""
+        state, symbol = self.state, self.listing.symbol
+        core = SymbolCore(self.listing, self._day, state.controls, state.events)
+        market = core.state.market
+        market.away.quotes, market.volume = state.market.away.quotes, state.market.volume
+        market.set_last_sale(state.market.buy.last_sale)
+        market.set_bands(state.market.lower_band, state.market.upper_band)
+        core._set_short_sale_test(self.short_sale_test)
+        core.closing_price, market.volume = self.closing_price, state.market.volume
+        core.apply_market(SetStatus(symbol, Status.HALTED, "O1"))  # An operations halt.
+        return core
+
+    def _review_all(self) -> None:
+        book = self.state.book
+        self.state.to_review = book.orders | book.parked
+
+    def _set_bands(self, command: SetBands) -> None:
+        state = self.state
+        state.market.set_bands(command.lower, command.upper)
+        for view in (state.market.buy, state.market.sell):
+            for crossed in view.own.entries_beyond(view.band):
+                state.to_review[crossed.order.id] = crossed.order
+        if state.is_halted:
+            self._update_status()
+
+    def _set_short_sale_test(self, command: SetShortSaleTest) -> None:
+        if command.active != self.short_sale_test.active:
+            self.state.market.sell.short_sale_test = command.active
+            self._review_all()
+        self.short_sale_test = command
+
+    def _follow_listing_market(self, command: SetStatus) -> None:
+        day = self._day
+        self.halt.follow(command, day.now_ns, self.state.market.buy.has_bands())
+        if command.status is Status.PAUSED:
+            due_ns = self.halt.began_ns + halts.TEN_MINUTES_NS
+            day.set_timer(TenMinutesPaused(due_ns, self.listing.symbol))
+        self._update_status()
+
+    def _update_status(self) -> None:
+        day, state, symbol = self._day, self.state, self.listing.symbol
+        self.halt.resume_if_ready(day.market_hours and not state.market.buy.has_bands())
+        status = SetStatus(symbol, self.halt.status, self.halt.reason)
+        if day.breaker_level:
+            status = SetStatus(symbol, Status.HALTED, f"MWC{day.breaker_level}")
+        if status != self.status:
+            self.set_status(status)
+            state.events.append(News(self.listing, status))
+            self._review_all()

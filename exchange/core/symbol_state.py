@@ -1,0 +1,244 @@
+"""Carries out what the rules decide for an order: fills, cancels and coming to rest.
+
+Every change to an order's shares happens here, with its event, so shares are conserved.
+"""
+
+from typing import Final
+
+from exchange.book.order_book import OrderBook
+from exchange.core import triggers
+from exchange.core.risk_controls import RiskControls
+from exchange.core.watch import Watch
+from exchange.day.state import DayState
+from exchange.market.away_quotes import AwayQuote
+from exchange.market.national_market import NationalMarket
+from exchange.messages.commands import ReportTrade
+from exchange.messages.order_events import (
+    Acceptance,
+    Canceled,
+    Event,
+    Executed,
+    Liquidity,
+    Parked,
+    Replenished,
+    Routed,
+    SelfMatchCanceled,
+)
+from exchange.messages.public_events import News, Traded
+from exchange.orders.causes import Cause
+from exchange.orders.order import Entry, Order
+from exchange.orders.placement import Placement
+from exchange.orders.ports import SelfMatch
+from exchange.rules.allocation.minimum_quantity import minimum
+from exchange.rules.execution.matching import Allocation, Match
+from exchange.rules.pricing import locked_markets, short_sales
+from exchange.securities.listing import Algorithm, Listing
+from exchange.securities.prices import NO_PRICE
+
+_LARGE_SHARES: Final = 2_000
+
+
+class SymbolState:
+    """One symbol's book, market and watches, and the moves that change them together."""
+
+    def __init__(
+        self, listing: Listing, day: DayState, controls: RiskControls, events: list[Event]
+    ) -> None:
+        self.listing = listing
+        self.day = day
+        self.controls = controls
+        self.events = events
+        self.book = OrderBook(listing, day.numbers, events)
+        self.market = NationalMarket(listing, self.book.bids, self.book.asks, day)
+        self.bid_watch = Watch(self.market.buy)
+        self.ask_watch = Watch(self.market.sell)
+        self.to_review: dict[int, Order] = {}  # Besides those whose triggers fire.
+        self.in_hand: dict[int, Order] = {}  # Lifted by this command, in case it fails.
+        self.is_halted = False
+        self._touched_reserves: list[Order] = []
+
+    def watch(self, is_buy: bool) -> Watch:
+        return self.bid_watch if is_buy else self.ask_watch
+
+    def live_orders(self) -> list[Order]:
+        """In order of id."""
+        orders = self.book.orders | self.book.parked
+        return [orders[id] for id in sorted(orders)]
+
+    def execute(self, taker: Order, match: Match) -> None:
+        if not match.steps:
+            return
+        self.book.withdraw(taker)
+        last_sale = self.market.buy.last_sale
+        for step in match.steps:
+            maker = step.entry.order
+            if step.option is SelfMatch.OFF:
+                self._fill(taker, step, last_sale)
+            else:
+                self._prevent(taker, step)
+            if not maker.open_shares:
+                self.watch(maker.is_buy).remove(maker)
+            elif maker.terms.max_floor:
+                self._touched_reserves.append(maker)
+        self.market.refresh()
+
+    def fill_away(self, order: Order, quote: AwayQuote) -> None:
+        """A routed fill, which uses the quote up."""
+        shares, price = min(order.open_shares, quote.shares), abs(quote.price)
+        self.book.withdraw(order)
+        order.open_shares -= shares
+        order.executed_shares += shares
+        self.events.append(Routed(order, shares, self.market.prices, price, quote.venue))
+        left = self.market.away.after_fill(quote.venue, not order.is_buy, shares)
+        self.market.set_quote(left)
+        self.market.set_last_sale(price)
+        self.day.tape.add_away(self.day.now_ns, self.listing.locate, price)
+        self.events.append(News(self.listing, ReportTrade(self.listing.symbol, price, shares)))
+        self.events.append(News(self.listing, left))
+
+    def post(self, order: Order, placement: Placement) -> None:
+        order.ranked = placement.ranked
+        order.displayed = placement.displayed
+        if order.terms.min_qty or order.minimum:
+            order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
+        if triggers.is_inert(order, placement):
+            order.placement = None
+        else:
+            order.placement = placement
+            self.to_review[order.id] = order  # Which also sets its triggers.
+        self.book.post(order)
+
+    def lift(self, order: Order) -> None:
+        """Take the order off the book, or out of parking. It must then rest, park or end."""
+        self.watch(order.is_buy).remove(order)
+        self.in_hand[order.id] = order
+        order.parked_stamp = order.stamp()
+        self.book.parked.pop(order.id, None)
+        self.book.lift(order)
+
+    def park(self, order: Order, placement: Placement) -> None:
+        assert placement.cause is not None, "nothing is parked without a cause"
+        self.book.withdraw(order)
+        self.book.parked[order.id] = self.to_review[order.id] = order
+        order.ranked = order.displayed = NO_PRICE
+        order.needs_slice = False
+        before, order.placement = order.placement, placement
+        was_parked = before is not None and before.parks and before.cause is not Cause.AWAITING_OPEN
+        if not was_parked:
+            self.events.append(Parked(order, placement.cause, 0, self.market.prices))
+
+    def replenish(self) -> None:
+        """R6: only once the taker is done, or a reserve would jump the hidden queue.
+
+        It comes before the taker rests, which must not lock a new slice (F5).
+        """
+        if not self._touched_reserves:
+            return
+        for order in self._touched_reserves:
+            if self.book.needs_slice(order):
+                self._cut_slice(order)
+        self._touched_reserves.clear()
+        self.market.refresh()
+
+    def cancel(self, order: Order, shares: int, cause: Cause) -> None:
+        last = self.events[-1] if self.events else None
+        if isinstance(last, Acceptance) and last.order is order and shares == order.open_shares:
+            last.dead = True
+        self.reduce(order, shares)
+        self.events.append(Canceled(order, cause, shares, self.market.prices))
+
+    def reduce(self, order: Order, shares: int) -> None:
+        """Remove open shares, on the book or not. The caller reports it to the owner."""
+        order.open_shares -= shares
+        if order.entries:
+            self.book.reduce(order, shares)
+        if not order.open_shares:
+            self.book.withdraw(order)
+            if order.placement is not None:
+                self.book.parked.pop(order.id, None)
+                self.watch(order.is_buy).remove(order)
+
+    def _cut_slice(self, order: Order) -> None:
+        self.market.refresh()
+        view, shown = self.market.view(order.is_buy), order.displayed
+        if locked_markets.forbids_showing(shown, view) or short_sales.forbids(order, shown, view):
+            order.needs_slice = True  # F21
+            self.to_review[order.id] = order
+            return
+        new_slice = self.book.cut_slice(order)
+        event = Replenished(order, Cause.REPLENISHED, new_slice.shares, self.market.prices)
+        event.reference = new_slice.reference
+        self.events.append(event)
+
+    def _fill(self, taker: Order, step: Allocation, last_sale: int) -> None:
+        """Rule 3307(d): both are decremented. (e): the price is the resting order's."""
+        entry, shares, price = step.entry, step.shares, abs(step.price)
+        maker = entry.order
+        match = self.day.numbers.match()
+        state = self.market.prices
+        self.reduce(taker, shares)
+        taker.executed_shares += shares
+        maker.open_shares -= shares
+        maker.executed_shares += shares
+
+        added = self._liquidity(entry)
+        made = Executed(maker, step.cause, shares, state, price, match, added, taker.id)
+        lot = self.listing.round_lot
+        made.allocation = (entry.shares, step.tier_shares, step.taker_shares, lot)
+        self.book.side(maker.is_buy).note_trade(entry)
+        self.book.take(entry, shares)
+
+        view = self.market.view(maker.is_buy)
+        at_midpoint = step.price == view.midpoint and view.near < view.far
+        removed = Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
+        displayed = abs(entry.displayed)
+        reference = entry.reference if displayed else 0
+        took = Executed(taker, Cause.TOOK, shares, state, price, match, removed, maker.id)
+        self.events.append(took)
+        self.events.append(made)
+        self.events.append(Traded(self.listing, match, shares, price, reference, displayed))
+
+        self.market.set_last_sale(price)
+        self.market.volume += shares
+        buyer, seller = (taker.id, maker.id) if taker.is_buy else (maker.id, taker.id)
+        now_ns, locate = self.day.now_ns, self.listing.locate
+        self.day.tape.add((match, now_ns, locate, shares, price, last_sale, buyer, seller))
+
+    def _liquidity(self, entry: Entry) -> Liquidity:
+        terms = entry.order.terms
+        if terms.is_midpoint():
+            return Liquidity.ADDED_MIDPOINT
+        if entry.displayed == NO_PRICE:
+            return Liquidity.ADDED_RESERVE if terms.max_floor else Liquidity.ADDED_HIDDEN
+        pro_rata = self.listing.algorithm is not Algorithm.PRICE_TIME
+        if pro_rata and min(terms.max_floor or terms.shares, terms.shares) >= _LARGE_SHARES:
+            return Liquidity.ADDED_LARGE
+        return Liquidity.ADDED
+
+    def _prevent(self, taker: Order, step: Allocation) -> None:
+        """Rule 3307(c)."""
+        maker = step.entry.order
+        if step.option is SelfMatch.DECREMENT:
+            maker.open_shares -= step.shares
+            self.book.drop(step.entry, step.shares)
+            self._report_prevented(maker, taker, step.shares, step, Cause.SELF_MATCH_DECREMENT)
+            self.reduce(taker, step.shares)
+            self._report_prevented(taker, maker, step.shares, step, Cause.SELF_MATCH_DECREMENT)
+        elif step.option is SelfMatch.CANCEL_OLDEST:
+            shares = maker.open_shares
+            self.reduce(maker, shares)
+            self._report_prevented(maker, taker, shares, step, Cause.SELF_MATCH_OLDEST)
+        else:
+            shares = taker.open_shares
+            self.reduce(taker, shares)
+            self._report_prevented(taker, maker, shares, step, Cause.SELF_MATCH_NEWEST)
+
+    def _report_prevented(
+        self, order: Order, contra: Order, shares: int, step: Allocation, cause: Cause
+    ) -> None:
+        order.prevented_shares += shares
+        liquidity = Liquidity.ADDED if order is step.entry.order else Liquidity.REMOVED
+        state, price = self.market.prices, abs(step.price)
+        self.events.append(
+            SelfMatchCanceled(order, cause, shares, state, price, step.shares, liquidity, contra.id)
+        )

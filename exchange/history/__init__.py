@@ -1,0 +1,1 @@
+"""Each order's recorded life, and its explanation in words."""

@@ -1,0 +1,1 @@
+"""The file that records every turn, and the outbound streams that are read back from it."""

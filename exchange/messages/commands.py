@@ -1,0 +1,189 @@
+"""What the rest of the market, the clock and the operator can tell the venue.
+
+These are journaled as they are, so tags and field names are a stored format. Times are
+nanoseconds since the Unix epoch, and a price of 0 is none. This module is never compiled:
+mypyc breaks `msgspec.Struct`.
+"""
+
+from enum import StrEnum
+
+import msgspec
+
+from exchange.orders.causes import Cause
+from exchange.securities.listing import Algorithm
+from exchange.securities.prices import CENT
+
+MAX_OPEN_ORDERS = 2_000_000  # For each port, by default.
+
+
+class Clock(StrEnum):
+    OPEN = "open"  # Real time, and always market hours.
+    WALL = "wall"  # Real time, and the real schedule.
+    MANUAL = "manual"  # The real schedule, and time that moves only when told to.
+
+
+class Status(StrEnum):
+    TRADING = "trading"
+    PAUSED = "paused"
+    HALTED = "halted"
+
+
+class Command(msgspec.Struct, omit_defaults=True):
+    pass
+
+
+class StartDay(Command, tag="start-day"):
+    """The first command of every journal."""
+
+    session: str  # The day's SoupBinTCP session name.
+    clock: Clock
+    start_ns: int
+    end_ns: int
+    is_trading_day: bool = True
+    last_reference: int = 0
+    last_match: int = 0
+
+
+class SetOptions(Command, tag="set-options"):
+    accept_any: bool = False
+    resume_after_ten_minutes: bool = False
+    max_open_orders: int = MAX_OPEN_ORDERS
+
+
+class ListSymbol(Command, tag="list-symbol"):
+    symbol: str
+    algorithm: Algorithm = Algorithm.PRICE_TIME
+    round_lot: int = 100
+    leverage: int = 1
+    prior_close: int = 0
+    pilot_group: int = 0
+    luld_tier: int = 2
+    tick: int = CENT
+
+
+class OpenSystem(Command, tag="open-system"):
+    """The day's directory is complete, and its schedule may begin."""
+
+
+class EndDay(Command, tag="end-day"):
+    """The last command of a journal."""
+
+
+class AdvanceClock(Command, tag="advance-clock"):
+    """By 0 under a real clock, to journal a turn in which only timers fire."""
+
+    by_ns: int
+
+
+class TripBreaker(Command, tag="trip-breaker"):
+    """A market-wide circuit breaker of level 1, 2 or 3. Level 0 ends the halt."""
+
+    level: int
+
+
+class CancelOrders(Command, tag="cancel-orders"):
+    """Every live order that fits all that is given."""
+
+    cause: Cause
+    port: str = ""
+    mpid: str = ""
+    symbol: str = ""
+    order: int = 0
+    is_buy: bool | None = None
+    group_id: int = 0
+
+
+class SetKillSwitch(Command, tag="set-kill-switch"):
+    """For a port or an MPID. The operator's also cancels its orders; a firm's own does not."""
+
+    port: str = ""
+    mpid: str = ""
+    on: bool = True
+    by_firm: bool = False
+
+
+class ResetMarket(Command, tag="reset-market"):
+    """Start afresh within the day: one symbol's market, one MPID's orders, or everything."""
+
+    symbol: str = ""
+    mpid: str = ""
+
+
+class RewindClock(Command, tag="rewind-clock"):
+    """Set the manual clock to another day or time. No order may be live."""
+
+    start_ns: int
+    end_ns: int
+    is_trading_day: bool
+
+
+class SymbolCommand(Command):
+    symbol: str
+
+
+class SetQuote(SymbolCommand, tag="set-quote"):
+    venue: str
+    bid: int
+    bid_size: int
+    ask: int
+    ask_size: int
+
+
+class SetBands(SymbolCommand, tag="set-bands"):
+    lower: int
+    upper: int
+
+
+class ReportTrade(SymbolCommand, tag="report-trade"):
+    """A trade elsewhere."""
+
+    price: int
+    shares: int
+
+
+class SetStatus(SymbolCommand, tag="set-status"):
+    status: Status
+    reason: str = ""  # A Trading Action reason code.
+
+
+class SetShortSaleTest(SymbolCommand, tag="set-short-sale-test"):
+    active: bool
+    continued: bool = False  # Triggered on the trading day before.
+
+
+class Relist(Command, tag="relist"):
+    """A symbol of the day before, with what still holds of it."""
+
+    listing: ListSymbol
+    news: list[SetShortSaleTest | SetStatus]
+
+
+class BreakTrade(SymbolCommand, tag="break-trade"):
+    """What a break leaves of the symbol's figures. It follows from a review's journaled message."""
+
+    match: int
+    shares: int
+    price: int
+    last_sale: int
+    volume: int
+
+
+AnyCommand = (
+    StartDay
+    | SetOptions
+    | ListSymbol
+    | Relist
+    | OpenSystem
+    | EndDay
+    | AdvanceClock
+    | TripBreaker
+    | CancelOrders
+    | SetKillSwitch
+    | ResetMarket
+    | RewindClock
+    | SetQuote
+    | SetBands
+    | ReportTrade
+    | SetStatus
+    | SetShortSaleTest
+)

@@ -1,0 +1,94 @@
+"""An order's state, and the entries that stand for it on the book."""
+
+from mypy_extensions import mypyc_attr
+
+from exchange.orders.placement import Placement
+from exchange.orders.ports import Port
+from exchange.orders.terms import Side, Terms
+from exchange.securities.prices import MAX_PRICE, NO_PRICE, UNLIMITED
+
+
+# A book of a million orders must not make a million objects for the cycle collector to visit.
+# An order and its entries let go of each other as it ends.
+@mypyc_attr(acyclic=True)
+class Order:
+    """One identity for a whole chain of replacements. Only its symbol's core changes it.
+
+    `limit`, `ranked` and `displayed` are signed prices (see `exchange.securities.prices`).
+    """
+
+    __slots__ = (
+        "collar",
+        "displayed",
+        "entries",
+        "executed_shares",
+        "firm",
+        "id",
+        "is_buy",
+        "is_held",
+        "limit",
+        "minimum",
+        "needs_slice",
+        "open_shares",
+        "parked_stamp",
+        "peg_price",
+        "placement",
+        "port",
+        "prevented_shares",
+        "ranked",
+        "reference",
+        "symbol",
+        "terms",
+        "triggers",
+    )
+
+    def __init__(self, port: Port, firm: str, symbol: str, terms: Terms) -> None:
+        self.port = port
+        self.firm = firm
+        self.symbol = symbol
+        self.terms = terms
+        self.is_buy = terms.side is Side.BUY
+        self.id = 0  # The chain's first reference number.
+        self.reference = 0  # A new one with each new time priority.
+        self.open_shares = 0
+        self.executed_shares = 0
+        self.prevented_shares = 0  # Removed by anti-internalization.
+        self.minimum = 0  # The minimum quantity in force, which shrinks with the order (R16).
+        self.limit = UNLIMITED
+        self.ranked = NO_PRICE
+        self.displayed = NO_PRICE
+        self.placement: Placement | None = None  # None while it simply shows its limit.
+        self.collar = UNLIMITED  # F16
+        self.peg_price = NO_PRICE  # A Market Maker Peg's, which moves only now and then.
+        self.is_held = False  # F27: waiting for market hours.
+        self.needs_slice = False  # F21: its next slice may not be shown at its price.
+        self.parked_stamp = 0
+        self.entries: list[Entry] = []  # Oldest first.
+        self.triggers: dict[int, int] | None = None  # See `exchange.core.watch`.
+
+    def signed(self, price: int) -> int:
+        return price if self.is_buy else -price
+
+    def can_have(self, signed_price: int) -> bool:
+        return 0 < self.signed(signed_price) <= MAX_PRICE
+
+    def stamp(self) -> int:
+        return self.entries[0].stamp if self.entries else self.parked_stamp
+
+
+@mypyc_attr(acyclic=True)
+class Entry:
+    """Shares with one place in the queue: a whole order, or one slice, or a reserve (R6)."""
+
+    __slots__ = ("displayed", "key", "order", "ranked", "reference", "shares", "stamp", "tier")
+
+    def __init__(self, order: Order, shares: int, displayed: int, stamp: int, reference: int):
+        self.order = order
+        self.shares = shares
+        self.ranked = order.ranked
+        self.displayed = displayed
+        self.stamp = stamp  # Time priority is a counter, so that no two are equal.
+        self.reference = reference
+        # Where the book has filed it.
+        self.tier = 0
+        self.key = 0

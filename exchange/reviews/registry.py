@@ -1,0 +1,146 @@
+"""The desk that holds the reviews: a journaled source, like a port."""
+
+from typing import Final
+
+import msgspec
+
+from exchange.day.state import Deferred
+from exchange.messages.commands import AdvanceClock
+from exchange.messages.public_events import MarketReset, PublicEvent
+from exchange.reviews import messages
+from exchange.reviews.breaking import CAUSES, TradeBreaker
+from exchange.reviews.procedure import Procedure, past_next_open
+from exchange.reviews.state import Review, ReviewsState, Stage
+from exchange.rules import clearly_erroneous as rule
+from exchange.sequencer import Sequencer, Source, Subscriber
+
+MAX_REVIEWS: Final = 100_000
+_SOURCE: Final = "#reviews"
+_messages: Final = msgspec.msgpack.Decoder(messages.AnyMessage)
+_states: Final = msgspec.msgpack.Decoder(ReviewsState)
+
+
+class ReviewRegistry(Source):
+    def __init__(self, sequencer: Sequencer) -> None:
+        self.sequencer = sequencer
+        self.state = ReviewsState()
+        self.rule_after_ns: int | None = None  # The setting. Each `Open` journals its own copy.
+        self._day = sequencer.venue.day
+        sequencer.sources[_SOURCE] = self
+        sequencer.subscribers.append(_Resets(self))
+
+    def breaker(self) -> TradeBreaker:
+        return TradeBreaker(self.sequencer, self.state)
+
+    def submit(self, message: messages.Message) -> str:
+        """Journal a message and act on it, or else say why the rule does not allow it."""
+        self.sequencer.submit(AdvanceClock(0))  # Deadlines are judged by this turn's time.
+        refusal = self._refusal(message)
+        if not refusal:
+            data = msgspec.msgpack.encode(message)
+            self.sequencer.record_message(_SOURCE, data)
+            self.receive(data)
+        return refusal
+
+    def receive(self, message: bytes) -> None:
+        told = _messages.decode(message)
+        if isinstance(told, messages.Open):
+            self._open(told)
+        elif isinstance(told, messages.BreakOutright):
+            self.breaker().break_all([told.execution], told.reason, CAUSES[told.reason], 0)
+        elif told.review in self.state.reviews:  # A timer may outlive a reset.
+            review = self.state.reviews[told.review]
+            if not isinstance(told, messages.RulingDue):
+                self._procedure(review).act(told)
+            self._rule_if_due(review)
+
+    def inherit(self, state: ReviewsState) -> None:
+        """Take over what the day before left."""
+        if state != ReviewsState():
+            fact = msgspec.msgpack.encode(state)
+            self.sequencer.record_fact(_SOURCE, fact)
+            self.restore(fact)
+
+    def restore(self, fact: bytes) -> None:
+        self.load(fact)
+        for review in self.state.reviews.values():
+            if review.automatic_ns and review.stage is Stage.OPEN:
+                self._wake_at(max(review.automatic_ns, self._day.now_ns + 1), review)
+
+    def save(self) -> bytes:
+        """Without the timers, which are the day's."""
+        return msgspec.msgpack.encode(self.state)
+
+    def load(self, data: bytes) -> None:
+        self.state = _states.decode(data)
+
+    def _refusal(self, message: messages.Message) -> str:
+        if isinstance(message, messages.AboutReview):
+            return self._procedure(self.state.reviews[message.review]).refusal(message)
+        if isinstance(message, messages.BreakOutright):
+            executions, is_unasked = [message.execution], True
+        else:
+            assert isinstance(message, messages.Open)
+            if len(self.state.reviews) >= MAX_REVIEWS:
+                return f"a day has at most {MAX_REVIEWS:,} reviews"
+            executions = [trade.execution for trade in message.trades if trade.filed]
+            is_unasked = message.filing.own_motion
+        breaker = self.breaker()
+        for execution in executions:
+            if breaker.is_broken(execution):
+                return f"match {execution.match} is broken already"
+        if isinstance(message, messages.Open) and (settled := self._settled(message)):
+            return settled
+        return past_next_open(executions, self._day.now_ns) if is_unasked else ""
+
+    def _settled(self, told: messages.Open) -> str:
+        """A party's remedy against a ruling is the appeal, whose outcome binds officials too."""
+        matches = {trade.execution.match for trade in told.trades if trade.filed}
+        for review in self.state.reviews.values():
+            if told.filing.own_motion:
+                binds = review.stage in (Stage.UPHELD, Stage.OVERTURNED)
+            else:
+                binds = review.stage is not Stage.OPEN and review.filing.side is told.filing.side
+            for trade in review.trades if binds else []:
+                if trade.execution.match in matches:
+                    return f"match {trade.execution.match} has been ruled on in review {review.id}"
+        return ""
+
+    def _open(self, told: messages.Open) -> None:
+        state, now_ns = self.state, self._day.now_ns
+        filed = [trade.execution for trade in told.trades if trade.filed]
+        symbols = rule.event_symbols([e.symbol for e in filed], [e.time_ns for e in filed])
+        state.last_id += 1
+        review = Review(state.last_id, told.filing, now_ns, told.trades, symbols, told.period)
+        state.reviews[review.id] = review
+        self._procedure(review).open()
+        if told.rule_after_ns is not None:
+            review.automatic_ns = now_ns + told.rule_after_ns
+            if told.rule_after_ns:
+                self._wake_at(review.automatic_ns, review)
+            self._rule_if_due(review)
+
+    def _rule_if_due(self, review: Review) -> None:
+        now_ns = self._day.now_ns
+        if review.stage is not Stage.OPEN or not 0 < review.automatic_ns <= now_ns:
+            return
+        if review.information_owed and now_ns < review.information_due_ns:
+            self._wake_at(review.information_due_ns, review)
+        else:
+            self._procedure(review).rule_unattended()
+
+    def _wake_at(self, due_ns: int, review: Review) -> None:
+        message = msgspec.msgpack.encode(messages.RulingDue(review.id))
+        self._day.set_timer(Deferred(due_ns, _SOURCE, message))
+
+    def _procedure(self, review: Review) -> Procedure:
+        return Procedure(review, self._day.now_ns, self.breaker())
+
+
+class _Resets(Subscriber):
+    def __init__(self, registry: ReviewRegistry) -> None:
+        self._desk = registry
+
+    def publish(self, event: PublicEvent) -> None:
+        if isinstance(event, MarketReset) and not event.symbol and not event.mpid:
+            self._desk.state = ReviewsState(self._desk.state.last_id)

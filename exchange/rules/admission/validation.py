@@ -1,0 +1,127 @@
+"""Rules 3301A, 3301B, 3317(d)(1) and 612: the terms that an order may have. Step 1 of R21."""
+
+from typing import Final
+
+from exchange.orders.causes import Cause
+from exchange.orders.ports import Port
+from exchange.orders.terms import OrderType, Peg, Terms, TimeInForce
+from exchange.securities.listing import Listing
+from exchange.securities.prices import DOLLAR, MAX_PRICE
+
+MAX_SHARES: Final = 999_999
+
+
+def check_shares(shares: int) -> Cause | None:
+    if shares < 1:
+        return Cause.BAD_SHARES
+    if shares > MAX_SHARES:
+        return Cause.TOO_MANY_SHARES
+    return None
+
+
+def check(terms: Terms, port: Port, listing: Listing) -> Cause | None:
+    """Why these terms are rejected, if they are. Valid ones are put in their final form."""
+    _settle_type(terms, port)
+    cause = check_amendment(terms, listing)
+    if cause is None and terms.peg is not None:
+        cause = _check_peg(terms, port)
+    if cause is None and terms.max_floor:
+        cause = _check_reserve(terms, listing)
+    if cause is None and terms.min_qty:
+        cause = _check_minimum(terms, port, listing)
+    if cause is None and terms.discretion:
+        cause = _check_discretion(terms)
+    return cause
+
+
+def check_amendment(terms: Terms, listing: Listing) -> Cause | None:
+    """What concerns the size, the price and the sweep: all that a FIX replace can change."""
+    cause = check_shares(terms.shares)
+    price = terms.price
+    if cause is None and price is not None:
+        cause = _check_price(price, terms, listing)
+    if cause is None and terms.route is not None and not _can_route(terms):
+        cause = Cause.NOT_ROUTABLE
+    if cause is None and terms.peg is not None and terms.sweep is not None:
+        cause = Cause.BAD_PEG
+    return cause
+
+
+def _settle_type(terms: Terms, port: Port) -> None:
+    """F28, and A3 on which pegs are hidden."""
+    if terms.type is OrderType.PRICE_TO_DISPLAY:
+        terms.attributable = port.is_market_maker
+        if not port.is_market_maker:
+            terms.type = OrderType.PRICE_TO_COMPLY
+    if terms.peg is None or terms.type is OrderType.POST_ONLY:
+        return
+    has_offset = terms.peg is Peg.PRIMARY and terms.peg_offset != 0
+    if terms.is_midpoint() or (has_offset and not terms.attributable):
+        terms.type = OrderType.NON_DISPLAYED
+        terms.attributable = False
+    elif terms.peg is Peg.MARKET_MAKER and terms.is_displayed():
+        terms.type = OrderType.PRICE_TO_DISPLAY
+        terms.attributable = True
+
+
+def _check_price(price: int, terms: Terms, listing: Listing) -> Cause | None:
+    if not 0 < price <= MAX_PRICE:
+        return Cause.BAD_PRICE
+    if listing.on_tick(price) != price:
+        return Cause.OFF_PILOT_TICK if listing.pilot_group else Cause.OFF_TICK
+    if terms.peg is Peg.MIDPOINT_POST_ONLY and price <= DOLLAR:
+        return Cause.MIDPOINT_TOO_LOW
+    return None
+
+
+def _check_peg(terms: Terms, port: Port) -> Cause | None:
+    """F14 and F18."""
+    if terms.type is OrderType.POST_ONLY or (terms.peg_offset and terms.is_midpoint()):
+        return Cause.BAD_PEG
+    if terms.peg is not Peg.MARKET_MAKER:
+        return None
+    if not port.is_market_maker:
+        return Cause.NOT_MARKET_MAKER
+    has_attribute = terms.peg_offset or terms.max_floor or terms.min_qty or not terms.is_displayed()
+    return Cause.BAD_PEG if has_attribute or terms.price is None or terms.is_immediate() else None
+
+
+def _check_reserve(terms: Terms, listing: Listing) -> Cause | None:
+    if terms.max_floor % listing.round_lot or not terms.is_displayed():
+        return Cause.BAD_RESERVE
+    return None
+
+
+def _check_minimum(terms: Terms, port: Port, listing: Listing) -> Cause | None:
+    min_qty = terms.min_qty
+    if port.policy.rounds_minimum:
+        min_qty -= min_qty % listing.round_lot
+    if not listing.round_lot <= min_qty <= terms.shares:
+        return Cause.BAD_MINIMUM
+    if not terms.is_immediate():
+        if port.policy.minimum_needs_ioc:
+            return Cause.BAD_MINIMUM
+        if terms.is_displayed():  # A minimum is never displayed, so this one cannot rest.
+            terms.time_in_force = TimeInForce.IOC
+    terms.min_qty = min_qty
+    return None
+
+
+def _check_discretion(terms: Terms) -> Cause | None:
+    """F12."""
+    is_limit = terms.price is not None and terms.route is None
+    return None if is_limit and _is_unconditional(terms) else Cause.BAD_DISCRETION
+
+
+def _can_route(terms: Terms) -> bool:
+    """F13."""
+    return terms.sweep is None and _is_unconditional(terms)
+
+
+def _is_unconditional(terms: Terms) -> bool:
+    return not (
+        terms.type is OrderType.POST_ONLY
+        or terms.peg is not None
+        or terms.min_qty
+        or terms.time_in_force is TimeInForce.FOK
+    )

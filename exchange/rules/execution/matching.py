@@ -1,0 +1,225 @@
+"""Rule 3307: who gets how much of an incoming order.
+
+A match is worked out on paper and changes nothing, so that a minimum quantity can be tested
+against the real outcome (R15). `exchange.core.symbol_state` carries it out.
+"""
+
+from exchange.book.side import BookSide, Level
+from exchange.orders.causes import Cause
+from exchange.orders.order import Entry, Order
+from exchange.orders.ports import SelfMatch
+from exchange.orders.terms import Peg
+from exchange.rules.allocation import anti_internalization, priority, pro_rata
+from exchange.securities.listing import Algorithm, Listing
+from exchange.securities.prices import NO_PRICE
+
+
+class Allocation:
+    """Shares allocated to one entry: a fill, unless `option` says what happens instead."""
+
+    __slots__ = ("cause", "entry", "option", "price", "shares", "taker_shares", "tier_shares")
+
+    def __init__(self, entry: Entry, shares: int, price: int, cause: Cause) -> None:
+        self.entry = entry
+        self.shares = shares
+        self.price = price  # Signed as the resting side's.
+        self.cause = cause
+        self.option = SelfMatch.OFF
+        self.taker_shares = 0
+        self.tier_shares = 0
+
+    def out_of(self, taker_shares: int, tier_shares: int) -> "Allocation":
+        """Note what a pro rata share was computed from."""
+        self.taker_shares = taker_shares
+        self.tier_shares = tier_shares
+        return self
+
+
+class Match:
+    """The steps that one taker would cause, in order. Prices are signed as the resting side's."""
+
+    def __init__(self, taker: Order, listing: Listing) -> None:
+        self.steps: list[Allocation] = []
+        self.filled_shares = 0
+        self.guarded: set[int] | None = None  # Ordinary prices at which only shown shares trade.
+        self.met_guard = False
+        self.locked_price = NO_PRICE  # F11: where a Midpoint Peg Post-Only is passed over.
+        self._taker = taker
+        self._listing = listing
+        self._rest = taker.open_shares
+        self._canceled: set[int] = set()  # Resting orders that option (B) has removed.
+        self._setter_traded = False
+
+    def sweep(self, side: BookSide, worst: int, cap: int, band: int) -> None:
+        """Take from `side` down to the price `worst`, best price first: (a)(1) and (b)(1).
+
+        Whatever is ranked beyond `cap` trades as if it were ranked there (R17, F4). Nothing
+        trades beyond `band`, where orders rest only until the review that is under way moves them.
+        """
+        if cap < worst:
+            return
+        capped = side.best_ranked() > cap
+        if capped and cap <= band:
+            self._take_level(self._sifted(side.levels_from(cap), cap))
+        for level in reversed(side.levels):
+            if level.price < worst or not self._rest:
+                break
+            if level.price > band or (capped and level.price >= cap):
+                continue
+            if level.price == self.locked_price:
+                level = self._sifted([level], level.price)
+            self._take_level(level)
+
+    def _sifted(self, levels: list[Level], price: int) -> Level:
+        """One level of all the entries in `levels` that may trade at `price`."""
+        merged = Level(price, self._listing)
+        guarded = self._is_guarded(price)
+        for level in levels:
+            if level.price == price:
+                merged.setter = level.setter
+            for tier in level.tiers:
+                for entry in tier.entries:
+                    if guarded and entry.displayed != price:
+                        self.met_guard = True
+                    elif not (
+                        entry.ranked == self.locked_price
+                        and entry.order.terms.peg is Peg.MIDPOINT_POST_ONLY
+                    ):
+                        merged.tiers[priority.tier_at(price, entry, self._listing)].add(entry)
+        return merged
+
+    def _is_guarded(self, price: int) -> bool:
+        return self.guarded is not None and abs(price) in self.guarded
+
+    def _take_level(self, level: Level) -> None:
+        for index, tier in enumerate(level.tiers):
+            if not tier.shares or not self._rest:
+                continue
+            if self._is_guarded(level.price) and priority.is_hidden(index, self._listing):
+                self.met_guard = True
+            elif self._listing.algorithm is Algorithm.PRICE_TIME:
+                self._take_by_time(tier.entries, level.price, priority.PRICE_TIME_CAUSES[index])
+            else:
+                self._take_tier(level, index)
+
+    def _take_by_time(self, entries: list[Entry], price: int, cause: Cause) -> None:
+        for entry in entries:
+            if not self._rest:
+                break
+            # R16: a minimum that this taker cannot meet is passed over and keeps its place.
+            if entry.order.minimum > self._rest or entry.order.id in self._canceled:
+                continue
+            step = Allocation(entry, min(entry.shares, self._rest), price, cause)
+            step.option = anti_internalization.option(self._taker, entry.order)
+            self._add(step)
+
+    def _take_tier(self, level: Level, index: int) -> None:
+        """R14: allocate on paper, resolve the oldest conflict, and allocate again."""
+        entries = level.tiers[index].entries
+        tier_shares = level.tiers[index].shares
+        setter = level.setter if index == priority.DISPLAYED and not self._setter_traded else None
+        decremented: list[Entry] = []
+        while self._rest:
+            if self._canceled or decremented:
+                entries = [
+                    entry
+                    for entry in entries
+                    if entry.order.id not in self._canceled and entry not in decremented
+                ]
+                tier_shares = sum(entry.shares for entry in entries)
+                if setter not in entries:
+                    setter = None
+            if not entries:
+                return
+
+            cause = priority.PRO_RATA_CAUSES[index]
+            if index == priority.DISPLAYED or index == priority.HIDDEN_ROUND_LOTS:
+                steps = self._share(entries, tier_shares, setter, level.price, cause)
+            else:
+                steps = self._in_turn(entries, level.price, cause)
+
+            conflict = self._oldest_conflict(steps)
+            if conflict is None:
+                for step in steps:
+                    self._add(step)
+                    self._setter_traded |= step.entry is setter  # R12
+                return
+            self._add(conflict)
+            decremented = [conflict.entry]
+
+    def _share(
+        self, entries: list[Entry], tier_shares: int, setter: Entry | None, price: int, cause: Cause
+    ) -> list[Allocation]:
+        """(b)(2) and (b)(4). Fills are reported oldest first (R1)."""
+        shares = self._rest
+        steps = self._pro_rata(entries, None, tier_shares, shares, price, cause)
+        if setter is not None and shares < tier_shares:  # R4
+            plain = sum(step.shares for step in steps if step.entry is setter)
+            guarantee = pro_rata.guaranteed_shares(shares, setter.shares, plain)
+            if guarantee is not None:
+                others = tier_shares - setter.shares
+                steps = self._pro_rata(entries, setter, others, shares - guarantee, price, cause)
+                if guarantee:
+                    step = Allocation(setter, guarantee, price, Cause.PRICE_SETTER)
+                    steps.append(step.out_of(shares, tier_shares))
+        if len(steps) > 1:
+            steps.sort(key=_stamp)
+        return steps
+
+    def _pro_rata(
+        self,
+        entries: list[Entry],
+        without: Entry | None,
+        tier_shares: int,
+        shares: int,
+        price: int,
+        cause: Cause,
+    ) -> list[Allocation]:
+        round_lot = self._listing.round_lot
+        count = pro_rata.entries_reached(shares, round_lot) + 1  # One may be left out.
+        reached = [entry for entry in entries[:count] if entry is not without]
+        fills = pro_rata.allocate([e.shares for e in reached], tier_shares, shares, round_lot)
+        return [
+            Allocation(entry, fill, price, cause).out_of(shares, tier_shares)
+            for entry, fill in zip(reached, fills, strict=True)
+            if fill
+        ]
+
+    def _in_turn(self, entries: list[Entry], price: int, cause: Cause) -> list[Allocation]:
+        """(b)(3), (5) and (6): each in full, in the tier's own order."""
+        steps: list[Allocation] = []
+        rest = self._rest
+        for entry in entries:
+            # Minimums ascend, so when one cannot be met, no later one can.
+            if not rest or entry.order.minimum > rest:
+                break
+            steps.append(Allocation(entry, min(entry.shares, rest), price, cause))
+            rest -= steps[-1].shares
+        return steps
+
+    def _oldest_conflict(self, steps: list[Allocation]) -> Allocation | None:
+        oldest: Allocation | None = None
+        for step in steps:
+            step.option = anti_internalization.option(self._taker, step.entry.order)
+            if step.option is not SelfMatch.OFF and (
+                oldest is None or step.entry.stamp < oldest.entry.stamp
+            ):
+                oldest = step
+        return oldest
+
+    def _add(self, step: Allocation) -> None:
+        if step.option is SelfMatch.OFF:
+            self.filled_shares += step.shares
+            self._rest -= step.shares
+        elif step.option is SelfMatch.DECREMENT:
+            step.shares = min(self._rest, step.entry.shares)
+            self._rest -= step.shares
+        elif step.option is SelfMatch.CANCEL_OLDEST:
+            self._canceled.add(step.entry.order.id)
+        else:
+            self._rest = 0
+        self.steps.append(step)
+
+
+def _stamp(step: Allocation) -> int:
+    return step.entry.stamp

@@ -1,0 +1,48 @@
+"""Rule 611 and the trade-at prohibition: what a taker may reach on our book (F4, F6).
+
+Prices are signed as the taker's; comments speak for a buy.
+"""
+
+from exchange.market.national_market import NationalMarket
+from exchange.orders.order import Order
+from exchange.orders.terms import Sweep
+from exchange.rules.execution.matching import Match
+from exchange.rules.pricing import tick_pilot
+
+
+def match(
+    taker: Order, price: int, aim: int, market: NationalMarket, sweep: Sweep | None, on_entry: bool
+) -> Match | None:
+    """What the taker would do with `price` as its limit; None if nothing is in reach."""
+    view = market.view(taker.is_buy)
+    if view.contra_ranked() > price:
+        return None
+
+    cap = -view.own.shown.best  # R17: nothing trades through the bid that we show.
+    protected = not view.is_crossed()  # R20
+    if protected and sweep is None:
+        price = min(price, view.away_far)
+        away_bid = market.view(not taker.is_buy).away_far
+        if view.contra.best_ranked() > away_bid:
+            cap = min(cap, view.listing.on_tick(away_bid))
+
+    guarded: set[int] | None = None
+    if protected and sweep is not Sweep.TRADE_AT and tick_pilot.has_trade_at(view.listing):
+        guarded = market.protected_prices()
+    if guarded and on_entry and tick_pilot.is_block(taker.open_shares):
+        block = _sweep(taker, price, aim, cap, market, None)
+        if tick_pilot.is_block(block.filled_shares):
+            return block
+    return _sweep(taker, price, aim, cap, market, guarded)
+
+
+def _sweep(
+    taker: Order, price: int, aim: int, cap: int, market: NationalMarket, guarded: set[int] | None
+) -> Match:
+    view = market.view(taker.is_buy)
+    match = Match(taker, view.listing)
+    match.guarded = guarded
+    if view.own.has_level(aim):  # F11: what rests at the taker's aim is locked already.
+        match.locked_price = -aim
+    match.sweep(view.contra, -price, cap, -view.passive_band)
+    return match

@@ -1,0 +1,1 @@
+"""At what price an order is ranked and displayed."""

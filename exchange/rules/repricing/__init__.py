@@ -1,0 +1,1 @@
+"""What becomes of a resting order when the market moves."""

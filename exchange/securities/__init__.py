@@ -1,0 +1,1 @@
+"""What is traded: a listed security, its ticks, and prices as integers."""

@@ -1,0 +1,53 @@
+"""A security as the rules see it."""
+
+import re
+from enum import StrEnum
+from typing import Final
+
+from exchange.securities.prices import CENT, DOLLAR
+
+# Eight characters is what OUCH and ITCH hold. Nasdaq writes suffixes with punctuation: BRK.B.
+_SYMBOL: Final = re.compile(r"[A-Z0-9][A-Z0-9.+=#$*^~%@!/ -]{0,7}(?<! )")
+PILOT_TICK: Final = 5 * CENT
+MAX_SYMBOLS: Final = 65_535  # ITCH numbers them in two bytes.
+
+
+class Algorithm(StrEnum):
+    """Rule 3307."""
+
+    PRICE_TIME = "price-time"
+    PRO_RATA = "pro-rata"
+    PRO_RATA_PRICE_SETTER = "pro-rata-price-setter"
+
+
+def is_symbol(text: str) -> bool:
+    return _SYMBOL.fullmatch(text) is not None
+
+
+class Listing:
+    def __init__(self, symbol: str, locate: int, algorithm: Algorithm, round_lot: int) -> None:
+        self.symbol = symbol
+        self.locate = locate  # Its place in the day's directory, from 1.
+        self.algorithm = algorithm
+        self.round_lot = round_lot
+        self.leverage = 1
+        self.prior_close = 0
+        self.luld_tier = 2
+        self.pilot_group = 0  # The tick pilot's Test Group, or 0 outside them.
+        self.tick = CENT  # From $1.00 up, outside the Test Groups.
+
+    def on_tick(self, price: int) -> int:
+        """The most aggressive signed price on the tick, at or behind `price`."""
+        if self.pilot_group:  # Rule 3317(d)(1)
+            return price // PILOT_TICK * PILOT_TICK
+        if -DOLLAR < price < DOLLAR:  # Rule 612
+            return price
+        return price // self.tick * self.tick
+
+    def tick_behind(self, price: int) -> int:
+        """The most aggressive signed price on the tick that is less aggressive than `price`."""
+        return self.on_tick(price - 1)
+
+    def tick_from(self, price: int) -> int:
+        """The least aggressive signed price on the tick, at or beyond `price`."""
+        return -self.on_tick(-price)

@@ -1,0 +1,206 @@
+"""What a snapshot holds: a day's whole state at one offset of its journal.
+
+This is a stored format. Fields are only ever appended, with defaults. What the rules can work out
+again, such as tiers and triggers, is left out, so that a release with other rules can load it.
+This module is never compiled: mypyc breaks `msgspec.Struct`.
+"""
+
+import msgspec
+
+from exchange.day.schedule import Step
+from exchange.messages.commands import (
+    Clock,
+    ListSymbol,
+    SetKillSwitch,
+    SetQuote,
+    SetShortSaleTest,
+    SetStatus,
+    Status,
+)
+from exchange.messages.public_events import Phase
+from exchange.orders.causes import Cause
+from exchange.orders.ports import SelfMatch, WhenLockClears
+from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
+
+
+class _Row(msgspec.Struct, array_like=True, gc=False):
+    pass
+
+
+class Port(_Row):
+    """As it was when an order came by it."""
+
+    name: str
+    mpid: str
+    firms: list[str]
+    is_market_maker: bool
+    self_match: SelfMatch
+    self_match_group: str
+    cancels_when_band_leaves: bool
+    cancels_when_cross_clears: bool
+    when_lock_clears: WhenLockClears
+    cancels_when_bid_falls: bool
+
+
+class Terms(_Row):
+    client_id: str
+    side: Side
+    shares: int
+    price: int | None
+    type: OrderType
+    time_in_force: TimeInForce
+    expire_ns: int
+    min_qty: int
+    max_floor: int
+    attributable: bool
+    peg: Peg | None
+    peg_offset: int
+    discretion: int
+    sweep: Sweep | None
+    route: Route | None
+    group_id: int
+
+
+class Placement(_Row):
+    ranked: int
+    displayed: int
+    cause: Cause | None
+    aim: int
+    at_band: bool
+    at_permitted_price: bool
+    locking_price: int
+    by_pilot: bool
+    parks: bool
+
+
+class Entry(_Row):
+    shares: int
+    displayed: int
+    stamp: int
+    reference: int
+    sets_price: bool
+
+
+class Order(_Row):
+    id: int
+    reference: int
+    port: int  # Its place in `Snapshot.ports`.
+    firm: str
+    terms: Terms
+    echo: bytes  # What its source made of it.
+    open_shares: int
+    executed_shares: int
+    prevented_shares: int
+    minimum: int
+    limit: int
+    ranked: int
+    displayed: int
+    placement: Placement | None
+    collar: int
+    peg_price: int
+    is_held: bool
+    needs_slice: bool
+    parked_stamp: int
+    entries: list[Entry]  # Empty if it is parked.
+
+
+class Halt(_Row):
+    status: Status
+    reason: str
+    began_ns: int
+    under_plan: bool
+    reopened: bool
+
+
+class Core(_Row):
+    listing: ListSymbol
+    halt: Halt
+    status: SetStatus
+    short_sale_test: SetShortSaleTest
+    closing_price: int
+    last_sale: int
+    volume: int
+    lower_band: int
+    upper_band: int
+    quotes: list[SetQuote]
+    orders: list[Order]
+
+
+class Timer(_Row):
+    due_ns: int
+
+
+class Expiry(Timer, tag="expiry"):
+    symbol: str
+    order: int
+
+
+class StepDue(Timer, tag="step"):
+    step: Step
+
+
+class TenMinutesPaused(Timer, tag="ten-minutes-paused"):
+    symbol: str
+
+
+class BreakerEnds(Timer, tag="breaker-ends"):
+    pass
+
+
+class Deferred(Timer, tag="deferred"):
+    source: str
+    message: bytes
+
+
+AnyTimer = Expiry | StepDue | TenMinutesPaused | BreakerEnds | Deferred
+
+
+class Day(_Row):
+    session: str
+    clock: Clock
+    now_ns: int
+    midnight_ns: int
+    open_ns: int
+    close_ns: int
+    end_ns: int
+    is_trading_day: bool
+    system_hours: bool
+    market_hours: bool
+    market_has_closed: bool
+    near_open_or_close: bool
+    phases: list[Phase]
+    breaker_level: int
+    highest_breaker_level: int
+    breaker_ends_ns: int
+    accept_any: bool
+    resume_after_ten_minutes: bool
+    max_open_orders: int
+    last_reference: int
+    last_match: int
+    last_stamp: int
+
+
+class Stream(_Row):
+    name: str
+    first_number: int
+    next_number: int
+    firsts: bytes  # Packed arrays are little-endian, of 64-bit integers unless said otherwise.
+    offsets: bytes
+    sizes: bytes
+
+
+class Snapshot(_Row):
+    journal_end: int
+    journal_tail: bytes  # The bytes just before `journal_end`, to tell this journal from another.
+    day: Day
+    timers: list[AnyTimer]  # In the order of firing.
+    switches: list[SetKillSwitch]
+    recent: dict[str, list[int]]
+    ports: list[Port]
+    cores: list[Core]
+    tape: bytes
+    first_reference: int
+    history: bytes
+    finished_orders: bytes  # Of 32-bit integers.
+    streams: list[Stream]
+    parts: list[tuple[str, bytes]]  # What each source and subscriber made of itself.

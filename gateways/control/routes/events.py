@@ -1,0 +1,78 @@
+"""The control API: named market events, and what the stand-in processor makes of a symbol."""
+
+from litestar import get, post
+from litestar.params import FromPath
+from msgspec import Struct
+
+from exchange.messages.commands import ListSymbol
+from gateways.control import calls
+from gateways.control.calls import Call
+from gateways.feed.objects import dollars
+from gateways.parsing.user_input import InputError, quote, suggest
+from gateways.ports.specs import tidy_symbol
+
+
+class NamedEvent(Struct):
+    name: str
+    description: str
+
+
+class Firing(Struct, forbid_unknown_fields=True):
+    name: str
+    symbol: str
+
+    def __post_init__(self) -> None:
+        self.name = self.name.strip().lower().replace("_", "-").replace(" ", "-")
+        self.symbol = tidy_symbol(self.symbol)
+
+
+class Events(Struct):
+    events: list[NamedEvent]
+    running: list[Firing]
+
+
+class Luld(Struct):
+    symbol: str
+    state: str
+    reference_price: str | None
+    reopens: str | None
+
+
+@get("/v1/events")
+async def list_events(request: Call) -> Events:
+    """The events that can be fired, with a sentence for each, and those that are running."""
+    calls.today(request)
+    operator = calls.operator(request)
+    return Events(
+        [NamedEvent(name, text) for name, text in operator.named_events().items()],
+        [Firing(name, symbol) for symbol, name in operator.running_events().items()],
+    )
+
+
+@post("/v1/events", status_code=200, body=Firing)
+async def fire_event(request: Call) -> Firing:
+    """Make an event's first move in a symbol. The rest follows as the clock moves."""
+    firing = await calls.body(request, Firing)
+    today, operator = calls.today(request), calls.operator(request)
+    names = list(operator.named_events())
+    if firing.name not in names:
+        raise InputError(f"name: {quote(firing.name)} is no event: {suggest(firing.name, names)}")
+    if firing.symbol not in today.venue.cores and today.venue.would_list(firing.symbol):
+        calls.submit(request, ListSymbol(firing.symbol))
+    calls.core_of(today, firing.symbol)
+    if refusal := operator.fire_event(firing.name, firing.symbol):
+        raise calls.conflict(refusal)
+    return firing
+
+
+@get("/v1/luld/{symbol:path}")
+async def get_luld(request: Call, symbol: FromPath[str]) -> Luld:
+    """`state` is normal, straddle or limit. The rest is null unless the processor has set it."""
+    name = calls.core_of(calls.today(request), symbol).listing.symbol
+    state, reference, reopening_ns = calls.operator(request).luld(name)
+    return Luld(
+        name, state, dollars(reference), calls.moment(reopening_ns) if reopening_ns else None
+    )
+
+
+ROUTES = [list_events, fire_event, get_luld]

@@ -1,0 +1,86 @@
+"""The control API: faults on demand."""
+
+from typing import Any, cast
+
+import msgspec
+from litestar import get, post
+from msgspec import Struct
+
+from gateways.control import calls
+from gateways.control.calls import Call
+from gateways.day.trading_day import TradingDay
+from gateways.faults import specs
+from gateways.faults.specs import AnySpec, Clear, Spec
+from gateways.parsing.user_input import quote, suggest
+
+MAX_FAULTS = 10_000
+
+
+class Faults(Struct):
+    faults: list[dict[str, Any]]
+
+
+class Clearing(Struct, forbid_unknown_fields=True):
+    port: str | None = None
+    type: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.type is not None:
+            self.type = self.type.strip().lower().replace("-", "_")
+            if self.type not in specs.TYPES:
+                raise ValueError(
+                    f"{quote(self.type)} is no fault: {suggest(self.type, specs.TYPES)}"
+                )
+
+
+@get("/v1/faults")
+async def list_faults(request: Call) -> Faults:
+    """The faults that are set and not spent. `struck` says how often each has acted."""
+    return _faults(calls.today(request))
+
+
+@post("/v1/faults", status_code=200, body=AnySpec)
+async def set_fault(request: Call) -> Faults:
+    """Set a fault on a port, in place of any of its type. Answers with all that are set."""
+    spec = await calls.body(request, cast(type[Spec], AnySpec))
+    today, turns = calls.today(request), calls.operator(request).turns
+    if isinstance(spec, specs.MoldSpec):
+        if "mold" not in request.app.state.listen:
+            raise calls.conflict("the venue sends no datagrams: add [mold] to the venue file")
+    elif _exists(today, spec.port):
+        protocol = calls.account_of(today, spec.port).fact.spec.protocol
+        if not spec.suits(protocol):
+            raise calls.conflict(
+                f"{spec.type} is no fault for {spec.port}, which speaks {protocol}"
+            )
+    if len(today.faults.all()) >= MAX_FAULTS:
+        raise calls.conflict(f"at most {MAX_FAULTS} faults can be set at once: clear some")
+    with turns.turn_in_this_day():
+        today.faults.set(spec)
+    return _faults(today)
+
+
+@post("/v1/faults/clear", status_code=200, body=Clearing)
+async def clear_faults(request: Call) -> Faults:
+    """Clear every fault, or those of a port, a type or both. Answers with those that are left."""
+    wanted = await calls.body(request, Clearing)
+    today, turns = calls.today(request), calls.operator(request).turns
+    if wanted.port is not None and wanted.port != specs.MOLD and _exists(today, wanted.port):
+        calls.account_of(today, wanted.port)
+    with turns.turn_in_this_day():
+        today.faults.clear(Clear(wanted.port or "", wanted.type or ""))
+        for party in turns.parties:
+            turns.note_output(party)  # What was held back may go.
+    return _faults(today)
+
+
+def _exists(today: TradingDay, port: str) -> bool:
+    """Or should: only under `accept_any` may a port's first login be still to come."""
+    return port in today.directory.accounts or not today.venue.day.accept_any
+
+
+def _faults(today: TradingDay) -> Faults:
+    return Faults([msgspec.to_builtins(f.spec) | {"struck": f.struck} for f in today.faults.all()])
+
+
+ROUTES = [list_faults, set_fault, clear_faults]

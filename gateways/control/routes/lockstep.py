@@ -1,0 +1,179 @@
+"""The control API: keeping in step with a bot in another process."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from decimal import Decimal
+from typing import Annotated
+
+import msgspec
+from litestar import get, post
+from litestar.params import FromQuery, QueryParameter
+from msgspec import Meta, Struct
+
+from exchange.day.calendar import SECOND_NS
+from exchange.journal import batch
+from exchange.journal.file import FIRST_OFFSET, RECORD_HEADER_BYTES
+from exchange.messages.commands import Clock, ResetMarket
+from gateways.control import calls
+from gateways.control.calls import Call
+from gateways.control.routes.orders import OrderLife, life_of
+from gateways.control.routes.ports import Connection
+from gateways.control.routes.venue import Advance
+from gateways.day.trading_day import TradingDay
+from gateways.parsing.user_input import quote
+from gateways.transport import lockstep
+
+HOLD_SECONDS = 10
+MAX_WAIT_SECONDS = 600
+_QUIET_MS = 50
+_RECORDS_AT_A_TIME = 100
+_WHOLE_RESET = msgspec.msgpack.encode(ResetMarket())
+
+_Timeout = Annotated[float, QueryParameter(ge=0, le=MAX_WAIT_SECONDS, description="Then 409.")]
+
+
+class Step(Advance):
+    advance_seconds: Decimal = Decimal(0)
+    pids: Annotated[list[Annotated[int, Meta(ge=1, le=2**31)]], Meta(max_length=100)] = []  # noqa: RUF012
+    quiet_ms: Annotated[int, Meta(ge=0, le=10_000)] | None = None
+    timeout_seconds: Annotated[float, Meta(gt=0, le=MAX_WAIT_SECONDS)] = 10
+
+
+class Time(Struct):
+    time: str
+
+
+@get("/v1/wait/login")
+async def wait_for_login(
+    request: Call, port: FromQuery[str], timeout_seconds: _Timeout = 10
+) -> Connection:
+    """Answers once a client is logged in to the port. The port "#feed" is any feed subscriber."""
+    async with _within(timeout_seconds, f"no client logged in to {quote(port)}"):
+        while True:
+            turns = calls.operator(request).turns
+            _check_port(calls.today(request), port)
+            for party in turns.parties:
+                client = party.conversation
+                is_subscriber = party.listener == "feed" and getattr(client, "symbols", 0) != set()
+                name = "#feed" if is_subscriber else client.port_name
+                if name and name == port and not client.is_closed():
+                    return Connection(party.listener, party.peer, port)
+            await turns.next_turn()
+
+
+@get("/v1/wait/order")
+async def wait_for_order(
+    request: Call,
+    port: FromQuery[str],
+    after: Annotated[int, QueryParameter(ge=0, description="An order's number.")] = 0,
+    timeout_seconds: _Timeout = 10,
+) -> OrderLife:
+    """The port's first order since `after` and the last reset, live or not, once there is one."""
+    search = _Search(calls.today(request), port, after)
+    async with _within(timeout_seconds, f"{quote(port)} entered no order"):
+        while True:
+            today = calls.today(request)
+            _check_port(today, port)
+            search = search if search.today is today else _Search(today, port, after)
+            if not search.read_on():
+                await asyncio.sleep(0)
+            elif search.found:
+                return life_of(today, search.found)
+            else:
+                await calls.operator(request).turns.next_turn()
+
+
+@post("/v1/hold", status_code=200)
+async def hold(request: Call) -> Time:
+    """Neither hear nor answer clients until the next step, or for 10 s. It settles what is done."""
+    _check_not_stepping(request)
+    calls.operator(request).turns.hold(HOLD_SECONDS)
+    return _time(request)
+
+
+@post("/v1/step", status_code=200, body=Step)
+async def step(request: Call) -> Time:
+    """Advance the manual clock, and answer once the clients have nothing more to say."""
+    wanted = await calls.body(request, Step)
+    if wanted.advance_seconds and calls.today(request).venue.day.clock is not Clock.MANUAL:
+        raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
+    for pid in wanted.pids:
+        if not lockstep.can_watch(pid):
+            raise calls.conflict(f"pid {pid} must be a bot of the same user on this Linux host")
+    _check_not_stepping(request)
+    operator, state = calls.operator(request), request.app.state
+    quiet_ms = (0 if wanted.pids else _QUIET_MS) if wanted.quiet_ms is None else wanted.quiet_ms
+    clients = lockstep.Lockstep(operator.turns, quiet_ms / 1000, wanted.pids)
+    state.is_stepping = True
+    operator.turns.hold(None)
+    try:
+        async with _within(wanted.timeout_seconds, "the clients did not settle"):
+            await clients.settle()
+        if wanted.advance_seconds:
+            for _ in operator.advance_in_slices(int(wanted.advance_seconds * SECOND_NS)):
+                await asyncio.sleep(0)
+            async with _within(wanted.timeout_seconds, "the clients did not settle"):
+                await clients.settle()
+    finally:
+        state.is_stepping = False
+        operator.turns.release()
+    return _time(request)
+
+
+class _Search:
+    """Reads the journal, so that an order is found even if it ended as it came."""
+
+    def __init__(self, today: TradingDay, port: str, after: int) -> None:
+        self.today = today
+        self.found = 0
+        self._port, self._after, self._offset = port, after, FIRST_OFFSET
+
+    def read_on(self) -> bool:
+        """True at the journal's end."""
+        journal = self.today.sequencer.journal
+        for _ in range(_RECORDS_AT_A_TIME):
+            if self._offset == journal.end:
+                return True
+            payload = journal.record_at(self._offset)
+            self._offset += RECORD_HEADER_BYTES + len(payload)
+            inputs = batch.head_of(payload).inputs
+            if any(data == _WHOLE_RESET for _, _, data in inputs):
+                self.found = 0
+            elif not self.found and any(source == self._port for source, _, _ in inputs):
+                self.found = self._first_in(payload)
+        return False
+
+    def _first_in(self, payload: bytes) -> int:
+        for record in batch.records_of(payload):
+            is_new = record.type in ("accepted", "rejected") and record.order > self._after
+            if is_new and life_of(self.today, record.order).port == self._port:
+                return record.order
+        return 0
+
+
+@asynccontextmanager
+async def _within(seconds: float, failure: str) -> AsyncIterator[None]:
+    try:
+        async with asyncio.timeout(seconds):
+            yield
+    except TimeoutError:
+        raise calls.conflict(f"{failure} within {seconds:g} s") from None
+
+
+def _check_port(today: TradingDay, port: str) -> None:
+    """Only under `accept_any` may a port be still to come."""
+    if port != "#feed" and not today.venue.day.accept_any:
+        calls.account_of(today, port)
+
+
+def _check_not_stepping(request: Call) -> None:
+    if request.app.state.get("is_stepping"):
+        raise calls.conflict("a step is under way")
+
+
+def _time(request: Call) -> Time:
+    return Time(calls.moment(calls.today(request).venue.day.now_ns))
+
+
+ROUTES = [wait_for_login, wait_for_order, hold, step]

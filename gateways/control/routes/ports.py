@@ -1,0 +1,157 @@
+"""The control API: ports."""
+
+import asyncio
+import contextlib
+from typing import Annotated
+
+import msgspec
+from litestar import get, post
+from litestar.params import FromPath, QueryParameter
+from msgspec import Struct
+
+from gateways.control import calls
+from gateways.control.calls import PAGE_SIZE, After, Call, Limit
+from gateways.fix.session_account import SessionAccount
+from gateways.ports.account import Account
+from gateways.ports.directory import MAX_PORTS
+from gateways.ports.specs import Origin, PortSpec
+
+_WAIT_SECONDS = 10
+
+
+class PortState(Struct):
+    name: str
+    settings: PortSpec
+    has_password: bool
+    connections: int
+    received: int
+    next_outbound: int
+    next_inbound: int | None
+
+
+class Ports(Struct):
+    ports: list[PortState]
+    next_after: int | None
+
+
+class Connection(Struct):
+    listener: str
+    peer: str
+    port: str | None
+
+
+class Connections(Struct):
+    connections: list[Connection]
+    next_after: int | None
+
+
+class SequenceNumbers(Struct, forbid_unknown_fields=True):
+    next_inbound: calls.Number | None = None
+    next_outbound: calls.Number | None = None
+
+
+@get("/v1/ports")
+async def list_ports(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Ports:
+    """Every port, with its settings and sequence numbers."""
+    accounts = calls.today(request).directory.accounts.values()
+    page, next_after = calls.page([a for a in accounts if not a.fact.retired], after, limit)
+    return Ports([_state(account) for account in page], next_after)
+
+
+@get("/v1/connections")
+async def list_connections(
+    request: Call, after: After = 0, limit: Limit = PAGE_SIZE
+) -> Connections:
+    """Every open connection but the API's own. `port` is null until it has logged in."""
+    connections = [
+        Connection(party.listener, party.peer, party.conversation.port_name or None)
+        for party in calls.operator(request).turns.parties
+        if not party.conversation.is_closed()
+    ]
+    return Connections(*calls.page(connections, after, limit))
+
+
+@get("/v1/ports/{name:str}")
+async def get_port(
+    request: Call,
+    name: FromPath[str],
+    received: Annotated[
+        int, QueryParameter(ge=0, description="Wait up to 10 s until it has acted on this many.")
+    ] = 0,
+) -> PortState:
+    """One port. `received` counts today's order messages, even those that got no answer."""
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_WAIT_SECONDS):
+            while calls.account_of(calls.today(request), name).received < received:
+                await calls.operator(request).turns.next_turn()
+    return _state(calls.account_of(calls.today(request), name))
+
+
+@post("/v1/ports", status_code=200, body=PortSpec)
+async def define_port(request: Call) -> PortState:
+    """Add a port, described as in a venue file, or change the one with that name and protocol."""
+    spec = await calls.body(request, PortSpec)
+    directory, turns = calls.today(request).directory, calls.operator(request).turns
+    known = directory.find(spec.protocol, spec.name)
+    if spec.tcp_port not in (None, known and known.fact.spec.tcp_port):
+        raise calls.conflict("tcp_port can be set only in the venue file")
+    dictionary = turns.context.dictionaries.get(spec.dictionary or "")
+    if spec.dictionary is not None and (
+        dictionary is None or dictionary.begin_string != spec.begin_string
+    ):
+        raise calls.conflict("dictionary must be that of a venue file's port of this FIX version")
+    if known is None and len(directory.accounts) >= MAX_PORTS:
+        raise calls.conflict(f"a venue has at most {MAX_PORTS} ports")
+    with turns.turn_in_this_day():
+        account = turns.context.define_port(spec, Origin.API)
+    return _state(account)
+
+
+@post("/v1/ports/{name:str}/disconnect", status_code=200)
+async def disconnect(request: Call, name: FromPath[str]) -> PortState:
+    """Close the port's connections. A FIX client is sent a Logout, and has 2 s to answer."""
+    account, turns = calls.account_of(calls.today(request), name), calls.operator(request).turns
+    leaving = account.conversations.copy()
+    with turns.turn_in_this_day():
+        for conversation in leaving:
+            conversation.hang_up("the operator closed the connection")
+            conversation.wake()
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_WAIT_SECONDS):
+            while any(conversation in account.conversations for conversation in leaving):
+                await turns.next_turn()
+    return _state(account)
+
+
+@post("/v1/ports/{name:str}/sequence", status_code=200, body=SequenceNumbers)
+async def set_sequence_numbers(request: Call, name: FromPath[str]) -> PortState:
+    """Set a FIX port's next numbers. A new outbound one gap-fills all that was sent before it."""
+    numbers = await calls.body(request, SequenceNumbers)
+    account = calls.account_of(calls.today(request), name)
+    if not isinstance(account, SessionAccount):
+        raise calls.conflict(
+            "a SoupBinTCP client chooses its own place in the stream as it logs in"
+        )
+    with calls.operator(request).turns.turn_in_this_day():
+        if numbers.next_inbound is not None:
+            account.store.set_next_inbound(numbers.next_inbound)
+            account.store.record_inbound()
+        if numbers.next_outbound not in (None, account.store.next_outbound):
+            account.session.skip_to(numbers.next_outbound or 1)
+    return _state(account)
+
+
+def _state(account: Account) -> PortState:
+    spec = account.fact.spec
+    return PortState(
+        account.name,
+        msgspec.structs.replace(spec, password=None),
+        spec.password is not None,
+        len(account.conversations),
+        account.received,
+        account.stream.next_number,
+        account.store.next_inbound if isinstance(account, SessionAccount) else None,
+    )
+
+
+ROUTES = [list_ports, get_port, define_port, list_connections, disconnect, set_sequence_numbers]

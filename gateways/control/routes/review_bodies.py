@@ -1,0 +1,266 @@
+"""What the control API's review calls take, and what they answer."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from exchange.day import calendar
+from exchange.reviews.breaking import TradeBreaker
+from exchange.reviews.findings import Finding, findings
+from exchange.reviews.search import MAX_TRADES
+from exchange.reviews.state import Decision, Period, Review, Role, Stage
+from exchange.securities.prices import format_price
+from gateways.control.calls import Number, moment
+from gateways.feed.objects import dollars
+from gateways.parsing.user_input import to_price
+from gateways.ports.specs import tidy_symbol
+
+_Text = Annotated[str, Meta(min_length=1, max_length=4_000)]
+_Matches = Annotated[list[Number], Meta(max_length=MAX_TRADES)]
+_YEARS = range(1980, 2100)
+
+
+def _to_ns(time: datetime, name: str) -> int:
+    if time.year not in _YEARS:
+        raise ValueError(f"{name} must be in the years {_YEARS[0]} to {_YEARS[-1]}")
+    return calendar.to_ns(time)
+
+
+def _to_price(price: Decimal, name: str) -> int:
+    if not (units := to_price(price, name)):
+        raise ValueError(f"{name} must be above 0")
+    return units
+
+
+class _Body(Struct, forbid_unknown_fields=True):
+    pass
+
+
+class DescribedTrade(_Body):
+    """`time` is good to the second, and is New York's unless it has an offset."""
+
+    time: datetime
+    symbol: str
+    shares: Number
+    price: Decimal
+
+    def __post_init__(self) -> None:
+        self.symbol = tidy_symbol(self.symbol)
+        self.terms()
+
+    def terms(self) -> tuple[Period, str, int, int]:
+        start_ns = _to_ns(self.time.replace(microsecond=0), "time")
+        second = Period(start_ns, start_ns + calendar.SECOND_NS - 1)
+        return second, self.symbol, self.shares, _to_price(self.price, "price")
+
+
+class ReviewRequest(_Body):
+    """A party's request, or with `own_motion` a Senior Official's review."""
+
+    basis: _Text
+    side: Role | None = None
+    matches: _Matches = []
+    trades: Annotated[list[DescribedTrade], Meta(max_length=1_000)] = []
+    routed: bool = False
+    outside_52_week_range: bool = False
+    own_motion: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.matches and not self.trades:
+            raise ValueError("give matches, or trades by time, symbol, shares and price")
+        if self.side is None and not self.own_motion:
+            raise ValueError("a request needs the side that complains, buy or sell")
+
+
+class Ruling(_Body):
+    decision: Decision
+    matches: _Matches = []
+
+    def __post_init__(self) -> None:
+        if self.matches and self.decision is Decision.STAND:
+            raise ValueError("matches names the trades to break, and the decision is to stand")
+
+
+class ReferencePrice(_Body):
+    """`symbol` may be left out if the review has only one."""
+
+    price: Decimal
+    reason: _Text
+    symbol: str | None = None
+
+    def __post_init__(self) -> None:
+        self.symbol = None if self.symbol is None else tidy_symbol(self.symbol)
+        self.units()
+
+    def units(self) -> int:
+        return _to_price(self.price, "price")
+
+
+class ReviewPeriod(_Body):
+    start: datetime
+    end: datetime
+    reference_times: Annotated[list[datetime], Meta(max_length=20)] = []
+    reference_prices: dict[str, Decimal] = {}
+
+    def __post_init__(self) -> None:
+        self.terms()
+
+    def terms(self) -> tuple[Period, list[int], dict[str, int]]:
+        # An answer's times stop at the microsecond, and must be good to send back.
+        period = Period(_to_ns(self.start, "start"), _to_ns(self.end, "end") + 999)
+        points_ns = [_to_ns(time, "reference_times") for time in self.reference_times]
+        if period.end_ns < period.start_ns:
+            raise ValueError("end is before start")
+        if points_ns and not (min(points_ns) < period.start_ns and max(points_ns) < period.end_ns):
+            raise ValueError("reference_times must begin before start, and all be before end")
+        given = self.reference_prices.items()
+        return period, points_ns, {tidy_symbol(k): _to_price(v, "a price") for k, v in given}
+
+
+class Factor(_Body):
+    factor: _Text
+
+
+class InformationRequest(_Body):
+    question: _Text
+
+
+class Information(_Body):
+    side: Role
+    text: _Text
+
+
+class Disclosure(_Body):
+    side: Role
+
+
+class Appeal(_Body):
+    side: Role
+    basis: _Text
+
+
+class AppealRuling(_Body):
+    decision: Literal["uphold", "overturn"]
+
+
+class Break(_Body):
+    reason: Literal["supervisor", "consent", "outside-party"] = "supervisor"
+
+
+class TradeBroken(Struct):
+    match: int
+    symbol: str
+    price: str
+    shares: int
+    reason: str
+
+
+class ReviewedTrade(Struct):
+    match: int
+    time: str
+    symbol: str
+    price: str
+    shares: int
+    buyer: str
+    seller: str
+    regular_hours: bool
+    reference_price: str | None
+    guideline_percent: int | None
+    meets_guideline: bool
+    outlier: bool
+    timely: bool
+    qualifies: bool
+    broken: bool
+
+
+class ReviewStep(Struct):
+    time: str
+    type: str
+    rule: str
+    why: str
+    side: Role | None
+    text: str | None
+
+
+class StartAndEnd(Struct):
+    start: str
+    end: str
+
+
+class ReviewSummary(Struct):
+    id: int
+    time: str
+    status: Stage
+    decision: Decision | None
+    own_motion: bool
+    side: Role | None
+    basis: str
+    trade_count: int
+
+
+class ReviewRecord(ReviewSummary):
+    multi_stock_symbols: int | None
+    period: StartAndEnd | None
+    information_due: str | None
+    automatic_ruling: str | None
+    trades: list[ReviewedTrade]
+    steps: list[ReviewStep]
+
+
+class Reviews(Struct):
+    reviews: list[ReviewSummary]
+    next_after: int | None
+
+
+def summarise(review: Review) -> ReviewSummary:
+    filing = review.filing
+    return ReviewSummary(
+        review.id,
+        moment(review.filed_ns),
+        review.stage,
+        review.decision,
+        filing.own_motion,
+        filing.side,
+        filing.basis,
+        len(review.trades),
+    )
+
+
+def describe(review: Review, breaker: TradeBreaker) -> ReviewRecord:
+    summary, period = summarise(review), review.period
+    is_waiting = review.automatic_ns and review.stage is Stage.OPEN
+    return ReviewRecord(
+        **{name: getattr(summary, name) for name in summary.__struct_fields__},
+        multi_stock_symbols=review.event_symbols or None,
+        period=StartAndEnd(moment(period.start_ns), moment(period.end_ns)) if period else None,
+        information_due=moment(review.information_due_ns) if review.information_due_ns else None,
+        automatic_ruling=moment(review.automatic_ns) if is_waiting else None,
+        trades=[_trade(finding, breaker) for finding in findings(review)],
+        steps=[
+            ReviewStep(moment(s.time_ns), s.type, s.rule, s.why, s.side, s.text or None)
+            for s in review.steps
+        ],
+    )
+
+
+def _trade(finding: Finding, breaker: TradeBreaker) -> ReviewedTrade:
+    execution, reference = finding.trade.execution, finding.trade.reference_price
+    return ReviewedTrade(
+        execution.match,
+        moment(execution.time_ns),
+        execution.symbol,
+        format_price(execution.price),
+        execution.shares,
+        execution.buyer.mpid,
+        execution.seller.mpid,
+        execution.regular_hours,
+        dollars(reference),
+        finding.percent if reference else None,
+        finding.meets_guideline,
+        finding.outlier,
+        finding.timely,
+        finding.qualifies(),
+        breaker.is_broken(execution),
+    )

@@ -1,0 +1,225 @@
+"""The control API: reviews under Rule 3312, and breaks."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from litestar import get, post
+from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, FromQuery
+
+from exchange.journal.file import JournalError
+from exchange.messages.broken_fill import BreakReason
+from exchange.reviews import messages
+from exchange.reviews.findings import is_large_event
+from exchange.reviews.registry import ReviewRegistry
+from exchange.reviews.search import MAX_TRADES, Search
+from exchange.reviews.state import Disputed, Execution, Filing, Period, Review, Stage
+from exchange.rules import clearly_erroneous as rule
+from exchange.securities.prices import format_price
+from gateways.control import calls
+from gateways.control.calls import PAGE_SIZE, After, Call, Limit
+from gateways.control.routes import review_bodies as bodies
+from gateways.control.routes.review_bodies import ReviewRecord
+from gateways.parsing.user_input import InputError
+
+_REVIEW = "/v1/reviews/{review:int}"
+
+
+@post("/v1/reviews", status_code=200, body=bodies.ReviewRequest)
+async def open_review(request: Call) -> ReviewRecord:
+    """Ask for a review under Rule 3312, or begin one as a Senior Official."""
+    asked = await calls.body(request, bodies.ReviewRequest)
+    registry = calls.today(request).reviews
+    with _searching(registry) as search:
+        described = [_match_of(search, trade, i) for i, trade in enumerate(asked.trades)]
+        filed = [_execution(search, match) for match in dict.fromkeys(asked.matches + described)]
+        trades, period = [Disputed(each, each.last_sale) for each in filed], None
+        times_ns = [each.time_ns for each in filed]
+        if (
+            rule.event_symbols([each.symbol for each in filed], times_ns)
+            >= rule.LARGE_EVENT_SYMBOLS
+        ):
+            period = Period(min(times_ns), max(times_ns))
+            trades = search.in_period(filed, period, [], {})
+    filing = Filing(
+        asked.side, asked.basis, asked.own_motion, asked.routed, asked.outside_52_week_range
+    )
+    _submit(
+        request, registry, messages.Open(filing, _bounded(trades), period, registry.rule_after_ns)
+    )
+    return bodies.describe(registry.state.reviews[registry.state.last_id], registry.breaker())
+
+
+@get("/v1/reviews")
+async def list_reviews(
+    request: Call,
+    status: FromQuery[Stage | None] = None,
+    after: After = 0,
+    limit: Limit = PAGE_SIZE,
+) -> bodies.Reviews:
+    """Today's reviews, and those that an earlier day left unfinished, oldest first."""
+    reviews = calls.today(request).reviews.state.reviews.values()
+    rest = [review for review in reviews if review.id > after and status in (None, review.stage)]
+    page = [bodies.summarise(review) for review in rest[:limit]]
+    return bodies.Reviews(page, page[-1].id if len(rest) > limit else None)
+
+
+@get(_REVIEW)
+async def get_review(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """A review's trades, and every step of it."""
+    registry = calls.today(request).reviews
+    return bodies.describe(_review(registry, review), registry.breaker())
+
+
+@post(f"{_REVIEW}/ruling", status_code=200, body=bodies.Ruling)
+async def rule_on_review(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Break the trades that qualify, or those named; or let them all stand."""
+    ruling = await calls.body(request, bodies.Ruling)
+    return _act(request, messages.Rule(review, ruling.decision, ruling.matches))
+
+
+@post(f"{_REVIEW}/reference-price", status_code=200, body=bodies.ReferencePrice)
+async def set_reference_price(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Measure one symbol's trades against another Reference Price."""
+    given = await calls.body(request, bodies.ReferencePrice)
+    trades = _review(calls.today(request).reviews, review).trades
+    symbols = {trade.execution.symbol for trade in trades}
+    if given.symbol is None and len(symbols) > 1:
+        raise InputError(f"review {review} has {len(symbols)} symbols: name one")
+    symbol = given.symbol or min(symbols)
+    _check_symbols({symbol}, symbols)
+    return _act(request, messages.SetReference(review, symbol, given.units(), given.reason))
+
+
+@post(f"{_REVIEW}/period", status_code=200, body=bodies.ReviewPeriod)
+async def set_review_period(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Choose the review period and Reference Prices of an event of 20 or more securities."""
+    period, points_ns, prices = (await calls.body(request, bodies.ReviewPeriod)).terms()
+    registry = calls.today(request).reviews
+    if not is_large_event(_review(registry, review)):
+        raise calls.conflict("only a Multi-Stock Event of 20 or more securities has a period")
+    filed = [trade.execution for trade in _review(registry, review).trades if trade.filed]
+    _check_symbols(set(prices), {each.symbol for each in filed})
+    with _searching(registry) as search:
+        trades = _bounded(search.in_period(filed, period, points_ns, prices))
+    if sum(trade.filed for trade in trades) < len(filed):
+        raise calls.conflict("the period must hold every filed trade, on a day still reviewable")
+    _submit(request, registry, messages.SetPeriod(review, period, trades))
+    return bodies.describe(_review(registry, review), registry.breaker())
+
+
+@post(f"{_REVIEW}/factors", status_code=200, body=bodies.Factor)
+async def add_factor(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Record an additional factor, which lets a trade within the guidelines be broken."""
+    given = await calls.body(request, bodies.Factor)
+    return _act(request, messages.AddFactor(review, given.factor))
+
+
+@post(f"{_REVIEW}/information-request", status_code=200, body=bodies.InformationRequest)
+async def ask_for_information(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Ask both parties for supporting information, due in 30 minutes."""
+    given = await calls.body(request, bodies.InformationRequest)
+    return _act(request, messages.AskForInformation(review, given.question))
+
+
+@post(f"{_REVIEW}/information", status_code=200, body=bodies.Information)
+async def give_information(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Give a party's supporting information."""
+    given = await calls.body(request, bodies.Information)
+    return _act(request, messages.GiveInformation(review, given.side, given.text))
+
+
+@post(f"{_REVIEW}/disclosure", status_code=200, body=bodies.Disclosure)
+async def disclose_information(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Show a party what the other has given."""
+    given = await calls.body(request, bodies.Disclosure)
+    return _act(request, messages.Disclose(review, given.side))
+
+
+@post(f"{_REVIEW}/appeal", status_code=200, body=bodies.Appeal)
+async def appeal_ruling(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Appeal, within 30 minutes of the ruling."""
+    given = await calls.body(request, bodies.Appeal)
+    return _act(request, messages.Appeal(review, given.side, given.basis))
+
+
+@post(f"{_REVIEW}/appeal-ruling", status_code=200, body=bodies.AppealRuling)
+async def decide_appeal(request: Call, review: FromPath[int]) -> ReviewRecord:
+    """Uphold or overturn the ruling, finally."""
+    given = await calls.body(request, bodies.AppealRuling)
+    return _act(request, messages.DecideAppeal(review, given.decision == "overturn"))
+
+
+@post("/v1/trades/{match:int}/break", status_code=200, body=bodies.Break)
+async def break_trade(request: Call, match: FromPath[int]) -> bodies.TradeBroken:
+    """Break a trade at once, with no review."""
+    reason = BreakReason((await calls.body(request, bodies.Break)).reason)
+    registry = calls.today(request).reviews
+    with _searching(registry) as search:
+        trade = _execution(search, match)
+    _submit(request, registry, messages.BreakOutright(trade, reason))
+    return bodies.TradeBroken(match, trade.symbol, format_price(trade.price), trade.shares, reason)
+
+
+@contextmanager
+def _searching(registry: ReviewRegistry) -> Iterator[Search]:
+    try:
+        with closing(Search(registry.sequencer, registry.state.earlier_days)) as search:
+            yield search
+    except (OSError, JournalError) as error:
+        raise calls.conflict(f"an earlier day's trades cannot be read: {error}") from None
+
+
+def _execution(search: Search, match: int) -> Execution:
+    execution = search.by_match(match)
+    if execution is None:
+        raise NotFoundException(f"no trade of today or the last trading day has the match {match}")
+    return execution
+
+
+def _match_of(search: Search, trade: bodies.DescribedTrade, place: int) -> int:
+    matches = search.by_terms(*trade.terms())
+    if not matches:
+        raise NotFoundException(f"trades[{place}]: no such trade was made in that second")
+    if len(matches) > 1:
+        fitting = f"{len(matches)} trades fit, from match {matches[0]} to {matches[-1]}"
+        raise calls.conflict(f"trades[{place}]: {fitting}: name them under matches")
+    return matches[0]
+
+
+def _bounded(trades: list[Disputed]) -> list[Disputed]:
+    if len(trades) > MAX_TRADES:
+        raise calls.conflict(f"a review holds at most {MAX_TRADES:,} trades")
+    return trades
+
+
+def _check_symbols(given: set[str], reviewed: set[str]) -> None:
+    if given - reviewed:
+        raise InputError(f"{min(given - reviewed)} is not in this review")
+
+
+def _review(registry: ReviewRegistry, review: int) -> Review:
+    if review not in registry.state.reviews:
+        raise NotFoundException(f"no review of today has the id {review}")
+    return registry.state.reviews[review]
+
+
+def _act(request: Call, message: messages.AboutReview) -> ReviewRecord:
+    registry = calls.today(request).reviews
+    review = _review(registry, message.review)
+    _submit(request, registry, message)
+    return bodies.describe(review, registry.breaker())
+
+
+def _submit(request: Call, registry: ReviewRegistry, message: messages.Message) -> None:
+    with calls.operator(request).turns.turn_in_this_day():
+        refusal = registry.submit(message)
+    if refusal:
+        raise calls.conflict(refusal)
+
+
+ROUTES = [
+    *(open_review, list_reviews, get_review, rule_on_review, set_reference_price),
+    *(set_review_period, add_factor, ask_for_information, give_information),
+    *(disclose_information, appeal_ruling, decide_appeal, break_trade),
+]

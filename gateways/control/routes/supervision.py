@@ -1,0 +1,152 @@
+"""The control API: what a market operations desk does to orders, firms and symbols."""
+
+from litestar import get, post
+from litestar.exceptions import NotFoundException
+from msgspec import Struct
+
+from exchange.messages.commands import CancelOrders, SetKillSwitch, SetStatus, Status
+from exchange.orders.causes import Cause
+from gateways.control import calls
+from gateways.control.calls import Call
+from gateways.control.routes.market import Applied
+from gateways.control.routes.orders import OrderLife, life_of
+from gateways.day.trading_day import TradingDay
+from gateways.feed.objects import TradingStatus
+from gateways.house.house_orders import HouseOrder
+from gateways.ports.specs import tidy_mpid
+
+
+class Cancellation(Struct, forbid_unknown_fields=True):
+    """The live orders that fit all that is given."""
+
+    order: calls.Number | None = None
+    port: str | None = None
+    mpid: str | None = None
+    symbol: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.mpid is not None:
+            self.mpid = tidy_mpid(self.mpid)
+        if (self.order, self.port, self.mpid, self.symbol) == (None,) * 4:
+            raise ValueError("give an order, port, mpid or symbol")
+
+
+class Canceled(Struct):
+    canceled: int
+
+
+class KillSwitch(Struct, forbid_unknown_fields=True):
+    """For one port or one MPID."""
+
+    port: str | None = None
+    mpid: str | None = None
+    on: bool = True
+
+    def __post_init__(self) -> None:
+        if (self.port is None) == (self.mpid is None):
+            raise ValueError("give either a port or an mpid")
+        if self.mpid is not None:
+            self.mpid = tidy_mpid(self.mpid)
+
+
+class KillSwitchState(Struct):
+    port: str | None
+    mpid: str | None
+    by_firm: bool
+
+
+class KillSwitches(Struct):
+    kill_switches: list[KillSwitchState]
+
+
+class Halt(Struct, forbid_unknown_fields=True):
+    symbol: str
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        self.symbol = TradingStatus(self.symbol, Status.HALTED, self.reason).symbol
+
+
+class Resumption(Struct, forbid_unknown_fields=True):
+    symbol: str
+
+
+@post("/v1/orders", status_code=200, body=HouseOrder)
+async def enter_house_order(request: Call) -> OrderLife:
+    """Enter an order for the venue's own account. The answer tells of a rejection too."""
+    spec = await calls.body(request, HouseOrder)
+    today = calls.today(request)
+    if not today.venue.would_list(spec.symbol):
+        calls.core_of(today, spec.symbol)
+    with calls.operator(request).turns.turn_in_this_day():
+        order = today.house.enter(spec)
+    return life_of(today, order)
+
+
+@post("/v1/cancellations", status_code=200, body=Cancellation)
+async def cancel_orders(request: Call) -> Canceled:
+    """Cancel live orders as the supervisor: by order, port, MPID or symbol."""
+    wanted = await calls.body(request, Cancellation)
+    today = calls.today(request)
+    command = CancelOrders(Cause.SUPERVISOR, mpid=wanted.mpid or "")
+    if wanted.port is not None:
+        command.port = calls.port_of(today, wanted.port)
+    if wanted.symbol is not None:
+        command.symbol = calls.core_of(today, wanted.symbol).listing.symbol
+    if wanted.order is not None:
+        command.order = today.sequencer.history.order_of(wanted.order)
+        if not command.order:
+            raise NotFoundException(f"no order has had the number {wanted.order} today")
+    count = _count(today, command)
+    calls.submit(request, command)
+    return Canceled(count)
+
+
+@post("/v1/kill-switches", status_code=200, body=KillSwitch)
+async def set_kill_switch(request: Call) -> Canceled:
+    """On: cancel a port's or an MPID's orders, and reject new ones until it is turned off."""
+    wanted = await calls.body(request, KillSwitch)
+    today = calls.today(request)
+    port = "" if wanted.port is None else calls.port_of(today, wanted.port)
+    command = SetKillSwitch(port, wanted.mpid or "", wanted.on)
+    count = _count(today, CancelOrders(Cause.KILLED, port, command.mpid)) if wanted.on else 0
+    calls.submit(request, command)
+    return Canceled(count)
+
+
+@get("/v1/kill-switches")
+async def list_kill_switches(request: Call) -> KillSwitches:
+    """Those that are on. One `by_firm` came from a FIX Purge Request."""
+    switches = calls.today(request).venue.controls.switches
+    return KillSwitches(
+        [KillSwitchState(s.port or None, s.mpid or None, s.by_firm) for s in switches]
+    )
+
+
+@post("/v1/halts", status_code=200, body=Halt)
+async def halt(request: Call) -> Applied:
+    """Halt a symbol. `reason` is an ITCH Trading Action code, such as T1."""
+    wanted = await calls.body(request, Halt)
+    symbol = calls.core_of(calls.today(request), wanted.symbol).listing.symbol
+    calls.submit(request, SetStatus(symbol, Status.HALTED, wanted.reason))
+    return Applied(1)
+
+
+@post("/v1/resumptions", status_code=200, body=Resumption)
+async def resume(request: Call) -> Applied:
+    """End a halt; or by Rule 3100(a)(4), a pause that began ten minutes ago or more."""
+    symbol = (await calls.body(request, Resumption)).symbol
+    today = calls.today(request)
+    core = calls.core_of(today, symbol)
+    bar = core.halt.bars_resuming(today.venue.day.now_ns)
+    if bar and core.halt.status is not Status.HALTED:
+        raise calls.conflict(f"Rule 3100(a)(4) does not let {core.listing.symbol} resume: {bar}")
+    calls.submit(request, SetStatus(core.listing.symbol, Status.TRADING))
+    return Applied(1)
+
+
+def _count(today: TradingDay, command: CancelOrders) -> int:
+    return sum(len(orders) for _, orders in today.venue.select(command))
+
+
+ROUTES = [enter_house_order, cancel_orders, set_kill_switch, list_kill_switches, halt, resume]

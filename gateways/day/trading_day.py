@@ -1,0 +1,27 @@
+"""One trading day: its journal, and everything that the journal's inputs build."""
+
+from exchange.journal.file import Journal
+from exchange.reviews.registry import ReviewRegistry
+from exchange.sequencer import Sequencer
+from gateways.day.declared_symbols import DeclaredSymbols
+from gateways.faults.source import Faults
+from gateways.house.house_port import HousePort
+from gateways.house.playback_port import PlaybackPort
+from gateways.itch.publisher import ItchPublisher
+from gateways.ports.directory import PortDirectory
+
+
+class TradingDay:
+    def __init__(self, journal: Journal) -> None:
+        self.sequencer = Sequencer(journal)
+        self.venue = self.sequencer.venue
+        self.itch = ItchPublisher(self.sequencer)
+        self.directory = PortDirectory(self.sequencer, self.itch.stream)
+        self.declared = DeclaredSymbols(self.sequencer)
+        self.house = HousePort(self.sequencer)
+        self.playback = PlaybackPort(self.sequencer)
+        self.reviews = ReviewRegistry(self.sequencer)
+        self.faults = Faults(self.sequencer, self.directory.accounts)
+
+    def open_orders(self) -> int:
+        return sum(source.open_orders for source in self.sequencer.sources.values())

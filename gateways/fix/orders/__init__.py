@@ -1,0 +1,1 @@
+"""FIX order entry: requests into commands, and events into ExecutionReports."""

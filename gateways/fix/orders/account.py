@@ -1,0 +1,341 @@
+"""A FIX port: the application behind its session, turning messages into commands and back."""
+
+import re
+from typing import Any, Final, cast
+
+from exchange.journal.streams import Stream
+from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.order_commands import Cancel, Enter, Refuse, Replace
+from exchange.messages.order_events import (
+    Acceptance,
+    Accepted,
+    Canceled,
+    Executed,
+    OrderEvent,
+    Rejected,
+    Replaced,
+    ReplaceRefused,
+    Repriced,
+    Slid,
+)
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.sequencer import Sequencer
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec import tags
+from gateways.fix.codec.checks import required
+from gateways.fix.codec.message import Message, parse, without_passwords
+from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
+from gateways.fix.market_data.publisher import Publisher
+from gateways.fix.orders import chain as statuses
+from gateways.fix.orders import purge, reports
+from gateways.fix.orders.chain import Chain
+from gateways.fix.orders.chains import Chains
+from gateways.fix.orders.requests import Request, read_firm, read_name, text
+from gateways.fix.session.notices import quote
+from gateways.fix.session.session import Session
+from gateways.fix.session_account import SessionAccount
+from gateways.ports.specs import PortFact, ProtocolName
+from gateways.ports.used_ids import UsedIds
+
+_ORDER_TYPES: Final = (b"D", b"F", b"G", b"H", b"PQ")
+_MAX_TEXT_BYTES: Final = 128
+_MPID: Final = re.compile(rb"[A-Z0-9]{1,4}")
+
+
+class FixAccount(SessionAccount):
+    """An order's `terms.echo` is its `Chain`."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self._is_44 = fact.spec.protocol is ProtocolName.FIX44
+        self._day = sequencer.venue.day
+        self._reports = reports.Reports(self._is_44, False)
+        self._chains = Chains(sequencer.finished_orders)
+        self._request: Request | None = None  # The order or replace being applied.
+        self._cancel_id = b""  # The ClOrdID of the cancel being applied.
+        self.told: list[bytes] = []  # The reports of the latest event, if a drop port exists.
+        self.redefine(fact)
+
+    def redefine(self, fact: PortFact) -> None:
+        super().redefine(fact)
+        self._reports = self._new_reports()
+
+    def find(self, client_id: str) -> int:
+        for encoding in ("utf-8", "latin-1"):
+            order_id = self._chains.used.get(client_id.encode(encoding, "replace"))
+            if order_id > 0:
+                return order_id
+        return 0
+
+    def save_echo(self, order: Order) -> bytes:
+        return _chain(order).pack()
+
+    def load_echo(self, order: Order, data: bytes) -> None:
+        chain = self._chains.live[order.id] = statuses.unpack(data)
+        chain.order, order.terms.echo = order, chain
+
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"used": self._chains.used.buckets}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._chains.used = UsedIds(state["used"])
+
+    def free_ids(self) -> None:
+        self._chains.free_ids()
+
+    # What another dialect changes.
+
+    def _new_reports(self) -> reports.Reports:
+        return reports.Reports(self._is_44, self.fact.spec.custom_tags)
+
+    def _read(self, message: Message) -> Request:
+        return Request(message, not self._is_44)
+
+    def _answers_duplicates(self) -> bool:
+        return self.fact.spec.duplicate_orders != "ignore"
+
+    # Inbound.
+
+    def on_message(self, session: Session, message: Message, /) -> None:
+        if message.type in _ORDER_TYPES:
+            self.sequencer.record_message(self.name, without_passwords(message))
+            self._act(message)
+        elif message.type == b"V":
+            self.market_data = self.market_data or Publisher(self, session)
+            self.market_data.on_request(message)
+        else:
+            raise UnsupportedMessageType
+
+    def receive(self, message: bytes) -> None:
+        try:
+            self._act(parse(message))
+        except SessionReject:
+            return  # The Reject that answered it is a fact of its own.
+
+    def _act(self, message: Message) -> None:
+        self.received += 1
+        if len(message.values.get(tags.TEXT, b"")) > _MAX_TEXT_BYTES:
+            self._disconnect_over_text()
+        elif message.type == b"D":
+            self._new_order(message)
+        elif message.type == b"F":
+            self._cancel(message)
+        elif message.type == b"G":
+            self._replace(message)
+        elif message.type == b"H":
+            self._status(message)
+        else:
+            self._purge(message)
+
+    def _disconnect_over_text(self) -> None:
+        why = f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes"
+        self.warn(f"Dropped a message whose {why}.", "Shorten it: PSX disconnects over this too.")
+        for conversation in self.conversations:
+            conversation.hang_up(why)
+
+    def _new_order(self, message: Message) -> None:
+        request = self._request = self._read(message)
+        terms, firm = request.new_terms(), read_firm(message)
+        if self._chains.is_used(request.cl_ord_id):
+            self._duplicate(request)
+            return
+        order = Order(self.port, self._mpid(firm), text(request.symbol), terms)
+        chain = Chain(request.cl_ord_id, request.symbol, request.side)
+        chain.order, chain.ord_type = order, request.ord_type
+        terms.echo = chain
+        refusal = request.refusal
+        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+
+    def _mpid(self, firm: bytes | None) -> str:
+        """Under `accept_any` no firm is refused, but only an MPID can be shown on a quote."""
+        if firm is None or (self._day.accept_any and not _MPID.fullmatch(firm)):
+            return self.port.mpid
+        return text(firm)
+
+    def _duplicate(self, request: Request) -> None:
+        cl_ord_id, now_ns = request.cl_ord_id, self._day.now_ns
+        chain = self._chains.find(cl_ord_id)
+        if chain is not None:
+            self.sequencer.note_duplicate(chain.order_id, text(cl_ord_id))
+        if not self._answers_duplicates():
+            self.warn(
+                f"Ignored an order with ClOrdID {quote(cl_ord_id)}, which has been used today.",
+                "Give every order, cancel and replace a new ClOrdID, also after a sequence reset.",
+            )
+            return
+        chain = chain or self._reports.no_order(cl_ord_id, request.symbol, request.side)
+        if request.message.get(tags.POSS_RESEND) == b"Y":
+            self._send(self._reports.status(chain, cl_ord_id, None, now_ns))
+        else:
+            exec_id = chain.exec_id() if chain.order_id else b"0.%d" % self.received
+            self._send(self._reports.duplicate(chain, cl_ord_id, exec_id, now_ns))
+            if chain.order_id:
+                self._chains.save(chain)
+
+    def _cancel(self, message: Message) -> None:
+        if not self._is_44:
+            required(message, tag.ORDER_QTY)
+        order = self._target(message)
+        if order is not None:
+            self._cancel_id = message.values[tag.CL_ORD_ID]
+            self.sequencer.apply_order(Cancel(order, 0))
+            self._cancel_id = b""
+
+    def _replace(self, message: Message) -> None:
+        request = self._request = self._read(message)
+        order = self._target(message)
+        if order is not None:
+            if request.ord_type != _chain(order).ord_type:
+                request.refuse(Cause.BAD_ORDER_TYPE)
+            terms = request.amended_terms(order.terms)
+            self.sequencer.apply_order(Replace(order, terms, request.refusal))
+
+    def _target(self, message: Message) -> Order | None:
+        """The live order that a cancel or replace names. With none, the request is answered."""
+        cl_ord_id = read_name(message, tag.CL_ORD_ID)
+        original = read_name(message, tag.ORIG_CL_ORD_ID)
+        chain, is_used = self._chains.find(original), self._chains.is_used(cl_ord_id)
+        order = self._live_order(message, chain, is_used)
+        if not is_used:
+            self._chains.used.add(cl_ord_id, 0 if chain is None else chain.order_id)
+        return order
+
+    def _live_order(self, message: Message, chain: Chain | None, is_used: bool) -> Order | None:
+        symbol, side = required(message, tag.SYMBOL), required(message, tag.SIDE)
+        if chain is None:
+            self._refuse(message, None, reports.UNKNOWN_ORDER, b"Unknown order")
+        elif is_used:
+            self._refuse(message, chain, reports.DUPLICATE_CL_ORD_ID, b"Duplicate ClOrdID")
+        elif chain.order is None:
+            self._refuse(message, chain, reports.TOO_LATE, b"Too late")
+        elif message.values[tag.ORIG_CL_ORD_ID] != chain.cl_ord_id:
+            self._refuse(message, chain, reports.UNKNOWN_ORDER, b"Not the latest ClOrdID")
+        elif symbol != chain.symbol or side != chain.side:
+            cause = Cause.BAD_SIDE if symbol == chain.symbol else Cause.BAD_SYMBOL
+            letter = self._reports.reject_letter(cause)
+            self._refuse(message, chain, reports.EXCHANGE_OPTION, letter)
+        elif self.sequencer.survives_race(chain.order):
+            return chain.order
+        else:
+            self._refuse(message, chain, reports.TOO_LATE, b"Too late")
+        return None
+
+    def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:
+        ids = (message.values.get(tag.CL_ORD_ID, b""), message.values[tag.ORIG_CL_ORD_ID])
+        body = self._reports.cancel_reject(chain, ids, message.type == b"G", reason, why)
+        self.session.send(b"9", body)
+
+    def _status(self, message: Message) -> None:
+        cl_ord_id = read_name(message, tag.CL_ORD_ID)
+        symbol, side = read_name(message, tag.SYMBOL), required(message, tag.SIDE)
+        has_id = tag.ORD_STATUS_REQ_ID in message.values
+        request_id = read_name(message, tag.ORD_STATUS_REQ_ID) if has_id else None
+        chain = self._chains.find(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
+        self._send(self._reports.status(chain, cl_ord_id, request_id, self._day.now_ns))
+
+    def _purge(self, message: Message) -> None:
+        command = purge.read(message, self.port)
+        self.session.send(
+            b"PR", purge.response(message, command if isinstance(command, str) else "")
+        )
+        if not isinstance(command, str):
+            self.sequencer.apply(command)
+
+    # Outbound.
+
+    def report(self, event: OrderEvent) -> None:
+        chain, now_ns = _chain(event.order), self._day.now_ns
+        chain.leaves_qty = event.open_shares
+        if self.told:
+            self.told.clear()
+        if isinstance(event, Accepted):
+            self._begin(chain, event)
+            self._adopt_terms(chain, event)
+            self._tell(self._reports.plain(chain, statuses.NEW, b"", now_ns))
+        elif isinstance(event, Executed):
+            chain.cum_qty += event.shares
+            chain.notional += event.shares * event.price
+            self._tell(self._reports.fill(chain, event, now_ns))
+        elif isinstance(event, Canceled):
+            self._canceled(chain, event)
+        elif isinstance(event, Replaced):
+            assert self._request is not None
+            previous, chain.cl_ord_id = chain.cl_ord_id, self._request.cl_ord_id
+            chain.order_qty = chain.cum_qty + chain.leaves_qty
+            self._adopt_terms(chain, event)
+            self._tell(self._reports.replaced(chain, previous, now_ns))
+        elif isinstance(event, (Slid, Repriced)):
+            self._repriced(chain, event)
+        elif isinstance(event, Rejected):
+            self._begin(chain, event)
+            chain.ending = statuses.REJECTED
+            self._tell(self._reports.rejected(chain, event.cause, now_ns))
+        elif isinstance(event, ReplaceRefused):
+            assert self._request is not None
+            letter = self._reports.reject_letter(event.cause)
+            self._refuse(self._request.message, chain, reports.EXCHANGE_OPTION, letter)
+        if not event.open_shares:
+            chain.order = None
+            self._chains.save(chain)
+
+    def report_break(self, fill: BrokenFill) -> None:
+        is_todays = fill.order >= self.sequencer.history.first_reference
+        if is_todays:
+            chain = self._chains.of(fill.order)
+            chain.cum_qty -= fill.shares
+            chain.notional -= fill.shares * fill.price
+            if chain.order is not None:  # A replace's total counts the CumQty that was reported.
+                chain.order.executed_shares -= fill.shares
+        else:
+            chain = self._reports.forgotten_order(fill)
+        self.told.clear()
+        for report in self._reports.broken(chain, fill, self._day.now_ns):
+            self._tell(report)
+        if is_todays and not chain.leaves_qty:
+            self._chains.save(chain)
+
+    def _begin(self, chain: Chain, event: OrderEvent) -> None:
+        request, terms = self._request, event.terms
+        assert request is not None
+        chain.order_id = event.order.id
+        self._chains.used.add(chain.cl_ord_id, chain.order_id)
+        self._chains.live[chain.order_id] = chain
+        chain.order_qty, chain.price = request.shares, request.price or 0
+        firm = read_firm(request.message) or self.port.mpid.encode()
+        chain.echo = self._reports.order_fields(request, terms, firm)
+
+    def _adopt_terms(self, chain: Chain, event: Acceptance) -> None:
+        if isinstance(event, Replaced) and event.cause is not Cause.REPLACED_IN_PLACE:
+            chain.price = event.terms.price or 0
+
+    def _canceled(self, chain: Chain, event: Canceled) -> None:
+        cause, now_ns = event.cause, self._day.now_ns
+        if event.open_shares:
+            chain.order_qty -= event.shares
+            self._tell(self._reports.restated(chain, reports.PARTIAL_DECLINE, cause, now_ns))
+            return
+        previous, chain.ending = chain.cl_ord_id, statuses.CANCELED
+        if cause is Cause.USER and self._cancel_id:
+            chain.cl_ord_id = self._cancel_id
+        self._tell(self._reports.canceled(chain, previous, cause, now_ns))
+
+    def _repriced(self, chain: Chain, event: OrderEvent) -> None:
+        is_news = event.cause is not Cause.MARKET_OPENED and event.cause is not Cause.ROUTED_AGAIN
+        if event.price and (is_news or event.price != chain.price):
+            chain.price = event.price
+            self._tell(self._reports.restated(chain, reports.REPRICING, None, self._day.now_ns))
+
+    def _tell(self, execution_report: bytes) -> None:
+        """Of a change to an order, which a drop port copies."""
+        self.session.send(b"8", execution_report)
+        if self.sequencer.observers:
+            self.told.append(execution_report)
+
+    def _send(self, execution_report: bytes) -> None:
+        self.session.send(b"8", execution_report)
+
+
+def _chain(order: Order) -> Chain:
+    return cast(Chain, order.terms.echo)

@@ -1,0 +1,52 @@
+"""PSX's Purge Request (PQ) and its response (PR): a firm's own kill switch, across its ports."""
+
+from typing import Final
+
+from exchange.messages.commands import CancelOrders, Command, SetKillSwitch
+from exchange.orders.causes import Cause
+from exchange.orders.ports import Port
+from exchange.orders.terms import Side
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec.checks import required
+from gateways.fix.codec.framing import encode_fields
+from gateways.fix.codec.message import Message
+from gateways.fix.orders.requests import SIDES, read_firm, read_group_id, read_name, text
+
+_CANCEL: Final = b"1"
+_DISABLE: Final = b"2"
+_ENABLE: Final = b"3"
+_ECHOED: Final[tuple[int, ...]] = (
+    *(tag.ACCOUNT, tag.CL_ORD_ID, tag.SIDE, tag.SYMBOL, tag.CLIENT_ID),
+    *(tag.GROUP_ID, tag.PURGE_ACTION),
+)
+
+
+def read(message: Message, port: Port) -> Command | str:
+    """What the request asks for, or why it is refused. Raises SessionReject."""
+    required(message, tag.CL_ORD_ID)
+    for number in _ECHOED:
+        if number in message.values:
+            read_name(message, number)
+    action, firm = required(message, tag.PURGE_ACTION), read_firm(message)
+    mpid = port.mpid if firm is None else text(firm)
+    if mpid != port.mpid and mpid not in port.firms:
+        return "ClientID is not a firm of this port"
+    if action in (_DISABLE, _ENABLE):
+        return SetKillSwitch(mpid=mpid, on=action == _DISABLE, by_firm=True)
+    side = message.get(tag.SIDE)
+    if action != _CANCEL or (side is not None and side not in SIDES):
+        return "Unknown action or side"
+    return CancelOrders(
+        Cause.PURGED,
+        mpid=mpid,
+        symbol=text(message.get(tag.SYMBOL) or b""),
+        is_buy=None if side is None else SIDES[side] is Side.BUY,
+        group_id=read_group_id(message),
+    )
+
+
+def response(message: Message, refusal: str) -> bytes:
+    fields = [(number, message.get(number)) for number in _ECHOED]
+    fields.append((tag.PURGE_RESPONSE, b"0" if refusal else message.get(tag.PURGE_ACTION)))
+    fields.append((tag.PURGE_REFUSAL, refusal.encode() or None))
+    return encode_fields(fields)

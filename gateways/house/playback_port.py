@@ -1,0 +1,177 @@
+"""The house port that keeps a recording's orders on our book, under all the usual rules."""
+
+import msgspec
+
+from exchange.core.symbol_core import SymbolCore
+from exchange.messages.commands import ReportTrade
+from exchange.messages.order_commands import Cancel, Enter
+from exchange.messages.order_events import Accepted, OrderEvent, Rejected
+from exchange.messages.public_events import MarketReset, PublicEvent
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.ports import Policy
+from exchange.orders.terms import OrderType, Side, Terms, TimeInForce
+from exchange.securities.listing import Algorithm
+from exchange.sequencer import Sequencer, Source, Subscriber
+from gateways.house.playback_steps import Add, Execute, Reduce, Release
+from gateways.parsing.user_input import to_price
+from gateways.ports.specs import PortSpec, ProtocolName
+
+PLAYBACK = "#playback"
+_MPID = "PLAY"
+_messages = msgspec.msgpack.Decoder(Add | Reduce | Execute | Release)
+_Waiting = dict[str, dict[str, Add]]  # By symbol and id, oldest first.
+
+
+class _Forgetter(Subscriber):
+    def __init__(self, waiting: _Waiting) -> None:
+        self._waiting = waiting
+
+    def publish(self, event: PublicEvent) -> None:
+        if isinstance(event, MarketReset) and not event.mpid:
+            for symbol in [event.symbol] if event.symbol else list(self._waiting):
+                self._waiting.pop(symbol, None)
+
+
+class PlaybackPort(Source):
+    """Other markets take orders when we do not, and their books may cross before an auction.
+
+    An order that came then waits off the book until it can rest, or until its step removes it.
+    """
+
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._port = PortSpec("PLAY", ProtocolName.FIX42, _MPID, market_maker=True).port(PLAYBACK)
+        self._sequencer = sequencer
+        self._live: dict[tuple[str, str], Order] = {}
+        self._waiting: _Waiting = {}
+        self._rejections: list[Cause] = []
+        sequencer.sources[PLAYBACK] = self
+        sequencer.subscribers.append(_Forgetter(self._waiting))
+
+    def play(self, step: Add | Reduce | Execute) -> None:
+        self._sequencer.record_message(PLAYBACK, msgspec.msgpack.encode(step))
+        self._act(step)
+
+    def release_waiting(self) -> None:
+        """Call it after whatever may have opened the venue, or ended a halt."""
+        for symbol in list(self._waiting) if self._sequencer.venue.day.system_hours else ():
+            if self._is_open(symbol) and not all(
+                map(self._crosses, self._waiting[symbol].values())
+            ):
+                self._sequencer.record_message(PLAYBACK, msgspec.msgpack.encode(Release(symbol)))
+                self._release(symbol)
+
+    def take_rejections(self) -> list[Cause]:
+        rejections, self._rejections = self._rejections, []
+        return rejections
+
+    def receive(self, message: bytes) -> None:
+        self._act(_messages.decode(message))
+        self._rejections.clear()
+
+    def report(self, event: OrderEvent) -> None:
+        order = event.order
+        if not order.terms.client_id:
+            return  # The other side of an execution.
+        if isinstance(event, Rejected):
+            self._rejections.append(event.cause)
+        elif isinstance(event, Accepted):
+            self._live[order.symbol, order.terms.client_id] = order
+        elif not event.open_shares:
+            del self._live[order.symbol, order.terms.client_id]
+
+    def policy(self) -> Policy:
+        return self._port.policy
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode(self._waiting)
+
+    def load(self, data: bytes) -> None:
+        self._waiting.update(msgspec.msgpack.decode(data, type=_Waiting))
+
+    def load_echo(self, order: Order, data: bytes) -> None:
+        self._live[order.symbol, order.terms.client_id] = order
+
+    def _act(self, step: Add | Reduce | Execute | Release) -> None:
+        if isinstance(step, Add):
+            self._reduce(step.symbol, step.id, 0)
+            self._release(step.symbol)
+            if self._is_open(step.symbol) and not self._crosses(step):
+                self._add(step)
+            else:
+                self._waiting.setdefault(step.symbol, {})[step.id] = step
+            return
+        if isinstance(step, Execute):
+            self._execute(step)
+        if not isinstance(step, Release):
+            self._reduce(step.symbol, step.id, step.leaves)
+        self._release(step.symbol)
+
+    def _add(self, step: Add) -> None:
+        kind = OrderType.PRICE_TO_COMPLY if step.mpid is None else OrderType.PRICE_TO_DISPLAY
+        price = to_price(step.price, "price")
+        terms = Terms(step.id, Side(step.side), step.shares, price, kind, TimeInForce.SYSTEM_DAY)
+        self._enter(step.symbol, step.mpid or _MPID, terms)
+
+    def _enter(self, symbol: str, mpid: str, terms: Terms) -> Order:
+        self._port.firms = [mpid]
+        order = Order(self._port, mpid, symbol, terms)
+        self._sequencer.apply_order(Enter(order))
+        self._port.firms = []
+        return order
+
+    def _reduce(self, symbol: str, id: str, leaves: int) -> None:
+        order, waiting = self._live.get((symbol, id)), self._waiting.get(symbol, {})
+        if order is not None:
+            self._sequencer.apply_order(Cancel(order, leaves and order.executed_shares + leaves))
+        elif id in waiting and leaves:
+            waiting[id].shares = min(leaves, waiting[id].shares)
+        elif id in waiting:
+            del waiting[id]
+
+    def _execute(self, step: Execute) -> None:
+        """As an order that takes from the book, so that a client ahead in the queue is filled."""
+        price, shares = to_price(step.price, "price"), step.shares
+        core = self._sequencer.venue.cores.get(step.symbol)
+        if core is not None and self._is_open(step.symbol) and self._is_takeable(core, step, price):
+            side = Side.SELL if step.side == "buy" else Side.BUY
+            terms = Terms("", side, shares, price, OrderType.PRICE_TO_COMPLY, TimeInForce.IOC)
+            shares -= self._enter(step.symbol, _MPID, terms).executed_shares
+        if shares:
+            self._sequencer.apply(ReportTrade(step.symbol, price, shares))
+
+    def _is_takeable(self, core: SymbolCore, step: Execute, price: int) -> bool:
+        """Not if that would only fill some other recorded order, and so spoil the book."""
+        orders = self._reached(core, step.side == "buy", price)
+        if any(order.port.name != PLAYBACK for order in orders):
+            return True
+        is_first = bool(orders) and orders[0].terms.client_id == step.id
+        is_exact = len(orders) == 1 or core.listing.algorithm is Algorithm.PRICE_TIME
+        return is_first and is_exact and orders[0].open_shares >= step.shares
+
+    def _crosses(self, step: Add) -> bool:
+        core = self._sequencer.venue.cores.get(step.symbol)
+        if core is None:
+            return False
+        orders = self._reached(core, step.side != "buy", to_price(step.price, "price"))
+        return any(order.port.name == PLAYBACK for order in orders)
+
+    def _reached(self, core: SymbolCore, are_bids: bool, price: int) -> list[Order]:
+        """The orders of one side at `price` or better, in priority."""
+        levels = core.state.book.side(are_bids).levels_from(price if are_bids else -price)
+        return [entry.order for level in levels for tier in level.tiers for entry in tier.entries]
+
+    def _is_open(self, symbol: str) -> bool:
+        venue = self._sequencer.venue
+        core = venue.cores.get(symbol)
+        return venue.day.system_hours and (core is None or not core.state.is_halted)
+
+    def _release(self, symbol: str) -> None:
+        waiting = self._waiting.get(symbol)
+        if waiting and self._is_open(symbol):
+            for step in list(waiting.values()):
+                if not self._crosses(step):
+                    del waiting[step.id]
+                    self._add(step)
+        if waiting is not None and not waiting:
+            del self._waiting[symbol]

@@ -1,0 +1,206 @@
+"""What OUCH and RASH ports share: orders known by a token, and silence for what is ignored."""
+
+import re
+from typing import Any, Final, cast
+
+from exchange.day.calendar import SECOND_NS
+from exchange.journal.streams import Stream
+from exchange.messages.order_commands import Cancel, Modify, Replace
+from exchange.messages.order_events import (
+    Acceptance,
+    Canceled,
+    Executed,
+    OrderEvent,
+    Rejected,
+    Replaced,
+    ReplaceRefused,
+)
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.terms import Side, Terms
+from exchange.sequencer import Sequencer
+from gateways.ports.specs import PortFact
+from gateways.ports.used_ids import UsedIds
+from gateways.transport.conversation import Conversation
+from gateways.transport.soup.account import SoupAccount
+
+SIDES: Final = {
+    ord("B"): Side.BUY,
+    ord("S"): Side.SELL,
+    ord("T"): Side.SHORT,
+    ord("E"): Side.SHORT_EXEMPT,
+}
+SIDE_CODES: Final = {side: bytes([code]) for code, side in SIDES.items()}
+_MPID: Final = re.compile("[A-Z0-9]+")
+
+
+def text(field: bytes) -> str:
+    end = len(field)
+    while end and field[end - 1] == ord(" "):  # Compiled, this is quicker than `rstrip`.
+        end -= 1
+    return field[:end].decode("latin-1")
+
+
+def token_of(client_id: str) -> bytes:
+    return client_id.encode("latin-1", "replace").ljust(14)
+
+
+def echo(terms: Terms) -> bytes:
+    """The Enter Order that would have made the order as it now is."""
+    return cast(bytes, terms.echo)
+
+
+class OrderAccount(SoupAccount):
+    """A token is an order's `client_id` as 14 bytes. A subclass reads and writes the messages."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self._used = UsedIds()  # Every token of the day, and its order's id.
+        self._live: dict[bytes, Order] = {}
+        self._replacement: Terms | None = None  # Of the replace being applied.
+        self._dead_order = 0  # Reported with state D, after which nothing more may follow.
+        self._logged_late: set[str] = set()  # Message names, on the present connection.
+
+    def find(self, client_id: str) -> int:
+        return max(0, self._used.get(token_of(client_id)))
+
+    def free_ids(self) -> None:
+        self._used = UsedIds()
+        for token, order in self._live.items():
+            self._used.add(token, order.id)
+
+    def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
+        self._logged_late.clear()
+        super().disconnected(conversation, day_is_over)
+
+    def save_echo(self, order: Order) -> bytes:
+        return echo(order.terms)
+
+    def load_echo(self, order: Order, data: bytes) -> None:
+        order.terms.echo = data
+        self._live[self._token(order.terms)] = order
+
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"used": self._used.buckets}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._used = UsedIds(state["used"])
+
+    # Inbound.
+
+    def _is_mpid(self, firm: str) -> bool:
+        """Even a venue that takes any firm takes only an MPID."""
+        return firm == self.port.mpid or _MPID.fullmatch(firm) is not None
+
+    def _cancel(self, order: Order, size: int) -> None:
+        open_shares = order.open_shares
+        if not self.sequencer.survives_race(order):
+            return
+        self.sequencer.apply_order(Cancel(order, size))
+        if order.open_shares == open_shares:
+            cause = f"Ignored a Cancel of {order.terms.client_id!a} to {size} shares: no reduction."
+            self.warn(cause, "A Cancel carries the size to keep, not to remove: 0 cancels all.")
+
+    def _replace(self, order: Order, terms: Terms, refusal: Cause | None) -> None:
+        if not self.sequencer.survives_race(order):
+            return
+        self._replacement = terms
+        self.sequencer.apply_order(Replace(order, terms, refusal))
+        self._replacement = None
+
+    def _modify(self, order: Order, side: int, shares: int) -> None:
+        if side not in SIDES:
+            self._ignore_modify(order, Cause.BAD_SIDE)
+        elif self.sequencer.survives_race(order):
+            self.sequencer.apply_order(Modify(order, SIDES[side], shares))
+
+    def _ignore_duplicate(self, token: bytes) -> None:
+        order_id = self._used.get(token)
+        self.sequencer.note_duplicate(order_id, text(token))
+        self.warn(
+            f"Ignored token {text(token)!a}, which order {order_id} has used today.",
+            "Give every order and replace a new token, also after reconnecting.",
+        )
+
+    def _ignore_change(self, name: str, token: bytes, remedy: str) -> None:
+        is_known = self._used.get(token) >= 0
+        # Losing the race with a fill is ordinary, and must not crowd real faults out of the log.
+        if not self.conversations or (is_known and name in self._logged_late):
+            return
+        ignored = f"Ignored {name} for token {text(token)!a}"
+        if is_known:
+            self._logged_late.add(name)
+            cause = f"{ignored}: order {self._used.get(token)} has finished, or has a newer token."
+            self.warn(cause, f"{remedy} Only this connection's first such message is logged.")
+        else:
+            self.warn(f"{ignored}, which no order has had.", remedy)
+
+    def _ignore_modify(self, order: Order, cause: Cause) -> None:
+        self.warn(
+            f"Ignored a Modify of {order.terms.client_id!a}: {cause}.",
+            "A Modify changes side only among S, T and E, gives a total of 1 to 999,999 shares, "
+            "and cannot enlarge an order during a halt.",
+        )
+
+    # Outbound.
+
+    def report(self, event: OrderEvent) -> None:
+        token = self._token(event.terms)
+        if isinstance(event, Acceptance):
+            self._used.add(token, event.order.id)
+            self._live[token] = event.order
+            previous = b""
+            if isinstance(event, Replaced):
+                previous = token_of(event.previous_client_id)
+                del self._live[previous]
+            self._accepted(event, token, previous)
+        elif isinstance(event, Canceled):
+            if event.order.id != self._dead_order:
+                self._canceled(event, token)
+        elif isinstance(event, Executed):
+            self._executed(event, token)
+        elif isinstance(event, Rejected):
+            self._used.add(token, event.order.id)
+            self._rejected(event.terms, event.cause)
+        elif isinstance(event, ReplaceRefused):
+            self._change_refused(event)
+        else:
+            self._changed(event, token)
+        if not event.open_shares:
+            self._live.pop(token, None)
+
+    def _token(self, terms: Terms) -> bytes:
+        return echo(terms)[1:15]
+
+    def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
+        raise NotImplementedError
+
+    def _canceled(self, event: Canceled, token: bytes) -> None:
+        raise NotImplementedError
+
+    def _executed(self, event: Executed, token: bytes) -> None:
+        raise NotImplementedError
+
+    def _rejected(self, terms: Terms, cause: Cause) -> None:
+        raise NotImplementedError
+
+    def _changed(self, event: OrderEvent, token: bytes) -> None:
+        """Any other event, for a protocol that has a message for it."""
+
+    def _seconds_left(self, terms: Terms) -> int:
+        return (terms.expire_ns - self.day.now_ns + SECOND_NS - 1) // SECOND_NS
+
+    def _change_refused(self, event: ReplaceRefused) -> None:
+        order, terms = event.order, self._replacement
+        if terms is None:
+            self._ignore_modify(order, event.cause)
+        elif order.open_shares:  # The old order is untouched.
+            self._used.add(self._token(terms), order.id)
+            self._rejected(terms, event.cause)
+        else:
+            self.warn(
+                f"A Replace of {order.terms.client_id!a} was invalid ({event.cause}), "
+                "which cancels the order.",
+                f"Run `psxsim explain {order.id}` for the reason.",
+            )

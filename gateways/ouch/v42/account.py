@@ -1,0 +1,164 @@
+"""An OUCH 4.2 port: messages into commands, and events into messages."""
+
+import sys
+from typing import Final
+
+from librt.strings import read_u32_be
+
+from exchange.journal.streams import Stream
+from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.order_commands import Enter, Refuse
+from exchange.messages.order_events import (
+    Acceptance,
+    Canceled,
+    Executed,
+    Modified,
+    OrderEvent,
+    Repriced,
+    SelfMatchCanceled,
+)
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.terms import Terms
+from exchange.sequencer import Sequencer
+from gateways import reasons
+from gateways.ouch.bbo_weight import bbo_weight
+from gateways.ouch.token_account import SIDE_CODES, OrderAccount, echo, text, token_of
+from gateways.ouch.v42 import enter_order, ouch42, replies
+from gateways.ouch.v42.enter_order import SYSTEM_HOURS
+from gateways.ports.specs import PortFact
+
+_NO_FIRM: Final = 0x20202020  # Four spaces.
+
+_ENTER: Final = ouch42.ENTER_ORDER.struct
+_SIZES: Final = {layout.type[0]: layout.size for layout in ouch42.INBOUND.values()}
+_ENTER_TYPE: Final = 0x4F
+_REPLACE_TYPE: Final = 0x55
+_CANCEL_TYPE: Final = 0x58
+
+
+class OuchAccount(OrderAccount):
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self.remedy = "Send OUCH 4.2's O (48 or 49 bytes), U (47), X (19) or M (20), one a packet."
+        self._stock = b""  # Of the last order, which the next is likely to repeat.
+        self._symbol = ""
+        self._firm = self.port.mpid.encode().ljust(4)
+        self._firm_name = self.port.mpid
+
+    def check(self, message: bytes) -> str | None:
+        size = len(message)
+        if _SIZES.get(message[0]) == size or (message[0] == _ENTER_TYPE and size == 49):
+            return None
+        return f"The client sent an OUCH message of type {chr(message[0])!a} and {size} bytes."
+
+    def system_event(self, code: bytes) -> bytes:
+        return ouch42.SYSTEM_EVENT.struct.pack(b"S", self.timestamp(), code)
+
+    # Inbound.
+
+    def receive(self, message: bytes) -> None:
+        self.received += 1
+        kind, token = message[0], message[1:15]
+        if kind == _ENTER_TYPE:
+            self._enter(token, message[:48])  # Without Nasdaq's extra byte.
+            return
+        order = self._live.get(token)
+        if order is None:
+            remedy = "Name a live order by its newest token, padded with spaces."
+            self._ignore_change(ouch42.INBOUND[message[:1]].name, token, remedy)
+        elif kind == _CANCEL_TYPE:
+            self._cancel(order, int(read_u32_be(message, 15)))
+        elif kind == _REPLACE_TYPE:
+            self._read_replace(order, message)
+        else:
+            self._modify(order, message[15], int(read_u32_be(message, 16)))
+
+    def _enter(self, token: bytes, message: bytes) -> None:
+        if self._used.get(token) >= 0:
+            self._ignore_duplicate(token)
+            return
+        terms, refusal = enter_order.read(message, token, self.day)
+        firm = self.port.mpid
+        if read_u32_be(message, 36) != _NO_FIRM:
+            firm = text(message[36:40])
+            if not self._is_mpid(firm):
+                refusal = Cause.BAD_FIRM
+        stock = message[20:28]
+        if stock != self._stock:
+            self._stock, self._symbol = stock, sys.intern(text(stock))
+        order = Order(self.port, firm, self._symbol, terms)
+        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+
+    def _read_replace(self, order: Order, message: bytes) -> None:
+        _, _, token, shares, price, tif, display, iso, min_qty = ouch42.REPLACE_ORDER.struct.unpack(
+            message
+        )
+        if self._used.get(token) >= 0:
+            self._ignore_duplicate(token)
+            return
+        _, _, _, _, stock, _, _, firm, _, capacity, _, _, cross = _ENTER.unpack(echo(order.terms))
+        side = SIDE_CODES[order.terms.side]
+        fields = (token, side, shares, stock, price, tif, firm, display, capacity, iso, min_qty)
+        terms, refusal = enter_order.read(_ENTER.pack(b"O", *fields, cross), token, self.day)
+        self._replace(order, terms, refusal)
+
+    # Outbound.
+
+    def report_break(self, fill: BrokenFill) -> None:
+        token, reason = token_of(fill.client_id), reasons.BREAKS[fill.reason]
+        self.send(
+            ouch42.BROKEN_TRADE.struct.pack(b"B", self.timestamp(), token, fill.match, reason)
+        )
+
+    def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
+        order, terms = event.order, event.terms
+        self._dead_order = order.id if event.dead else 0
+        message = echo(terms)
+        tif = min(int(read_u32_be(message, 32)), SYSTEM_HOURS)
+        if terms.expire_ns:
+            tif = self._seconds_left(terms)
+        if order.firm != self._firm_name:
+            self._firm_name, self._firm = order.firm, order.firm.encode("latin-1").ljust(4)
+        replies.acceptance(
+            self.stream.begin_message(),
+            self.timestamp(),
+            message,
+            event.shares,
+            event.price if event.shares else int(read_u32_be(message, 28)),
+            tif,
+            self._firm,
+            enter_order.accepted_display(event, message[40]),
+            event.reference,
+            event.dead,
+            previous_token,
+            bbo_weight(event, self.sequencer.venue.cores[order.symbol]),
+        )
+
+    def _canceled(self, event: Canceled, token: bytes) -> None:
+        now, reason = self.timestamp(), reasons.CANCELS[event.cause].ouch42
+        if isinstance(event, SelfMatchCanceled):
+            trade = (event.prevented_shares, event.price, reasons.LIQUIDITY[event.liquidity].ouch42)
+            self.send(
+                ouch42.AIQ_CANCELED.struct.pack(b"D", now, token, event.shares, reason, *trade)
+            )
+        else:
+            replies.canceled(self.stream.begin_message(), now, token, event.shares, reason)
+
+    def _executed(self, event: Executed, token: bytes) -> None:
+        flag = reasons.LIQUIDITY[event.liquidity].ouch42
+        out, now = self.stream.begin_message(), self.timestamp()
+        replies.executed(out, now, token, event.shares, event.price, flag, event.match)
+
+    def _rejected(self, terms: Terms, cause: Cause) -> None:
+        token, reason = self._token(terms), reasons.REJECTS[cause].ouch42
+        self.send(ouch42.REJECTED.struct.pack(b"J", self.timestamp(), token, reason))
+
+    def _changed(self, event: OrderEvent, token: bytes) -> None:
+        if isinstance(event, Repriced):
+            display = b"Y" if event.displayed_price else echo(event.terms)[40:41]
+            update = (self.timestamp(), token, event.price, display, event.reference)
+            self.send(ouch42.PRIORITY_UPDATE.struct.pack(b"T", *update))
+        elif isinstance(event, Modified):
+            modified = (self.timestamp(), token, SIDE_CODES[event.terms.side], event.open_shares)
+            self.send(ouch42.ORDER_MODIFIED.struct.pack(b"M", *modified))

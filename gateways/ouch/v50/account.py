@@ -1,0 +1,321 @@
+"""An OUCH 5.0 port: messages into commands, and events into messages."""
+
+import sys
+from typing import Any, Final
+
+from exchange.journal.streams import Stream
+from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.commands import CancelOrders, Command, SetKillSwitch
+from exchange.messages.order_commands import Enter, Refuse
+from exchange.messages.order_events import (
+    Acceptance,
+    Canceled,
+    Executed,
+    Modified,
+    OrderEvent,
+    Replenished,
+    Repriced,
+    SelfMatchCanceled,
+)
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.terms import Side, Terms
+from exchange.sequencer import Sequencer
+from gateways import reasons
+from gateways.ouch.bbo_weight import bbo_weight
+from gateways.ouch.token_account import SIDE_CODES, SIDES, OrderAccount, echo, text, token_of
+from gateways.ouch.v42.enter_order import accepted_display
+from gateways.ouch.v50 import enter_order, ouch50
+from gateways.ouch.v50.enter_order import number
+from gateways.parsing.layout import Layout
+from gateways.ports.specs import PortFact
+from gateways.ports.used_ids import UsedIds
+from gateways.transport.soup import packets
+
+Options = dict[int, bytes]
+
+_LAST_USER_REF: Final = 0xFFFFFFFF
+_NO_CL_ORD_ID: Final = b" " * 14
+_KEPT_BY_A_REPLACE: Final = (ouch50.FIRM, ouch50.ROUTE)
+_REPEATED_BY_REPLACED: Final = frozenset(
+    (
+        *(ouch50.FIRM, ouch50.MIN_QTY, ouch50.MAX_FLOOR, ouch50.PRICE_TYPE, ouch50.POST_ONLY),
+        *(ouch50.EXPIRE_TIME, ouch50.TRADE_NOW, ouch50.HANDLE_INST, ouch50.USER_REF_IDX),
+    )
+)
+_MASS_CANCEL_OPTIONS: Final = frozenset((ouch50.GROUP_ID, ouch50.SIDE, ouch50.USER_REF_IDX))
+_RESPONSES: Final = {
+    b"C": ouch50.MASS_CANCEL_RESPONSE,
+    b"D": ouch50.DISABLE_RESPONSE,
+    b"E": ouch50.ENABLE_RESPONSE,
+}
+
+
+class Ouch50Account(OrderAccount):
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        super().__init__(fact, sequencer, stream)
+        self.remedy = (
+            "Send OUCH 5.0's O, U, X, M, Q, C, D or E, one a packet. "
+            "An option's length counts its tag and its value."
+        )
+        self._last_refs: dict[int, int] = {}  # The highest UserRefNum consumed, by channel.
+        # Where in the stream each token was accepted: a Broken Trade needs its ClOrdID.
+        self._acceptances = UsedIds()
+
+    def _state(self) -> dict[str, Any]:
+        own = {"last_refs": self._last_refs, "acceptances": self._acceptances.buckets}
+        return super()._state() | own
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._last_refs, self._acceptances = state["last_refs"], UsedIds(state["acceptances"])
+
+    def free_ids(self) -> None:
+        super().free_ids()
+        acceptances, self._acceptances, self._last_refs = self._acceptances, UsedIds(), {}
+        for token in self._live:
+            self._acceptances.add(token, acceptances.get(token))
+            self._consume(token)
+
+    def check(self, message: bytes) -> str | None:
+        layout = ouch50.INBOUND.get(message[:1])
+        if layout is None:
+            return f"The client sent an OUCH 5.0 message of unknown type {chr(message[0])!a}."
+        try:
+            ouch50.options_of(layout, message)
+        except ValueError as error:
+            return f"The client sent a malformed OUCH 5.0 message: {error}."
+        return None
+
+    def system_event(self, code: bytes) -> bytes:
+        return ouch50.SYSTEM_EVENT.struct.pack(b"S", self.timestamp(), code)
+
+    # Inbound.
+
+    def receive(self, message: bytes) -> None:
+        self.received += 1
+        kind = message[:1]
+        layout = ouch50.INBOUND[kind]
+        options = ouch50.options_of(layout, message)
+        token = _token_at(message, 1, options)
+        if kind == b"Q":
+            last = self._last_refs.get(number(options, ouch50.USER_REF_IDX), 0)
+            self._send(ouch50.ACCOUNT_QUERY_RESPONSE, {}, min(last + 1, _LAST_USER_REF))
+        elif kind in b"UXM":
+            self._change(layout, token, message, options)
+        elif self._is_new(token):
+            if kind == b"O":
+                self._enter(token, message, options)
+            else:
+                self._act_for_firm(token, message, options)
+
+    def _is_new(self, token: bytes) -> bool:
+        user_ref, channel = _split(token)
+        last = self._last_refs.get(channel, 0)
+        if user_ref <= last:
+            if self._used.get(token) >= 0:
+                self.sequencer.note_duplicate(self._used.get(token), text(token))
+            self.warn(
+                f"Ignored UserRefNum {text(token)} as a retransmission: it is not above {last}.",
+                "Let UserRefNum rise all day from 1. An Account Query gives the next free one.",
+            )
+        return user_ref > last
+
+    def _consume(self, token: bytes) -> None:
+        user_ref, channel = _split(token)
+        self._last_refs[channel] = max(user_ref, self._last_refs.get(channel, 0))
+
+    def _read(self, message: bytes, options: Options, token: bytes) -> tuple[Terms, Cause | None]:
+        terms, refusal = enter_order.read(message, options, text(token), self.day)
+        terms.attributable = terms.attributable and self.port.is_market_maker  # For a Post-Only.
+        return terms, refusal
+
+    def _enter(self, token: bytes, message: bytes, options: Options) -> None:
+        terms, refusal = self._read(message, options, token)
+        firm = text(options.get(ouch50.FIRM, b"")) or self.port.mpid
+        if not self._is_mpid(firm):
+            refusal = Cause.BAD_FIRM
+        order = Order(self.port, firm, sys.intern(text(message[10:18])), terms)
+        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+
+    def _change(self, layout: Layout, token: bytes, message: bytes, options: Options) -> None:
+        order = self._live.get(token)
+        if order is None:
+            remedy = "Name a live order by its newest UserRefNum, and its UserRefIdx if it has one."
+            self._ignore_change(layout.name, token, remedy)
+        elif layout is ouch50.CANCEL_ORDER:
+            self._cancel(order, int.from_bytes(message[5:9], "big"))
+        elif layout is ouch50.MODIFY_ORDER:
+            self._modify(order, message[5], int.from_bytes(message[6:10], "big"))
+        else:
+            self._read_replace(order, message, options)
+
+    def _read_replace(self, order: Order, message: bytes, asked: Options) -> None:
+        token, old = _token_at(message, 5, asked), echo(order.terms)
+        if not self._is_new(token):
+            return
+        kept = _options(order.terms)
+        options: Options = {tag: kept[tag] for tag in _KEPT_BY_A_REPLACE if tag in kept}
+        options.update({tag: asked[tag] for tag in asked if tag not in _KEPT_BY_A_REPLACE})
+        parts = [
+            *(b"O", message[5:9], SIDE_CODES[order.terms.side], message[9:13], old[10:18]),
+            *(message[13:23], old[28:29], message[23:24], old[30:31], message[24:38]),
+            ouch50.appendage(ouch50.ENTER_ORDER, options),
+        ]
+        terms, refusal = self._read(b"".join(parts), options, token)
+        self._replace(order, terms, refusal)
+
+    def _act_for_firm(self, token: bytes, message: bytes, options: Options) -> None:
+        """Mass Cancel, Disable or Enable. The response comes before any Canceled."""
+        self._consume(token)
+        user_ref, firm = _split(token)[0], text(message[5:9]) or self.port.mpid
+        command = self._firm_command(firm, message, options)
+        if isinstance(command, Cause):
+            code = reasons.OUCH50_REJECTS[command]
+            self._send(ouch50.REJECTED, _channel(token), user_ref, code, _NO_CL_ORD_ID)
+            return
+        fields = [firm.encode().ljust(4), *([message[9:17]] if message[:1] == b"C" else [])]
+        self._send(_RESPONSES[message[:1]], options, user_ref, *fields)
+        self.sequencer.apply(command)
+
+    def _firm_command(self, firm: str, message: bytes, options: Options) -> Command | Cause:
+        is_ours = firm == self.port.mpid or firm in self.port.firms
+        if message[:1] != b"C":
+            switch = SetKillSwitch(mpid=firm, on=message[:1] == b"D", by_firm=True)
+            return switch if is_ours else Cause.BAD_FIRM
+        # Under accept_any the port may have orders for any firm, and only its own are cancelled.
+        if not (is_ours or (self.day.accept_any and self._is_mpid(firm))):
+            return Cause.BAD_FIRM
+        if not _MASS_CANCEL_OPTIONS.issuperset(options):
+            return Cause.UNSUPPORTED
+        side, symbol = options.get(ouch50.SIDE), text(message[9:17])
+        if side is not None and side[0] not in SIDES:
+            return Cause.BAD_SIDE
+        if symbol and symbol not in self.sequencer.venue.cores and not self.day.accept_any:
+            return Cause.BAD_SYMBOL
+        return CancelOrders(
+            Cause.PURGED,
+            port=self.name,
+            mpid=firm,
+            symbol=symbol,
+            is_buy=None if side is None else SIDES[side[0]] is Side.BUY,
+            group_id=number(options, ouch50.GROUP_ID),
+        )
+
+    # Outbound.
+
+    def report_break(self, fill: BrokenFill) -> None:
+        token, cl_ord_id = token_of(fill.client_id), _NO_CL_ORD_ID
+        if self._used.get(token) == fill.order:  # Else it was on an earlier day, or before a reset.
+            wanted = self._acceptances.get(token)
+            first, _, run = self.stream.read(wanted)
+            message = packets.skip_packets(run, wanted - first)[3:]
+            end = ouch50.OUTBOUND[message[:1]].size
+            cl_ord_id = message[end - 14 : end]
+        self._tell(ouch50.BROKEN_TRADE, token, fill.match, reasons.BREAKS[fill.reason], cl_ord_id)
+
+    def _token(self, terms: Terms) -> bytes:
+        return token_of(terms.client_id)
+
+    def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
+        order, terms, message = event.order, event.terms, echo(event.terms)
+        self._consume(token)
+        self._acceptances.add(token, self.stream.next_number)
+        self._dead_order = order.id if event.dead else 0
+
+        options = _options(terms)
+        options[ouch50.FIRM] = order.firm.encode().ljust(4)
+        if terms.expire_ns:
+            options[ouch50.EXPIRE_TIME] = self._seconds_left(terms).to_bytes(4, "big")
+        layout, user_refs = ouch50.ACCEPTED, [_split(token)[0]]
+        if previous_token:
+            layout, user_refs = ouch50.REPLACED, [_split(previous_token)[0], *user_refs]
+            options = {tag: options[tag] for tag in options if tag in _REPEATED_BY_REPLACED}
+        weight = bbo_weight(event, self.sequencer.venue.cores[order.symbol])
+        if weight != b" ":
+            options[ouch50.BBO_WEIGHT] = weight
+
+        price = event.price if event.shares and event.price else int.from_bytes(message[18:26])
+        display = accepted_display(event, message[27])
+        self._send(
+            layout,
+            options,
+            *user_refs,
+            *(message[5:6], event.shares, message[10:18], price, message[26:27]),
+            bytes([display]) if terms.is_displayed() else b"N",
+            event.reference,
+            message[28:29] if message[28] in b"APR" else b"O",
+            *(message[29:30], message[30:31], b"D" if event.dead else b"L", message[31:45]),
+        )
+
+    def _canceled(self, event: Canceled, token: bytes) -> None:
+        reason = b"K" if event.cause is Cause.COLLAR else reasons.CANCELS[event.cause].ouch42
+        if isinstance(event, SelfMatchCanceled):
+            flag = reasons.OUCH50_LIQUIDITY[event.liquidity]
+            trade = (event.prevented_shares, event.price, flag, reasons.AIQ_STRATEGIES[event.cause])
+            self._tell(ouch50.AIQ_CANCELED, token, event.shares, reason, *trade)
+        else:
+            self._tell(ouch50.CANCELED, token, event.shares, reason)
+
+    def _executed(self, event: Executed, token: bytes) -> None:
+        flag = reasons.OUCH50_LIQUIDITY[event.liquidity]
+        self._tell(ouch50.EXECUTED, token, event.shares, event.price, flag, event.match)
+
+    def _rejected(self, terms: Terms, cause: Cause) -> None:
+        token = self._token(terms)
+        self._consume(token)
+        self._tell(ouch50.REJECTED, token, reasons.OUCH50_REJECTS[cause], echo(terms)[31:45])
+
+    def _changed(self, event: OrderEvent, token: bytes) -> None:
+        if isinstance(event, Repriced):
+            is_at_limit = event.price == event.terms.price and event.displayed_price in (
+                0,
+                event.price,
+            )
+            if event.cause is Cause.MARKET_OPENED and is_at_limit:
+                return  # Its price and its reference are the ones that Accepted gave.
+            display = b"Y" if event.displayed_price else b"N"
+            self._tell(ouch50.PRIORITY_UPDATE, token, event.price, display, event.reference)
+            if event.displayed_price and event.displayed_price != event.price:
+                shown = min(event.terms.max_floor or event.open_shares, event.open_shares)
+                self._restate(event, token, b"P", shown)
+        elif isinstance(event, Replenished):
+            self._restate(event, token, b"R", event.shares)
+        elif isinstance(event, Modified):
+            side = SIDE_CODES[event.terms.side]
+            self._tell(ouch50.ORDER_MODIFIED, token, side, event.open_shares)
+
+    def _restate(self, event: OrderEvent, token: bytes, reason: bytes, shown: int) -> None:
+        options = {
+            ouch50.SECONDARY_ORDER_REF: event.reference.to_bytes(8, "big"),
+            ouch50.DISPLAY_QUANTITY: shown.to_bytes(4, "big"),
+            ouch50.DISPLAY_PRICE: event.displayed_price.to_bytes(8, "big"),
+        }
+        self._send(ouch50.RESTATED, options | _channel(token), _split(token)[0], reason)
+
+    def _tell(self, layout: Layout, token: bytes, *fields: object) -> None:
+        self._send(layout, _channel(token), _split(token)[0], *fields)
+
+    def _send(self, layout: Layout, options: Options, *fields: object) -> None:
+        fixed = layout.struct.pack(layout.type, self.timestamp(), *fields)
+        self.send(fixed + ouch50.appendage(layout, options))
+
+
+def _options(terms: Terms) -> Options:
+    return ouch50.options_of(ouch50.ENTER_ORDER, echo(terms))
+
+
+def _token_at(message: bytes, offset: int, options: Options) -> bytes:
+    user_ref = int.from_bytes(message[offset : offset + 4], "big")
+    return token_of(ouch50.client_id(user_ref, number(options, ouch50.USER_REF_IDX)))
+
+
+def _split(token: bytes) -> tuple[int, int]:
+    """Its UserRefNum and its channel."""
+    user_ref, _, channel = token.partition(b"/")
+    return int(user_ref), int(channel or b"0")
+
+
+def _channel(token: bytes) -> Options:
+    channel = _split(token)[1]
+    return {ouch50.USER_REF_IDX: bytes([channel])} if channel else {}

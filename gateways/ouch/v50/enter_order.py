@@ -1,0 +1,124 @@
+"""An OUCH 5.0 Enter Order, put into the rulebook's terms. Offsets are `ouch50.ENTER_ORDER`'s."""
+
+from typing import Final
+
+from exchange.day.calendar import SECOND_NS
+from exchange.day.state import DayState
+from exchange.orders.causes import Cause
+from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
+from exchange.securities.prices import MAX_PRICE
+from gateways.ouch import attributes
+from gateways.ouch.token_account import SIDES
+from gateways.ouch.v42.enter_order import SWEEPS
+from gateways.ouch.v50 import ouch50
+
+_DAY_SECONDS: Final = 86_400
+_TIMES: Final = {
+    b"0": TimeInForce.MARKET_DAY,
+    b"3": TimeInForce.IOC,
+    b"5": TimeInForce.SYSTEM_DAY,
+    b"6": TimeInForce.TIMED,
+}
+_TYPES: Final = {
+    b"Y": OrderType.PRICE_TO_COMPLY,
+    b"A": OrderType.PRICE_TO_DISPLAY,
+    b"N": OrderType.NON_DISPLAYED,
+}
+_PEGS: Final[dict[bytes, Peg | None]] = {
+    b"L": None,
+    b"M": Peg.MIDPOINT,
+    b"m": Peg.MIDPOINT,
+    b"P": Peg.MARKET,
+    b"R": Peg.PRIMARY,
+    b"Q": Peg.MARKET_MAKER,
+}
+# Options that may only be sent with a value that asks for nothing.
+_IDLE: Final[dict[int, tuple[bytes, ...]]] = {
+    ouch50.DISCRETION_PRICE_TYPE: (b"L",),
+    ouch50.DISCRETION_PEG_OFFSET: (bytes(4),),
+    ouch50.RANDOM_RESERVES: (bytes(4),),
+    ouch50.TRADE_NOW: (b"N", b" "),
+    ouch50.HANDLE_INST: (b" ",),
+    ouch50.AIQ_STRATEGY: (b"*",),
+    ouch50.AIQ_GROUP: (b"  ",),
+}
+_SUPPORTED: Final = frozenset(
+    (
+        *(ouch50.FIRM, ouch50.MIN_QTY, ouch50.CUSTOMER_TYPE, ouch50.MAX_FLOOR, ouch50.PRICE_TYPE),
+        *(ouch50.PEG_OFFSET, ouch50.DISCRETION_PRICE, ouch50.POST_ONLY, ouch50.ROUTE),
+        *(ouch50.EXPIRE_TIME, ouch50.GROUP_ID, ouch50.SHARES_LOCATED, ouch50.LOCATE_BROKER),
+        ouch50.USER_REF_IDX,
+    )
+)
+
+
+def number(options: dict[int, bytes], tag: int) -> int:
+    return int.from_bytes(options.get(tag, b""), "big")
+
+
+def read(
+    message: bytes, options: dict[int, bytes], client_id: str, day: DayState
+) -> tuple[Terms, Cause | None]:
+    """The terms, and what in the message has no meaning, if anything."""
+    side, kind, tif = SIDES.get(message[5]), _TYPES.get(message[27:28]), _TIMES.get(message[26:27])
+    price = int.from_bytes(message[18:26], "big")
+    terms = Terms(
+        client_id,
+        side or Side.BUY,
+        int.from_bytes(message[6:10], "big"),
+        min(price, ouch50.MARKET_PRICE),  # Any higher price is as invalid, and fits no journal.
+        kind or OrderType.PRICE_TO_COMPLY,
+        tif or TimeInForce.SYSTEM_DAY,
+    )
+    terms.echo = message
+    terms.sweep = SWEEPS.get(message[29])
+    if side is None:
+        return terms, Cause.BAD_SIDE
+    if kind is None:
+        return terms, Cause.BAD_DISPLAY
+    if message[30] != ord("N"):
+        return terms, Cause.NO_CROSSES
+    if tif is None or message[29:30] not in (b"Y", b"N"):
+        return terms, Cause.UNSUPPORTED
+    if tif is TimeInForce.TIMED:
+        seconds = number(options, ouch50.EXPIRE_TIME)
+        if not 0 < seconds < _DAY_SECONDS:
+            return terms, Cause.BAD_EXPIRY
+        terms.expire_ns = min(day.now_ns + seconds * SECOND_NS, day.close_ns)
+    return terms, _read_options(terms, options, price) if options else None
+
+
+def _read_options(terms: Terms, options: dict[int, bytes], price: int) -> Cause | None:
+    for tag, value in options.items():
+        if tag not in _SUPPORTED and value not in _IDLE.get(tag, ()):
+            return Cause.UNSUPPORTED
+    terms.min_qty = number(options, ouch50.MIN_QTY)
+    terms.max_floor = number(options, ouch50.MAX_FLOOR)
+    terms.group_id = number(options, ouch50.GROUP_ID)
+
+    price_type = options.get(ouch50.PRICE_TYPE, b"L")
+    terms.peg = _PEGS.get(price_type)
+    terms.peg_offset = int.from_bytes(options.get(ouch50.PEG_OFFSET, b""), "big", signed=True)
+    if price_type not in _PEGS or abs(terms.peg_offset) > (MAX_PRICE if terms.peg else 0):
+        return Cause.BAD_PEG
+    if terms.peg is not None and price in ouch50.MARKET_PRICES:
+        terms.price = None
+
+    return (
+        _read_post_only(terms, options.get(ouch50.POST_ONLY, b"N"))
+        or attributes.read_discretion(terms, number(options, ouch50.DISCRETION_PRICE))
+        or attributes.read_route(terms, options.get(ouch50.ROUTE, b""))
+    )
+
+
+def _read_post_only(terms: Terms, value: bytes) -> Cause | None:
+    if value != b"P":
+        return None if value == b"N" else Cause.BAD_DISPLAY
+    if terms.peg is Peg.MIDPOINT:
+        terms.peg = Peg.MIDPOINT_POST_ONLY
+    elif terms.type is OrderType.NON_DISPLAYED:
+        return Cause.BAD_DISPLAY
+    else:
+        terms.attributable = terms.type is OrderType.PRICE_TO_DISPLAY
+        terms.type = OrderType.POST_ONLY
+    return None

@@ -1,1 +1,0 @@
-"""A recorded market, played into the venue."""

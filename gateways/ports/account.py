@@ -1,0 +1,68 @@
+"""What a port is between its connections, whatever its protocol."""
+
+from typing import Any
+
+import msgspec
+
+from exchange.journal.streams import Stream
+from exchange.messages.commands import CancelOrders
+from exchange.messages.public_events import PhaseBegan
+from exchange.orders.causes import Cause
+from exchange.orders.ports import Policy
+from exchange.sequencer import Sequencer, Source
+from gateways.ports.specs import PortFact
+from gateways.transport.conversation import Conversation
+
+
+class Account(Source):
+    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+        self.name = fact.name
+        self.fact = fact
+        self.port = fact.spec.port(fact.name)
+        self.sequencer = sequencer
+        self.stream = stream
+        self.conversations: list[Conversation] = []
+        self.received = 0  # Order messages today.
+        sequencer.venue.controls.set_limits(fact.name, fact.spec.limits())
+
+    def redefine(self, fact: PortFact) -> None:
+        """Orders already entered keep the choices that they came with, but not the limits."""
+        self.sequencer.venue.controls.set_limits(fact.name, fact.spec.limits())
+        self.fact = fact
+        self.port = fact.spec.port(fact.name)
+
+    def find(self, client_id: str) -> int:
+        """The order that has had this token or ClOrdID today; 0 if none has."""
+        return 0
+
+    def free_ids(self) -> None:
+        """Let the tokens or ClOrdIDs of all but live orders be used again."""
+
+    def hear(self, event: PhaseBegan) -> None:
+        """For a protocol that tells its client of the hours."""
+
+    def policy(self) -> Policy:
+        return self.port.policy
+
+    def save(self) -> bytes:
+        return msgspec.msgpack.encode(self._state())
+
+    def load(self, data: bytes) -> None:
+        self._set_state(msgspec.msgpack.decode(data))
+
+    def _state(self) -> dict[str, Any]:
+        """A subclass adds its own keys. They are a stored format."""
+        return {"received": self.received}
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        self.received = state["received"]
+
+    def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
+        self.conversations.remove(conversation)
+        if self.fact.spec.cancel_on_disconnect and not day_is_over:
+            self.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=self.name))
+
+    def warn(self, cause: str, remedy: str) -> None:
+        """Tell the operator. A replay has no connections, and so repeats nothing."""
+        for conversation in self.conversations:
+            conversation.warn(cause, remedy)

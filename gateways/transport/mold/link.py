@@ -1,0 +1,138 @@
+"""The MoldUDP64 feed on its two sockets. It sends only after a turn has been journaled."""
+
+import asyncio
+import contextlib
+import socket
+from ipaddress import IPv4Address
+from typing import Annotated, Final
+
+import structlog
+from msgspec import Meta, Struct
+
+from gateways.faults.datagrams import FaultyDatagrams
+from gateways.parsing.user_input import InputError
+from gateways.transport.conversation import Conversation
+from gateways.transport.mold.conversation import MoldConversation
+from gateways.transport.turns import TurnScheduler
+
+DATAGRAMS_PER_TURN: Final = 32
+REQUESTS_PER_TURN: Final = 32
+_SEARCH_BYTES_PER_TURN: Final = 256 * 1024
+_LONGEST_DATAGRAM: Final = 65_535
+
+_log: Final = structlog.get_logger()
+
+
+class MoldSpec(Struct, forbid_unknown_fields=True):
+    """The [mold] table of a venue file."""
+
+    port: Annotated[int, Meta(ge=1, le=65_535)]
+    host: str = "127.0.0.1"
+    request_port: Annotated[int, Meta(ge=0, le=65_535)] = 15102
+    interface: str = "127.0.0.1"
+    ttl: Annotated[int, Meta(ge=0, le=255)] = 1
+
+    def __post_init__(self) -> None:
+        for key in ("host", "interface"):
+            try:
+                IPv4Address(getattr(self, key))
+            except ValueError:
+                raise ValueError(f'{key} must be an IPv4 address, such as "127.0.0.1"') from None
+        if self.port == self.request_port and not IPv4Address(self.host).is_multicast:
+            raise ValueError("port and request_port must differ")
+
+
+def open_sender(spec: MoldSpec) -> socket.socket:
+    """Not connected, so that it is no error when nobody listens."""
+    sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    sender.setblocking(False)
+    try:
+        if IPv4Address(spec.host).is_multicast:
+            interface = socket.inet_aton(spec.interface)
+            sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, interface)
+            sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, spec.ttl)
+            sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_LOOP, 1)
+        elif IPv4Address(spec.host).is_loopback:
+            sender.bind(("127.0.0.1", 0))
+    except OSError as error:
+        sender.close()
+        cause = f"cannot send from {spec.interface}: {error.strerror}"
+        raise InputError(f"mold.interface: {cause}") from None
+    return sender
+
+
+class MoldLink:
+    """A party to the turns, like a connection. The feed starts with message `first`."""
+
+    listener = "mold"
+
+    def __init__(
+        self,
+        turns: TurnScheduler,
+        spec: MoldSpec,
+        sender: socket.socket,
+        requests: socket.socket,
+        first: int,
+    ) -> None:
+        self._feed = MoldConversation(turns.context, first)
+        self._feed.wake = self._wake
+        self.conversation: Conversation = self._feed
+        self.peer = f"{spec.host}:{spec.port}"
+        self._turns = turns
+        self._destination = (spec.host, spec.port)
+        self._sender = sender
+        self._faulty = FaultyDatagrams()
+        self._requests = requests
+        requests.setblocking(False)
+        asyncio.get_running_loop().add_reader(requests, self._wake)
+        turns.parties[self] = None
+        self._wake()
+
+    def process(self, limit: int) -> None:
+        """A request changes nothing, so it waits for `flush`."""
+
+    def flush(self) -> None:
+        feed, faults = self._feed, self._turns.context.today.faults.on_the_wire
+        for _ in range(DATAGRAMS_PER_TURN):
+            if not feed.has_output():
+                break
+            if faults.by_port or self._faulty.late:
+                for datagram in self._faulty.in_place_of(feed.take_output(), faults):
+                    self._send(datagram)
+            else:
+                self._send(feed.take_output())
+        else:
+            self._wake()
+        self._answer_requests()
+        for notice in feed.take_notices():
+            _log.warning(notice.cause, listener=self.listener, remedy=notice.remedy)
+
+    def close(self) -> None:
+        asyncio.get_running_loop().remove_reader(self._requests)
+
+    def _send(self, datagram: bytes) -> None:
+        """One that cannot be sent is lost like any other, and can be asked for."""
+        try:
+            self._sender.sendto(datagram, self._destination)
+        except OSError as error:
+            cause = f"A datagram for {self.peer} was not sent: {error.strerror}."
+            self._feed.warn(cause, "Check host and interface under [mold].")
+
+    def _answer_requests(self) -> None:
+        """Those left over wait in the socket, which wakes us again."""
+        searched_bytes = 0
+        for _ in range(REQUESTS_PER_TURN):
+            try:
+                request, address = self._requests.recvfrom(_LONGEST_DATAGRAM)
+            except OSError:
+                return
+            answer, cost_bytes = self._feed.answer(request)
+            if answer is not None:
+                with contextlib.suppress(OSError):  # The client asks again.
+                    self._requests.sendto(answer, address)
+            searched_bytes += cost_bytes
+            if searched_bytes > _SEARCH_BYTES_PER_TURN:
+                return
+
+    def _wake(self) -> None:
+        self._turns.wake(self)

@@ -1,0 +1,168 @@
+"""`psxsim certify`: examine a firm's order entry client."""
+
+import shlex
+import shutil
+from collections import Counter
+from collections.abc import Callable, Coroutine
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psxsim.cli.common import fail, printable
+
+if TYPE_CHECKING:
+    from psxsim.certification.cases import Case
+    from psxsim.certification.profile import Profile
+    from psxsim.certification.record import Report
+
+_BAD_INPUT = 2
+_GUIDED_FOLDER = Path("certification-report")
+_VENUE_DATA = ".venue"
+_Patterns = list[str] | None
+
+
+def certify(
+    protocol: Annotated[str, typer.Option(help="ouch42, ouch50, rash, fix42, fix44 or flite.")],
+    driver: Annotated[
+        str | None,
+        typer.Option(help="The command of the client's adapter. Default: guide a person."),
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(help="A folder for report.html, report.json and junit.xml.")
+    ] = None,
+    profile: Annotated[
+        str, typer.Option(help="What the client supports: full, basic or a file.")
+    ] = "full",
+    config: Annotated[
+        Path | None, typer.Option(help="A venue file with the client's address, login and symbols.")
+    ] = None,
+    login: Annotated[str, typer.Option(help="Which of the venue file's ports.")] = "",
+    symbol: Annotated[str, typer.Option(help="Which of the venue file's symbols.")] = "",
+    list_cases: Annotated[
+        bool, typer.Option("--list", help="Print the cases, one a line.")
+    ] = False,
+    case: Annotated[
+        _Patterns, typer.Option(help="Play only these cases or groups; * matches anything.")
+    ] = None,
+    skip: Annotated[_Patterns, typer.Option(help="Leave out these cases or groups.")] = None,
+    case_file: Annotated[
+        list[Path] | None, typer.Option(help="A file or folder of your own cases, to add.")
+    ] = None,
+    retries: Annotated[int, typer.Option(min=0, max=100, help="More tries after a failure.")] = 0,
+    resume: Annotated[
+        bool,
+        typer.Option("--resume", help="Carry on the run in --report: play what has not passed."),
+    ] = False,
+    timeout: Annotated[float, typer.Option(help="Seconds for the client to react in.")] = 10,
+    firm: Annotated[str, typer.Option(help="For the report.")] = "",
+    client_version: Annotated[str, typer.Option(help="For the report.")] = "",
+    tester: Annotated[str, typer.Option(help="For the report.")] = "",
+) -> None:
+    """Examine an order entry client. Exits 0 only if every mandatory case passed."""
+    from exchange.journal.file import JournalError
+    from gateways.parsing.user_input import InputError, quote, suggest
+    from psxsim.certification import agenda, cases, driven, guided, record, run, seat
+    from psxsim.certification import profile as profiles
+    from psxsim.scenario.stage import DRIVERS
+
+    protocol, is_guided = protocol.strip().lower(), driver is None
+    folder = report or (_GUIDED_FOLDER if is_guided else None)
+    try:
+        if protocol not in DRIVERS:
+            raise InputError(f"--protocol {quote(protocol)}: {suggest(protocol, list(DRIVERS))}")
+        if not 0.1 <= timeout <= 3600:
+            raise InputError("--timeout is from 0.1 to 3600 seconds")
+        file = profiles.load(profile)
+        plan = seat.plan(protocol, config, login, symbol, is_guided)
+        every = cases.load(protocol, case_file or [], plan.shift)
+        picked, skipped = agenda.matching(every, case or []), agenda.matching(every, skip or [])
+        if list_cases:
+            names = (picked or {each.name for each in every}) - skipped
+            _list([each for each in every if each.name in names], file.profile)
+            return
+        command = [] if driver is None else _command(driver)
+        result = record.Report(
+            protocol,
+            guided.Tester.mode if is_guided else driven.Adapter.mode,
+            firm=printable(firm or file.profile.firm),
+            client_version=printable(client_version or file.profile.client_version),
+            tester=printable(tester or file.profile.tester),
+            facts={"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {plan.symbol}"},
+        )
+        agenda.fill_in(result, every, file)
+        agenda.take_over(result, folder, resume)
+        chosen = agenda.choose(result, every, file.profile, picked, skipped)
+
+        async def play() -> None:
+            data = folder / _VENUE_DATA if folder and is_guided else None
+            async with seat.opened(plan, data, resume) as place:
+                adapter = driven.Adapter(command, timeout, plan.port.password or "")
+                operator = guided.Tester(_say) if is_guided else adapter
+                if is_guided:
+                    _say(f"The console at {place.url} shows the progress and the messages.")
+                    _say(f"Do what each > says, and answer each ?. {guided.HELP}")
+                timing = (timeout, file.profile.heartbeat_seconds, retries)
+                await run.Run(place, operator, result, folder, _say, *timing).play(chosen)
+
+        _until_interrupted(play)
+    except (InputError, JournalError) as error:
+        fail(str(error), _BAD_INPUT)
+    except OSError as error:
+        fail(f"{error.filename or folder}: {error.strerror}", _BAD_INPUT)
+    _summarise(result, folder)
+    raise typer.Exit(0 if result.result is record.Result.PASSED else 1)
+
+
+def _say(text: str) -> None:
+    print("\n" * text.startswith("\n") + printable(text.removeprefix("\n")), flush=True)
+
+
+def _command(written: str) -> list[str]:
+    try:
+        words = shlex.split(written)
+    except ValueError as error:
+        fail(f"--driver: {error}", _BAD_INPUT)
+    if not words or not shutil.which(words[0]):
+        fail(f"--driver: {''.join(words[:1])!r} is no program that can be run", _BAD_INPUT)
+    return words
+
+
+def _list(cases: "list[Case]", profile: "Profile") -> None:
+    from psxsim.certification.agenda import is_mandatory
+
+    width = max((len(case.name) for case in cases), default=0)
+    for case in cases:
+        kind = "unverified" if case.unverified else "optional"
+        kind = "mandatory" if is_mandatory(case, profile) else kind
+        _say(f"{case.name:{width}}  {kind:10}  {case.title}")
+
+
+def _until_interrupted(play: Callable[[], Coroutine[None, None, None]]) -> None:
+    import asyncio
+    import contextlib
+    import signal
+
+    from psxsim.cli.checking.scenario import quieten_own_venue
+
+    async def main() -> None:
+        task = asyncio.create_task(play())
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        with contextlib.suppress(asyncio.CancelledError):
+            await task
+
+    quieten_own_venue()
+    asyncio.run(main())
+
+
+def _summarise(report: "Report", folder: Path | None) -> None:
+    _say(f"\n{report.result.upper()}{report.stopped and f', and stopped early: {report.stopped}'}")
+    for kind, is_mandatory in (("Mandatory", True), ("Optional", False)):
+        counts = Counter(case.verdict for case in report.cases if case.mandatory == is_mandatory)
+        if counts:
+            _say(f"{kind}: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}")
+    if folder is not None:
+        _say(f"Report: {folder / 'report.html'}")
+        if not report.complete:
+            _say("To play what has not passed, give the same command with --resume.")

@@ -1,0 +1,152 @@
+"""`psxsim scenario`: play scenario files, or list them."""
+
+import sys
+from collections import Counter
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psxsim.api import ApiError
+from psxsim.cli.common import fail, print_table, printable
+
+if TYPE_CHECKING:
+    from psxsim.scenario.files import Scenario
+    from psxsim.scenario.runner import Result, Run
+
+app = typer.Typer(help="Play scenario files.", no_args_is_help=True, rich_markup_mode=None)
+
+_BAD_INPUT = 2
+_Paths = Annotated[
+    list[Path] | None, typer.Argument(help="Files or folders. Default: the shipped scenarios.")
+]
+_Names = Annotated[
+    list[str] | None, typer.Option("--name", help="Only scenarios so named; * matches anything.")
+]
+
+
+@app.command("list")
+def list_scenarios(files: _Paths = None, names: _Names = None) -> None:
+    """Check the files, and list their scenarios."""
+    rows = [(each.name, each.title, f"{each.path}:{each.line}") for each in _load(files, names)]
+    print_table(["Name", "Title", "Place"], rows)
+
+
+@app.command()
+def run(
+    files: _Paths = None,
+    protocols: Annotated[
+        list[str] | None,
+        typer.Option("--protocol", help="Such as ouch42 or fix44; may be repeated. Default: all."),
+    ] = None,
+    names: _Names = None,
+    url: Annotated[
+        str | None,
+        typer.Option(help="A running venue's control API. Default: start a private venue."),
+    ] = None,
+    junit: Annotated[Path | None, typer.Option(help="Write the results here as JUnit XML.")] = None,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Name every run.")] = False,
+) -> None:
+    """Play scenarios over TCP. Exits 1 if one fails or none can be played, and 2 on bad input."""
+    import asyncio
+
+    from psxsim.cli.checking.junit import to_xml
+    from psxsim.scenario.runner import Verdict, runs_of
+
+    runs = runs_of(_load(files, names), _protocols(protocols))
+    if junit is not None:
+        _write(junit, b"")  # Fail before the work, and leave no earlier report to be believed.
+    try:
+        results = asyncio.run(_play(runs, url, verbose))
+    except ApiError as error:
+        fail(str(error), _BAD_INPUT)
+    if junit is not None:
+        _write(junit, to_xml(results))
+    counts = Counter(result.verdict for result in results)
+    print(", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]))
+    if counts[Verdict.FAILED]:
+        raise typer.Exit(1)
+    if not counts[Verdict.PASSED]:
+        fail(f"nothing could be played: {results[0].place}")
+
+
+def _load(files: list[Path] | None, names: list[str] | None) -> "list[Scenario]":
+    from gateways.parsing.user_input import InputError, quote, suggest
+    from psxsim.scenario.files import load, shipped
+
+    try:
+        scenarios = load(files or [shipped()])
+    except InputError as error:
+        fail(str(error), _BAD_INPUT)
+    patterns = [name.lower() for name in names or ["*"]]
+    for pattern in patterns:
+        if not any(fnmatchcase(each.name.lower(), pattern) for each in scenarios):
+            hint = suggest(pattern, [each.name for each in scenarios])
+            fail(f"no scenario is named {quote(pattern)}: {hint}", _BAD_INPUT)
+    return [each for each in scenarios if any(fnmatchcase(each.name.lower(), p) for p in patterns)]
+
+
+def _protocols(written: list[str] | None) -> list[str]:
+    from gateways.parsing.user_input import quote, suggest
+    from psxsim.scenario.stage import DRIVERS
+
+    chosen = [name.strip().lower() for each in written or DRIVERS for name in each.split(",")]
+    for name in chosen:
+        if name not in DRIVERS:
+            fail(f"--protocol {quote(name)}: {suggest(name, list(DRIVERS))}", _BAD_INPUT)
+    return list(dict.fromkeys(chosen))
+
+
+def _write(path: Path, data: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_file() and path.read_bytes()[:1] not in (b"", b"<"):
+            fail(f"--junit {path}: the file exists and is not XML; name another", _BAD_INPUT)
+        path.write_bytes(data)
+    except OSError as error:
+        fail(f"--junit {path}: {error.strerror}", _BAD_INPUT)
+
+
+def quieten_own_venue() -> None:
+    """Its log is noise here, unless it fails."""
+    import logging
+
+    import structlog
+
+    structlog.configure(
+        wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR),
+        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+    )
+
+
+async def _play(runs: "list[Run]", url: str | None, verbose: bool) -> "list[Result]":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from psxsim.scenario import runner, stage
+
+    quieten_own_venue()
+    results: list[Result] = []
+    skipped: set[int] = set()
+    bar = Progress(console=Console(soft_wrap=True), transient=True, disable=not sys.stdout.isatty())
+    async with stage.opened(url) as venue:
+        with bar:
+            task = bar.add_task("Playing", total=len(runs))
+            for each in runs:
+                results.append(result := await runner.play(each, venue))
+                if verbose or result.verdict is runner.Verdict.FAILED:
+                    _print(result, str(each))
+                elif result.verdict is runner.Verdict.SKIPPED and id(each.scenario) not in skipped:
+                    skipped.add(id(each.scenario))
+                    _print(result, each.scenario.name)
+                bar.advance(task)
+    return results
+
+
+def _print(result: "Result", name: str) -> None:
+    heading = f"{result.verdict.upper()} {name}"
+    lines = [f"{heading}: {result.place}" if result.place else heading]
+    if result.difference:
+        lines = [heading, f"  {result.place}", *(f"    {line}" for line in result.difference), ""]
+    print("\n".join(map(printable, lines)), flush=True)

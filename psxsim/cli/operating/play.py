@@ -1,0 +1,202 @@
+"""`psxsim play`: a recorded market, against a running venue."""
+
+import contextlib
+import math
+import sys
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psxsim.api import DEFAULT_URL
+from psxsim.cli.common import Url, fail, printable, venue_at
+
+if TYPE_CHECKING:
+    from psxsim.playback.player import Pace, Player
+    from psxsim.playback.recording import Recording, Row
+
+
+class Role(StrEnum):
+    AWAY = "away"
+    ORDERS = "orders"
+
+
+def play(
+    files: Annotated[
+        list[Path], typer.Argument(help="Feed, CSV or ITCH 5.0 files, gzipped or not.")
+    ],
+    speed: Annotated[str, typer.Option(help='Times real time, or "max" for flat out.')] = "1",
+    role: Annotated[
+        Role, typer.Option("--as", help="ITCH as the away market, or as orders on our book.")
+    ] = Role.AWAY,
+    symbol: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="Play only this one; may be repeated. It names that of a file with none."
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", help="Rush through all before this time of day.")
+    ] = None,
+    until: Annotated[str | None, typer.Option(help="Stop after this time of day.")] = None,
+    day: Annotated[
+        datetime | None,
+        typer.Option("--date", formats=["%Y-%m-%d"], help="Which of a file's days to play."),
+    ] = None,
+    venue: Annotated[
+        str, typer.Option(help="Whose quotes they are, if ITCH or CSV has no say.")
+    ] = "Q",
+    quote_unit: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=10_000, help="Shares in 1 of a CSV quote's size: 1, or 100 in TAQ."
+        ),
+    ] = None,
+    keep_going: Annotated[
+        bool, typer.Option("--keep-going", help="Report each bad row, instead of stopping at one.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print what would be played. It needs no venue.")
+    ] = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Play recorded quotes, trades or ITCH to a venue. Several files are merged by time."""
+    from gateways.parsing.user_input import InputError
+    from gateways.ports.specs import tidy_symbol
+    from psxsim.playback.player import Player
+    from psxsim.playback.reading import rows_of
+    from psxsim.playback.recording import Choices, Recording
+
+    try:
+        pace = _pace(speed, start, until)
+        symbols = frozenset(tidy_symbol(s) for given in symbol or () for s in given.split(","))
+    except ValueError as error:
+        fail(str(error), 2)
+    choices = Choices(symbols, role is Role.ORDERS, venue, quote_unit, day and day.date())
+    faults = 0
+
+    def complain(row: "Row", cause: str) -> None:
+        nonlocal faults
+        faults += 1
+        if not keep_going:
+            raise InputError(f"{row.place}: {cause}")
+        _tell(f"{row.place}: {cause}")
+
+    try:
+        with contextlib.ExitStack() as stack:
+            recordings = [stack.enter_context(contextlib.closing(Recording(f))) for f in files]
+            stack.callback(_tell_notes, recordings)
+            rows = rows_of(recordings, choices)
+            if dry_run:
+                played = _print(rows, pace, complain)
+            else:
+                player = Player(stack.enter_context(venue_at(url)), pace, complain)
+                stack.callback(_sum_up, player)
+                with _progress_bar(recordings, player):
+                    player.play(rows)
+                played = player.played
+    except InputError as error:
+        fail(str(error))
+    if faults:
+        fail(f"bad rows left out: {faults:,}")
+    if not played:
+        fail(
+            "there was nothing to play" + (": check --symbol and --date" if symbols or day else "")
+        )
+
+
+def _pace(speed: str, start: str | None, until: str | None) -> "Pace":
+    from psxsim.playback.player import Pace
+    from psxsim.playback.times import parse_moment
+
+    factor = None
+    if speed.lower() != "max":
+        try:
+            factor = float(speed.lower().removesuffix("x"))
+        except ValueError:
+            factor = math.nan
+        if not 0.001 <= factor <= 1e9:
+            raise ValueError(f'--speed is a number such as 0.5 or 60, or "max", not {speed!r}')
+    start_ns = 0 if start is None else parse_moment(start).time_ns
+    end_ns = None if until is None else parse_moment(until).time_ns
+    if end_ns is not None and end_ns < start_ns:
+        raise ValueError("--until is before --from")
+    return Pace(factor, start_ns, end_ns)
+
+
+def _print(rows: Iterator["Row"], pace: "Pace", complain: Callable[["Row", str], None]) -> int:
+    import json
+
+    import msgspec
+
+    from exchange.securities.prices import format_price
+    from gateways.parsing.user_input import to_price
+    from psxsim.playback.times import show
+
+    printed = 0
+    for row in rows:
+        if row.fault:
+            complain(row, row.fault)
+        if pace.end_ns is not None and (row.time_ns or 0) > pace.end_ns:
+            break
+        for step in row.steps:
+            fields = {} if row.time_ns is None else {"time": show(row.time_ns)}
+            fields |= msgspec.to_builtins(step, builtin_types=[Decimal])
+            print(json.dumps(fields, default=lambda price: format_price(to_price(price, "price"))))
+            printed += 1
+    return printed
+
+
+@contextlib.contextmanager
+def _progress_bar(recordings: list["Recording"], player: "Player") -> Iterator[None]:
+    """Drawn by Rich's own thread, so that it moves even while no row is wanted."""
+    from rich.console import Console
+    from rich.live import Live
+    from rich.progress import Progress, TextColumn
+
+    from psxsim.playback.times import show
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield
+        return
+    bar = Progress(*Progress.get_default_columns(), TextColumn("{task.fields[rows]:,} rows"))
+    task = bar.add_task("", total=sum(file.size for file in recordings) or None, rows=0)
+
+    def draw() -> Progress:
+        clock = "" if player.time_ns is None else show(player.time_ns)[:8]
+        done = sum(file.bytes_read() for file in recordings)
+        bar.update(task, description=clock, completed=done, rows=player.played)
+        return bar
+
+    with Live(console=console, get_renderable=draw):
+        yield
+
+
+def _sum_up(player: "Player") -> None:
+    from psxsim.playback.times import show
+
+    if player.shift_ns:
+        _tell(
+            f"the venue's clock ran {show(player.shift_ns)} ahead of the file, since it cannot go"
+            " back: to keep the file's times, set an earlier start under [clock], or use --from"
+        )
+    for reason, count in player.rejected.items():
+        _tell(f"the venue rejected {count:,} of the orders: {reason}")
+    reached = "" if player.time_ns is None else f", up to {show(player.time_ns)}"
+    print(f"Rows played: {player.played:,}{reached}")
+
+
+def _tell_notes(recordings: list["Recording"]) -> None:
+    for recording in recordings:
+        for text, (first, count) in recording.notes.items():
+            more = f" and {count - 1:,} more" if count > 1 else ""
+            _tell(f"{recording.place(first)}{more}: {text}")
+
+
+def _tell(text: str) -> None:
+    print(f"psxsim: {printable(text)}", file=sys.stderr)

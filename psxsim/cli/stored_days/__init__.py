@@ -1,0 +1,1 @@
+"""Commands that read a data folder, and need no running venue."""

@@ -1,0 +1,218 @@
+"""All that acts on one symbol from outside, and in what order: processor, crowd and event."""
+
+from random import Random
+
+from exchange.day import calendar
+from exchange.day.state import NEVER_NS
+from exchange.messages.commands import BreakTrade, ReportTrade, SetBands, SetQuote, SetStatus
+from exchange.messages.public_events import News, SymbolEvent, Traded
+from psxsim.market.events import EVENTS, Script
+from psxsim.market.flow import Flow
+from psxsim.market.participants import VENUES, Participants
+from psxsim.market.processor import Processor
+from psxsim.market.specs import FlowSpec, MarketSpec
+from psxsim.market.symbol_access import SymbolAccess
+
+DEFAULT_PRICE = 100_0000
+_MILLISECOND_NS = 1_000_000
+_OPENING_LOTS = 100
+
+
+class SymbolSimulation:
+    """A symbol with no flow borrows a crowd for an event, and is left as quiet as it was."""
+
+    def __init__(self, stage: SymbolAccess, spec: MarketSpec) -> None:
+        self.stage = stage
+        self.due_ns = NEVER_NS  # As the simulation has it queued.
+        self.event = ""
+        self.flow: Flow | None = None
+        self.processor = Processor(stage, spec)
+        self.has_processor = spec.processor == "all"
+        self.is_fed = False  # A feed has quoted it.
+        self._spec = spec
+        self._participants: Participants | None = None
+        self._is_open = False
+        self._script: Script | None = None
+        self._script_ns = NEVER_NS
+        self._is_memo_stale = False
+        # An event or a pause that a restart cut short leaves bands to withdraw.
+        self._borrows_processor = bool(stage.memo.bands[1] or stage.memo.reopening_ns)
+
+    @property
+    def is_processed(self) -> bool:
+        return self.has_processor or self._borrows_processor
+
+    def live(self, price: int, spread: int, spec: FlowSpec) -> None:
+        """Start its synthetic market."""
+        defaults = self._spec
+        participants = self._participants = self._gather(
+            price, spread, spec.depth or defaults.depth
+        )
+        volatility = defaults.volatility if spec.volatility is None else spec.volatility
+        self.flow = Flow(participants, volatility, spec.rate or defaults.rate)
+        self.has_processor = defaults.processor != "off"
+
+    def fall_quiet(self) -> None:
+        self.flow = None
+        self._borrows_processor, self.has_processor = True, self._spec.processor == "all"
+        self.stage.memo.price = 0
+        self.stage.remember()
+
+    def return_from_event(self) -> None:
+        """After a restart, a quiet symbol borrows a crowd to reopen where its event began."""
+        if self.stage.memo.returns_to:
+            self._participants = self._gather(self.stage.memo.returns_to, 0, self._spec.depth)
+
+    def fire(self, name: str) -> None:
+        stage, event = self.stage, EVENTS[name]
+        if self._participants is None:
+            self._participants = self._gather(self._present_price(), 0, self._spec.depth)
+            self._is_open = True
+        quotes = stage.market.away.quotes
+        fed = [quote for venue, quote in quotes.items() if venue not in VENUES]
+        for quote in fed:
+            stage.submit(SetQuote(stage.symbol, quote.venue, 0, 0, 0, 0))
+        stage.memo.displaced = [] if event.moves_price else fed
+        if not event.moves_price and (self.flow is not None or event.needs_bands):
+            stage.memo.returns_to = self._participants.on_tick(self._participants.fair)
+        if event.needs_bands:
+            self._borrows_processor = True
+            if not stage.bands()[1]:
+                self.processor.open_at(self._participants.on_tick(self._participants.fair))
+        stage.memo.in_event = True
+        stage.remember()
+        self._participants.stand()
+        self.event, self._script_ns = name, stage.day.now_ns
+        self._script = event.script(self._participants, self.processor)
+
+    def hear(self, event: SymbolEvent, is_ours: bool) -> bool:
+        """Whether it must now `act`."""
+        processor, news = self.processor, event.command if isinstance(event, News) else None
+        if isinstance(event, Traded) and self._participants and not is_ours and not self.event:
+            self._participants.feel(event.price, event.shares)
+        if isinstance(news, SetQuote) and not is_ours and news.venue not in VENUES:
+            memo = self.stage.memo
+            kept = [quote for quote in memo.displaced if quote.venue != news.venue]
+            self._is_memo_stale |= kept != memo.displaced
+            memo.displaced, self.is_fed = kept, True
+            is_due = self.is_processed and processor.hear_quotes()
+            return is_due or self.flow is not None or self._is_memo_stale
+        if not self.is_processed:
+            return isinstance(news, (SetStatus, SetBands))
+        if isinstance(event, Traded):
+            processor.hear_trade(event.price)
+        elif isinstance(news, ReportTrade):
+            processor.hear_trade(news.price)
+        elif isinstance(news, BreakTrade):
+            processor.hear_break(news.match, news.price)
+        elif isinstance(news, SetStatus):
+            processor.hear_status(news.status)
+        elif isinstance(news, SetBands):
+            if not is_ours:
+                processor.hear_bands()
+        else:
+            return processor.hear_quotes()
+        processor.hear_quotes()
+        return True
+
+    def act(self) -> int:
+        """Do what is due. Returns when more will be."""
+        stage, flow, now_ns = self.stage, self.flow, self.stage.day.now_ns
+        if self._is_memo_stale:
+            self._is_memo_stale = False
+            stage.remember()
+        if self.is_processed:
+            self.processor.review()
+        if self._script is not None and self._script_ns <= now_ns:
+            self._play(self._script)
+        if self._participants is not None:
+            self._follow_status(self._participants)
+        while flow is not None and flow.due_ns <= now_ns:
+            flow.step(is_idle=bool(self.event))
+        if self.is_processed:
+            self.processor.review()
+        if self._participants is not None:
+            self._follow_status(self._participants)
+        if not self.event and not stage.memo.reopening_ns:
+            self._tidy_up()
+
+        hours = [due_ns for due_ns in stage.hours if due_ns > now_ns] if flow else []
+        return min(
+            self._script_ns,
+            flow.due_ns if flow else NEVER_NS,
+            self.processor.due_ns if self.is_processed else NEVER_NS,
+            *hours,
+        )
+
+    def is_spent(self) -> bool:
+        return self._participants is None and not self.is_processed
+
+    def _gather(self, price: int, spread: int, depth: int) -> Participants:
+        stage = self.stage
+        random = Random(
+            f"{self._spec.seed} {stage.symbol} {calendar.trading_date(stage.day.end_ns)}"
+        )
+        participants = Participants(stage, random, price, spread, depth)
+        self.processor.auction = lambda: participants.on_tick(participants.fair)
+        return participants
+
+    def _present_price(self) -> int:
+        stage = self.stage
+        bid, offer = stage.nbbo()
+        if bid and offer:
+            return (bid + offer) // 2
+        price = stage.market.buy.last_sale or stage.listing.prior_close or bid or offer
+        lower, upper = stage.bands()
+        if upper and not lower < price < upper:
+            price = (lower + upper) // 2
+        return min(max(price, bid), offer or max(price, bid)) or DEFAULT_PRICE
+
+    def _play(self, script: Script) -> None:
+        wait_ms = next(script, None)
+        if wait_ms is not None:
+            now_ns = self.stage.day.now_ns
+            self._script_ns = max(self._script_ns, now_ns - calendar.SECOND_NS)
+            self._script_ns += wait_ms * _MILLISECOND_NS
+            return
+        self.event, self._script, self._script_ns = "", None, NEVER_NS
+        if self.flow is not None and self._participants is not None and self._is_open:
+            self._participants.withdraw()
+            self._participants.stand()
+
+    def _follow_status(self, participants: Participants) -> None:
+        stage = self.stage
+        if not stage.is_trading():
+            self._is_open = False
+            participants.withdraw()
+            return
+        lower, upper = stage.bands()
+        is_fed = self.processor.yields() or not self.is_processed
+        if upper and is_fed and not self.event and not lower < participants.fair < upper:
+            participants.move_to((lower + upper) / 2)  # Such bands will not follow the price.
+        if not self._is_open:
+            self._is_open = True
+            if not is_fed:
+                self.processor.open_at(participants.on_tick(participants.fair))
+            participants.print(
+                participants.auction_price(), _OPENING_LOTS * stage.listing.round_lot
+            )
+            if self.flow is not None:
+                participants.stand()
+            if self.is_processed:
+                self.processor.review()
+
+    def _tidy_up(self) -> None:
+        stage = self.stage
+        if self.flow is None and self._participants is not None:
+            self._participants.withdraw()
+            self._participants, self._is_open = None, False
+            self.processor.auction = lambda: stage.market.buy.last_sale
+        if self._borrows_processor and not self.has_processor:
+            self.processor.withdraw_bands()
+        self._borrows_processor = False
+        if stage.memo.in_event:
+            while stage.memo.displaced:
+                stage.submit(stage.memo.displaced.pop(0))
+            if self.flow is None or not stage.core.state.is_halted:  # Or it has yet to return.
+                stage.memo.in_event, stage.memo.returns_to = False, 0
+            stage.remember()

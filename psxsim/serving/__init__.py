@@ -1,0 +1,1 @@
+"""The running venue: its process, its listeners and its succession of days."""

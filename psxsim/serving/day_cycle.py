@@ -1,0 +1,335 @@
+"""The succession of trading days: resuming the last, ending one, and beginning the next."""
+
+import time
+from collections.abc import Callable, Iterator
+from datetime import date
+
+import msgspec
+import structlog
+
+from exchange.day import calendar, carry_over
+from exchange.journal.file import Journal
+from exchange.messages.commands import (
+    AdvanceClock,
+    CancelOrders,
+    Clock,
+    Command,
+    EndDay,
+    OpenSystem,
+    ResetMarket,
+    RewindClock,
+    SetOptions,
+    StartDay,
+)
+from exchange.messages.public_events import Phase
+from exchange.orders.causes import Cause
+from exchange.reviews import handover
+from exchange.reviews.state import ReviewsState
+from gateways.day.trading_day import TradingDay
+from gateways.house.house_port import HOUSE
+from gateways.parsing.user_input import InputError
+from gateways.ports.specs import Origin
+from gateways.transport.context import ConnectionContext
+from gateways.transport.turns import TurnScheduler
+from psxsim.market.events import EVENTS
+from psxsim.market.simulation import MarketSimulation
+from psxsim.settings.venue_file import Settings
+from psxsim.storage import recovery
+from psxsim.storage.data_folder import DataFolder, journals_in, ordinal_of
+
+# A shorter advance is not interrupted, so that how a bot answers it does not depend on timing.
+_MOVES_PER_SLICE = 1_000
+
+_log = structlog.get_logger()
+
+
+class DayCycle:
+    def __init__(
+        self,
+        settings: Settings,
+        folder: DataFolder,
+        fail: Callable[[BaseException], None],
+        real_ns: Callable[[], int] = time.time_ns,
+    ) -> None:
+        self._settings = settings
+        self._folder = folder
+        self._real_ns = real_ns
+        self._ended: list[
+            TradingDay
+        ] = []  # Their journals stay open for clients still reading them.
+        self.unchecked: Iterator[int] = iter(())  # See `recovery.check`.
+        self._divergence = ""  # Why the stored day cannot go on, if it cannot.
+        today = self._recover_last() or self._open(1, self._first_instant())
+        self.context = ConnectionContext(today)
+        self.turns = TurnScheduler(self.context, self.roll, fail)
+        self.turns.real_ns = real_ns
+        self.market = MarketSimulation(today, None)
+        self._target_ns = 0  # Of the advances that are under way.
+
+    def begin(self, new_day: bool) -> None:
+        """Bring the day into line with the venue file. Raises InputError if it cannot be."""
+        venue = self.context.today.venue
+        if not venue.phases:
+            self._start(None, self._first_instant(), [], ReviewsState())
+            return
+        if self._divergence:
+            self._leave_diverged_day(new_day)
+        elif new_day or is_over(self.context.today, self._real_ns()):
+            self.roll()
+        else:
+            check_edits(self._settings, self.context.today)
+            with self.turns.turn_in_this_day():
+                self._apply_settings([])
+                self._cancel_for_lost_connections()
+                self._start_market(None)
+
+    def advance(self, by_ns: int) -> None:
+        for _ in self.advance_in_slices(by_ns):
+            pass
+
+    def advance_in_slices(self, by_ns: int) -> Iterator[None]:
+        """Advances that overlap add up, and a reset ends them all."""
+        target_ns = self._target_ns = (
+            max(self._target_ns, self.context.today.venue.day.now_ns) + by_ns
+        )
+        while target_ns <= self._target_ns:
+            today = self.context.today
+            day = today.venue.day
+            with self.turns.turn():
+                is_played = self.market.play(min(target_ns, day.end_ns - 1), _MOVES_PER_SLICE)
+                if is_played and target_ns < day.end_ns:
+                    today.sequencer.submit(AdvanceClock(max(0, target_ns - day.now_ns)))
+                    return
+            if is_played:
+                self.roll()
+                if target_ns >= self.context.today.venue.day.end_ns:
+                    self.market.pass_over()
+            else:
+                yield
+
+    def named_events(self) -> dict[str, str]:
+        return {name: event.description for name, event in EVENTS.items()}
+
+    def running_events(self) -> dict[str, str]:
+        return {symbol: actor.event for symbol, actor in self.market.actors.items() if actor.event}
+
+    def fire_event(self, name: str, symbol: str) -> str:
+        with self.turns.turn_in_this_day():
+            refusal = self.market.refusal(symbol)
+            if not refusal:
+                self.market.fire(name, symbol)
+        return refusal
+
+    def luld(self, symbol: str) -> tuple[str, int, int]:
+        return self.market.luld(symbol)
+
+    def roll(self) -> None:
+        day = self.context.today.venue.day
+        stays_manual = day.clock is Clock.MANUAL and self._settings.clock.mode is Clock.MANUAL
+        self._turn_over(day.end_ns if stays_manual else self._first_instant(), restores=False)
+
+    def reset(self) -> None:
+        self._target_ns = 0
+        self._turn_over(self._first_instant(), restores=True)
+
+    def reset_market(self, symbol: str, mpid: str) -> None:
+        with self.turns.turn():
+            today = self.context.today
+            today.sequencer.submit(ResetMarket(symbol, mpid))
+            if today.venue.day.clock is Clock.MANUAL and not symbol and not mpid:
+                start_ns, self._target_ns = self._first_instant(), 0
+                end_ns = self._end_of_day(start_ns)
+                today.sequencer.submit(RewindClock(start_ns, end_ns, self._trades_on(end_ns)))
+            self._open_market(symbol, mpid)
+            if not mpid:
+                self.market.restore(symbol)
+
+    def close_unread_journals(self) -> None:
+        if self._ended:
+            in_use = {party.conversation.session_name for party in self.turns.parties}
+            for today in [day for day in self._ended if day.venue.day.session not in in_use]:
+                today.sequencer.journal.close()
+                self._ended.remove(today)
+
+    def close(self) -> None:
+        for today in (*self._ended, self.context.today):
+            today.sequencer.journal.close()
+
+    def _recover_last(self) -> TradingDay | None:
+        for path in reversed(journals_in(self._folder.path)):
+            recovered = recovery.Recovered(path)
+            journal = recovered.today.sequencer.journal
+            if recovered.today.venue.phases:
+                journal.syncs = self._settings.storage.sync
+                self.unchecked, self._divergence = recovered.unchecked, recovered.divergence
+                return recovered.today
+            journal.close()  # A crash came before its first record.
+            path.unlink()
+        return None
+
+    def _leave_diverged_day(self, new_day: bool) -> None:
+        if not new_day and not self._settings.storage.new_day_if_replay_differs:
+            raise recovery.refusal(self._divergence)
+        _log.warning(f"Ending the stored day without its open orders: {self._divergence}.")
+        today = self.context.today
+        today.venue.phases.append(Phase.END_OF_DAY)  # Nothing more is written to its journal.
+        today.venue.day.tape.clear()
+        today.reviews.state = ReviewsState(today.reviews.state.last_id)
+        self.roll()
+
+    def _cancel_for_lost_connections(self) -> None:
+        """A crash disconnected everyone, and had no turn in which to say so."""
+        today = self.context.today
+        for account in today.directory.accounts.values():
+            if account.fact.spec.cancel_on_disconnect and account.open_orders:
+                today.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=account.name))
+
+    def _open(self, ordinal: int, start_ns: int) -> TradingDay:
+        date = calendar.trading_date(self._end_of_day(start_ns))
+        journal = Journal(self._folder.journal_path(ordinal, date))
+        if self._settings.storage.sync:
+            journal.syncs = True
+            self._folder.sync()
+        return TradingDay(journal)
+
+    def _first_instant(self) -> int:
+        clock = self._settings.clock
+        return calendar.to_ns(clock.start) if clock.mode is Clock.MANUAL else self._real_ns()
+
+    def _end_of_day(self, start_ns: int) -> int:
+        return calendar.next_at(start_ns, self._settings.clock.roll_at)
+
+    def _trades_on(self, end_ns: int) -> bool:
+        return self._is_trading_day(calendar.trading_date(end_ns))
+
+    def _is_trading_day(self, date: date) -> bool:
+        clock = self._settings.clock
+        return clock.mode is Clock.OPEN or (
+            calendar.is_weekday(date) and date not in clock.holidays
+        )
+
+    def _open_market(self, symbol: str, mpid: str) -> None:
+        """The venue file's quotes, bands and orders: all, or those of one symbol or MPID."""
+        settings, today = self._settings, self.context.today
+        for news in () if mpid else (*settings.bands, *settings.quote):
+            if symbol in ("", news.symbol):
+                today.sequencer.submit(news.command())
+        # Before the open, only a whole reset of the manual clock drops the orders that wait for it.
+        day = today.venue.day
+        are_waiting = not day.system_hours and day.has_deferred(HOUSE)
+        for order in () if are_waiting else settings.order:
+            if symbol in ("", order.symbol) and mpid in ("", order.mpid):
+                today.house.enter_at_the_open(order)
+
+    def _turn_over(self, start_ns: int, restores: bool) -> None:
+        yesterday = self.context.today
+        day = yesterday.venue.day
+        self.turns.before_commit = None
+        if Phase.END_OF_DAY not in yesterday.venue.phases:
+            with self.turns.turn_in_this_day():
+                if not restores:
+                    self.market.wind_up()
+                    if day.clock is Clock.MANUAL:
+                        yesterday.sequencer.submit(AdvanceClock(day.end_ns - day.now_ns))
+                yesterday.sequencer.submit(EndDay())
+                for party in self.turns.parties:
+                    if party.conversation.session_name == day.session:
+                        party.conversation.end_day()
+                        self.turns.note_output(party)
+
+        carried = [] if restores else self._carried_symbols(yesterday)
+        reviews = ReviewsState(yesterday.reviews.state.last_id)
+        with self.turns.stopping_on_error():
+            if not restores:
+                reviews = handover.hand_over(yesterday.reviews, start_ns, self._is_trading_day)
+            self.context.begin_day(
+                self._open(ordinal_of(yesterday.sequencer.journal.path) + 1, start_ns)
+            )
+        self._ended.append(yesterday)
+        self._start(yesterday, start_ns, carried, reviews, restores)
+        handover.remove_spent_tapes(self.context.today.reviews)
+
+    def _carried_symbols(self, yesterday: TradingDay) -> list[Command]:
+        """As the day left them, but for those that the venue file has changed since."""
+        declared = [spec.command() for spec in self._settings.symbol]
+        edited = {
+            listing.symbol: listing for listing in declared if yesterday.declared.is_edited(listing)
+        }
+        return carry_over.market(yesterday.venue, edited)
+
+    def _start(
+        self,
+        yesterday: TradingDay | None,
+        start_ns: int,
+        carried: list[Command],
+        reviews: ReviewsState,
+        restores: bool = True,
+    ) -> None:
+        today, clock = self.context.today, self._settings.clock
+        end_ns = self._end_of_day(start_ns)
+        date = calendar.trading_date(end_ns)
+        session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
+        start = StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
+        if yesterday is not None:
+            numbers = yesterday.venue.day.numbers
+            start.last_reference, start.last_match = numbers.last_reference, numbers.last_match
+
+        with self.turns.turn_in_this_day():
+            today.sequencer.submit(start)
+            for account in yesterday.directory.accounts.values() if yesterday else ():
+                if not account.fact.retired:
+                    today.directory.record(account.fact)
+            self._apply_settings(carried)
+            today.sequencer.submit(OpenSystem())
+            today.reviews.inherit(reviews)
+            self._open_market("", "")
+            self._start_market(None if restores else yesterday)
+        if yesterday is not None:
+            _log.info("A new day has begun.", date=date.isoformat(), session=session)
+
+    def _start_market(self, yesterday: TradingDay | None) -> None:
+        self.market = MarketSimulation(self.context.today, self._settings.market)
+        self.market.begin(yesterday)
+        self.turns.before_commit = self.market.catch_up
+
+    def _apply_settings(self, carried: list[Command]) -> None:
+        settings, today = self._settings, self.context.today
+        options = settings.venue
+        today.sequencer.submit(
+            SetOptions(
+                options.accept_any, options.resume_after_ten_minutes, options.max_open_orders
+            )
+        )
+        delay = options.automatic_ruling_seconds
+        today.reviews.rule_after_ns = None if delay is None else round(delay * calendar.SECOND_NS)
+        for command in carried:
+            today.sequencer.submit(command)
+        declared = [spec.command() for spec in settings.symbol]
+        for listing in declared:
+            if listing.symbol not in today.venue.cores:
+                today.sequencer.submit(listing)
+        today.declared.record(declared)
+
+        self.context.comp_id = options.comp_id
+        in_file = {self.context.define_port(spec, Origin.FILE) for spec in settings.port}
+        for account in today.directory.accounts.values():
+            if account.fact.origin is Origin.FILE and account not in in_file:
+                today.directory.record(msgspec.structs.replace(account.fact, retired=True))
+
+
+def is_over(today: TradingDay, real_ns: int) -> bool:
+    day = today.venue.day
+    is_stale = day.clock is not Clock.MANUAL and real_ns >= day.end_ns
+    return is_stale or Phase.END_OF_DAY in today.venue.phases
+
+
+def check_edits(settings: Settings, today: TradingDay) -> None:
+    """Raises InputError if the venue file has changed in a way that a day cannot follow."""
+    remedy = "put it back, or end the stored day with --new-day"
+    clock = today.venue.day.clock
+    if clock is not settings.clock.mode:
+        raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
+    for i, spec in enumerate(settings.symbol):
+        if today.declared.is_edited(spec.command()):
+            cause = f"{spec.name} is listed differently in the stored day"
+            raise InputError(f"symbol[{i}]: {cause}: {remedy}")

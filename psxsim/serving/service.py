@@ -1,0 +1,235 @@
+"""A running venue: its days, its listeners and its timers, on one event loop."""
+
+import asyncio
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Self
+
+import structlog
+
+from exchange.day.calendar import SECOND_NS
+from exchange.journal.file import CannotWrite
+from gateways.console.state import Console
+from gateways.control.guard import is_loopback
+from gateways.control.server import ControlServer
+from gateways.feed.conversation import FeedConversation
+from gateways.feed.follower import Follower
+from gateways.fix.conversation import FixConversation
+from gateways.itch.glimpse.conversation import GlimpseConversation
+from gateways.ports.specs import ProtocolName
+from gateways.transport.conversation import Conversation
+from gateways.transport.link import MAX_CONNECTIONS, Link
+from gateways.transport.mold.link import MoldLink, open_sender
+from gateways.transport.soup.conversation import SoupConversation
+from gateways.transport.taps import Tap
+from gateways.transport.turns import Stopped
+from psxsim import installation
+from psxsim.records.protocols import PROTOCOLS
+from psxsim.serving.day_cycle import DayCycle
+from psxsim.serving.sockets import bind
+from psxsim.settings import fix_files
+from psxsim.settings.venue_file import Settings
+from psxsim.storage.data_folder import DataFolder
+from psxsim.storage.upkeep import Upkeep
+
+_TICK_SECONDS = 0.1
+_FAREWELL_SECONDS = 2.5  # A FIX client has 2 s to answer our Logout.
+_RETRY_SECONDS = 1
+_ROOM_BYTES = 4 * 1024 * 1024
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_log = structlog.get_logger()
+
+
+class Service:
+    """Serves inside `async with`. Entering raises InputError or JournalError if it cannot.
+
+    With no `data`, the journals go in a temporary folder that ends with the service.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        data: Path | None = None,
+        *,
+        new_day: bool = False,
+        real_ns: Callable[[], int] = time.time_ns,
+    ) -> None:
+        self.settings = settings
+        self.ports: dict[str, int] = {}  # As really bound.
+        self.taps: list[Tap] = []  # The same list as `Hub.taps`, even if the day is opened again.
+        self.console = Console(PROTOCOLS)
+        self.failure: BaseException | None = None
+        self.stopping = asyncio.Event()
+        self.token: str | None = None
+        if not is_loopback(settings.listen.host):
+            self.token = os.environ.get("PSXSIM_TOKEN") or secrets.token_urlsafe(24)
+        self._data = data
+        self._new_day = new_day
+        self._real_ns = real_ns
+        self._exits = contextlib.AsyncExitStack()
+        self._opened = contextlib.ExitStack()  # What is made anew when the day is opened again.
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._start()
+        except BaseException:
+            await self._exits.aclose()
+            raise
+        return self
+
+    async def __aexit__(self, *error: object) -> None:
+        await self._exits.aclose()
+
+    async def _start(self) -> None:
+        exits, settings = self._exits, self.settings
+        self._dictionaries, tls = fix_files.dictionaries(settings), fix_files.tls_context(settings)
+        # Before the data is touched, so that a port in use changes nothing.
+        sockets = {
+            name: exits.enter_context(bind(settings.listen.host, port, name))
+            for name, port in settings.listeners().items()
+        }
+        self.ports = {name: bound.getsockname()[1] for name, bound in sockets.items()}
+        if (mold := settings.mold) is not None:
+            sender = exits.enter_context(open_sender(mold))
+            requests = exits.enter_context(bind(settings.listen.host, mold.request_port, "mold"))
+            self.ports["mold"] = requests.getsockname()[1]
+            self._mold_sockets = (sender, requests)
+        data = self._data or Path(exits.enter_context(TemporaryDirectory(prefix="psxsim-")))
+        self.folder = exits.enter_context(contextlib.closing(DataFolder(data)))
+        exits.callback(self._opened.close)
+        if settings.follow is not None:
+            settings.market = None  # Two markets would overwrite each other's quotes.
+        self._open(self._new_day)
+
+        exits.push_async_callback(self._say_farewell)
+        exits.callback(asyncio.create_task(self._tick()).cancel)
+        if settings.follow is not None:
+            token = os.environ.get("PSXSIM_FOLLOW_TOKEN") or os.environ.get("PSXSIM_TOKEN")
+            own_port = self.ports.get("feed", 0)
+            follower = Follower(settings.follow, token, own_port, lambda: self.days.turns)
+            exits.callback(asyncio.create_task(follower.run()).cancel)
+        for name in sockets.keys() - {"http"}:
+            server = await asyncio.get_running_loop().create_server(
+                partial(self._connect, name),
+                sock=sockets[name],
+                backlog=MAX_CONNECTIONS,
+                ssl=tls if name.partition(":")[0] == "fix" else None,
+            )
+            exits.callback(server.close)
+        self._control = ControlServer(self.days, installation.version(), self.ports, self.console)
+        await self._control.start(sockets["http"])
+        exits.push_async_callback(self._control.stop)
+
+    def _open(self, new_day: bool) -> None:
+        """The day that the data folder holds, or the first."""
+        settings = self.settings
+        days = DayCycle(settings, self.folder, self._fail, self._real_ns)
+        self._opened.callback(days.close)
+        context = days.context
+        context.token, context.dictionaries, context.taps = (
+            self.token,
+            self._dictionaries,
+            self.taps,
+        )
+        context.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
+        stored = context.today.itch.stream
+        first_unsent = stored.next_number
+        try:
+            days.begin(new_day)
+        except Stopped:
+            raise days.turns.failure or Stopped() from None
+        is_resumed = context.today.itch.stream is stored
+        self.days, self._glimpse_readers = days, set[GlimpseConversation]()
+        unchecked = days.unchecked if is_resumed else iter(())
+        self._upkeep = Upkeep(self.folder.path, settings.storage, self._data is None, unchecked)
+        self._opened.callback(self._upkeep.close)
+        if settings.mold is not None:
+            first = first_unsent if is_resumed else 1
+            link = MoldLink(days.turns, settings.mold, *self._mold_sockets, first)
+            self._opened.callback(link.close)
+
+    def _connect(self, listener: str) -> Link:
+        context = self.days.context
+        starters: dict[str, Callable[[int], Conversation]] = {
+            "ouch": partial(SoupConversation, context, ProtocolName.OUCH42),
+            "itch": partial(SoupConversation, context, ProtocolName.ITCH),
+            "fix": lambda now_ns: FixConversation(context),
+            "feed": partial(FeedConversation, context),
+            "glimpse": partial(GlimpseConversation, context, self._glimpse_readers),
+        }
+        return Link(self.days.turns, listener, starters[listener.partition(":")[0]])
+
+    async def _tick(self) -> None:
+        while self.failure is None:
+            await asyncio.sleep(_TICK_SECONDS)
+            if self.days.turns.stopped:
+                await self._await_room()
+                continue
+            with contextlib.suppress(Stopped):
+                self.days.turns.tick()
+                self.console.tick(self.days.turns)
+                with self.days.turns.stopping_on_error():
+                    self._tend()
+
+    def _tend(self) -> None:
+        today = self.days.context.today
+        self.days.close_unread_journals()
+        self._upkeep.tick(today)
+        for symbol, error in today.venue.failures:
+            remedy = f"Report it with the journal. `psxsim resume {symbol}` opens it again."
+            cause = f"The core of {symbol} failed. It is halted, and its orders are cancelled."
+            _log.error(cause, remedy=remedy, exc_info=error)
+        if today.venue.failures:
+            today.venue.failures.clear()
+            self._upkeep.save(today)  # A restart need not meet the fault again.
+
+    async def _await_room(self) -> None:
+        """Memory is ahead of the journal, so the day is opened again from its files."""
+        self.days.turns.close()
+        self._upkeep.close()
+        while self.failure is None:
+            await asyncio.sleep(_RETRY_SECONDS)
+            try:
+                if shutil.disk_usage(self.folder.path).free < _ROOM_BYTES:
+                    continue
+                self._opened.close()
+                self._open(new_day=False)
+            except (CannotWrite, OSError):
+                continue
+            except Exception as error:
+                self._fail(error)
+                return
+            self._control.follow(self.days)
+            _log.info("The journal can be written again, and orders are taken.")
+            return
+
+    async def _say_farewell(self) -> None:
+        turns = self.days.turns
+        with contextlib.suppress(Stopped, TimeoutError):
+            with turns.turn():
+                for party in turns.parties:
+                    party.conversation.hang_up("the venue is stopping")
+                    turns.note_output(party)
+            async with asyncio.timeout(_FAREWELL_SECONDS):
+                while not all(party.conversation.is_closed() for party in turns.parties):
+                    await turns.next_turn()
+        if not turns.stopped:
+            self._upkeep.save(self.days.context.today)
+        turns.close()
+
+    def _fail(self, error: BaseException) -> None:
+        if isinstance(error, CannotWrite) or getattr(error, "errno", 0) in _NO_ROOM:
+            remedy = "Make room on the disk, and the venue resumes by itself."
+            _log.error(f"Order entry has stopped: {error}.", remedy=remedy)
+        else:
+            self.failure = error
+            self.stopping.set()

@@ -1,0 +1,128 @@
+"""The `PSXSIM_*` variables that stand in for a venue file, or for single keys of one.
+
+Their names are a public interface: `docs/settings.md` lists them.
+"""
+
+import os
+import re
+from dataclasses import dataclass
+from ipaddress import ip_address
+from pathlib import Path
+
+from msgspec import inspect
+
+from gateways.parsing.user_input import InputError, quote, suggest
+from psxsim import installation
+from psxsim.settings.text_files import read_text
+from psxsim.settings.venue_file import Settings, parse
+
+_PREFIX = "PSXSIM_"
+_FILE, _TEXT = "PSXSIM_CONFIG", "PSXSIM_CONFIG_TOML"
+_SHORT_NAMES = {"PSXSIM_FOLLOW": "PSXSIM_FOLLOW_FEED", "PSXSIM_HOST": "PSXSIM_LISTEN_HOST"}
+_NOT_KEYS = {"PSXSIM_FOLLOW_TOKEN"}
+# What Kubernetes sets in every pod for a service named, say, psxsim-venue or psxsim-mold.
+_SERVICE_NAME = re.compile(r".*_(SERVICE_(HOST|PORT(_.+)?)|PORT_\d+_(TCP|UDP|SCTP)(_.+)?)")
+_SERVICE_VALUE = re.compile(r"(tcp|udp|sctp)://.*")
+_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True)
+_TRUTH |= dict.fromkeys(("false", "no", "off", "0"), False)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Settings, and where they came from."""
+
+    settings: Settings
+    name: str  # To begin an error with.
+    is_demo: bool
+
+
+def load(config: Path | None) -> Source:
+    """`config` or what stands in for it, with the variables' keys. Raises InputError."""
+    given = _variables()
+    if config is None and _FILE in given and _TEXT in given:
+        raise InputError(f"{_FILE} and {_TEXT} are both set: unset one")
+    file, keys = config or path(_FILE), _keys(given)
+    is_demo = file is None and _TEXT not in given
+    if file is None and not is_demo:
+        name, folder = _TEXT, Path()
+        text = given[_TEXT].lstrip("\ufeff").replace("\xa0", " ")
+    else:
+        file = file or installation.demo_venue()
+        name, folder = "the demo venue" if is_demo else str(file), file.parent
+        text = read_text(file)
+    name += f" with {', '.join(keys)}" if keys else ""
+    return Source(parse(text, name, folder, keys.values()), name, is_demo)
+
+
+def path(name: str) -> Path | None:
+    written = _variables().get(name)
+    return Path(written) if written else None
+
+
+def words(name: str) -> list[str]:
+    return _split(_variables().get(name, ""))
+
+
+def listen_on(settings: Settings, host: str) -> None:
+    """Whatever the venue file says."""
+    settings.listen.host = host
+    mold = settings.mold
+    if mold is not None and host in ("0.0.0.0", "::") and ip_address(mold.interface).is_loopback:
+        mold.interface = "0.0.0.0"  # Multicast on a container's loopback would reach nobody.
+
+
+def _variables() -> dict[str, str]:
+    """An empty one is not set: that is what Compose and templates make of a missing value."""
+    return {
+        name: value.strip()
+        for name, value in sorted(os.environ.items())
+        if name.startswith(_PREFIX)
+        and value.strip()
+        and not _SERVICE_NAME.fullmatch(name)
+        and not (name.endswith("_PORT") and _SERVICE_VALUE.fullmatch(value))
+    }
+
+
+def _keys(given: dict[str, str]) -> dict[str, tuple[str, str, object]]:
+    """The table, key and value of each PSXSIM_TABLE_KEY. A short name comes last, and so wins."""
+    found = {}
+    tables = {
+        table: fields
+        for table, kind in _fields(inspect.type_info(Settings)).items()
+        if (fields := _fields(kind))
+    }
+    for name in sorted(given.keys() - _NOT_KEYS, key=lambda name: (name in _SHORT_NAMES, name)):
+        long_name = _SHORT_NAMES.get(name, name)
+        for table, fields in tables.items():
+            start = f"{_PREFIX}{table.upper()}_"
+            if not long_name.startswith(start):
+                continue
+            key = long_name.removeprefix(start).lower()
+            if key not in fields:
+                remedy = suggest(name, [start + each.upper() for each in fields])
+                raise InputError(f"{name}: [{table}] has no key {quote(key)}: {remedy}")
+            found[name] = (table, key, _value(given[name], fields[key]))
+    return found
+
+
+def _bare(kind: inspect.Type) -> inspect.Type:
+    """Without its `| None`."""
+    return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
+
+
+def _fields(kind: inspect.Type) -> dict[str, inspect.Type]:
+    table = _bare(kind)
+    fields = table.fields if isinstance(table, inspect.StructType) else ()
+    return {field.encode_name: _bare(field.type) for field in fields}
+
+
+def _value(written: str, kind: inspect.Type) -> object:
+    """`read` takes numbers, dates and choices as text. An env file leaves its quotes on."""
+    if isinstance(kind, inspect.ListType):
+        return [_value(item, kind.item_type) for item in _split(written)]
+    written = written.strip("\"'")
+    return _TRUTH.get(written.lower(), written) if isinstance(kind, inspect.BoolType) else written
+
+
+def _split(written: str) -> list[str]:
+    return re.findall(r"""[^][\s,"']+""", written)
