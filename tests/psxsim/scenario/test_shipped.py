@@ -1,12 +1,122 @@
-"""Every shipped scenario, on each protocol that it applies to, as written and mirrored."""
+"""Every shipped scenario, on every protocol, as written and mirrored.
+
+A run must pass, unless the tables here say that its protocol cannot express it; then it must be
+"not applicable". The tables come from the specifications and the manual, and are applied to the
+files' text. They share no code with the runner, so it cannot excuse itself from a run.
+"""
+
+import re
+from typing import NamedTuple
 
 import pytest
 import pytest_asyncio
 
 from psxsim.scenario import files, runner, stage
 
-SCENARIOS = files.load([files.shipped()])
-RUNS = [run for run in runner.runs_of(SCENARIOS) if not run.obstacle]
+# What not every protocol can say, with the words that ask for it in an order or a change.
+FEATURES = {
+    "modify": r"^modify ",
+    "replace": r"^replace ",
+    "reduce": r"^reduce ",
+    "market order": r" at market\b",
+    "midpoint without a limit": r"^(?!.* at \d).* midpoint",
+    "primary or market peg": r" (primary|market)-peg\b",
+    "market maker peg": r" market-maker-peg\b",
+    "reserve": r" showing \d",
+    "discretion": r" discretion to ",
+    "routing": r" route ",
+    "trade-at sweep": r" trade-at-iso\b",
+    "fill or kill": r" fok\b",
+    "timed": r" for \d",
+    "market-day": r" market-day\b",  # Waits for the open, and ends at the close.
+    "market-close": r" market-close\b",  # Live at once, and ends at the close.
+    "a million shares": r" \d{7,}\b",
+}
+
+
+class Protocol(NamedTuple):
+    family: str  # Rule 3100(a)(5)(E)(2): "ouch" is repriced once, and "fix" repeatedly.
+    lacks: set[str]
+
+
+# OUCH 4.2's Enter Order has a limit, a display letter that can ask for the midpoint, and no field
+# for another peg, a reserve, discretion or a route. FLITE is the same order in FIX's tags.
+BEYOND_A_PLAIN_ORDER = {
+    *("market order", "midpoint without a limit", "primary or market peg", "market maker peg"),
+    *("reserve", "discretion", "routing"),
+}
+PROTOCOLS = {
+    # Its times in force are 0 (IOC), a number of seconds, 99998 (the close) and 99999.
+    "ouch42": Protocol("ouch", BEYOND_A_PLAIN_ORDER | {"fill or kill", "market-day"}),
+    # Its times in force are market hours, IOC, system hours and timed. `iso` is only Y or N.
+    "ouch50": Protocol("ouch", {"market order", "fill or kill", "market-close", "trade-at sweep"}),
+    # It has D, G and F. A G always loses priority, so it is no reduction. There is no tag 126.
+    # The wire does have fill or kill (59=4), but a scenario cannot send it yet.
+    "flite": Protocol(
+        "ouch", BEYOND_A_PLAIN_ORDER | {"modify", "reduce", "timed", "market-day", "fill or kill"}
+    ),
+    # It has Enter and Cancel, OUCH 4.2's times in force, three pegs, and six digits for shares.
+    "rash": Protocol(
+        "fix",
+        {"modify", "replace", "fill or kill", "market-day"}
+        | {"market order", "market maker peg", "a million shares"},
+    ),
+    # Only a price and a quantity can change, and 59=0 waits for the open.
+    "fix42": Protocol("fix", {"modify", "market-close"}),
+    "fix44": Protocol("fix", {"modify", "market-close"}),
+}
+
+_HEADING = re.compile(r"^(?:\[(\w+)\] )?scenario ([^\s:]+).*", re.MULTILINE)
+_STEP = re.compile(r"(?:\[(\w+)\] *)?(.*)")
+_ORDER_OR_CHANGE = re.compile(r"(\S+): .*|(?:modify|replace|reduce) (\S+).*")
+
+
+class Written(NamedTuple):
+    """A scenario's text. Its family is empty if it is for both."""
+
+    name: str
+    family: str
+    text: str
+
+    def sides(self):
+        return (False,) if re.search(r"^no mirror", self.text, re.MULTILINE) else (False, True)
+
+    def steps(self, family):
+        """Those that the family plays, in lower case and without outcomes or comments."""
+        for line in self.text.lower().replace(",", "").splitlines():
+            only_for, step = _STEP.fullmatch(re.split(r"#|->", line)[0].strip()).groups()
+            if only_for in (None, family) and not step.startswith("no mirror"):
+                yield step
+
+
+def written_scenarios():
+    for path in sorted(files.shipped().rglob("*.scenario")):
+        _, *parts = _HEADING.split(path.read_text(encoding="utf-8"))
+        for family, name, text in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+            yield Written(name, family or "", text)
+
+
+def why_not(scenario, protocol):
+    """Why the protocol cannot play the scenario; empty if it can."""
+    family = PROTOCOLS[protocol].family
+    if scenario.family not in ("", family):
+        return f"it is for the {scenario.family} family"
+    protocol_of_port, port_of_order = {}, {}
+    for step in scenario.steps(family):
+        if port := re.match(r"port (?:([\w-]+) )?.*protocol=(\w+)", step):
+            protocol_of_port[port[1]] = port[2]
+        elif request := _ORDER_OR_CHANGE.fullmatch(step):
+            via = re.search(r" via (\S+)", step)
+            port = port_of_order.setdefault(request[1] or request[2], via and via[1])
+            wire = protocol_of_port.get(port, protocol)
+            for feature in sorted(PROTOCOLS[wire].lacks):
+                if re.search(FEATURES[feature], step):
+                    return f"{wire} lacks {feature}"
+    return ""
+
+
+WRITTEN = {scenario.name: scenario for scenario in written_scenarios()}
+RUNS = runner.runs_of(files.load([files.shipped()]))
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
@@ -18,24 +128,46 @@ async def venue():
 @pytest.mark.asyncio(loop_scope="module")
 @pytest.mark.parametrize("run", RUNS, ids=str)
 async def test_scenario(run, venue):
+    reason = why_not(WRITTEN[run.scenario.name], run.protocol)
+
     result = await runner.play(run, venue)
 
-    if result.verdict is not runner.Verdict.PASSED:
-        pytest.fail("\n".join([result.place, *result.difference]), pytrace=False)
+    if result.verdict != ("not applicable" if reason else "passed"):
+        expected = f"expected not to apply, since {reason}" if reason else "expected to pass"
+        lines = [f"{result.verdict}, but {expected}", result.place, *result.difference]
+        pytest.fail("\n".join(lines), pytrace=False)
+
+
+def test_every_protocol_has_a_row():
+    assert {run.protocol for run in RUNS} == set(PROTOCOLS)
+
+
+def test_there_is_one_run_for_each_scenario_protocol_and_side():
+    expected = [
+        (scenario.name, protocol, mirrored)
+        for scenario in written_scenarios()
+        for protocol in PROTOCOLS
+        for mirrored in scenario.sides()
+    ]
+
+    runs = [(run.scenario.name, run.protocol, run.mirrored) for run in RUNS]
+
+    assert sorted(runs) == sorted(expected)
 
 
 def test_every_scenario_has_its_own_name_and_is_played_somewhere():
-    played = {run.scenario.name for run in RUNS}
+    played = {
+        name
+        for name, scenario in WRITTEN.items()
+        if any(not why_not(scenario, protocol) for protocol in PROTOCOLS)
+    }
 
-    assert sorted(played) == sorted(scenario.name for scenario in SCENARIOS)
+    assert sorted(played) == sorted(scenario.name for scenario in written_scenarios())
 
 
 @pytest.mark.parametrize("example", range(1, 6))
 def test_the_examples_of_rule_3307_are_played_on_every_protocol_and_side(example):
-    runs = [run for run in RUNS if run.scenario.name == f"3307-example-{example}"]
+    scenario = WRITTEN[f"3307-example-{example}"]
 
-    assert {(run.protocol, run.mirrored) for run in runs} >= {
-        (protocol, mirrored)
-        for protocol in ("ouch42", "fix42", "fix44")
-        for mirrored in (False, True)
-    }
+    assert scenario.sides() == (False, True)
+    assert [protocol for protocol in PROTOCOLS if why_not(scenario, protocol)] == []
