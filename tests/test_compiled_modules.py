@@ -36,10 +36,11 @@ def classes():
 
 
 def test_only_compiled_classes_inherit_from_compiled_ones_and_none_is_a_struct():
-    compiled = compiled_modules()
+    compiled, every_class = compiled_modules(), list(classes())
     assert "exchange.sequencer" in compiled
+    assert {found.__module__ in compiled for found in every_class} == {True, False}
 
-    for found in classes():
+    for found in every_class:
         if found.__module__ in compiled:
             assert not issubclass(found, msgspec.Struct), found
         else:

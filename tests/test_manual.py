@@ -16,6 +16,7 @@ from psxsim.settings.venue_file import Settings
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\((?!http)([^)#]*)#?([^)]*)\)")
 
 
 def blocks(language, pages=PAGES):
@@ -34,10 +35,15 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for path, anchor in LINK.findall(page.read_text()):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or target.suffix != ".md" or anchor in anchors(target), (path, anchor)
+
+
+def test_links_are_found_with_and_without_anchors():
+    links = [link for page in PAGES for link in LINK.findall(page.read_text())]
+    assert {bool(anchor) for _, anchor in links} == {True, False}
 
 
 def test_the_readme_lists_every_page():

@@ -66,6 +66,7 @@ def test_wireshark_reads_an_ouch_port_with_its_numbers_and_times(day, tmp_path):
         assert [type for source, type, _ in rows if source == address] == [
             f"'{chr(message[0])}'" for by_us, message in ouch if by_us == sent
         ]
+    assert rows
     assert all(int(Decimal(seconds) * 10**9) in real_ns for _, _, seconds in rows)
     assert numbers == [str(n + 1) for n in range(sum(not sent for sent, _ in ouch))]
 

@@ -29,12 +29,12 @@ PILOT = 'symbol = [{name = "ZVZZT", algorithm = "pro-rata-price-setter", pilot_g
 
 
 async def scenarios(data):
-    """Every shipped scenario, on every protocol and both sides. Some set faults or file reviews."""
+    """Every shipped scenario, on every protocol and both sides. Some file reviews."""
     async with running(MANUAL, data) as venue:
         own = stage.OwnStage(venue.service)
         for run in runner.runs_of(files.load([files.shipped()])):
             result = await runner.play(run, own)
-            assert result.verdict is not runner.Verdict.FAILED, result
+            assert result.verdict in ("passed", "not applicable"), result
         await own.disconnect()
 
 

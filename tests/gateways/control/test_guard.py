@@ -34,6 +34,7 @@ async def call(venue, method, path, headers, body=None):
 async def operations(venue, headers):
     """Every method and path that the API describes, with 1 for each parameter."""
     paths = json.loads((await call(venue, "GET", "/openapi.json", headers))[1].split("\n\n")[1])
+    assert {"/healthz", "/v1/feed", "/v1/orders", "/v1/ports"} <= set(paths["paths"])
     return [
         (method.upper(), re.sub("{.*?}", "1", path))
         for path, methods in paths["paths"].items()

@@ -202,4 +202,5 @@ async def test_our_mold_client_recovers_from_both():
                 added += [message.fields["order_ref"]] if message.type == "A" else []
 
         assert added == orders
-        assert all(each["struck"] for each in (await venue.get("/v1/faults"))["faults"])
+        faults = (await venue.get("/v1/faults"))["faults"]
+        assert [each["struck"] > 0 for each in faults] == [True, True]

@@ -94,7 +94,8 @@ async def test_twenty_securities_have_a_period_and_chosen_reference_prices():
 
         review = await request(venue, *filed)
         assert review["multi_stock_symbols"] == 20
-        assert not any(each["qualifies"] for each in review["trades"])  # 13.00 is 8% over 12.00.
+        # 13.00 is 8% over 12.00.
+        assert [each["qualifies"] for each in review["trades"]] == [False] * 20
         period = {"start": "2016-12-12T10:01:00", "end": "2016-12-12T10:11:00"}
         too_short = step(venue, "period", **period | {"start": "2016-12-12T10:02:00"})
         assert (await refusal(too_short))[0] == 409

@@ -9,6 +9,7 @@ CAUSES = list(Cause)
 def test_every_cancel_has_a_letter():
     cancels = CAUSES[CAUSES.index(Cause.USER) : CAUSES.index(Cause.CLEARLY_ERRONEOUS)]
 
+    assert cancels
     assert set(cancels) - set(CANCELS) == set()
 
 

@@ -29,7 +29,8 @@ def test_every_script_is_found():
     assert len(SCRIPTS) == 58 + 59
 
 
-@pytest.mark.parametrize(("version", "name"), SCRIPTS)
+# Without the scripts, one case remains to say that they are absent.
+@pytest.mark.parametrize(("version", "name"), SCRIPTS or [("4.2", "absent")])
 def test_script(version, name):
     script = need_shared(f"{FOLDERS[version]}/{name}.def").read_bytes()
 
