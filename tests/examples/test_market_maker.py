@@ -25,7 +25,7 @@ async def test_it_gets_filled_and_trades_again_after_a_flash_crash():
             reading = asyncio.create_task(read_until(*starts))
             async with asyncio.timeout(30):
                 while not (await asyncio.wait([reading], timeout=0.01))[0]:
-                    await venue.post("/v1/clock", {"advance_seconds": seconds})
+                    await venue.advance(seconds)
             await reading
 
         try:

@@ -85,7 +85,7 @@ def test_wireshark_reads_a_fix_port_unprompted(day, tmp_path):
 async def test_a_long_one_way_stream_over_two_days_is_sound_tcp(tmp_path):
     async with wired(VENUE, tmp_path / "data") as wires:
         await (await wires.log_in("OUCH")).ask(*(enter(f"T{i}") for i in range(2000)))
-        await wires.advance(24 * 3600)
+        await wires.venue.advance(24 * 3600)
 
     path = export(tmp_path / "data", "ITCH", tmp_path, "--day", "all")
 

@@ -11,12 +11,12 @@ from tests.support.fix_venue import (
     Player,
     market_data_request,
     pick,
-    port_table,
     protocol,
     replayed,
     venue_file,
 )
 from tests.support.outside import ROOT
+from tests.support.wire import port
 
 SHIPPED = ROOT / "config" / "fix"
 OURS = SHIPPED / "PSX42.xml"
@@ -30,8 +30,8 @@ async def take(peer, count):
 
 async def test_the_settings_file_trades_with_psxs_own_tags_on_a_strict_port(tmp_path):
     folder = shutil.copytree(SHIPPED, tmp_path / "client")
-    port = port_table("FIX01", "fix42", more=f"custom_tags = true\ndictionary = '{OURS}'")
-    async with replayed(venue_file("FIX.4.2") + port, tmp_path / "data") as venue:
+    strict = port("FIX01", "FIRM", f"custom_tags = true\ndictionary = '{OURS}'", protocol="fix42")
+    async with replayed(venue_file("FIX.4.2") + strict, tmp_path / "data") as venue:
         settings = (folder / "client.cfg").read_text().replace("=9878", f"={venue.ports['fix']}")
         async with quickfix.configured(settings, folder) as peer:
             peer.send("D", ORDER | {38: 200, 18: "f", 59: "A", 9140: "N", 20107: 7})
@@ -58,7 +58,7 @@ async def test_our_dictionary_takes_the_answers_of_every_case(tmp_path):
 
 
 async def test_flite(tmp_path):
-    toml = venue_file("FIX.4.2") + port_table("LITE", "flite", more=f"dictionary = '{OURS}'")
+    toml = venue_file("FIX.4.2") + port("LITE", "FIRM", f"dictionary = '{OURS}'", protocol="flite")
     async with (
         replayed(toml, tmp_path) as venue,
         quickfix.initiator(venue.ports["fix"], "LITE", dictionary=OURS) as peer,
@@ -81,9 +81,9 @@ async def test_drop_copy_of_every_case_and_of_other_protocols(
     version, drop_version, dictionary, tmp_path
 ):
     choices = f'firms = ["SUBS"]\ndrop_version = "{protocol(drop_version)}"'
-    toml = venue_file(version) + port_table("OUCH", "ouch42") + port_table("LITE", "flite")
+    toml = venue_file(version) + port("OUCH", "FIRM") + port("LITE", "FIRM", protocol="flite")
     async with (
-        replayed(toml + port_table("DROP", "drop", more=choices), tmp_path) as venue,
+        replayed(toml + port("DROP", "FIRM", choices, protocol="drop"), tmp_path) as venue,
         quickfix.initiator(venue.ports["fix"], "DROP", drop_version, dictionary=dictionary) as peer,
         venue.fix("FIRM", version=version) as firm,
         venue.fix("OTHER") as other,

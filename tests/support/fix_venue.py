@@ -81,7 +81,7 @@ class Player:
             self._other.send("D", self._message("D", f"11={next(self._numbers)}|{rest}"))
             assert (await self._other.sync())[-1][39] != "8"
         elif word == "clock":
-            await self._venue.post("/v1/clock", {"advance_seconds": int(rest)})
+            await self._venue.advance(int(rest))
         elif word == "port":
             await self._define_port(_settings(rest))
         elif word == "book":
@@ -143,10 +143,6 @@ def _settings(text):
     return {
         key: int(value) if value.isdigit() else _WORDS.get(value, value) for key, value in pairs
     }
-
-
-def port_table(name, protocol, mpid="FIRM", more=""):
-    return f'[[port]]\nname = "{name}"\nprotocol = "{protocol}"\nmpid = "{mpid}"\n{more}\n'
 
 
 def market_data_request(

@@ -23,7 +23,7 @@ class Flow:
         book = await wires.venue.get("/v1/books/ZVZZT")
         kind, fields = self.news()
         await wires.venue.feed(kind, **fields)
-        await wires.advance(1)
+        await wires.venue.advance(1)
         for client in clients:
             await client.ask(*(self.ouch(live_orders(book, client.name)) for _ in range(10)))
         for _ in range(10):

@@ -43,7 +43,7 @@ async def _play(folder, rounds):
     async with wired(VENUE, folder) as wires:
         venue, ouch_port = wires.venue, wires.venue.ports["ouch"]
         await _trade(venue, "OTHER", "20.00")
-        await wires.advance(24 * 3600)
+        await wires.venue.advance(24 * 3600)
         clients = [await wires.log_in(name) for name in ("OUCH", "SELF")]
         async with (
             venue.fix("FIX") as fix,

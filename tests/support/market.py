@@ -22,10 +22,6 @@ QUIET = '[[symbol]]\nname = "ZVZZT"\nprior_close = 40\n'
 PORT = '[[port]]\nname = "BOT"\nprotocol = "ouch42"\nmpid = "ALFA"\n'
 
 
-async def advance(venue, seconds):
-    await venue.post("/v1/clock", {"advance_seconds": seconds})
-
-
 async def market(venue, symbol="ZVZZT"):
     return await venue.get(f"/v1/market/{symbol}")
 

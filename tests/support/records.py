@@ -28,11 +28,11 @@ async def trade_a_day(data):
 
         await ouch.ask(enter("A1", "S", 500, "10.02"))  # Order 1.
         await ouch.ask(enter("OTHER", "B", 100, "20.00", stock="ZXZZT"))  # 2
-        await wires.advance(60)
+        await wires.venue.advance(60)
         fix.enter("F1", "1", 100, "ZVZZT", "10.05")  # 3 takes 100 at 10.02.
         reports = await fix.sync()
         await ouch.ask(replace("A1", "A2", 500, "10.03"))  # Order 1 takes reference 4.
-        await wires.advance(60)
+        await wires.venue.advance(60)
         await wires.venue.feed("quote", ask="10.04", ask_size=50)
         # 5 takes 400 at 10.03 here, then 50 at 10.04 away, and rests 150.
         fix.enter("F2", "1", 600, "ZVZZT", "10.04", fields={76: "PSCN"})

@@ -39,6 +39,9 @@ class Venue:
     async def feed(self, type, symbol="ZVZZT", **fields):
         await self.post("/v1/feed", {"type": type, "symbol": symbol, **fields})
 
+    async def advance(self, seconds):
+        return await self.post("/v1/clock", {"advance_seconds": seconds})
+
     def ouch(self, *login, **options):
         return OuchClient.connect(HOST, self.ports["ouch"], *login, **options)
 

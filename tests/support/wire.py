@@ -1,7 +1,7 @@
 """SoupBinTCP, OUCH, ITCH and the feed on bare sockets, sharing no code with the product.
 
 The tables are the specifications': a length, then each field's offset, name and type, where
-`uN` is a big-endian integer of N bytes and `aN` is text, padded on the right.
+`uN` is a big-endian integer of N bytes, `nN` is N digits, and `aN` is text, padded on the right.
 """
 
 import asyncio
@@ -83,28 +83,39 @@ def units(dollars):
 
 
 def _fields(table):
-    for field in table.split(","):
+    for field in filter(None, table.split(",")):
         offset, name, kind = field.split()
-        yield name, slice(int(offset), int(offset) + int(kind[1:])), kind[0] == "a"
+        yield name, slice(int(offset), int(offset) + int(kind[1:])), kind[0]
+
+
+def pack(tables, type, values):
+    """A message from a value for each of its fields. Text goes as it is, even in a number."""
+    length, table = tables[type]
+    message = bytearray(type.encode().ljust(length))
+    for name, place, kind in _fields(table):
+        value, size = values.pop(name), place.stop - place.start
+        if isinstance(value, str):
+            message[place] = value.encode().ljust(size)
+        else:
+            message[place] = b"%0*d" % (size, value) if kind == "n" else value.to_bytes(size)
+    assert not values
+    assert len(message) == length
+    return bytes(message)
+
+
+def unpack(message, table):
+    readers = {"a": lambda field: field.decode().rstrip(" "), "u": int.from_bytes, "n": int}
+    return {name: readers[kind](message[place]) for name, place, kind in _fields(table)}
 
 
 def build(type, **values):
-    length, table = OUCH_IN[type]
-    message = bytearray(type.encode().ljust(length))
-    for name, place, is_text in _fields(table):
-        value, size = values.pop(name), place.stop - place.start
-        message[place] = value.encode().ljust(size) if is_text else value.to_bytes(size, "big")
-    assert not values
-    return bytes(message)
+    return pack(OUCH_IN, type, values)
 
 
 def parse(message, listener="ouch"):
     length, table = (OUCH_OUT if listener == "ouch" else ITCH)[chr(message[0])]
     assert len(message) == length
-    return {"type": chr(message[0])} | {
-        name: message[place].decode().rstrip(" ") if is_text else int.from_bytes(message[place])
-        for name, place, is_text in _fields(f"{_HEADERS[listener]}, {table}")
-    }
+    return {"type": chr(message[0])} | unpack(message, f"{_HEADERS[listener]}, {table}")
 
 
 def enter(token, side="B", shares=100, price="10.00", **others):
@@ -236,9 +247,6 @@ class Wires:
 
     async def feed(self):
         return Feed(*await self._open("feed"))
-
-    async def advance(self, seconds):
-        await self.venue.post("/v1/clock", {"advance_seconds": seconds})
 
     def warnings(self):
         """Their causes. Each must come with a remedy."""

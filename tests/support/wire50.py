@@ -1,6 +1,6 @@
-"""OUCH 5.0 and RASH by the specifications' offsets, in `wire`'s notation. `nN` is N digits."""
+"""OUCH 5.0 and RASH by the specifications' offsets, in the notation of OUCH 4.2's tables."""
 
-from tests.support.wire import units
+from tests.support.wire import pack, units, unpack
 
 _REF = "9 user_ref u4"
 # The lengths are with an empty appendage.
@@ -82,31 +82,6 @@ RASH_OUT = {
 }
 
 
-def _fields(table):
-    for field in filter(None, table.split(",")):
-        offset, name, kind = field.split()
-        yield name, slice(int(offset), int(offset) + int(kind[1:])), kind[0]
-
-
-def _build(tables, type, values):
-    length, table = tables[type]
-    message = bytearray(type.encode().ljust(length))
-    for name, place, kind in _fields(table):
-        value, size = values.pop(name), place.stop - place.start
-        if isinstance(value, str):
-            message[place] = value.encode().ljust(size)
-        else:
-            message[place] = b"%0*d" % (size, value) if kind == "n" else value.to_bytes(size)
-    assert not values
-    assert len(message) == length
-    return bytes(message)
-
-
-def _parse(message, table):
-    readers = {"a": lambda field: field.decode().rstrip(" "), "u": int.from_bytes, "n": int}
-    return {name: readers[kind](message[place]) for name, place, kind in _fields(table)}
-
-
 def u4(number):
     return number.to_bytes(4, signed=True)
 
@@ -118,8 +93,8 @@ def price8(dollars):
 def ouch50(type, tags=None, **values):
     elements = b"".join(bytes([len(value) + 1, tag]) + value for tag, value in (tags or {}).items())
     if "app_len" in OUCH50_IN[type][1]:
-        return _build(OUCH50_IN, type, values | {"app_len": len(elements)}) + elements
-    return _build(OUCH50_IN, type, values) + (len(elements).to_bytes(2) + elements if tags else b"")
+        return pack(OUCH50_IN, type, values | {"app_len": len(elements)}) + elements
+    return pack(OUCH50_IN, type, values) + (len(elements).to_bytes(2) + elements if tags else b"")
 
 
 def enter50(user_ref, side="B", shares=100, price="10.00", **others):
@@ -138,7 +113,7 @@ def parse50(message):
     """`tags` is the appendage, and is there only if the message has its length."""
     length, table = OUCH50_OUT[chr(message[0])]
     assert len(message) >= length
-    fields = {"type": chr(message[0])} | _parse(message, f"1 time u8, {table}")
+    fields = {"type": chr(message[0])} | unpack(message, f"1 time u8, {table}")
     rest = message[length - 2 if "app_len" in fields else length :]
     if rest:
         assert int.from_bytes(rest[:2]) == len(rest) - 2
@@ -154,19 +129,19 @@ def enter_rash(token, side="B", shares=100, price="10.00", type="O", **others):
     fields |= dict.fromkeys(["min_qty", "max_floor", "peg_diff", "disc_price", "disc_diff"], 0)
     fields |= dict.fromkeys(["peg", "disc_peg", "customer", "trade_now"], "N")
     fields |= {"peg_sign": "+", "disc_sign": "+", "random": 0, "route": "INET", "sub_id": ""}
-    return _build(
+    return pack(
         RASH_IN, type, fields | ({"iso": "N", "cross": "N"} if type == "Q" else {}) | others
     )
 
 
 def cancel_rash(token, shares=0):
-    return _build(RASH_IN, "X", {"token": token, "shares": shares})
+    return pack(RASH_IN, "X", {"token": token, "shares": shares})
 
 
 def parse_rash(message):
     length, table = RASH_OUT[chr(message[8])]
     assert len(message) == length
-    return {"type": chr(message[8])} | _parse(message, f"0 time n8, {table}")
+    return {"type": chr(message[8])} | unpack(message, f"0 time n8, {table}")
 
 
 def asking(client, parse):

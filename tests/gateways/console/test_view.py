@@ -136,7 +136,7 @@ async def test_the_chart_is_sent_once_and_again_in_a_new_day():
         for side in ("buy", "sell"):
             await house(venue, side, 100, "10.00")
         first = await view(venue, symbol="ZVZZT")
-        await venue.post("/v1/clock", {"advance_seconds": 2})
+        await venue.advance(2)
         await venue.post("/v1/halts", {"symbol": "ZVZZT"})
         cursor = {"epoch": first["epoch"], "from_ms": TEN_O_CLOCK_MS + 1, "after_match": 1}
         second = await view(venue, symbol="ZVZZT", **cursor)
@@ -157,7 +157,7 @@ async def test_the_chart_breaks_across_a_long_advance_but_not_across_short_ones(
     async with running(VENUE) as venue:
         await venue.feed("quote", bid="9.99", ask="10.01")
         for seconds in (0, 1, 1, 60):
-            await venue.post("/v1/clock", {"advance_seconds": seconds})
+            await venue.advance(seconds)
             samples = (await view(venue, symbol="ZVZZT"))["symbol"]["samples"]
 
     assert [ms - TEN_O_CLOCK_MS for ms in samples[::7]] == [0, 3_000, 62_000]

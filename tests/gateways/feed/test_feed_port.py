@@ -33,12 +33,6 @@ SUBSCRIBE = {"type": "subscribe", "symbols": ["ZVZZT"]}
 
 
 @pytest.fixture
-async def wires():
-    async with wired(VENUE) as wires:
-        yield wires
-
-
-@pytest.fixture
 async def feed(wires):
     return await wires.feed()
 
@@ -249,7 +243,7 @@ async def test_a_later_subscription_adds_to_an_earlier_one(feed):
 async def test_a_subscription_goes_on_into_the_next_day_without_yesterdays_market(wires, feed):
     await feed.ask(QUOTE, BANDS, SUBSCRIBE)
 
-    await wires.advance(24 * 3600)
+    await wires.venue.advance(24 * 3600)
 
     assert await feed.ask(BANDS) == [about("quote", venue="Q", **sides()), *quiet("ZVZZT"), BANDS]
 

@@ -24,23 +24,8 @@ PORTS = (
     + port("FIX", "CHRL", protocol="fix42")
     + port("DATA", "", protocol="itch")
 )
+VENUE = MANUAL + PORTS
 TEN = units("10.00")
-
-
-@pytest.fixture
-async def wires():
-    async with wired(MANUAL + PORTS) as wires:
-        yield wires
-
-
-@pytest.fixture
-async def us(wires):
-    return await wires.log_in("US")
-
-
-@pytest.fixture
-async def them(wires):
-    return await wires.log_in("THEM")
 
 
 @pytest.fixture
@@ -57,11 +42,11 @@ async def fix(wires):
 async def test_a_whole_day_from_the_directory_to_end_of_session():
     async with wired(MANUAL.replace("T10", "T07") + PORTS) as wires:
         itch, us = await wires.log_in("DATA", "itch", "1"), await wires.log_in("US")
-        await wires.advance(3600)
+        await wires.venue.advance(3600)
         await us.ask(enter("A"))
-        await wires.advance(9 * 3600)
+        await wires.venue.advance(9 * 3600)
         day = await itch.ask()
-        await wires.advance(7 * 3600)
+        await wires.venue.advance(7 * 3600)
         last, end = await itch.until_closed()
 
     assert pick(day, "locate event stock state action mpid") == [
@@ -100,7 +85,7 @@ async def test_displayed_shares_are_added_under_their_ouch_reference(us, itch):
 
 
 async def test_a_market_maker_made_on_first_use_is_registered_before_its_first_quote():
-    async with wired("[venue]\naccept_any = true\n" + MANUAL + PORTS) as wires:
+    async with wired("[venue]\naccept_any = true\n" + VENUE) as wires:
         itch, maker = await wires.log_in("DATA", "itch"), await wires.log_in("MAKER")
 
         await maker.ask(enter("A", display="A"), enter("B", display="A"))
@@ -224,14 +209,14 @@ async def test_the_short_sale_test_is_triggered_then_still_in_force_then_over(wi
     for _ in range(3):
         day = await (await wires.log_in("DATA", "itch", "1")).ask()
         actions += [m["action"] for m in day if m["type"] == "Y" and m["locate"] == 1][-1:]
-        await wires.advance(24 * 3600)
+        await wires.venue.advance(24 * 3600)
 
     assert actions == ["1", "2", "0"]
 
 
 async def test_a_circuit_breaker_halts_every_symbol_for_a_quarter_hour(wires, itch):
     await wires.venue.post("/v1/feed", {"type": "circuit_breaker", "level": 1})
-    await wires.advance(3600)
+    await wires.venue.advance(3600)
 
     messages = await itch.ask()
 

@@ -7,7 +7,7 @@ import pytest
 
 from psxsim.api import ApiError
 from psxsim.market.events import EVENTS
-from tests.support.market import LIVING, MANUAL, PORT, QUIET, advance, fire, inputs, market, touch
+from tests.support.market import LIVING, MANUAL, PORT, QUIET, fire, inputs, market, touch
 from tests.support.venue import psxsim, running
 
 MARKETS = pytest.mark.parametrize("toml", [LIVING, QUIET], ids=["living", "quiet"])
@@ -35,7 +35,7 @@ async def test_a_resting_bot_feels_it(toml, name):
         await rest_at_the_touch(bot)
         await fire(venue, name)
         assert (await venue.get("/v1/events"))["running"] == [{"name": name, "symbol": "ZVZZT"}]
-        await advance(venue, 5)
+        await venue.advance(5)
         reports = await venue.drain(bot, "BOT")
 
     assert {report.token for report in reports if report.name == "Executed"} == FILLED[name]
@@ -47,13 +47,13 @@ async def test_a_resting_bot_feels_it(toml, name):
 async def test_a_flash_crash_goes_by_a_limit_state_to_a_pause_and_reopens(toml):
     async with running(MANUAL + toml) as venue:
         await fire(venue, "flash-crash")
-        await advance(venue, 2)
+        await venue.advance(2)
         assert (await touch(venue))[1] == 36
         assert (await venue.get("/v1/luld/ZVZZT"))["state"] == "limit"
-        await advance(venue, 15)
+        await venue.advance(15)
         paused = await market(venue)
         assert (paused["status"], paused["short_sale_test"]) == ("paused", True)
-        await advance(venue, 300)
+        await venue.advance(300)
         reopened = await market(venue)
         assert reopened["status"] == "trading"
         assert abs(Decimal(reopened["last_sale"]) - 40) < Decimal("0.40")
@@ -63,10 +63,10 @@ async def test_a_flash_crash_goes_by_a_limit_state_to_a_pause_and_reopens(toml):
 async def test_the_bid_meets_the_offer_for_five_seconds(name, through):
     async with running(MANUAL + LIVING) as venue:
         await fire(venue, name)
-        await advance(venue, 4.9)
+        await venue.advance(4.9)
         bid, offer = await touch(venue)
         assert (bid - offer) * 100 == through
-        await advance(venue, 0.1)
+        await venue.advance(0.1)
         bid, offer = await touch(venue)
         assert bid < offer
 
@@ -74,7 +74,7 @@ async def test_the_bid_meets_the_offer_for_five_seconds(name, through):
 async def test_a_storm_is_many_quotes_and_a_thin_book_is_wide():
     async with running(MANUAL + QUIET) as venue:
         await fire(venue, "quote-storm")
-        await advance(venue, 5)
+        await venue.advance(5)
         journal = venue.service.days.context.today.sequencer.journal.path
         assert sum(hasattr(told, "bid") for _, told in inputs(journal)) > 2_000
         await fire(venue, "thin-book")
@@ -86,7 +86,7 @@ async def test_an_erroneous_print_is_past_the_guideline_and_its_bust_restores_th
     async with running(MANUAL + QUIET) as venue:
         await fire(venue, "erroneous-print")
         assert Decimal((await market(venue))["last_sale"]) >= 42  # 5%, from $25 to $50.
-        await advance(venue, 5)
+        await venue.advance(5)
         assert [trade["broken"] for trade in (await venue.get("/v1/trades"))["trades"]] == [True]
         assert (await market(venue))["last_sale"] == "40.00"
 
@@ -98,9 +98,9 @@ async def test_a_quiet_symbol_is_left_with_its_own_quotes_and_bands(name):
         await venue.feed("bands", lower="39.00", upper="41.00")
         before = await market(venue)
         await fire(venue, name)
-        await advance(venue, 20)
+        await venue.advance(20)
         assert ((await market(venue))["status"] == "paused") == (name == "flash-crash")
-        await advance(venue, 300)
+        await venue.advance(300)
         after = await market(venue)
 
         assert (after["status"], after["bands"]) == ("trading", before["bands"])
@@ -113,9 +113,9 @@ async def test_a_quiet_symbol_is_left_with_its_own_quotes_and_bands(name):
 async def test_a_restart_in_a_flash_crash_leaves_nothing_behind(tmp_path, seconds):
     async with running(MANUAL + QUIET, tmp_path) as venue:
         await fire(venue, "flash-crash")
-        await advance(venue, seconds)
+        await venue.advance(seconds)
     async with running(MANUAL + QUIET, tmp_path) as venue:
-        await advance(venue, 300)
+        await venue.advance(300)
         after = await market(venue)
         assert (after["status"], after["quotes"], after["bands"]) == ("trading", [], None)
         assert (await venue.get("/v1/orders"))["orders"] == []
@@ -125,14 +125,14 @@ async def cut_short(toml, folder, name, seconds, how):
     """The market some minutes of trading after the event was interrupted."""
     async with running(MANUAL + toml, folder) as venue:
         await fire(venue, name)
-        await advance(venue, seconds)
+        await venue.advance(seconds)
         if how == "roll":
             await venue.post("/v1/end-of-day")
     async with running(MANUAL + toml, folder) as venue:
         if how == "restart, roll":
             await venue.post("/v1/end-of-day")
     async with running(MANUAL + toml, folder) as venue:
-        await advance(venue, 310 if how == "restart" else 9.5 * 3600 + 10)
+        await venue.advance(310 if how == "restart" else 9.5 * 3600 + 10)
         return await market(venue), venue.service.days.context.today.venue.cores["ZVZZT"].listing
 
 
@@ -165,7 +165,7 @@ async def test_a_displaced_quote_outlives_a_restart_unless_withdrawn(tmp_path, i
         await venue.feed("quote", bid="39.90", ask="40.10")
         fed = (await market(venue))["quotes"]
         await fire(venue, "thin-book")
-        await advance(venue, 2)
+        await venue.advance(2)
         if is_withdrawn:
             await venue.feed("quote", bid=None, ask=None)
     async with running(MANUAL + QUIET, tmp_path) as venue:
@@ -191,9 +191,9 @@ async def test_an_event_that_cannot_be_fired_says_why():
         assert (await refusal("gap-up", "ZVZT")).startswith("404")
         await fire(venue, "Flash_Crash", "zvzzt")
         assert (await refusal("gap-up")).startswith("409 flash-crash is still running in ZVZZT")
-        await advance(venue, 20)
+        await venue.advance(20)
         assert (await refusal("gap-up")).startswith("409 ZVZZT is paused")
-        await advance(venue, 6 * 3600)
+        await venue.advance(6 * 3600)
         assert (await refusal("gap-up")).startswith("409 events need market hours")
 
 

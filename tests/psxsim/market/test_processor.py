@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.market import MANUAL, advance, market
+from tests.support.market import MANUAL, market
 from tests.support.venue import running
 
 VENUE = '[[symbol]]\nname = "ZVZZT"\nprior_close = 20\nluld_tier = 1\n[market]\nprocessor = "all"\n'
@@ -14,7 +14,7 @@ async def bands(venue):
 
 
 async def status_after(venue, seconds):
-    await advance(venue, seconds)
+    await venue.advance(seconds)
     return (await market(venue))["status"]
 
 
@@ -27,13 +27,13 @@ async def test_the_bands_follow_the_mean_of_five_minutes():
     async with running(MANUAL + VENUE) as venue:
         assert await bands(venue) is None
         await venue.feed("trade", price="20")
-        await advance(venue, 10)
+        await venue.advance(10)
         await venue.feed("trade", price="20.80")
-        await advance(venue, 19.999)
+        await venue.advance(19.999)
         assert await bands(venue) == ("19.00", "21.00")
-        await advance(venue, 0.001)
+        await venue.advance(0.001)
         assert await bands(venue) == ("19.38", "21.42")  # Round 20.40.
-        await advance(venue, 270)  # The first trade drops out.
+        await venue.advance(270)  # The first trade drops out.
         assert await bands(venue) == ("19.76", "21.84")
 
 
@@ -59,7 +59,7 @@ async def test_fifteen_seconds_of_limit_state_bring_a_pause_of_five_minutes():
 async def test_a_limit_state_freezes_the_bands():
     async with running(MANUAL + VENUE) as venue:
         await venue.feed("trade", price="20")
-        await advance(venue, 60)
+        await venue.advance(60)
         await venue.feed("quote", bid="21", ask="22")
         await venue.feed("trade", price="21")
         assert await bands(venue) == ("19.00", "21.00")
@@ -84,7 +84,7 @@ async def test_the_bands_double_near_the_open_and_the_close(key, lowers):
     async with running(toml) as venue:
         await venue.feed("trade", price="20")
         for seconds, lower in zip((899, 1, 350 * 60), lowers, strict=True):
-            await advance(venue, seconds)
+            await venue.advance(seconds)
             assert (await bands(venue))[0] == lower
 
 
@@ -94,7 +94,7 @@ async def test_it_yields_to_fed_bands_even_after_a_restart(tmp_path):
         await venue.feed("bands", lower="19.00", upper="21.00")  # The same as its own.
     async with running(MANUAL + VENUE, tmp_path) as venue:
         await venue.feed("trade", price="20.90")
-        await advance(venue, 60)
+        await venue.advance(60)
         await venue.feed("quote", ask="19.00")
         assert await status_after(venue, 60) == "trading"
         assert await bands(venue) == ("19.00", "21.00")
@@ -106,7 +106,7 @@ async def test_it_yields_to_fed_bands_even_after_a_restart(tmp_path):
 async def test_its_pause_ends_on_time_after_a_restart(tmp_path):
     async with running(MANUAL + VENUE, tmp_path) as venue:
         await enter_limit_state(venue)
-        await advance(venue, 115)
+        await venue.advance(115)
     async with running(MANUAL + VENUE, tmp_path) as venue:
         assert await status_after(venue, 199) == "paused"
         assert await status_after(venue, 1) == "trading"
@@ -115,7 +115,7 @@ async def test_its_pause_ends_on_time_after_a_restart(tmp_path):
 async def test_it_does_not_end_a_halt_that_took_the_place_of_its_pause():
     async with running(MANUAL + VENUE) as venue:
         await enter_limit_state(venue)
-        await advance(venue, 15)
+        await venue.advance(15)
         await venue.feed("status", status="halted")
         assert await status_after(venue, 600) == "halted"
 
@@ -124,7 +124,7 @@ async def test_the_short_sale_test_is_triggered_in_market_hours_and_lasts_the_ne
     async with running(MANUAL + "start = 2016-12-12T09:29:00\n" + VENUE) as venue:
         active = []
         for seconds, price in [(0, 18), (60, 18.01), (0, 18), (86_400, 18), (86_400, 18)]:
-            await advance(venue, seconds)
+            await venue.advance(seconds)
             await venue.feed("trade", price=price)
             active.append((await market(venue))["short_sale_test"])
 

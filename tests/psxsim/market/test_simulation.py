@@ -16,7 +16,7 @@ from gateways.day.trading_day import TradingDay
 from gateways.house.house_orders import HouseOrder
 from gateways.parsing.user_input import InputError
 from psxsim.storage.data_folder import journals_in
-from tests.support.market import LIVING, MANUAL, PORT, QUIET, Audit, advance, inputs, market, touch
+from tests.support.market import LIVING, MANUAL, PORT, QUIET, Audit, inputs, market, touch
 from tests.support.venue import psxsim, running, spawned
 
 ANY = "[venue]\naccept_any = true\n"
@@ -73,7 +73,7 @@ async def test_wild_and_odd_symbols_keep_to_ticks_bands_and_pauses(tmp_path):
     toml += symbol("COARSE", "tick = 0.25", price=12, luld_tier=1)
     toml += symbol("TOP", "round_lot = 1", price=199_999, depth=3, luld_tier=1)
     async with running(toml, tmp_path) as venue:
-        await advance(venue, 1_800)
+        await venue.advance(1_800)
 
     audit = Audit(journals_in(tmp_path)[0])
 
@@ -86,7 +86,7 @@ async def test_a_seed_gives_the_same_day_however_the_advance_is_cut(tmp_path):
         async with running(MANUAL + toml + symbol("ZXZZT", price=9), tmp_path / folder) as venue:
             await venue.post("/v1/events", {"name": "flash-crash", "symbol": "ZXZZT"})
             for seconds in steps:
-                await advance(venue, seconds)
+                await venue.advance(seconds)
         return list(inputs(journals_in(tmp_path / folder)[0]))
 
     whole = await play("whole", [400])
@@ -99,12 +99,12 @@ async def test_a_seed_gives_the_same_day_however_the_advance_is_cut(tmp_path):
 @pytest.mark.parametrize("reset", [{}, {"keep_sessions": True}])
 async def test_a_reset_restores_the_seed(tmp_path, reset):
     async with running(MANUAL + LIVING, tmp_path) as venue:
-        await advance(venue, 60)
+        await venue.advance(60)
         first, played = await market(venue), moves(journals_in(tmp_path)[0])
         await venue.post("/v1/events", {"name": "flash-crash", "symbol": "ZVZZT"})
-        await advance(venue, 20)
+        await venue.advance(20)
         await venue.post("/v1/reset", reset)
-        await advance(venue, 60)
+        await venue.advance(60)
 
         assert await market(venue) == first
         assert moves(journals_in(tmp_path)[-1])[-len(played) :] == played
@@ -114,7 +114,7 @@ async def test_days_that_are_passed_over_close_as_if_they_were_played(tmp_path):
     async def play(folder, steps):
         async with running(MANUAL + LIVING + "rate = 0.1\n", tmp_path / folder) as venue:
             for seconds in steps:
-                await advance(venue, seconds)
+                await venue.advance(seconds)
         return [moves(path) for path in journals_in(tmp_path / folder)]
 
     at_once, daily = await play("at once", [7 * DAY]), await play("daily", [DAY] * 7)
@@ -126,7 +126,7 @@ async def test_days_that_are_passed_over_close_as_if_they_were_played(tmp_path):
 
 async def test_the_venue_answers_during_a_long_advance_and_a_reset_ends_it():
     async with running(MANUAL + LIVING + "rate = 6000\n") as venue:
-        advancing = asyncio.create_task(advance(venue, DAY))
+        advancing = asyncio.create_task(venue.advance(DAY))
         while (time := (await venue.get("/v1/clock"))["time"]).startswith("2016-12-12T10:00:00.00"):
             pass
         await venue.post("/v1/reset", {"keep_sessions": True})
@@ -141,14 +141,14 @@ async def test_passive_orders_are_filled_and_aggressive_ones_move_the_price():
     async with running(toml) as venue, venue.ouch("BOT") as bot:
         bot.enter("JOIN", "B", 100, "ZVZZT", "39.99")
         await bot.receive()
-        await advance(venue, 300)
+        await venue.advance(300)
         assert [report.name for report in await venue.drain(bot, "BOT")] == ["Executed"]
         assert await touch(venue) == (Decimal("39.99"), Decimal("40.01"))
 
         for i in range(5):
             bot.enter(f"TAKE{i}", "B", 1_000, "ZVZZT", "41", tif=0)
             await venue.drain(bot, "BOT", received=i + 2)
-            await advance(venue, 10)
+            await venue.advance(10)
         assert (await touch(venue))[0] > Decimal("40.01")
 
 
@@ -156,7 +156,7 @@ async def test_it_leaves_during_a_halt_and_comes_back():
     async with running(MANUAL + LIVING) as venue:
         await venue.post("/v1/halts", {"symbol": "ZVZZT"})
         halted = await market(venue)
-        await advance(venue, 600)
+        await venue.advance(600)
         assert await market(venue) == halted
         assert (halted["quotes"], (await venue.get("/v1/orders"))["orders"]) == ([], [])
         await venue.post("/v1/resumptions", {"symbol": "ZVZZT"})
@@ -166,7 +166,7 @@ async def test_it_leaves_during_a_halt_and_comes_back():
 async def test_it_moves_into_bands_that_a_feed_supplies():
     async with running(MANUAL + LIVING) as venue:
         await venue.feed("bands", lower="9.50", upper="10.50")
-        await advance(venue, 600)
+        await venue.advance(600)
         assert all(Decimal("9.50") < price < Decimal("10.50") for price in await touch(venue))
         assert (await market(venue))["bands"] == {"lower": "9.50", "upper": "10.50"}
 
@@ -176,10 +176,10 @@ async def test_a_market_forms_round_a_first_order_and_outlives_a_restart_and_a_r
     async with running(toml, tmp_path) as venue, venue.ouch("BOT") as bot:
         bot.enter("FIRST", "B", 100, "AAPL", "230")
         await bot.receive()
-        await advance(venue, 30)
+        await venue.advance(30)
         assert (await bot.receive()).name == "Executed"
         await venue.post("/v1/events", {"name": "gap-up", "symbol": "AAPL"})
-        await advance(venue, 60)
+        await venue.advance(60)
     journal = Journal(journals_in(tmp_path)[0], writable=False)
     assert TradingDay(journal).sequencer.replay()
     journal.close()
@@ -188,11 +188,11 @@ async def test_a_market_forms_round_a_first_order_and_outlives_a_restart_and_a_r
         assert 235 < (await touch(venue, "AAPL"))[0] < 239
         assert len((await venue.get("/v1/orders"))["orders"]) == 10
         await venue.post("/v1/end-of-day")
-        await advance(venue, 9.5 * 3600)
+        await venue.advance(9.5 * 3600)
         assert 235 < (await touch(venue, "AAPL"))[0] < 239
 
         await venue.feed("quote", "AAPL", bid="50", ask="51")  # A feed takes the ticker over.
-        await advance(venue, 60)
+        await venue.advance(60)
         assert await touch(venue, "AAPL") == (50, 51)
 
 
@@ -201,7 +201,7 @@ async def test_a_venue_that_does_not_ask_stays_quiet_and_listens_to_nothing(tabl
     async with running(MANUAL + ANY + QUIET + table + PORT) as venue, venue.ouch("BOT") as bot:
         bot.enter("FIRST", "B", 100, "AAPL", "230")
         await bot.receive()
-        await advance(venue, 600)
+        await venue.advance(600)
 
         assert len((await venue.get("/v1/orders"))["orders"]) == 1
         assert venue.service.days.context.today.sequencer.observers == []

@@ -43,7 +43,7 @@ async def test_days_are_chosen_by_date_by_number_or_all_together(tmp_path):
         await (await wires.log_in("OUCH")).ask(enter("MON"))
         await wires.venue.post("/v1/reset")
         await (await wires.log_in("OUCH")).ask(enter("AGAIN"))
-        await wires.advance(24 * 3600)
+        await wires.venue.advance(24 * 3600)
         await (await wires.log_in("OUCH")).ask(enter("TUE"))
 
     def ids(*options):

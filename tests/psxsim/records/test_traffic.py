@@ -106,7 +106,7 @@ def test_commands_are_shown_with_prices_in_dollars(day):
 async def test_what_a_moving_clock_fires_is_shown_at_its_own_time(tmp_path):
     async with wired(VENUE, tmp_path) as wires:
         await (await wires.log_in("OUCH")).ask(enter("SOON", tif=30))
-        await wires.advance(3600)
+        await wires.venue.advance(3600)
 
     found = entries(tmp_path, "--from", "10:00:30", "--to", "10:00:31")
 
@@ -116,7 +116,7 @@ async def test_what_a_moving_clock_fires_is_shown_at_its_own_time(tmp_path):
 async def test_a_token_used_again_the_next_day_is_another_order(tmp_path):
     async with wired(VENUE, tmp_path) as wires:
         await (await wires.log_in("OUCH")).ask(enter("T", tif=0))
-        await wires.advance(24 * 3600)
+        await wires.venue.advance(24 * 3600)
         await (await wires.log_in("OUCH")).ask(enter("T"), cancel("T"))
 
     assert outline(entries(tmp_path, "--day", "all", "--order", 1)) == "OUCH<O OUCH>A"
@@ -125,7 +125,7 @@ async def test_a_token_used_again_the_next_day_is_another_order(tmp_path):
 async def test_a_reset_that_keeps_sessions_frees_tokens_and_rewinds_the_clock(tmp_path):
     async with wired(VENUE, tmp_path) as wires:
         ouch = await wires.log_in("OUCH")
-        await wires.advance(60)
+        await wires.venue.advance(60)
         await ouch.ask(enter("T"))
         await wires.venue.post("/v1/reset", {"keep_sessions": True})
         await ouch.ask(enter("T"))

@@ -20,10 +20,6 @@ def manual(start, more="", symbol=""):
     return venue_file(f'mode = "manual"\nstart = {start}\n{more}', symbol)
 
 
-async def advance(venue, seconds):
-    return await venue.post("/v1/clock", {"advance_seconds": seconds})
-
-
 async def first_answer(venue, token="A"):
     async with venue.ouch("BOT") as ouch:
         ouch.enter(token, "B", 100, "ZVZZT", "10.00")
@@ -49,7 +45,7 @@ async def test_each_wire_hears_the_whole_day_at_the_right_times():
     async with running(manual("2016-12-12T07:00:00")) as venue:
         itch, ouch = await venue.itch("DATA"), await venue.ouch("BOT", sequence=1)
         fix = await venue.fix("FIRM")
-        await advance(venue, 3 * HOUR)
+        await venue.advance(3 * HOUR)
         ouch.enter("MARKET", "B", 100, "ZVZZT", "10.00", tif=99_998)
         ouch.enter("SYSTEM", "B", 100, "ZVZZT", "10.00")
         ouch.enter("MINUTE", "B", 100, "ZVZZT", "10.00", tif=60)
@@ -57,7 +53,7 @@ async def test_each_wire_hears_the_whole_day_at_the_right_times():
         fix.enter("DAY", "1", 100, "ZVZZT", "10.00")
         await fix.sync()
 
-        await advance(venue, 14 * HOUR)
+        await venue.advance(14 * HOUR)
 
         public = [(m.event, m.timestamp / HOUR_NS) async for m in itch if m.type == "S"]
         private = [
@@ -85,7 +81,7 @@ async def test_a_new_day_has_a_new_session_and_tokens_but_order_numbers_go_on():
     async with running(manual("2016-12-12T10:00:00")) as venue:
         monday = await trade(venue, "10.00")
         session = (await venue.get("/v1/clock"))["session"]
-        await advance(venue, 24 * HOUR)
+        await venue.advance(24 * HOUR)
 
         with pytest.raises(ConnectionError, match="code 'S'"):
             await venue.ouch("BOT", session=session)
@@ -101,7 +97,7 @@ async def test_the_close_carries_over_and_under_a_dollar_ends_the_pilot():
     async with running(manual("2016-12-12T10:00:00", symbol="pilot_group = 2")) as venue:
         await trade(venue, "0.95")
         await venue.feed("quote", bid="0.90")
-        await advance(venue, 24 * HOUR)
+        await venue.advance(24 * HOUR)
         (symbol,) = (await venue.get("/v1/symbols"))["symbols"]
         market = await venue.get("/v1/market/ZVZZT")
 
@@ -114,7 +110,7 @@ async def test_a_short_sale_test_of_friday_lasts_through_monday():
         await venue.feed("short_sale_test", active=True)
         days = []
         for _ in range(4):
-            await advance(venue, 24 * HOUR)
+            await venue.advance(24 * HOUR)
             days.append((await venue.get("/v1/market/ZVZZT"))["short_sale_test"])
 
     assert days == [True, True, True, False]
@@ -125,7 +121,7 @@ async def test_weekends_and_holidays_are_closed():
         answers = []
         for _ in range(5):
             answers.append((await first_answer(venue)).fields.get("reason", "accepted"))
-            await advance(venue, 24 * HOUR)
+            await venue.advance(24 * HOUR)
 
     assert answers == ["accepted", "C", "C", "C", "accepted"]
 
@@ -168,8 +164,8 @@ async def test_the_open_clock_trades_on_a_sunday_night_and_rolls_at_midnight():
 
 async def test_the_roll_can_be_at_another_time():
     async with running(manual("2016-12-12T10:00:00", "roll_at = 18:00:00")) as venue:
-        evening = await advance(venue, 8 * HOUR)
-        await advance(venue, 16 * HOUR)
+        evening = await venue.advance(8 * HOUR)
+        await venue.advance(16 * HOUR)
         answer = await first_answer(venue)
 
     assert evening["session"].startswith("161213")
@@ -196,4 +192,4 @@ async def test_the_hosts_time_zone_does_not_matter(tmp_path):
 async def test_only_the_manual_clock_can_be_moved():
     async with running(venue_file("")) as venue:
         with pytest.raises(ApiError, match='set mode = "manual"'):
-            await advance(venue, 1)
+            await venue.advance(1)

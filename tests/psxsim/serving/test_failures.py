@@ -134,7 +134,7 @@ async def test_after_a_crash_other_rules_are_refused_until_a_new_day(tmp_path, s
             pass
     assert (await psxsim("replay", path)).status == 1
     async with running(setting + VENUE, tmp_path, new_day=flag) as venue:
-        await venue.post("/v1/clock", {"advance_seconds": 10 * 3600})
+        await venue.advance(10 * 3600)
         async with venue.ouch("OUCH") as ouch:
             ouch.enter("A", "B", 100, "ZVZZT", "10.00")
             ouch.enter("B", "S", 100, "ZVZZT", "10.00")
@@ -228,7 +228,7 @@ async def test_replay_stops_at_a_time_or_a_count_and_shows_the_book(tmp_path):
     async with running(VENUE, tmp_path) as venue, venue.ouch("OUCH") as ouch:
         ouch.enter("MINUTE", "B", 100, "ZVZZT", "10.00", tif=60)
         await ouch.receive()
-        await venue.post("/v1/clock", {"advance_seconds": 3600})
+        await venue.advance(3600)
 
     whole = await psxsim("replay", tmp_path, "--book", "zvzzt")
     count = int(whole.out.split()[1])

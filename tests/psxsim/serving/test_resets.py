@@ -52,13 +52,13 @@ async def test_a_reset_restores_the_files_market_and_clock(venue, body, hours):
     assert opening[0]["nbbo"] == {"bid": "9.90", "bid_size": 100, "ask": "10.05", "ask_size": 300}
     await disturb(venue)
     await venue.post("/v1/feed", {"type": "circuit_breaker", "level": 3})
-    await venue.post("/v1/clock", {"advance_seconds": hours * 3600})
+    await venue.advance(hours * 3600)
 
     clock = await venue.post("/v1/reset", body)
 
     assert await market(venue) == opening
     assert (clock["time"][:19], clock["market_hours"]) == ("2016-12-12T10:00:00", True)
-    assert not (await venue.post("/v1/clock", {"advance_seconds": 6 * 3600}))["market_hours"]
+    assert not (await venue.advance(6 * 3600))["market_hours"]
 
 
 async def test_opening_orders_wait_for_system_hours_after_a_roll(venue):
@@ -66,7 +66,7 @@ async def test_opening_orders_wait_for_system_hours_after_a_roll(venue):
     await venue.post("/v1/reset", KEEP | {"symbol": "ZVZZT"})
     assert await orders(venue) == []
 
-    await venue.post("/v1/clock", {"advance_seconds": 8 * 3600})
+    await venue.advance(8 * 3600)
 
     assert await orders(venue) == [("ZVZZT", 300), ("ZWZZT", 400)]
 
@@ -117,7 +117,7 @@ async def test_resetting_one_mpid_leaves_the_others_orders_and_ids(venue):
 
 async def test_a_reset_after_the_close_starts_the_day_again_on_every_wire(venue):
     async with venue.ouch("OUCH") as ouch, venue.itch("ITCH") as itch:
-        await venue.post("/v1/clock", {"advance_seconds": 7.5 * 3600})
+        await venue.advance(7.5 * 3600)
         await venue.post("/v1/reset", KEEP)
 
         assert [(await ouch.receive()).event for _ in range(2)] == ["E", "S"]

@@ -36,7 +36,7 @@ async def test_metrics_follow_the_market_and_the_ports(tmp_path):
         (journal,) = tmp_path.glob("*.journal")
         size = journal.stat().st_size
 
-        await wires.advance(6.5 * 3600)
+        await wires.venue.advance(6.5 * 3600)
         journal.unlink()
         later = await scrape(wires.venue)
 

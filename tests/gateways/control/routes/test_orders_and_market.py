@@ -3,7 +3,6 @@
 import pytest
 
 from psxsim.api import ApiError
-from tests.support.venue import running
 
 VENUE = """
 clock = {mode = "manual"}
@@ -13,12 +12,6 @@ port = [
     {name = "FIX", protocol = "fix42", mpid = "BRVO"},
 ]
 """
-
-
-@pytest.fixture
-async def venue():
-    async with running(VENUE) as venue:
-        yield venue
 
 
 async def enter(venue, *orders, **options):

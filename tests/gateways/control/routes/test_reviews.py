@@ -30,10 +30,6 @@ async def step(venue, call, review=1, **body):
     return await venue.post(f"/v1/reviews/{review}/{call}", body)
 
 
-async def advance(venue, seconds):
-    await venue.post("/v1/clock", {"advance_seconds": seconds})
-
-
 async def refusal(call):
     with pytest.raises(ApiError) as caught:
         await call
@@ -52,7 +48,7 @@ async def test_every_step_is_in_the_record_and_survives_a_restart(tmp_path):
         await step(venue, "reference-price", price="9.00", reason="news")
         await step(venue, "information-request", question="Why?")
         await step(venue, "information", side="buy", text="=1+1")
-        await advance(venue, 1801)
+        await venue.advance(1801)
         await step(venue, "information", side="sell", text="It was fair.")
         await step(venue, "disclosure", side="sell")
         await step(venue, "ruling", decision="break")
@@ -84,12 +80,12 @@ async def test_twenty_securities_have_a_period_and_chosen_reference_prices():
         symbols = [f"S{letter}" for letter in "ABCDEFGHIJKLMNOPQRST"]
         for symbol in symbols:
             await venue.feed("trade", symbol, price="10.00")
-        await advance(venue, 60)
+        await venue.advance(60)
         filed = [await trade(venue, "13.00", symbol, "12.00") for symbol in symbols]
-        await advance(venue, 600)
+        await venue.advance(600)
         low, near = await trade(venue, "7.00", "SA", None), await trade(venue, "7.01", "SA", None)
         await trade(venue, "20.00", "OTHER")
-        await advance(venue, 1)
+        await venue.advance(1)
         await trade(venue, "1.00", "SA", None)  # After the period.
 
         review = await request(venue, *filed)
@@ -143,10 +139,10 @@ async def test_breaks_walk_the_last_sale_back_and_the_feed_hears():
 async def test_a_break_after_the_close_corrects_the_closing_price():
     async with running(VENUE) as venue:
         await trade(venue, "11.00")
-        await advance(venue, 6 * HOUR)
+        await venue.advance(6 * HOUR)
         await trade(venue, "12.00", last_sale=None)
         await venue.post("/v1/trades/1/break")
-        await advance(venue, 9 * HOUR)
+        await venue.advance(9 * HOUR)
 
         assert (await venue.get("/v1/symbols"))["symbols"][0]["prior_close"] == "10.00"
 
@@ -163,7 +159,7 @@ async def test_fridays_trades_and_reviews_last_until_mondays_open(tmp_path):
                 await venue.drain(buyer, "BUYER", count)
         await request(venue, 1)
         await venue.post("/v1/trades/5/break")
-        await advance(venue, 71 * HOUR + 1800)  # To 9:30:00 on Monday.
+        await venue.advance(71 * HOUR + 1800)  # To 9:30:00 on Monday.
 
     async with running(friday, tmp_path) as venue:
         async with venue.fix("FIRM", version="FIX.4.4") as seller:
@@ -176,7 +172,7 @@ async def test_fridays_trades_and_reviews_last_until_mondays_open(tmp_path):
         for match in (1, 5):
             twice = await refusal(venue.post(f"/v1/trades/{match}/break"))
             assert twice == (409, f"match {match} is broken already")
-        await advance(venue, 1)
+        await venue.advance(1)
         for late in (
             step(venue, "ruling", 4, decision="break"),
             request(venue, 4, own_motion=True),
@@ -200,9 +196,9 @@ async def test_fridays_trades_and_reviews_last_until_mondays_open(tmp_path):
 async def test_a_tape_is_removed_once_its_trades_are_past_review(tmp_path):
     async with running(VENUE, tmp_path) as venue:
         await trade(venue, "11.00")
-        await advance(venue, 24 * HOUR)
+        await venue.advance(24 * HOUR)
         assert len(list(tmp_path.glob("*.tape"))) == 1
-        await advance(venue, 24 * HOUR)
+        await venue.advance(24 * HOUR)
 
         assert list(tmp_path.glob("*.tape")) == []
         assert (await refusal(request(venue, 1)))[0] == 404
@@ -213,10 +209,10 @@ async def test_an_automatic_ruling_outlasts_a_restart_and_a_roll(tmp_path):
     async with running(toml, tmp_path) as venue:
         await request(venue, await trade(venue, "11.00"))
         await request(venue, await trade(venue, "10.99"))
-        await advance(venue, 71_999)
+        await venue.advance(71_999)
     async with running(toml, tmp_path) as venue:
         assert len((await venue.get("/v1/reviews", status="open"))["reviews"]) == 2
-        await advance(venue, 1)
+        await venue.advance(1)
         first = await venue.get("/v1/reviews", limit=1)
         rest = await venue.get("/v1/reviews", after=first["next_after"])
 
@@ -243,7 +239,7 @@ async def test_a_reset_forgets_reviews_and_their_timers(keep_sessions):
     async with running("venue = {automatic_ruling_seconds = 60}\n" + VENUE) as venue:
         await request(venue, await trade(venue, "11.00"))
         await venue.post("/v1/reset", {"keep_sessions": keep_sessions})
-        await advance(venue, 60)
+        await venue.advance(60)
 
         assert (await venue.get("/v1/reviews"))["reviews"] == []
         assert (await refusal(request(venue, 1)))[0] == 404
@@ -332,7 +328,7 @@ async def test_a_fix_bust_on_the_next_day_repeats_the_firm_and_the_terms():
         async with venue.fix("FIRM", version="FIX.4.4") as fix:
             fix.enter("A", "1", 9, "ZVZZT", "12.05", fields={59: "3"})
             await fix.sync()
-        await advance(venue, 22 * HOUR)
+        await venue.advance(22 * HOUR)
 
         async with venue.fix("FIRM", version="FIX.4.4") as fix:
             await venue.post("/v1/trades/1/break", {})

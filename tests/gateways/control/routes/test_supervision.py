@@ -3,7 +3,6 @@
 import pytest
 
 from psxsim.api import ApiError
-from tests.support.fix_venue import replayed
 from tests.support.venue import psxsim, running
 
 VENUE = """
@@ -15,12 +14,6 @@ port = [
 ]
 """
 HOUSE_OFFER = {"symbol": "ZVZZT", "side": "sell", "shares": 300, "price": 10.05}
-
-
-@pytest.fixture
-async def venue(tmp_path):
-    async with replayed(VENUE, tmp_path) as venue:
-        yield venue
 
 
 async def live(venue):

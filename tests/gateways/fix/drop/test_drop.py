@@ -1,8 +1,9 @@
 import pytest
 
-from tests.support.fix_venue import VERSIONS, pick, port_table, protocol, replayed, venue_file
+from tests.support.fix_venue import VERSIONS, pick, protocol, replayed, venue_file
+from tests.support.wire import port
 
-OUCH = port_table("OUCH", "ouch42")
+OUCH = port("OUCH", "FIRM")
 FIGURES = (11, 41, 150, 39, 38, 32, 14, 151)
 
 
@@ -17,7 +18,7 @@ async def break_trade(venue, match):
 @pytest.mark.parametrize("drop_version", VERSIONS)
 @pytest.mark.parametrize("version", VERSIONS)
 async def test_copies_of_fix_orders_keep_their_ids(version, drop_version, tmp_path):
-    drop = port_table("DROP", "drop", more=f'drop_version = "{protocol(drop_version)}"')
+    drop = port("DROP", "FIRM", f'drop_version = "{protocol(drop_version)}"', protocol="drop")
     async with (
         replayed(venue_file(version) + drop, tmp_path) as venue,
         venue.fix("FIRM", version=version) as firm,
@@ -45,8 +46,8 @@ async def test_copies_of_fix_orders_keep_their_ids(version, drop_version, tmp_pa
 
 
 async def test_an_ouch_order_is_told_as_fix_and_kept_for_an_absent_reader(tmp_path):
-    toml = venue_file("FIX.4.2") + OUCH + port_table("DROP", "drop")
-    toml += port_table("FILLS", "drop", "ELSE", 'firms = ["FIRM"]\ncopies = "executions"')
+    toml = venue_file("FIX.4.2") + OUCH + port("DROP", "FIRM", protocol="drop")
+    toml += port("FILLS", "ELSE", 'firms = ["FIRM"]\ncopies = "executions"', protocol="drop")
     async with replayed(toml, tmp_path) as venue, venue.ouch("OUCH") as ouch:
         ouch.enter("A", "B", 500, "ZVZZT", "10.00")
         await venue.drain(ouch, "OUCH", 1)
@@ -106,7 +107,7 @@ async def test_a_port_made_in_the_day_knows_what_older_orders_have_traded(tmp_pa
 
 async def test_a_drop_port_is_read_only(tmp_path):
     async with (
-        replayed(venue_file("FIX.4.2") + port_table("DROP", "drop"), tmp_path) as venue,
+        replayed(venue_file("FIX.4.2") + port("DROP", "FIRM", protocol="drop"), tmp_path) as venue,
         venue.fix("DROP") as reader,
     ):
         reader.enter("A", "1", 100, "ZVZZT", "10.00")
@@ -116,15 +117,15 @@ async def test_a_drop_port_is_read_only(tmp_path):
 
 
 async def test_yesterdays_bust_goes_to_the_firm_that_the_order_named(tmp_path):
-    toml = venue_file("FIX.4.2", 'firms = ["SUBS"]') + port_table("DROP", "drop", "SUBS")
-    toml += port_table("OUCH", "ouch42", "SUBS")
+    toml = venue_file("FIX.4.2", 'firms = ["SUBS"]') + port("DROP", "SUBS", protocol="drop")
+    toml += port("OUCH", "SUBS")
     async with replayed(toml, tmp_path) as venue:
         async with venue.fix("FIRM") as firm, venue.ouch("OUCH") as ouch:
             ouch.enter("S", "S", 100, "ZVZZT", "10.00")
             await venue.drain(ouch, "OUCH", 1)
             firm.enter("A", "1", 100, "ZVZZT", "10.00", fields={109: "SUBS"})
             match = (await firm.sync())[-1][17]
-        await venue.post("/v1/clock", {"advance_seconds": 22 * 3600})
+        await venue.advance(22 * 3600)
         async with venue.fix("DROP") as reader:
             await break_trade(venue, match)
 

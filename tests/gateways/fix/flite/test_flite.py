@@ -3,10 +3,11 @@
 import pytest
 
 from psxsim.client.flite import FliteClient
-from tests.support.fix_venue import pick, port_table, replayed, venue_file
+from tests.support.fix_venue import pick, replayed, venue_file
 from tests.support.venue import HOST
+from tests.support.wire import port
 
-TOML = venue_file("FIX.4.2") + port_table("LITE", "flite", "LITE")
+TOML = venue_file("FIX.4.2") + port("LITE", "LITE", protocol="flite")
 ENVELOPE = {8, 9, 10, 34, 35, 49, 52, 56}
 REQUIRED = {37, 17, 20, 76, 150, 39, 55, 54, 38, 32, 31, 151, 14, 6}
 OPTIONAL = {19, 11, 44, 211, 41, 109, 9140, 75, 59, 60, 58, 9882}
@@ -102,6 +103,6 @@ async def test_the_acceptance_has_the_bands_price_and_a_bad_replace_cancels(lite
 
 async def test_the_end_of_system_hours_is_announced(lite):
     venue, client = lite
-    await venue.post("/v1/clock", {"advance_seconds": 7 * 3600})
+    await venue.advance(7 * 3600)
 
     assert pick(await client.sync(), 35, 340) == [("h", "3")]

@@ -291,7 +291,7 @@ async def test_the_hours_of_a_day_and_its_logout(version, tmp_path, warnings):
             for tif in "015A":
                 firm.enter(tif, "1", 100, "ZVZZT", "10.00", fields={59: tif})
             await firm.sync()
-            await venue.post("/v1/clock", {"advance_seconds": 3600})
+            await venue.advance(3600)
             firm.enter("DAY", "1", 100, "ZVZZT", "10.00")
             firm.enter("PEG", "1", 100, "ZVZZT", "10.00", fields={59: 5, 18: "R"})
             assert pick(await firm.sync(), 11, 39, 58, 103) == [
@@ -299,7 +299,7 @@ async def test_the_hours_of_a_day_and_its_logout(version, tmp_path, warnings):
                 ("DAY", "8", "C", "2"),
                 ("PEG", "8", "P", "2"),
             ]
-            await venue.post("/v1/clock", {"advance_seconds": 17 * 3600})
+            await venue.advance(17 * 3600)
             expiries = [await firm.receive() for _ in range(3)]
             assert pick(expiries, 11, 58, 60) == [(i, "T", "20161212-22:00:00.000") for i in "15A"]
             with pytest.raises(ConnectionError, match="logged us out: End of day"):
@@ -310,7 +310,7 @@ async def test_the_hours_of_a_day_and_its_logout(version, tmp_path, warnings):
             firm.enter("0", "1", 100, "ZVZZT", "10.00")
             firm.enter("S", "2", 100, "ZVZZT", "10.00", fields={59: 5})
             assert pick(await firm.sync(), 11, 150) == [("0", "0"), ("S", "0")]
-            await venue.post("/v1/clock", {"advance_seconds": 1800})
+            await venue.advance(1800)
             assert pick(await firm.sync(), 11, 39) == [("0", "2"), ("S", "2")]
     assert warnings() == []
 

@@ -13,7 +13,6 @@ from tests.support.wire import (
     port,
     replace,
     units,
-    wired,
 )
 
 VENUE = (
@@ -27,22 +26,6 @@ VENUE = (
     + port("OLDEST", "DLTA", 'self_match = "cancel-oldest"')
     + port("NEWEST", "FXTR", 'self_match = "cancel-newest"')
 )
-
-
-@pytest.fixture
-async def wires():
-    async with wired(VENUE) as wires:
-        yield wires
-
-
-@pytest.fixture
-async def us(wires):
-    return await wires.log_in("US")
-
-
-@pytest.fixture
-async def them(wires):
-    return await wires.log_in("THEM")
 
 
 @pytest.fixture
@@ -201,7 +184,7 @@ async def test_each_time_in_force_ends_at_its_own_time(wires, us):
     tifs = [1, 60, 99_998, 99_997, 99_999, 100_000, 2**32 - 1]
 
     accepted = await us.ask(*(enter(str(tif), tif=tif) for tif in tifs))
-    await wires.advance(seven_hours)
+    await wires.venue.advance(seven_hours)
     ended = await us.ask()
 
     assert [reply["tif"] for reply in accepted] == [1, 60, 99_998, seven_hours, *[99_999] * 3]
@@ -215,10 +198,10 @@ async def test_each_time_in_force_ends_at_its_own_time(wires, us):
 
 async def test_a_replace_starts_the_time_in_force_again(wires, us):
     await us.ask(enter("A", tif=60), enter("B", tif=60))
-    await wires.advance(30)
+    await wires.venue.advance(30)
     await us.ask(replace("A", "A2", tif=60), replace("B", "B2"))
 
-    await wires.advance(3600)
+    await wires.venue.advance(3600)
 
     assert pick(await us.ask(), "token time") == [("C", "A2", TEN_O_CLOCK + 90 * 10**9)]
 
@@ -264,9 +247,9 @@ async def test_orders_are_rejected_in_a_halt_and_after_their_hours(wires, us):
     await wires.venue.feed("status", status="halted")
     halted = await us.ask(enter("A"))
     await wires.venue.feed("status", status="trading")
-    await wires.advance(6 * 3600)
+    await wires.venue.advance(6 * 3600)
     after_market = await us.ask(enter("B", tif=99_998))
-    await wires.advance(3600)
+    await wires.venue.advance(3600)
     closed = await us.ask(enter("C"), enter("D", tif=60))
 
     assert pick(halted + after_market + closed, "reason event") == [

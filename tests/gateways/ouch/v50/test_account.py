@@ -263,9 +263,9 @@ async def test_self_match_names_its_strategy_and_a_timed_order_expires():
     async with trading('self_match = "cancel-oldest"') as (wires, ask):
         await ask(enter50(1, "S", 300))
         answers = await ask(enter50(2, tif="6", tags={15: u4(60)}))
-        await wires.advance(59)
+        await wires.venue.advance(59)
         assert await ask() == []
-        await wires.advance(1)
+        await wires.venue.advance(1)
         answers += await ask()
 
     assert answers[0]["tags"][15] == u4(60)

@@ -118,7 +118,7 @@ async def test_a_roll_ends_the_session_which_can_still_be_asked_for(wires, feed,
 
 
 async def test_the_feed_catches_up_with_many_rolls_at_once(wires, feed):
-    await wires.advance(3 * 24 * 3600)
+    await wires.venue.advance(3 * 24 * 3600)
     day = await (await wires.log_in("DATA", "itch", "1")).unread()
     while parse(await feed.read())[2] != END_OF_SESSION:
         pass

@@ -21,7 +21,7 @@ from tests.support.wire import (
     wired,
 )
 
-PORTS = (
+VENUE = (
     MANUAL
     + ZVZZT
     + port("US", "ALFA")
@@ -30,12 +30,6 @@ PORTS = (
     + port("TIMID", "DLTA", "cancel_on_disconnect = true")
     + port("DATA", "", protocol="itch")
 )
-
-
-@pytest.fixture
-async def wires():
-    async with wired(PORTS) as wires:
-        yield wires
 
 
 async def log_out(client):
@@ -95,12 +89,12 @@ async def test_zero_blank_and_a_number_not_reached_all_ask_for_new_messages(wire
 
 
 async def test_a_restart_keeps_the_stream_the_tokens_and_the_orders(tmp_path):
-    async with wired(PORTS, tmp_path) as wires:
+    async with wired(VENUE, tmp_path) as wires:
         client = await wires.log_in("US", sequence="1")
         client.send(enter("A"), enter("B", price="9.99"), cancel("B"), cancel("B"))
         before = await client.unread()
 
-    async with wired(PORTS, tmp_path) as wires:
+    async with wired(VENUE, tmp_path) as wires:
         client = await wires.log_in("US", sequence="1", session=client.session)
 
         assert await client.unread() == before
@@ -178,7 +172,7 @@ async def test_a_stranger_is_told_apart_in_the_log(wires):
 
 async def test_garbage_in_well_framed_messages_touches_no_one_else():
     chance = random.Random(42)
-    async with wired("[venue]\naccept_any = true\n" + PORTS) as wires:
+    async with wired("[venue]\naccept_any = true\n" + VENUE) as wires:
         us, them = await wires.log_in("US"), await wires.log_in("THEM")
         await us.ask(enter("A", stock="OURS"))
         for i in range(3000):
@@ -195,7 +189,7 @@ async def test_garbage_in_well_framed_messages_touches_no_one_else():
 
 
 async def test_the_venue_sends_heartbeats_and_drops_only_a_silent_client():
-    async with wired("[venue]\nidle_timeout_seconds = 1.6\n" + PORTS) as wires:
+    async with wired("[venue]\nidle_timeout_seconds = 1.6\n" + VENUE) as wires:
         silent, stuck, lively = [await wires.log_in(name) for name in ("US", "TIMID", "THEM")]
         stuck.write(packet(b"U", enter("A"))[:-2])
 
@@ -214,7 +208,7 @@ async def test_the_day_ends_with_end_of_session_and_the_next_begins_afresh(wires
     client = await wires.log_in("US")
     await client.ask(enter("A"))
 
-    await wires.advance(24 * 3600)
+    await wires.venue.advance(24 * 3600)
 
     *messages, last = await client.until_closed()
     assert pick([parse(body[1:]) for body in messages], "reason event") == [("C", "T"), ("S", "E")]
