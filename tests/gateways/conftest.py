@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.fix_venue import replayed
+from tests.support.fix.order_entry import replayed
 from tests.support.wire import wired
 
 

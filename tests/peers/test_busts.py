@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support import quickfix
-from tests.support.fix_venue import VERSIONS, protocol
-from tests.support.tshark import TO_CLIENT, TO_SERVER, dissect
+from tests.support.fix.order_entry import VERSIONS, protocol
+from tests.support.peers.tshark import TO_CLIENT, TO_SERVER, dissect
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, enter, port, wired
 

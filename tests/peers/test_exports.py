@@ -8,9 +8,9 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support import pcap
+from tests.support.days.records import VENUE, output, record_a_day
 from tests.support.outside import need_module, need_program
-from tests.support.records import VENUE, output, record_a_day
+from tests.support.peers import pcap
 from tests.support.wire import enter, wired
 
 SOUP = ("-d", "tcp.port==15000,soupbintcp", "-d", "tcp.port==15100,soupbintcp")

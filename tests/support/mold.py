@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import struct
 
-from tests.support.pcap import mold_messages
+from tests.support.peers.pcap import mold_messages
 from tests.support.venue import HOST
 
 END_OF_SESSION = 0xFFFF

@@ -23,7 +23,7 @@ from pathlib import Path
 from tests.support.outside import ROOT, missing, need_program, need_shared
 
 TIMEOUT_SECONDS = 15
-_SOURCE = ROOT / "tests" / "peers" / "quickfix_initiator.cpp"
+_SOURCE = ROOT / "tests" / "support" / "peers" / "quickfix_initiator.cpp"
 _LOG_LINES_SHOWN = 20
 
 

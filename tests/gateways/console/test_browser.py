@@ -5,7 +5,7 @@ import os
 import re
 
 from psxsim.certification import agenda, cases, guided, profile, record, run, seat
-from tests.support.browser import expect, opened
+from tests.support.peers.browser import expect, opened
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, port
 

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from psxsim import installation
-from tests.support.browser import expect, need_browser, opened
 from tests.support.outside import ROOT
+from tests.support.peers.browser import expect, need_browser, opened
 from tests.support.venue import spawned
 
 

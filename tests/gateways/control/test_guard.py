@@ -9,7 +9,7 @@ import socket
 
 import pytest
 
-from tests.support.records import output
+from tests.support.days.records import output
 from tests.support.venue import HOST, psxsim, running, spawned
 from tests.support.wire import MANUAL, ZVZZT, Wires, login, port
 

@@ -1,8 +1,8 @@
 import pytest
 
 from gateways.itch import itch50
-from tests.support import pcap
 from tests.support.outside import need_shared
+from tests.support.peers import pcap
 
 LENGTHS = "S12 R39 H25 Y20 L26 V35 W12 h21 A36 F40 E31 C36 X23 D19 U35 P44 B19 J35 Q40 I50 K28 N20"
 

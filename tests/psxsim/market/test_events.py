@@ -7,7 +7,16 @@ import pytest
 
 from psxsim.api import ApiError
 from psxsim.market.events import EVENTS
-from tests.support.market import LIVING, MANUAL, PORT, QUIET, fire, inputs, market, touch
+from tests.support.days.synthetic_market import (
+    LIVING,
+    MANUAL,
+    PORT,
+    QUIET,
+    fire,
+    inputs,
+    market,
+    touch,
+)
 from tests.support.venue import psxsim, running
 
 MARKETS = pytest.mark.parametrize("toml", [LIVING, QUIET], ids=["living", "quiet"])

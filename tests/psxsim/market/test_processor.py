@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.market import MANUAL, market
+from tests.support.days.synthetic_market import MANUAL, market
 from tests.support.venue import running
 
 VENUE = '[[symbol]]\nname = "ZVZZT"\nprior_close = 20\nluld_tier = 1\n[market]\nprocessor = "all"\n'

@@ -16,7 +16,16 @@ from gateways.day.trading_day import TradingDay
 from gateways.house.house_orders import HouseOrder
 from gateways.parsing.user_input import InputError
 from psxsim.storage.data_folder import journals_in
-from tests.support.market import LIVING, MANUAL, PORT, QUIET, Audit, inputs, market, touch
+from tests.support.days.synthetic_market import (
+    LIVING,
+    MANUAL,
+    PORT,
+    QUIET,
+    Audit,
+    inputs,
+    market,
+    touch,
+)
 from tests.support.venue import psxsim, running, spawned
 
 ANY = "[venue]\naccept_any = true\n"

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.support.records import record_a_day
+from tests.support.days.records import record_a_day
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Orders, trades and positions. `tests.support.records` has the day that they are worked from."""
+"""Orders, trades and positions, worked from the day in `tests.support.days.records`."""
 
 import gzip
 import json
@@ -10,7 +10,7 @@ import pytest
 
 from exchange.journal import batch
 from exchange.journal.file import Journal
-from tests.support.records import VENUE, columns, output, table
+from tests.support.days.records import VENUE, columns, output, table
 from tests.support.wire import enter, wired
 
 POSITION = "mpid symbol position bought sold bought_value sold_value cash"

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from psxsim.records import ledger, reading
-from tests.support.records import VENUE, columns, run, table
+from tests.support.days.records import VENUE, columns, run, table
 from tests.support.venue import PSXSIM, psxsim
 from tests.support.wire import enter, wired
 

@@ -1,4 +1,4 @@
-"""`psxsim journal`, against what the clients of `tests.support.records` sent and received."""
+"""`psxsim journal`, against what the clients of `tests.support.days.records` sent and received."""
 
 from xml.etree import ElementTree
 
@@ -7,8 +7,8 @@ import pytest
 from gateways.fix.codec.names import TAG_NAMES, TYPE_NAMES
 from gateways.ports.specs import ProtocolName
 from psxsim.records.protocols import PROTOCOLS
+from tests.support.days.records import VENUE, entries, output
 from tests.support.outside import need_shared
-from tests.support.records import VENUE, entries, output
 from tests.support.wire import cancel, enter, wired
 
 

@@ -13,7 +13,7 @@ from gateways.parsing.user_input import InputError
 from psxsim.api import ApiError
 from psxsim.settings import venue_file
 from tests.simulation.network import Process, simulated_loop
-from tests.support.fix_venue import market_data_request
+from tests.support.fix.order_entry import market_data_request
 from tests.support.venue import HOST, psxsim, running
 from tests.support.wire import MANUAL, ZVZZT, login, port
 

@@ -6,7 +6,7 @@ from urllib.request import ProxyHandler, build_opener
 from prometheus_client.parser import text_string_to_metric_families
 
 from psxsim import installation
-from tests.support.records import VENUE
+from tests.support.days.records import VENUE
 from tests.support.wire import enter, wired
 
 

@@ -10,8 +10,8 @@ from gateways.fix.codec.rejects import SessionReject
 from gateways.fix.codec.validation import validate
 from psxsim.api import ApiError
 from psxsim.client.fix import LogonRejected
+from tests.support.fix.order_entry import pick, replayed, venue_file
 from tests.support.fix_session import frame_of
-from tests.support.fix_venue import pick, replayed, venue_file
 from tests.support.outside import ROOT
 from tests.support.venue import FREE_PORTS, psxsim, spawned
 

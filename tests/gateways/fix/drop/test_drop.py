@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.fix_venue import VERSIONS, pick, protocol, replayed, venue_file
+from tests.support.fix.order_entry import VERSIONS, pick, protocol, replayed, venue_file
 from tests.support.wire import port
 
 OUCH = port("OUCH", "FIRM")

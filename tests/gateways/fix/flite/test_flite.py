@@ -3,7 +3,7 @@
 import pytest
 
 from psxsim.client.flite import FliteClient
-from tests.support.fix_venue import pick, replayed, venue_file
+from tests.support.fix.order_entry import pick, replayed, venue_file
 from tests.support.venue import HOST
 from tests.support.wire import port
 

@@ -4,8 +4,8 @@ from collections import Counter
 
 import pytest
 
-from tests.support.fix_venue import market_data_request as request
-from tests.support.fix_venue import pick, replayed, venue_file
+from tests.support.fix.order_entry import market_data_request as request
+from tests.support.fix.order_entry import pick, replayed, venue_file
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 import pytest
 import pytest_asyncio
 
-from tests.support.fix_cases import CASES, CUSTOM_TAG_CASES
-from tests.support.fix_venue import VERSIONS, Player, replayed, venue_file
+from tests.support.fix.order_cases import CASES, CUSTOM_TAG_CASES
+from tests.support.fix.order_entry import VERSIONS, Player, replayed, venue_file
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 

@@ -8,8 +8,8 @@ from structlog.testing import capture_logs
 
 from gateways.fix.codec.timestamps import format_timestamp
 from psxsim.client.fix import LogonRejected
+from tests.support.fix.order_entry import VERSIONS, pick, replayed, venue_file
 from tests.support.fix_session import brief, frame_of
-from tests.support.fix_venue import VERSIONS, pick, replayed, venue_file
 from tests.support.venue import HOST
 
 ORDER = "35=D|11=A|21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00"

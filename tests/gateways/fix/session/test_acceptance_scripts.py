@@ -6,7 +6,7 @@ import pytest
 
 from gateways.fix.codec.dictionary import Dictionary
 from gateways.fix.codec.validation import validate
-from tests.support.fix_scripts import play
+from tests.support.fix.acceptance_scripts import play
 from tests.support.outside import ROOT, need_shared
 
 FOLDERS = {"4.2": "fix/quickfix/fix42", "4.4": "fix/quickfix/fix44"}

@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 from gateways.parsing.user_input import InputError
-from tests.support.fix_venue import pick, venue_file
+from tests.support.fix.order_entry import pick, venue_file
 from tests.support.outside import need_program
 from tests.support.venue import running, spawned
 

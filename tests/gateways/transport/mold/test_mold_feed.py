@@ -8,8 +8,8 @@ from gateways.parsing.user_input import InputError
 from gateways.transport.mold import packets
 from gateways.transport.mold.link import MoldSpec, open_sender
 from gateways.transport.mold.session import Session
-from tests.support import tshark
 from tests.support.mold import END_OF_SESSION, datagram, header, parse, udp
+from tests.support.peers import tshark
 from tests.support.venue import running, spawned
 from tests.support.wire import MANUAL, ZVZZT, enter, packet, port, wired
 

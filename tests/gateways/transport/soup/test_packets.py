@@ -1,8 +1,8 @@
 import pytest
 
 from gateways.transport.soup import packets
-from tests.support import pcap
 from tests.support.outside import need_shared
+from tests.support.peers import pcap
 
 RUN = [b"\x00\x02Sa", b"\x01\x01S" + b"b" * 256, b"\x00\x03Scd"]
 

@@ -4,7 +4,7 @@ import pytest
 
 from psxsim.client.ouch import OuchClient
 from tests.support import quickfix
-from tests.support.fix_venue import VERSIONS, protocol
+from tests.support.fix.order_entry import VERSIONS, protocol
 from tests.support.venue import HOST, running
 
 

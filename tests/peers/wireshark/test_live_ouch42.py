@@ -1,6 +1,6 @@
-"""Wireshark reads a live venue's OUCH traffic. `test_tshark_ouch42` has the types never sent."""
+"""Wireshark reads a live venue's OUCH traffic. `test_ouch42` has the types never sent."""
 
-from tests.support.tshark import TO_CLIENT, TO_SERVER, dissect
+from tests.support.peers.tshark import TO_CLIENT, TO_SERVER, dissect
 from tests.support.wire import MANUAL, ZVZZT, cancel, enter, modify, port, replace, wired
 
 VENUE = MANUAL + ZVZZT + port("US", "ALFA", 'self_match = "decrement"') + port("THEM", "BRVO")

@@ -2,8 +2,8 @@
 
 from gateways.itch import itch50
 from gateways.transport.mold import packets
-from tests.support import pcap
 from tests.support.outside import need_shared
+from tests.support.peers import pcap
 
 
 def test_every_captured_datagram_decodes_and_encodes_to_the_same_bytes():

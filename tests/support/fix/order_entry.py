@@ -1,4 +1,4 @@
-"""A real venue with two FIX firms, and a player for the cases in `fix_cases`."""
+"""A real venue with two FIX firms, and a player for the cases in `order_cases`."""
 
 import asyncio
 import contextlib

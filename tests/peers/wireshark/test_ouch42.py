@@ -4,7 +4,7 @@ import pytest
 
 from gateways.ouch.v42 import ouch42
 from gateways.transport.soup import packets
-from tests.support.tshark import TO_CLIENT, TO_SERVER, dissect
+from tests.support.peers.tshark import TO_CLIENT, TO_SERVER, dissect
 
 # No two values in a message are alike, so fields that swap places are caught.
 # our field: (value, Wireshark's field, what it shows)

@@ -1,8 +1,8 @@
 """Our SoupBinTCP framing against real packets. `test_itchfeed` reads the ITCH captures."""
 
 from gateways.transport.soup import packets
-from tests.support import pcap
 from tests.support.outside import need_shared
+from tests.support.peers import pcap
 
 # capture: (packet type, first byte of its message)
 KINDS = {

@@ -1,4 +1,4 @@
-"""FIX order entry, case by case, for `fix_venue.Player`. The codes are PSX's or the standard's.
+"""FIX order entry, case by case, for `order_entry.Player`. The codes are PSX's or the standard's.
 
     > D 11=A|38=100      we send this; by default a limit buy in the case's own symbol
     < 150=0|39=0/5|44=-  we receive this: 4.2's value, then 4.4's; "-" is an absent tag

@@ -6,8 +6,8 @@ import string
 import pytest
 
 from gateways.itch import itch50
-from tests.support import pcap
 from tests.support.outside import need_module, need_shared
+from tests.support.peers import pcap
 
 # For each type, our fields after the header. "ours=theirs" where itchfeed's name differs.
 HEADER = "locate=stock_locate tracking=tracking_number timestamp"

@@ -3,8 +3,8 @@
 import pytest
 
 from gateways.ouch.v50 import ouch50
-from tests.support import pcap
 from tests.support.outside import need_shared
+from tests.support.peers import pcap
 from tests.support.wire import MANUAL, pick, port, wired
 from tests.support.wire50 import asking, parse50
 

@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from tests.support import quickfix
-from tests.support.fix_cases import CASES
-from tests.support.fix_venue import (
+from tests.support.fix.order_cases import CASES
+from tests.support.fix.order_entry import (
     VERSIONS,
     Player,
     market_data_request,

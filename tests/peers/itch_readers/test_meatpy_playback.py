@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from tests.peers.test_meatpy import LISTINGS
+from tests.peers.itch_readers.test_meatpy import LISTINGS
 from tests.support.flow import PORTS, Flow
 from tests.support.outside import need_module
 from tests.support.playback import played

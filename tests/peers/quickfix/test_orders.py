@@ -6,8 +6,8 @@ import pytest
 import pytest_asyncio
 
 from tests.support import quickfix
-from tests.support.fix_cases import CASES
-from tests.support.fix_venue import VERSIONS, Player, pick, replayed, venue_file
+from tests.support.fix.order_cases import CASES
+from tests.support.fix.order_entry import VERSIONS, Player, pick, replayed, venue_file
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 

@@ -1,0 +1,1 @@
+"""Trading days for tests to look at: scripted, random, synthetic and played back."""

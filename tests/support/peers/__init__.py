@@ -1,0 +1,1 @@
+"""Ways to drive outside programs and to read their files."""
