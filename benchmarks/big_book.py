@@ -2,11 +2,8 @@
 
 import time
 
-import as_used
-import drive
-import servers
-import wires
-from flow import Step, usual_load
+from support import sending, servers, usage, wires
+from support.order_flow import Step, usual_load
 
 ORDERS = 1_000_000
 LEVELS = 80
@@ -32,13 +29,13 @@ def grow(venue):
 
 def run(report):
     steps = list(usual_load(MESSAGES))
-    with as_used.venue() as venue:
-        empty = drive.pipelined(wires.Ouch(), venue.ouch, steps)
-    with as_used.venue() as venue:
-        before = servers.resident_bytes(venue.process)
+    with servers.usual_venue() as venue:
+        empty = sending.pipelined(wires.Ouch(), venue.ouch, steps)
+    with servers.usual_venue() as venue:
+        before = usage.resident_bytes(venue.process)
         times = grow(venue)
-        each = (servers.resident_bytes(venue.process) - before) / ORDERS
-        full = drive.pipelined(wires.Ouch(), venue.ouch, steps)
+        each = (usage.resident_bytes(venue.process) - before) / ORDERS
+        full = sending.pipelined(wires.Ouch(), venue.ouch, steps)
 
     report("memory", f"{each:.0f} bytes an order", "500", each <= 500)
     slow = sum(milliseconds > 10 for milliseconds in times)

@@ -5,12 +5,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-import as_used
-import drive
-import wires
-from flow import usual_load
-
-from psxsim.api import Api
+from support import sending, servers, wires
+from support.order_flow import usual_load
 
 ROUNDS = 5
 MESSAGES = 400_000
@@ -35,11 +31,11 @@ def run(report):
 
 
 def _rate(steps, question):
-    with as_used.venue() as venue, ThreadPoolExecutor() as threads:
-        api, done = Api(f"{wires.HOST}:{venue.http}"), threading.Event()
-        watching = threads.submit(_watch, api, question, done) if question else None
+    with servers.usual_venue() as venue, ThreadPoolExecutor() as threads:
+        done = threading.Event()
+        watching = threads.submit(_watch, venue.api, question, done) if question else None
         try:
-            rate = drive.pipelined(wires.Ouch(), venue.ouch, steps)
+            rate = sending.pipelined(wires.Ouch(), venue.ouch, steps)
         finally:
             done.set()
         assert not watching or watching.result(), "the console saw the load"

@@ -2,11 +2,9 @@
 
 import json
 import math
-import subprocess
-import sys
 from pathlib import Path
 
-import as_used
+from support import servers
 
 RATES = {
     "ouch42": (1_000, 3_000, 10_000, 30_000, 60_000, 100_000, 150_000),
@@ -17,10 +15,9 @@ PLOT = Path(__file__).parents[1] / "docs" / "images" / "latency.svg"
 
 
 def measure(protocol, rate):
-    with as_used.venue() as venue:
-        options = ["--protocol", protocol, "--rate", str(rate), "--seconds", "3", "--json"]
-        command = [sys.executable, "-P", "-m", "psxsim", "load", *options, "--url", venue.api.url]
-        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    with servers.usual_venue() as venue:
+        options = ["--protocol", protocol, "--rate", rate, "--seconds", 3, "--json"]
+        return json.loads(servers.run_load(venue, *options))
 
 
 def x(rate):

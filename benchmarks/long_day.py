@@ -12,10 +12,8 @@ from itertools import islice
 from pathlib import Path
 from urllib.request import urlopen
 
-import drive
-import servers
-import wires
-from flow import DEPTH, usual_load
+from support import sending, servers, usage, wires
+from support.order_flow import DEPTH, usual_load
 
 PART = 1_000_000
 PARTS = 10
@@ -38,15 +36,15 @@ def run(report):
 
 
 def _play_the_day(report, venue, steps):
-    before, orders, seconds = servers.resident_bytes(venue.process), 0, []
-    cpu = [_cpu_ticks(venue)]
+    before, orders, seconds = usage.resident_bytes(venue.process), 0, []
+    cpu = [usage.cpu_ticks(venue.process)]
     for _ in range(PARTS):
         part = list(islice(steps, PART))
         orders += sum(step.kind != "cancel" for step in part)
-        seconds.append(PART / drive.pipelined(wires.Ouch(), venue.ouch, part))
-        cpu.append(_cpu_ticks(venue))
+        seconds.append(PART / sending.pipelined(wires.Ouch(), venue.ouch, part))
+        cpu.append(usage.cpu_ticks(venue.process))
     growth, ratio = (
-        (servers.resident_bytes(venue.process) - before) / orders,
+        (usage.resident_bytes(venue.process) - before) / orders,
         sum(seconds) / seconds[0],
     )
     report("memory", f"{growth:.0f} bytes for each of {orders:,} orders", "100", growth <= 100)
@@ -60,7 +58,7 @@ def _kill_at_the_worst_moment(venue, data, steps):
     (journal,) = data.glob("*.journal")
     size = journal.stat().st_size
     with ThreadPoolExecutor() as pool:
-        load = pool.submit(drive.pipelined, wires.Ouch(), venue.ouch, steps)
+        load = pool.submit(sending.pipelined, wires.Ouch(), venue.ouch, steps)
         snapshots = set()
         while len(snapshots) < 2 and not load.done():
             time.sleep(0.005)
@@ -69,8 +67,3 @@ def _kill_at_the_worst_moment(venue, data, steps):
         venue.process.kill()
         with contextlib.suppress(AssertionError, ConnectionError):
             load.result()
-
-
-def _cpu_ticks(venue):
-    user, system = Path(f"/proc/{venue.process.pid}/stat").read_text().split()[13:15]
-    return int(user) + int(system)

@@ -4,14 +4,11 @@ import random
 import time
 from statistics import median
 
-import as_used
-import cores
-import drive
-import wires
-from flow import DEPTH, LEVELS, Step, usual_load
-
 from exchange.messages.order_commands import Cancel
 from exchange.messages.public_events import Traded
+
+from support import cores, sending, servers, wires
+from support.order_flow import DEPTH, LEVELS, Step, usual_load
 
 ALGORITHM = "pro-rata-price-setter"
 ROUNDS = 5
@@ -66,11 +63,11 @@ def taker_microseconds(orders):
 def run(report):
     usual, shared, rates = list(usual_load(MESSAGES)), list(shared_load(MESSAGES)), []
     for _ in range(ROUNDS):
-        with as_used.venue() as venue:
-            by_time = drive.pipelined(wires.Ouch(), venue.ouch, usual)
-        with as_used.venue(["SHARED"], ALGORITHM) as venue:
+        with servers.usual_venue() as venue:
+            by_time = sending.pipelined(wires.Ouch(), venue.ouch, usual)
+        with servers.usual_venue(["SHARED"], ALGORITHM) as venue:
             rates.append(
-                (by_time, drive.pipelined(ManyFills(symbol=b"SHARED"), venue.ouch, shared))
+                (by_time, sending.pipelined(ManyFills(symbol=b"SHARED"), venue.ouch, shared))
             )
     by_time, pro_rata = map(median, zip(*rates, strict=True))
     share = pro_rata / by_time

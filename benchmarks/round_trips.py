@@ -4,12 +4,8 @@ import time
 from collections import defaultdict
 from statistics import median, quantiles
 
-import as_used
-import drive
-import peer
-import servers
-import wires
-from flow import DEPTH, usual_load
+from support import ordermatch, sending, servers, wires
+from support.order_flow import DEPTH, usual_load
 
 ROUNDS = 5
 MESSAGES = DEPTH + 5_000
@@ -22,9 +18,9 @@ def microseconds(wire, port, steps):
         for step, message in zip(steps, messages, strict=True):
             began = time.perf_counter()
             connection.sendall(message)
-            received.append(drive.answer(wire, connection, step))
+            received.append(sending.answer(wire, connection, step))
             times.append((time.perf_counter() - began) * 1e6)
-    drive.check(wire, steps, b"".join(received))
+    sending.check(wire, steps, b"".join(received))
     cuts = quantiles(times[DEPTH:], n=100)
     return cuts[49], cuts[98]
 
@@ -34,12 +30,12 @@ def run(report):
     for _ in range(ROUNDS):
         with servers.ceiling() as port:
             rounds["ceiling"].append(microseconds(wires.Ceiling(), port, steps))
-        with as_used.venue() as venue:
+        with servers.usual_venue() as venue:
             rounds["OUCH"].append(microseconds(wires.Ouch(), venue.ouch, steps))
-        with as_used.venue() as venue:
+        with servers.usual_venue() as venue:
             rounds["FIX"].append(microseconds(wires.Fix(), venue.fix, steps))
-        if peer.is_installed():
-            with peer.ordermatch() as port:
+        if ordermatch.is_installed():
+            with ordermatch.serve() as port:
                 rounds["ordermatch"].append(microseconds(wires.Fix(), port, steps))
 
     times = {
@@ -49,7 +45,7 @@ def run(report):
     p50, p99 = (ours / its for ours, its in zip(times["OUCH"], times["ceiling"], strict=True))
     report("ceiling", text["ceiling"])
     report("OUCH", f"{text['OUCH']}: {p50:.1f}x, {p99:.1f}x", "2x, 2.5x", p50 <= 2 and p99 <= 2.5)
-    report("ordermatch", text.get("ordermatch", peer.MISSING))
+    report("ordermatch", text.get("ordermatch", ordermatch.MISSING))
     if "ordermatch" in times:
         report("FIX", text["FIX"], "its median", times["FIX"][0] <= times["ordermatch"][0])
     else:

@@ -9,13 +9,23 @@ USUAL = (
     "throughput",
     "round_trips",
     "pro_rata",
-    "breadth",
-    "quotes",
-    "updates",
-    "crowd",
-    "neighbours",
+    "many_symbols",
+    "quote_feed",
+    "market_updates",
+    "many_clients",
+    "flooding_client",
 )
-BENCHMARKS = (*USUAL, "big_book", "console", "footprint", "startup", "latency_curve", "long_day")
+ON_REQUEST = ("big_book", "console", "cpu_and_memory", "startup", "latency_curve", "long_day")
+BENCHMARKS = (*USUAL, *ON_REQUEST)
+# The first release's names still work, so that one command compares a build with that release.
+FORMER_NAMES = {
+    "breadth": "many_symbols",
+    "quotes": "quote_feed",
+    "updates": "market_updates",
+    "crowd": "many_clients",
+    "neighbours": "flooding_client",
+    "footprint": "cpu_and_memory",
+}
 
 
 def report(name, figures, target="", met=True):
@@ -24,6 +34,7 @@ def report(name, figures, target="", met=True):
 
 
 def main(names):
+    names = [FORMER_NAMES.get(name, name) for name in names]
     if unknown := [name for name in names if name not in BENCHMARKS]:
         sys.exit(f"no benchmark is named {unknown[0]}: choose from {', '.join(BENCHMARKS)}")
     print(f"psxsim {installation.version()} ({installation.form()})")

@@ -1,10 +1,11 @@
 """What the pytest fixture costs: starting a venue, and resetting it before each test."""
 
-import os
 import statistics
 import time
 
 from psxsim.testing.venue import Venue
+
+from support import usage
 
 STARTS, RESETS = 5, 50
 START_TARGET_SECONDS, RESET_TARGET_MS = 1.5, 50
@@ -26,11 +27,10 @@ def run(report):
 
 def _start(seed):
     """Until its first API call is answered."""
-    began, before = time.perf_counter(), os.times()
+    began, before = time.perf_counter(), usage.ended_children_cpu_seconds()
     with Venue.start(seed=seed):
         seconds = time.perf_counter() - began
-    after = os.times()
-    return seconds, sum(after[2:4]) - sum(before[2:4])  # The children's user and system time.
+    return seconds, usage.ended_children_cpu_seconds() - before
 
 
 def _reset_ms(venue, keep_sessions):

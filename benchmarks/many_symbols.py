@@ -5,10 +5,8 @@ import time
 from itertools import islice
 from statistics import median
 
-import as_used
-import drive
-import wires
-from flow import usual_load
+from support import sending, servers, wires
+from support.order_flow import usual_load
 
 ROUNDS = 3
 CONNECTIONS = 100
@@ -26,16 +24,16 @@ def batches(connection):
         steps = usual_load(STEPS_PER_SYMBOL, seed=number, depth=DEPTH)
         flows.append([(wire, s._replace(order=s.order * SYMBOLS_EACH + i)) for s in steps])
     pairs = (pair for turn in zip(*flows, strict=True) for pair in turn)
-    while batch := list(islice(pairs, drive.BATCH)):
+    while batch := list(islice(pairs, sending.BATCH)):
         yield b"".join(wire.encode(step) for wire, step in batch), [step for _, step in batch]
 
 
-def broad_rate(loads):
+def many_symbols_rate(loads):
     """One batch is in flight on each connection."""
     wire = wires.Ouch()
     symbols = [f"S{number}" for number in range(CONNECTIONS * SYMBOLS_EACH)]
     weights = [[sum(wire.weights[s.kind] for s in steps) for _, steps in load] for load in loads]
-    with as_used.venue(symbols) as venue, contextlib.ExitStack() as exits:
+    with servers.usual_venue(symbols) as venue, contextlib.ExitStack() as exits:
         sockets = [
             exits.enter_context(wires.Ouch(f"C{i}").open(venue.ouch)) for i in range(len(loads))
         ]
@@ -50,7 +48,7 @@ def broad_rate(loads):
                     connection.sendall(loads[i][turn][0])
         seconds = time.perf_counter() - began
     for load, data in zip(loads, received, strict=True):
-        drive.check(wire, [step for _, steps in load for step in steps], bytes(data))
+        sending.check(wire, [step for _, steps in load for step in steps], bytes(data))
     return CONNECTIONS * SYMBOLS_EACH * STEPS_PER_SYMBOL / seconds
 
 
@@ -58,9 +56,9 @@ def run(report):
     loads, steps = [list(batches(i)) for i in range(CONNECTIONS)], list(usual_load(200_000))
     rates = []
     for _ in range(ROUNDS):
-        with as_used.venue() as venue:
-            narrow = drive.pipelined(wires.Ouch(), venue.ouch, steps)
-        rates.append((narrow, broad_rate(loads)))
-    narrow, broad = map(median, zip(*rates, strict=True))
-    share = broad / narrow
-    report("rate", f"{broad:,.0f}/s, {share:.0%} of {narrow:,.0f}/s", "60%", share >= 0.6)
+        with servers.usual_venue() as venue:
+            with_one = sending.pipelined(wires.Ouch(), venue.ouch, steps)
+        rates.append((with_one, many_symbols_rate(loads)))
+    with_one, with_many = map(median, zip(*rates, strict=True))
+    share = with_many / with_one
+    report("rate", f"{with_many:,.0f}/s, {share:.0%} of {with_one:,.0f}/s", "60%", share >= 0.6)

@@ -6,12 +6,12 @@ discretionary, routable or Post-Only, and are watched for a move that never come
 
 import time
 
-import cores
-from cores import FIX, OUCH, SYMBOL
-
 from exchange.messages import commands
 from exchange.messages.order_events import OrderEvent
 from exchange.orders.terms import OrderType, Peg, Route
+
+from support import cores
+from support.cores import FIX, OUCH, SYMBOL
 
 SIZES = (1_000, 100_000)
 UPDATES = 5_000

@@ -8,10 +8,8 @@ import time
 from statistics import quantiles
 from urllib.request import urlopen
 
-import drive
-import servers
-import wires
-from flow import Step, usual_load
+from support import sending, servers, wires
+from support.order_flow import Step, usual_load
 
 SECONDS = 8
 PAUSE_SECONDS = 0.002
@@ -23,7 +21,10 @@ def run(report):
     with servers.venue() as venue:
         report("alone", _describe(_round_trips(venue))[0])
     for name, kind, listener in (("OUCH", wires.Ouch, "ouch"), ("FIX", wires.Fix, "fix")):
-        with servers.venue() as venue, _neighbours(kind, venue, listener) as flooder:
+        with (
+            servers.venue() as venue,
+            _flooding_and_stalled_clients(kind, venue, listener) as flooder,
+        ):
             figures, p99 = _describe(_round_trips(venue))
             assert flooder.is_alive(), "the flood lasted"
         report(f"{name} flood", figures, "p99 25 ms", p99 < 25)
@@ -37,9 +38,9 @@ def _round_trips(venue):
             order, is_cancel = divmod(len(seconds), 2)
             step = Step("cancel" if is_cancel else "rest", order, True, 999)
             connection.sendall(wire.encode(step))
-            answer = drive.answer(wire, connection, step)
+            answer = sending.answer(wire, connection, step)
             seconds.append(time.perf_counter() - began)
-            drive.check(wire, [step], answer)
+            sending.check(wire, [step], answer)
             time.sleep(PAUSE_SECONDS)
     return seconds
 
@@ -50,7 +51,7 @@ def _describe(seconds):
 
 
 @contextlib.contextmanager
-def _neighbours(kind, venue, listener):
+def _flooding_and_stalled_clients(kind, venue, listener):
     """In a process of their own, which is given once the flood has begun."""
     flooding = multiprocessing.Event()
     arguments = (kind, getattr(venue, listener), venue.http, flooding)

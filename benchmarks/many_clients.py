@@ -4,10 +4,8 @@ import contextlib
 import resource
 import time
 
-import drive
-import servers
-import wires
-from flow import Step
+from support import sending, servers, wires
+from support.order_flow import Step
 
 CLIENTS = 1_000
 ROUNDS = 20
@@ -39,8 +37,8 @@ def _all_at_once(clients, step):
     began = time.perf_counter()
     for (_, connection), write in zip(clients, writes, strict=True):
         connection.sendall(write)
-    answers = [drive.answer(wire, connection, step) for wire, connection in clients]
+    answers = [sending.answer(wire, connection, step) for wire, connection in clients]
     seconds = time.perf_counter() - began
     for (wire, _), answer in zip(clients, answers, strict=True):
-        drive.check(wire, [step], answer)
+        sending.check(wire, [step], answer)
     return seconds

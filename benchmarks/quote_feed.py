@@ -3,15 +3,12 @@
 import time
 from statistics import median
 
-import as_used
-import cores
-import drive
-import wires
-from flow import usual_load
-
 from exchange.messages.commands import SetQuote
 from exchange.messages.order_events import Repriced
 from exchange.orders.terms import Peg
+
+from support import cores, sending, servers, wires
+from support.order_flow import usual_load
 
 ROUNDS = 5
 UPDATES = 200_000
@@ -54,9 +51,9 @@ def microseconds_per_moved_order(count):
 def run(report):
     steps, rates = list(usual_load(200_000)), []
     for _ in range(ROUNDS):
-        with as_used.venue() as venue:
-            orders = drive.pipelined(wires.Ouch(), venue.ouch, steps)
-        with as_used.venue(SYMBOLS) as venue:
+        with servers.usual_venue() as venue:
+            orders = sending.pipelined(wires.Ouch(), venue.ouch, steps)
+        with servers.usual_venue(SYMBOLS) as venue:
             rates.append((orders, quiet_rate(venue)))
     orders, quotes = map(median, zip(*rates, strict=True))
     share = quotes / orders

@@ -35,7 +35,7 @@ def is_installed():
 
 
 @contextlib.contextmanager
-def ordermatch():
+def serve():
     """Gives its TCP port."""
     with tempfile.TemporaryDirectory() as folder:
         settings = Path(folder, "settings.cfg")
