@@ -7,6 +7,8 @@ from pathlib import Path
 
 import msgspec
 
+from exchange.sources import Subscriber
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -44,4 +46,5 @@ def test_only_compiled_classes_inherit_from_compiled_ones_and_none_is_a_struct()
         if found.__module__ in compiled:
             assert not issubclass(found, msgspec.Struct), found
         else:
-            assert not [base for base in found.__mro__ if base.__module__ in compiled], found
+            bases = {base for base in found.__mro__ if base.__module__ in compiled}
+            assert bases <= {Subscriber}, found  # Which alone is compiled to allow it.

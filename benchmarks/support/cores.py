@@ -9,7 +9,8 @@ from exchange.messages.order_commands import Enter
 from exchange.orders.order import Order
 from exchange.orders.terms import OrderType, Side, Terms, TimeInForce
 from exchange.securities.listing import Algorithm
-from gateways.ports.specs import PortSpec, ProtocolName
+from gateways.ports.specs import PortSpec
+from gateways.protocols import ProtocolName
 
 SYMBOL = "ZVZZT"
 OUCH, FIX = (PortSpec("P", p, "ALFA").port("P") for p in (ProtocolName.OUCH42, ProtocolName.FIX42))
@@ -21,7 +22,7 @@ def open_venue(algorithm="price-time"):
     venue.apply(commands.ListSymbol(SYMBOL, Algorithm(algorithm)))
     venue.apply(commands.OpenSystem())
     while venue.day.next_due_ns <= start_ns:
-        venue.fire_timer()
+        venue.fire(venue.day.take_timer())
     return venue
 
 

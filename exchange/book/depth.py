@@ -1,4 +1,4 @@
-"""What one side of our book shows at each price: our part of the national quote (R18)."""
+"""What one side of our book shows at each price: our part of the national quote."""
 
 from bisect import bisect_left, insort
 
@@ -6,6 +6,8 @@ from exchange.securities.prices import UNLIMITED
 
 
 class _Shown:
+    """The shares shown at one price, and how many of them are pegged."""
+
     __slots__ = ("pegged", "shares")
 
     def __init__(self) -> None:

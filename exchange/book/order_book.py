@@ -1,7 +1,7 @@
 """A symbol's book: putting orders on it and taking them off, and saying what the public sees."""
 
 from exchange.book.side import BookSide
-from exchange.day.numbers import Numbers
+from exchange.day.state import DayState
 from exchange.messages.order_events import Event
 from exchange.messages.public_events import Displayed, Withdrawn
 from exchange.orders.order import Entry, Order
@@ -25,19 +25,30 @@ class _Lifted:
 
 
 class OrderBook:
-    def __init__(self, listing: Listing, numbers: Numbers, events: list[Event]) -> None:
+    """Both sides of one symbol's book, and its live orders by id. `SymbolState` changes it."""
+
+    def __init__(self, listing: Listing, day: DayState, events: list[Event]) -> None:
         self.listing = listing
         self.bids = BookSide(listing)
         self.asks = BookSide(listing)
         self.orders: dict[int, Order] = {}
         self.parked: dict[int, Order] = {}  # Live, but with no price for now.
-        self._numbers = numbers
+        self._day = day
         self._events = events
         self._lifted_bids: dict[int, _Lifted] = {}
         self._lifted_asks: dict[int, _Lifted] = {}
 
     def side(self, is_buy: bool) -> BookSide:
         return self.bids if is_buy else self.asks
+
+    def find(self, order_id: int) -> Order | None:
+        """The order, if it is live."""
+        return self.orders.get(order_id) or self.parked.get(order_id)
+
+    def live_orders(self) -> list[Order]:
+        """In order of id."""
+        orders = self.orders | self.parked
+        return [orders[id] for id in sorted(orders)]
 
     def post(self, order: Order) -> None:
         """Rest the order's open shares at its prices, behind all that is there."""
@@ -69,7 +80,7 @@ class OrderBook:
             self._events.append(Withdrawn(self.listing, gone.entry.reference, gone.shares, True))
 
     def reduce(self, order: Order, shares: int) -> None:
-        """Remove shares: from the reserve first (A4), then from the newest slice."""
+        """Remove shares: from the reserve first, then from the newest slice."""
         entries = order.entries
         if len(entries) == 1:
             self.drop(entries[0], shares)
@@ -98,14 +109,14 @@ class OrderBook:
                 del self.orders[order.id]
 
     def needs_slice(self, order: Order) -> bool:
-        """A3: less than a round lot shows, and there is more in reserve."""
+        """Whether less than a round lot shows, and there is more in reserve (Rule 3301B)."""
         shown = sum(entry.shares for entry in order.entries if entry.displayed != NO_PRICE)
         return shown < self.listing.round_lot and shown < order.open_shares
 
     def cut_slice(self, order: Order) -> Entry:
         reserve = next(entry for entry in order.entries if entry.displayed == NO_PRICE)
         shares = min(order.terms.max_floor, reserve.shares)
-        new_slice = self._show(order, shares, self._numbers.reference())
+        new_slice = self._show(order, shares, self._day.new_reference())
         self.take(reserve, shares)
         return new_slice
 
@@ -140,7 +151,7 @@ class OrderBook:
         return self._add(order, shares, order.displayed, reference)
 
     def _add(self, order: Order, shares: int, displayed: int, reference: int) -> Entry:
-        entry = Entry(order, shares, displayed, self._numbers.stamp(), reference)
+        entry = Entry(order, shares, displayed, self._day.new_stamp(), reference)
         order.entries.append(entry)
         self.side(order.is_buy).add(entry)
         return entry

@@ -67,6 +67,8 @@ class Level:
 
 
 class BookSide:
+    """The bids or the offers, with their depth and their Price-Setting Orders."""
+
     def __init__(self, listing: Listing) -> None:
         self.listing = listing
         self.levels: list[Level] = []  # Ascending, so that the best is last.
@@ -100,7 +102,7 @@ class BookSide:
         self._place(entry, sets_price)
 
     def resize(self, entry: Entry, shares: int) -> None:
-        """Give the entry a new size, zero to remove it. It keeps its stamp (R3)."""
+        """Give the entry a new size, zero to remove it. It keeps its stamp (reading R3)."""
         level = self._by_price[entry.ranked]
         level.remove(entry)
         self._show(entry, shares - entry.shares)
@@ -108,7 +110,7 @@ class BookSide:
         if shares:
             priority.file(entry, self.listing)
             level.add(entry)
-        # R13: the flag lasts while a round lot is left.
+        # An order sets the price only while a round lot of it is left (reading R13).
         if level.setter is entry and shares < self.listing.round_lot:
             level.setter = None
             self._with_setter.remove(level)
@@ -116,7 +118,7 @@ class BookSide:
             self._close_level(level)
 
     def note_trade(self, entry: Entry) -> None:
-        """R12: when a Price-Setting Order trades, those at worse prices lose the status."""
+        """Once a Price-Setting Order trades, those at worse prices no longer are (reading R12)."""
         if self._by_price[entry.ranked].setter is entry:
             while self._with_setter[0].setter is not entry:
                 self._with_setter.pop(0).setter = None
@@ -132,7 +134,7 @@ class BookSide:
         self._show(entry, entry.shares)
 
     def _sets_price(self, entry: Entry) -> bool:
-        """R11: it shows a round lot, and no other order does at that price or better."""
+        """It shows a round lot, and no other order does at that price or better (reading R11)."""
         if self.listing.algorithm is not Algorithm.PRO_RATA_PRICE_SETTER:
             return False
         if entry.tier != priority.DISPLAYED:

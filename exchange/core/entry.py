@@ -1,28 +1,28 @@
 """An order meets the book: it takes what it can, then rests or is cancelled."""
 
 from exchange.core import taking
+from exchange.core.announcement import Announcement
 from exchange.core.symbol_state import SymbolState
-from exchange.market.national_market import ordinary
-from exchange.messages.order_events import Acceptance, Executed, OrderEvent, Repriced, Slid
+from exchange.messages.order_events import Executed, OrderEvent, Repriced, Slid
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel, park
 from exchange.rules.admission import hours
 from exchange.rules.pricing import locked_markets, pegging, pipeline, tick_pilot
 from exchange.rules.repricing import repriced_repeatedly
-from exchange.securities.prices import NO_PRICE, UNLIMITED
+from exchange.securities.prices import NO_PRICE, UNLIMITED, ordinary
 
 
-def enter(state: SymbolState, order: Order, announcement: OrderEvent) -> None:
+def enter(state: SymbolState, order: Order, announcement: Announcement) -> None:
     """Price an order that is new, or that its owner has made new, and let it meet the book.
 
-    `announcement` is the event that has just said so. It is given the order's prices.
+    `announcement` will tell the owner so. It is given the order's prices.
     """
     terms = order.terms
     order.limit = UNLIMITED if terms.price is None else order.signed(terms.price)
     order.is_held = hours.must_wait(terms, state.day)
     if order.is_held:
-        order.parked_stamp = state.day.numbers.stamp()
+        order.parked_stamp = state.day.new_stamp()
         announcement.price = ordinary(order.limit)
         state.park(order, park(Cause.AWAITING_OPEN))
         return
@@ -37,13 +37,20 @@ def enter(state: SymbolState, order: Order, announcement: OrderEvent) -> None:
     if aimed.has_price():
         placement = _trade(state, order, aimed)
     else:
-        order.parked_stamp = state.day.numbers.stamp()
+        order.parked_stamp = state.day.new_stamp()
         placement = aimed
 
     if order.open_shares:
         if placement.cause is not None and placement.has_price():
             _announce_slide(state, order, placement, announcement)
         come_to_rest(state, order, placement)
+
+
+def enter_again(state: SymbolState, order: Order, cause: Cause) -> None:
+    """As `enter`, for an order that was accepted earlier. Its owner hears of it as a reprice."""
+    announcement = state.announce(order, cause)
+    enter(state, order, announcement)
+    announcement.emit_reprice()
 
 
 def come_to_rest(state: SymbolState, order: Order, placement: Placement) -> None:
@@ -59,7 +66,7 @@ def come_to_rest(state: SymbolState, order: Order, placement: Placement) -> None
 
 
 def checked(state: SymbolState, order: Order, placement: Placement) -> Placement:
-    """`placement`, unless the order must not rest there after what it has taken (F5)."""
+    """`placement`, unless the order must not rest there after what it has taken (reading F5)."""
     shown = placement.displayed
     if shown != NO_PRICE and locked_markets.meets_our_quote(shown, state.market.view(order.is_buy)):
         return cancel(Cause.WOULD_LOCK_OUR_QUOTE)
@@ -67,7 +74,7 @@ def checked(state: SymbolState, order: Order, placement: Placement) -> Placement
 
 
 def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
-    """Steps 6 and 7 of R21. Returns what is to become of any shares left."""
+    """Route and take what the order can. Returns what is to become of any shares left."""
     terms, view = order.terms, state.market.view(order.is_buy)
     order.ranked = NO_PRICE if aimed.aim == UNLIMITED else aimed.aim
     order.displayed = NO_PRICE
@@ -79,7 +86,8 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
     cause = Cause.IOC
     if order.open_shares:
         price = pipeline.reach(order, aimed, view, is_sweep)
-        aim = price if terms.discretion else aimed.aim  # F12
+        # A discretionary order aims at the far end of its range (reading F12).
+        aim = price if terms.discretion else aimed.aim
         cause = taking.take(state, order, price, aim, terms.sweep, True)
     state.replenish()
 
@@ -94,21 +102,19 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
 
 
 def _announce_slide(
-    state: SymbolState, order: Order, placement: Placement, announcement: OrderEvent
+    state: SymbolState, order: Order, placement: Placement, announcement: Announcement
 ) -> None:
     """The announcement carries the final prices, unless a fill would then seem to pass them."""
     assert placement.cause is not None
     order.ranked = placement.ranked
     order.displayed = placement.displayed
-    for event in reversed(state.events):
-        if event is announcement:
-            break
+    for event in announcement.later_events():
         own_fill = isinstance(event, Executed) and event.order is order
         if own_fill and isinstance(event, OrderEvent) and order.signed(event.price) > order.ranked:
-            order.reference = state.day.numbers.reference()
+            order.reference = state.day.new_reference()
             state.events.append(Repriced(order, placement.cause, 0, state.market.prices))
             return
     announcement.price = abs(order.ranked)
     announcement.displayed_price = abs(order.displayed)
-    if isinstance(announcement, Acceptance):
+    if announcement is state.acceptance:
         state.events.append(Slid(order, placement.cause, 0, state.market.prices))

@@ -1,48 +1,36 @@
-"""Rule 3306: an owner enters, cancels, replaces or modifies an order (A4)."""
+"""Rule 3306: an owner enters, cancels, replaces or modifies an order."""
 
-from exchange.core import entry
+from exchange.core import admission, entry
 from exchange.core.symbol_state import SymbolState
-from exchange.day.schedule import Expiry
+from exchange.day.timers import Expiry
 from exchange.messages.order_events import (
-    Accepted,
     Modified,
     Rejected,
-    Replaced,
     ReplaceRefused,
-    Repriced,
 )
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms, TimeInForce
-from exchange.rules.admission import hours, validation
+from exchange.rules.admission import validation
 from exchange.rules.execution.matching import Allocation, Match
-from exchange.rules.pricing import pipeline, short_sales
-from exchange.securities.prices import UNLIMITED
+from exchange.rules.pricing import short_sales
 
 
 def enter(state: SymbolState, order: Order) -> None:
-    terms, port = order.terms, order.port
-    cause = validation.check(terms, port, state.listing) or hours.check(terms, state.day)
-    if order.firm != port.mpid and order.firm not in port.firms and not state.day.accept_any:
-        cause = Cause.BAD_FIRM
-    if cause is None:
-        cause = Cause.HALTED if state.is_halted else _check_peg(state, order, terms)
-    cause = cause or _check_risk(state, order, terms)
+    cause = admission.refusal(state, order, order.terms, True)
     if cause is not None:
         reject(state, order, cause)
         return
-    order.open_shares = terms.shares
-    accepted = Accepted(order, Cause.ENTERED, state.market.prices, "")
-    state.events.append(accepted)
-    entry.enter(state, order, accepted)
+    order.open_shares = order.terms.shares
+    entry.enter(state, order, state.accept(order, Cause.ENTERED))
     _set_expiry(state, order)
 
 
 def hit(state: SymbolState, order: Order, maker: Order) -> None:
-    """No rule is asked: `maker` rests, and has at least the order's shares."""
+    """Trade the whole order with `maker`, which has the shares. No rule is asked."""
     order.open_shares = rest = order.terms.shares
     order.limit = order.ranked = -maker.ranked
-    state.events.append(Accepted(order, Cause.ENTERED, state.market.prices, ""))
+    state.accept(order, Cause.ENTERED)
     match = Match(order, state.listing)
     for part in sorted(maker.entries, key=lambda part: not part.displayed):
         if rest:
@@ -72,15 +60,11 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     in_place = reduction and not policy.replace_is_new_order
     renews = shares > 0 and not in_place
 
-    refusal = refusal or _check_replacement(state, order, terms)
-    if refusal is None and renews:
-        if state.is_halted:  # R33: the old order stays.
-            _refuse(state, order, Cause.HALTED)
-            return
-        refusal = _check_peg(state, order, terms) or _check_risk(state, order, terms)
+    refusal = refusal or admission.refusal(state, order, terms, renews)
     if refusal is not None:
         _refuse(state, order, refusal)
-        if policy.replace_is_new_order:
+        # An invalid OUCH replace cancels the old order, but one in a halt leaves it (reading R33).
+        if policy.replace_is_new_order and refusal is not Cause.HALTED:
             state.cancel(order, order.open_shares, Cause.INVALID_REPLACE)
         return
 
@@ -89,9 +73,8 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     elif shares < order.open_shares:
         state.reduce(order, order.open_shares - shares)
     order.terms = terms
-    cause = Cause.REPLACED_IN_PLACE if in_place else Cause.REPLACED
-    replaced = Replaced(order, cause, state.market.prices, previous.client_id)
-    state.events.append(replaced)
+    replaced = state.accept(order, Cause.REPLACED_IN_PLACE if in_place else Cause.REPLACED)
+    replaced.previous_client_id = previous.client_id
     if renews:
         entry.enter(state, order, replaced)
     if terms.expire_ns != previous.expire_ns:
@@ -101,7 +84,7 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
 def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> None:
     shares = _open_shares_under(order, total_shares)
     enlarged = shares > order.open_shares
-    refusal = validation.check_shares(total_shares)
+    refusal = validation.check_shares(total_shares, state.day.rulebook)
     if (side is Side.BUY) != order.is_buy:
         refusal = Cause.BAD_SIDE
     if refusal is None and enlarged and state.is_halted:
@@ -109,14 +92,15 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
     previous = order.terms
     terms = previous.amended(previous.client_id, side, total_shares, previous.price)
     if refusal is None and enlarged:
-        refusal = _check_risk(state, order, terms)
+        refusal = admission.check_risk(state, order, terms)
     if refusal is not None:
         _refuse(state, order, refusal)
         return
 
     order.terms = terms
     forbidden = short_sales.forbids(order, order.ranked, state.market.view(order.is_buy))
-    newly_short = forbidden and previous.side is not side and not state.is_halted  # F23
+    # Marked short at or below the NBB, it must be priced as a new order (reading F23).
+    newly_short = forbidden and previous.side is not side and not state.is_halted
     renews = enlarged or (newly_short and shares > 0)
     if renews:
         _renew(state, order, shares)
@@ -124,34 +108,9 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
         state.reduce(order, order.open_shares - shares)
     state.events.append(Modified(order, Cause.MODIFIED, shares, state.market.prices))
     if renews:
-        cause = Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE
-        repriced = Repriced(order, cause, 0, state.market.prices)
-        state.events.append(repriced)
-        entry.enter(state, order, repriced)
+        entry.enter_again(state, order, Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE)
     elif order.placement is not None:  # Its marking decides which triggers it needs.
         state.to_review[order.id] = order
-
-
-def _check_replacement(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
-    if order.port.policy.replace_is_new_order:
-        return validation.check(terms, order.port, state.listing) or hours.check(terms, state.day)
-    return validation.check_amendment(terms, state.listing)
-
-
-def _check_peg(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
-    """F11, F15: why a pegged order cannot be priced now, if it cannot."""
-    if terms.peg is None or hours.must_wait(terms, state.day):
-        return None
-    trial = Order(order.port, order.firm, order.symbol, terms)
-    trial.limit = UNLIMITED if terms.price is None else order.signed(terms.price)
-    aimed = pipeline.aim(trial, state.market.view(order.is_buy), False)
-    return aimed.cause if aimed.parks or aimed.cause is Cause.MIDPOINT_TOO_LOW else None
-
-
-def _check_risk(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
-    if state.controls.is_idle():
-        return None
-    return state.controls.check(order, terms, state.market.view(order.is_buy), state.day.real_ns)
 
 
 def _open_shares_under(order: Order, total_shares: int) -> int:
@@ -166,7 +125,7 @@ def _renew(state: SymbolState, order: Order, shares: int) -> None:
     state.lift(order)
     state.market.refresh()
     order.open_shares = shares
-    order.reference = state.day.numbers.reference()
+    order.reference = state.day.new_reference()
 
 
 def _refuse(state: SymbolState, order: Order, cause: Cause) -> None:
@@ -175,4 +134,4 @@ def _refuse(state: SymbolState, order: Order, cause: Cause) -> None:
 
 def _set_expiry(state: SymbolState, order: Order) -> None:
     if order.terms.time_in_force is TimeInForce.TIMED and order.open_shares:
-        state.day.set_timer(Expiry(order))
+        state.day.set_timer(Expiry(order.terms.expire_ns, order.symbol, order.id))

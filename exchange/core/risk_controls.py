@@ -3,7 +3,7 @@
 from collections import deque
 
 from exchange.day.calendar import SECOND_NS
-from exchange.market.national_market import SideView
+from exchange.market.side_view import SideView
 from exchange.messages.commands import SetKillSwitch
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
@@ -13,6 +13,8 @@ from exchange.rules.admission import risk
 
 
 class RiskControls:
+    """One for the whole venue, which every core asks before it takes an order."""
+
     def __init__(self) -> None:
         self.limits: dict[str, Limits] = {}  # Only for the ports that have any.
         self.switches: list[SetKillSwitch] = []  # Those that are on.

@@ -3,8 +3,9 @@
 from exchange.core import order_requests, repricing
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_state import SymbolState
-from exchange.day.schedule import TenMinutesPaused
 from exchange.day.state import DayState
+from exchange.day.timers import TenMinutesPaused
+from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.commands import (
     BreakTrade,
     ReportTrade,
@@ -24,7 +25,7 @@ from exchange.messages.order_commands import (
     Refuse,
     Replace,
 )
-from exchange.messages.order_events import Event
+from exchange.messages.order_events import Broken, Event
 from exchange.messages.public_events import News
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
@@ -33,7 +34,7 @@ from exchange.securities.listing import Listing
 
 
 class SymbolCore:
-    """Appends the events of each command to the list that it was given."""
+    """`Venue` gives it its symbol's commands. It appends their events to the list it was given."""
 
     def __init__(
         self, listing: Listing, day: DayState, controls: RiskControls, events: list[Event]
@@ -47,23 +48,34 @@ class SymbolCore:
         self._day = day
 
     def apply_order(self, command: OrderCommand) -> None:
+        """The order is new, or live."""
         state, order = self.state, command.order
-        if isinstance(command, Enter):
-            order_requests.enter(state, order)
-        elif isinstance(command, Refuse):
-            order_requests.reject(state, order, command.cause)
-        elif not order.open_shares:
-            if isinstance(command, Hit):
+        try:
+            if isinstance(command, Enter):
+                order_requests.enter(state, order)
+            elif isinstance(command, Cancel):
+                order_requests.cancel(state, order, command.size, Cause.USER)
+            elif isinstance(command, Refuse):
+                order_requests.reject(state, order, command.cause)
+            elif isinstance(command, Replace):
+                order_requests.replace(state, order, command.terms, command.refusal)
+            elif isinstance(command, Modify):
+                order_requests.modify(state, order, command.side, command.shares)
+            elif isinstance(command, Hit):
                 order_requests.hit(state, order, command.maker)
-                self.settle()
-            return
-        elif isinstance(command, Cancel):
-            order_requests.cancel(state, order, command.size, Cause.USER)
-        elif isinstance(command, Replace):
-            order_requests.replace(state, order, command.terms, command.refusal)
-        elif isinstance(command, Modify):
-            order_requests.modify(state, order, command.side, command.shares)
-        self.settle()
+            self.settle()
+        finally:  # Even if this core fails, the owner hears of the order before its fills.
+            if state.acceptance is not None:
+                state.acceptance.emit_acceptance()
+                state.acceptance = None
+
+    def break_fill(self, fill: BrokenFill) -> None:
+        """A break restores no shares to the order (reading R37)."""
+        order = self.state.book.find(fill.order)
+        if order is not None and order.port.policy.forgets_broken_fills:
+            order.executed_shares -= fill.shares
+        open_shares = 0 if order is None else order.open_shares
+        self.state.events.append(Broken(fill, open_shares, self.state.market.prices))
 
     def apply_market(self, command: SymbolCommand) -> None:
         market = self.state.market
@@ -80,7 +92,7 @@ class SymbolCore:
             self._day.tape.add_away(self._day.now_ns, self.listing.locate, command.price)
         elif isinstance(command, BreakTrade):
             market.set_last_sale(command.last_sale)
-            market.volume = command.volume
+            market.volume, self.closing_price = command.volume, command.closing_price
         elif isinstance(command, SetShortSaleTest):
             self._set_short_sale_test(command)
         self.settle()
@@ -114,7 +126,7 @@ class SymbolCore:
         self.settle()
 
     def settle(self) -> None:
-        if self.state.is_halted:  # R33. The resumption reviews every order.
+        if self.state.is_halted:  # Nothing is repriced until trading resumes (reading R33).
             self.state.to_review.clear()
             self.state.market.refresh()
         else:
@@ -135,7 +147,7 @@ class SymbolCore:
         market.set_last_sale(state.market.buy.last_sale)
         market.set_bands(state.market.lower_band, state.market.upper_band)
         core._set_short_sale_test(self.short_sale_test)
-        core.closing_price, market.volume = self.closing_price, state.market.volume
+        core.closing_price = self.closing_price
         core.apply_market(SetStatus(symbol, Status.HALTED, "O1"))  # An operations halt.
         return core
 
@@ -147,7 +159,7 @@ class SymbolCore:
         state = self.state
         state.market.set_bands(command.lower, command.upper)
         for view in (state.market.buy, state.market.sell):
-            for crossed in view.own.entries_beyond(view.band):
+            for crossed in view.own.entries_beyond(view.band.value):
                 state.to_review[crossed.order.id] = crossed.order
         if state.is_halted:
             self._update_status()

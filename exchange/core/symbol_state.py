@@ -3,18 +3,15 @@
 Every change to an order's shares happens here, with its event, so shares are conserved.
 """
 
-from typing import Final
-
 from exchange.book.order_book import OrderBook
-from exchange.core import triggers
+from exchange.core.announcement import Announcement
 from exchange.core.risk_controls import RiskControls
-from exchange.core.watch import Watch
+from exchange.core.triggers import TriggerIndex
 from exchange.day.state import DayState
 from exchange.market.away_quotes import AwayQuote
 from exchange.market.national_market import NationalMarket
 from exchange.messages.commands import ReportTrade
 from exchange.messages.order_events import (
-    Acceptance,
     Canceled,
     Event,
     Executed,
@@ -32,14 +29,13 @@ from exchange.orders.ports import SelfMatch
 from exchange.rules.allocation.minimum_quantity import minimum
 from exchange.rules.execution.matching import Allocation, Match
 from exchange.rules.pricing import locked_markets, short_sales
+from exchange.rules.repricing import review
 from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE
 
-_LARGE_SHARES: Final = 2_000
-
 
 class SymbolState:
-    """One symbol's book, market and watches, and the moves that change them together."""
+    """One symbol's book, market and triggers, and the moves that change them together."""
 
     def __init__(
         self, listing: Listing, day: DayState, controls: RiskControls, events: list[Event]
@@ -48,22 +44,27 @@ class SymbolState:
         self.day = day
         self.controls = controls
         self.events = events
-        self.book = OrderBook(listing, day.numbers, events)
+        self.book = OrderBook(listing, day, events)
         self.market = NationalMarket(listing, self.book.bids, self.book.asks, day)
-        self.bid_watch = Watch(self.market.buy)
-        self.ask_watch = Watch(self.market.sell)
+        self.bid_triggers = TriggerIndex(self.market.buy.signals)
+        self.ask_triggers = TriggerIndex(self.market.sell.signals)
         self.to_review: dict[int, Order] = {}  # Besides those whose triggers fire.
         self.in_hand: dict[int, Order] = {}  # Lifted by this command, in case it fails.
         self.is_halted = False
+        self.acceptance: Announcement | None = None  # Emitted as its command ends.
         self._touched_reserves: list[Order] = []
 
-    def watch(self, is_buy: bool) -> Watch:
-        return self.bid_watch if is_buy else self.ask_watch
+    def triggers(self, is_buy: bool) -> TriggerIndex:
+        return self.bid_triggers if is_buy else self.ask_triggers
 
-    def live_orders(self) -> list[Order]:
-        """In order of id."""
-        orders = self.book.orders | self.book.parked
-        return [orders[id] for id in sorted(orders)]
+    def announce(self, order: Order, cause: Cause) -> Announcement:
+        """Keep the next place among the events. The caller emits it."""
+        return Announcement(order, cause, self.market.prices, self.events)
+
+    def accept(self, order: Order, cause: Cause) -> Announcement:
+        """Likewise for Accepted or Replaced, which must also say if the order ended at once."""
+        acceptance = self.acceptance = Announcement(order, cause, self.market.prices, self.events)
+        return acceptance
 
     def execute(self, taker: Order, match: Match) -> None:
         if not match.steps:
@@ -77,7 +78,7 @@ class SymbolState:
             else:
                 self._prevent(taker, step)
             if not maker.open_shares:
-                self.watch(maker.is_buy).remove(maker)
+                self.triggers(maker.is_buy).remove(maker)
             elif maker.terms.max_floor:
                 self._touched_reserves.append(maker)
         self.market.refresh()
@@ -101,7 +102,7 @@ class SymbolState:
         order.displayed = placement.displayed
         if order.terms.min_qty or order.minimum:
             order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
-        if triggers.is_inert(order, placement):
+        if review.needs_no_triggers(order, placement):
             order.placement = None
         else:
             order.placement = placement
@@ -110,7 +111,7 @@ class SymbolState:
 
     def lift(self, order: Order) -> None:
         """Take the order off the book, or out of parking. It must then rest, park or end."""
-        self.watch(order.is_buy).remove(order)
+        self.triggers(order.is_buy).remove(order)
         self.in_hand[order.id] = order
         order.parked_stamp = order.stamp()
         self.book.parked.pop(order.id, None)
@@ -128,9 +129,9 @@ class SymbolState:
             self.events.append(Parked(order, placement.cause, 0, self.market.prices))
 
     def replenish(self) -> None:
-        """R6: only once the taker is done, or a reserve would jump the hidden queue.
+        """Cut new slices only once the taker is done, or a reserve would jump the hidden queue.
 
-        It comes before the taker rests, which must not lock a new slice (F5).
+        It comes before the taker rests, which must not lock a new slice (readings R6, F5).
         """
         if not self._touched_reserves:
             return
@@ -141,9 +142,9 @@ class SymbolState:
         self.market.refresh()
 
     def cancel(self, order: Order, shares: int, cause: Cause) -> None:
-        last = self.events[-1] if self.events else None
-        if isinstance(last, Acceptance) and last.order is order and shares == order.open_shares:
-            last.dead = True
+        acceptance = self.acceptance
+        if acceptance is not None and acceptance.order is order and acceptance.is_latest():
+            acceptance.is_dead = shares == order.open_shares
         self.reduce(order, shares)
         self.events.append(Canceled(order, cause, shares, self.market.prices))
 
@@ -156,44 +157,45 @@ class SymbolState:
             self.book.withdraw(order)
             if order.placement is not None:
                 self.book.parked.pop(order.id, None)
-                self.watch(order.is_buy).remove(order)
+                self.triggers(order.is_buy).remove(order)
 
     def _cut_slice(self, order: Order) -> None:
         self.market.refresh()
         view, shown = self.market.view(order.is_buy), order.displayed
         if locked_markets.forbids_showing(shown, view) or short_sales.forbids(order, shown, view):
-            order.needs_slice = True  # F21
+            # It may not be shown now, so the whole order moves at the next review (reading F21).
+            order.needs_slice = True
             self.to_review[order.id] = order
             return
         new_slice = self.book.cut_slice(order)
-        event = Replenished(order, Cause.REPLENISHED, new_slice.shares, self.market.prices)
-        event.reference = new_slice.reference
-        self.events.append(event)
+        shares, prices, reference = new_slice.shares, self.market.prices, new_slice.reference
+        self.events.append(
+            Replenished(order, Cause.REPLENISHED, shares, prices, reference=reference)
+        )
 
     def _fill(self, taker: Order, step: Allocation, last_sale: int) -> None:
         """Rule 3307(d): both are decremented. (e): the price is the resting order's."""
         entry, shares, price = step.entry, step.shares, abs(step.price)
         maker = entry.order
-        match = self.day.numbers.match()
-        state = self.market.prices
+        match = self.day.new_match()
+        market = self.market.prices
         self.reduce(taker, shares)
         taker.executed_shares += shares
         maker.open_shares -= shares
         maker.executed_shares += shares
 
         added = self._liquidity(entry)
-        made = Executed(maker, step.cause, shares, state, price, match, added, taker.id)
-        lot = self.listing.round_lot
-        made.allocation = (entry.shares, step.tier_shares, step.taker_shares, lot)
+        inputs = (entry.shares, step.tier_shares, step.taker_shares, self.listing.round_lot)
+        made = Executed(maker, step.cause, shares, market, price, match, added, taker.id, inputs)
         self.book.side(maker.is_buy).note_trade(entry)
         self.book.take(entry, shares)
 
         view = self.market.view(maker.is_buy)
-        at_midpoint = step.price == view.midpoint and view.near < view.far
+        at_midpoint = step.price == view.midpoint.value and view.near.value < view.far.value
         removed = Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
         displayed = abs(entry.displayed)
         reference = entry.reference if displayed else 0
-        took = Executed(taker, Cause.TOOK, shares, state, price, match, removed, maker.id)
+        took = Executed(taker, Cause.TOOK, shares, market, price, match, removed, maker.id)
         self.events.append(took)
         self.events.append(made)
         self.events.append(Traded(self.listing, match, shares, price, reference, displayed))
@@ -210,8 +212,9 @@ class SymbolState:
             return Liquidity.ADDED_MIDPOINT
         if entry.displayed == NO_PRICE:
             return Liquidity.ADDED_RESERVE if terms.max_floor else Liquidity.ADDED_HIDDEN
+        large = self.day.rulebook.large_order_shares
         pro_rata = self.listing.algorithm is not Algorithm.PRICE_TIME
-        if pro_rata and min(terms.max_floor or terms.shares, terms.shares) >= _LARGE_SHARES:
+        if pro_rata and min(terms.max_floor or terms.shares, terms.shares) >= large:
             return Liquidity.ADDED_LARGE
         return Liquidity.ADDED
 
@@ -238,7 +241,9 @@ class SymbolState:
     ) -> None:
         order.prevented_shares += shares
         liquidity = Liquidity.ADDED if order is step.entry.order else Liquidity.REMOVED
-        state, price = self.market.prices, abs(step.price)
+        market, price = self.market.prices, abs(step.price)
         self.events.append(
-            SelfMatchCanceled(order, cause, shares, state, price, step.shares, liquidity, contra.id)
+            SelfMatchCanceled(
+                order, cause, shares, market, price, step.shares, liquidity, contra.id
+            )
         )

@@ -1,4 +1,4 @@
-"""Step 6 of R21: an order takes from our book, and from away quotes if it is routable."""
+"""Executes an incoming order against our book, and against away quotes if it is routable."""
 
 from exchange.core.symbol_state import SymbolState
 from exchange.orders.causes import Cause
@@ -16,7 +16,8 @@ def take(
     """Trade up to `price`. Returns why any shares left, were they an IOC's, did not trade."""
     match = order_protection.match(order, price, aim, state.market, sweep, on_entry)
     least = minimum(order.terms, order.open_shares, state.listing.round_lot)
-    if least and (match is None or match.filled_shares < least):  # R15
+    # A taker's minimum may be met by all the orders that it reaches together (reading R15).
+    if least and (match is None or match.filled_shares < least):
         return Cause.MINIMUM_NOT_MET
     if match is None:
         return Cause.IOC
@@ -24,13 +25,14 @@ def take(
     if match.met_guard:
         return Cause.IOC_TRADE_AT
     view = state.market.view(order.is_buy)
-    return Cause.IOC_TRADE_THROUGH if view.away_far < view.contra_ranked() <= price else Cause.IOC
+    sell = view.contra_ranked.read()
+    return Cause.IOC_TRADE_THROUGH if sell <= price and view.away_far < sell else Cause.IOC
 
 
 def route(
     state: SymbolState, order: Order, strategy: Route, aimed: Placement, on_entry: bool
 ) -> None:
-    """F13: our book up to the best away offer, then that offer, and so on up to the aim."""
+    """Take our book up to the best away offer, then that offer, and so on (reading F13)."""
     view = state.market.view(order.is_buy)
     while order.open_shares:
         quote = routing.next_quote(strategy, aimed.aim, view)
@@ -42,7 +44,7 @@ def route(
 
 
 def use_discretion(state: SymbolState, order: Order) -> bool:
-    """F12: a resting order takes what is inside its range. Says whether anything happened."""
+    """A resting order takes what is inside its range (reading F12). True if anything happened."""
     price = pipeline.discretionary_price(order, state.market.view(order.is_buy))
     match = order_protection.match(order, price, price, state.market, None, False)
     if match is None or not match.steps:

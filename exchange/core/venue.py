@@ -9,11 +9,22 @@ from exchange.core import failure
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_core import SymbolCore
 from exchange.day import calendar, schedule
-from exchange.day.schedule import BreakerEnds, Expiry, Step, StepDue, TenMinutesPaused
 from exchange.day.state import DayState
+from exchange.day.timers import (
+    AnyTimer,
+    BreakerEnds,
+    Deferred,
+    Expiry,
+    Step,
+    StepDue,
+    TenMinutesPaused,
+)
 from exchange.messages.commands import (
+    AbandonDay,
+    BreakFill,
     CancelOrders,
     Command,
+    Defer,
     EndDay,
     ListSymbol,
     OpenSystem,
@@ -21,6 +32,7 @@ from exchange.messages.commands import (
     ResetMarket,
     RewindClock,
     SetKillSwitch,
+    SetLimits,
     SetOptions,
     SetShortSaleTest,
     SetStatus,
@@ -29,7 +41,7 @@ from exchange.messages.commands import (
     SymbolCommand,
     TripBreaker,
 )
-from exchange.messages.order_commands import Enter, Hit, OrderCommand, Refuse
+from exchange.messages.order_commands import OrderCommand
 from exchange.messages.order_events import Event, Rejected
 from exchange.messages.public_events import (
     BreakerTripped,
@@ -42,33 +54,32 @@ from exchange.messages.public_events import (
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.rules import circuit_breakers
-from exchange.rules.admission import hours
-from exchange.securities.listing import MAX_SYMBOLS, Listing, is_symbol
+from exchange.rules.admission import hours, market_news
+from exchange.rules.rulebook import EDITIONS
+from exchange.securities.listing import Listing
 
 
 class Venue:
+    """All the cores, and what they share. Only the sequencer changes it."""
+
     def __init__(self) -> None:
         self.day = DayState()
         self.controls = RiskControls()
         self.cores: dict[str, SymbolCore] = {}
         self.listed: dict[str, ListSymbol] = {}
-        self.phases: list[Phase] = []  # Those that have begun today.
-        self.highest_breaker_level = 0
-        self.breaker_ends_ns = 0
-        self.failures: list[tuple[str, Exception]] = []  # By symbol, for whoever logs them.
+        self.failures: list[tuple[str, Exception]] = []  # Each with its symbol.
         self._events: list[Event] = []
-
-    def would_list(self, symbol: str) -> bool:
-        """Whether first use lists this unknown symbol."""
-        return self.day.accept_any and is_symbol(symbol) and len(self.cores) < MAX_SYMBOLS
 
     def apply_order(self, command: OrderCommand) -> list[Event]:
         self._events.clear()
         order = command.order
-        if isinstance(command, (Enter, Refuse, Hit)):
-            order.id = order.reference = self.day.numbers.reference()
+        is_new = not order.id
+        if is_new:
+            order.id = order.reference = self.day.new_reference()
+        elif not order.open_shares:
+            return self._events
         core = self.cores.get(order.symbol)
-        if core is None and self.would_list(order.symbol):
+        if core is None and market_news.would_list(order.symbol, len(self.cores), self.day):
             core = self._list(ListSymbol(order.symbol), [])
         if core is None:
             self._events.append(Rejected(order, Cause.BAD_SYMBOL, 0, ()))
@@ -76,7 +87,7 @@ class Venue:
         try:
             core.apply_order(command)
         except Exception as error:
-            self._fail(core, error, order if isinstance(command, (Enter, Refuse, Hit)) else None)
+            self._fail(core, error, order if is_new else None)
         return self._events
 
     def apply(self, command: Command) -> list[Event]:
@@ -102,10 +113,9 @@ class Venue:
         elif isinstance(command, ResetMarket):
             self._reset(command.symbol, command.mpid)
         elif isinstance(command, RewindClock):
-            if Phase.SYSTEM_CLOSED in self.phases:  # Everyone was told that the day was over.
+            if Phase.SYSTEM_CLOSED in self.day.phases:  # Everyone was told that the day was over.
                 self._begin(Phase.START_OF_DAY)
             schedule.rewind(self.day, command)
-            self.phases = [Phase.START_OF_DAY]
             self._tell_cores()
         elif isinstance(command, SetOptions):
             self.day.accept_any = command.accept_any
@@ -117,6 +127,16 @@ class Venue:
             schedule.plan(self.day)
         elif isinstance(command, EndDay):
             self._end_day()
+        elif isinstance(command, SetLimits):
+            self.controls.set_limits(command.port, command.limits)
+        elif isinstance(command, Defer):
+            self.day.set_timer(Deferred(command.due_ns, command.source, command.message))
+        elif isinstance(command, BreakFill):
+            if command.fill.match in self.day.tape.matches():
+                self.day.tape.broken.add(command.fill.match)
+            self.cores[command.fill.symbol].break_fill(command.fill)
+        elif isinstance(command, AbandonDay):
+            self._abandon_day(command)
         return self._events
 
     def select(self, command: CancelOrders) -> list[tuple[SymbolCore, list[Order]]]:
@@ -136,14 +156,13 @@ class Venue:
                 selected.append((self.cores[symbol], sorted(orders, key=_id)))
         return selected
 
-    def fire_timer(self) -> list[Event]:
-        """Move the time up to the next timer, and act on it."""
+    def fire(self, timer: AnyTimer) -> list[Event]:
+        """Act on a timer that has just been taken from the day."""
         self._events.clear()
         day = self.day
-        timer = day.take_timer()
         if isinstance(timer, Expiry):
-            order = timer.order
-            if order.open_shares and order.terms.expire_ns == timer.due_ns:
+            order = self.cores[timer.symbol].state.book.find(timer.order)
+            if order is not None and order.terms.expire_ns == timer.due_ns:
                 self._cancel(CancelOrders(Cause.TIMED_OUT, symbol=order.symbol, order=order.id))
         elif isinstance(timer, StepDue):
             self._take_step(timer.step)
@@ -151,7 +170,7 @@ class Venue:
             core = self.cores[timer.symbol]
             if day.resume_after_ten_minutes and not core.halt.bars_resuming(day.now_ns):
                 self._tell(core, SetStatus(timer.symbol, Status.TRADING))
-        elif isinstance(timer, BreakerEnds) and timer.due_ns == self.breaker_ends_ns:
+        elif isinstance(timer, BreakerEnds) and timer.due_ns == day.breaker_ends_ns:
             self._trip_breaker(0)
         return self._events
 
@@ -191,32 +210,41 @@ class Venue:
             self.controls.switches.clear()
             self.controls.recent.clear()
             self.day.tape.clear()
-            self.day.breaker_level = self.highest_breaker_level = self.breaker_ends_ns = 0
+            self.day.breaker_level = self.day.highest_breaker_level = self.day.breaker_ends_ns = 0
             for core in self.cores.values():
                 core.reset()
         self._events.append(MarketReset(symbol, mpid))
 
     def _start_day(self, command: StartDay) -> None:
         day = self.day
+        day.rulebook = EDITIONS[command.edition]
         day.session = command.session
         day.clock = command.clock
         day.now_ns = command.start_ns
         day.midnight_ns = calendar.midnight_before(command.start_ns)
         day.end_ns = command.end_ns
         day.is_trading_day = command.is_trading_day
-        day.numbers.last_reference = command.last_reference
-        day.numbers.last_match = command.last_match
+        day.last_reference = command.last_reference
+        day.last_match = command.last_match
         self._begin(Phase.START_OF_DAY)
 
     def _end_day(self) -> None:
         self.day.drop_timers()
         for core in self.cores.values():
-            self._end_orders(core, core.state.live_orders(), Cause.DAY_ENDED)
+            self._end_orders(core, core.state.book.live_orders(), Cause.DAY_ENDED)
         if self.day.market_hours:
             self._take_step(Step.CLOSE_MARKET)
         if self.day.system_hours:
             self._take_step(Step.CLOSE_SYSTEM)
         self._begin(Phase.END_OF_DAY)
+
+    def _abandon_day(self, command: AbandonDay) -> None:
+        """Its orders and trades may not be the ones that clients were told of, so none go on."""
+        day = self.day
+        day.phases.append(Phase.END_OF_DAY)
+        day.tape.clear()
+        day.last_reference = max(day.last_reference, command.last_reference)
+        day.last_match = max(day.last_match, command.last_match)
 
     def _take_step(self, step: Step) -> None:
         day = self.day
@@ -233,13 +261,13 @@ class Venue:
             self._begin(Phase.MARKET_CLOSED)
             for core in self.cores.values():
                 core.closing_price = core.state.market.buy.last_sale
-                live = core.state.live_orders()
+                live = core.state.book.live_orders()
                 ending = [order for order in live if hours.ends_with_market_hours(order.terms)]
                 self._end_orders(core, ending, Cause.MARKET_HOURS_ENDED)
         elif step is Step.CLOSE_SYSTEM:
             day.system_hours = False
             for core in self.cores.values():
-                self._end_orders(core, core.state.live_orders(), Cause.SYSTEM_HOURS_ENDED)
+                self._end_orders(core, core.state.book.live_orders(), Cause.SYSTEM_HOURS_ENDED)
             self._begin(Phase.SYSTEM_CLOSED)
         elif step is Step.PASS_MIDNIGHT:
             day.midnight_ns = day.now_ns
@@ -250,12 +278,11 @@ class Venue:
     def _trip_breaker(self, level: int) -> None:
         day = self.day
         day.breaker_level = level
-        self.highest_breaker_level = max(level, self.highest_breaker_level)
+        day.highest_breaker_level = max(level, day.highest_breaker_level)
         self._events.append(BreakerTripped(level))
-        self.breaker_ends_ns = 0
-        if 0 < level < circuit_breakers.LAST_LEVEL:
-            self.breaker_ends_ns = day.now_ns + circuit_breakers.HALT_NS
-            day.set_timer(BreakerEnds(self.breaker_ends_ns))
+        day.breaker_ends_ns = circuit_breakers.ends_ns(level, day)
+        if day.breaker_ends_ns:
+            day.set_timer(BreakerEnds(day.breaker_ends_ns))
         self._tell_cores()
 
     def _tell_cores(self) -> None:
@@ -263,7 +290,7 @@ class Venue:
             self._guard(core, SymbolCore.follow_day)
 
     def _begin(self, phase: Phase) -> None:
-        self.phases.append(phase)
+        self.day.phases.append(phase)
         self._events.append(PhaseBegan(phase))
 
     def _list(self, command: ListSymbol, news: list[SymbolCommand]) -> SymbolCore:
@@ -277,14 +304,14 @@ class Venue:
             listing, self.day, self.controls, self._events
         )
         self.listed[command.symbol] = command
-        listed, since = Listed(listing), len(self._events)
-        self._events.append(listed)
+        since = len(self._events)
         core.follow_day()
         for each in news:
             self._tell(core, each)
         told = [event.command for event in self._events[since:] if isinstance(event, News)]
-        listed.status_follows = any(isinstance(each, SetStatus) for each in told)
-        listed.test_follows = any(isinstance(each, SetShortSaleTest) for each in told)
+        has_status = any(isinstance(each, SetStatus) for each in told)
+        has_test = any(isinstance(each, SetShortSaleTest) for each in told)
+        self._events.insert(since, Listed(listing, has_status, has_test))
         return core
 
 

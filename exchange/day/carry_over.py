@@ -1,39 +1,26 @@
-"""What one day hands on to the next."""
+"""What a symbol takes from one day into the next. Quotes, bands and pauses end with the day."""
 
 import msgspec
 
-from exchange.core.venue import Venue
-from exchange.messages.commands import (
-    Command,
-    ListSymbol,
-    Relist,
-    SetShortSaleTest,
-    SetStatus,
-    Status,
-)
+from exchange.messages.commands import ListSymbol, SetShortSaleTest, SetStatus, Status
 from exchange.securities.prices import DOLLAR
 
 
-def market(venue: Venue, edited: dict[str, ListSymbol]) -> list[Command]:
-    """A finished day's kill switches and symbols. Quotes, bands and pauses end with it.
+def next_listing(listed: ListSymbol, closing_price: int) -> ListSymbol:
+    """A Pilot Security that closes below $1.00 leaves its Test Group."""
+    if not closing_price:
+        return listed
+    group = listed.pilot_group if closing_price >= DOLLAR else 0
+    return msgspec.structs.replace(listed, prior_close=closing_price, pilot_group=group)
 
-    The `edited` listings take the place of the day's own.
-    """
-    commands: list[Command] = [*venue.controls.switches]
-    for symbol, core in venue.cores.items():
-        listed = venue.listed[symbol]
-        close = core.closing_price
-        if close:
-            # A6: a Pilot Security that closes below $1.00 leaves its Test Group.
-            group = listed.pilot_group if close >= DOLLAR else 0
-            listed = msgspec.structs.replace(listed, prior_close=close, pilot_group=group)
-        news: list[SetShortSaleTest | SetStatus] = []
 
-        # A5: the test lasts the day that it is triggered, and the next trading day.
-        test = core.short_sale_test
-        if test.active and not (test.continued and venue.day.is_trading_day):
-            news.append(SetShortSaleTest(symbol, True, continued=True))
-        if core.halt.status is Status.HALTED:
-            news.append(SetStatus(symbol, Status.HALTED, core.halt.reason))
-        commands.append(Relist(edited.get(symbol, listed), news))
-    return commands
+def lasting_news(
+    test: SetShortSaleTest, status: SetStatus, was_trading_day: bool
+) -> list[SetShortSaleTest | SetStatus]:
+    """A halt goes on, and the Short Sale Price Test lasts through the next trading day."""
+    news: list[SetShortSaleTest | SetStatus] = []
+    if test.active and not (test.continued and was_trading_day):
+        news.append(SetShortSaleTest(test.symbol, True, continued=True))
+    if status.status is Status.HALTED:
+        news.append(status)
+    return news

@@ -1,34 +1,22 @@
-"""What all cores share of the trading day: the time, the hours in force, and the timers."""
+"""What all cores share of the trading day: the time, the hours in force, counters and timers."""
 
+from datetime import time
 from heapq import heappop, heappush
-from typing import Final
 
-from exchange.day.numbers import Numbers
+from exchange.day import calendar
+from exchange.day.calendar import NEVER_NS
 from exchange.day.tape import Tape
+from exchange.day.timers import AnyTimer, Deferred
 from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
-
-NEVER_NS: Final = (1 << 62) - 1
-
-
-class Timer:
-    """Of those due at one instant, the lowest `precedence` fires first, then the oldest."""
-
-    def __init__(self, due_ns: int, precedence: int) -> None:
-        self.due_ns = due_ns
-        self.precedence = precedence
-
-
-class Deferred(Timer):
-    """A message that a source has left for itself. It `receive`s it again when it is due."""
-
-    def __init__(self, due_ns: int, source: str, message: bytes) -> None:
-        super().__init__(due_ns, 3)
-        self.source = source
-        self.message = message
+from exchange.messages.public_events import Phase
+from exchange.rules.rulebook import DEFAULT_RULEBOOK
 
 
 class DayState:
+    """The venue changes it, and every core reads it."""
+
     def __init__(self) -> None:
+        self.rulebook = DEFAULT_RULEBOOK
         self.session = ""
         self.clock = Clock.OPEN
         self.now_ns = 0
@@ -38,36 +26,55 @@ class DayState:
         self.close_ns = 0  # When they end.
         self.end_ns = NEVER_NS
         self.is_trading_day = True
+        self.phases: list[Phase] = []  # Those that have begun.
         self.system_hours = False
         self.market_hours = False
         self.market_has_closed = False
-        self.near_open_or_close = True  # Before 9:45, and from 15:35.
+        self.near_open_or_close = True  # In the opening or the closing period.
         self.breaker_level = 0  # Of the market-wide halt in force.
+        self.highest_breaker_level = 0
+        self.breaker_ends_ns = 0
         self.accept_any = False
         self.resume_after_ten_minutes = False
         self.max_open_orders = MAX_OPEN_ORDERS
-        self.numbers = Numbers()
+        self.last_reference = 0
+        self.last_match = 0
+        self.last_stamp = 0
         self.tape = Tape()
         self.next_due_ns = NEVER_NS
-        self._timers: list[tuple[int, int, int, Timer]] = []
+        self._timers: list[tuple[int, int, int, AnyTimer]] = []
         self._timers_set = 0
 
-    def set_timer(self, timer: Timer) -> None:
+    def new_reference(self) -> int:
+        self.last_reference += 1
+        return self.last_reference
+
+    def new_match(self) -> int:
+        self.last_match += 1
+        return self.last_match
+
+    def new_stamp(self) -> int:
+        """Time priority is a counter, so that no two are equal."""
+        self.last_stamp += 1
+        return self.last_stamp
+
+    def time_of(self, time_of_day: time) -> int:
+        """When New York's clocks read this on the day's trading date."""
+        return calendar.at(calendar.trading_date(self.end_ns), time_of_day)
+
+    def set_timer(self, timer: AnyTimer) -> None:
         self._timers_set += 1
         heappush(self._timers, (timer.due_ns, timer.precedence, self._timers_set, timer))
         self.next_due_ns = self._timers[0][0]
 
-    def timers(self) -> list[Timer]:
+    def timers(self) -> list[AnyTimer]:
         """In the order of firing."""
         return [row[3] for row in sorted(self._timers)]
-
-    def next_timer(self) -> Timer:
-        return self._timers[0][3]
 
     def has_deferred(self, source: str) -> bool:
         return any(isinstance(row[3], Deferred) and row[3].source == source for row in self._timers)
 
-    def take_timer(self) -> Timer:
+    def take_timer(self) -> AnyTimer:
         """The next one due. The time moves up to it."""
         due_ns, _, _, timer = heappop(self._timers)
         self.next_due_ns = self._timers[0][0] if self._timers else NEVER_NS

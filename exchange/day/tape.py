@@ -9,21 +9,26 @@ import msgspec
 _COLUMNS: Final = 8
 _TIME: Final = 1
 _LOCATE: Final = 2
+_AWAY_PRICE: Final = 3
 _AWAY_COLUMNS: Final = 4  # Our last match number at the time, the time, the locate, the price.
 
 
 class Trade(NamedTuple):
+    """A trade on our book."""
+
     match: int
     time_ns: int
     locate: int
     shares: int
     price: int
-    reference_price: int  # R37: the last sale before the taker's first fill; 0 if none.
+    reference_price: int  # The last sale before the taker's first fill, or 0 (reading R37).
     buy_order: int
     sell_order: int
 
 
 class Tape:
+    """The cores add to it, and reviews and reports read it."""
+
     def __init__(self) -> None:
         self.broken: set[int] = set()
         self.reset_after: dict[int, int] = {}  # By locate: the last match before a symbol's reset.
@@ -82,7 +87,7 @@ class Tape:
             if locate in unsettled and away[row + _TIME] <= at_ns:
                 unsettled.remove(locate)
                 if locate not in ours or away[row] >= ours[locate].match:
-                    prices[locate] = away[row + 3]
+                    prices[locate] = away[row + _AWAY_PRICE]
         return prices
 
     def save(self) -> bytes:

@@ -43,7 +43,7 @@ _times_in_force: Final = packing.Words()
 
 def write_event(out: BytesWriter, event: OrderEvent, previous_offset: int, time_ns: int) -> None:
     packing.array(out, _FIELDS)
-    _types.write(out, event.type())
+    _types.write(out, event.type)
     packing.integer(out, event.order.id)
     packing.integer(out, previous_offset)
     packing.integer(out, time_ns)

@@ -39,6 +39,8 @@ _FOR_A_SELL = ("lower", "rose", "above", "below", "offer", "bid")
 
 
 class Explained(NamedTuple):
+    """A recorded event, with its paragraph and the sentence that explains it."""
+
     record: Record
     terms: dict[str, Any]  # Those in force, by the names in `DETAILS`.
     details: dict[str, Any]

@@ -7,9 +7,11 @@ from librt.strings import read_u32_be, write_u32_be
 from exchange.history.order_history import OrderHistory
 from exchange.journal.streams import Stream
 
+FINISHED_ORDERS = "#shelf"  # The name of its stream, which journals hold.
+
 
 class FinishedOrderStore:
-    """Four bytes per reference number, up to the last order shelved. The data is opaque here."""
+    """Holds opaque data for each order, at a cost in memory of four bytes per reference number."""
 
     def __init__(self, stream: Stream, history: OrderHistory) -> None:
         self.numbers = array("I")  # Of each order's latest message in the stream; 0 for none.

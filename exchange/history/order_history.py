@@ -8,13 +8,12 @@ from librt.strings import BytesWriter
 from exchange.history import event_records
 from exchange.journal import batch, packing
 from exchange.journal.file import Journal
-from exchange.messages.broken_fill import BrokenFill
-from exchange.messages.order_events import MarketPrices, OrderEvent
+from exchange.messages.order_events import Broken, OrderEvent
 from exchange.orders.causes import Cause
 
 
 class OrderHistory:
-    """Eight bytes per reference number. Each stored event points to the one before it."""
+    """The index of the day's order events. Each stored event points to its order's one before."""
 
     def __init__(self, journal: Journal) -> None:
         self.first_reference = 1
@@ -46,20 +45,13 @@ class OrderHistory:
         self._turn.write(msgspec.msgpack.encode(row))
         self._turn_count += 1
 
-    def note_break(
-        self,
-        fill: BrokenFill,
-        cause: Cause,
-        review: int,
-        open_shares: int,
-        market: MarketPrices,
-        time_ns: int,
-    ) -> None:
+    def record_break(self, event: Broken, time_ns: int) -> None:
         """An earlier day's order has nothing here to link to."""
+        fill = event.fill
         link = self._link(fill.order) if fill.order >= self.first_reference else 0
-        details = (fill.match, fill.reason, review, fill.symbol)
-        amounts = (fill.shares, open_shares, fill.price, 0, fill.order)
-        row = ("broken", fill.order, link, time_ns, cause, *amounts, market, details)
+        details = (fill.match, fill.reason, fill.review, fill.symbol)
+        amounts = (fill.shares, event.open_shares, fill.price, 0, fill.order)
+        row = ("broken", fill.order, link, time_ns, fill.cause, *amounts, event.market, details)
         self._turn.write(msgspec.msgpack.encode(row))
         self._turn_count += 1
 

@@ -1,7 +1,4 @@
-"""What one journal record holds: all that came in, happened and went out in one turn.
-
-This module is never compiled: mypyc breaks `msgspec.Struct`.
-"""
+"""What one journal record holds: all that came in, happened and went out in one turn."""
 
 import struct
 from typing import Final
@@ -16,6 +13,8 @@ FACT: Final = 1
 
 
 class Head(msgspec.Struct, array_like=True):
+    """A turn's real time, its inputs, and how its bytes sent are divided among the streams."""
+
     real_ns: int
     inputs: list[tuple[str, int, bytes]]  # Source, kind, data.
     sent: list[tuple[str, int, int, int]]  # Stream, first number, messages, bytes.

@@ -1,11 +1,7 @@
-"""The other venues' quotes in one symbol, and which of them count (F1)."""
-
-from typing import Final
+"""The other venues' quotes in one symbol, and which of them count (reading F1)."""
 
 from exchange.messages.commands import SetQuote
 from exchange.securities.prices import UNLIMITED
-
-MAX_VENUES: Final = 64
 
 
 class AwayQuote:
@@ -54,6 +50,8 @@ class AwaySide:
 
 
 class AwayQuotes:
+    """Each venue's latest quote as the feed gave it, and the two sides made from them."""
+
     def __init__(self, round_lot: int) -> None:
         self.quotes: dict[str, SetQuote] = {}
         self.bids = AwaySide(round_lot)

@@ -2,41 +2,40 @@
 
 from enum import StrEnum
 
+from msgspec import Struct
+
+from exchange.orders.causes import Cause
 from exchange.orders.terms import Side, TimeInForce
 
 
 class BreakReason(StrEnum):
+    """Why a trade was broken, as the wires tell it."""
+
     CLEARLY_ERRONEOUS = "clearly-erroneous"
     CONSENT = "consent"
     SUPERVISOR = "supervisor"
     OUTSIDE_PARTY = "outside-party"
 
 
-class BrokenFill:
-    def __init__(
-        self,
-        order: int,
-        client_id: str,
-        symbol: str,
-        side: Side,
-        match: int,
-        shares: int,
-        price: int,
-        reason: BreakReason,
-    ) -> None:
-        self.order = order
-        self.client_id = client_id  # As it was at the fill.
-        self.symbol = symbol
-        self.side = side
-        self.match = match
-        self.shares = shares
-        self.price = price
-        self.reason = reason
-        self.mpid = ""  # The order's.
-        # For an order of an earlier day, which its port has forgotten: its terms, and the shares
-        # and value of its fills that stand after this break.
-        self.order_shares = 0
-        self.limit = 0
-        self.time_in_force = TimeInForce.MARKET_DAY
-        self.executed_shares = 0
-        self.notional = 0
+class BrokenFill(Struct, frozen=True):
+    """What the party's port must know to report the break."""
+
+    port: str
+    mpid: str
+    order: int
+    client_id: str  # As it was at the fill.
+    symbol: str
+    side: Side
+    match: int
+    shares: int
+    price: int
+    reason: BreakReason
+    cause: Cause
+    review: int  # 0 if there was none.
+    # For an order of an earlier day, which its port has forgotten: its terms, and the shares and
+    # value of its fills that stand after this break.
+    order_shares: int
+    limit: int
+    time_in_force: TimeInForce
+    executed_shares: int
+    notional: int

@@ -1,15 +1,16 @@
 """What the rest of the market, the clock and the operator can tell the venue.
 
-These are journaled as they are, so tags and field names are a stored format. Times are
-nanoseconds since the Unix epoch, and a price of 0 is none. This module is never compiled:
-mypyc breaks `msgspec.Struct`.
+Those in `AnyCommand` are journaled as they are, so their tags and field names are a stored format.
+Times are nanoseconds since the Unix epoch, and a price of 0 is none.
 """
 
 from enum import StrEnum
 
 import msgspec
 
+from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.causes import Cause
+from exchange.orders.ports import Limits
 from exchange.securities.listing import Algorithm
 from exchange.securities.prices import CENT
 
@@ -17,19 +18,23 @@ MAX_OPEN_ORDERS = 2_000_000  # For each port, by default.
 
 
 class Clock(StrEnum):
+    """What market time follows."""
+
     OPEN = "open"  # Real time, and always market hours.
     WALL = "wall"  # Real time, and the real schedule.
     MANUAL = "manual"  # The real schedule, and time that moves only when told to.
 
 
 class Status(StrEnum):
+    """Whether a symbol trades."""
+
     TRADING = "trading"
     PAUSED = "paused"
     HALTED = "halted"
 
 
 class Command(msgspec.Struct, omit_defaults=True):
-    pass
+    """Anything that changes the venue, other than a request about one order."""
 
 
 class StartDay(Command, tag="start-day"):
@@ -42,15 +47,20 @@ class StartDay(Command, tag="start-day"):
     is_trading_day: bool = True
     last_reference: int = 0
     last_match: int = 0
+    edition: str = "2016"  # Of the rulebook.
 
 
 class SetOptions(Command, tag="set-options"):
+    """The [venue] settings that decide what happens to orders."""
+
     accept_any: bool = False
     resume_after_ten_minutes: bool = False
     max_open_orders: int = MAX_OPEN_ORDERS
 
 
 class ListSymbol(Command, tag="list-symbol"):
+    """Add a symbol to the day's directory."""
+
     symbol: str
     algorithm: Algorithm = Algorithm.PRICE_TIME
     round_lot: int = 100
@@ -118,10 +128,14 @@ class RewindClock(Command, tag="rewind-clock"):
 
 
 class SymbolCommand(Command):
+    """News of one symbol from the rest of the market."""
+
     symbol: str
 
 
 class SetQuote(SymbolCommand, tag="set-quote"):
+    """Another venue's quote, in place of its last."""
+
     venue: str
     bid: int
     bid_size: int
@@ -130,6 +144,8 @@ class SetQuote(SymbolCommand, tag="set-quote"):
 
 
 class SetBands(SymbolCommand, tag="set-bands"):
+    """The Limit Up-Limit Down bands. Two zeros withdraw them."""
+
     lower: int
     upper: int
 
@@ -142,11 +158,15 @@ class ReportTrade(SymbolCommand, tag="report-trade"):
 
 
 class SetStatus(SymbolCommand, tag="set-status"):
+    """The listing market halts, pauses or reopens the symbol."""
+
     status: Status
     reason: str = ""  # A Trading Action reason code.
 
 
 class SetShortSaleTest(SymbolCommand, tag="set-short-sale-test"):
+    """The Short Sale Price Test of Regulation SHO begins or ends."""
+
     active: bool
     continued: bool = False  # Triggered on the trading day before.
 
@@ -156,16 +176,6 @@ class Relist(Command, tag="relist"):
 
     listing: ListSymbol
     news: list[SetShortSaleTest | SetStatus]
-
-
-class BreakTrade(SymbolCommand, tag="break-trade"):
-    """What a break leaves of the symbol's figures. It follows from a review's journaled message."""
-
-    match: int
-    shares: int
-    price: int
-    last_sale: int
-    volume: int
 
 
 AnyCommand = (
@@ -187,3 +197,51 @@ AnyCommand = (
     | SetStatus
     | SetShortSaleTest
 )
+
+# The rest are never journaled, since each follows from a source's recorded message or fact.
+
+
+class SetLimits(Command):
+    """A port's risk limits, or None for none."""
+
+    port: str
+    limits: Limits | None
+
+
+class NoteDuplicate(Command):
+    """A message was ignored for reusing one of this order's ids. Its history will say so."""
+
+    order: int
+    client_id: str
+
+
+class Defer(Command):
+    """Give the source this message of its own when market time reaches `due_ns`."""
+
+    due_ns: int
+    source: str
+    message: bytes
+
+
+class BreakFill(Command):
+    """Tell one party that its trade is broken."""
+
+    fill: BrokenFill
+
+
+class BreakTrade(SymbolCommand):
+    """Tell the market that a trade is broken, and what that leaves of the symbol's figures."""
+
+    match: int
+    shares: int
+    price: int
+    last_sale: int
+    volume: int
+    closing_price: int
+
+
+class AbandonDay(Command):
+    """End a day that cannot be replayed to its end. These numbers have been used in it."""
+
+    last_reference: int
+    last_match: int

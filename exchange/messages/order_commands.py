@@ -9,7 +9,7 @@ from exchange.orders.terms import Side, Terms
 
 
 class OrderCommand:
-    __slots__ = ("order",)
+    """A request about `order`, which a gateway makes once and then keeps as its handle."""
 
     def __init__(self, order: Order) -> None:
         self.order = order
@@ -18,13 +18,9 @@ class OrderCommand:
 class Enter(OrderCommand):
     """Answered by Accepted or Rejected."""
 
-    __slots__ = ()
-
 
 class Refuse(OrderCommand):
     """Reject a new order whose message could not be put into terms."""
-
-    __slots__ = ("cause",)
 
     def __init__(self, order: Order, cause: Cause) -> None:
         self.order = order
@@ -34,8 +30,6 @@ class Refuse(OrderCommand):
 class Hit(OrderCommand):
     """For a fault on demand: a new order that trades all its shares with `maker`, out of turn."""
 
-    __slots__ = ("maker",)
-
     def __init__(self, order: Order, maker: Order) -> None:
         self.order = order
         self.maker = maker
@@ -43,8 +37,6 @@ class Hit(OrderCommand):
 
 class Cancel(OrderCommand):
     """Let at most `size` shares execute along the chain; 0 cancels all. Silent if no change."""
-
-    __slots__ = ("size",)
 
     def __init__(self, order: Order, size: int) -> None:
         self.order = order
@@ -57,8 +49,6 @@ class Replace(OrderCommand):
     `refusal` is set when the message could not be put into terms.
     """
 
-    __slots__ = ("refusal", "terms")
-
     def __init__(self, order: Order, terms: Terms, refusal: Cause | None = None) -> None:
         self.order = order
         self.terms = terms
@@ -67,8 +57,6 @@ class Replace(OrderCommand):
 
 class Modify(OrderCommand):
     """Change a sale's marking or the chain's total. Answered by Modified or ReplaceRefused."""
-
-    __slots__ = ("shares", "side")
 
     def __init__(self, order: Order, side: Side, shares: int) -> None:
         self.order = order

@@ -1,12 +1,13 @@
 """What happened to an order, for its owner and for its history.
 
-An event is read after its whole command has been applied, so it keeps a copy of the order's
-state at its own moment. Prices are ordinary ones, and 0 is no price.
+An event never changes. It is read after its whole command has been applied, so it keeps a copy of
+the order's state at its own moment. Prices are ordinary ones, and 0 is no price.
 """
 
 from enum import StrEnum
-from typing import Final
+from typing import ClassVar, Final
 
+from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 
@@ -14,8 +15,12 @@ from exchange.orders.order import Order
 MarketPrices = tuple[int, ...]
 MARKET_FIELDS: Final = ("lower_band", "upper_band", "nbb", "nbo", "away_bid", "away_ask")
 
+_AS_THE_ORDER_IS: Final = -1
+
 
 class Liquidity(StrEnum):
+    """What a fill did to the book, from which each protocol takes its liquidity flag."""
+
     ADDED = "added"
     ADDED_LARGE = "added-large"  # Displayed, 2,000 shares or more, in a pro rata symbol.
     ADDED_HIDDEN = "added-hidden"
@@ -27,44 +32,40 @@ class Liquidity(StrEnum):
 
 
 class Event:
-    __slots__ = ()
+    """Anything that a command causes."""
 
 
 class OrderEvent(Event):
     """`shares` and `price` are what this event moved, and at what price."""
 
-    __slots__ = (
-        "cause",
-        "displayed_price",
-        "market",
-        "open_shares",
-        "order",
-        "price",
-        "reference",
-        "shares",
-        "terms",
-    )
+    type: ClassVar[str]  # Its name in the journal and the API.
 
-    def __init__(self, order: Order, cause: Cause, shares: int, market: MarketPrices) -> None:
-        self.order = order
-        self.terms = order.terms
-        self.cause = cause
-        self.shares = shares
-        self.open_shares = order.open_shares
-        self.reference = order.reference
-        self.price = abs(order.ranked)
-        self.displayed_price = abs(order.displayed)
-        self.market = market
-
-    def type(self) -> str:
-        """Its name in the journal and the API."""
-        raise NotImplementedError
+    def __init__(
+        self,
+        order: Order,
+        cause: Cause,
+        shares: int,
+        market: MarketPrices,
+        price: int = _AS_THE_ORDER_IS,
+        displayed_price: int = _AS_THE_ORDER_IS,
+        open_shares: int = _AS_THE_ORDER_IS,
+        reference: int = _AS_THE_ORDER_IS,
+    ) -> None:
+        self.order: Final = order
+        self.terms: Final = order.terms
+        self.cause: Final = cause
+        self.shares: Final = shares
+        self.market: Final = market
+        self.price: Final = abs(order.ranked) if price < 0 else price
+        self.displayed_price: Final = (
+            abs(order.displayed) if displayed_price < 0 else displayed_price
+        )
+        self.open_shares: Final = order.open_shares if open_shares < 0 else open_shares
+        self.reference: Final = order.reference if reference < 0 else reference
 
 
 class TermsEvent(OrderEvent):
     """An event that sets the order's terms, or refuses to."""
-
-    __slots__ = ()
 
 
 class Acceptance(TermsEvent):
@@ -73,92 +74,81 @@ class Acceptance(TermsEvent):
     `dead` says that the order ended with nothing in between.
     """
 
-    __slots__ = ("dead", "previous_client_id")
-
-    def __init__(self, order: Order, cause: Cause, market: MarketPrices, previous: str) -> None:
-        super().__init__(order, cause, order.open_shares, market)
-        self.previous_client_id = previous
-        self.dead = not order.open_shares
+    def __init__(
+        self,
+        order: Order,
+        cause: Cause,
+        shares: int,
+        market: MarketPrices,
+        price: int,
+        displayed_price: int,
+        reference: int,
+        previous_client_id: str,
+        dead: bool,
+    ) -> None:
+        super().__init__(order, cause, shares, market, price, displayed_price, shares, reference)
+        self.previous_client_id: Final = previous_client_id
+        self.dead: Final = dead
 
 
 class Accepted(Acceptance):
-    __slots__ = ()
+    """A new order is live."""
 
-    def type(self) -> str:
-        return "accepted"
+    type: ClassVar[str] = "accepted"
 
 
 class Replaced(Acceptance):
-    __slots__ = ()
+    """The order has new terms and a new client id."""
 
-    def type(self) -> str:
-        return "replaced"
+    type: ClassVar[str] = "replaced"
 
 
 class Modified(TermsEvent):
-    __slots__ = ()
+    """The order has a new size or marking, under the same client id."""
 
-    def type(self) -> str:
-        return "modified"
+    type: ClassVar[str] = "modified"
 
 
 class Rejected(TermsEvent):
-    __slots__ = ()
+    """A new order was refused, and never lived."""
 
-    def type(self) -> str:
-        return "rejected"
+    type: ClassVar[str] = "rejected"
 
 
 class ReplaceRefused(OrderEvent):
     """A replace or modify was refused. If that ends the order, a Canceled follows."""
 
-    __slots__ = ()
-
-    def type(self) -> str:
-        return "replace-refused"
+    type: ClassVar[str] = "replace-refused"
 
 
 class Slid(OrderEvent):
     """On entry, the order came to rest away from its limit."""
 
-    __slots__ = ()
-
-    def type(self) -> str:
-        return "repriced"
+    type: ClassVar[str] = "repriced"
 
 
 class Repriced(OrderEvent):
     """A resting order has a new time priority and reference, and usually a new price."""
 
-    __slots__ = ()
-
-    def type(self) -> str:
-        return "repriced"
+    type: ClassVar[str] = "repriced"
 
 
 class Parked(OrderEvent):
     """The order is live but off the book, until it has a price or its hours begin."""
 
-    __slots__ = ()
-
-    def type(self) -> str:
-        return "parked"
+    type: ClassVar[str] = "parked"
 
 
 class Replenished(OrderEvent):
-    __slots__ = ()
+    """More shares show, from the order's reserve. `reference` is the new slice's."""
 
-    def type(self) -> str:
-        return "replenished"
+    type: ClassVar[str] = "replenished"
 
 
 class Executed(OrderEvent):
     """One side of a trade. A maker's `allocation` is (its size, tier shares, taker shares, lot)."""
 
-    __slots__ = ("allocation", "contra", "liquidity", "match")
-
-    def type(self) -> str:
-        return "executed"
+    type: ClassVar[str] = "executed"
 
     def __init__(
         self,
@@ -170,43 +160,35 @@ class Executed(OrderEvent):
         match: int,
         liquidity: Liquidity,
         contra: int,
+        allocation: tuple[int, ...] = (),
     ) -> None:
-        super().__init__(order, cause, shares, market)
-        self.price = price
-        self.match = match
-        self.liquidity = liquidity
-        self.contra = contra
-        self.allocation: tuple[int, ...] = ()
+        super().__init__(order, cause, shares, market, price)
+        self.match: Final = match
+        self.liquidity: Final = liquidity
+        self.contra: Final = contra
+        self.allocation: Final = allocation
 
 
 class Routed(Executed):
     """A fill at another venue. It has no match number and no contra order here."""
 
-    __slots__ = ("venue",)
-
-    def type(self) -> str:
-        return "routed"
+    type: ClassVar[str] = "routed"
 
     def __init__(
         self, order: Order, shares: int, market: MarketPrices, price: int, venue: str
     ) -> None:
         super().__init__(order, Cause.ROUTED, shares, market, price, 0, Liquidity.ROUTED, 0)
-        self.venue = venue
+        self.venue: Final = venue
 
 
 class Canceled(OrderEvent):
     """Some or all of the open shares are gone."""
 
-    __slots__ = ()
-
-    def type(self) -> str:
-        return "canceled"
+    type: ClassVar[str] = "canceled"
 
 
 class SelfMatchCanceled(Canceled):
     """Rule 3307(c). `price`, `prevented_shares` and `liquidity` are the trade that was not made."""
-
-    __slots__ = ("contra", "liquidity", "prevented_shares")
 
     def __init__(
         self,
@@ -219,8 +201,16 @@ class SelfMatchCanceled(Canceled):
         liquidity: Liquidity,
         contra: int,
     ) -> None:
-        super().__init__(order, cause, shares, market)
-        self.price = price
-        self.prevented_shares = prevented_shares
-        self.liquidity = liquidity
-        self.contra = contra
+        super().__init__(order, cause, shares, market, price)
+        self.prevented_shares: Final = prevented_shares
+        self.liquidity: Final = liquidity
+        self.contra: Final = contra
+
+
+class Broken(Event):
+    """A fill no longer stands. Its order may have ended, and so is known only by its id."""
+
+    def __init__(self, fill: BrokenFill, open_shares: int, market: MarketPrices) -> None:
+        self.fill: Final = fill
+        self.open_shares: Final = open_shares
+        self.market: Final = market

@@ -3,6 +3,7 @@ names a hidden share until it trades. Prices are ordinary ones.
 """
 
 from enum import StrEnum
+from typing import Final
 
 from exchange.messages.commands import SymbolCommand
 from exchange.messages.order_events import Event
@@ -10,6 +11,8 @@ from exchange.securities.listing import Listing
 
 
 class Phase(StrEnum):
+    """A part of the day, as ITCH's System Event announces it."""
+
     START_OF_DAY = "start-of-day"
     SYSTEM_OPEN = "system-open"
     MARKET_OPEN = "market-open"
@@ -19,58 +22,53 @@ class Phase(StrEnum):
 
 
 class PublicEvent(Event):
-    __slots__ = ()
+    """An event for the sequencer's subscribers."""
 
 
 class PhaseBegan(PublicEvent):
-    __slots__ = ("phase",)
+    """The day has moved on to this phase."""
 
     def __init__(self, phase: Phase) -> None:
-        self.phase = phase
+        self.phase: Final = phase
 
 
 class BreakerTripped(PublicEvent):
-    __slots__ = ("level",)
+    """A market-wide halt has begun, or with level 0 ended."""
 
     def __init__(self, level: int) -> None:
-        self.level = level
+        self.level: Final = level
 
 
 class MarketReset(PublicEvent):
-    """Of one symbol, one MPID, or with both empty, everything."""
-
-    __slots__ = ("mpid", "symbol")
+    """The operator has reset one symbol, one MPID, or with both empty, everything."""
 
     def __init__(self, symbol: str, mpid: str) -> None:
-        self.symbol = symbol
-        self.mpid = mpid
+        self.symbol: Final = symbol
+        self.mpid: Final = mpid
 
 
 class SymbolEvent(PublicEvent):
-    __slots__ = ("listing",)
+    """A public event in one symbol."""
 
     def __init__(self, listing: Listing) -> None:
-        self.listing = listing
+        self.listing: Final = listing
 
 
 class Listed(SymbolEvent):
-    """It trades, with no short sale test, but for any `News` of either that follows at once."""
+    """A new symbol. It trades, with no short sale test, unless `News` of either follows at once."""
 
-    __slots__ = ("status_follows", "test_follows")
-
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing, status_follows: bool, test_follows: bool) -> None:
         super().__init__(listing)
-        self.status_follows = self.test_follows = False
+        self.status_follows: Final = status_follows
+        self.test_follows: Final = test_follows
 
 
 class News(SymbolEvent):
     """The market's state is now as `command` says, whether the feed or the venue made it so."""
 
-    __slots__ = ("command",)
-
     def __init__(self, listing: Listing, command: SymbolCommand) -> None:
-        self.listing = listing
-        self.command = command
+        super().__init__(listing)
+        self.command: Final = command
 
 
 class Displayed(SymbolEvent):
@@ -78,8 +76,6 @@ class Displayed(SymbolEvent):
 
     `mpid` is empty unless they are attributed.
     """
-
-    __slots__ = ("is_buy", "mpid", "price", "reference", "replaces", "shares")
 
     def __init__(
         self,
@@ -91,31 +87,27 @@ class Displayed(SymbolEvent):
         replaces: int,
         mpid: str,
     ) -> None:
-        self.listing = listing
-        self.reference = reference
-        self.is_buy = is_buy
-        self.shares = shares
-        self.price = price
-        self.replaces = replaces
-        self.mpid = mpid
+        super().__init__(listing)
+        self.reference: Final = reference
+        self.is_buy: Final = is_buy
+        self.shares: Final = shares
+        self.price: Final = price
+        self.replaces: Final = replaces
+        self.mpid: Final = mpid
 
 
 class Withdrawn(SymbolEvent):
     """Displayed shares are gone without a trade; `whole` if none are left."""
 
-    __slots__ = ("reference", "shares", "whole")
-
     def __init__(self, listing: Listing, reference: int, shares: int, whole: bool) -> None:
-        self.listing = listing
-        self.reference = reference
-        self.shares = shares
-        self.whole = whole
+        super().__init__(listing)
+        self.reference: Final = reference
+        self.shares: Final = shares
+        self.whole: Final = whole
 
 
 class Traded(SymbolEvent):
     """`reference` and `displayed_price` are the resting shares', or 0 if those were hidden."""
-
-    __slots__ = ("displayed_price", "match", "price", "reference", "shares")
 
     def __init__(
         self,
@@ -126,9 +118,9 @@ class Traded(SymbolEvent):
         reference: int,
         displayed_price: int,
     ) -> None:
-        self.listing = listing
-        self.match = match
-        self.shares = shares
-        self.price = price
-        self.reference = reference
-        self.displayed_price = displayed_price
+        super().__init__(listing)
+        self.match: Final = match
+        self.shares: Final = shares
+        self.price: Final = price
+        self.reference: Final = reference
+        self.displayed_price: Final = displayed_price

@@ -8,6 +8,8 @@ from enum import StrEnum
 
 
 class Cause(StrEnum):
+    """Every event of an order has one."""
+
     ENTERED = "entered"
     REPLACED = "replaced"
     REPLACED_IN_PLACE = "replaced-in-place"

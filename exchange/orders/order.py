@@ -53,18 +53,18 @@ class Order:
         self.open_shares = 0
         self.executed_shares = 0
         self.prevented_shares = 0  # Removed by anti-internalization.
-        self.minimum = 0  # The minimum quantity in force, which shrinks with the order (R16).
+        self.minimum = 0  # The minimum quantity in force, which shrinks with the order.
         self.limit = UNLIMITED
         self.ranked = NO_PRICE
         self.displayed = NO_PRICE
         self.placement: Placement | None = None  # None while it simply shows its limit.
-        self.collar = UNLIMITED  # F16
+        self.collar = UNLIMITED  # The worst price at which a peg may trade (reading F16).
         self.peg_price = NO_PRICE  # A Market Maker Peg's, which moves only now and then.
-        self.is_held = False  # F27: waiting for market hours.
-        self.needs_slice = False  # F21: its next slice may not be shown at its price.
+        self.is_held = False  # It waits for market hours to begin (reading F27).
+        self.needs_slice = False  # Its next slice may not show at its price (reading F21).
         self.parked_stamp = 0
         self.entries: list[Entry] = []  # Oldest first.
-        self.triggers: dict[int, int] | None = None  # See `exchange.core.watch`.
+        self.triggers: dict[int, int] | None = None  # See `exchange.market.signals`.
 
     def signed(self, price: int) -> int:
         return price if self.is_buy else -price
@@ -78,7 +78,7 @@ class Order:
 
 @mypyc_attr(acyclic=True)
 class Entry:
-    """Shares with one place in the queue: a whole order, or one slice, or a reserve (R6)."""
+    """Shares with one place in the queue: a whole order, a slice or a reserve (reading R6)."""
 
     __slots__ = ("displayed", "key", "order", "ranked", "reference", "shares", "stamp", "tier")
 
@@ -87,7 +87,7 @@ class Entry:
         self.shares = shares
         self.ranked = order.ranked
         self.displayed = displayed
-        self.stamp = stamp  # Time priority is a counter, so that no two are equal.
+        self.stamp = stamp  # Its time priority.
         self.reference = reference
         # Where the book has filed it.
         self.tier = 0

@@ -32,7 +32,7 @@ class Placement:
         self.aim = ranked  # Before sliding.
         self.at_band = False
         self.at_permitted_price = False
-        self.locking_price = NO_PRICE  # What it slid for (F22).
+        self.locking_price = NO_PRICE  # The quote that it slid to avoid (reading F22).
         self.by_pilot = False  # It slid by Rule 3317(d)(2) to (4).
         self.parks = False
 

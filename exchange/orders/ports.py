@@ -3,7 +3,9 @@
 A core never asks which protocol an order came by. It reads the port's policy.
 """
 
+from dataclasses import dataclass
 from enum import StrEnum
+from typing import Final
 
 
 class SelfMatch(StrEnum):
@@ -23,25 +25,31 @@ class WhenLockClears(StrEnum):
     RE_ENTER = "re-enter"
 
 
+@dataclass(frozen=True)
 class Policy:
     """What differs between the rulebook's two families, OUCH and FLITE against RASH and FIX."""
 
-    def __init__(
-        self,
-        *,
-        reprices_repeatedly: bool,
-        replace_is_new_order: bool,
-        minimum_needs_ioc: bool,
-        rounds_minimum: bool,
-    ) -> None:
-        # Rule 3100(a)(5)(E)(2)(b), rather than (a).
-        self.reprices_repeatedly = reprices_repeatedly
-        # A replace always loses priority, an invalid one still cancels the old order, and
-        # its total counts the shares that anti-internalization removed.
-        self.replace_is_new_order = replace_is_new_order
-        self.minimum_needs_ioc = minimum_needs_ioc
-        # A minimum quantity in mixed lots is rounded down to whole lots.
-        self.rounds_minimum = rounds_minimum
+    reprices_repeatedly: bool  # Rule 3100(a)(5)(E)(2)(b), rather than (a).
+    # A replace always loses priority, an invalid one still cancels the old order, and its total
+    # counts the shares that anti-internalization removed.
+    replace_is_new_order: bool
+    minimum_needs_ioc: bool
+    rounds_minimum: bool  # A minimum quantity in mixed lots is rounded down to whole lots.
+    forgets_broken_fills: bool = False  # A replace's total leaves them out, as FIX's CumQty does.
+
+
+REPRICED_ONCE: Final = Policy(
+    reprices_repeatedly=False,
+    replace_is_new_order=True,
+    minimum_needs_ioc=True,
+    rounds_minimum=False,
+)
+REPRICED_REPEATEDLY: Final = Policy(
+    reprices_repeatedly=True,
+    replace_is_new_order=False,
+    minimum_needs_ioc=False,
+    rounds_minimum=True,
+)
 
 
 class Limits:
@@ -56,7 +64,7 @@ class Limits:
 
 
 class Port:
-    """The participant's choices start at their defaults; whoever opens the port sets them."""
+    """A participant's port. Its choices start at their defaults, and whoever opens it sets them."""
 
     def __init__(self, name: str, mpid: str, policy: Policy) -> None:
         self.name = name

@@ -6,6 +6,8 @@ from mypy_extensions import mypyc_attr
 
 
 class Side(StrEnum):
+    """A sale is marked long, short or short exempt."""
+
     BUY = "buy"
     SELL = "sell"
     SHORT = "short"
@@ -33,6 +35,8 @@ class TimeInForce(StrEnum):
 
 
 class Peg(StrEnum):
+    """The price that an order follows."""
+
     MIDPOINT = "midpoint"
     MIDPOINT_POST_ONLY = "midpoint-post-only"
     PRIMARY = "primary"
@@ -41,6 +45,8 @@ class Peg(StrEnum):
 
 
 class Sweep(StrEnum):
+    """An Intermarket Sweep Order, or the tick pilot's Trade-at kind of one."""
+
     ISO = "iso"
     TRADE_AT = "trade-at"
 
@@ -110,7 +116,7 @@ class Terms:
         self.echo: object = None  # What the gateway needs for its reports. No rule reads it.
 
     def amended(self, client_id: str, side: Side, shares: int, price: int | None) -> "Terms":
-        """These terms with every attribute carried over, but for the sweep (F7)."""
+        """These terms with every attribute carried over, but for the sweep (reading F7)."""
         terms = Terms(client_id, side, shares, price, self.type, self.time_in_force)
         terms.expire_ns = self.expire_ns
         terms.min_qty = self.min_qty

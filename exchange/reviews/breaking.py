@@ -1,12 +1,15 @@
-"""What a break does (R37): it tells both parties and the market, and restores no order."""
+"""What a break does: it tells both parties and the market, and restores no order (reading R37)."""
 
 from typing import Final
 
+from msgspec.structs import asdict
+
 from exchange.messages.broken_fill import BreakReason, BrokenFill
-from exchange.messages.commands import BreakTrade
+from exchange.messages.commands import BreakFill, BreakTrade
+from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
 from exchange.reviews.day_trades import regular_hours
-from exchange.reviews.state import Execution, Party, ReviewsState
+from exchange.reviews.state import Execution, ReviewsState
 from exchange.sequencer import Sequencer
 
 CAUSES: Final = {
@@ -18,10 +21,12 @@ CAUSES: Final = {
 
 
 class TradeBreaker:
+    """Breaks trades, for a ruling or for the operator, and knows which are broken."""
+
     def __init__(self, sequencer: Sequencer, state: ReviewsState) -> None:
         self._sequencer = sequencer
         self._state = state
-        self._tape = sequencer.venue.day.tape
+        self._tape = sequencer.venue.tape
 
     def is_broken(self, execution: Execution) -> bool:
         match = execution.match
@@ -39,69 +44,49 @@ class TradeBreaker:
             if execution.next_open_ns:
                 self._state.broken_later[execution.match] = execution
                 _count(undone, execution)
-            else:
-                self._tape.broken.add(execution.match)
             for party in (execution.buyer, execution.seller):
-                fill = _fill_of(execution, party, reason, undone.get(party.order, (0, 0)))
-                self._tell_party(party.port, fill, cause, review)
+                shares, value = undone.get(party.order, (0, 0))
+                standing = asdict(party)
+                standing["executed_shares"] -= shares
+                standing["notional"] -= value
+                fill = BrokenFill(
+                    **standing,
+                    symbol=execution.symbol,
+                    match=execution.match,
+                    shares=execution.shares,
+                    price=execution.price,
+                    reason=reason,
+                    cause=cause,
+                    review=review,
+                )
+                self._sequencer.apply(BreakFill(fill))
         self._tell_market(executions)
-
-    def _tell_party(self, port: str, fill: BrokenFill, cause: Cause, review: int) -> None:
-        sequencer = self._sequencer
-        state = sequencer.venue.cores[fill.symbol].state
-        order = state.book.orders.get(fill.order) or state.book.parked.get(fill.order)
-        open_shares = 0 if order is None else order.open_shares
-        now_ns = sequencer.venue.day.now_ns
-        sequencer.history.note_break(fill, cause, review, open_shares, state.market.prices, now_ns)
-        sequencer.report_break(port, fill)
 
     def _tell_market(self, executions: list[Execution]) -> None:
         """An earlier day's trade is in none of today's figures, but the market still hears."""
         venue, tape = self._sequencer.venue, self._tape
         todays = {execution.symbol for execution in executions if not execution.next_open_ns}
-        cores = [venue.cores[symbol] for symbol in sorted(todays)]
-        locates = {core.listing.locate for core in cores}
-        last_sales = tape.last_sales(locates, venue.day.now_ns)
-        if venue.day.market_has_closed:
-            closes = tape.last_sales(locates, regular_hours(self._sequencer).end_ns - 1)
-            for core in cores:
-                if core.closing_price:
-                    core.closing_price = closes.get(core.listing.locate, 0)
-
+        locates = {venue.symbol(symbol).listing.locate for symbol in todays}
+        last_sales = tape.last_sales(locates, venue.now_ns)
+        has_closed = Phase.MARKET_CLOSED in venue.phases
+        closes = tape.last_sales(locates, regular_hours(venue).end_ns - 1) if has_closed else {}
         for each in executions:
-            core = venue.cores[each.symbol]
-            market, locate = core.state.market, core.listing.locate
-            last_sale = last_sales.get(locate, 0) if locate in locates else market.buy.last_sale
-            counted = not each.next_open_ns and each.match > tape.reset_after.get(locate, 0)
-            volume = market.volume - (each.shares if counted else 0)
-            self._sequencer.announce(
-                BreakTrade(each.symbol, each.match, each.shares, each.price, last_sale, volume)
+            symbol = venue.symbol(each.symbol)
+            locate, last_sale, close = (
+                symbol.listing.locate,
+                symbol.last_sale(),
+                symbol.closing_price(),
             )
+            if locate in locates:
+                last_sale = last_sales.get(locate, 0)
+                close = closes.get(locate, 0) if has_closed and close else close
+            counted = not each.next_open_ns and each.match > tape.reset_after.get(locate, 0)
+            volume = symbol.volume() - (each.shares if counted else 0)
+            trade = (each.symbol, each.match, each.shares, each.price)
+            self._sequencer.apply(BreakTrade(*trade, last_sale, volume, close))
 
 
 def _count(undone: dict[int, tuple[int, int]], execution: Execution) -> None:
     for party in (execution.buyer, execution.seller):
         shares, value = undone.get(party.order, (0, 0))
         undone[party.order] = shares + execution.shares, value + execution.shares * execution.price
-
-
-def _fill_of(
-    execution: Execution, party: Party, reason: BreakReason, undone: tuple[int, int]
-) -> BrokenFill:
-    fill = BrokenFill(
-        party.order,
-        party.client_id,
-        execution.symbol,
-        party.side,
-        execution.match,
-        execution.shares,
-        execution.price,
-        reason,
-    )
-    if execution.next_open_ns:
-        fill.order_shares = party.order_shares
-        fill.limit, fill.time_in_force = party.limit, party.time_in_force
-        fill.executed_shares = party.executed_shares - undone[0]
-        fill.notional = party.notional - undone[1]
-    fill.mpid = party.mpid
-    return fill

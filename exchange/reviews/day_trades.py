@@ -5,14 +5,12 @@ busy day costs the next one neither memory nor journal until one of its trades i
 """
 
 from array import array
-from datetime import time
 from pathlib import Path
 from typing import Final
 
 import msgspec
 
-from exchange.day import calendar, schedule
-from exchange.day.state import NEVER_NS
+from exchange.day.calendar import NEVER_NS
 from exchange.day.tape import Tape
 from exchange.history.explain import details_of
 from exchange.history.order_history import OrderHistory
@@ -21,13 +19,13 @@ from exchange.messages.commands import Clock
 from exchange.orders.terms import Side, TimeInForce
 from exchange.reviews.state import DayFacts, EarlierDay, Execution, Party, Period
 from exchange.sequencer import Sequencer
+from exchange.view import VenueView
 
 SUFFIX: Final = ".tape"
-_MARKET_CLOSE: Final = time(16)
 
 
 class DayTrades:
-    """For one question only: it remembers the histories that it has read."""
+    """Looks up one day's trades. Keep it for one question only: it caches what it reads."""
 
     def __init__(
         self, facts: DayFacts, tape: Tape, history: OrderHistory, next_open_ns: int
@@ -101,19 +99,18 @@ class DayTrades:
         return parties
 
 
-def regular_hours(sequencer: Sequencer) -> Period:
-    day = sequencer.venue.day
-    if day.clock is Clock.OPEN:
+def regular_hours(venue: VenueView) -> Period:
+    if venue.clock is Clock.OPEN:
         return Period(0, NEVER_NS)
-    date = calendar.trading_date(day.end_ns)
-    return Period(calendar.at(date, schedule.MARKET_OPEN), calendar.at(date, _MARKET_CLOSE))
+    rules = venue.rulebook
+    return Period(venue.time_of(rules.market_open), venue.time_of(rules.market_close))
 
 
 def of_today(sequencer: Sequencer, next_open_ns: int = 0) -> DayTrades:
     venue, history = sequencer.venue, sequencer.history
-    symbols = [(symbol, core.listing.leverage) for symbol, core in venue.cores.items()]
-    facts = DayFacts(symbols, regular_hours(sequencer), history.first_reference)
-    return DayTrades(facts, venue.day.tape, history, next_open_ns)
+    symbols = [(symbol, listed.leverage) for symbol, listed in venue.listed().items()]
+    facts = DayFacts(symbols, regular_hours(venue), history.first_reference)
+    return DayTrades(facts, venue.tape, history, next_open_ns)
 
 
 def of_earlier_day(day: EarlierDay, journal: Journal) -> DayTrades:

@@ -1,18 +1,21 @@
 """How each trade of a review measures against the rule."""
 
-from exchange.reviews.state import Disputed, Review, Role
+from dataclasses import dataclass
+
+from exchange.reviews.state import Disputed, Execution, Period, Review, Role
 from exchange.rules import clearly_erroneous as rule
+from exchange.rules.rulebook import Rulebook
 
 
+@dataclass
 class Finding:
-    def __init__(
-        self, trade: Disputed, percent: int, meets_guideline: bool, outlier: bool, timely: bool
-    ) -> None:
-        self.trade = trade
-        self.percent = percent
-        self.meets_guideline = meets_guideline
-        self.outlier = outlier
-        self.timely = timely
+    """How one trade measures against its guideline and its filing deadline."""
+
+    trade: Disputed
+    percent: int
+    meets_guideline: bool
+    outlier: bool
+    timely: bool
 
     def qualifies(self) -> bool:
         return self.meets_guideline and self.timely
@@ -22,8 +25,17 @@ def is_large_event(review: Review) -> bool:
     return review.event_symbols >= rule.LARGE_EVENT_SYMBOLS
 
 
-def findings(review: Review) -> list[Finding]:
-    found = [_measure(review, trade) for trade in review.trades]
+def large_event_period(filed: list[Execution]) -> Period | None:
+    """The period that a filing spans, if it is a Multi-Stock Event of 20 or more securities."""
+    times_ns = [each.time_ns for each in filed]
+    is_large = (
+        rule.event_symbols([each.symbol for each in filed], times_ns) >= rule.LARGE_EVENT_SYMBOLS
+    )
+    return Period(min(times_ns), max(times_ns)) if is_large else None
+
+
+def findings(review: Review, rulebook: Rulebook) -> list[Finding]:
+    found = [_measure(review, trade, rulebook) for trade in review.trades]
     if is_large_event(review):
         # (a)(2)(C)(ii) reaches every trade of the period, once any part of the filing is timely.
         timely = any(finding.timely for finding in found if finding.trade.filed)
@@ -32,10 +44,10 @@ def findings(review: Review) -> list[Finding]:
     return found
 
 
-def _measure(review: Review, trade: Disputed) -> Finding:
+def _measure(review: Review, trade: Disputed, rulebook: Rulebook) -> Finding:
     filing, execution, reference = review.filing, trade.execution, trade.reference_price
     percent = rule.guideline_percent(
-        reference, execution.regular_hours, execution.leverage, review.event_symbols
+        reference, execution.regular_hours, execution.leverage, review.event_symbols, rulebook
     )
     either_side = filing.side is None or is_large_event(review)
     harm = rule.harm(execution.price, reference, None if either_side else filing.side is Role.BUYER)

@@ -1,31 +1,32 @@
-"""What the desk hands on at a roll: unfinished reviews, and where reviewable trades are."""
+"""What is handed on at a roll: unfinished reviews, and where reviewable trades are."""
 
 from collections.abc import Callable
 from datetime import date, timedelta
 
 import msgspec
 
-from exchange.day import calendar, schedule
+from exchange.day import calendar
 from exchange.reviews import day_trades
 from exchange.reviews.registry import ReviewRegistry
 from exchange.reviews.state import EarlierDay, Review, ReviewsState, Stage
 from exchange.rules.clearly_erroneous import HALF_HOUR_NS
+from exchange.rules.rulebook import Rulebook
 
 
-def next_open_ns(after: date, is_trading_day: Callable[[date], bool]) -> int:
+def next_open_ns(after: date, is_trading_day: Callable[[date], bool], rulebook: Rulebook) -> int:
     """Rule 3312(b)(2): the start of Regular Trading Hours on the next trading day."""
     day = after + timedelta(days=1)
     while not is_trading_day(day):
         day += timedelta(days=1)
-    return calendar.at(day, schedule.MARKET_OPEN)
+    return calendar.at(day, rulebook.market_open)
 
 
 def hand_over(
     registry: ReviewRegistry, start_ns: int, is_trading_day: Callable[[date], bool]
 ) -> ReviewsState:
     """For the day that begins at `start_ns`. It writes the finished day's tape to its file."""
-    sequencer, state = registry.sequencer, registry.state
-    open_ns = next_open_ns(calendar.trading_date(sequencer.venue.day.end_ns), is_trading_day)
+    sequencer, venue, state = registry.sequencer, registry.sequencer.venue, registry.state
+    open_ns = next_open_ns(calendar.trading_date(venue.end_ns), is_trading_day, venue.rulebook)
     trades = day_trades.of_today(sequencer, open_ns)
     matches, path = trades.tape.matches(), sequencer.journal.path
     days = [day for day in state.earlier_days if start_ns <= day.next_open_ns]

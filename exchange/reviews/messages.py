@@ -1,7 +1,6 @@
-"""What the desk can be told. These are journaled, so tags and field names are a stored format.
+"""What can be said or done in a review. These are journaled, so their names are a stored format.
 
-Each holds all that it needs, so that a journal replays without the journals before it. This
-module is never compiled: mypyc breaks `msgspec.Struct`.
+Each holds all that it needs, so that a journal replays without the journals before it.
 """
 
 from msgspec import Struct
@@ -11,10 +10,12 @@ from exchange.reviews.state import Decision, Disputed, Execution, Filing, Period
 
 
 class Message(Struct):
-    pass
+    """Anything that the registry of reviews is told."""
 
 
 class Open(Message, tag="open"):
+    """Begin a review."""
+
     filing: Filing
     trades: list[Disputed]
     period: Period | None
@@ -29,29 +30,41 @@ class BreakOutright(Message, tag="break"):
 
 
 class AboutReview(Message):
+    """A step in a review that has begun."""
+
     review: int
 
 
 class SetReference(AboutReview, tag="set-reference"):
+    """Measure a symbol's trades against another Reference Price."""
+
     symbol: str
     price: int
     reason: str
 
 
 class SetPeriod(AboutReview, tag="set-period"):
+    """Choose the review period of a large Multi-Stock Event."""
+
     period: Period
     trades: list[Disputed]
 
 
 class AddFactor(AboutReview, tag="add-factor"):
+    """Record an additional factor."""
+
     factor: str
 
 
 class AskForInformation(AboutReview, tag="ask"):
+    """Ask both parties for supporting information."""
+
     question: str
 
 
 class GiveInformation(AboutReview, tag="give"):
+    """One party's supporting information."""
+
     side: Role
     text: str
 
@@ -63,20 +76,26 @@ class Disclose(AboutReview, tag="disclose"):
 
 
 class Rule(AboutReview, tag="rule"):
+    """The ruling."""
+
     decision: Decision
     matches: list[int] = []  # Empty for all that may be broken.
 
 
 class RulingDue(AboutReview, tag="ruling-due"):
-    pass
+    """The time has come to rule unattended."""
 
 
 class Appeal(AboutReview, tag="appeal"):
+    """A party appeals against the ruling."""
+
     side: Role
     basis: str
 
 
 class DecideAppeal(AboutReview, tag="decide-appeal"):
+    """The appeal's outcome."""
+
     overturn: bool
 
 

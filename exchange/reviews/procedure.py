@@ -7,9 +7,10 @@ from exchange.messages.broken_fill import BreakReason
 from exchange.orders.causes import Cause
 from exchange.reviews import messages
 from exchange.reviews.breaking import TradeBreaker
-from exchange.reviews.findings import findings, is_large_event
+from exchange.reviews.findings import Finding, findings, is_large_event
 from exchange.reviews.state import Decision, Execution, Review, Role, Stage, Step
 from exchange.rules import clearly_erroneous as rule
+from exchange.rules.rulebook import Rulebook
 from exchange.securities.prices import format_price
 
 MAX_STEPS: Final = 1_000
@@ -27,10 +28,13 @@ _LISTED_MATCHES: Final = 10
 class Procedure:
     """A review at one instant. `act` is only for a message that `refusal` has passed."""
 
-    def __init__(self, review: Review, now_ns: int, breaker: TradeBreaker) -> None:
+    def __init__(
+        self, review: Review, now_ns: int, breaker: TradeBreaker, rulebook: Rulebook
+    ) -> None:
         self._review = review
         self._now_ns = now_ns
         self._breaker = breaker
+        self._rulebook = rulebook
 
     def refusal(self, message: messages.AboutReview) -> str:
         review = self._review
@@ -97,6 +101,9 @@ class Procedure:
         may_break = not self._ruling_refusal(messages.Rule(self._review.id, Decision.BREAK))
         self._rule(Decision.BREAK if may_break else Decision.STAND, [], ", automatically")
 
+    def _findings(self) -> list[Finding]:
+        return findings(self._review, self._rulebook)
+
     def _step_refusal(self, message: messages.AboutReview) -> str:
         review = self._review
         if isinstance(message, messages.AddFactor) and review.event_symbols:
@@ -142,7 +149,7 @@ class Procedure:
         allowed = {execution.match for execution in self._to_break(matches)}
         if allowed and allowed.issuperset(matches):
             return ""
-        found = {finding.trade.execution.match: finding for finding in findings(self._review)}
+        found = {finding.trade.execution.match: finding for finding in self._findings()}
         match = next(match for match in matches or list(found) if match not in allowed)
         if match not in found:
             return f"match {match} is not in review {self._review.id}"
@@ -162,7 +169,7 @@ class Procedure:
         review, named = self._review, set(matches)
         timely = [
             finding
-            for finding in findings(review)
+            for finding in self._findings()
             if finding.timely and (not named or finding.trade.execution.match in named)
         ]
         chosen = [finding for finding in timely if finding.meets_guideline]
@@ -172,7 +179,7 @@ class Procedure:
         return [each for each in executions if not self._breaker.is_broken(each)]
 
     def _measure(self) -> None:
-        review, found = self._review, findings(self._review)
+        review, found = self._review, self._findings()
         qualifying = len([finding for finding in found if finding.qualifies()])
         late = len([finding for finding in found if not finding.timely])
         why = f"Trades that qualify: {qualifying:,} of {len(found):,}."
@@ -223,7 +230,7 @@ class Procedure:
             return Cause.MULTI_STOCK_EVENT, _LARGE_EVENTS
         if review.filing.own_motion:
             return Cause.OWN_MOTION, _OWN_MOTION
-        beyond = {each.trade.execution.match for each in findings(review) if each.meets_guideline}
+        beyond = {each.trade.execution.match for each in self._findings() if each.meets_guideline}
         if any(execution.match not in beyond for execution in broken):
             return Cause.ADDITIONAL_FACTORS, _FACTORS
         return Cause.CLEARLY_ERRONEOUS, _GUIDELINES

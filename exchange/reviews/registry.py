@@ -1,18 +1,18 @@
-"""The desk that holds the reviews: a journaled source, like a port."""
+"""The day's reviews under Rule 3312: a journaled source, like a port."""
 
 from typing import Final
 
 import msgspec
 
-from exchange.day.state import Deferred
-from exchange.messages.commands import AdvanceClock
-from exchange.messages.public_events import MarketReset, PublicEvent
+from exchange.messages.commands import AdvanceClock, Defer
 from exchange.reviews import messages
 from exchange.reviews.breaking import CAUSES, TradeBreaker
+from exchange.reviews.findings import Finding, findings
 from exchange.reviews.procedure import Procedure, past_next_open
 from exchange.reviews.state import Review, ReviewsState, Stage
 from exchange.rules import clearly_erroneous as rule
-from exchange.sequencer import Sequencer, Source, Subscriber
+from exchange.sequencer import Sequencer
+from exchange.sources import Source
 
 MAX_REVIEWS: Final = 100_000
 _SOURCE: Final = "#reviews"
@@ -21,16 +21,20 @@ _states: Final = msgspec.msgpack.Decoder(ReviewsState)
 
 
 class ReviewRegistry(Source):
+    """Holds every review, and takes each filing, ruling and appeal that the control API gets."""
+
     def __init__(self, sequencer: Sequencer) -> None:
         self.sequencer = sequencer
         self.state = ReviewsState()
         self.rule_after_ns: int | None = None  # The setting. Each `Open` journals its own copy.
-        self._day = sequencer.venue.day
+        self._venue = sequencer.venue
         sequencer.sources[_SOURCE] = self
-        sequencer.subscribers.append(_Resets(self))
 
     def breaker(self) -> TradeBreaker:
         return TradeBreaker(self.sequencer, self.state)
+
+    def findings(self, review: Review) -> list[Finding]:
+        return findings(review, self._venue.rulebook)
 
     def submit(self, message: messages.Message) -> str:
         """Journal a message and act on it, or else say why the rule does not allow it."""
@@ -57,15 +61,13 @@ class ReviewRegistry(Source):
     def inherit(self, state: ReviewsState) -> None:
         """Take over what the day before left."""
         if state != ReviewsState():
-            fact = msgspec.msgpack.encode(state)
-            self.sequencer.record_fact(_SOURCE, fact)
-            self.restore(fact)
+            self.sequencer.record_fact(_SOURCE, msgspec.msgpack.encode(state))
 
     def restore(self, fact: bytes) -> None:
         self.load(fact)
         for review in self.state.reviews.values():
             if review.automatic_ns and review.stage is Stage.OPEN:
-                self._wake_at(max(review.automatic_ns, self._day.now_ns + 1), review)
+                self._wake_at(max(review.automatic_ns, self._venue.now_ns + 1), review)
 
     def save(self) -> bytes:
         """Without the timers, which are the day's."""
@@ -91,7 +93,7 @@ class ReviewRegistry(Source):
                 return f"match {execution.match} is broken already"
         if isinstance(message, messages.Open) and (settled := self._settled(message)):
             return settled
-        return past_next_open(executions, self._day.now_ns) if is_unasked else ""
+        return past_next_open(executions, self._venue.now_ns) if is_unasked else ""
 
     def _settled(self, told: messages.Open) -> str:
         """A party's remedy against a ruling is the appeal, whose outcome binds officials too."""
@@ -107,7 +109,7 @@ class ReviewRegistry(Source):
         return ""
 
     def _open(self, told: messages.Open) -> None:
-        state, now_ns = self.state, self._day.now_ns
+        state, now_ns = self.state, self._venue.now_ns
         filed = [trade.execution for trade in told.trades if trade.filed]
         symbols = rule.event_symbols([e.symbol for e in filed], [e.time_ns for e in filed])
         state.last_id += 1
@@ -121,7 +123,7 @@ class ReviewRegistry(Source):
             self._rule_if_due(review)
 
     def _rule_if_due(self, review: Review) -> None:
-        now_ns = self._day.now_ns
+        now_ns = self._venue.now_ns
         if review.stage is not Stage.OPEN or not 0 < review.automatic_ns <= now_ns:
             return
         if review.information_owed and now_ns < review.information_due_ns:
@@ -131,16 +133,11 @@ class ReviewRegistry(Source):
 
     def _wake_at(self, due_ns: int, review: Review) -> None:
         message = msgspec.msgpack.encode(messages.RulingDue(review.id))
-        self._day.set_timer(Deferred(due_ns, _SOURCE, message))
+        self.sequencer.apply(Defer(due_ns, _SOURCE, message))
 
     def _procedure(self, review: Review) -> Procedure:
-        return Procedure(review, self._day.now_ns, self.breaker())
+        return Procedure(review, self._venue.now_ns, self.breaker(), self._venue.rulebook)
 
-
-class _Resets(Subscriber):
-    def __init__(self, registry: ReviewRegistry) -> None:
-        self._desk = registry
-
-    def publish(self, event: PublicEvent) -> None:
-        if isinstance(event, MarketReset) and not event.symbol and not event.mpid:
-            self._desk.state = ReviewsState(self._desk.state.last_id)
+    def on_reset(self, symbol: str, mpid: str) -> None:
+        if not symbol and not mpid:
+            self.state = ReviewsState(self.state.last_id)

@@ -1,7 +1,4 @@
-"""What the desk remembers. It is journaled as it is, so field names are a stored format.
-
-This module is never compiled: mypyc breaks `msgspec.Struct`.
-"""
+"""What the venue remembers of reviews. It is journaled as it is, so names are a stored format."""
 
 from enum import StrEnum
 
@@ -11,16 +8,22 @@ from exchange.orders.terms import Side, TimeInForce
 
 
 class Role(StrEnum):
+    """A party's side of a trade."""
+
     BUYER = "buy"
     SELLER = "sell"
 
 
 class Decision(StrEnum):
+    """What a ruling does with the trades."""
+
     BREAK = "break"
     STAND = "stand"
 
 
 class Stage(StrEnum):
+    """How far a review has come."""
+
     OPEN = "open"
     RULED = "ruled"
     APPEALED = "appealed"
@@ -29,6 +32,8 @@ class Stage(StrEnum):
 
 
 class Party(Struct):
+    """The buyer or the seller of a trade."""
+
     order: int
     port: str
     mpid: str
@@ -50,7 +55,7 @@ class Execution(Struct):
     symbol: str
     shares: int
     price: int
-    last_sale: int  # R37. 0 if there was none.
+    last_sale: int  # Before the taker's first fill; 0 if there was none (reading R37).
     regular_hours: bool
     leverage: int
     buyer: Party
@@ -60,12 +65,16 @@ class Execution(Struct):
 
 
 class Disputed(Struct):
+    """A trade under review, and the price that it is measured against."""
+
     execution: Execution
     reference_price: int
     filed: bool = True  # Or else found in a review period.
 
 
 class Step(Struct):
+    """One line of a review's record."""
+
     time_ns: int
     type: str
     rule: str
@@ -75,11 +84,15 @@ class Step(Struct):
 
 
 class Period(Struct):
+    """A stretch of market time."""
+
     start_ns: int
     end_ns: int
 
 
 class Filing(Struct):
+    """The request that began a review."""
+
     side: Role | None  # Who complains. A Senior Official need not name one.
     basis: str
     own_motion: bool = False
@@ -88,6 +101,8 @@ class Filing(Struct):
 
 
 class Review(Struct):
+    """One review, from its filing to the end of any appeal."""
+
     id: int
     filing: Filing
     filed_ns: int
@@ -117,6 +132,8 @@ class EarlierDay(Struct):
 
 
 class ReviewsState(Struct):
+    """All the reviews, and where earlier days' trades are."""
+
     last_id: int = 0
     reviews: dict[int, Review] = {}
     earlier_days: list[EarlierDay] = []

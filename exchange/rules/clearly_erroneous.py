@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.day.calendar import SECOND_NS
-from exchange.securities.prices import DOLLAR
+from exchange.rules.rulebook import Rulebook
 
 MINUTE_NS: Final = 60 * SECOND_NS
 HALF_HOUR_NS: Final = 30 * MINUTE_NS  # To file, to give information, to rule and to appeal.
@@ -15,18 +15,22 @@ APPEAL_FEE_DOLLARS: Final = 500
 
 
 def event_symbols(symbols: list[str], times_ns: list[int]) -> int:
-    """R36: the securities in a filing that is a Multi-Stock Event; 0 if it is none."""
+    """The securities in a filing that is a Multi-Stock Event, or else 0 (reading R36)."""
     count = len(set(symbols))
     return count if count >= EVENT_SYMBOLS and max(times_ns) - min(times_ns) <= EVENT_SPAN_NS else 0
 
 
-def guideline_percent(reference: int, regular_hours: bool, leverage: int, in_event: int) -> int:
+def guideline_percent(
+    reference: int, regular_hours: bool, leverage: int, in_event: int, rulebook: Rulebook
+) -> int:
     """The table of (a)(2)(C)(i). `in_event` is what `event_symbols` gave."""
     if in_event:
         return LARGE_EVENT_PERCENT if in_event >= LARGE_EVENT_SYMBOLS else 10
-    percent = 10 if reference <= 25 * DOLLAR else 5 if reference <= 50 * DOLLAR else 3
+    percent = next(
+        percent for up_to, percent in rulebook.erroneous_guidelines if reference <= up_to
+    )
     if abs(leverage) > 1:
-        return percent * abs(leverage)  # R35: at all hours.
+        return percent * abs(leverage)  # At all hours (reading R35).
     return percent if regular_hours else 2 * percent
 
 
@@ -38,15 +42,15 @@ def harm(price: int, reference: int, to_buyer: bool | None) -> int:
 
 
 def meets(amount: int, reference: int, percent: int) -> bool:
-    """R34: "equals or exceeds", with no rounding. With no Reference Price, nothing does."""
+    """Whether it "equals or exceeds" the guideline, with no rounding (reading R34)."""
     return reference > 0 and amount * 100 >= reference * percent
 
 
 def is_outlier(amount: int, reference: int, percent: int) -> bool:
-    """A8: more than three times the guideline away."""
+    """An Outlier Transaction is more than three times the guideline away."""
     return reference > 0 and amount * 100 > reference * percent * 3
 
 
 def filing_deadline_ns(traded_ns: int, outlier: bool, routed: bool) -> int:
-    """A8: the last instant at which a request is timely."""
+    """The last instant at which a request is timely."""
     return traded_ns + HALF_HOUR_NS * (2 if outlier or routed else 1)

@@ -1,4 +1,4 @@
-"""Rule 3100(a)(4) and trading halts: whether one symbol may trade. Readings R33 and F26."""
+"""Rule 3100(a)(4) and trading halts: whether one symbol may trade (readings R33, F26)."""
 
 from typing import Final
 

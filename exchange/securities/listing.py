@@ -25,6 +25,8 @@ def is_symbol(text: str) -> bool:
 
 
 class Listing:
+    """A symbol's settings for the day, and the arithmetic of its tick."""
+
     def __init__(self, symbol: str, locate: int, algorithm: Algorithm, round_lot: int) -> None:
         self.symbol = symbol
         self.locate = locate  # Its place in the day's directory, from 1.

@@ -22,6 +22,12 @@ NO_PRICE: Final = 0
 _DECIMAL: Final = re.compile(r"([+-]?)([0-9]{0,20})(?:\.([0-9]{0,30}))?")
 
 
+def ordinary(signed_price: int) -> int:
+    """Without its sign, and 0 for a missing one."""
+    price = abs(signed_price)
+    return 0 if price == UNLIMITED else price
+
+
 def parse_price(text: str) -> int:
     """Read decimal dollars. Raises ValueError for anything that $0.0001 cannot express."""
     match = _DECIMAL.fullmatch(text)

@@ -1,13 +1,14 @@
 """What a snapshot holds: a day's whole state at one offset of its journal.
 
-This is a stored format. Fields are only ever appended, with defaults. What the rules can work out
-again, such as tiers and triggers, is left out, so that a release with other rules can load it.
-This module is never compiled: mypyc breaks `msgspec.Struct`.
+This is a stored format. Fields are only ever appended, with defaults. A field is saved from, and
+loaded into, the live object's attribute of the same name, so a new one needs only its line here.
+What the rules can work out again, such as tiers and triggers, is left out, so that a release with
+other rules can load it.
 """
 
 import msgspec
 
-from exchange.day.schedule import Step
+from exchange.day.timers import AnyTimer
 from exchange.messages.commands import (
     Clock,
     ListSymbol,
@@ -24,11 +25,11 @@ from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForc
 
 
 class _Row(msgspec.Struct, array_like=True, gc=False):
-    pass
+    """Stored as an array, in the order of its fields."""
 
 
 class Port(_Row):
-    """As it was when an order came by it."""
+    """A port as it was when an order came by it."""
 
     name: str
     mpid: str
@@ -43,6 +44,8 @@ class Port(_Row):
 
 
 class Terms(_Row):
+    """A live order's terms."""
+
     client_id: str
     side: Side
     shares: int
@@ -62,6 +65,8 @@ class Terms(_Row):
 
 
 class Placement(_Row):
+    """Where the rules last put an order."""
+
     ranked: int
     displayed: int
     cause: Cause | None
@@ -74,6 +79,8 @@ class Placement(_Row):
 
 
 class Entry(_Row):
+    """Shares with one place in a queue."""
+
     shares: int
     displayed: int
     stamp: int
@@ -82,6 +89,8 @@ class Entry(_Row):
 
 
 class Order(_Row):
+    """A live order."""
+
     id: int
     reference: int
     port: int  # Its place in `Snapshot.ports`.
@@ -105,6 +114,8 @@ class Order(_Row):
 
 
 class Halt(_Row):
+    """The listing market's word on a symbol."""
+
     status: Status
     reason: str
     began_ns: int
@@ -113,6 +124,8 @@ class Halt(_Row):
 
 
 class Core(_Row):
+    """One symbol's market and orders."""
+
     listing: ListSymbol
     halt: Halt
     status: SetStatus
@@ -126,36 +139,9 @@ class Core(_Row):
     orders: list[Order]
 
 
-class Timer(_Row):
-    due_ns: int
-
-
-class Expiry(Timer, tag="expiry"):
-    symbol: str
-    order: int
-
-
-class StepDue(Timer, tag="step"):
-    step: Step
-
-
-class TenMinutesPaused(Timer, tag="ten-minutes-paused"):
-    symbol: str
-
-
-class BreakerEnds(Timer, tag="breaker-ends"):
-    pass
-
-
-class Deferred(Timer, tag="deferred"):
-    source: str
-    message: bytes
-
-
-AnyTimer = Expiry | StepDue | TenMinutesPaused | BreakerEnds | Deferred
-
-
 class Day(_Row):
+    """The day's state."""
+
     session: str
     clock: Clock
     now_ns: int
@@ -178,9 +164,12 @@ class Day(_Row):
     last_reference: int
     last_match: int
     last_stamp: int
+    edition: str = "2016"
 
 
 class Stream(_Row):
+    """The index of one port's outbound messages."""
+
     name: str
     first_number: int
     next_number: int
@@ -190,6 +179,8 @@ class Stream(_Row):
 
 
 class Snapshot(_Row):
+    """The whole of it."""
+
     journal_end: int
     journal_tail: bytes  # The bytes just before `journal_end`, to tell this journal from another.
     day: Day

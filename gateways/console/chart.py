@@ -7,10 +7,9 @@ from itertools import islice
 
 from msgspec import Struct
 
-from exchange.core.symbol_core import SymbolCore
-from exchange.core.venue import Venue
 from exchange.day.tape import Tape
 from exchange.securities.prices import format_price
+from exchange.view import SymbolView, VenueView
 from gateways.console.tail import JournalTail, Owner
 
 MAX_SYMBOLS = 24
@@ -22,6 +21,8 @@ _COLUMNS = 7  # Time in ms, lower band, upper band, NBB, NBO, last sale, 1 if it
 
 
 class TradeRow(Struct):
+    """A trade, with its parties if they are known."""
+
     match: int
     time_ms: int
     price: str
@@ -39,30 +40,29 @@ class Samples:
         self._rows: OrderedDict[str, array[int]] = OrderedDict()
         self._taken_ms: dict[str, int] = {}
 
-    def take(self, venue: Venue, now_ms: int) -> None:
-        for symbol in islice(venue.cores, MAX_SYMBOLS):
+    def take(self, venue: VenueView, now_ms: int) -> None:
+        for symbol in islice(venue.listed(), MAX_SYMBOLS):
             if len(self._rows) < MAX_SYMBOLS:
                 self._rows.setdefault(symbol, array("q"))
         for symbol, rows in self._rows.items():
-            self._sample(rows, venue.cores[symbol], now_ms)
+            self._sample(rows, venue.symbol(symbol), now_ms)
 
-    def since(self, core: SymbolCore, from_ms: int, now_ms: int) -> list[int]:
+    def since(self, symbol: SymbolView, from_ms: int, now_ms: int) -> list[int]:
         """Row after row, flat. Time that was not sampled has a row of zeros: nothing to draw."""
-        rows = self._rows.setdefault(core.listing.symbol, array("q"))
-        self._rows.move_to_end(core.listing.symbol)
+        rows = self._rows.setdefault(symbol.name, array("q"))
+        self._rows.move_to_end(symbol.name)
         if len(self._rows) > MAX_SYMBOLS:
             self._taken_ms.pop(self._rows.popitem(last=False)[0], None)
-        self._sample(rows, core, now_ms)
+        self._sample(rows, symbol, now_ms)
         first = bisect_left(range(0, len(rows), _COLUMNS), from_ms, key=rows.__getitem__)
         return rows[first * _COLUMNS :].tolist()
 
-    def _sample(self, rows: "array[int]", core: SymbolCore, now_ms: int) -> None:
-        market, symbol = core.state.market, core.listing.symbol
-        lapses_ms = self._taken_ms.get(symbol, now_ms) + _HOLDS_MS
-        self._taken_ms[symbol] = now_ms
+    def _sample(self, rows: "array[int]", symbol: SymbolView, now_ms: int) -> None:
+        lapses_ms = self._taken_ms.get(symbol.name, now_ms) + _HOLDS_MS
+        self._taken_ms[symbol.name] = now_ms
         if lapses_ms < now_ms:
             _add(rows, lapses_ms, [0] * (_COLUMNS - 1))
-        _add(rows, now_ms, [*market.prices[:4], market.buy.last_sale, core.state.is_halted])
+        _add(rows, now_ms, [*symbol.prices()[:4], symbol.last_sale(), symbol.is_halted()])
 
 
 def latest_trades(tape: Tape, locate: int, after: int, tail: JournalTail) -> list[TradeRow]:

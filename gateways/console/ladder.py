@@ -1,14 +1,13 @@
 """The top of a book by price, from running totals: its cost does not grow with the book."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 
 from msgspec import Struct
 
-from exchange.book.side import BookSide, Level, Tier
 from exchange.orders.order import Entry
-from exchange.rules.allocation import priority
 from exchange.securities.prices import NO_PRICE, format_price
+from exchange.view import Queue, SymbolView
 from gateways.console.tail import Owner, is_background
 from gateways.feed.objects import dollars
 
@@ -18,6 +17,8 @@ _SEARCHED_ENTRIES = 25  # Of each tier, for clients' orders and those that show 
 
 
 class LadderRow(Struct):
+    """One price of one side."""
+
     price: str
     displayed: int  # Shown at this price, wherever they are ranked.
     ranked: int  # Ranked at this price.
@@ -27,6 +28,8 @@ class LadderRow(Struct):
 
 
 class Queued(Struct):
+    """One entry in a price's queue."""
+
     order: int
     owner: Owner
     client_id: str
@@ -34,17 +37,17 @@ class Queued(Struct):
     displayed_price: str | None
 
 
-def rungs(side: BookSide) -> list[LadderRow]:
+def rows(symbol: SymbolView, is_buy: bool) -> list[LadderRow]:
     """Best first."""
-    levels = {level.price: level for level in side.levels[-LEVELS:]}
-    prices = levels.keys() | {price for price, _ in side.shown.levels(LEVELS)}
-    return [_rung(side, price, levels.get(price)) for price in sorted(prices)[::-1][:LEVELS]]
+    queues = _top(symbol, is_buy)
+    shown = dict(symbol.displayed_levels(is_buy, LEVELS))
+    prices = sorted(queues.keys() | shown.keys(), reverse=is_buy)[:LEVELS]
+    return [_row(price, shown.get(price, 0), queues.get(price, [])) for price in prices]
 
 
-def queue(side: BookSide, signed_price: int) -> list[Queued]:
+def queue(symbol: SymbolView, is_buy: bool, price: int) -> list[Queued]:
     """The first entries ranked at a price, in the order of Rule 3307's tiers."""
-    levels = [level for level in side.levels[-LEVELS:] if level.price == signed_price]
-    entries = chain.from_iterable(tier.entries for level in levels for tier in level.tiers)
+    entries = chain.from_iterable(each.entries for each in _top(symbol, is_buy).get(price, []))
     return [
         Queued(
             (order := entry.order).id,
@@ -57,19 +60,23 @@ def queue(side: BookSide, signed_price: int) -> list[Queued]:
     ]
 
 
-def _rung(side: BookSide, price: int, level: Level | None) -> LadderRow:
-    tiers = level.tiers if level else []
-    hidden = [tier for i, tier in enumerate(tiers) if priority.is_hidden(i, side.listing)]
+def _top(symbol: SymbolView, is_buy: bool) -> dict[int, list[Queue]]:
+    by_price = groupby(symbol.queues(is_buy), lambda each: each.price)
+    return {price: list(queues) for price, queues in islice(by_price, LEVELS)}
+
+
+def _row(price: int, displayed: int, queues: list[Queue]) -> LadderRow:
+    hidden = [each for each in queues if each.is_hidden]
     elsewhere = next((e.displayed for e in _firsts(hidden) if e.displayed != NO_PRICE), NO_PRICE)
     return LadderRow(
-        format_price(abs(price)),
-        side.shown.shares_at(price),
-        level.shares if level else 0,
-        sum(tier.shares for tier in hidden),
+        format_price(price),
+        displayed,
+        sum(each.shares for each in queues),
+        sum(each.shares for each in hidden),
         dollars(abs(elsewhere)),
-        not all(is_background(e.order.port.name, e.order.firm) for e in _firsts(tiers)),
+        not all(is_background(e.order.port.name, e.order.firm) for e in _firsts(queues)),
     )
 
 
-def _firsts(tiers: list[Tier]) -> Iterator[Entry]:
-    return chain.from_iterable(tier.entries[:_SEARCHED_ENTRIES] for tier in tiers)
+def _firsts(queues: list[Queue]) -> Iterator[Entry]:
+    return chain.from_iterable(each.entries[:_SEARCHED_ENTRIES] for each in queues)

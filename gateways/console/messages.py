@@ -1,8 +1,7 @@
 """A port's latest messages, decoded from the journal's records."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from itertools import islice
-from typing import Protocol
 
 from msgspec import Struct
 
@@ -13,33 +12,9 @@ from gateways.ports.account import Account
 MAX_MESSAGES = 50
 
 
-class Decoded(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def fields(self) -> Sequence[tuple[str, object, int | None]]: ...  # Name, value, FIX tag.
-
-    @property
-    def references(self) -> Sequence[int]: ...
-
-
-class Decoder(Protocol):
-    """It must mask passwords."""
-
-    @property
-    def inbound(self) -> Callable[[bytes], Decoded]: ...
-
-    @property
-    def outbound(self) -> Callable[[bytes], Decoded]: ...
-
-    def split(self, run: bytes) -> list[bytes]: ...
-
-
-Decoders = Mapping[str, Decoder]  # By a port's protocol.
-
-
 class MessageRow(Struct):
+    """One decoded message."""
+
     key: str
     real_ms: int
     number: int | None  # In the port's outbound stream; None if it came in.
@@ -48,20 +23,19 @@ class MessageRow(Struct):
     order: int | None
 
 
-def latest_messages(account: Account, decoders: Decoders, tail: JournalTail) -> list[MessageRow]:
+def latest_messages(account: Account, tail: JournalTail) -> list[MessageRow]:
     """Newest first."""
-    decoder, journal = decoders[account.fact.spec.protocol], account.sequencer.journal
+    journal = account.sequencer.journal
     rows = (
         row
         for offset in tail.turns_of(account.name, account.stream.name)
-        for row in _in_turn(account, decoder, offset, journal.record_at(offset))
+        for row in _in_turn(account, offset, journal.record_at(offset))
     )
     return list(islice(rows, MAX_MESSAGES))
 
 
-def _in_turn(
-    account: Account, decoder: Decoder, offset: int, payload: bytes
-) -> Iterator[MessageRow]:
+def _in_turn(account: Account, offset: int, payload: bytes) -> Iterator[MessageRow]:
+    protocol = account.fact.spec.protocol.declared
     head, start = batch.head_of(payload), batch.sent_offset(payload)
     messages: list[tuple[int | None, bytes]] = [
         (None, data)
@@ -70,11 +44,11 @@ def _in_turn(
     ]
     for stream, first, _, size in head.sent:
         if stream == account.stream.name:
-            messages += enumerate(decoder.split(payload[start : start + size]), first)
+            messages += enumerate(protocol.split(payload[start : start + size]), first)
         start += size
     for place in reversed(range(len(messages))):
         number, data = messages[place]
-        decoded = (decoder.inbound if number is None else decoder.outbound)(data)
+        decoded = protocol.describe(data, is_inbound=number is None)
         yield MessageRow(
             f"{offset}.{place}",
             head.real_ns // 1_000_000,

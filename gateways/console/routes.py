@@ -10,7 +10,7 @@ import msgspec
 from litestar import get, post
 from msgspec import Meta, Struct
 
-from exchange.core.symbol_core import SymbolCore
+from exchange.view import SymbolView
 from gateways.console import chart, ladder
 from gateways.console.messages import latest_messages
 from gateways.console.state import Console, WatchedDay, market_ms
@@ -59,9 +59,9 @@ async def view(request: Call) -> dict[str, Any]:
     operator, watched = calls.operator(request), console.watch(today)
     turns = operator.turns
     watched.tail.catch_up()
-    cores, day, now_ms = today.venue.cores, today.venue.day, market_ms(turns)
-    firsts = list(islice(cores.values(), chart.MAX_SYMBOLS))
-    core = cores.get(asked.symbol) or max(firsts, key=_is_alive, default=None)
+    day, now_ms = today.venue, market_ms(turns)
+    firsts = list(islice(day.symbols(), chart.MAX_SYMBOLS))
+    symbol = day.find_symbol(asked.symbol) or max(firsts, key=_is_alive, default=None)
     faults = today.faults.all()
     answer: dict[str, Any] = {
         "epoch": watched.epoch,
@@ -71,21 +71,21 @@ async def view(request: Call) -> dict[str, Any]:
         "hours": "market" if day.market_hours else "extended" if day.system_hours else "closed",
         "symbols": [_headline(each) for each in firsts],
         "counts": {
-            "connections": len(turns.parties),
+            "connections": len(turns.endpoints),
             "faults": len(faults),
             "reviews": len(today.reviews.state.reviews),
         },
         "is_sampled": time.monotonic() - watched.tail.skipped_at < _SKIP_NOTICE_SECONDS,
-        "symbol": core and _symbol(core, asked, watched, now_ms) | _goings_on(core, operator),
+        "symbol": symbol and _symbol(symbol, asked, watched, now_ms) | _goings_on(symbol, operator),
         "certification": console.progress and console.progress(),
     }
     if asked.panel == "orders":
-        symbol = "" if asked.every_symbol or core is None else core.listing.symbol
-        answer["events"] = watched.tail.events(asked.kind, asked.background, symbol, MAX_ROWS)
+        name = "" if asked.every_symbol or symbol is None else symbol.name
+        answer["events"] = watched.tail.events(asked.kind, asked.background, name, MAX_ROWS)
     elif asked.panel == "connections":
         account = today.directory.accounts.get(asked.port)
         answer["ports"] = _ports(today, turns)
-        answer["messages"] = account and latest_messages(account, console.decoders, watched.tail)
+        answer["messages"] = account and latest_messages(account, watched.tail)
     elif asked.panel == "faults":
         answer["ports"] = _ports(today, turns)
         answer["faults"] = [{"spec": f.spec, "struck": f.struck} for f in faults[-MAX_ROWS:]]
@@ -108,47 +108,49 @@ async def fault_types() -> dict[str, dict[str, Any]]:
     }
 
 
-def _is_alive(core: SymbolCore) -> bool:
-    return any(core.state.market.prices)
+def _is_alive(symbol: SymbolView) -> bool:
+    return any(symbol.prices())
 
 
-def _headline(core: SymbolCore) -> dict[str, Any]:
+def _headline(symbol: SymbolView) -> dict[str, Any]:
     return {
-        "name": core.listing.symbol,
-        "status": core.status.status,
-        "last_sale": dollars(core.state.market.buy.last_sale),
-        "prior_close": dollars(core.listing.prior_close),
+        "name": symbol.name,
+        "status": symbol.status().status,
+        "last_sale": dollars(symbol.last_sale()),
+        "prior_close": dollars(symbol.listing.prior_close),
     }
 
 
-def _symbol(core: SymbolCore, asked: Question, watched: WatchedDay, now_ms: int) -> dict[str, Any]:
-    book, listing, tape = core.state.book, core.listing, watched.today.venue.day.tape
+def _symbol(
+    symbol: SymbolView, asked: Question, watched: WatchedDay, now_ms: int
+) -> dict[str, Any]:
+    listing, tape = symbol.listing, watched.today.venue.tape
     is_new = (asked.epoch, asked.symbol) != (watched.epoch, listing.symbol)
     from_ms, after_match = (0, 0) if is_new else (asked.from_ms, asked.after_match)
     queue = None
     if asked.queue is not None:
         side, price = asked.queue[0], to_price(asked.queue[1], "queue")
-        queue = ladder.queue(*((book.bids, price) if side == "bids" else (book.asks, -price)))
-    return _headline(core) | {
-        "market": market_of(core),
-        "reason": core.status.reason,
+        queue = ladder.queue(symbol, side == "bids", price)
+    return _headline(symbol) | {
+        "market": market_of(symbol),
+        "reason": symbol.status().reason,
         "algorithm": listing.algorithm,
         "pilot_group": listing.pilot_group,
-        "bids": ladder.rungs(book.bids),
-        "asks": ladder.rungs(book.asks),
-        "orders": len(book.orders),
-        "parked": len(book.parked),
+        "bids": ladder.rows(symbol, True),
+        "asks": ladder.rows(symbol, False),
+        "orders": len(symbol.resting_orders()),
+        "parked": len(symbol.parked_orders()),
         "queue": queue,
-        "samples": watched.samples.since(core, from_ms, now_ms),
+        "samples": watched.samples.since(symbol, from_ms, now_ms),
         "trades": chart.latest_trades(tape, listing.locate, after_match, watched.tail),
         "matches": (tape.matches().start, tape.matches().stop),
         "broken": heapq.nlargest(chart.MAX_TRADES, tape.broken),
     }
 
 
-def _goings_on(core: SymbolCore, operator: Operator) -> dict[str, Any]:
-    state, _, reopens_ns = operator.luld(core.listing.symbol)
-    event = operator.running_events().get(core.listing.symbol)
+def _goings_on(symbol: SymbolView, operator: Operator) -> dict[str, Any]:
+    state, _, reopens_ns = operator.luld(symbol.name)
+    event = operator.running_events().get(symbol.name)
     return {"luld": state, "reopens_ms": reopens_ns // 1_000_000, "event": event}
 
 
@@ -156,9 +158,9 @@ def _ports(today: TradingDay, turns: TurnScheduler) -> list[dict[str, Any]]:
     """Connections, then the ports that have none."""
     accounts = today.directory.accounts
     connected = (
-        (party.conversation.port_name, party.listener, party.peer)
-        for party in turns.parties
-        if not party.conversation.is_closed()
+        (endpoint.conversation.port_name, endpoint.listener, endpoint.peer)
+        for endpoint in turns.endpoints
+        if not endpoint.conversation.is_closed()
     )
     idle = (
         (name, "", "")

@@ -7,7 +7,6 @@ from msgspec import Struct
 
 from exchange.messages.commands import Clock
 from gateways.console.chart import Samples
-from gateways.console.messages import Decoders
 from gateways.console.tail import JournalTail
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
@@ -16,6 +15,8 @@ _SAMPLE_MS = 250
 
 
 class CaseProgress(Struct):
+    """One case of a certification run."""
+
     name: str
     title: str
     mandatory: bool
@@ -42,8 +43,9 @@ class WatchedDay:
 
 
 class Console:
-    def __init__(self, decoders: Decoders) -> None:
-        self.decoders = decoders
+    """One for each venue, shared by every page that is open on it."""
+
+    def __init__(self) -> None:
         self.progress: Callable[[], Progress] | None = None
         self._watched: WatchedDay | None = None
         self._next_sample_ms = 0
@@ -53,15 +55,15 @@ class Console:
             self._watched = WatchedDay(today)
         return self._watched
 
-    def tick(self, turns: TurnScheduler) -> None:
+    def tick(self, today: TradingDay, turns: TurnScheduler) -> None:
         """Sample the markets, so that a page opens on a chart with a past."""
-        today, monotonic_ms = turns.context.today, turns.context.monotonic_ns // 1_000_000
+        monotonic_ms = turns.context.monotonic_ns // 1_000_000
         if monotonic_ms >= self._next_sample_ms:
             self._next_sample_ms = monotonic_ms + _SAMPLE_MS
             self.watch(today).samples.take(today.venue, market_ms(turns))
 
 
 def market_ms(turns: TurnScheduler) -> int:
-    day = turns.context.today.venue.day
+    day = turns.context.sequencer.venue
     now_ns = day.now_ns if day.clock is Clock.MANUAL else max(day.now_ns, turns.real_ns())
     return now_ns // 1_000_000

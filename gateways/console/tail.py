@@ -36,6 +36,8 @@ _PORT, _FIRM, _SYMBOL = (DETAILS["accepted"].index(name) for name in ("port", "f
 
 
 class Kind(StrEnum):
+    """The console's filter on order events."""
+
     FILLS = "fills"
     REFUSALS = "refusals"  # What the venue cancelled, rejected or broke, unasked.
     REPRICES = "reprices"
@@ -48,6 +50,8 @@ _KINDS |= dict.fromkeys(("accepted", "replaced", "modified"), Kind.REQUESTS)
 
 
 class Owner(Struct, frozen=True):
+    """Whose an order is."""
+
     port: str
     mpid: str
     is_background: bool
@@ -64,6 +68,8 @@ def is_background(port: str, mpid: str) -> bool:
 
 
 class EventRow(Struct):
+    """An order event, as the page shows it."""
+
     key: int
     time_ms: int
     type: str
@@ -108,6 +114,8 @@ class _Seen:
 
 
 class JournalTail:
+    """Follows one day's journal, and keeps its latest events."""
+
     def __init__(self, today: TradingDay) -> None:
         self.skipped_at = float("-inf")  # When it last passed something over, in monotonic time.
         self._journal = today.sequencer.journal

@@ -7,9 +7,9 @@ from litestar.exceptions import HTTPException, NotFoundException
 from litestar.params import QueryParameter
 from msgspec import Meta
 
-from exchange.core.symbol_core import SymbolCore
 from exchange.day import calendar
 from exchange.messages.commands import Command
+from exchange.view import SymbolView
 from gateways.control.operator import Operator
 from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import unknown_symbol
@@ -33,9 +33,8 @@ def operator(request: Call) -> Operator:
 
 def today(request: Call) -> TradingDay:
     """Good until the next await or roll."""
-    turns = operator(request).turns
-    turns.catch_up()
-    return turns.context.today
+    operator(request).turns.catch_up()
+    return operator(request).today
 
 
 async def body(request: Call, model: type[_T]) -> _T:
@@ -46,7 +45,7 @@ def submit(request: Call, command: Command) -> None:
     """In a turn of its own, in the day that `today` last gave."""
     turns = operator(request).turns
     with turns.turn_in_this_day():
-        turns.context.today.sequencer.submit(command)
+        turns.context.sequencer.submit(command)
 
 
 def page(rows: list[_T], after: int, limit: int) -> tuple[list[_T], int | None]:
@@ -54,11 +53,11 @@ def page(rows: list[_T], after: int, limit: int) -> tuple[list[_T], int | None]:
     return rows[after : after + limit], after + limit if after + limit < len(rows) else None
 
 
-def core_of(day: TradingDay, symbol: str) -> SymbolCore:
+def symbol_of(day: TradingDay, symbol: str) -> SymbolView:
     symbol = symbol.removeprefix("/").upper()
-    if symbol not in day.venue.cores:
+    if symbol not in day.venue.listed():
         raise NotFoundException(unknown_symbol(symbol, day.venue))
-    return day.venue.cores[symbol]
+    return day.venue.symbol(symbol)
 
 
 def account_of(day: TradingDay, name: str) -> Account:

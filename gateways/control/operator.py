@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
+from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 
 
@@ -10,6 +11,7 @@ class Operator(Protocol):
     """Each call returns once its effects are journaled and queued to the clients."""
 
     turns: TurnScheduler
+    today: TradingDay
 
     def advance(self, by_ns: int) -> None:
         """Move the manual clock, rolling the day as often as that takes."""

@@ -11,9 +11,6 @@ from litestar.datastructures import State
 from litestar.exceptions import HTTPException
 from litestar.openapi import OpenAPIConfig
 
-from gateways.console import pages as console_pages
-from gateways.console import routes as console_routes
-from gateways.console.state import Console
 from gateways.control import guard, openapi
 from gateways.control.calls import Call
 from gateways.control.connection import HttpConnection
@@ -38,8 +35,6 @@ MAX_BODY_BYTES = 16 * 1024 * 1024
 _MODULES = (
     lockstep,
     events,
-    console_pages,
-    console_routes,
     supervision,
     faults,
     market,
@@ -56,18 +51,17 @@ _log = structlog.get_logger()
 
 
 class ControlServer:
-    def __init__(
-        self, operator: Operator, version: str, listen: dict[str, int], console: Console
-    ) -> None:
+    """Serves every route behind the guard."""
+
+    def __init__(self, operator: Operator, more_routes: list[Any], **state: object) -> None:
+        """Routes find `state` in `request.app.state`, beside the operator."""
         self._context = operator.turns.context
         self._app = Litestar(
-            [route for module in _MODULES for route in module.ROUTES],
-            state=State(
-                {"operator": operator, "version": version, "listen": listen, "console": console}
-            ),
+            [*more_routes, *(route for module in _MODULES for route in module.ROUTES)],
+            state=State({"operator": operator, **state}),
             exception_handlers={Exception: _answer_error},
             openapi_config=OpenAPIConfig(
-                "psxsim", version, use_handler_docstrings=True, render_plugins=[]
+                "psxsim", str(state["version"]), use_handler_docstrings=True, render_plugins=[]
             ),
             request_max_body_size=MAX_BODY_BYTES,
             logging_config=None,

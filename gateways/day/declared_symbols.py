@@ -3,12 +3,15 @@
 import msgspec
 
 from exchange.messages.commands import ListSymbol
-from exchange.sequencer import Sequencer, Source
+from exchange.sequencer import Sequencer
+from exchange.sources import Source
 
 _SOURCE = "#declared"
 
 
 class DeclaredSymbols(Source):
+    """A journaled source, so that a restart knows what the file said before."""
+
     def __init__(self, sequencer: Sequencer) -> None:
         self.symbols: dict[str, ListSymbol] = {}
         self._sequencer = sequencer
@@ -16,9 +19,7 @@ class DeclaredSymbols(Source):
 
     def record(self, symbols: list[ListSymbol]) -> None:
         if symbols != list(self.symbols.values()):
-            fact = msgspec.msgpack.encode(symbols)
-            self._sequencer.record_fact(_SOURCE, fact)
-            self.restore(fact)
+            self._sequencer.record_fact(_SOURCE, msgspec.msgpack.encode(symbols))
 
     def restore(self, fact: bytes) -> None:
         symbols = msgspec.msgpack.decode(fact, type=list[ListSymbol])
@@ -32,5 +33,5 @@ class DeclaredSymbols(Source):
 
     def is_edited(self, listing: ListSymbol) -> bool:
         """Whether the file now says something else of a symbol that is listed already."""
-        listed = self._sequencer.venue.listed.get(listing.symbol)
+        listed = self._sequencer.venue.listed().get(listing.symbol)
         return listed is not None and listing != self.symbols.get(listing.symbol, listed)

@@ -7,16 +7,20 @@ from gateways.day.declared_symbols import DeclaredSymbols
 from gateways.faults.source import Faults
 from gateways.house.house_port import HousePort
 from gateways.house.playback_port import PlaybackPort
-from gateways.itch.publisher import ItchPublisher
 from gateways.ports.directory import PortDirectory
+from gateways.protocols import ProtocolName
 
 
 class TradingDay:
+    """The sequencer, with each source and publisher joined to it. A new one begins at each roll."""
+
     def __init__(self, journal: Journal) -> None:
         self.sequencer = Sequencer(journal)
         self.venue = self.sequencer.venue
-        self.itch = ItchPublisher(self.sequencer)
-        self.directory = PortDirectory(self.sequencer, self.itch.stream)
+        for protocol in ProtocolName:
+            if (publisher := protocol.declared.publisher) is not None:
+                publisher(self.sequencer)
+        self.directory = PortDirectory(self.sequencer)
         self.declared = DeclaredSymbols(self.sequencer)
         self.house = HousePort(self.sequencer)
         self.playback = PlaybackPort(self.sequencer)

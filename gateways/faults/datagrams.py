@@ -3,11 +3,13 @@
 from gateways.faults.specs import MOLD, LoseDatagrams, ReorderDatagrams
 from gateways.faults.table import FaultTable
 
-_COUNT = slice(18, 20)
+_COUNT = slice(18, 20)  # The message count, in the MoldUDP64 header.
 _HEARTBEAT, _END_OF_SESSION = b"\x00\x00", b"\xff\xff"
 
 
 class FaultyDatagrams:
+    """Loses and reorders datagrams, as the faults on the feed ask."""
+
     def __init__(self) -> None:
         self.late = b""  # It follows the next one, which at the latest is a heartbeat.
 

@@ -7,10 +7,14 @@ from gateways.fix.codec import framing, tags
 from gateways.fix.codec.message import parse
 from gateways.transport.soup import packets
 
+_PACKET_TYPE = slice(2, packets.HEADER_BYTES)
+_CHECKSUM = slice(-4, -1)  # Its three digits.
 _MARKET_DATA = (b"W", b"X", b"Y")
 
 
 class Kind(Enum):
+    """What a message is for, which decides the faults that may strike it."""
+
     REPORT = auto()  # Sent for the first time, as far as it shows, and recovery brings it back.
     HEARTBEAT = auto()
     ANSWER = auto()  # To a TestRequest.
@@ -22,12 +26,9 @@ def cut_soup(data: bytes) -> list[tuple[Kind, bytes]]:
         packets.TYPE_SEQUENCED_DATA: Kind.REPORT,
         packets.TYPE_SERVER_HEARTBEAT: Kind.HEARTBEAT,
     }
-    messages, start = [], 0
-    while start < len(data):
-        end = start + 2 + int.from_bytes(data[start : start + 2], "big")
-        messages.append((kinds.get(data[start + 2 : start + 3], Kind.OTHER), data[start:end]))
-        start = end
-    return messages
+    return [
+        (kinds.get(each[_PACKET_TYPE], Kind.OTHER), each) for each in packets.split_packets(data)
+    ]
 
 
 def cut_fix(data: bytes) -> list[tuple[Kind, bytes]]:
@@ -42,7 +43,10 @@ def as_possible_duplicate(frame: bytes) -> bytes:
 
 
 def with_wrong_checksum(frame: bytes, chance: SeededChance) -> bytes:
-    return b"%b%03d\x01" % (frame[:-4], (int(frame[-4:-1]) + 1 + chance.roll(255)) % 256)
+    return b"%b%03d\x01" % (
+        frame[: _CHECKSUM.start],
+        (int(frame[_CHECKSUM]) + 1 + chance.roll(255)) % 256,
+    )
 
 
 def _fix_kind(frame: bytes) -> Kind:

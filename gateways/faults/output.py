@@ -16,6 +16,8 @@ _MILLISECOND_NS: Final = 1_000_000
 
 @dataclass(slots=True)
 class _Held:
+    """Bytes that wait for their time, or are being sent in pieces."""
+
     data: bytes
     due_ns: int
     latency: Fault[specs.Latency] | None
@@ -98,7 +100,7 @@ class FaultyOutput:
         fault, account = self._table.find(self._port, specs.Disconnect), self._account
         if fault is None:
             return None
-        if specs.takes_orders(account.fact.spec.protocol) and account.received == fault.received:
+        if account.fact.spec.protocol.takes_orders and account.received == fault.received:
             return None
         fault.received = account.received
         return fault.spec.when if self._table.strike(self._port, specs.Disconnect) else None

@@ -5,10 +5,10 @@ from typing import Any, Final
 import msgspec
 
 from exchange.messages.order_commands import Hit
-from exchange.messages.public_events import MarketReset, PublicEvent
 from exchange.orders.order import Order
 from exchange.orders.terms import OrderType, Side, Terms, TimeInForce
-from exchange.sequencer import FaultSource, Sequencer, Subscriber
+from exchange.sequencer import Sequencer
+from exchange.sources import FaultSource
 from gateways.faults.specs import Clear, FillBeforeCancel, Reject, Spec, VenueSpec
 from gateways.faults.table import Fault, FaultTable
 from gateways.house.house_port import house_port
@@ -19,6 +19,8 @@ _facts: Final[Any] = msgspec.msgpack.Decoder(Reject | FillBeforeCancel | Clear)
 
 
 class Faults(FaultSource):
+    """The faults that are set. `LinkFaults` applies those on the wire."""
+
     def __init__(self, sequencer: Sequencer, accounts: dict[str, Account]) -> None:
         self.on_the_wire = FaultTable()  # Not journaled: they change nothing that is.
         self.in_the_venue = FaultTable()
@@ -26,7 +28,6 @@ class Faults(FaultSource):
         self._accounts = accounts
         self._house = house_port()
         sequencer.sources[FAULTS] = self
-        sequencer.subscribers.append(_Resets(self))
 
     def all(self) -> list[Fault[Spec]]:
         return self.on_the_wire.all() + self.in_the_venue.all()
@@ -34,7 +35,7 @@ class Faults(FaultSource):
     def set(self, spec: Spec) -> None:
         """Within a turn, like `clear`."""
         if isinstance(spec, VenueSpec):
-            self._record(msgspec.msgpack.encode(spec))
+            self._sequencer.record_fact(FAULTS, msgspec.msgpack.encode(spec))
             return
         fault = Fault(spec)
         if spec.port in self._accounts:
@@ -44,9 +45,11 @@ class Faults(FaultSource):
     def clear(self, which: Clear) -> None:
         self.on_the_wire.clear(which)
         if self.in_the_venue.by_port:
-            self._record(msgspec.msgpack.encode(which))
+            self._sequencer.record_fact(FAULTS, msgspec.msgpack.encode(which))
 
-    def reset(self, mpid: str) -> None:
+    def on_reset(self, symbol: str, mpid: str) -> None:
+        if symbol:
+            return
         ports = [name for name, account in self._accounts.items() if account.port.mpid == mpid]
         for port in ports if mpid else [""]:
             self.on_the_wire.clear(Clear(port))
@@ -76,7 +79,8 @@ class Faults(FaultSource):
         return fault is not None
 
     def race(self, order: Order) -> None:
-        if not order.entries or self._sequencer.venue.cores[order.symbol].state.is_halted:
+        rests = bool(order.entries) and order.port.name in self._accounts
+        if not rests or self._sequencer.venue.symbol(order.symbol).is_halted():
             return
         fault = self.in_the_venue.strike(order.port.name, FillBeforeCancel)
         if fault is None:
@@ -86,21 +90,8 @@ class Faults(FaultSource):
         side, price = Side.SELL if order.is_buy else Side.BUY, abs(order.ranked)
         terms = Terms("", side, shares, price, OrderType.PRICE_TO_COMPLY, TimeInForce.IOC)
         taker = Order(self._house, self._house.mpid, order.symbol, terms)
-        self._sequencer.apply_order(Hit(taker, order))
-
-    def _record(self, fact: bytes) -> None:
-        self._sequencer.record_fact(FAULTS, fact)
-        self.restore(fact)
+        self._sequencer.apply(Hit(taker, order))
 
     def _stand_by(self) -> None:
         """Orders pass through here only while there is a fault to look for."""
-        self._sequencer.meddler = self if self.in_the_venue.by_port else None
-
-
-class _Resets(Subscriber):
-    def __init__(self, faults: Faults) -> None:
-        self._faults = faults
-
-    def publish(self, event: PublicEvent) -> None:
-        if isinstance(event, MarketReset) and not event.symbol:
-            self._faults.reset(event.mpid)
+        self._sequencer.faults = self if self.in_the_venue.by_port else None

@@ -7,7 +7,8 @@ from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 
-from gateways.ports.specs import ProtocolName, check_text
+from gateways.parsing.names import check_text
+from gateways.protocols import ProtocolName
 
 MOLD = "mold"  # The datagram feed has no login, and so no port's name.
 UNTIL_CLEARED = 0
@@ -17,6 +18,8 @@ _Milliseconds = Annotated[int, Meta(ge=0, le=10_000)]
 
 
 class Spec(Struct, forbid_unknown_fields=True, kw_only=True):
+    """What every fault has: its port, how many times it strikes, and how likely that is."""
+
     port: str
     count: _Count = 1
     probability: Annotated[float, Meta(gt=0, le=1)] = 1.0
@@ -34,33 +37,47 @@ class Spec(Struct, forbid_unknown_fields=True, kw_only=True):
 
 
 class _Lasting(Spec, kw_only=True):
+    """A fault that by default lasts until it is cleared."""
+
     count: _Count = UNTIL_CLEARED
 
 
 class Latency(_Lasting, tag="latency", kw_only=True):
+    """Delays each message."""
+
     ms: _Milliseconds = 100
     jitter_ms: _Milliseconds = 0
 
 
 class Split(_Lasting, tag="split", kw_only=True):
+    """Writes each message in several pieces."""
+
     pieces: Annotated[int, Meta(ge=2, le=1000)] = 3
     ms: Annotated[int, Meta(ge=1, le=1000)] = 2
 
 
 class Join(_Lasting, tag="join", kw_only=True):
+    """Holds messages back, and writes several together."""
+
     messages: Annotated[int, Meta(ge=2, le=1000)] = 10
     ms: _Milliseconds = 100
 
 
 class WithholdHeartbeats(_Lasting, tag="withhold_heartbeats", kw_only=True):
+    """Sends no heartbeats."""
+
     answers: bool = False  # Also those that answer a FIX TestRequest.
 
 
 class Disconnect(Spec, tag="disconnect", kw_only=True):
+    """Cuts the connection just before or after an acknowledgement."""
+
     when: Literal["before", "after"] = "before"
 
 
 class FixSpec(Spec, kw_only=True):
+    """A fault that only a FIX session can have."""
+
     heartbeats: bool = False  # It may strike a Heartbeat as well as a report.
 
     def suits(self, protocol: ProtocolName) -> bool:
@@ -68,31 +85,39 @@ class FixSpec(Spec, kw_only=True):
 
 
 class Gap(FixSpec, tag="gap", kw_only=True):
-    pass
+    """Skips a message, which leaves a gap in the sequence numbers."""
 
 
 class Duplicate(FixSpec, tag="duplicate", kw_only=True):
+    """Sends a message twice."""
+
     poss_dup: bool = True
 
 
 class Garble(FixSpec, tag="garble", kw_only=True):
-    pass
+    """Sends a message with a wrong checksum."""
 
 
 class VenueSpec(Spec, kw_only=True):
+    """A fault that changes what the venue does, and so is journaled."""
+
     def suits(self, protocol: ProtocolName) -> bool:
-        return takes_orders(protocol)
+        return protocol.takes_orders
 
 
 class Reject(VenueSpec, tag="reject", kw_only=True):
-    pass
+    """Rejects a new order, whatever the rules say."""
 
 
 class FillBeforeCancel(VenueSpec, tag="fill_before_cancel", kw_only=True):
+    """Fills an order just ahead of its owner's cancel or change."""
+
     shares: Annotated[int, Meta(ge=1, le=1_000_000_000)] | None = None  # None is all that is open.
 
 
 class MoldSpec(Spec, kw_only=True):
+    """A fault of the MoldUDP64 feed."""
+
     port: str = MOLD
 
     def __post_init__(self) -> None:
@@ -102,11 +127,11 @@ class MoldSpec(Spec, kw_only=True):
 
 
 class LoseDatagrams(MoldSpec, tag="lose_datagrams", kw_only=True):
-    pass
+    """Drops a datagram."""
 
 
 class ReorderDatagrams(MoldSpec, tag="reorder_datagrams", kw_only=True):
-    pass
+    """Sends a datagram after the one that should follow it."""
 
 
 AnySpec = (
@@ -134,7 +159,3 @@ class Clear(Struct, tag="clear"):
 
     def fits(self, spec: Spec) -> bool:
         return self.port in ("", spec.port) and self.kind in ("", spec.type)
-
-
-def takes_orders(protocol: ProtocolName) -> bool:
-    return protocol not in (ProtocolName.ITCH, ProtocolName.DROP)

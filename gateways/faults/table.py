@@ -24,6 +24,8 @@ class SeededChance:
 
 
 class Fault(Generic[_S]):
+    """A fault that is set, and how often it has struck."""
+
     def __init__(self, spec: _S, struck: int = 0, rolls: int = 0) -> None:
         self.spec = spec
         self.struck = struck

@@ -9,11 +9,11 @@ from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import ListSymbol
 from exchange.securities.listing import MAX_SYMBOLS
 from gateways.feed import objects, quotes
-from gateways.feed.subscriptions import encode
+from gateways.feed.subscriptions import Subscriptions, encode
 from gateways.parsing.user_input import InputError
+from gateways.ports.conversation import Conversation
+from gateways.ports.notices import WARNING, Notices
 from gateways.transport.context import ConnectionContext
-from gateways.transport.conversation import Conversation
-from gateways.transport.notices import WARNING, Notice, Notices
 
 MAX_LINE_BYTES: Final = 1024 * 1024  # A subscription may name every symbol.
 MAX_UNREAD_BYTES: Final = 32 * 1024 * 1024
@@ -25,10 +25,15 @@ _NO_LOGIN: Final = "this port needs a login"
 
 
 class FeedConversation(Conversation):
-    def __init__(self, context: ConnectionContext, now_ns: int) -> None:
-        super().__init__()
+    """Applies the lines that come in, and is a `Reader` of whatever it has subscribed to."""
+
+    def __init__(
+        self, context: ConnectionContext, subscriptions: Subscriptions, now_ns: int
+    ) -> None:
+        super().__init__(Notices(context))
         self.symbols: set[str] | None = set()
         self._context = context
+        self._subscriptions = subscriptions
         self._connected_ns = now_ns
         self._logged_in = context.token is None
         self._buffer = bytearray()
@@ -38,7 +43,6 @@ class FeedConversation(Conversation):
         self._line_number = 0
         self._output: list[bytes] = []
         self._output_bytes = 0
-        self._notices = Notices()
         self._closed = False
 
     def backlog(self) -> int:
@@ -84,12 +88,6 @@ class FeedConversation(Conversation):
     def is_closed(self) -> bool:
         return self._closed
 
-    def take_notices(self) -> list[Notice]:
-        return self._notices.take()
-
-    def warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._context.monotonic_ns, WARNING, cause, remedy)
-
     def end_day(self) -> None:
         pass  # The feed has no sessions, and goes on into the next day.
 
@@ -97,7 +95,7 @@ class FeedConversation(Conversation):
         self._closed = True
 
     def lost(self) -> None:
-        self._context.subscriptions.remove(self)
+        self._subscriptions.remove(self)
 
     def say(self, line: bytes) -> None:
         if self._closed:
@@ -139,9 +137,9 @@ class FeedConversation(Conversation):
         return self._closed
 
     def _on_line(self, line: bytes) -> None:
-        quote = quotes.read(line, self._context.today.venue) if self._logged_in else None
+        quote = quotes.read(line, self._context.sequencer.venue) if self._logged_in else None
         if quote is not None:
-            self._context.today.sequencer.submit(quote)
+            self._context.sequencer.submit(quote)
             return
         try:
             self._obey(objects.read_line(line))
@@ -149,7 +147,7 @@ class FeedConversation(Conversation):
             self._complain(self._line_number, str(error))
 
     def _obey(self, item: objects.Line) -> None:
-        context, venue = self._context, self._context.today.venue
+        context, venue = self._context, self._context.sequencer.venue
         if isinstance(item, objects.Login):
             self._logged_in = context.token is None or compare_digest(
                 item.token.encode(), context.token.encode()
@@ -165,26 +163,25 @@ class FeedConversation(Conversation):
             self._subscribe(item.symbols)
         else:
             for command in objects.commands_for([item], venue):
-                context.today.sequencer.submit(command)
+                context.sequencer.submit(command)
 
     def _list_on_first_use(self, symbols: list[str]) -> None:
         """So that each has a state to send. Raises InputError unless all can be listed."""
-        today = self._context.today
-        venue = today.venue
-        unlisted = [symbol for symbol in dict.fromkeys(symbols) if symbol not in venue.cores]
+        venue = self._context.sequencer.venue
+        unlisted = [symbol for symbol in dict.fromkeys(symbols) if symbol not in venue.listed()]
         for symbol in unlisted:
             if not venue.would_list(symbol):
                 raise InputError(objects.unknown_symbol(symbol, venue))
-        if len(venue.cores) + len(unlisted) > MAX_SYMBOLS:
+        if len(venue.listed()) + len(unlisted) > MAX_SYMBOLS:
             raise InputError(f"a venue lists at most {MAX_SYMBOLS} symbols")
         for symbol in unlisted:
-            today.sequencer.submit(ListSymbol(symbol))
+            self._context.sequencer.submit(ListSymbol(symbol))
 
     def _subscribe(self, symbols: list[str] | None) -> None:
         """A later subscription adds to an earlier one."""
         before = self.symbols
         self.symbols = None if symbols is None else set(symbols)
-        self._context.subscriptions.add(self)
+        self._subscriptions.add(self)
         self.symbols = None if before is None or self.symbols is None else before | self.symbols
 
     def _complain(self, line_number: int, cause: str) -> None:
@@ -192,10 +189,12 @@ class FeedConversation(Conversation):
             self._refuse(_NO_LOGIN, _LOG_IN)
             return
         self.say(encode({"type": "error", "message": f"line {line_number}: {cause}"}))
-        self.warn(f"Ignored feed line {line_number}: {cause}", "Correct it and send it again.")
+        self.notices.warn(
+            f"Ignored feed line {line_number}: {cause}", "Correct it and send it again."
+        )
 
     def _refuse(self, cause: str, remedy: str) -> None:
         if not self._closed:
             self.say(encode({"type": "error", "message": f"{cause}. {remedy}"}))
-            self._notices.add_last(WARNING, f"Closed a feed connection: {cause}.", remedy)
+            self.notices.add_last(WARNING, f"Closed a feed connection: {cause}.", remedy)
             self._closed = True

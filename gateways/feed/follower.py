@@ -10,8 +10,6 @@ import msgspec
 import structlog
 from msgspec import Meta, Struct
 
-from exchange.core.symbol_core import SymbolCore
-from exchange.core.venue import Venue
 from exchange.messages.commands import (
     Command,
     SetBands,
@@ -22,12 +20,13 @@ from exchange.messages.commands import (
 )
 from exchange.messages.public_events import MarketReset, PublicEvent
 from exchange.securities.listing import MAX_SYMBOLS
+from exchange.sources import Subscriber
+from exchange.view import SymbolView, VenueView
 from gateways.feed import objects, quotes
 from gateways.feed.conversation import MAX_LINE_BYTES
 from gateways.feed.subscriptions import encode
-from gateways.listener import Listener
+from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import InputError, quote
-from gateways.ports.specs import tidy_symbol
 from gateways.transport.turns import Stopped, TurnScheduler
 
 SILENCE_SECONDS: Final = 15.0
@@ -42,6 +41,8 @@ _log: Final = structlog.get_logger()
 
 
 class FollowSpec(Struct, forbid_unknown_fields=True):
+    """The [follow] table of a venue file."""
+
     feed: str
     symbols: Annotated[list[str], Meta(min_length=1, max_length=MAX_SYMBOLS)] | None = None
 
@@ -58,6 +59,8 @@ class FollowSpec(Struct, forbid_unknown_fields=True):
 
 
 class _Head(Struct):
+    """The keys of a line that say what it is."""
+
     type: str
     symbol: str = ""
     message: str = ""
@@ -70,7 +73,7 @@ class _Lost(Exception):
     """The connection is of no more use."""
 
 
-class Follower:
+class Follower(Subscriber):
     """`turns` is asked each time, since a venue that ran out of disk opens its day anew."""
 
     def __init__(
@@ -112,13 +115,12 @@ class Follower:
                 raise _Lost("that is this venue's own feed")
             writer.write(encode({"type": "login", "token": self._token or ""}))
             writer.write(encode({"type": "subscribe", "symbols": self._spec.symbols}))
-            sequencer = self._turns().context.today.sequencer
-            listener = Listener(sequencer, self._hear, lambda event: None)
-            listener.tune(public=True, orders=False)
+            sequencer = self._turns().context.sequencer
+            sequencer.subscribers.append(self)
             self._stated, self._is_outdated, self._heard_at = {}, False, time.monotonic()
             try:
                 rest, pinged_at = b"", -_PING_SECONDS
-                while not self._is_outdated and self._turns().context.today.sequencer is sequencer:
+                while not self._is_outdated and self._turns().context.sequencer is sequencer:
                     if time.monotonic() - pinged_at >= _PING_SECONDS:
                         writer.write(_PING)
                         pinged_at = time.monotonic()
@@ -128,9 +130,9 @@ class Follower:
                     self._obey(lines)
                     await asyncio.sleep(0)  # A read that need not wait lets nobody else in.
             finally:
-                listener.tune(public=False, orders=False)
+                sequencer.subscribers.remove(self)
 
-    def _hear(self, event: PublicEvent) -> None:
+    def publish(self, event: PublicEvent) -> None:
         self._is_outdated |= isinstance(event, MarketReset)
 
     async def _read(self, reader: asyncio.StreamReader) -> bytes:
@@ -149,19 +151,19 @@ class Follower:
     def _obey(self, lines: list[bytes]) -> None:
         turns, refusal = self._turns(), ""
         with turns.turn():
-            today = turns.context.today
+            sequencer = turns.context.sequencer
             for line in lines:
                 try:
-                    commands = self._commands(line, today.venue)
+                    commands = self._commands(line, sequencer.venue)
                 except _Lost as error:  # Raised within a turn, it would stop the venue.
                     refusal = str(error)
                     break
                 for command in commands:
-                    today.sequencer.submit(command)
+                    sequencer.submit(command)
         if refusal:
             raise _Lost(refusal)
 
-    def _commands(self, line: bytes, venue: Venue) -> list[Command]:
+    def _commands(self, line: bytes, venue: VenueView) -> list[Command]:
         if self._stated is None and (plain := quotes.read(line, venue)) is not None:
             return [plain]
         try:
@@ -186,10 +188,10 @@ class Follower:
             quoting = self._stated.setdefault(command.symbol, set())
             if isinstance(command, SetQuote):
                 quoting.add(command.venue)
-        core = venue.cores.get(command.symbol)
-        return [] if core is not None and _holds_already(command, core) else [command]
+        listed = venue.find_symbol(command.symbol)
+        return [] if listed is not None and _holds_already(command, listed) else [command]
 
-    def _end_of_state(self, venue: Venue) -> list[Command]:
+    def _end_of_state(self, venue: VenueView) -> list[Command]:
         """Withdraw whatever went while we were not listening."""
         stated, self._stated = self._stated, None
         if stated is None:
@@ -197,17 +199,17 @@ class Follower:
         self._is_following = True
         _log.info(f"Following {self._spec.feed}.", symbols=len(stated))
         gone: list[Command] = []
-        for symbol in sorted(self._followed & venue.cores.keys()):
-            market = venue.cores[symbol].state.market
-            quoting = sorted(market.away.quotes.keys() - stated.get(symbol, set()))
+        for symbol in sorted(self._followed & venue.listed().keys()):
+            listed = venue.symbol(symbol)
+            quoting = sorted(listed.away_quotes().keys() - stated.get(symbol, set()))
             gone += [SetQuote(symbol, name, 0, 0, 0, 0) for name in quoting]
-            if symbol not in stated and market.lower_band:
+            if symbol not in stated and any(listed.bands()):
                 gone.append(SetBands(symbol, 0, 0))
         return gone
 
 
-def _holds_already(command: SymbolCommand, core: SymbolCore) -> bool:
+def _holds_already(command: SymbolCommand, listed: SymbolView) -> bool:
     """ITCH would announce these again."""
     if isinstance(command, SetShortSaleTest):
-        return command.active == core.short_sale_test.active
-    return isinstance(command, SetStatus) and command == core.status
+        return command.active == listed.short_sale_test().active
+    return isinstance(command, SetStatus) and command == listed.status()

@@ -8,15 +8,12 @@ from typing import Annotated, Any, Literal, cast
 import msgspec
 from msgspec import Meta, Struct
 
-from exchange.core.venue import Venue
-from exchange.market.away_quotes import MAX_VENUES
 from exchange.messages import commands
 from exchange.messages.commands import Command, Status, SymbolCommand
-from exchange.rules import circuit_breakers
-from exchange.securities.listing import MAX_SYMBOLS
 from exchange.securities.prices import format_price
+from exchange.view import VenueView
+from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import InputError, at, load_json, quote, read, suggest, to_price
-from gateways.ports.specs import tidy_symbol
 
 _Shares = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 _SomeShares = Annotated[int, Meta(ge=1, le=1_000_000_000)]
@@ -25,10 +22,12 @@ _REASON = re.compile(r"[A-Z0-9]{0,4}")
 
 
 class _Object(Struct, forbid_unknown_fields=True):
-    pass
+    """A JSON object whose "type" is its tag."""
 
 
 class _AboutSymbol(_Object):
+    """News of one symbol."""
+
     symbol: str
 
     def __post_init__(self) -> None:
@@ -83,6 +82,8 @@ class Bands(_AboutSymbol, tag="bands"):
 
 
 class Trade(_AboutSymbol, tag="trade"):
+    """A trade at another venue."""
+
     price: Decimal
     shares: _Shares = 100
 
@@ -94,6 +95,8 @@ class Trade(_AboutSymbol, tag="trade"):
 
 
 class TradingStatus(_AboutSymbol, tag="status"):
+    """The listing market halts, pauses or reopens the symbol."""
+
     status: Status
     reason: str = ""
 
@@ -104,6 +107,8 @@ class TradingStatus(_AboutSymbol, tag="status"):
 
 
 class ShortSaleTest(_AboutSymbol, tag="short_sale_test"):
+    """The Short Sale Price Test begins or ends."""
+
     active: bool
 
     def command(self) -> Command:
@@ -120,6 +125,8 @@ class CircuitBreaker(_Object, tag="circuit_breaker"):
 
 
 class Subscribe(_Object, tag="subscribe"):
+    """Asks for the market in these symbols, or in all."""
+
     symbols: list[str] | None = None
 
     def __post_init__(self) -> None:
@@ -128,10 +135,12 @@ class Subscribe(_Object, tag="subscribe"):
 
 
 class Ping(_Object, tag="ping"):
-    pass
+    """Answered by a pong, once all that came before it has been applied."""
 
 
 class Login(_Object, tag="login"):
+    """Gives the token, on a venue that needs one."""
+
     token: str
 
 
@@ -160,35 +169,17 @@ def read_objects(data: object) -> list[MarketObject]:
     return [read(data, model)]
 
 
-def commands_for(objects: list[MarketObject], venue: Venue) -> list[Command]:
+def commands_for(objects: list[MarketObject], venue: VenueView) -> list[Command]:
     """Raises InputError unless the venue can apply them all."""
     result = [item.command() for item in objects]
-    new_symbols: set[str] = set()
-    venues: dict[str, set[str]] = {}
-    level = venue.highest_breaker_level
-    for i, command in enumerate(result):
-        fault = ""
-        if isinstance(command, SymbolCommand) and command.symbol not in venue.cores:
-            new_symbols.add(command.symbol)
-            is_room = len(venue.cores) + len(new_symbols) <= MAX_SYMBOLS
-            if not (is_room and venue.would_list(command.symbol)):
-                fault = unknown_symbol(command.symbol, venue)
-        if not fault and isinstance(command, commands.SetQuote):
-            if command.symbol not in venues:
-                core = venue.cores.get(command.symbol)
-                venues[command.symbol] = set(core.state.market.away.quotes if core else ())
-            venues[command.symbol].add(command.venue)
-            if len(venues[command.symbol]) > MAX_VENUES:
-                fault = f"a symbol can have quotes from at most {MAX_VENUES} venues"
-        elif isinstance(command, commands.TripBreaker) and command.level:
-            fault, level = circuit_breakers.bars(command.level, level, venue.day), command.level
-        if fault:
-            raise InputError(at(f"[{i}]" if len(result) > 1 else "", fault))
+    if (refusal := venue.check_news(result)) is not None:
+        cause = refusal.cause or unknown_symbol(refusal.unknown_symbol, venue)
+        raise InputError(at(f"[{refusal.place}]" if len(result) > 1 else "", cause))
     return result
 
 
-def unknown_symbol(symbol: str, venue: Venue) -> str:
-    return f"symbol {quote(symbol)} is not listed: {suggest(symbol, list(venue.cores))}"
+def unknown_symbol(symbol: str, venue: VenueView) -> str:
+    return f"symbol {quote(symbol)} is not listed: {suggest(symbol, list(venue.listed()))}"
 
 
 def dollars(price: int) -> str | None:

@@ -8,8 +8,8 @@ from typing import Final
 
 import msgspec
 
-from exchange.core.venue import Venue
 from exchange.messages.commands import SetQuote
+from exchange.view import VenueView
 from gateways.feed.objects import PlainQuote
 from gateways.parsing.user_input import to_price
 
@@ -20,15 +20,15 @@ _decode_price: Final = msgspec.json.Decoder(Decimal | None).decode
 _prices: Final[dict[bytes, int]] = {}
 
 
-def read(line: bytes, venue: Venue) -> SetQuote | None:
+def read(line: bytes, venue: VenueView) -> SetQuote | None:
     try:
         quote: PlainQuote = _decode(line)
         bid, ask = _price(bytes(quote.bid)), _price(bytes(quote.ask))
     except (ValueError, ArithmeticError, RecursionError, msgspec.DecodeError):
         return None
     symbol, name, bid_size, ask_size = quote.symbol, quote.venue, quote.bid_size, quote.ask_size
-    core = venue.cores.get(symbol)
-    if core is None or name not in core.state.market.away.quotes or not (bid and ask):
+    listed = venue.find_symbol(symbol)
+    if listed is None or name not in listed.away_quotes() or not (bid and ask):
         return None
     return SetQuote(symbol, name, bid, bid_size, ask, ask_size)
 

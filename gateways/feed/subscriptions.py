@@ -4,8 +4,6 @@ from typing import Protocol
 
 import msgspec
 
-from exchange.core.symbol_core import SymbolCore
-from exchange.market.national_market import ordinary
 from exchange.messages.commands import ReportTrade, SetBands, SymbolCommand
 from exchange.messages.public_events import (
     Listed,
@@ -15,23 +13,19 @@ from exchange.messages.public_events import (
     SymbolEvent,
     Traded,
 )
-from exchange.sequencer import Sequencer, Subscriber
+from exchange.sequencer import Sequencer
+from exchange.sources import Subscriber
 from gateways.feed.objects import describe, describe_sides
 
 Nbbo = tuple[int, int, int, int]
 
 
 class Reader(Protocol):
+    """A connection that has subscribed."""
+
     symbols: set[str] | None  # None for all.
 
     def say(self, line: bytes) -> None: ...
-
-
-def nbbo(core: SymbolCore) -> Nbbo:
-    """Bid, its size, ask, its size."""
-    buy, sell = core.state.market.buy, core.state.market.sell
-    bid, ask = ordinary(buy.near), ordinary(sell.near)
-    return bid, buy.near_shares() if bid else 0, ask, sell.near_shares() if ask else 0
 
 
 def encode(message: dict[str, object]) -> bytes:
@@ -52,10 +46,10 @@ class Subscriptions(Subscriber):
         if not self._readers:
             return
         sequencer.subscribers.append(self)
-        for symbol, core in yesterday.cores.items():
-            for quote in core.state.market.away.quotes.values():
+        for symbol in yesterday.symbols():
+            for quote in symbol.away_quotes().values():
                 gone = msgspec.structs.replace(quote, bid=0, bid_size=0, ask=0, ask_size=0)
-                self._tell(symbol, [encode(describe(gone))])
+                self._tell(symbol.name, [encode(describe(gone))])
 
     def add(self, reader: Reader) -> None:
         """Also for a reader whose symbols have changed. It is told the present state."""
@@ -63,9 +57,9 @@ class Subscriptions(Subscriber):
             self._sequencer.subscribers.append(self)
         if reader not in self._readers:
             self._readers.append(reader)
-        for symbol, core in self._sequencer.venue.cores.items():
+        for symbol in self._sequencer.venue.listed():
             if reader.symbols is None or symbol in reader.symbols:
-                for line in self._state(core):
+                for line in self._state(symbol):
                     reader.say(line)
 
     def remove(self, reader: Reader) -> None:
@@ -75,39 +69,38 @@ class Subscriptions(Subscriber):
                 self._sequencer.subscribers.remove(self)
 
     def publish(self, event: PublicEvent) -> None:
-        cores = self._sequencer.venue.cores
         if isinstance(event, PhaseBegan):  # The hours decide which quotes count.
-            for symbol, core in cores.items():
-                self._tell(symbol, self._new_nbbo(core))
+            for symbol in self._sequencer.venue.listed():
+                self._tell(symbol, self._new_nbbo(symbol))
         if not isinstance(event, SymbolEvent):
             return
         symbol, lines = event.listing.symbol, []
         if isinstance(event, Listed):
-            lines = self._state(cores[symbol])
+            lines = self._state(symbol)
         elif isinstance(event, News):
             lines = [encode(describe(event.command))]
         elif isinstance(event, Traded):
             lines = [encode(describe(ReportTrade(symbol, event.price, event.shares)))]
-        self._tell(symbol, lines + self._new_nbbo(cores[symbol]))
+        self._tell(symbol, lines + self._new_nbbo(symbol))
 
     def _tell(self, symbol: str, lines: list[bytes]) -> None:
         for reader in self._readers if lines else ():
             if reader.symbols is None or symbol in reader.symbols:
                 reader.say(b"".join(lines))
 
-    def _state(self, core: SymbolCore) -> list[bytes]:
-        market, symbol = core.state.market, core.listing.symbol
+    def _state(self, symbol: str) -> list[bytes]:
+        listed = self._sequencer.venue.symbol(symbol)
         state: list[SymbolCommand] = [
-            core.status,
-            core.short_sale_test,
-            SetBands(symbol, market.lower_band, market.upper_band),
-            *market.away.quotes.values(),
+            listed.status(),
+            listed.short_sale_test(),
+            SetBands(symbol, *listed.bands()),
+            *listed.away_quotes().values(),
         ]
         self._told.pop(symbol, None)
-        return [encode(describe(command)) for command in state] + self._new_nbbo(core)
+        return [encode(describe(command)) for command in state] + self._new_nbbo(symbol)
 
-    def _new_nbbo(self, core: SymbolCore) -> list[bytes]:
-        symbol, now = core.listing.symbol, nbbo(core)
+    def _new_nbbo(self, symbol: str) -> list[bytes]:
+        now = self._sequencer.venue.symbol(symbol).nbbo_with_sizes()
         if self._told.get(symbol) == now:
             return []
         self._told[symbol] = now

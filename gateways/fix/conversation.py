@@ -1,27 +1,28 @@
 """A FIX connection to a port: the session layer, joined to the day's accounts."""
 
 from functools import partial
-from typing import Final
 
 import msgspec
 
+from gateways import protocols
+from gateways.fix.codec.dictionary import Dictionary
 from gateways.fix.codec.validation import validate
 from gateways.fix.session.connection import Connection
 from gateways.fix.session.session import Session
 from gateways.fix.session_account import SessionAccount
-from gateways.ports.specs import ProtocolName
+from gateways.ports.conversation import Conversation
+from gateways.protocols import ProtocolName
 from gateways.transport.context import ConnectionContext
-from gateways.transport.conversation import Conversation
-from gateways.transport.notices import Notice
-
-_PROTOCOLS: Final = (ProtocolName.FIX42, ProtocolName.FIX44, ProtocolName.FLITE, ProtocolName.DROP)
 
 
 class FixConversation(Conversation):
-    def __init__(self, context: ConnectionContext) -> None:
-        super().__init__()
+    """`dictionaries` are those that the venue file names, by path."""
+
+    def __init__(self, context: ConnectionContext, dictionaries: dict[str, Dictionary]) -> None:
         self._context = context
         self._connection = Connection(self._resolve, context, self._admit)
+        super().__init__(self._connection.notices)
+        self._dictionaries = dictionaries
         self._account: SessionAccount | None = None
         self._resolved: SessionAccount | None = None
         self._addressed = ""  # The TargetCompID of the Logon.
@@ -63,12 +64,6 @@ class FixConversation(Conversation):
     def is_closed(self) -> bool:
         return self._connection.closed or (self._day_is_over and not self._connection.has_output)
 
-    def take_notices(self) -> list[Notice]:
-        return self._connection.take_notices()
-
-    def warn(self, cause: str, remedy: str) -> None:
-        self._connection.warn(cause, remedy)
-
     def end_day(self) -> None:
         if self._account is not None:
             self._connection.logout("End of day")
@@ -83,25 +78,27 @@ class FixConversation(Conversation):
 
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
         context = self._context
-        account = context.admit(self._protocol_of(begin_string, theirs), theirs, self.own_port)
+        account = context.logins.admit(
+            self._protocol_of(begin_string, theirs), theirs, self.own_port, context.monotonic_ns
+        )
         if isinstance(account, tuple):
             return account[0]
         assert isinstance(account, SessionAccount)
         session = account.session
-        if ours != session.settings.our_comp_id and not context.today.venue.day.accept_any:
+        if ours != session.settings.our_comp_id and not context.sequencer.venue.accept_any:
             return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
         path = account.fact.spec.dictionary
-        if path is not None and path not in context.dictionaries:
+        if path is not None and path not in self._dictionaries:
             return "this port's dictionary is no longer named in the venue file"
-        validator = None if path is None else partial(validate, context.dictionaries[path])
+        validator = None if path is None else partial(validate, self._dictionaries[path])
         session.settings.validator = validator
-        session.settings.password = context.password_of(account)
+        session.settings.password = context.logins.password_of(account)
         self._resolved, self._addressed = account, ours
         return session
 
     def _protocol_of(self, begin_string: str, login: str) -> ProtocolName:
-        for protocol in _PROTOCOLS:
-            known = self._context.today.directory.find(protocol, login)
+        for protocol in protocols.at_listener("fix"):
+            known = self._context.directory.find(protocol, login)
             if known and not known.fact.retired and known.fact.spec.begin_string == begin_string:
                 return protocol
         return ProtocolName.FIX44 if begin_string == "FIX.4.4" else ProtocolName.FIX42
@@ -115,10 +112,10 @@ class FixConversation(Conversation):
             previous.tick()
         if self._addressed != account.session.settings.our_comp_id:
             spec = msgspec.structs.replace(account.fact.spec, comp_id=self._addressed)
-            self._context.today.directory.record(msgspec.structs.replace(account.fact, spec=spec))
-        self._context.note_login(account)
+            self._context.directory.record(msgspec.structs.replace(account.fact, spec=spec))
+        self._context.logins.note_login(account)
         self.port_name = account.name
-        self.session_name = account.sequencer.venue.day.session
+        self.session_name = account.sequencer.venue.session
         account.conversations.append(self)
         account.stream.readers.append(self.wake)
 

@@ -1,18 +1,15 @@
 """A port on a FIX session, whatever application sits behind it."""
 
-from typing import Any, Final
+from typing import Any
 
-from exchange.journal.streams import Stream
 from exchange.sequencer import Sequencer
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import UnsupportedMessageType
-from gateways.fix.market_data.publisher import Publisher
+from gateways.fix.market_data.publisher import MarketDataPublisher
 from gateways.fix.session.journal_store import JournalStore
 from gateways.fix.session.session import Session, SessionSettings
 from gateways.ports.account import Account
-from gateways.ports.specs import PortFact
-
-DEFAULT_COMP_ID: Final = "NQPX"
+from gateways.ports.specs import DEFAULT_COMP_ID, PortFact
 
 
 class _TurnTime:
@@ -31,14 +28,16 @@ class _TurnTime:
 
 
 class SessionAccount(Account):
-    """A subclass ends its `__init__` with `redefine`."""
+    """It owns the port's session and its store. A subclass ends its `__init__` with `redefine`."""
 
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
-        self.store = JournalStore(self.name, sequencer, stream)
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
+        self.store = JournalStore(self.name, sequencer, self.stream)
         settings = SessionSettings(fact.spec.begin_string, "", fact.spec.name)
         self.session = Session(settings, self.store, self, _TurnTime(sequencer))
-        self.market_data: Publisher | None = None  # The connection's, once it has asked for any.
+        self.market_data: MarketDataPublisher | None = (
+            None  # The connection's, once it has asked for any.
+        )
 
     def redefine(self, fact: PortFact) -> None:
         super().redefine(fact)

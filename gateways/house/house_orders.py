@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
+from gateways.parsing.names import check_text, tidy_mpid, tidy_symbol
 from gateways.parsing.user_input import to_price
-from gateways.ports.specs import check_text, tidy_mpid, tidy_symbol
 
 _Shares = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 

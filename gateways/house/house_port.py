@@ -4,14 +4,13 @@ from typing import Final
 
 import msgspec
 
-from exchange.day.state import Deferred
+from exchange.messages.commands import Defer
 from exchange.messages.order_commands import Enter
-from exchange.messages.order_events import OrderEvent
 from exchange.orders.order import Order
-from exchange.orders.ports import Policy, Port
-from exchange.sequencer import Sequencer, Source
+from exchange.orders.ports import REPRICED_REPEATEDLY, Policy, Port
+from exchange.sequencer import Sequencer
+from exchange.sources import Source
 from gateways.house.house_orders import HouseOrder
-from gateways.ports.specs import PortSpec, ProtocolName
 
 HOUSE: Final = "#house"
 _AT_THE_OPEN: Final = b"O"  # A message's first byte. These are a stored format.
@@ -20,11 +19,15 @@ _orders: Final = msgspec.msgpack.Decoder(HouseOrder)
 _notes: Final = msgspec.msgpack.Decoder(dict[str, str])
 
 
-def house_port() -> Port:
-    return PortSpec("HOUSE", ProtocolName.FIX42, "HOUS", market_maker=True).port(HOUSE)
+def house_port(name: str = HOUSE, mpid: str = "HOUS") -> Port:
+    port = Port(name, mpid, REPRICED_REPEATEDLY)
+    port.is_market_maker = True
+    return port
 
 
 class HousePort(Source):
+    """Enters the orders of the venue file, the API and the synthetic market."""
+
     def __init__(self, sequencer: Sequencer) -> None:
         self.port = house_port()
         self.notes: dict[str, str] = {}  # By symbol: what its synthetic market needs to restart.
@@ -43,18 +46,16 @@ class HousePort(Source):
         self.receive(message)
 
     def receive(self, message: bytes) -> None:
-        day = self._sequencer.venue.day
-        if message[:1] == _NOW or day.system_hours:
+        venue = self._sequencer.venue
+        if message[:1] == _NOW or venue.system_hours:
             self._enter(_orders.decode(message[1:]))
-        elif day.now_ns < day.open_ns:
-            day.set_timer(Deferred(day.open_ns, HOUSE, message))
+        elif venue.now_ns < venue.system_open_ns():
+            self._sequencer.apply(Defer(venue.system_open_ns(), HOUSE, message))
 
     def note(self, symbol: str, text: str) -> None:
         """In place of the last. An empty one removes it."""
         if text != self.notes.get(symbol, ""):
-            fact = msgspec.msgpack.encode({symbol: text})
-            self._sequencer.record_fact(HOUSE, fact)
-            self.restore(fact)
+            self._sequencer.record_fact(HOUSE, msgspec.msgpack.encode({symbol: text}))
 
     def restore(self, fact: bytes) -> None:
         for symbol, text in _notes.decode(fact).items():
@@ -70,14 +71,11 @@ class HousePort(Source):
         if data:
             self.restore(data)
 
-    def report(self, event: OrderEvent) -> None:
-        pass  # Its history is all that anyone reads.
-
     def policy(self) -> Policy:
         return self.port.policy
 
     def _enter(self, spec: HouseOrder) -> int:
         self.port.firms = [spec.mpid]
         order = Order(self.port, spec.mpid, spec.symbol, spec.terms())
-        self._sequencer.apply_order(Enter(order))
+        self._sequencer.apply(Enter(order))
         return order.id

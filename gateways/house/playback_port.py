@@ -2,35 +2,25 @@
 
 import msgspec
 
-from exchange.core.symbol_core import SymbolCore
 from exchange.messages.commands import ReportTrade
 from exchange.messages.order_commands import Cancel, Enter
 from exchange.messages.order_events import Accepted, OrderEvent, Rejected
-from exchange.messages.public_events import MarketReset, PublicEvent
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.ports import Policy
 from exchange.orders.terms import OrderType, Side, Terms, TimeInForce
 from exchange.securities.listing import Algorithm
-from exchange.sequencer import Sequencer, Source, Subscriber
+from exchange.sequencer import Sequencer
+from exchange.sources import Source
+from exchange.view import SymbolView
+from gateways.house.house_port import house_port
 from gateways.house.playback_steps import Add, Execute, Reduce, Release
 from gateways.parsing.user_input import to_price
-from gateways.ports.specs import PortSpec, ProtocolName
 
 PLAYBACK = "#playback"
 _MPID = "PLAY"
 _messages = msgspec.msgpack.Decoder(Add | Reduce | Execute | Release)
 _Waiting = dict[str, dict[str, Add]]  # By symbol and id, oldest first.
-
-
-class _Forgetter(Subscriber):
-    def __init__(self, waiting: _Waiting) -> None:
-        self._waiting = waiting
-
-    def publish(self, event: PublicEvent) -> None:
-        if isinstance(event, MarketReset) and not event.mpid:
-            for symbol in [event.symbol] if event.symbol else list(self._waiting):
-                self._waiting.pop(symbol, None)
 
 
 class PlaybackPort(Source):
@@ -40,13 +30,12 @@ class PlaybackPort(Source):
     """
 
     def __init__(self, sequencer: Sequencer) -> None:
-        self._port = PortSpec("PLAY", ProtocolName.FIX42, _MPID, market_maker=True).port(PLAYBACK)
+        self._port = house_port(PLAYBACK, _MPID)
         self._sequencer = sequencer
         self._live: dict[tuple[str, str], Order] = {}
         self._waiting: _Waiting = {}
         self._rejections: list[Cause] = []
         sequencer.sources[PLAYBACK] = self
-        sequencer.subscribers.append(_Forgetter(self._waiting))
 
     def play(self, step: Add | Reduce | Execute) -> None:
         self._sequencer.record_message(PLAYBACK, msgspec.msgpack.encode(step))
@@ -54,7 +43,7 @@ class PlaybackPort(Source):
 
     def release_waiting(self) -> None:
         """Call it after whatever may have opened the venue, or ended a halt."""
-        for symbol in list(self._waiting) if self._sequencer.venue.day.system_hours else ():
+        for symbol in list(self._waiting) if self._sequencer.venue.system_hours else ():
             if self._is_open(symbol) and not all(
                 map(self._crosses, self._waiting[symbol].values())
             ):
@@ -79,6 +68,12 @@ class PlaybackPort(Source):
             self._live[order.symbol, order.terms.client_id] = order
         elif not event.open_shares:
             del self._live[order.symbol, order.terms.client_id]
+
+    def on_reset(self, symbol: str, mpid: str) -> None:
+        if symbol:
+            self._waiting.pop(symbol, None)
+        elif not mpid:
+            self._waiting.clear()
 
     def policy(self) -> Policy:
         return self._port.policy
@@ -116,14 +111,14 @@ class PlaybackPort(Source):
     def _enter(self, symbol: str, mpid: str, terms: Terms) -> Order:
         self._port.firms = [mpid]
         order = Order(self._port, mpid, symbol, terms)
-        self._sequencer.apply_order(Enter(order))
+        self._sequencer.apply(Enter(order))
         self._port.firms = []
         return order
 
     def _reduce(self, symbol: str, id: str, leaves: int) -> None:
         order, waiting = self._live.get((symbol, id)), self._waiting.get(symbol, {})
         if order is not None:
-            self._sequencer.apply_order(Cancel(order, leaves and order.executed_shares + leaves))
+            self._sequencer.apply(Cancel(order, leaves and order.executed_shares + leaves))
         elif id in waiting and leaves:
             waiting[id].shares = min(leaves, waiting[id].shares)
         elif id in waiting:
@@ -132,39 +127,47 @@ class PlaybackPort(Source):
     def _execute(self, step: Execute) -> None:
         """As an order that takes from the book, so that a client ahead in the queue is filled."""
         price, shares = to_price(step.price, "price"), step.shares
-        core = self._sequencer.venue.cores.get(step.symbol)
-        if core is not None and self._is_open(step.symbol) and self._is_takeable(core, step, price):
+        listed = self._sequencer.venue.find_symbol(step.symbol)
+        if (
+            listed is not None
+            and self._is_open(step.symbol)
+            and self._is_takeable(listed, step, price)
+        ):
             side = Side.SELL if step.side == "buy" else Side.BUY
             terms = Terms("", side, shares, price, OrderType.PRICE_TO_COMPLY, TimeInForce.IOC)
             shares -= self._enter(step.symbol, _MPID, terms).executed_shares
         if shares:
             self._sequencer.apply(ReportTrade(step.symbol, price, shares))
 
-    def _is_takeable(self, core: SymbolCore, step: Execute, price: int) -> bool:
+    def _is_takeable(self, listed: SymbolView, step: Execute, price: int) -> bool:
         """Not if that would only fill some other recorded order, and so spoil the book."""
-        orders = self._reached(core, step.side == "buy", price)
+        orders = self._reached(listed, step.side == "buy", price)
         if any(order.port.name != PLAYBACK for order in orders):
             return True
         is_first = bool(orders) and orders[0].terms.client_id == step.id
-        is_exact = len(orders) == 1 or core.listing.algorithm is Algorithm.PRICE_TIME
+        is_exact = len(orders) == 1 or listed.listing.algorithm is Algorithm.PRICE_TIME
         return is_first and is_exact and orders[0].open_shares >= step.shares
 
     def _crosses(self, step: Add) -> bool:
-        core = self._sequencer.venue.cores.get(step.symbol)
-        if core is None:
+        listed = self._sequencer.venue.find_symbol(step.symbol)
+        if listed is None:
             return False
-        orders = self._reached(core, step.side != "buy", to_price(step.price, "price"))
+        orders = self._reached(listed, step.side != "buy", to_price(step.price, "price"))
         return any(order.port.name == PLAYBACK for order in orders)
 
-    def _reached(self, core: SymbolCore, are_bids: bool, price: int) -> list[Order]:
+    def _reached(self, symbol: SymbolView, are_bids: bool, price: int) -> list[Order]:
         """The orders of one side at `price` or better, in priority."""
-        levels = core.state.book.side(are_bids).levels_from(price if are_bids else -price)
-        return [entry.order for level in levels for tier in level.tiers for entry in tier.entries]
+        orders: list[Order] = []
+        for queue in symbol.queues(are_bids):
+            if queue.price < price if are_bids else queue.price > price:
+                break
+            orders += [entry.order for entry in queue.entries]
+        return orders
 
     def _is_open(self, symbol: str) -> bool:
         venue = self._sequencer.venue
-        core = venue.cores.get(symbol)
-        return venue.day.system_hours and (core is None or not core.state.is_halted)
+        listed = venue.find_symbol(symbol)
+        return venue.system_hours and (listed is None or not listed.is_halted())
 
     def _release(self, symbol: str) -> None:
         waiting = self._waiting.get(symbol)

@@ -10,8 +10,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from gateways.feed.objects import MarketObject
+from gateways.parsing.names import tidy_mpid, tidy_symbol
 from gateways.parsing.user_input import to_price
-from gateways.ports.specs import tidy_mpid, tidy_symbol
 
 MAX_STEPS = 1000  # In one request.
 
@@ -25,6 +25,8 @@ class Wait(Struct, tag="wait", forbid_unknown_fields=True):
 
 
 class OrderStep(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """A step about one recorded order."""
+
     symbol: str
     id: Annotated[str, Meta(min_length=1, max_length=20, pattern="^[!-~]+$")]
 

@@ -25,13 +25,15 @@ from exchange.messages.public_events import (
     Withdrawn,
 )
 from exchange.securities.listing import Listing
-from exchange.sequencer import Sequencer, Subscriber
+from exchange.sequencer import Sequencer
+from exchange.sources import Subscriber
 from gateways.itch import itch50
 from gateways.parsing.layout import Layout
 from gateways.ports.account import Account
 from gateways.ports.specs import Origin
 from gateways.transport.soup.packets import sequenced
 
+STREAM: Final = "#itch"
 PHASES: Final = {
     Phase.START_OF_DAY: b"O",
     Phase.SYSTEM_OPEN: b"S",
@@ -46,14 +48,16 @@ _EXECUTION_TRACKING: Final = 2  # As in PSX's own packets.
 
 
 class ItchPublisher(Subscriber):
+    """Writes the day's ITCH messages into the stream that every ITCH port reads."""
+
     def __init__(self, sequencer: Sequencer) -> None:
-        self.stream = sequencer.open_stream("#itch")
-        self._day = sequencer.venue.day
+        self.stream = sequencer.open_stream(STREAM)
+        self._venue = sequencer.venue
         self._stocks = [b""]  # By locate.
         self._sources = sequencer.sources
         self._positions: set[tuple[str, int]] = set()  # The MPIDs and locates announced.
         sequencer.subscribers.append(self)
-        sequencer.other_parts[self.stream.name] = self
+        sequencer.saved_subscribers[self.stream.name] = self
 
     def save(self) -> bytes:
         return msgspec.msgpack.encode((self._stocks, sorted(self._positions)))
@@ -127,14 +131,14 @@ class ItchPublisher(Subscriber):
         out = self.stream.begin_message()
         out.write(head)
         write_u16_be(out, locate)
-        write_u64_be(out, tracking << 48 | self._day.now_ns - self._day.midnight_ns)
+        write_u64_be(out, tracking << 48 | self._venue.since_midnight_ns())
         write_u64_be(out, reference)
         return out
 
     def _listed(self, event: Listed) -> None:
         listing = event.listing
         self._stocks.append(listing.symbol.encode().ljust(8))
-        directory = stock_directory(listing, self._day.now_ns - self._day.midnight_ns)
+        directory = stock_directory(listing, self._venue.since_midnight_ns())
         self.stream.append(sequenced(directory))
         if not event.status_follows:  # Clients treat a symbol with no Trading Action as halted.
             self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
@@ -171,7 +175,7 @@ class ItchPublisher(Subscriber):
             self._send(itch50.REG_SHO, locate, 0, reg_sho(stock, command))
 
     def _send(self, layout: Layout, locate: int, tracking: int, body: tuple[object, ...]) -> None:
-        timestamp = (self._day.now_ns - self._day.midnight_ns).to_bytes(6, "big")
+        timestamp = (self._venue.since_midnight_ns()).to_bytes(6, "big")
         message = layout.struct.pack(layout.type, locate, tracking, timestamp, *body)
         self.stream.append(sequenced(message))
 

@@ -2,15 +2,15 @@
 
 from typing import Final
 
-from exchange.core.symbol_core import SymbolCore
 from exchange.messages.order_events import MARKET_FIELDS, Acceptance
 from exchange.securities.listing import Algorithm
+from exchange.view import SymbolView
 
 _NBB: Final = MARKET_FIELDS.index("nbb")
 _NBO: Final = MARKET_FIELDS.index("nbo")
 
 
-def bbo_weight(event: Acceptance, core: SymbolCore) -> bytes:
+def bbo_weight(event: Acceptance, symbol: SymbolView) -> bytes:
     """Judged by the shown price, against its own side of the NBBO as the order found it."""
     shown, order = event.displayed_price, event.order
     if not shown or not order.entries:  # Hidden, or it never came to rest.
@@ -24,10 +24,10 @@ def bbo_weight(event: Acceptance, core: SymbolCore) -> bytes:
             return b"1"
         return b"2" if behind * 50 <= best else b"3"
 
-    listing = core.listing
+    listing = symbol.listing
     if listing.algorithm is not Algorithm.PRICE_TIME or order.open_shares < listing.round_lot:
         return b"0"
     if behind < 0:
         return b"N"
-    others = core.state.book.side(order.is_buy).shown.shares_at(order.displayed) - order.open_shares
+    others = symbol.displayed_shares(order.is_buy, abs(order.displayed)) - order.open_shares
     return b"S" if others < listing.round_lot else b"0"

@@ -4,7 +4,7 @@ import re
 from typing import Any, Final, cast
 
 from exchange.day.calendar import SECOND_NS
-from exchange.journal.streams import Stream
+from exchange.messages.commands import NoteDuplicate
 from exchange.messages.order_commands import Cancel, Modify, Replace
 from exchange.messages.order_events import (
     Acceptance,
@@ -19,9 +19,9 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms
 from exchange.sequencer import Sequencer
+from gateways.ports.conversation import Conversation
 from gateways.ports.specs import PortFact
 from gateways.ports.used_ids import UsedIds
-from gateways.transport.conversation import Conversation
 from gateways.transport.soup.account import SoupAccount
 
 SIDES: Final = {
@@ -31,6 +31,9 @@ SIDES: Final = {
     ord("E"): Side.SHORT_EXEMPT,
 }
 SIDE_CODES: Final = {side: bytes([code]) for code, side in SIDES.items()}
+# In OUCH 4.2 and in RASH, the token follows an inbound message's type.
+TOKEN_START: Final = 1
+TOKEN_END: Final = 15
 _MPID: Final = re.compile("[A-Z0-9]+")
 
 
@@ -42,7 +45,7 @@ def text(field: bytes) -> str:
 
 
 def token_of(client_id: str) -> bytes:
-    return client_id.encode("latin-1", "replace").ljust(14)
+    return client_id.encode("latin-1", "replace").ljust(TOKEN_END - TOKEN_START)
 
 
 def echo(terms: Terms) -> bytes:
@@ -50,11 +53,11 @@ def echo(terms: Terms) -> bytes:
     return cast(bytes, terms.echo)
 
 
-class OrderAccount(SoupAccount):
+class TokenAccount(SoupAccount):
     """A token is an order's `client_id` as 14 bytes. A subclass reads and writes the messages."""
 
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
         self._used = UsedIds()  # Every token of the day, and its order's id.
         self._live: dict[bytes, Order] = {}
         self._replacement: Terms | None = None  # Of the replace being applied.
@@ -95,29 +98,25 @@ class OrderAccount(SoupAccount):
 
     def _cancel(self, order: Order, size: int) -> None:
         open_shares = order.open_shares
-        if not self.sequencer.survives_race(order):
-            return
-        self.sequencer.apply_order(Cancel(order, size))
+        self.sequencer.apply(Cancel(order, size))
         if order.open_shares == open_shares:
             cause = f"Ignored a Cancel of {order.terms.client_id!a} to {size} shares: no reduction."
             self.warn(cause, "A Cancel carries the size to keep, not to remove: 0 cancels all.")
 
     def _replace(self, order: Order, terms: Terms, refusal: Cause | None) -> None:
-        if not self.sequencer.survives_race(order):
-            return
         self._replacement = terms
-        self.sequencer.apply_order(Replace(order, terms, refusal))
+        self.sequencer.apply(Replace(order, terms, refusal))
         self._replacement = None
 
     def _modify(self, order: Order, side: int, shares: int) -> None:
         if side not in SIDES:
             self._ignore_modify(order, Cause.BAD_SIDE)
-        elif self.sequencer.survives_race(order):
-            self.sequencer.apply_order(Modify(order, SIDES[side], shares))
+        else:
+            self.sequencer.apply(Modify(order, SIDES[side], shares))
 
     def _ignore_duplicate(self, token: bytes) -> None:
         order_id = self._used.get(token)
-        self.sequencer.note_duplicate(order_id, text(token))
+        self.sequencer.apply(NoteDuplicate(order_id, text(token)))
         self.warn(
             f"Ignored token {text(token)!a}, which order {order_id} has used today.",
             "Give every order and replace a new token, also after reconnecting.",
@@ -171,7 +170,7 @@ class OrderAccount(SoupAccount):
             self._live.pop(token, None)
 
     def _token(self, terms: Terms) -> bytes:
-        return echo(terms)[1:15]
+        return echo(terms)[TOKEN_START:TOKEN_END]
 
     def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
         raise NotImplementedError
@@ -189,7 +188,7 @@ class OrderAccount(SoupAccount):
         """Any other event, for a protocol that has a message for it."""
 
     def _seconds_left(self, terms: Terms) -> int:
-        return (terms.expire_ns - self.day.now_ns + SECOND_NS - 1) // SECOND_NS
+        return (terms.expire_ns - self.venue.now_ns + SECOND_NS - 1) // SECOND_NS
 
     def _change_refused(self, event: ReplaceRefused) -> None:
         order, terms = event.order, self._replacement

@@ -5,6 +5,7 @@ A layout has two faces. `encode` and `decode` take names and text, and check eve
 """
 
 from collections.abc import Iterable, Mapping
+from itertools import accumulate
 from struct import Struct
 from types import MappingProxyType
 from typing import Any, Final
@@ -51,6 +52,8 @@ class Field:
 
 
 class _Signed(Field):
+    """An integer in two's complement."""
+
     __slots__ = ()
 
     def to_wire(self, value: object) -> bytes:
@@ -61,6 +64,8 @@ class _Signed(Field):
 
 
 class _Digits(Field):
+    """A number written in ASCII digits."""
+
     __slots__ = ()
 
     def to_wire(self, value: object) -> bytes:
@@ -150,7 +155,7 @@ class Message:
 class Layout:
     """A type byte, then `fields`. `size` and `struct` cover both."""
 
-    __slots__ = ("fields", "name", "size", "struct", "type")
+    __slots__ = ("fields", "name", "size", "spans", "struct", "type")
 
     def __init__(self, type: bytes, name: str, *fields: Field) -> None:
         self.type: Final = type
@@ -158,6 +163,11 @@ class Layout:
         self.fields: Final = fields
         self.struct: Final = Struct(">c" + "".join(field.format for field in fields))
         self.size: Final[int] = self.struct.size
+        # Where each field lies in a message, by name.
+        ends = accumulate((field.size for field in fields), initial=1)
+        self.spans: Final = {
+            f.name: slice(at, at + f.size) for f, at in zip(fields, ends, strict=False)
+        }
 
     def encode(self, **values: object) -> bytes:
         """The message's bytes. Raises ValueError unless every field is given and fits."""

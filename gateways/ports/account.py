@@ -4,30 +4,35 @@ from typing import Any
 
 import msgspec
 
-from exchange.journal.streams import Stream
-from exchange.messages.commands import CancelOrders
-from exchange.messages.public_events import PhaseBegan
+from exchange.messages.commands import CancelOrders, SetLimits
 from exchange.orders.causes import Cause
 from exchange.orders.ports import Policy
-from exchange.sequencer import Sequencer, Source
+from exchange.sequencer import Sequencer
+from exchange.sources import Source
+from gateways.ports.conversation import Conversation
 from gateways.ports.specs import PortFact
-from gateways.transport.conversation import Conversation
 
 
 class Account(Source):
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
+    """One port for one day. Each protocol subclasses it, to translate its messages both ways."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer, shared_stream: str = "") -> None:
         self.name = fact.name
         self.fact = fact
         self.port = fact.spec.port(fact.name)
         self.sequencer = sequencer
-        self.stream = stream
+        self.venue = sequencer.venue
+        if shared_stream:
+            self.stream = sequencer.streams[shared_stream]
+        else:
+            self.stream = sequencer.open_stream(fact.name)
         self.conversations: list[Conversation] = []
         self.received = 0  # Order messages today.
-        sequencer.venue.controls.set_limits(fact.name, fact.spec.limits())
+        sequencer.apply(SetLimits(fact.name, fact.spec.limits()))
 
     def redefine(self, fact: PortFact) -> None:
         """Orders already entered keep the choices that they came with, but not the limits."""
-        self.sequencer.venue.controls.set_limits(fact.name, fact.spec.limits())
+        self.sequencer.apply(SetLimits(fact.name, fact.spec.limits()))
         self.fact = fact
         self.port = fact.spec.port(fact.name)
 
@@ -38,8 +43,9 @@ class Account(Source):
     def free_ids(self) -> None:
         """Let the tokens or ClOrdIDs of all but live orders be used again."""
 
-    def hear(self, event: PhaseBegan) -> None:
-        """For a protocol that tells its client of the hours."""
+    def on_reset(self, symbol: str, mpid: str) -> None:
+        if not symbol and mpid in ("", self.port.mpid):
+            self.free_ids()
 
     def policy(self) -> Policy:
         return self.port.policy
@@ -65,4 +71,4 @@ class Account(Source):
     def warn(self, cause: str, remedy: str) -> None:
         """Tell the operator. A replay has no connections, and so repeats nothing."""
         for conversation in self.conversations:
-            conversation.warn(cause, remedy)
+            conversation.notices.warn(cause, remedy)

@@ -1,115 +1,26 @@
-"""A symbol and a port as a venue file or the API describes them.
+"""A port as a venue file or the API describes it.
 
 Ports are journaled in this form, so field names are a stored format as well as a public one.
 """
 
-import re
 from decimal import Decimal
 from enum import StrEnum
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from exchange.messages.commands import ListSymbol
-from exchange.orders.ports import Limits, Policy, Port, SelfMatch, WhenLockClears
-from exchange.securities.listing import Algorithm, is_symbol
-from exchange.securities.prices import CENT, DOLLAR
-from gateways.parsing.user_input import quote, to_price
+from exchange.orders.ports import REPRICED_ONCE, Limits, Port, SelfMatch, WhenLockClears
+from exchange.securities.prices import DOLLAR
+from gateways.parsing.names import check_text, tidy_mpid, tidy_symbol
+from gateways.protocols import ProtocolName
 
-_MPID = re.compile(r"[A-Z0-9]{1,4}")
+DEFAULT_COMP_ID = "NQPX"
 _BASIS_POINT = Decimal("0.01")
-_PRINTABLE = re.compile(r"[!-~]([ -~]*[!-~])?")
-
-
-class ProtocolName(StrEnum):
-    OUCH42 = "ouch42"
-    OUCH50 = "ouch50"
-    RASH = "rash"
-    FIX42 = "fix42"
-    FIX44 = "fix44"
-    FLITE = "flite"
-    DROP = "drop"
-    ITCH = "itch"
-
-    @property
-    def is_fix(self) -> bool:
-        """It runs on a FIX session."""
-        return self in (
-            ProtocolName.FIX42,
-            ProtocolName.FIX44,
-            ProtocolName.FLITE,
-            ProtocolName.DROP,
-        )
-
-
-_OUCH_POLICY = Policy(
-    reprices_repeatedly=False,
-    replace_is_new_order=True,
-    minimum_needs_ioc=True,
-    rounds_minimum=False,
-)
-_FIX_POLICY = Policy(
-    reprices_repeatedly=True,
-    replace_is_new_order=False,
-    minimum_needs_ioc=False,
-    rounds_minimum=True,
-)
-
-
-def tidy_symbol(written: str) -> str:
-    symbol = written.strip().upper()
-    if not is_symbol(symbol):
-        raise ValueError(f"{quote(written)} is no symbol: use up to 8 capitals, as in BRK.B")
-    return symbol
-
-
-def tidy_mpid(written: str) -> str:
-    mpid = written.strip().upper()
-    if not _MPID.fullmatch(mpid):
-        raise ValueError(f"{quote(written)} is no MPID: use up to 4 letters or digits")
-    return mpid
-
-
-def check_text(name: str, text: str, size: int) -> None:
-    """The error leaves the text out, since it may be a password."""
-    if len(text) > size or not _PRINTABLE.fullmatch(text):
-        raise ValueError(f"{name} must be 1 to {size} printable ASCII characters")
-
-
-class SymbolSpec(Struct, forbid_unknown_fields=True):
-    name: str
-    algorithm: Algorithm = Algorithm.PRICE_TIME
-    pilot_group: Literal[1, 2, 3] | None = None
-    prior_close: Decimal | None = None
-    round_lot: Annotated[int, Meta(ge=1, le=100_000)] = 100
-    leverage: Annotated[int, Meta(ge=-10, le=10)] = 1
-    luld_tier: Literal[1, 2] = 2
-    tick: Decimal | None = None
-
-    def __post_init__(self) -> None:
-        self.name = tidy_symbol(self.name)
-        if not self.leverage:
-            raise ValueError("leverage must not be 0")
-        if self.tick is not None and self.pilot_group:
-            raise ValueError("tick cannot be set with pilot_group, which makes it 0.05")
-        tick = self.command().tick
-        if not tick or DOLLAR % tick:
-            raise ValueError("tick must divide 1.00 evenly, as 0.01 and 0.005 do")
-
-    def command(self) -> ListSymbol:
-        return ListSymbol(
-            self.name,
-            self.algorithm,
-            self.round_lot,
-            self.leverage,
-            to_price(self.prior_close or Decimal(), "prior_close"),
-            self.pilot_group or 0,
-            self.luld_tier,
-            CENT if self.tick is None else to_price(self.tick, "tick"),
-        )
 
 
 class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """A [[port]] of the venue file."""
+
     name: str
     protocol: ProtocolName
     mpid: str = ""
@@ -152,7 +63,7 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
             check_text("self_match_group", self.self_match_group, 16)
         if self.mpid:
             self.mpid = tidy_mpid(self.mpid)
-        elif self.protocol is not ProtocolName.ITCH:
+        elif self.protocol.declared.publisher is None:
             raise ValueError('mpid is missing: name the firm, as in mpid = "ALFA"')
         self.firms = [tidy_mpid(firm) for firm in self.firms]
         self.restricted_symbols = [tidy_symbol(symbol) for symbol in self.restricted_symbols]
@@ -162,16 +73,13 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
     @property
     def listener(self) -> str:
-        """The key under [listen] of the TCP port that it logs in at."""
-        if self.protocol is ProtocolName.ITCH:
-            return "itch"
-        return "fix" if self.protocol.is_fix else "ouch"
+        return self.protocol.declared.listener
 
     @property
     def begin_string(self) -> str:
-        """For a port on a FIX session."""
-        version = self.drop_version if self.protocol is ProtocolName.DROP else self.protocol.value
-        return "FIX.4.4" if version == "fix44" else "FIX.4.2"
+        """For a port on a FIX session. One that takes no orders chooses its own version."""
+        protocol = self.protocol if self.protocol.takes_orders else ProtocolName(self.drop_version)
+        return protocol.declared.fix_version
 
     def limits(self) -> Limits | None:
         limits = Limits()
@@ -185,8 +93,7 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
     def port(self, name: str) -> Port:
         """The port as the rules see it."""
-        is_like_fix = self.protocol in (ProtocolName.FIX42, ProtocolName.FIX44, ProtocolName.RASH)
-        port = Port(name, self.mpid, _FIX_POLICY if is_like_fix else _OUCH_POLICY)
+        port = Port(name, self.mpid, self.protocol.declared.policy or REPRICED_ONCE)
         port.firms = self.firms
         port.is_market_maker = self.market_maker
         port.self_match = self.self_match
@@ -199,6 +106,8 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
 
 class Origin(StrEnum):
+    """Where a port was defined."""
+
     FILE = "file"
     API = "api"
     LOGIN = "login"  # Made on first use, under `accept_any`.

@@ -6,7 +6,6 @@ RASH has no message for a new price, so the owner of an order that is repriced h
 import sys
 from typing import Final
 
-from exchange.journal.streams import Stream
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_commands import Enter, Refuse
 from exchange.messages.order_events import Acceptance, Canceled, Executed, Routed
@@ -14,18 +13,20 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Terms
 from exchange.sequencer import Sequencer
-from gateways import reasons
-from gateways.ouch.token_account import OrderAccount, echo, text, token_of
+from gateways.ouch.token_account import TokenAccount, echo, text, token_of
 from gateways.ports.specs import PortFact
-from gateways.rash import enter_order, rash11
+from gateways.rash import enter_order, rash11, reasons
+from gateways.rash.enter_order import AT
 
 _MILLISECOND_NS: Final = 1_000_000
 _NINE_DIGITS: Final = 1_000_000_000  # References and match numbers go on from day to day.
 
 
-class RashAccount(OrderAccount):
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
+class RashAccount(TokenAccount):
+    """RASH enters and cancels orders, and has no replace."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
         self.remedy = "Send RASH's O (139 to 141 bytes), Q (141 to 143) or X (21), one a packet."
 
     def check(self, message: bytes) -> str | None:
@@ -41,21 +42,23 @@ class RashAccount(OrderAccount):
 
     def receive(self, message: bytes) -> None:
         self.received += 1
-        token = message[1:15]
+        token = message[AT["token"]]
         if message[:1] == b"X":
-            self._read_cancel(token, enter_order.number(message[15:21]))
+            self._read_cancel(
+                token, enter_order.number(message[rash11.CANCEL_ORDER.spans["shares"]])
+            )
         elif self._used.get(token) >= 0:
             self._ignore_duplicate(token)
         else:
             self._enter(message)
 
     def _enter(self, message: bytes) -> None:
-        terms, refusal = enter_order.read(message, self.day)
-        firm = text(message[45:49]) or self.port.mpid
+        terms, refusal = enter_order.read(message, self.venue)
+        firm = text(message[AT["firm"]]) or self.port.mpid
         if not self._is_mpid(firm):
             refusal = Cause.BAD_FIRM
-        order = Order(self.port, firm, sys.intern(text(message[22:30])), terms)
-        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+        order = Order(self.port, firm, sys.intern(text(message[AT["stock"]])), terms)
+        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
 
     def _read_cancel(self, token: bytes, size: int) -> None:
         order = self._live.get(token)
@@ -76,34 +79,34 @@ class RashAccount(OrderAccount):
 
     def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
         terms, message = event.terms, echo(event.terms)
-        has_cross, display = message[:1] == b"Q", message[49:50]
+        has_cross, display = message[:1] == b"Q", message[AT["display"]]
         if display in b"AY":
             display = b"A" if terms.attributable else b"Y" if terms.is_displayed() else b"N"
-        tif = self._seconds_left(terms) if terms.expire_ns else int(message[40:45])
+        tif = self._seconds_left(terms) if terms.expire_ns else int(message[AT["tif"]])
         parts = [
             b"R" if has_cross else b"A",
-            message[1:16],  # Token and side.
-            b"%06d%b%010d" % (event.shares, message[22:30], event.price),
+            token + message[AT["side"]],
+            b"%06d%b%010d" % (event.shares, message[AT["stock"]], event.price),
             b"%05d" % (0 if terms.is_immediate() else tif),
             event.order.firm.encode().ljust(4),
             b"%b%09d%06d" % (display, event.reference % _NINE_DIGITS, terms.min_qty),
-            message[56 : 141 if has_cross else 139],
+            message[AT["max_floor"].start : AT["cross_type" if has_cross else "sub_id"].stop],
         ]
         self.send(self._stamped(b"".join(parts)))
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
-        reason = b"K" if event.cause is Cause.COLLAR else reasons.CANCELS[event.cause].ouch42
+        reason = reasons.CANCELS[event.cause]
         self.send(self._stamped(b"C%b%06d%b" % (token, event.shares, reason)))
 
     def _executed(self, event: Executed, token: bytes) -> None:
-        flag = reasons.LIQUIDITY[event.liquidity].fix
+        flag = reasons.LIQUIDITY[event.liquidity]
         if isinstance(event, Routed):
-            flag = reasons.RASH_ROUTED.get(event.venue, flag)
+            flag = reasons.ROUTED_TO.get(event.venue, flag)
         fields = (token, event.shares, event.price, flag, event.match % _NINE_DIGITS)
         self.send(self._stamped(b"E%b%06d%010d%b%09d" % fields))
 
     def _rejected(self, terms: Terms, cause: Cause) -> None:
-        self.send(self._stamped(b"J" + self._token(terms) + reasons.RASH_REJECTS[cause]))
+        self.send(self._stamped(b"J" + self._token(terms) + reasons.REJECTS[cause]))
 
     def _stamped(self, message: bytes) -> bytes:
-        return b"%08d%b" % (self.timestamp() // _MILLISECOND_NS, message)
+        return b"%08d%b" % (self.venue.since_midnight_ns() // _MILLISECOND_NS, message)

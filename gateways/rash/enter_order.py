@@ -1,15 +1,15 @@
-"""A RASH Enter Order, put into the rulebook's terms. Offsets are `rash11.ENTER_WITH_CROSS`'s."""
+"""A RASH Enter Order, put into the rulebook's terms."""
 
 from typing import Final
 
-from exchange.day.calendar import SECOND_NS
-from exchange.day.state import DayState
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
 from exchange.securities.prices import MAX_PRICE
+from exchange.view import VenueView
 from gateways.ouch import attributes
 from gateways.ouch.token_account import SIDES, text
 from gateways.ouch.v42.enter_order import DISPLAY_PEGS, SWEEPS, TYPES, time_in_force
+from gateways.rash import rash11
 
 _PEGS: Final[dict[bytes, Peg | None]] = {
     b"N": None,
@@ -19,17 +19,18 @@ _PEGS: Final[dict[bytes, Peg | None]] = {
 }
 _SIGNS: Final = {b"+": 1, b"-": -1}
 _DAY_SECONDS: Final = 86_400
-# Each number's place, and the refusal if it is not one.
+AT: Final = rash11.ENTER_WITH_CROSS.spans
+# Each numeric field, and the refusal if it is no number.
 _NUMBERS: Final = (
-    (16, 22, Cause.BAD_SHARES),
-    (30, 40, Cause.BAD_PRICE),
-    (40, 45, Cause.BAD_EXPIRY),
-    (50, 56, Cause.BAD_MINIMUM),
-    (56, 62, Cause.BAD_RESERVE),
-    (64, 74, Cause.BAD_PEG),
-    (74, 84, Cause.BAD_DISCRETION),
-    (86, 96, Cause.BAD_DISCRETION),
-    (97, 103, Cause.UNSUPPORTED),
+    ("shares", Cause.BAD_SHARES),
+    ("price", Cause.BAD_PRICE),
+    ("tif", Cause.BAD_EXPIRY),
+    ("min_qty", Cause.BAD_MINIMUM),
+    ("max_floor", Cause.BAD_RESERVE),
+    ("peg_diff", Cause.BAD_PEG),
+    ("disc_price", Cause.BAD_DISCRETION),
+    ("disc_diff", Cause.BAD_DISCRETION),
+    ("random_reserve", Cause.UNSUPPORTED),
 )
 
 
@@ -38,15 +39,16 @@ def number(field: bytes) -> int:
     return int(field) if field.lstrip(b" ").isdigit() else -1
 
 
-def read(message: bytes, day: DayState) -> tuple[Terms, Cause | None]:
+def read(message: bytes, venue: VenueView) -> tuple[Terms, Cause | None]:
     """The terms, and what in the message has no meaning, if anything."""
-    numbers = [number(message[start:end]) for start, end, _ in _NUMBERS]
+    numbers = [number(message[AT[name]]) for name, _ in _NUMBERS]
     shares, price, tif, min_qty, max_floor, offset, far_end, far_offset, random_reserve = [
         max(0, each) for each in numbers
     ]
-    side, kind = SIDES.get(message[15]), TYPES.get(message[49])
+    display = message[AT["display"]][0]
+    side, kind = SIDES.get(message[AT["side"]][0]), TYPES.get(display)
     terms = Terms(
-        text(message[1:15]),
+        text(message[AT["token"]]),
         side or Side.BUY,
         shares,
         min(price, MAX_PRICE + 1),
@@ -55,30 +57,30 @@ def read(message: bytes, day: DayState) -> tuple[Terms, Cause | None]:
     )
     terms.echo = message
     if -1 in numbers:
-        return terms, _NUMBERS[numbers.index(-1)][2]
+        return terms, _NUMBERS[numbers.index(-1)][1]
     if side is None:
         return terms, Cause.BAD_SIDE
     if kind is None:
-        return terms, Cause.NO_CROSSES if message[49] in b"Id" else Cause.BAD_DISPLAY
+        return terms, Cause.NO_CROSSES if display in b"Id" else Cause.BAD_DISPLAY
 
     terms.min_qty = min_qty
     terms.max_floor = max_floor if max_floor < shares else 0  # Its default is the whole order.
     if terms.time_in_force is TimeInForce.TIMED:
         if tif >= _DAY_SECONDS:  # Special values that we do not know lie up here.
             return terms, Cause.UNSUPPORTED
-        terms.expire_ns = min(day.now_ns + tif * SECOND_NS, day.close_ns)
-    if random_reserve or far_offset or message[84:85] != b"N":
+        terms.expire_ns = venue.expiry_after(tif)
+    if random_reserve or far_offset or message[AT["disc_peg"]] != b"N":
         return terms, Cause.UNSUPPORTED
     return terms, (
         _read_ending(terms, message)
         or _read_peg(terms, message, offset)
         or attributes.read_discretion(terms, far_end)
-        or attributes.read_route(terms, message[103:107])
+        or attributes.read_route(terms, message[AT["route"]])
     )
 
 
 def _read_ending(terms: Terms, message: bytes) -> Cause | None:
-    ending = message[139:]
+    ending = message[AT["sub_id"].stop :]
     if message[:1] == b"Q":
         terms.sweep = SWEEPS.get(ending[0])
         if ending[1:2] != b"N":
@@ -90,8 +92,8 @@ def _read_ending(terms: Terms, message: bytes) -> Cause | None:
 
 
 def _read_peg(terms: Terms, message: bytes, offset: int) -> Cause | None:
-    code, sign = message[62:63], _SIGNS.get(message[63:64], 0)
-    peg, by_display = _PEGS.get(code), DISPLAY_PEGS.get(message[49])
+    code, sign = message[AT["peg"]], _SIGNS.get(message[AT["peg_sign"]], 0)
+    peg, by_display = _PEGS.get(code), DISPLAY_PEGS.get(message[AT["display"]][0])
     if code not in _PEGS or (by_display and peg and peg is not Peg.MIDPOINT):
         return Cause.BAD_PEG
     terms.peg = by_display or peg

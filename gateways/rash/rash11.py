@@ -8,16 +8,21 @@ from typing import Final
 
 from gateways.parsing.layout import Layout, Message, alpha, by_type, code, digits
 
+_TYPE_AT: Final = 8
+_TYPE: Final = slice(_TYPE_AT, _TYPE_AT + 1)
+
 
 class _Outbound(Layout):
+    """A layout whose first field, the time, goes before its type on the wire."""
+
     __slots__ = ()
 
     def encode(self, **values: object) -> bytes:
         data = super().encode(**values)
-        return data[1:9] + data[:1] + data[9:]
+        return data[1 : _TYPE_AT + 1] + data[:1] + data[_TYPE_AT + 1 :]
 
     def decode(self, data: bytes) -> Message:
-        return super().decode(data[8:9] + data[:8] + data[9:])
+        return super().decode(data[_TYPE] + data[:_TYPE_AT] + data[_TYPE_AT + 1 :])
 
 
 _TIME: Final = digits("milliseconds", 8)
@@ -78,7 +83,7 @@ def decode_inbound(data: bytes) -> Message:
 
 def decode_outbound(data: bytes) -> Message:
     """The exchange's message. Raises ValueError for an unknown type or a wrong length."""
-    layout = OUTBOUND.get(data[8:9])
+    layout = OUTBOUND.get(data[_TYPE])
     if layout is None:
-        raise ValueError(f"no outbound RASH message has type {data[8:9]!r}")
+        raise ValueError(f"no outbound RASH message has type {data[_TYPE]!r}")
     return layout.decode(data)

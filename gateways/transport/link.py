@@ -1,34 +1,53 @@
 """A conversation on a TCP socket. Reading only buffers: the next turn acts on what was read."""
 
 import asyncio
-import contextlib
-import socket
 import time
 from collections.abc import Callable
-from typing import Final, cast
+from typing import Final, Protocol, cast
 
 import structlog
 
-from gateways.faults.output import FaultyOutput
-from gateways.transport.conversation import Conversation
-from gateways.transport.notices import WARNING, Notice
+from gateways.ports.conversation import Conversation
+from gateways.ports.notices import WARNING, Notice
 from gateways.transport.turns import TurnScheduler
 
 MAX_CONNECTIONS: Final = 4096
 _MAX_BACKLOG_BYTES: Final = 64 * 1024
+MESSAGES_PER_TURN: Final = 256
 _MESSAGES_PER_STEP: Final = 32
 _SHARE_OF_A_TURN_NS: Final = 2_000_000  # Some protocols' messages cost ten times what others' do.
 _HALF_CLOSED_SECONDS: Final = 30.0  # To read the last replies in, for a client that only listens.
-_PORTS_LISTENERS: Final = ("ouch", "itch", "fix")
 
 _log: Final = structlog.get_logger()
 
 
+class Tap(Protocol):
+    """Listens in on every link's bytes, passwords included. It must not raise or change anything.
+
+    `received` comes before the bytes are acted on. `sent` has what was really written, after any
+    fault. A tap that is added late is not told of the links that are already open.
+    """
+
+    def opened(self, link: "Link") -> None: ...
+
+    def received(self, link: "Link", data: bytes) -> None: ...
+
+    def sent(self, link: "Link", data: bytes) -> None: ...
+
+    def closed(self, link: "Link") -> None: ...
+
+
 class Link(asyncio.Protocol):
-    _transport: asyncio.Transport
+    """One TCP connection. `start` makes its conversation, given the monotonic time."""
+
+    transport: asyncio.Transport
 
     def __init__(
-        self, turns: TurnScheduler, listener: str, start: Callable[[int], Conversation]
+        self,
+        turns: TurnScheduler,
+        listener: str,
+        start: Callable[[int], Conversation],
+        taps: list[Tap],
     ) -> None:
         turns.context.monotonic_ns = time.monotonic_ns()
         self.conversation = start(turns.context.monotonic_ns)
@@ -39,33 +58,32 @@ class Link(asyncio.Protocol):
         self.on_notice: Callable[[Notice], None] | None = None  # For a tap that wants them.
         self.was_cut = False  # By a fault on demand.
         self._turns = turns
-        self._wire: FaultyOutput | None = None  # Only while its port has faults.
-        self._wire_timer: asyncio.TimerHandle | None = None
+        self._taps = taps
         self._reading = True
-        self._writing = True
+        self.can_write = True
         self._input_ended = False
-        self._drained = False  # The input has ended, and all of it is processed.
+        self.is_drained = False  # The input has ended, and all of it is processed.
         self._closing = False
         self._gone = False
 
     # The socket's calls.
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
+        self.transport = cast(asyncio.Transport, transport)
         host, port = (transport.get_extra_info("peername") or ("?", 0))[:2]
         self.peer = f"{host}:{port}"
-        for tap in self.context.taps:
+        for tap in self._taps:
             tap.opened(self)
         if self._turns.stopped:
-            self._transport.abort()
+            self.transport.abort()
             return
-        self._turns.parties[self] = None
-        if len(self._turns.parties) > MAX_CONNECTIONS:
+        self._turns.endpoints[self] = None
+        if len(self._turns.endpoints) > MAX_CONNECTIONS:
             _log.warning(f"Refused a connection: {MAX_CONNECTIONS} are open.", peer=self.peer)
-            self._transport.abort()
+            self.transport.abort()
 
     def data_received(self, data: bytes) -> None:
-        for tap in self.context.taps:
+        for tap in self._taps:
             tap.received(self, data)
         if self._closing:
             return
@@ -73,69 +91,95 @@ class Link(asyncio.Protocol):
         self._turns.wake(self)
         if self.conversation.backlog() > _MAX_BACKLOG_BYTES:
             self._reading = False
-            self._transport.pause_reading()
+            self.transport.pause_reading()
 
     def eof_received(self) -> bool:
         self._end_input()
         # Stay open to answer what came before it, which TLS does not allow.
-        return not self._closing and self._transport.can_write_eof()
+        return not self._closing and self.transport.can_write_eof()
 
     def connection_lost(self, error: Exception | None) -> None:
         self._gone = True
         self._end_input()
-        for tap in self.context.taps:
+        for tap in self._taps:
             tap.closed(self)
 
     def pause_writing(self) -> None:
-        self._writing = False
+        self.can_write = False
 
     def resume_writing(self) -> None:
-        self._writing = True
+        self.can_write = True
         self._turns.wake(self)
 
     # The turn's calls.
 
-    def process(self, limit: int) -> None:
-        if self not in self._turns.parties:
-            return
+    def process(self) -> bool:
+        if self not in self._turns.endpoints:
+            return False
         conversation = self.conversation
-        more = self._process_its_share(limit)
-        if more:
-            self._turns.wake(self)
-        elif self._gone:
+        more = self._process_its_share()
+        if not more and self._gone:
             conversation.lost()
-            del self._turns.parties[self]
-        elif self._input_ended:
-            self._drained = True
+            del self._turns.endpoints[self]
+        elif not more and self._input_ended:
+            self.is_drained = True
         if not self._reading and not self._gone:
             self._reading = not more or conversation.backlog() <= _MAX_BACKLOG_BYTES
             if self._reading:
-                self._transport.resume_reading()
+                self.transport.resume_reading()
+        return more
 
     def flush(self) -> None:
-        conversation = self.conversation
-        if not self._gone and not self._transport.is_closing():
+        if self.is_open():
             self._write()
-        for notice in conversation.take_notices():
-            facts = {"port": conversation.port_name, "remedy": notice.remedy}
+        self.log_notices()
+
+    def close(self) -> None:
+        self.transport.close()
+
+    # For a wrapper that writes in its place.
+
+    def is_open(self) -> bool:
+        return not (self._gone or self._closing or self.transport.is_closing())
+
+    def log_notices(self) -> None:
+        for notice in self.conversation.notices.take():
+            facts = {"port": self.conversation.port_name, "remedy": notice.remedy}
             log = _log.warning if notice.level == WARNING else _log.info
             log(notice.cause, peer=self.peer, **{k: v for k, v in facts.items() if v})
             if self.on_notice is not None:
                 self.on_notice(notice)
 
-    def close(self) -> None:
-        self._transport.close()
+    def cut(self) -> None:
+        """End as if the network had failed. The port is free at once."""
+        self.linger()
+        self.was_cut = self._gone = True
+        self._end_input()
 
-    def acknowledge(self) -> None:
-        """At once, on Linux. Nagle's algorithm may be holding the client's next write for it."""
-        with contextlib.suppress(AttributeError, OSError):
-            own = self._transport.get_extra_info("socket")
-            own.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+    def send(self, data: bytes) -> None:
+        if data:
+            self.transport.write(data)
+            for tap in self._taps:
+                tap.sent(self, data)
 
-    def _process_its_share(self, limit: int) -> bool:
+    def linger(self) -> None:
+        """Closing with input unread would reset the connection, and lose our last words."""
+        self._closing = True
+        conversation = self.conversation
+        seconds = conversation.linger_seconds if conversation.is_closed() else _HALF_CLOSED_SECONDS
+        asyncio.get_running_loop().call_later(seconds, self.transport.abort)
+        if self._input_ended or not self.transport.can_write_eof():
+            self.transport.close()
+            return
+        try:
+            self.transport.write_eof()
+        except OSError:
+            self.transport.abort()
+
+    def _process_its_share(self) -> bool:
         until_ns = time.monotonic_ns() + _SHARE_OF_A_TURN_NS
-        for left in range(limit, 0, -_MESSAGES_PER_STEP):
-            if not self.conversation.process(min(left, _MESSAGES_PER_STEP)):
+        for _ in range(MESSAGES_PER_TURN // _MESSAGES_PER_STEP):
+            if not self.conversation.process(_MESSAGES_PER_STEP):
                 return False
             if time.monotonic_ns() >= until_ns:
                 break
@@ -143,81 +187,14 @@ class Link(asyncio.Protocol):
 
     def _write(self) -> None:
         conversation = self.conversation
-        if self._closing:
-            return
-        if self.context.today.faults.on_the_wire.by_port and self._wire is None:
-            self._wire = self._faulty_wire()
-        if self._wire is not None:
-            self._write_through(self._wire)
-            return
         is_last = conversation.is_closed()
-        if (self._writing or is_last) and conversation.has_output():
-            self._send(conversation.take_output())
-        is_ending = self._drained or conversation.is_closed()
+        if (self.can_write or is_last) and conversation.has_output():
+            self.send(conversation.take_output())
+        is_ending = self.is_drained or conversation.is_closed()
         if is_last or (is_ending and not conversation.has_output()):
-            self._linger()
-        elif self._writing and conversation.has_output():
+            self.linger()
+        elif self.can_write and conversation.has_output():
             self._turns.wake(self)
-
-    def _send(self, data: bytes) -> None:
-        if data:
-            self._transport.write(data)
-            for tap in self.context.taps:
-                tap.sent(self, data)
-
-    def _faulty_wire(self) -> FaultyOutput | None:
-        today, port = self.context.today, self.conversation.port_name
-        if port not in today.faults.on_the_wire.by_port or self.listener not in _PORTS_LISTENERS:
-            return None
-        account = today.directory.accounts.get(port)
-        return None if account is None else FaultyOutput(today.faults.on_the_wire, account)
-
-    def _write_through(self, wire: FaultyOutput) -> None:
-        """As `_write`. Nothing is held back from a connection that is closing."""
-        conversation, now_ns = self.conversation, time.monotonic_ns()
-        is_last = conversation.is_closed()
-        if (is_last or (self._writing and wire.has_room())) and conversation.has_output():
-            wire.push(conversation.take_output(), now_ns)
-        if is_last or self._writing:
-            self._send(wire.release_all() if is_last else wire.release(now_ns))
-        if self._wire_timer is not None:
-            self._wire_timer.cancel()
-        if wire.is_cut and wire.is_empty():
-            self._cut()
-        elif is_last or (self._drained and wire.is_empty() and not conversation.has_output()):
-            self._linger()
-        elif self._writing and (
-            conversation.is_closed() or (wire.has_room() and conversation.has_output())
-        ):
-            self._turns.wake(self)
-        elif self._writing and (due_ns := wire.next_due_ns()) is not None:
-            seconds = max((due_ns - now_ns) / 1e9, 0.001)
-            self._wire_timer = asyncio.get_running_loop().call_later(
-                seconds, self._turns.wake, self
-            )
-        if not wire.is_needed():
-            self._wire = None
-
-    def _cut(self) -> None:
-        """The port is free at once, as if the network had failed."""
-        _log.info("Disconnected by a fault.", peer=self.peer, port=self.conversation.port_name)
-        self._linger()
-        self.was_cut = self._gone = True
-        self._end_input()
-
-    def _linger(self) -> None:
-        """Closing with input unread would reset the connection, and lose our last words."""
-        self._closing = True
-        conversation = self.conversation
-        seconds = conversation.linger_seconds if conversation.is_closed() else _HALF_CLOSED_SECONDS
-        asyncio.get_running_loop().call_later(seconds, self._transport.abort)
-        if self._input_ended or not self._transport.can_write_eof():
-            self._transport.close()
-            return
-        try:
-            self._transport.write_eof()
-        except OSError:
-            self._transport.abort()
 
     def _end_input(self) -> None:
         if not self._input_ended:

@@ -6,38 +6,95 @@ acted on, connection by connection. So neither a bot's own connections nor two b
 """
 
 import asyncio
+import contextlib
 import os
+import socket
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from gateways.transport.link import Link
+from gateways.transport.link import Link, Tap
 from gateways.transport.soup.packets import CLIENT_HEARTBEAT
 from gateways.transport.turns import Endpoint, TurnScheduler
 
 _POLL_SECONDS = 0.001
 
 
-class Lockstep:
-    """A client has finished once nothing has come for `quiet_seconds`, and `pids` all sleep."""
+class Hold:
+    """A wrapper under which no endpoint is heard or answered, except as a `Lockstep` asks."""
 
-    def __init__(self, turns: TurnScheduler, quiet_seconds: float, pids: list[int]) -> None:
-        self._turns = turns
+    def __init__(self, turns: TurnScheduler) -> None:
+        self.turns = turns
+        self._waiting: dict[Endpoint, None] = {}
+        self._unflushed: dict[Endpoint, None] = {}
+        self._timer: asyncio.TimerHandle | None = None
+
+    @classmethod
+    def of(cls, turns: TurnScheduler, seconds: float | None) -> "Hold":
+        """Hold the turns, if they are not held already, for this long or until `release`."""
+        hold = next((each for each in turns.wrappers if isinstance(each, Hold)), None)
+        if hold is None:
+            turns.wrappers.insert(0, hold := cls(turns))
+        if hold._timer is not None:
+            hold._timer.cancel()
+        if seconds is not None:
+            hold._timer = asyncio.get_running_loop().call_later(seconds, hold.release)
+        return hold
+
+    def process(self, endpoint: Endpoint) -> bool:
+        self._waiting[endpoint] = None
+        return True
+
+    def flush(self, endpoint: Endpoint) -> bool:
+        self._unflushed[endpoint] = None
+        return True
+
+    def act_on_input(self, endpoints: list[Endpoint]) -> None:
+        """All of it, endpoint by endpoint in this order. Nothing is sent."""
+        self.turns.serve()
+        with self.turns.turn():
+            for endpoint in endpoints:
+                if endpoint in self._waiting:
+                    del self._waiting[endpoint]
+                    self.flush(endpoint)
+                    while endpoint.process():
+                        pass
+
+    def send_output(self, endpoint: Endpoint) -> None:
+        if not any(each.flush(endpoint) for each in self.turns.wrappers if each is not self):
+            endpoint.flush()
+
+    def release(self) -> None:
+        self.turns.wrappers.remove(self)
+        for endpoint in self._waiting | self._unflushed:
+            self.turns.wake(endpoint)
+        self.turns.serve()
+
+
+class Lockstep:
+    """Settles the clients under a `Hold`. It is a tap meanwhile, to see what they send.
+
+    A client has finished once nothing has come for `quiet_seconds`, and `pids` all sleep.
+    """
+
+    def __init__(self, hold: Hold, taps: list[Tap], quiet_seconds: float, pids: list[int]) -> None:
+        self._hold = hold
+        self._turns = hold.turns
+        self._taps = taps
         self._quiet_seconds = quiet_seconds
         self._pids = pids
         self._arrivals = 0
         self._writes = 0
 
     async def settle(self) -> None:
-        """Until a round in which nothing happens. The turns must be held."""
-        taps = self._turns.context.taps
-        taps.append(self)
+        """Until a round in which nothing happens."""
+        self._taps.append(self)
         try:
             await self._let_clients_finish()
             while await self._round():
                 pass
         finally:
-            taps.remove(self)
+            self._taps.remove(self)
 
     # As a tap.
 
@@ -55,35 +112,42 @@ class Lockstep:
 
     async def _round(self) -> bool:
         before = self._progress()
-        self._turns.serve_held(self._parties())
-        for party in self._parties():
+        self._hold.act_on_input(self._endpoints())
+        for endpoint in self._endpoints():
             writes = self._writes
-            party.flush()
+            self._hold.send_output(endpoint)
             if self._writes > writes:
                 await self._let_clients_finish()
         await asyncio.sleep(0)
         return self._progress() != before
 
     def _progress(self) -> tuple[int, int]:
-        return self._writes, self._turns.context.today.sequencer.journal.end
+        return self._writes, self._turns.context.sequencer.journal.end
 
-    def _parties(self) -> list[Endpoint]:
+    def _endpoints(self) -> list[Endpoint]:
         """In an order that does not depend on which logged in first."""
-        return sorted(self._turns.parties, key=lambda p: (p.listener, p.conversation.port_name))
+        return sorted(self._turns.endpoints, key=lambda p: (p.listener, p.conversation.port_name))
 
     async def _let_clients_finish(self) -> None:
         seen, since, polls = None, 0.0, 0
         # Two polls at least, so that the loop has read whatever was written before the first.
         while polls < 2 or time.monotonic() - since < self._quiet_seconds:
-            for party in self._turns.parties:
-                if isinstance(party, Link):
-                    party.acknowledge()
+            for endpoint in self._turns.endpoints:
+                if isinstance(endpoint, Link):
+                    _acknowledge(endpoint)
             await asyncio.sleep(_POLL_SECONDS)
             threads = [thread for pid in self._pids for thread in _threads(pid)]
             now = (self._arrivals, threads)
             polls += 1
             if now != seen or any(is_busy for is_busy, _ in threads):
                 seen, since, polls = now, time.monotonic(), 0
+
+
+def _acknowledge(link: Link) -> None:
+    """At once, on Linux. Nagle's algorithm may be holding the client's next write for it."""
+    with contextlib.suppress(AttributeError, OSError):
+        own = link.transport.get_extra_info("socket")
+        own.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
 
 def can_watch(pid: int) -> bool:

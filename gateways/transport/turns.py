@@ -8,13 +8,11 @@ import asyncio
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Final, Protocol
+from typing import Protocol
 
 from exchange.messages.commands import AdvanceClock, Clock
+from gateways.ports.conversation import Conversation
 from gateways.transport.context import ConnectionContext
-from gateways.transport.conversation import Conversation
-
-MESSAGES_PER_TURN: Final = 256
 
 
 class Stopped(Exception):
@@ -22,19 +20,34 @@ class Stopped(Exception):
 
 
 class Endpoint(Protocol):
+    """A conversation with its socket, as a turn sees it: a TCP link, or the MoldUDP64 feed."""
+
     conversation: Conversation
     listener: str
     peer: str
 
+    def process(self) -> bool:
+        """Act on a bounded batch of its input. True if more may be waiting."""
+
+    def flush(self) -> None:
+        """Send what has been journaled for it."""
+
     def close(self) -> None: ...
 
-    def process(self, limit: int) -> None: ...
 
-    def flush(self) -> None: ...
+class Wrapper(Protocol):
+    """Stands between the turns and the endpoints while it is in `TurnScheduler.wrappers`.
+
+    Faults and lockstep are wrappers. Each method says whether it took the endpoint's place.
+    """
+
+    def process(self, endpoint: Endpoint) -> bool: ...
+
+    def flush(self, endpoint: Endpoint) -> bool: ...
 
 
 class TurnScheduler:
-    """`roll` ends the day and begins the next. `fail` hears of a turn that broke."""
+    """Runs the turns. `roll` ends the day and begins the next; `fail` hears of a broken turn."""
 
     def __init__(
         self,
@@ -43,7 +56,8 @@ class TurnScheduler:
         fail: Callable[[BaseException], None],
     ) -> None:
         self.context = context
-        self.parties: dict[Endpoint, None] = {}  # Dicts serve as ordered sets.
+        self.endpoints: dict[Endpoint, None] = {}  # Dicts serve as ordered sets.
+        self.wrappers: list[Wrapper] = []  # Outermost first.
         self.count = 0
         self.real_ns: Callable[[], int] = time.time_ns
         self.before_commit: Callable[[], None] | None = None  # The last input of every turn.
@@ -53,22 +67,20 @@ class TurnScheduler:
         self._waiting: dict[Endpoint, None] = {}
         self._unflushed: dict[Endpoint, None] = {}
         self._scheduled = False
-        self._is_held = False
-        self._hold_timer: asyncio.TimerHandle | None = None
         self.stopped = False
         self.failure: BaseException | None = None
         self._after_turn: list[asyncio.Future[None]] = []
 
-    def wake(self, party: Endpoint) -> None:
+    def wake(self, endpoint: Endpoint) -> None:
         """The party has input to process, or output that it could not write before."""
-        self._waiting[party] = None
+        self._waiting[endpoint] = None
         if not self._scheduled:
             self._scheduled = True
-            self._loop.call_soon(self._serve)
+            self._loop.call_soon(self.serve)
 
-    def note_output(self, party: Endpoint) -> None:
+    def note_output(self, endpoint: Endpoint) -> None:
         """Within a turn."""
-        self._unflushed[party] = None
+        self._unflushed[endpoint] = None
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -100,7 +112,7 @@ class TurnScheduler:
     def catch_up(self) -> None:
         """Under a real clock, roll the day and fire the timers if they are due."""
         self.check_running()
-        day, real_ns = self.context.today.venue.day, self.real_ns()
+        day, real_ns = self.context.sequencer.venue, self.real_ns()
         if day.clock is Clock.MANUAL:
             return
         if real_ns >= day.end_ns:
@@ -112,54 +124,36 @@ class TurnScheduler:
     def tick(self) -> None:
         """Run the connections' timers. They are as exact as the calls are frequent."""
         with self.turn():
-            for party in self.parties:
-                party.conversation.tick()
-                self._unflushed[party] = None
+            for endpoint in self.endpoints:
+                endpoint.conversation.tick()
+                self._unflushed[endpoint] = None
 
     async def next_turn(self) -> None:
         future = self._loop.create_future()
         self._after_turn.append(future)
         await future
 
-    def hold(self, seconds: float | None) -> None:
-        """Until `release`, or for that long, no party is served."""
-        if self._hold_timer is not None:
-            self._hold_timer.cancel()
-        self._hold_timer = None if seconds is None else self._loop.call_later(seconds, self.release)
-        self._is_held = True
-
-    def serve_held(self, parties: list[Endpoint]) -> None:
-        """Act on all their input in this order, and send nothing."""
-        with self.turn():
-            for party in parties:
-                while party in self._waiting:
-                    del self._waiting[party]
-                    party.process(MESSAGES_PER_TURN)
-                    self._unflushed[party] = None
-
-    def release(self) -> None:
-        self.hold(None)
-        self._is_held = False
-        self._serve()
-
     def close(self) -> None:
         """No turn follows this."""
         self.stopped = True
-        for party in self.parties:
-            party.close()
+        for endpoint in self.endpoints:
+            endpoint.close()
 
-    def _serve(self) -> None:
+    def serve(self) -> None:
+        """A turn for the endpoints that have woken."""
         self._scheduled = False
-        if self.stopped or self._is_held:
+        if self.stopped:
             return
         try:
             real_ns = self.real_ns()
-            if real_ns >= self.context.today.venue.day.end_ns:
+            if real_ns >= self.context.sequencer.venue.end_ns:
                 self.catch_up()
             self._begin(real_ns)
             waiting, self._waiting = self._waiting, {}
-            for party in waiting:
-                party.process(MESSAGES_PER_TURN)
+            for endpoint in waiting:
+                is_wrapped = self.wrappers and any(each.process(endpoint) for each in self.wrappers)
+                if not is_wrapped and endpoint.process():
+                    self.wake(endpoint)
             self._unflushed.update(waiting)
             self._finish()
         except Exception as error:
@@ -167,7 +161,7 @@ class TurnScheduler:
 
     def _begin(self, real_ns: int) -> None:
         self.context.monotonic_ns = time.monotonic_ns()
-        sequencer, day = self.context.today.sequencer, self.context.today.venue.day
+        sequencer, day = self.context.sequencer, self.context.sequencer.venue
         sequencer.begin(real_ns)
         # Left to the turn's first input, their reports could take a number that a session has
         # just given to a message of its own.
@@ -178,13 +172,13 @@ class TurnScheduler:
         self.count += 1
         if self.before_commit is not None:
             self.before_commit()
-        for stream in self.context.today.sequencer.commit():
+        for stream in self.context.sequencer.commit():
             for reader in stream.readers:
                 reader()
-        if not self._is_held:
-            unflushed, self._unflushed = self._unflushed, {}
-            for party in unflushed:
-                party.flush()
+        unflushed, self._unflushed = self._unflushed, {}
+        for endpoint in unflushed:
+            if not (self.wrappers and any(each.flush(endpoint) for each in self.wrappers)):
+                endpoint.flush()
         while self._after_turn:
             future = self._after_turn.pop()
             if not future.done():

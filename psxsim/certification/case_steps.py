@@ -10,7 +10,7 @@ import msgspec
 from exchange.securities.prices import format_price
 from gateways.faults import specs
 from gateways.parsing.user_input import InputError, read
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from psxsim.certification import session_steps
 from psxsim.certification.exam import HOUSE, Exam
 from psxsim.scenario import setting_lines, steps

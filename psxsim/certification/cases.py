@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gateways.parsing.user_input import InputError, quote, suggest
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from psxsim import installation
 from psxsim.certification import case_steps
 from psxsim.certification.exam import HOUSE

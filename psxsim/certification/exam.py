@@ -10,7 +10,7 @@ from typing import Any
 from exchange.orders.terms import TimeInForce
 from exchange.securities.prices import format_price, parse_price
 from gateways.feed.objects import dollars
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from psxsim.certification import requests
 from psxsim.certification.endings import Failed
 from psxsim.certification.operator import Instruction, Operator

@@ -11,7 +11,7 @@ from exchange.orders.terms import OrderType, Peg, Side, Sweep, TimeInForce
 from exchange.securities.prices import format_price
 from gateways.fix.codec.names import TAG_NAMES
 from gateways.ouch.v50.ouch50 import MARKET_PRICES
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from psxsim.certification.numbers import to_decimal
 from psxsim.records.transcript import Line
 from psxsim.scenario.drivers import fix, flite, ouch50, soup

@@ -10,9 +10,11 @@ import msgspec
 
 from exchange.messages.commands import Clock
 from exchange.securities.prices import DOLLAR
+from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, suggest, to_price
 from gateways.ports.account import Account
-from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
+from gateways.ports.specs import PortSpec
+from gateways.protocols import ProtocolName
 from psxsim.api import Api
 from psxsim.certification.wire import Connection, Wire
 from psxsim.scenario.stage import Stage
@@ -110,14 +112,14 @@ class Seat:
         self.url = f"http://{address}:{service.ports['http']}"
         self.stage = Stage(Api(self.url, service.token))
         self.wire = Wire(listener, self.name)
-        service.days.context.taps.append(self.wire)
+        service.taps.append(self.wire)
         self.connection: Connection | None = None  # Today's latest login that a case has checked.
         self.used_ids: set[str] = set()  # Today's. The venue frees them at every case.
         self.attempts = 0
 
     @property
     def account(self) -> Account:
-        return self.service.days.context.today.directory.accounts[self.name]
+        return self.service.days.context.directory.accounts[self.name]
 
     async def clear(self, case_port: PortSpec) -> None:
         """A clean market in the same session, with the port as the case wants it."""

@@ -3,8 +3,8 @@
 import asyncio
 from dataclasses import dataclass
 
+from gateways.ports.notices import WARNING, Notice
 from gateways.transport.link import Link
-from gateways.transport.notices import WARNING, Notice
 from psxsim.certification import record
 from psxsim.certification.record import Source
 from psxsim.cli.common import printable

@@ -6,46 +6,44 @@ from exchange.messages.broken_fill import BreakReason
 from exchange.messages.commands import AdvanceClock, ReportTrade, SetQuote, SetStatus, Status
 from exchange.reviews.messages import BreakOutright
 from exchange.reviews.search import Search
-from exchange.rules import clearly_erroneous
 from exchange.securities.prices import MAX_PRICE
 from psxsim.market.participants import VENUES
 from psxsim.market.symbol_access import SymbolAccess
 
 
-def bust(stage: SymbolAccess) -> None:
+def bust(access: SymbolAccess) -> None:
     """The trades of an erroneous print, if any are waiting."""
-    if stage.memo.bust is None:
+    if access.memo.bust is None:
         return
-    (first, last, reference), stage.memo.bust = stage.memo.bust, None
-    stage.remember()
-    desk, broken = stage.today.reviews, stage.day.tape.broken
-    percent = clearly_erroneous.guideline_percent(reference, True, stage.listing.leverage, 0)
-    with closing(Search(desk.sequencer, desk.state.earlier_days)) as search:
+    (first, last, reference), access.memo.bust = access.memo.bust, None
+    access.remember()
+    reviews, broken = access.today.reviews, access.day.tape.broken
+    with closing(Search(reviews.sequencer, reviews.state.earlier_days)) as search:
         trades = [search.by_match(match) for match in range(first, last + 1) if match not in broken]
     for trade in filter(None, trades):
-        is_far = clearly_erroneous.meets(trade.price - reference, reference, percent)
+        is_far = access.day.is_erroneous_for_buyer(access.symbol, trade.price, reference)
         reason = BreakReason.CLEARLY_ERRONEOUS if is_far else BreakReason.SUPERVISOR
-        desk.submit(BreakOutright(trade, reason))
+        reviews.submit(BreakOutright(trade, reason))
 
 
-def clear_away(stage: SymbolAccess) -> None:
-    """The quotes and orders of a crowd that is no more, and its erroneous print."""
-    stage.cancel()
+def clear_away(access: SymbolAccess) -> None:
+    """The quotes and orders of participants that are gone, and their erroneous print."""
+    access.cancel()
     for venue in VENUES:
-        stage.submit(SetQuote(stage.symbol, venue, 0, 0, 0, 0))
-    bust(stage)
+        access.submit(SetQuote(access.symbol, venue, 0, 0, 0, 0))
+    bust(access)
 
 
-def end_with_the_day(stage: SymbolAccess) -> None:
+def end_with_the_day(access: SymbolAccess) -> None:
     """While market hours last, a trade at the old price keeps the event out of the close."""
-    memo = stage.memo
-    stage.submit(AdvanceClock(0))
-    clear_away(stage)
-    if memo.returns_to and stage.day.market_hours:
-        is_paused = stage.core.halt.status is Status.PAUSED
-        if is_paused and 0 < memo.reopening_ns < stage.hours.close_ns:
-            stage.submit(SetStatus(stage.symbol, Status.TRADING))
-        if stage.is_trading():
-            lower, upper = stage.bands()
+    memo = access.memo
+    access.submit(AdvanceClock(0))
+    clear_away(access)
+    if memo.returns_to and access.day.market_hours:
+        is_paused = access.view.listing_status() is Status.PAUSED
+        if is_paused and 0 < memo.reopening_ns < access.hours.close_ns:
+            access.submit(SetStatus(access.symbol, Status.TRADING))
+        if access.is_trading():
+            lower, upper = access.view.quotable_bands()
             price = min(max(memo.returns_to, lower), upper or MAX_PRICE)
-            stage.submit(ReportTrade(stage.symbol, price, stage.listing.round_lot))
+            access.submit(ReportTrade(access.symbol, price, access.listing.round_lot))

@@ -1,9 +1,8 @@
-"""The named events. Each is a script for the crowd that yields the milliseconds to wait."""
+"""The named events. Each is a script for the participants that yields the milliseconds to wait."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from exchange.rules import clearly_erroneous
 from psxsim.market import event_cleanup
 from psxsim.market.participants import VENUES, Participants
 from psxsim.market.processor import Processor
@@ -15,6 +14,8 @@ _GAP = 0.03
 
 
 class Event(NamedTuple):
+    """A named event: its description, and the script that plays it."""
+
     description: str
     script: Callable[[Participants, Processor], Script]
     needs_bands: bool = False
@@ -22,12 +23,12 @@ class Event(NamedTuple):
 
 
 def _flash_crash(participants: Participants, processor: Processor) -> Script:
-    stage, before, pauses = participants.stage, participants.fair, processor.pauses
+    access, before, pauses = participants.access, participants.fair, processor.pauses
     processor.pauses_on_fed_bands = True
     # Past the falls, selling goes on at the band until the pause, or for a minute.
     for step in range(1, _FALLS + 300):
-        lower = stage.bands()[0]
-        if processor.pauses > pauses or not stage.is_trading() or not lower:
+        lower = access.view.quotable_bands()[0]
+        if processor.pauses > pauses or not access.is_trading() or not lower:
             break
         limit = lower - participants.spread
         participants.move_to(before + (limit - before) * min(step, _FALLS) / _FALLS)
@@ -42,7 +43,7 @@ def _flash_crash(participants: Participants, processor: Processor) -> Script:
 
 
 def _gap_up(participants: Participants, processor: Processor) -> Script:
-    before, upper = participants.fair, participants.stage.bands()[1]
+    before, upper = participants.fair, participants.access.view.quotable_bands()[1]
     after = before + max(before * _GAP, 2 * participants.spread)
     participants.move_to(max(before, min(after, upper - participants.spread)) if upper else after)
     participants.stand(sweeps=True)
@@ -51,10 +52,10 @@ def _gap_up(participants: Participants, processor: Processor) -> Script:
 
 
 def _bid_through(participants: Participants, ticks: int) -> Script:
-    stage = participants.stage
-    offer = stage.nbbo()[1] or participants.offer
+    access = participants.access
+    offer = access.view.nbbo()[1] or participants.offer
     bid = participants.on_tick(
-        min(offer + ticks * participants.tick(), stage.bands()[1] or float("inf"))
+        min(offer + ticks * participants.tick(), access.view.quotable_bands()[1] or float("inf"))
     )
     participants.quote(
         VENUES[-1], bid, participants.on_tick(bid + participants.spread + participants.tick())
@@ -84,26 +85,26 @@ def _thin_book(participants: Participants, processor: Processor) -> Script:
 
 
 def _erroneous_print(participants: Participants, processor: Processor) -> Script:
-    stage = participants.stage
-    reference = stage.market.buy.last_sale
+    access = participants.access
+    reference = access.view.last_sale()
     if not reference:
         reference = participants.auction_price()
-        participants.print(reference, stage.listing.round_lot)
-    percent = clearly_erroneous.guideline_percent(reference, True, stage.listing.leverage, 0)
+        participants.print(reference, access.listing.round_lot)
+    percent = access.day.erroneous_percent(access.symbol, reference)
     wanted = max(reference, participants.fair) * (100 + percent + 1) / 100 + participants.tick()
-    price = participants.on_tick(min(wanted, stage.bands()[1] or wanted))
+    price = participants.on_tick(min(wanted, access.view.quotable_bands()[1] or wanted))
 
     participants.withdraw()  # Or Rule 611 would stop the order at the away offer.
-    first = stage.day.numbers.last_match + 1
-    stub = stage.rest(-price, stage.listing.round_lot)
+    first = access.day.last_numbers()[1] + 1
+    stub = access.rest(-price, access.listing.round_lot)
     participants.clear(price)
     if stub is not None and stub.open_shares:
-        stage.cancel(stub.id)
-    stage.memo.bust = (first, stage.day.numbers.last_match, reference)
-    stage.remember()
+        access.cancel(stub.id)
+    access.memo.bust = (first, access.day.last_numbers()[1], reference)
+    access.remember()
     participants.stand()
     yield 5_000
-    event_cleanup.bust(stage)
+    event_cleanup.bust(access)
 
 
 EVENTS = {

@@ -1,9 +1,8 @@
-"""When the crowd acts on an ordinary day, and where its fair price wanders."""
+"""When the participants act on an ordinary day, and where their fair price wanders."""
 
 import math
 
-from exchange.day.calendar import SECOND_NS
-from exchange.day.state import NEVER_NS
+from exchange.day.calendar import NEVER_NS, SECOND_NS
 from psxsim.market.participants import VENUES, Participants
 
 _YEAR_NS = 252 * 23_400 * SECOND_NS  # Of market hours.
@@ -18,12 +17,12 @@ class Flow:
     """
 
     def __init__(self, participants: Participants, volatility: float, rate: float) -> None:
-        stage = participants.stage
+        access = participants.access
         self._participants = participants
         self._variance_per_ns = (volatility / 100) ** 2 / _YEAR_NS
         self._steps_per_ns = rate / _TRADING_STEPS / (60 * SECOND_NS)
-        self._at_ns = max(stage.day.now_ns, stage.hours.open_ns)
-        self._last_ns = min(stage.hours.close_ns, stage.day.end_ns) - 1
+        self._at_ns = max(access.day.now_ns, access.hours.open_ns)
+        self._last_ns = min(access.hours.close_ns, access.day.end_ns) - 1
         left_ns = max(0, self._last_ns - self._at_ns)
         self._return_left = participants.random.gauss(0, math.sqrt(self._variance_per_ns * left_ns))
         self.due_ns = self._after(self._at_ns)
@@ -35,23 +34,23 @@ class Flow:
 
     def step(self, is_idle: bool) -> None:
         """When it is due. If it `is_idle`, an event has the price for the time being."""
-        participants, random, stage = (
+        participants, random, access = (
             self._participants,
             self._participants.random,
-            self._participants.stage,
+            self._participants.access,
         )
         # A real clock may have jumped, and what was missed is not made up.
-        at_ns = min(max(self.due_ns, stage.day.now_ns - SECOND_NS), self._last_ns)
+        at_ns = min(max(self.due_ns, access.day.now_ns - SECOND_NS), self._last_ns)
         move, self.due_ns = self._walk(at_ns), self._after(at_ns)
         if is_idle:
             return
         participants.move_to(participants.fair * math.exp(move))
-        if not stage.is_trading():
+        if not access.is_trading():
             return
         if at_ns == self._last_ns:
             participants.withdraw()
             participants.print(
-                participants.auction_price(), _CLOSING_LOTS * stage.listing.round_lot
+                participants.auction_price(), _CLOSING_LOTS * access.listing.round_lot
             )
             return
         touch = (participants.bid, participants.offer)

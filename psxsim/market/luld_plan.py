@@ -1,4 +1,4 @@
-"""The arithmetic of the LULD Plan (A7) and of Regulation SHO's trigger (A5).
+"""The arithmetic of the LULD Plan and of Regulation SHO's trigger.
 
 Prices are ordinary ones, and 0 is none.
 """
@@ -15,6 +15,8 @@ NO_REOPENING_NS = 600 * SECOND_NS
 
 
 class State(StrEnum):
+    """A symbol's state under the Plan."""
+
     NORMAL = "normal"
     STRADDLE = "straddle"
     LIMIT = "limit"

@@ -3,8 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from exchange.day.calendar import SECOND_NS
-from exchange.day.state import NEVER_NS
+from exchange.day.calendar import NEVER_NS, SECOND_NS
 from exchange.messages.commands import SetBands, SetShortSaleTest, SetStatus, Status
 from psxsim.market import luld_plan
 from psxsim.market.specs import MarketSpec
@@ -14,16 +13,16 @@ from psxsim.market.symbol_access import SymbolAccess
 class Processor:
     """The `hear` methods only take note, since a command is under way. `review` must follow."""
 
-    def __init__(self, stage: SymbolAccess, spec: MarketSpec) -> None:
+    def __init__(self, access: SymbolAccess, spec: MarketSpec) -> None:
         self.due_ns = 0
         self.state = luld_plan.State.NORMAL
         self.pauses = 0
         self.pauses_on_fed_bands = False
-        self.auction: Callable[[], int] = lambda: stage.market.buy.last_sale
-        self._stage, self._memo, self._spec = stage, stage.memo, spec
-        self._reference_ns = stage.day.now_ns
+        self.auction: Callable[[], int] = lambda: access.view.last_sale()
+        self._access, self._memo, self._spec = access, access.memo, spec
+        self._reference_ns = access.day.now_ns
         self._limit_ns = 0  # When the limit state began.
-        self._awaits_opening = not stage.memo.reference
+        self._awaits_opening = not access.memo.reference
         self._has_yielded = False  # Since the last review.
         self._lowest = 0  # Of the trades since the last review.
         # By the second, which bounds it: that second's start, its trades, and their prices' sum.
@@ -33,8 +32,7 @@ class Processor:
 
     def yields(self) -> bool:
         """Whether the bands are a feed's."""
-        market = self._stage.market
-        return (market.lower_band, market.upper_band) not in ((0, 0), self._memo.bands)
+        return self._access.view.bands() not in ((0, 0), self._memo.bands)
 
     def hear_bands(self) -> None:
         """From someone else. Even if they equal ours, they are now that feed's."""
@@ -42,11 +40,11 @@ class Processor:
         self._memo.bands = (0, 0)
 
     def hear_trade(self, price: int) -> None:
-        day = self._stage.day
+        day = self._access.day
         if not day.market_hours:
             return
         self._lowest = min(self._lowest or price, price)
-        if self._awaits_opening and self._stage.is_trading():
+        if self._awaits_opening and self._access.is_trading():
             self._awaits_opening = False
             self._begin_from(price)
         second_ns = day.now_ns // SECOND_NS * SECOND_NS
@@ -55,7 +53,7 @@ class Processor:
         self._count(self._window[-1], 1, price)
 
     def hear_break(self, match: int, price: int) -> None:
-        tape = self._stage.day.tape
+        tape = self._access.day.tape
         if match in tape.matches():
             second_ns = tape.get(match).time_ns // SECOND_NS * SECOND_NS
             for row in self._window:
@@ -63,25 +61,25 @@ class Processor:
                     self._count(row, -1, -price)
 
     def hear_status(self, status: Status) -> None:
-        if status is not Status.PAUSED and self._stage.core.halt.status is not Status.PAUSED:
+        if status is not Status.PAUSED and self._access.view.listing_status() is not Status.PAUSED:
             self._memo.reopening_ns = 0  # Someone else has ended the pause, or made it a halt.
         if status is not Status.TRADING:
             self._awaits_opening = True
 
     def hear_quotes(self) -> bool:
         """Whether a limit state has begun or ended."""
-        stage, was_limit = self._stage, self.state is luld_plan.State.LIMIT
-        self.state = stage.luld_state()
+        access, was_limit = self._access, self.state is luld_plan.State.LIMIT
+        self.state = access.luld_state()
         has_changed = was_limit != (self.state is luld_plan.State.LIMIT)
         if has_changed:
-            self._limit_ns = stage.day.now_ns
+            self._limit_ns = access.day.now_ns
         return has_changed
 
     def review(self) -> None:
-        stage, memo, now_ns = self._stage, self._memo, self._stage.day.now_ns
+        access, memo, now_ns = self._access, self._memo, self._access.day.now_ns
         if self._has_yielded:
             self._has_yielded = False
-            stage.remember()
+            access.remember()
         self._test_short_sales()
         while self._window and self._window[0][0] + luld_plan.MEAN_NS <= now_ns:
             _, trades, total = self._window.popleft()
@@ -89,12 +87,12 @@ class Processor:
         self.hear_quotes()
         if 0 < memo.reopening_ns <= now_ns:
             self._reopen()
-        elif not stage.day.market_hours:
+        elif not access.day.market_hours:
             self.withdraw_bands()
         elif self.state is luld_plan.State.LIMIT:
             if self._pause_due_ns() <= now_ns:
                 self._pause()
-        elif stage.is_trading():
+        elif access.is_trading():
             self._follow_mean()
             self._publish()
         self.hear_quotes()
@@ -115,19 +113,19 @@ class Processor:
         self._trades, self._sum = self._trades + trades, self._sum + total
 
     def _begin_from(self, price: int) -> None:
-        self._memo.reference, self._reference_ns = price, self._stage.day.now_ns
+        self._memo.reference, self._reference_ns = price, self._access.day.now_ns
         self._window.clear()
         self._trades = self._sum = 0
 
     def _follow_mean(self) -> None:
-        memo, now_ns = self._memo, self._stage.day.now_ns
+        memo, now_ns = self._memo, self._access.day.now_ns
         if self._trades and not self._awaits_opening:
             mean = (2 * self._sum + self._trades) // (2 * self._trades)
             if luld_plan.replaces_reference(mean, memo.reference, now_ns - self._reference_ns):
                 memo.reference, self._reference_ns = mean, now_ns
 
     def _publish(self) -> None:
-        stage, memo, listing = self._stage, self._memo, self._stage.listing
+        access, memo, listing = self._access, self._memo, self._access.listing
         if self.yields():
             return
         bands = (0, 0)
@@ -137,46 +135,46 @@ class Processor:
             bands = luld_plan.bands(
                 memo.reference, close, listing.luld_tier, listing.leverage, doubled
             )
-        if bands != (stage.market.lower_band, stage.market.upper_band):
+        if bands != access.view.bands():
             memo.bands = bands
-            stage.remember()
-            stage.submit(SetBands(stage.symbol, *bands))
+            access.remember()
+            access.submit(SetBands(access.symbol, *bands))
 
     def _is_doubled(self, prior_close: int) -> bool:
-        stage = self._stage
+        access = self._access
         if self._spec.doubled_bands == "open-and-close":
-            return stage.day.near_open_or_close
-        is_late = stage.day.now_ns >= stage.hours.widen_ns
-        return is_late and luld_plan.doubles_today(prior_close, stage.listing.luld_tier)
+            return access.day.near_open_or_close
+        is_late = access.day.now_ns >= access.hours.widen_ns
+        return is_late and luld_plan.doubles_today(prior_close, access.listing.luld_tier)
 
     def _pause(self) -> None:
-        stage, pause_ns = self._stage, self._spec.pause_seconds * SECOND_NS
+        access, pause_ns = self._access, self._spec.pause_seconds * SECOND_NS
         self.pauses += 1
-        stage.submit(SetStatus(stage.symbol, Status.PAUSED))
-        stage.memo.reopening_ns = luld_plan.reopening_ns(
-            stage.day.now_ns, pause_ns, stage.hours.close_ns
+        access.submit(SetStatus(access.symbol, Status.PAUSED))
+        access.memo.reopening_ns = luld_plan.reopening_ns(
+            access.day.now_ns, pause_ns, access.hours.close_ns
         )
-        stage.remember()
+        access.remember()
 
     def _reopen(self) -> None:
         """The bands come first, since Rule 3100(a)(4) resumes trading only once it has them."""
-        stage = self._stage
-        stage.memo.reopening_ns = 0
-        stage.remember()
-        if stage.day.market_hours:
+        access = self._access
+        access.memo.reopening_ns = 0
+        access.remember()
+        if access.day.market_hours:
             self._begin_from(self.auction() or self._memo.reference)
             self._publish()
         else:
             self.withdraw_bands()
-        if stage.core.halt.status is Status.PAUSED:
-            stage.submit(SetStatus(stage.symbol, Status.TRADING))
+        if access.view.listing_status() is Status.PAUSED:
+            access.submit(SetStatus(access.symbol, Status.TRADING))
 
     def _test_short_sales(self) -> None:
-        stage, lowest, self._lowest = self._stage, self._lowest, 0
-        if lowest and luld_plan.triggers_short_sale_test(lowest, stage.listing.prior_close):
-            test = stage.core.short_sale_test
+        access, lowest, self._lowest = self._access, self._lowest, 0
+        if lowest and luld_plan.triggers_short_sale_test(lowest, access.listing.prior_close):
+            test = access.view.short_sale_test()
             if not test.active or test.continued:
-                stage.submit(SetShortSaleTest(stage.symbol, True))
+                access.submit(SetShortSaleTest(access.symbol, True))
 
     def _pause_due_ns(self) -> int:
         may_pause = self.pauses_on_fed_bands or not self.yields()
@@ -184,9 +182,9 @@ class Processor:
         return self._limit_ns + luld_plan.LIMIT_STATE_NS if is_limit and may_pause else NEVER_NS
 
     def _next_due_ns(self) -> int:
-        times = [*self._stage.hours, self._memo.reopening_ns, self._pause_due_ns()]
+        times = [*self._access.hours, self._memo.reopening_ns, self._pause_due_ns()]
         if self._window:
             times.append(self._window[0][0] + luld_plan.MEAN_NS)
             times.append(self._reference_ns + luld_plan.REFERENCE_STANDS_NS)
-        now_ns = self._stage.day.now_ns
+        now_ns = self._access.day.now_ns
         return min([due_ns for due_ns in times if due_ns > now_ns], default=NEVER_NS)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import to_price
-from gateways.ports.specs import tidy_symbol
 
 MAX_SYMBOLS = 1_000
 _Volatility = Annotated[float, Meta(ge=0, le=1_000)]
@@ -33,6 +33,8 @@ class FlowSpec(Struct, forbid_unknown_fields=True):
 
 
 class MarketSpec(Struct, forbid_unknown_fields=True):
+    """The [market] table."""
+
     seed: Annotated[int, Meta(ge=0)] = 0
     volatility: _Volatility = 30  # Percent a year.
     depth: _Depth = 500  # Shares at a price.

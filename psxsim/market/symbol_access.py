@@ -1,20 +1,17 @@
 """One symbol of one day, as the outside world sees it and acts on it."""
 
-from datetime import time
 from decimal import Decimal
 from typing import NamedTuple
 
 import msgspec
 
-from exchange.core.symbol_core import SymbolCore
-from exchange.day import calendar, schedule
-from exchange.day.state import NEVER_NS, DayState
-from exchange.market.national_market import NationalMarket, ordinary
+from exchange.day.calendar import NEVER_NS
 from exchange.messages.commands import CancelOrders, Clock, SetQuote
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side
 from exchange.securities.prices import format_price
+from exchange.view import VenueView
 from gateways.day.trading_day import TradingDay
 from gateways.house.house_orders import HouseOrder
 from gateways.house.house_port import HOUSE
@@ -33,17 +30,17 @@ class Hours(NamedTuple):
     close_ns: int
 
 
-def hours_of(day: DayState) -> Hours:
+def hours_of(day: VenueView) -> Hours:
     if day.clock is Clock.OPEN:
         return Hours(day.now_ns, day.now_ns, NEVER_NS, NEVER_NS)
     if not day.is_trading_day:
         return Hours(NEVER_NS, NEVER_NS, NEVER_NS, NEVER_NS)
-    date = calendar.trading_date(day.end_ns)
-    times = (schedule.MARKET_OPEN, time(9, 45), time(15, 35), time(16))
-    return Hours(*(calendar.at(date, time_of_day) for time_of_day in times))
+    rules = day.rulebook
+    periods = (rules.opening_period_ends, rules.closing_period_begins)
+    return Hours(*map(day.time_of, (rules.market_open, *periods, rules.market_close)))
 
 
-class RestartNote(msgspec.Struct, omit_defaults=True):
+class RestartMemo(msgspec.Struct, omit_defaults=True):
     """What a restart could not tell from the venue's own state. A stored format."""
 
     price: int = 0  # At which its synthetic market began the day.
@@ -57,46 +54,30 @@ class RestartNote(msgspec.Struct, omit_defaults=True):
     bust: tuple[int, int, int] | None = None  # The first and last match, and the price before.
 
 
-def memo_of(today: TradingDay, symbol: str) -> RestartNote:
+def memo_of(today: TradingDay, symbol: str) -> RestartMemo:
     note = today.house.notes.get(symbol)
-    return RestartNote() if note is None else msgspec.json.decode(note, type=RestartNote)
+    return RestartMemo() if note is None else msgspec.json.decode(note, type=RestartMemo)
 
 
 class SymbolAccess:
-    """Only within a turn. All that it does is journaled as a feed's or the house's doing."""
+    """The simulation's way to one symbol. What it does is journaled as a feed's or the house's."""
 
     def __init__(self, today: TradingDay, symbol: str, hours: Hours) -> None:
         self.today = today
         self.symbol = symbol
         self.hours = hours
-        self.day = today.venue.day
-        self.listing = today.venue.cores[symbol].listing
+        self.day = today.venue
+        self.view = today.venue.symbol(symbol)
+        self.listing = self.view.listing
         self.submit = today.sequencer.submit
         self.memo = memo_of(today, symbol)
 
-    @property
-    def core(self) -> SymbolCore:
-        return self.today.venue.cores[self.symbol]  # One that fails is replaced.
-
-    @property
-    def market(self) -> NationalMarket:
-        return self.core.state.market
-
     def is_trading(self) -> bool:
-        return self.day.market_hours and not self.core.state.is_halted
-
-    def nbbo(self) -> tuple[int, int]:
-        market = self.market
-        return ordinary(market.buy.near), ordinary(market.sell.near)
-
-    def bands(self) -> tuple[int, int]:
-        """Those in force, rounded inward to prices that can be quoted."""
-        market = self.market
-        return ordinary(market.sell.band_on_tick), ordinary(market.buy.band_on_tick)
+        return self.day.market_hours and not self.view.is_halted()
 
     def luld_state(self) -> luld_plan.State:
         return (
-            luld_plan.state(*self.nbbo(), *self.bands())
+            luld_plan.state(*self.view.nbbo(), *self.view.quotable_bands())
             if self.is_trading()
             else luld_plan.State.NORMAL
         )
@@ -107,7 +88,7 @@ class SymbolAccess:
 
     def rest(self, signed_price: int, shares: int) -> Order | None:
         """None if nothing of it rests."""
-        return self.core.state.book.orders.get(self._enter(signed_price, shares, rests=True))
+        return self.view.resting_orders().get(self._enter(signed_price, shares, rests=True))
 
     def take(self, signed_price: int, shares: int) -> None:
         self._enter(signed_price, shares, rests=False)

@@ -1,9 +1,9 @@
-"""All that acts on one symbol from outside, and in what order: processor, crowd and event."""
+"""What acts on one symbol from outside, in order: the processor, the participants, an event."""
 
 from random import Random
 
 from exchange.day import calendar
-from exchange.day.state import NEVER_NS
+from exchange.day.calendar import NEVER_NS
 from exchange.messages.commands import BreakTrade, ReportTrade, SetBands, SetQuote, SetStatus
 from exchange.messages.public_events import News, SymbolEvent, Traded
 from psxsim.market.events import EVENTS, Script
@@ -19,14 +19,14 @@ _OPENING_LOTS = 100
 
 
 class SymbolSimulation:
-    """A symbol with no flow borrows a crowd for an event, and is left as quiet as it was."""
+    """A symbol with no flow borrows participants for an event, and is left as quiet as it was."""
 
-    def __init__(self, stage: SymbolAccess, spec: MarketSpec) -> None:
-        self.stage = stage
+    def __init__(self, access: SymbolAccess, spec: MarketSpec) -> None:
+        self.access = access
         self.due_ns = NEVER_NS  # As the simulation has it queued.
         self.event = ""
         self.flow: Flow | None = None
-        self.processor = Processor(stage, spec)
+        self.processor = Processor(access, spec)
         self.has_processor = spec.processor == "all"
         self.is_fed = False  # A feed has quoted it.
         self._spec = spec
@@ -36,7 +36,7 @@ class SymbolSimulation:
         self._script_ns = NEVER_NS
         self._is_memo_stale = False
         # An event or a pause that a restart cut short leaves bands to withdraw.
-        self._borrows_processor = bool(stage.memo.bands[1] or stage.memo.reopening_ns)
+        self._borrows_processor = bool(access.memo.bands[1] or access.memo.reopening_ns)
 
     @property
     def is_processed(self) -> bool:
@@ -55,34 +55,34 @@ class SymbolSimulation:
     def fall_quiet(self) -> None:
         self.flow = None
         self._borrows_processor, self.has_processor = True, self._spec.processor == "all"
-        self.stage.memo.price = 0
-        self.stage.remember()
+        self.access.memo.price = 0
+        self.access.remember()
 
     def return_from_event(self) -> None:
-        """After a restart, a quiet symbol borrows a crowd to reopen where its event began."""
-        if self.stage.memo.returns_to:
-            self._participants = self._gather(self.stage.memo.returns_to, 0, self._spec.depth)
+        """After a restart, a quiet symbol borrows participants to reopen where its event began."""
+        if self.access.memo.returns_to:
+            self._participants = self._gather(self.access.memo.returns_to, 0, self._spec.depth)
 
     def fire(self, name: str) -> None:
-        stage, event = self.stage, EVENTS[name]
+        access, event = self.access, EVENTS[name]
         if self._participants is None:
             self._participants = self._gather(self._present_price(), 0, self._spec.depth)
             self._is_open = True
-        quotes = stage.market.away.quotes
+        quotes = access.view.away_quotes()
         fed = [quote for venue, quote in quotes.items() if venue not in VENUES]
         for quote in fed:
-            stage.submit(SetQuote(stage.symbol, quote.venue, 0, 0, 0, 0))
-        stage.memo.displaced = [] if event.moves_price else fed
+            access.submit(SetQuote(access.symbol, quote.venue, 0, 0, 0, 0))
+        access.memo.displaced = [] if event.moves_price else fed
         if not event.moves_price and (self.flow is not None or event.needs_bands):
-            stage.memo.returns_to = self._participants.on_tick(self._participants.fair)
+            access.memo.returns_to = self._participants.on_tick(self._participants.fair)
         if event.needs_bands:
             self._borrows_processor = True
-            if not stage.bands()[1]:
+            if not access.view.quotable_bands()[1]:
                 self.processor.open_at(self._participants.on_tick(self._participants.fair))
-        stage.memo.in_event = True
-        stage.remember()
+        access.memo.in_event = True
+        access.remember()
         self._participants.stand()
-        self.event, self._script_ns = name, stage.day.now_ns
+        self.event, self._script_ns = name, access.day.now_ns
         self._script = event.script(self._participants, self.processor)
 
     def hear(self, event: SymbolEvent, is_ours: bool) -> bool:
@@ -91,7 +91,7 @@ class SymbolSimulation:
         if isinstance(event, Traded) and self._participants and not is_ours and not self.event:
             self._participants.feel(event.price, event.shares)
         if isinstance(news, SetQuote) and not is_ours and news.venue not in VENUES:
-            memo = self.stage.memo
+            memo = self.access.memo
             kept = [quote for quote in memo.displaced if quote.venue != news.venue]
             self._is_memo_stale |= kept != memo.displaced
             memo.displaced, self.is_fed = kept, True
@@ -117,10 +117,10 @@ class SymbolSimulation:
 
     def act(self) -> int:
         """Do what is due. Returns when more will be."""
-        stage, flow, now_ns = self.stage, self.flow, self.stage.day.now_ns
+        access, flow, now_ns = self.access, self.flow, self.access.day.now_ns
         if self._is_memo_stale:
             self._is_memo_stale = False
-            stage.remember()
+            access.remember()
         if self.is_processed:
             self.processor.review()
         if self._script is not None and self._script_ns <= now_ns:
@@ -133,10 +133,10 @@ class SymbolSimulation:
             self.processor.review()
         if self._participants is not None:
             self._follow_status(self._participants)
-        if not self.event and not stage.memo.reopening_ns:
+        if not self.event and not access.memo.reopening_ns:
             self._tidy_up()
 
-        hours = [due_ns for due_ns in stage.hours if due_ns > now_ns] if flow else []
+        hours = [due_ns for due_ns in access.hours if due_ns > now_ns] if flow else []
         return min(
             self._script_ns,
             flow.due_ns if flow else NEVER_NS,
@@ -148,21 +148,21 @@ class SymbolSimulation:
         return self._participants is None and not self.is_processed
 
     def _gather(self, price: int, spread: int, depth: int) -> Participants:
-        stage = self.stage
+        access = self.access
         random = Random(
-            f"{self._spec.seed} {stage.symbol} {calendar.trading_date(stage.day.end_ns)}"
+            f"{self._spec.seed} {access.symbol} {calendar.trading_date(access.day.end_ns)}"
         )
-        participants = Participants(stage, random, price, spread, depth)
+        participants = Participants(access, random, price, spread, depth)
         self.processor.auction = lambda: participants.on_tick(participants.fair)
         return participants
 
     def _present_price(self) -> int:
-        stage = self.stage
-        bid, offer = stage.nbbo()
+        access = self.access
+        bid, offer = access.view.nbbo()
         if bid and offer:
             return (bid + offer) // 2
-        price = stage.market.buy.last_sale or stage.listing.prior_close or bid or offer
-        lower, upper = stage.bands()
+        price = access.view.last_sale() or access.listing.prior_close or bid or offer
+        lower, upper = access.view.quotable_bands()
         if upper and not lower < price < upper:
             price = (lower + upper) // 2
         return min(max(price, bid), offer or max(price, bid)) or DEFAULT_PRICE
@@ -170,7 +170,7 @@ class SymbolSimulation:
     def _play(self, script: Script) -> None:
         wait_ms = next(script, None)
         if wait_ms is not None:
-            now_ns = self.stage.day.now_ns
+            now_ns = self.access.day.now_ns
             self._script_ns = max(self._script_ns, now_ns - calendar.SECOND_NS)
             self._script_ns += wait_ms * _MILLISECOND_NS
             return
@@ -180,12 +180,12 @@ class SymbolSimulation:
             self._participants.stand()
 
     def _follow_status(self, participants: Participants) -> None:
-        stage = self.stage
-        if not stage.is_trading():
+        access = self.access
+        if not access.is_trading():
             self._is_open = False
             participants.withdraw()
             return
-        lower, upper = stage.bands()
+        lower, upper = access.view.quotable_bands()
         is_fed = self.processor.yields() or not self.is_processed
         if upper and is_fed and not self.event and not lower < participants.fair < upper:
             participants.move_to((lower + upper) / 2)  # Such bands will not follow the price.
@@ -194,7 +194,7 @@ class SymbolSimulation:
             if not is_fed:
                 self.processor.open_at(participants.on_tick(participants.fair))
             participants.print(
-                participants.auction_price(), _OPENING_LOTS * stage.listing.round_lot
+                participants.auction_price(), _OPENING_LOTS * access.listing.round_lot
             )
             if self.flow is not None:
                 participants.stand()
@@ -202,17 +202,17 @@ class SymbolSimulation:
                 self.processor.review()
 
     def _tidy_up(self) -> None:
-        stage = self.stage
+        access = self.access
         if self.flow is None and self._participants is not None:
             self._participants.withdraw()
             self._participants, self._is_open = None, False
-            self.processor.auction = lambda: stage.market.buy.last_sale
+            self.processor.auction = lambda: access.view.last_sale()
         if self._borrows_processor and not self.has_processor:
             self.processor.withdraw_bands()
         self._borrows_processor = False
-        if stage.memo.in_event:
-            while stage.memo.displaced:
-                stage.submit(stage.memo.displaced.pop(0))
-            if self.flow is None or not stage.core.state.is_halted:  # Or it has yet to return.
-                stage.memo.in_event, stage.memo.returns_to = False, 0
-            stage.remember()
+        if access.memo.in_event:
+            while access.memo.displaced:
+                access.submit(access.memo.displaced.pop(0))
+            if self.flow is None or not access.view.is_halted():  # Or it has yet to return.
+                access.memo.in_event, access.memo.returns_to = False, 0
+            access.remember()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from gateways.transport.link import Link
 from psxsim.observation.checks import Check
 from psxsim.observation.dossier import Dossier

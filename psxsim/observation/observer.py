@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Collection
 
 from gateways.fix.codec import tags
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from gateways.transport.link import Link
 from gateways.transport.soup import recognition
 from psxsim.observation.dossier import Dossier
@@ -78,12 +78,10 @@ class Observer(Transcriber):
 
 
 def _identify(link: Link, first: Line) -> tuple[ProtocolName, str]:
-    directory = link.context.today.directory
+    directory = link.context.directory
     if link.listener == "ouch":
         login = str(first.get("username") or "").upper()
-        return recognition.protocol_of_login(
-            directory, ProtocolName.OUCH42, login
-        ), login or NO_LOGIN
+        return recognition.protocol_of_login(directory, "ouch", login), login or NO_LOGIN
     login, version = (
         str(first.get(tags.SENDER_COMP_ID) or NO_LOGIN)[:64],
         first.get(tags.BEGIN_STRING),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from gateways.transport.link import Link
 from psxsim.observation.checks import Check
 from psxsim.observation.dossier import Dossier, Known

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from gateways.ports.specs import ProtocolName
+from gateways.protocols import ProtocolName
 from psxsim.certification import record
 from psxsim.certification.record import Attempt, CaseResult, Failure, Report, Source, Verdict
 from psxsim.observation.checks import Check

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 from exchange.history.explain import explain
 from gateways.ports.account import Account
-from gateways.ports.specs import ProtocolName
+from gateways.ports.notices import WARNING, Notice
+from gateways.protocols import ProtocolName
 from gateways.transport.link import Link
-from gateways.transport.notices import WARNING, Notice
 from psxsim.observation import checks
 from psxsim.observation.checks import Check
 from psxsim.observation.dossier import MAX_EXAMPLES, Dossier, Example, Heard, Known
@@ -90,7 +90,7 @@ class Watcher(ABC):
         self.is_logged_in, self._heartbeat_seconds = True, heartbeat_seconds
         self._last_heard = self._clock()
         self._judge(Check.LOGIN, None)
-        self.dossier.enter_session(self._link.context.today.venue.day.session)
+        self.dossier.enter_session(self._link.context.sequencer.venue.session)
         self.dossier.exercise("reconnect" if self.dossier.exercised["login"] else "login")
 
     def _check_silence(self) -> None:
@@ -103,7 +103,7 @@ class Watcher(ABC):
             self._judge(Check.HEARTBEATS, is_late and fault)
 
     def _account(self) -> Account | None:
-        return self._link.context.today.directory.find(self._protocol, self.dossier.login)
+        return self._link.context.directory.find(self._protocol, self.dossier.login)
 
     def _order_of(self, client_id: str) -> int:
         account = self._account()
@@ -148,12 +148,12 @@ class Watcher(ABC):
         for check in (Check.ON_TICK, Check.VALID_ORDERS):
             self._judge(check, None)
         account = self._account()
-        if account is not None and account.name in account.sequencer.venue.controls.limits:
+        if account is not None and account.venue.has_risk_limits(account.name):
             self._judge(Check.RISK_LIMITS, None)
 
     def _refused(self, client_id: str) -> None:
         """The wire has only a letter, so the cause comes from the order's history."""
-        life = self._link.context.today.sequencer.history.life(self._order_of(client_id))
+        life = self._link.context.sequencer.history.life(self._order_of(client_id))
         refusals = [
             i for i, each in enumerate(life) if each.type in ("rejected", "replace-refused")
         ]

@@ -9,8 +9,8 @@ from exchange.securities.prices import MAX_PRICE
 from gateways.feed.objects import ShortSaleTest, TradingStatus
 from gateways.house.playback_steps import Step
 from gateways.itch import itch50
+from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import InputError
-from gateways.ports.specs import tidy_symbol
 from psxsim.playback.itch_views import AwayMarket, Resting, RestingOrders, View, trade
 from psxsim.playback.recording import UNREADABLE, Choices, Recording, Row
 

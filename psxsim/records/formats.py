@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from psxsim.records.protocols import Field
+from gateways.parsing.decoded import Field
 from psxsim.records.reading import moment
 from psxsim.records.traffic import Channel, Entry
 

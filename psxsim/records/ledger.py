@@ -17,6 +17,8 @@ _FILLS = ("executed", "routed")
 
 
 class OrderRow(NamedTuple):
+    """A row of the orders export."""
+
     order: int
     time: str
     port: str
@@ -40,6 +42,8 @@ class OrderRow(NamedTuple):
 
 
 class TradeRow(NamedTuple):
+    """A row of the trades export."""
+
     match: int | None
     time: str
     symbol: str
@@ -59,6 +63,8 @@ class TradeRow(NamedTuple):
 
 
 class PositionRow(NamedTuple):
+    """A row of the positions export."""
+
     mpid: str
     symbol: str
     position: int
@@ -71,6 +77,8 @@ class PositionRow(NamedTuple):
 
 @dataclass(slots=True)
 class _Order:
+    """An order's totals so far."""
+
     first: batch.Record
     last: batch.Record
     terms: dict[str, Any]
@@ -80,6 +88,8 @@ class _Order:
 
 
 class _Fill(NamedTuple):
+    """One side of a trade."""
+
     order: _Order
     event: batch.Record
     details: dict[str, Any]

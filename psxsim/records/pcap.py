@@ -41,6 +41,8 @@ class Capture:
 
 
 class Connection:
+    """One TCP connection in a capture."""
+
     def __init__(self, capture: Capture, client_port: int, server_port: int) -> None:
         self._capture = capture
         self._ports = (client_port, server_port)

@@ -23,6 +23,8 @@ class RecordsError(Exception):
 
 
 class Port(NamedTuple):
+    """A port's login and protocol."""
+
     login: str
     protocol: str
 
@@ -104,6 +106,8 @@ class Day:
 
 
 class Days(NamedTuple):
+    """The journals that were chosen."""
+
     chosen: list[Day]
     later: list[Day]  # In the same folder. One of them may break a trade of the chosen.
 

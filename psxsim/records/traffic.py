@@ -8,13 +8,16 @@ import msgspec
 
 from exchange.day import calendar
 from exchange.journal import batch
-from psxsim.records.protocols import PROTOCOLS, Decoded, describe, undecoded
+from gateways import protocols
+from gateways.parsing.decoded import Decoded, describe, undecoded
 from psxsim.records.reading import ITCH, PORTS, Day, Turn
 
 _HOUSE = "#house"  # Its orders follow a byte that says when to enter them.
 
 
 class Channel(StrEnum):
+    """What kind of traffic an entry is."""
+
     PORTS = "ports"
     ITCH = "itch"
     COMMANDS = "commands"
@@ -63,10 +66,10 @@ class Entry:
     def decoded(self) -> Decoded:
         if self.channel is Channel.COMMANDS:
             return _command(self.source, self.data)
-        protocol = PROTOCOLS.get(self.protocol)
+        protocol = protocols.find(self.protocol)
         if protocol is None:
             return undecoded(self.data)
-        return (protocol.inbound if self.number is None else protocol.outbound)(self.data)
+        return protocol.describe(self.data, is_inbound=self.number is None)
 
 
 def entries(day: Day, turn: Turn, port: str | None = None) -> Iterator[Entry]:
@@ -81,7 +84,8 @@ def entries(day: Day, turn: Turn, port: str | None = None) -> Iterator[Entry]:
         is_wire = stream == ITCH or stream in day.ports
         if is_wire and (port is None or stream == day.stream_of(port)):
             name = "itch" if stream == ITCH else day.ports[stream].protocol
-            messages = PROTOCOLS[name].split(data) if name in PROTOCOLS else [data]
+            protocol = protocols.find(name)
+            messages = [data] if protocol is None else protocol.split(data)
             for number, message in enumerate(messages, first):
                 yield Entry(turn, stream, name, message, number)
 

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from gateways.fix.codec import framing
-from gateways.ports.specs import ProtocolName
+from gateways.fix.codec.describing import describe
+from gateways.fix.codec.message import parse, without_passwords
+from gateways.parsing.decoded import Decoded, Field
+from gateways.protocols import ProtocolName
 from gateways.transport.context import ConnectionContext
 from gateways.transport.link import Link
 from gateways.transport.soup import packets, recognition
-from psxsim.records.protocols import PROTOCOLS, Decoded, Field, without_secrets
 
 GARBLED = "Garbled"
 _SOUP_NAMES = {
@@ -21,11 +23,7 @@ _SOUP_NAMES = {
     packets.TYPE_END_OF_SESSION: "End of Session",
     packets.TYPE_DEBUG: "Debug",
 }
-_SOUP_LISTENERS = {
-    "ouch": ProtocolName.OUCH42,
-    "itch": ProtocolName.ITCH,
-    "glimpse": ProtocolName.ITCH,
-}
+_SOUP_LISTENERS = {"ouch": "ouch", "itch": "itch", "glimpse": "itch"}  # Whose ports each takes.
 
 
 class Line(NamedTuple):
@@ -46,6 +44,8 @@ class Line(NamedTuple):
 
 
 class FixReader:
+    """Cuts both directions of a FIX connection into lines."""
+
     def __init__(self) -> None:
         self._framers = {True: framing.Framer(), False: framing.Framer()}
 
@@ -57,8 +57,8 @@ class FixReader:
                 frame = framer.next_frame()
                 if frame is None:
                     return
-                frame = without_secrets(frame)
-                decoded = PROTOCOLS[ProtocolName.FIX42].inbound(frame)
+                frame = without_passwords(parse(frame))
+                decoded = describe(frame)
             except framing.GarbledError as error:
                 yield _garbled(is_inbound, error.reason)
             else:
@@ -68,9 +68,9 @@ class FixReader:
 class SoupReader:
     """`protocol_of` gives the protocol of a Login Request's username."""
 
-    def __init__(self, protocol_of: Callable[[str], str]) -> None:
+    def __init__(self, protocol_of: Callable[[str], ProtocolName]) -> None:
         self._protocol_of = protocol_of
-        self._protocol = PROTOCOLS[protocol_of("")]
+        self._protocol = protocol_of("").declared
         self._framers = {True: packets.Framer(), False: packets.Framer()}
 
     def read(self, data: bytes, is_inbound: bool) -> Iterator[Line]:
@@ -84,14 +84,14 @@ class SoupReader:
 
     def _line(self, is_inbound: bool, type: bytes, payload: bytes) -> Line:
         if payload and type in (packets.TYPE_UNSEQUENCED_DATA, packets.TYPE_SEQUENCED_DATA):
-            decode = self._protocol.inbound if is_inbound else self._protocol.outbound
-            return Line(is_inbound, False, decode(payload), packets.packet(type, payload))
+            decoded = self._protocol.describe(payload, is_inbound)
+            return Line(is_inbound, False, decoded, packets.packet(type, payload))
         values: dict[str, object] = {}
         if type == packets.TYPE_LOGIN_REQUEST:
             payload = payload[:6] + b"*" * len(payload[6:16]) + payload[16:]
             login = packets.parse_login_request(payload)
             values = dict(zip(("username", "password", "session", "sequence"), login, strict=True))
-            self._protocol = PROTOCOLS[self._protocol_of(login[0])]
+            self._protocol = self._protocol_of(login[0]).declared
         elif type == packets.TYPE_LOGIN_ACCEPTED:
             values["session"], values["sequence"] = packets.parse_login_accepted(payload)
         elif type not in _SOUP_NAMES:
@@ -113,9 +113,9 @@ def reader_for(link: Link) -> Reader | None:
     if link.listener not in _SOUP_LISTENERS:
         return None
     context: ConnectionContext = link.context
-    default = _SOUP_LISTENERS[link.listener]
+    listener = _SOUP_LISTENERS[link.listener]
     return SoupReader(
-        lambda login: recognition.protocol_of_login(context.today.directory, default, login)
+        lambda login: recognition.protocol_of_login(context.directory, listener, login)
     )
 
 

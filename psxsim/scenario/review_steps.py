@@ -5,8 +5,8 @@ from typing import Any
 
 from exchange.orders.terms import Side
 from exchange.securities.prices import format_price, parse_price
+from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError
-from gateways.ports.specs import SymbolSpec
 from psxsim.api import ApiError
 from psxsim.scenario.outcomes import Kind, Outcome
 from psxsim.scenario.play import Mismatch, Play

@@ -7,9 +7,11 @@ from datetime import time
 
 import msgspec
 
+from gateways.day.symbol_spec import SymbolSpec
 from gateways.faults.specs import Spec
 from gateways.parsing.user_input import InputError, quote, suggest
-from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
+from gateways.ports.specs import PortSpec
+from gateways.protocols import ProtocolName
 from psxsim.scenario.drivers.base import Request
 from psxsim.scenario.outcomes import Outcome
 from psxsim.scenario.play import Play

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import msgspec
 
 from exchange.securities.prices import format_price
+from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, read
-from gateways.ports.specs import PortSpec, SymbolSpec
+from gateways.ports.specs import PortSpec
 from psxsim.scenario.script import LABEL, Script
 from psxsim.scenario.stage import DRIVERS
 from psxsim.scenario.words import Words

@@ -15,7 +15,9 @@ from itertools import count
 import msgspec
 
 from exchange.messages.commands import Clock
-from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
+from gateways.day.symbol_spec import SymbolSpec
+from gateways.ports.specs import PortSpec
+from gateways.protocols import ProtocolName
 from psxsim.api import Api
 from psxsim.client.itch import ItchClient
 from psxsim.scenario.control import Control

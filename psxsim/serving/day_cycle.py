@@ -7,7 +7,7 @@ from datetime import date
 import msgspec
 import structlog
 
-from exchange.day import calendar, carry_over
+from exchange.day import calendar
 from exchange.journal.file import Journal
 from exchange.messages.commands import (
     AdvanceClock,
@@ -26,6 +26,7 @@ from exchange.orders.causes import Cause
 from exchange.reviews import handover
 from exchange.reviews.state import ReviewsState
 from gateways.day.trading_day import TradingDay
+from gateways.feed.subscriptions import Subscriptions
 from gateways.house.house_port import HOUSE
 from gateways.parsing.user_input import InputError
 from gateways.ports.specs import Origin
@@ -44,6 +45,8 @@ _log = structlog.get_logger()
 
 
 class DayCycle:
+    """Runs the venue from day to day, for the service. It is the control API's `Operator`."""
+
     def __init__(
         self,
         settings: Settings,
@@ -59,8 +62,9 @@ class DayCycle:
         ] = []  # Their journals stay open for clients still reading them.
         self.unchecked: Iterator[int] = iter(())  # See `recovery.check`.
         self._divergence = ""  # Why the stored day cannot go on, if it cannot.
-        today = self._recover_last() or self._open(1, self._first_instant())
-        self.context = ConnectionContext(today)
+        today = self.today = self._recover_last() or self._open(1, self._first_instant())
+        self.context = ConnectionContext(today.sequencer, today.directory)
+        self.subscriptions = Subscriptions(today.sequencer)
         self.turns = TurnScheduler(self.context, self.roll, fail)
         self.turns.real_ns = real_ns
         self.market = MarketSimulation(today, None)
@@ -68,16 +72,16 @@ class DayCycle:
 
     def begin(self, new_day: bool) -> None:
         """Bring the day into line with the venue file. Raises InputError if it cannot be."""
-        venue = self.context.today.venue
+        venue = self.context.sequencer.venue
         if not venue.phases:
             self._start(None, self._first_instant(), [], ReviewsState())
             return
         if self._divergence:
             self._leave_diverged_day(new_day)
-        elif new_day or is_over(self.context.today, self._real_ns()):
+        elif new_day or is_over(self.today, self._real_ns()):
             self.roll()
         else:
-            check_edits(self._settings, self.context.today)
+            check_edits(self._settings, self.today)
             with self.turns.turn_in_this_day():
                 self._apply_settings([])
                 self._cancel_for_lost_connections()
@@ -90,11 +94,11 @@ class DayCycle:
     def advance_in_slices(self, by_ns: int) -> Iterator[None]:
         """Advances that overlap add up, and a reset ends them all."""
         target_ns = self._target_ns = (
-            max(self._target_ns, self.context.today.venue.day.now_ns) + by_ns
+            max(self._target_ns, self.context.sequencer.venue.now_ns) + by_ns
         )
         while target_ns <= self._target_ns:
-            today = self.context.today
-            day = today.venue.day
+            today = self.today
+            day = today.venue
             with self.turns.turn():
                 is_played = self.market.play(min(target_ns, day.end_ns - 1), _MOVES_PER_SLICE)
                 if is_played and target_ns < day.end_ns:
@@ -102,7 +106,7 @@ class DayCycle:
                     return
             if is_played:
                 self.roll()
-                if target_ns >= self.context.today.venue.day.end_ns:
+                if target_ns >= self.context.sequencer.venue.end_ns:
                     self.market.pass_over()
             else:
                 yield
@@ -111,7 +115,11 @@ class DayCycle:
         return {name: event.description for name, event in EVENTS.items()}
 
     def running_events(self) -> dict[str, str]:
-        return {symbol: actor.event for symbol, actor in self.market.actors.items() if actor.event}
+        return {
+            symbol: simulation.event
+            for symbol, simulation in self.market.simulations.items()
+            if simulation.event
+        }
 
     def fire_event(self, name: str, symbol: str) -> str:
         with self.turns.turn_in_this_day():
@@ -124,7 +132,7 @@ class DayCycle:
         return self.market.luld(symbol)
 
     def roll(self) -> None:
-        day = self.context.today.venue.day
+        day = self.context.sequencer.venue
         stays_manual = day.clock is Clock.MANUAL and self._settings.clock.mode is Clock.MANUAL
         self._turn_over(day.end_ns if stays_manual else self._first_instant(), restores=False)
 
@@ -134,9 +142,9 @@ class DayCycle:
 
     def reset_market(self, symbol: str, mpid: str) -> None:
         with self.turns.turn():
-            today = self.context.today
+            today = self.today
             today.sequencer.submit(ResetMarket(symbol, mpid))
-            if today.venue.day.clock is Clock.MANUAL and not symbol and not mpid:
+            if today.venue.clock is Clock.MANUAL and not symbol and not mpid:
                 start_ns, self._target_ns = self._first_instant(), 0
                 end_ns = self._end_of_day(start_ns)
                 today.sequencer.submit(RewindClock(start_ns, end_ns, self._trades_on(end_ns)))
@@ -146,13 +154,13 @@ class DayCycle:
 
     def close_unread_journals(self) -> None:
         if self._ended:
-            in_use = {party.conversation.session_name for party in self.turns.parties}
-            for today in [day for day in self._ended if day.venue.day.session not in in_use]:
+            in_use = {endpoint.conversation.session_name for endpoint in self.turns.endpoints}
+            for today in [day for day in self._ended if day.venue.session not in in_use]:
                 today.sequencer.journal.close()
                 self._ended.remove(today)
 
     def close(self) -> None:
-        for today in (*self._ended, self.context.today):
+        for today in (*self._ended, self.today):
             today.sequencer.journal.close()
 
     def _recover_last(self) -> TradingDay | None:
@@ -171,15 +179,12 @@ class DayCycle:
         if not new_day and not self._settings.storage.new_day_if_replay_differs:
             raise recovery.refusal(self._divergence)
         _log.warning(f"Ending the stored day without its open orders: {self._divergence}.")
-        today = self.context.today
-        today.venue.phases.append(Phase.END_OF_DAY)  # Nothing more is written to its journal.
-        today.venue.day.tape.clear()
-        today.reviews.state = ReviewsState(today.reviews.state.last_id)
+        self.today.reviews.state = ReviewsState(self.today.reviews.state.last_id)
         self.roll()
 
     def _cancel_for_lost_connections(self) -> None:
         """A crash disconnected everyone, and had no turn in which to say so."""
-        today = self.context.today
+        today = self.today
         for account in today.directory.accounts.values():
             if account.fact.spec.cancel_on_disconnect and account.open_orders:
                 today.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=account.name))
@@ -210,20 +215,20 @@ class DayCycle:
 
     def _open_market(self, symbol: str, mpid: str) -> None:
         """The venue file's quotes, bands and orders: all, or those of one symbol or MPID."""
-        settings, today = self._settings, self.context.today
+        settings, today = self._settings, self.today
         for news in () if mpid else (*settings.bands, *settings.quote):
             if symbol in ("", news.symbol):
                 today.sequencer.submit(news.command())
         # Before the open, only a whole reset of the manual clock drops the orders that wait for it.
-        day = today.venue.day
+        day = today.venue
         are_waiting = not day.system_hours and day.has_deferred(HOUSE)
         for order in () if are_waiting else settings.order:
             if symbol in ("", order.symbol) and mpid in ("", order.mpid):
                 today.house.enter_at_the_open(order)
 
     def _turn_over(self, start_ns: int, restores: bool) -> None:
-        yesterday = self.context.today
-        day = yesterday.venue.day
+        yesterday = self.today
+        day = yesterday.venue
         self.turns.before_commit = None
         if Phase.END_OF_DAY not in yesterday.venue.phases:
             with self.turns.turn_in_this_day():
@@ -232,22 +237,22 @@ class DayCycle:
                     if day.clock is Clock.MANUAL:
                         yesterday.sequencer.submit(AdvanceClock(day.end_ns - day.now_ns))
                 yesterday.sequencer.submit(EndDay())
-                for party in self.turns.parties:
-                    if party.conversation.session_name == day.session:
-                        party.conversation.end_day()
-                        self.turns.note_output(party)
+                for endpoint in self.turns.endpoints:
+                    if endpoint.conversation.session_name == day.session:
+                        endpoint.conversation.end_day()
+                        self.turns.note_output(endpoint)
 
         carried = [] if restores else self._carried_symbols(yesterday)
         reviews = ReviewsState(yesterday.reviews.state.last_id)
         with self.turns.stopping_on_error():
             if not restores:
                 reviews = handover.hand_over(yesterday.reviews, start_ns, self._is_trading_day)
-            self.context.begin_day(
-                self._open(ordinal_of(yesterday.sequencer.journal.path) + 1, start_ns)
-            )
+            self.today = self._open(ordinal_of(yesterday.sequencer.journal.path) + 1, start_ns)
+            self.context.begin_day(self.today.sequencer, self.today.directory)
+            self.subscriptions.follow(self.today.sequencer)
         self._ended.append(yesterday)
         self._start(yesterday, start_ns, carried, reviews, restores)
-        handover.remove_spent_tapes(self.context.today.reviews)
+        handover.remove_spent_tapes(self.today.reviews)
 
     def _carried_symbols(self, yesterday: TradingDay) -> list[Command]:
         """As the day left them, but for those that the venue file has changed since."""
@@ -255,7 +260,7 @@ class DayCycle:
         edited = {
             listing.symbol: listing for listing in declared if yesterday.declared.is_edited(listing)
         }
-        return carry_over.market(yesterday.venue, edited)
+        return yesterday.venue.carried_over(edited)
 
     def _start(
         self,
@@ -265,14 +270,13 @@ class DayCycle:
         reviews: ReviewsState,
         restores: bool = True,
     ) -> None:
-        today, clock = self.context.today, self._settings.clock
+        today, clock = self.today, self._settings.clock
         end_ns = self._end_of_day(start_ns)
         date = calendar.trading_date(end_ns)
         session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
         start = StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
         if yesterday is not None:
-            numbers = yesterday.venue.day.numbers
-            start.last_reference, start.last_match = numbers.last_reference, numbers.last_match
+            start.last_reference, start.last_match = yesterday.venue.last_numbers()
 
         with self.turns.turn_in_this_day():
             today.sequencer.submit(start)
@@ -288,12 +292,12 @@ class DayCycle:
             _log.info("A new day has begun.", date=date.isoformat(), session=session)
 
     def _start_market(self, yesterday: TradingDay | None) -> None:
-        self.market = MarketSimulation(self.context.today, self._settings.market)
+        self.market = MarketSimulation(self.today, self._settings.market)
         self.market.begin(yesterday)
         self.turns.before_commit = self.market.catch_up
 
     def _apply_settings(self, carried: list[Command]) -> None:
-        settings, today = self._settings, self.context.today
+        settings, today = self._settings, self.today
         options = settings.venue
         today.sequencer.submit(
             SetOptions(
@@ -306,19 +310,19 @@ class DayCycle:
             today.sequencer.submit(command)
         declared = [spec.command() for spec in settings.symbol]
         for listing in declared:
-            if listing.symbol not in today.venue.cores:
+            if listing.symbol not in today.venue.listed():
                 today.sequencer.submit(listing)
         today.declared.record(declared)
 
-        self.context.comp_id = options.comp_id
-        in_file = {self.context.define_port(spec, Origin.FILE) for spec in settings.port}
+        self.context.logins.comp_id = options.comp_id
+        in_file = {self.context.logins.define_port(spec, Origin.FILE) for spec in settings.port}
         for account in today.directory.accounts.values():
             if account.fact.origin is Origin.FILE and account not in in_file:
                 today.directory.record(msgspec.structs.replace(account.fact, retired=True))
 
 
 def is_over(today: TradingDay, real_ns: int) -> bool:
-    day = today.venue.day
+    day = today.venue
     is_stale = day.clock is not Clock.MANUAL and real_ns >= day.end_ns
     return is_stale or Phase.END_OF_DAY in today.venue.phases
 
@@ -326,7 +330,7 @@ def is_over(today: TradingDay, real_ns: int) -> bool:
 def check_edits(settings: Settings, today: TradingDay) -> None:
     """Raises InputError if the venue file has changed in a way that a day cannot follow."""
     remedy = "put it back, or end the stored day with --new-day"
-    clock = today.venue.day.clock
+    clock = today.venue.clock
     if clock is not settings.clock.mode:
         raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
     for i, spec in enumerate(settings.symbol):

@@ -80,7 +80,7 @@ async def _run(service: Service, is_demo: bool, ready_file: Path | None) -> int:
         ready_file.unlink(missing_ok=True)  # One left by a killed run must not be believed.
     async with service:
         collecting = asyncio.create_task(
-            garbage_collection.collect_when_cheap(lambda: service.days.context.today.open_orders())
+            garbage_collection.collect_when_cheap(lambda: service.days.today.open_orders())
         )
         if ready_file is not None:
             _write_atomically(ready_file, json.dumps(service.ports) + "\n")
@@ -100,8 +100,8 @@ async def _run(service: Service, is_demo: bool, ready_file: Path | None) -> int:
 def _banner(service: Service, is_demo: bool) -> str:
     venue, host = service.settings, service.settings.listen.host
     host = f"[{host}]" if ":" in host else host
-    today = service.days.context.today
-    lines = [f"psxsim {installation.version()}, on the {today.venue.day.clock} clock"]
+    today = service.days.today
+    lines = [f"psxsim {installation.version()}, on the {today.venue.clock} clock"]
     for name, port in service.ports.items():
         address = f"http://{host}:{port}" if name == "http" else f"{host}:{port}"
         name, _, owner = name.partition(":")
@@ -109,8 +109,10 @@ def _banner(service: Service, is_demo: bool) -> str:
         logins = [f"{spec.name} ({spec.protocol})" for spec in ports]
         note = "the console, and the API" if name == "http" else _abridge(logins)
         lines.append(f"  {name.upper():<8}{address:<24}{note}".rstrip())
-    lines.append(f"Symbols: {_abridge(list(today.venue.cores)) or 'none yet'}")
-    if living := [name for name, actor in service.days.market.actors.items() if actor.flow]:
+    lines.append(f"Symbols: {_abridge(list(today.venue.listed())) or 'none yet'}")
+    if living := [
+        name for name, simulation in service.days.market.simulations.items() if simulation.flow
+    ]:
         lines.append(f"With a synthetic market: {_abridge(living)}. The rest are quiet.")
     lines.append(f"FIX TargetCompID: {venue.venue.comp_id}")
     if is_demo:

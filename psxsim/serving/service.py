@@ -17,23 +17,18 @@ import structlog
 
 from exchange.day.calendar import SECOND_NS
 from exchange.journal.file import CannotWrite
+from gateways.console import pages, routes
 from gateways.console.state import Console
 from gateways.control.guard import is_loopback
 from gateways.control.server import ControlServer
-from gateways.feed.conversation import FeedConversation
 from gateways.feed.follower import Follower
-from gateways.fix.conversation import FixConversation
-from gateways.itch.glimpse.conversation import GlimpseConversation
-from gateways.ports.specs import ProtocolName
-from gateways.transport.conversation import Conversation
-from gateways.transport.link import MAX_CONNECTIONS, Link
+from gateways.itch import publisher
+from gateways.transport.link import MAX_CONNECTIONS, Link, Tap
 from gateways.transport.mold.link import MoldLink, open_sender
-from gateways.transport.soup.conversation import SoupConversation
-from gateways.transport.taps import Tap
 from gateways.transport.turns import Stopped
 from psxsim import installation
-from psxsim.records.protocols import PROTOCOLS
 from psxsim.serving.day_cycle import DayCycle
+from psxsim.serving.listeners import Listeners
 from psxsim.serving.sockets import bind
 from psxsim.settings import fix_files
 from psxsim.settings.venue_file import Settings
@@ -65,8 +60,8 @@ class Service:
     ) -> None:
         self.settings = settings
         self.ports: dict[str, int] = {}  # As really bound.
-        self.taps: list[Tap] = []  # The same list as `Hub.taps`, even if the day is opened again.
-        self.console = Console(PROTOCOLS)
+        self.taps: list[Tap] = []  # They listen in on every connection.
+        self.console = Console()
         self.failure: BaseException | None = None
         self.stopping = asyncio.Event()
         self.token: str | None = None
@@ -125,7 +120,15 @@ class Service:
                 ssl=tls if name.partition(":")[0] == "fix" else None,
             )
             exits.callback(server.close)
-        self._control = ControlServer(self.days, installation.version(), self.ports, self.console)
+        self._control = ControlServer(
+            self.days,
+            [*pages.ROUTES, *routes.ROUTES],
+            version=installation.version(),
+            listen=self.ports,
+            console=self.console,
+            dictionaries=self._dictionaries,
+            taps=self.taps,
+        )
         await self._control.start(sockets["http"])
         exits.push_async_callback(self._control.stop)
 
@@ -135,38 +138,26 @@ class Service:
         days = DayCycle(settings, self.folder, self._fail, self._real_ns)
         self._opened.callback(days.close)
         context = days.context
-        context.token, context.dictionaries, context.taps = (
-            self.token,
-            self._dictionaries,
-            self.taps,
-        )
+        context.token = self.token
         context.idle_timeout_ns = int(settings.venue.idle_timeout_seconds * SECOND_NS)
-        stored = context.today.itch.stream
-        first_unsent = stored.next_number
+        stored = days.today
+        first_unsent = stored.sequencer.streams[publisher.STREAM].next_number
         try:
             days.begin(new_day)
         except Stopped:
             raise days.turns.failure or Stopped() from None
-        is_resumed = context.today.itch.stream is stored
-        self.days, self._glimpse_readers = days, set[GlimpseConversation]()
+        is_resumed = days.today is stored
+        self.days, self._listeners = days, Listeners(days, self._dictionaries, self.taps)
         unchecked = days.unchecked if is_resumed else iter(())
         self._upkeep = Upkeep(self.folder.path, settings.storage, self._data is None, unchecked)
         self._opened.callback(self._upkeep.close)
         if settings.mold is not None:
             first = first_unsent if is_resumed else 1
-            link = MoldLink(days.turns, settings.mold, *self._mold_sockets, first)
+            link = MoldLink(days.turns, settings.mold, *self._mold_sockets, publisher.STREAM, first)
             self._opened.callback(link.close)
 
     def _connect(self, listener: str) -> Link:
-        context = self.days.context
-        starters: dict[str, Callable[[int], Conversation]] = {
-            "ouch": partial(SoupConversation, context, ProtocolName.OUCH42),
-            "itch": partial(SoupConversation, context, ProtocolName.ITCH),
-            "fix": lambda now_ns: FixConversation(context),
-            "feed": partial(FeedConversation, context),
-            "glimpse": partial(GlimpseConversation, context, self._glimpse_readers),
-        }
-        return Link(self.days.turns, listener, starters[listener.partition(":")[0]])
+        return self._listeners.connect(listener)
 
     async def _tick(self) -> None:
         while self.failure is None:
@@ -176,20 +167,20 @@ class Service:
                 continue
             with contextlib.suppress(Stopped):
                 self.days.turns.tick()
-                self.console.tick(self.days.turns)
+                self.console.tick(self.days.today, self.days.turns)
                 with self.days.turns.stopping_on_error():
                     self._tend()
 
     def _tend(self) -> None:
-        today = self.days.context.today
+        today = self.days.today
         self.days.close_unread_journals()
         self._upkeep.tick(today)
-        for symbol, error in today.venue.failures:
+        failures = today.sequencer.take_failures()
+        for symbol, error in failures:
             remedy = f"Report it with the journal. `psxsim resume {symbol}` opens it again."
             cause = f"The core of {symbol} failed. It is halted, and its orders are cancelled."
             _log.error(cause, remedy=remedy, exc_info=error)
-        if today.venue.failures:
-            today.venue.failures.clear()
+        if failures:
             self._upkeep.save(today)  # A restart need not meet the fault again.
 
     async def _await_room(self) -> None:
@@ -216,14 +207,14 @@ class Service:
         turns = self.days.turns
         with contextlib.suppress(Stopped, TimeoutError):
             with turns.turn():
-                for party in turns.parties:
-                    party.conversation.hang_up("the venue is stopping")
-                    turns.note_output(party)
+                for endpoint in turns.endpoints:
+                    endpoint.conversation.hang_up("the venue is stopping")
+                    turns.note_output(endpoint)
             async with asyncio.timeout(_FAREWELL_SECONDS):
-                while not all(party.conversation.is_closed() for party in turns.parties):
+                while not all(endpoint.conversation.is_closed() for endpoint in turns.endpoints):
                     await turns.next_turn()
         if not turns.stopped:
-            self._upkeep.save(self.days.context.today)
+            self._upkeep.save(self.days.today)
         turns.close()
 
     def _fail(self, error: BaseException) -> None:

@@ -9,20 +9,20 @@ from typing import Annotated
 
 from msgspec import Meta, Struct, field
 
-from exchange.core.venue import Venue
-from exchange.day import schedule
 from exchange.history.paragraphs import PARAGRAPHS
 from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
-from exchange.rules.admission import validation
+from exchange.rules.rulebook import DEFAULT_RULEBOOK
 from exchange.securities.listing import MAX_SYMBOLS
+from exchange.view import view_of_symbols
+from gateways.day.symbol_spec import SymbolSpec
 from gateways.feed.follower import FollowSpec
 from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
-from gateways.fix.session_account import DEFAULT_COMP_ID
 from gateways.house.house_orders import HouseOrder
 from gateways.house.house_port import house_port
+from gateways.parsing.names import check_text
 from gateways.parsing.user_input import InputError, as_spelled, read
 from gateways.ports.directory import MAX_PORTS
-from gateways.ports.specs import PortSpec, SymbolSpec, check_text
+from gateways.ports.specs import DEFAULT_COMP_ID, PortSpec
 from gateways.transport.mold.link import MoldSpec
 from psxsim.market.specs import FlowSpec, MarketSpec
 from psxsim.settings.text_files import read_text
@@ -32,10 +32,12 @@ _YEARS = range(1980, 2100)
 
 
 class _Table(Struct, forbid_unknown_fields=True):
-    pass
+    """A table of the venue file, in which an unknown key is an error."""
 
 
 class Listen(_Table):
+    """The [listen] table: the host, and each listener's TCP port."""
+
     host: str = "127.0.0.1"
     ouch: _TcpPort = 15000
     fix: _TcpPort = 9878
@@ -56,6 +58,8 @@ class Listen(_Table):
 
 
 class VenueOptions(_Table):
+    """The [venue] table."""
+
     accept_any: bool = False
     comp_id: str = DEFAULT_COMP_ID
     idle_timeout_seconds: Annotated[float, Meta(gt=0, le=86_400)] = 30
@@ -68,6 +72,8 @@ class VenueOptions(_Table):
 
 
 class ClockSettings(_Table):
+    """The [clock] table."""
+
     mode: Clock = Clock.OPEN
     start: datetime = datetime(2016, 12, 12, 10)
     roll_at: time = time(0)
@@ -78,17 +84,21 @@ class ClockSettings(_Table):
             raise ValueError(f"start must be in the years {_YEARS[0]} to {_YEARS[-1]}")
         if self.roll_at.tzinfo is not None:
             raise ValueError("roll_at is New York time, and takes no offset")
-        in_hours = schedule.SYSTEM_OPEN < self.roll_at <= schedule.SYSTEM_CLOSE
+        in_hours = DEFAULT_RULEBOOK.system_open < self.roll_at <= DEFAULT_RULEBOOK.system_close
         if in_hours and self.mode is not Clock.OPEN:
             raise ValueError("roll_at must be outside system hours, 08:00 to 17:00")
 
 
 class Tls(_Table):
+    """The [fix_tls] table."""
+
     certificate: str
     key: str
 
 
 class Storage(_Table):
+    """The [storage] table."""
+
     sync: bool = False
     keep_days: Annotated[float, Meta(ge=0, le=100_000)] | None = None
     keep_megabytes: Annotated[int, Meta(ge=0)] | None = None
@@ -96,6 +106,8 @@ class Storage(_Table):
 
 
 class Settings(_Table):
+    """The whole venue file."""
+
     listen: Listen = field(default_factory=Listen)
     venue: VenueOptions = field(default_factory=VenueOptions)
     clock: ClockSettings = field(default_factory=ClockSettings)
@@ -163,17 +175,14 @@ class Settings(_Table):
         return spec
 
     def _check_opening_market(self) -> None:
-        venue = Venue()
-        for spec in self.symbol:
-            venue.apply(spec.command())
+        venue = view_of_symbols([spec.command() for spec in self.symbol])
         for table in ("quote", "bands", "order"):
             for i, item in enumerate(getattr(self, table)):
-                if item.symbol not in venue.cores:
+                if item.symbol not in venue.listed():
                     raise ValueError(f"{table}[{i}]: {unknown_symbol(item.symbol, venue)}")
         commands_for([*self.quote], venue)
         for i, order in enumerate(self.order):
-            listing = venue.cores[order.symbol].listing
-            if cause := validation.check(order.terms(), house_port(), listing):
+            if cause := venue.check_terms(order.terms(), house_port(), order.symbol):
                 raise ValueError(f"order[{i}]: {PARAGRAPHS[cause][1]}")
 
 

@@ -8,10 +8,12 @@ from pathlib import Path
 
 import structlog
 
-from exchange.history import event_records
+from exchange.history.explain import details_of
+from exchange.history.finished_orders import FINISHED_ORDERS
 from exchange.journal import batch
 from exchange.journal.divergence import Divergence
 from exchange.journal.file import FIRST_OFFSET, RECORD_HEADER_BYTES, Journal, JournalError
+from exchange.messages.commands import AbandonDay
 from exchange.snapshot import loading
 from gateways.day.trading_day import TradingDay
 from gateways.transport.soup.packets import Framer
@@ -30,7 +32,7 @@ _log = structlog.get_logger()
 class Recovered:
     """A day as its files leave it. If damaged, it raises JournalError and changes nothing.
 
-    With a `divergence`, the day is only as the replay left it, and must be given no more input.
+    With a `divergence`, the day has ended where the replay left it, and takes no more input.
     """
 
     def __init__(self, path: Path, *, writable: bool = True) -> None:
@@ -68,26 +70,24 @@ class Recovered:
         except Divergence as error:
             self.divergence = describe(error)
             self.today.sequencer.forget_turn()
-            self._adopt_recorded_numbers()
+            self._abandon()
 
-    def _adopt_recorded_numbers(self) -> None:
-        """No order or match number that a client has seen may come again."""
+    def _abandon(self) -> None:
+        """End the day. No order or match number that a client has seen may come again."""
         path, offset = self.today.sequencer.journal.path, self.today.sequencer.journal.end
+        ending = AbandonDay(0, 0)
         with contextlib.closing(Journal(path, writable=False)) as journal:
             journal.end = offset
             for payload in journal.records():
                 try:
-                    self._adopt_numbers_of(batch.records_of(payload))
+                    for record in batch.records_of(payload):
+                        match = details_of(record).get("match") if record.type == "executed" else 0
+                        ending.last_reference = max(ending.last_reference, record.reference)
+                        ending.last_match = max(ending.last_match, int(match or 0))
                 except Exception as error:
                     raise journal.not_understood(error) from error
-
-    def _adopt_numbers_of(self, records: list[batch.Record]) -> None:
-        numbers = self.today.venue.day.numbers
-        at_match = event_records.DETAILS["executed"].index("match")
-        for record in records:
-            numbers.last_reference = max(numbers.last_reference, record.reference)
-            if record.type == "executed" and record.details:
-                numbers.last_match = max(numbers.last_match, int(record.details[at_match] or 0))
+        if self.today.venue.phases:
+            self.today.sequencer.apply(ending)
 
 
 def check(journal: Journal, end: int) -> Iterator[int]:
@@ -102,7 +102,7 @@ def describe(error: Divergence) -> str:
     """The first message that differs, as it was sent and as it would be now."""
     pairs = zip_longest(_messages(error.sent), _messages(error.replayed))
     for number, (sent, replayed) in enumerate(pairs, error.first):
-        if sent != replayed and error.stream != "#shelf":
+        if sent != replayed and error.stream != FINISHED_ORDERS:
             difference = f"was sent as {_show(sent)}, but would now be {_show(replayed)}"
             return f"{error.place}, message {number} of {error.stream} {difference}"
     return str(error)

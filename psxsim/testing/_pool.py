@@ -18,6 +18,8 @@ _KEYS = ("config", "seed", "ports", "url", "keep_sessions")
 
 
 class _Wish(NamedTuple):
+    """The venue that a test asks for."""
+
     config: Path | None
     seed: int | None
     ports: tuple[tuple[str, int], ...]
@@ -25,6 +27,8 @@ class _Wish(NamedTuple):
 
 
 class Pool:
+    """The venues of one pytest process."""
+
     def __init__(self, folders: pytest.TempPathFactory) -> None:
         self._folders = folders
         self._venues: dict[_Wish, Venue] = {}  # The last used is last.

@@ -4,24 +4,20 @@ import asyncio
 import contextlib
 import tomllib
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from exchange.day.calendar import SECOND_NS
 from exchange.journal.file import Journal
 from gateways.day.trading_day import TradingDay
-from gateways.feed.conversation import MAX_LINE_BYTES, FeedConversation
+from gateways.feed.conversation import MAX_LINE_BYTES
 from gateways.fix.codec.framing import MAX_FRAME_BYTES
-from gateways.fix.conversation import FixConversation
-from gateways.itch.glimpse.conversation import GlimpseConversation
 from gateways.parsing.user_input import read
-from gateways.ports.specs import ProtocolName
-from gateways.transport.link import Link
-from gateways.transport.soup.conversation import SoupConversation
 from gateways.transport.soup.session import MAX_PACKET_LENGTH
 from gateways.transport.turns import Stopped
 from psxsim.serving.day_cycle import DayCycle
+from psxsim.serving.listeners import Listeners
 from psxsim.settings.venue_file import Settings
 from psxsim.storage import snapshots
 from psxsim.storage.data_folder import DataFolder, journals_in
@@ -108,20 +104,15 @@ class Bench:
     def __init__(self, settings, folder):
         self.folder = folder
         self.days = DayCycle(settings, folder, self._fail, lambda: NOW_NS)
-        self.context = context = self.days.context
+        self.context = self.days.context
         self.wires = []
         self._failure = None
         self._feed = None
-        self._starters = {
-            "ouch": partial(SoupConversation, context, ProtocolName.OUCH42),
-            "itch": partial(SoupConversation, context, ProtocolName.ITCH),
-            "glimpse": partial(GlimpseConversation, context, set()),
-            "fix": lambda now_ns: FixConversation(context),
-            "feed": partial(FeedConversation, context),
-        }
+        self.dictionaries = {}
+        self._listeners = Listeners(self.days, self.dictionaries, [])
 
     def connect(self, listener):
-        self.wires.append(Wire(Link(self.days.turns, listener, self._starters[listener])))
+        self.wires.append(Wire(self._listeners.connect(listener)))
         return self.wires[-1]
 
     async def send(self, wire, data):
@@ -156,19 +147,19 @@ class Bench:
             self.days.turns.tick()
             await self.settle()
         elif kind == b"s":
-            snapshots.write(self.context.today.sequencer)
+            snapshots.write(self.context.sequencer)
 
     def check(self):
         if self._failure is not None:
             raise self._failure
-        check_cores(self.context.today)
+        check_cores(self.days.today)
 
     def _fail(self, error):
         self._failure = error
 
 
 def check_cores(today):
-    for _, error in today.venue.failures:
+    for _, error in today.sequencer.take_failures():
         raise error
 
 
@@ -183,7 +174,7 @@ async def open_bench(settings, path=None):
             for wire in bench.wires:
                 wire.close()
             await bench.settle()
-            assert not bench.days.turns.parties, "a closed connection is still held"
+            assert not bench.days.turns.endpoints, "a closed connection is still held"
         except Stopped:
             bench.check()
             raise

@@ -7,6 +7,7 @@ from gateways.itch import itch50
 from gateways.itch.glimpse import glimpse50
 from gateways.ouch.v42 import ouch42
 from gateways.ouch.v50 import ouch50
+from gateways.parsing import decoded as protocols
 from gateways.rash import rash11
 from gateways.transport.mold import packets as mold
 from gateways.transport.mold.conversation import MoldConversation
@@ -15,7 +16,6 @@ from psxsim.client import _fix_link
 from psxsim.client import mold as mold_client
 from psxsim.client.book import Book, BookError
 from psxsim.client.fix import FixMessage
-from psxsim.records import protocols
 from tests.fuzz import fix, soup
 from tests.fuzz.bench import Wire, open_bench, script, settings_of, steps_of
 
@@ -106,7 +106,7 @@ async def _converse(steps):
 async def _ask(requests):
     async with open_bench(settings_of(soup.VENUE)) as bench:
         await soup.play(bench, next(soup.seeds()))
-        server = MoldConversation(bench.context, 1)
+        server = MoldConversation(bench.context, "#itch", 1)
         for request in requests:
             answer, _ = server.answer(request)
             if answer is not None:

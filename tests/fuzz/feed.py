@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 from structlog.testing import capture_logs
 
+from gateways.console import routes
 from gateways.console.state import Console
 from gateways.control.server import ControlServer
 from tests.fuzz.bench import MARKET, NEWS, open_bench, script, settings_of, steps_of
@@ -97,7 +98,9 @@ async def _run(data):
 def _server():
     """Made once, since that takes far longer than a day does."""
     nobody = SimpleNamespace(turns=SimpleNamespace(context=SimpleNamespace(token=None)))
-    return ControlServer(nobody, "0", {}, Console({}))
+    return ControlServer(
+        nobody, routes.ROUTES, version="0", listen={}, console=Console(), dictionaries={}, taps=[]
+    )
 
 
 async def call(bench, method, path, content):

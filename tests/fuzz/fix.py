@@ -86,7 +86,7 @@ async def play(bench, data):
     """A port's name: a message from it. Before the name, `a` makes that the first on a new
     connection, and `w` sends bare bytes. `r`: all that a new client sends.
     """
-    bench.context.dictionaries = {"X": _dictionary()}
+    bench.dictionaries["X"] = _dictionary()
     wires, numbers = {}, dict.fromkeys(_PORTS, 0)
 
     async def say(port, text):

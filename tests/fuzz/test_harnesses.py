@@ -22,24 +22,24 @@ def test_a_harness_finds_no_fault_in_its_seeds(name):
 
 
 async def fail_a_core(bench):
-    bench.context.today.venue.failures.append(("ZVZZT", ZeroDivisionError()))
+    bench.context.sequencer._venue.failures.append(("ZVZZT", ZeroDivisionError()))
 
 
 async def fail_a_turn(bench):
     wire = bench.connect("feed")
-    wire.link.process = lambda limit: 1 // 0
+    wire.link.process = lambda: 1 // 0
     await bench.send(wire, b"{}\n")
 
 
 async def skip_the_journal(bench):
-    bench.context.today.venue.day.now_ns += 1
+    bench.context.sequencer._venue.day.now_ns += 1
     with bench.days.turns.turn():
-        bench.context.today.sequencer.submit(ListSymbol("B"))
+        bench.context.sequencer.submit(ListSymbol("B"))
 
 
 async def hoard_input(bench):
     wire = bench.connect("feed")
-    wire.link.process = lambda limit: None
+    wire.link.process = lambda: None
     await bench.send(wire, bytes(MAX_LINE_BYTES + 1))
 
 

@@ -79,8 +79,8 @@ class Exchange:
             )
         )
         self._venue.apply(commands.OpenSystem())
-        self._floor = self._venue.cores[SYMBOL].state
-        self._invariants = Invariants(self._floor)
+        self._state = self._venue.cores[SYMBOL].state
+        self._invariants = Invariants(self._state)
         self.events = []
         self._advance(0)
 
@@ -101,23 +101,23 @@ class Exchange:
         return [outcome for outcome in told if outcome]
 
     def book(self, side):
-        entries = self._floor.book.side(side == "buy").entries_beyond(-(1 << 50))
+        entries = self._state.book.side(side == "buy").entries_beyond(-(1 << 50))
         entries.sort(key=lambda e: (-e.ranked, e.displayed != e.ranked, e.stamp))
         return [(_id(e.order), e.shares, abs(e.ranked), abs(e.displayed) or None) for e in entries]
 
     def price_setters(self):
-        levels = self._floor.book.bids.levels + self._floor.book.asks.levels
+        levels = self._state.book.bids.levels + self._state.book.asks.levels
         return {_id(level.setter.order) for level in levels if level.setter}
 
     def nbbo(self):
-        return tuple(price or None for price in self._floor.market.prices[2:4])
+        return tuple(price or None for price in self._state.market.prices[2:4])
 
     def off_book(self):
-        return {_id(order): order.open_shares for order in self._floor.book.parked.values()}
+        return {_id(order): order.open_shares for order in self._state.book.parked.values()}
 
     def mislead_invariants(self, command):
         """Give them news that the core has not had, so that it will seem to break a rule."""
-        self._invariants.check([public_events.News(self._floor.listing, _market_command(command))])
+        self._invariants.check([public_events.News(self._state.listing, _market_command(command))])
 
     def _note(self, new_events):
         self.events += new_events
@@ -127,7 +127,7 @@ class Exchange:
         day = self._venue.day
         end_ns = day.now_ns + seconds * calendar.SECOND_NS
         while day.next_due_ns <= end_ns:
-            self._note(self._venue.fire_timer())
+            self._note(self._venue.fire(self._venue.day.take_timer()))
         day.now_ns = end_ns
 
     def _port(self, port):

@@ -6,11 +6,11 @@ The market is tracked here from the feed's news and the public events, as an out
 from collections import Counter, defaultdict
 from itertools import pairwise
 
-from exchange.core import repricing
 from exchange.messages import commands, public_events
 from exchange.messages import order_events as events
 from exchange.orders.causes import Cause
 from exchange.orders.terms import Side, Sweep
+from exchange.rules.repricing.review import review
 
 BLOCK_SHARES = 5_000
 _MODIFY_RENEWS = (Cause.ENLARGED, Cause.PERMITTED_PRICE)
@@ -26,7 +26,7 @@ def begins_entry(previous, event):
 class Invariants:
     def __init__(self, state):
         self.orders = {}
-        self._floor = state
+        self._state = state
         self._lot = state.listing.round_lot
         self._group = state.listing.pilot_group
         self._open = Counter()
@@ -202,8 +202,8 @@ class Invariants:
             assert stands or (entered and entered.sweep), "a newly displayed lock or cross"
 
     def _check_book(self):
-        state = self._floor
-        live = state.live_orders()
+        state = self._state
+        live = state.book.live_orders()
         assert {order.id: order.open_shares for order in live} == +self._open
         self._open = +self._open
         entries = [entry for order in live for entry in order.entries]
@@ -220,4 +220,6 @@ class Invariants:
             for is_buy, price, _ in self._shown.values():
                 assert price <= bands[1] if is_buy else price >= bands[0], "shown beyond a band"
         for order in live:  # Repricing has ended, and not because a trigger was missed.
-            assert repricing.review(state, order) is None, f"order {order.id} has yet to move"
+            assert review(order, state.market, state.day) is None, (
+                f"order {order.id} has yet to move"
+            )

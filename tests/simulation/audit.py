@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 
+from exchange.messages.commands import CancelOrders
+from exchange.orders.causes import Cause
 from tests.simulation.clients import fields_of
 from tests.support import wire
 
@@ -26,7 +28,7 @@ def audit(clients, venue):
     assert printed == sorted((match, sides[0][0]) for match, sides in fills.items())
     held = {
         (order.port.name, order.terms.client_id): order.open_shares
-        for order in venue.cores["ZVZZT"].state.live_orders()
+        for order in venue.live_orders(CancelOrders(Cause.USER))
     }
     assert told == held, f"clients and venue differ on {set(told.items()) ^ set(held.items())}"
     return sorted(fills)

@@ -9,13 +9,9 @@ from functools import partial
 
 import pytest
 
-from gateways.feed.conversation import FeedConversation
-from gateways.fix.conversation import FixConversation
 from gateways.parsing.user_input import read
-from gateways.ports.specs import ProtocolName
-from gateways.transport.link import Link
-from gateways.transport.soup.conversation import SoupConversation
 from psxsim.serving.day_cycle import DayCycle
+from psxsim.serving.listeners import Listeners
 from psxsim.settings.venue_file import Settings
 from psxsim.storage.data_folder import DataFolder
 
@@ -119,17 +115,10 @@ class Process:
 
     @property
     def today(self):
-        return self.days.context.today
+        return self.days.today
 
     def connect(self, listener):
-        context = self.days.context
-        start = {
-            "ouch": partial(SoupConversation, context, ProtocolName.OUCH42),
-            "itch": partial(SoupConversation, context, ProtocolName.ITCH),
-            "fix": lambda now_ns: FixConversation(context),
-            "feed": partial(FeedConversation, context),
-        }
-        return Socket(Link(self.days.turns, listener, start[listener]))
+        return Socket(Listeners(self.days, {}, []).connect(listener))
 
     def kill(self):
         self._loop.calls.clear()

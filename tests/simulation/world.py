@@ -114,13 +114,13 @@ class World:
 
     def roll(self):
         self._settle()
-        days, day = self.process.days, self.process.today.venue.day
+        days, day = self.process.days, self.process.today.venue
         if self.is_manual:
             days.advance(24 * 3600 * _SECOND_NS)
         else:
             self.loop.now_ns = day.end_ns + self.chance.randrange(_SECOND_NS)
             self.chance.choice([days.turns.tick, self.crash])()
-        assert self.process.today.venue.day.session != day.session
+        assert self.process.today.venue.session != day.session
         for socket in self.sockets.values():
             socket.abort()
         self.clients, self.sockets = everyone(self.chance, lambda: self.loop.now_ns), {}

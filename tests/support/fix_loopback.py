@@ -56,7 +56,7 @@ class LoopbackServer(Acceptor):
         for connection, transport in self.transports.items():
             if not transport.is_closing():
                 transport.write(drain(connection))
-            self.notices += connection.take_notices()
+            self.notices += connection.notices.take()
             if connection.closed:
                 transport.close()
         self._changed.set()

@@ -126,7 +126,7 @@ class Client:
         return self.send()
 
     def notices(self):
-        return [" ".join(notice).strip() for notice in self.connection.take_notices()]
+        return [" ".join(notice).strip() for notice in self.connection.notices.take()]
 
 
 def logged_on(acceptor=None, heartbeat_seconds=30):

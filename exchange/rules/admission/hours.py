@@ -1,4 +1,4 @@
-"""Rule 3301B: the hours in which an order may come, and how long it lives (A3, F17, F27)."""
+"""Rule 3301B: the hours in which an order may come, and how long it lives (readings F17, F27)."""
 
 from exchange.day.state import DayState
 from exchange.orders.causes import Cause

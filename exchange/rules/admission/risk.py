@@ -3,11 +3,11 @@
 Prices are signed; comments speak for a buy.
 """
 
-from exchange.market.national_market import SideView
+from exchange.market.side_view import SideView
 from exchange.orders.causes import Cause
 from exchange.orders.ports import Limits
 from exchange.orders.terms import Terms
-from exchange.securities.prices import UNLIMITED
+from exchange.securities.prices import ordinary
 
 
 def check(limits: Limits, terms: Terms, view: SideView) -> Cause | None:
@@ -27,4 +27,4 @@ def check(limits: Limits, terms: Terms, view: SideView) -> Cause | None:
 
 def _reference(view: SideView) -> int:
     """The NBO, else the last sale, else the prior close, as an ordinary price; 0 for none."""
-    return abs(view.far) if view.far != UNLIMITED else view.last_sale or view.listing.prior_close
+    return ordinary(view.far.read()) or view.last_sale or view.listing.prior_close

@@ -1,28 +1,31 @@
-"""Rules 3301A, 3301B, 3317(d)(1) and 612: the terms that an order may have. Step 1 of R21."""
-
-from typing import Final
+"""Rules 3301A, 3301B, 3317(d)(1) and 612: the terms that an order may have."""
 
 from exchange.orders.causes import Cause
 from exchange.orders.ports import Port
-from exchange.orders.terms import OrderType, Peg, Terms, TimeInForce
+from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
+from exchange.rules.rulebook import Rulebook
 from exchange.securities.listing import Listing
 from exchange.securities.prices import DOLLAR, MAX_PRICE
 
-MAX_SHARES: Final = 999_999
 
-
-def check_shares(shares: int) -> Cause | None:
+def check_shares(shares: int, rulebook: Rulebook) -> Cause | None:
     if shares < 1:
         return Cause.BAD_SHARES
-    if shares > MAX_SHARES:
+    if shares > rulebook.max_shares:
         return Cause.TOO_MANY_SHARES
     return None
 
 
-def check(terms: Terms, port: Port, listing: Listing) -> Cause | None:
+def check_locate(side: Side, has_locate: bool, rulebook: Rulebook) -> Cause | None:
+    """Regulation SHO 203(b): whoever sells short must have located the shares."""
+    is_short = side is Side.SHORT or side is Side.SHORT_EXEMPT
+    return Cause.NO_LOCATE if is_short and rulebook.requires_locate and not has_locate else None
+
+
+def check(terms: Terms, port: Port, listing: Listing, rulebook: Rulebook) -> Cause | None:
     """Why these terms are rejected, if they are. Valid ones are put in their final form."""
     _settle_type(terms, port)
-    cause = check_amendment(terms, listing)
+    cause = check_amendment(terms, listing, rulebook)
     if cause is None and terms.peg is not None:
         cause = _check_peg(terms, port)
     if cause is None and terms.max_floor:
@@ -34,9 +37,9 @@ def check(terms: Terms, port: Port, listing: Listing) -> Cause | None:
     return cause
 
 
-def check_amendment(terms: Terms, listing: Listing) -> Cause | None:
+def check_amendment(terms: Terms, listing: Listing, rulebook: Rulebook) -> Cause | None:
     """What concerns the size, the price and the sweep: all that a FIX replace can change."""
-    cause = check_shares(terms.shares)
+    cause = check_shares(terms.shares, rulebook)
     price = terms.price
     if cause is None and price is not None:
         cause = _check_price(price, terms, listing)
@@ -48,11 +51,13 @@ def check_amendment(terms: Terms, listing: Listing) -> Cause | None:
 
 
 def _settle_type(terms: Terms, port: Port) -> None:
-    """F28, and A3 on which pegs are hidden."""
+    """Only a market maker's order is attributable, and some pegs are hidden (reading F28)."""
     if terms.type is OrderType.PRICE_TO_DISPLAY:
         terms.attributable = port.is_market_maker
         if not port.is_market_maker:
             terms.type = OrderType.PRICE_TO_COMPLY
+    elif terms.type is OrderType.POST_ONLY and not port.is_market_maker:
+        terms.attributable = False
     if terms.peg is None or terms.type is OrderType.POST_ONLY:
         return
     has_offset = terms.peg is Peg.PRIMARY and terms.peg_offset != 0
@@ -75,7 +80,7 @@ def _check_price(price: int, terms: Terms, listing: Listing) -> Cause | None:
 
 
 def _check_peg(terms: Terms, port: Port) -> Cause | None:
-    """F14 and F18."""
+    """A peg cannot be Post-Only, and a Market Maker Peg takes no attribute (readings F14, F18)."""
     if terms.type is OrderType.POST_ONLY or (terms.peg_offset and terms.is_midpoint()):
         return Cause.BAD_PEG
     if terms.peg is not Peg.MARKET_MAKER:
@@ -108,13 +113,13 @@ def _check_minimum(terms: Terms, port: Port, listing: Listing) -> Cause | None:
 
 
 def _check_discretion(terms: Terms) -> Cause | None:
-    """F12."""
+    """Discretion is for a plain limit order that is not routed (reading F12)."""
     is_limit = terms.price is not None and terms.route is None
     return None if is_limit and _is_unconditional(terms) else Cause.BAD_DISCRETION
 
 
 def _can_route(terms: Terms) -> bool:
-    """F13."""
+    """Neither a sweep nor an order with a condition can be routed (reading F13)."""
     return terms.sweep is None and _is_unconditional(terms)
 
 

@@ -1,4 +1,4 @@
-"""Rule 3307(c): which orders must not trade with each other. Reading R14."""
+"""Rule 3307(c): which orders must not trade with each other (reading R14)."""
 
 from exchange.orders.order import Order
 from exchange.orders.ports import SelfMatch

@@ -1,4 +1,4 @@
-"""Rule 3301B: the least that an order will trade at once. Readings R15 and R16."""
+"""Rule 3301B: the least that an order will trade at once (readings R15 and R16)."""
 
 from exchange.orders.terms import Terms, TimeInForce
 

@@ -37,8 +37,8 @@ def is_hidden(tier: int, listing: Listing) -> bool:
 
 
 def tier_at(price: int, entry: Entry, listing: Listing) -> int:
-    """The entry's tier when it trades at `price`: its rank, unless R17 or F4 says otherwise."""
-    # R7: away from its displayed price, it is non-displayed interest.
+    """The entry's tier when it trades at `price`, which is nearly always its ranked price."""
+    # Away from its displayed price, it is non-displayed interest (reading R7).
     displayed = entry.displayed == price
     if listing.algorithm is Algorithm.PRICE_TIME:
         return DISPLAYED if displayed else TIME_HIDDEN

@@ -11,7 +11,7 @@ def entries_reached(shares: int, round_lot: int) -> int:
 
 
 def allocate(sizes: list[int], tier_shares: int, shares: int, round_lot: int) -> list[int]:
-    """Split `shares` among a tier that holds `tier_shares`. Readings R1 to R5.
+    """Split `shares` among a tier that holds `tier_shares` (readings R1 to R5).
 
     `sizes` are the tier's first `entries_reached`, largest first and then by time.
     """
@@ -42,7 +42,8 @@ def allocate(sizes: list[int], tier_shares: int, shares: int, round_lot: int) ->
 def guaranteed_shares(shares: int, setter_size: int, pro_rata_fill: int) -> int | None:
     """The Price-Setting Order's 40%, or None where plain pro rata gives it more.
 
-    Rule 3307(b)(2)(B). Whole shares, not lots (R8); exactly 40% is the guarantee (R10).
+    Rule 3307(b)(2)(B). It counts whole shares, not lots, and a pro rata share of exactly 40% is
+    taken to be the guarantee (readings R8 and R10).
     """
     guarantee = min(2 * shares // 5, setter_size)
     return None if pro_rata_fill > guarantee else guarantee

@@ -1,7 +1,7 @@
 """Rule 3307: who gets how much of an incoming order.
 
 A match is worked out on paper and changes nothing, so that a minimum quantity can be tested
-against the real outcome (R15). `exchange.core.symbol_state` carries it out.
+against the real outcome (reading R15). `SymbolState.execute` carries it out.
 """
 
 from exchange.book.side import BookSide, Level
@@ -43,7 +43,8 @@ class Match:
         self.filled_shares = 0
         self.guarded: set[int] | None = None  # Ordinary prices at which only shown shares trade.
         self.met_guard = False
-        self.locked_price = NO_PRICE  # F11: where a Midpoint Peg Post-Only is passed over.
+        # A Midpoint Peg Post-Only that locks our book here is passed over (reading F11).
+        self.locked_price = NO_PRICE
         self._taker = taker
         self._listing = listing
         self._rest = taker.open_shares
@@ -53,8 +54,8 @@ class Match:
     def sweep(self, side: BookSide, worst: int, cap: int, band: int) -> None:
         """Take from `side` down to the price `worst`, best price first: (a)(1) and (b)(1).
 
-        Whatever is ranked beyond `cap` trades as if it were ranked there (R17, F4). Nothing
-        trades beyond `band`, where orders rest only until the review that is under way moves them.
+        Whatever is ranked beyond `cap` trades as if it were ranked there (readings R17, F4).
+        Nothing trades beyond `band`, where orders rest only until the present review moves them.
         """
         if cap < worst:
             return
@@ -106,7 +107,7 @@ class Match:
         for entry in entries:
             if not self._rest:
                 break
-            # R16: a minimum that this taker cannot meet is passed over and keeps its place.
+            # A minimum that the taker cannot meet is skipped, and keeps its place (reading R16).
             if entry.order.minimum > self._rest or entry.order.id in self._canceled:
                 continue
             step = Allocation(entry, min(entry.shares, self._rest), price, cause)
@@ -114,7 +115,7 @@ class Match:
             self._add(step)
 
     def _take_tier(self, level: Level, index: int) -> None:
-        """R14: allocate on paper, resolve the oldest conflict, and allocate again."""
+        """Allocate on paper, resolve the oldest self-match, and allocate again (reading R14)."""
         entries = level.tiers[index].entries
         tier_shares = level.tiers[index].shares
         setter = level.setter if index == priority.DISPLAYED and not self._setter_traded else None
@@ -142,7 +143,8 @@ class Match:
             if conflict is None:
                 for step in steps:
                     self._add(step)
-                    self._setter_traded |= step.entry is setter  # R12
+                    # Setters at worse prices lose their status once one trades (reading R12).
+                    self._setter_traded |= step.entry is setter
                 return
             self._add(conflict)
             decremented = [conflict.entry]
@@ -150,10 +152,11 @@ class Match:
     def _share(
         self, entries: list[Entry], tier_shares: int, setter: Entry | None, price: int, cause: Cause
     ) -> list[Allocation]:
-        """(b)(2) and (b)(4). Fills are reported oldest first (R1)."""
+        """(b)(2) and (b)(4). Fills are reported oldest first (reading R1)."""
         shares = self._rest
         steps = self._pro_rata(entries, None, tier_shares, shares, price, cause)
-        if setter is not None and shares < tier_shares:  # R4
+        # A taker that covers the whole tier fills it, with no need of a guarantee (reading R4).
+        if setter is not None and shares < tier_shares:
             plain = sum(step.shares for step in steps if step.entry is setter)
             guarantee = pro_rata.guaranteed_shares(shares, setter.shares, plain)
             if guarantee is not None:

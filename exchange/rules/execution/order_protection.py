@@ -1,13 +1,22 @@
-"""Rule 611 and the trade-at prohibition: what a taker may reach on our book (F4, F6).
+"""Rule 611 and the trade-at prohibition: what a taker may reach on our book.
 
-Prices are signed as the taker's; comments speak for a buy.
+Readings F4 and F6 give the details. Prices are signed as the taker's; comments speak for a buy.
 """
 
 from exchange.market.national_market import NationalMarket
+from exchange.market.side_view import SideView
 from exchange.orders.order import Order
 from exchange.orders.terms import Sweep
 from exchange.rules.execution.matching import Match
 from exchange.rules.pricing import tick_pilot
+
+
+def is_in_reach(price: int, view: SideView) -> bool:
+    """Whether any sell of ours is ranked at or below `price`."""
+    if view.contra_ranked > price:
+        return False
+    view.contra_ranked.fire_always()  # Whether it can be taken depends on the whole book.
+    return True
 
 
 def match(
@@ -15,23 +24,23 @@ def match(
 ) -> Match | None:
     """What the taker would do with `price` as its limit; None if nothing is in reach."""
     view = market.view(taker.is_buy)
-    if view.contra_ranked() > price:
+    if not is_in_reach(price, view):
         return None
 
-    cap = -view.own.shown.best  # R17: nothing trades through the bid that we show.
-    protected = not view.is_crossed()  # R20
+    cap = -view.own.shown.best  # Nothing trades through the bid that we show (reading R17).
+    protected = not view.is_crossed()  # In a crossed market no quote is protected (reading R20).
     if protected and sweep is None:
-        price = min(price, view.away_far)
-        away_bid = market.view(not taker.is_buy).away_far
+        price = min(price, view.away_far.read())
+        away_bid = market.view(not taker.is_buy).away_far.read()
         if view.contra.best_ranked() > away_bid:
             cap = min(cap, view.listing.on_tick(away_bid))
 
     guarded: set[int] | None = None
     if protected and sweep is not Sweep.TRADE_AT and tick_pilot.has_trade_at(view.listing):
         guarded = market.protected_prices()
-    if guarded and on_entry and tick_pilot.is_block(taker.open_shares):
+    if guarded and on_entry and tick_pilot.is_block(taker.open_shares, view):
         block = _sweep(taker, price, aim, cap, market, None)
-        if tick_pilot.is_block(block.filled_shares):
+        if tick_pilot.is_block(block.filled_shares, view):
             return block
     return _sweep(taker, price, aim, cap, market, guarded)
 
@@ -42,7 +51,7 @@ def _sweep(
     view = market.view(taker.is_buy)
     match = Match(taker, view.listing)
     match.guarded = guarded
-    if view.own.has_level(aim):  # F11: what rests at the taker's aim is locked already.
+    if view.own.has_level(aim):  # What rests at the taker's aim is locked already (reading F11).
         match.locked_price = -aim
-    match.sweep(view.contra, -price, cap, -view.passive_band)
+    match.sweep(view.contra, -price, cap, -view.passive_band.read())
     return match

@@ -3,7 +3,7 @@
 Prices are signed; comments speak for a buy.
 """
 
-from exchange.market.national_market import SideView
+from exchange.market.side_view import SideView
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement
@@ -12,13 +12,14 @@ from exchange.securities.prices import NO_PRICE
 
 
 def slide(order: Order, aimed: Placement, view: SideView, is_sweep: bool) -> Placement:
-    """Step 7 of R21."""
-    offer = view.away_far
-    if aimed.aim < offer:
+    """Where the order may rest, given the away offer (reading F8)."""
+    if view.away_far > aimed.aim:
         return aimed
     terms = order.terms
-    if terms.is_midpoint() or (is_sweep and terms.is_displayed()):  # F7, F8
+    # A midpoint order never slides, and whoever sweeps has cleared the away quote already.
+    if terms.is_midpoint() or (is_sweep and terms.is_displayed()):
         return aimed
+    offer = view.away_far.read()
 
     below = view.listing.tick_behind(offer)
     if terms.attributable:  # Price to Display, and a Post-Only like it
@@ -33,9 +34,9 @@ def slide(order: Order, aimed: Placement, view: SideView, is_sweep: bool) -> Pla
 
 
 def forbids_showing(price: int, view: SideView) -> bool:
-    return price >= view.away_far
+    return view.away_far <= price
 
 
 def meets_our_quote(price: int, view: SideView) -> bool:
-    """F5: showing this price would lock or cross our own book."""
+    """Whether showing this price would lock or cross our own book (reading F5)."""
     return price + view.contra.shown.best >= 0

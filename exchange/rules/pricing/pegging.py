@@ -1,46 +1,45 @@
-"""Rule 3301B: midpoint, primary and market pegging (A3, F14 to F16).
+"""Rule 3301B: midpoint, primary and market pegging (readings F14 to F16).
 
-Prices are signed; comments speak for a buy. A missing reference or peg price is -UNLIMITED.
+Prices are signed; comments speak for a buy. A missing peg price is -UNLIMITED.
 """
 
-from typing import Final
-
-from exchange.market.national_market import SideView
+from exchange.market.side_view import SideView
+from exchange.market.signals import Signal
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Peg
 from exchange.rules.pricing import market_maker_peg
-from exchange.securities.prices import CENT, DOLLAR, NO_PRICE, UNLIMITED
-
-_COLLAR: Final = 25 * CENT
-_COLLAR_PERCENT: Final = 5
-
-
-def reference(peg: Peg, is_displayed: bool, view: SideView) -> int:
-    """The price that the peg follows. R18: a displayed one leaves our own pegs out."""
-    if peg is Peg.PRIMARY:
-        return view.unpegged_near() if is_displayed else view.near
-    if peg is Peg.MARKET:
-        far = view.unpegged_far() if is_displayed else view.far
-        return -UNLIMITED if far == UNLIMITED else far
-    if peg is Peg.MARKET_MAKER:
-        return market_maker_peg.reference(view)
-    return view.midpoint
+from exchange.securities.prices import DOLLAR, MAX_PRICE, NO_PRICE, UNLIMITED
 
 
 def price(order: Order, peg: Peg, view: SideView) -> int:
-    followed = reference(peg, order.terms.is_displayed(), view)
-    if followed == -UNLIMITED or order.terms.is_midpoint():
-        return followed
+    """Where the peg puts the order. Only a Market Maker Peg's price can be beyond its limit."""
     if peg is Peg.MARKET_MAKER:
-        pegged = market_maker_peg.price(followed, order.peg_price, view)
-    else:
-        pegged = view.listing.on_tick(followed + order.signed(order.terms.peg_offset))
-    return pegged if order.can_have(pegged) else -UNLIMITED
+        pegged = market_maker_peg.price(order.peg_price, view)
+        return pegged if order.can_have(pegged) else -UNLIMITED
+    if order.terms.is_midpoint():
+        return order.limit if view.midpoint >= order.limit else view.midpoint.read()
+
+    followed, listing = _followed(peg, order.terms.is_displayed(), view), view.listing
+    offset = order.signed(order.terms.peg_offset)
+    # A peg that would round to zero or past the highest price has none, like one with no quote.
+    lowest, highest = (1, MAX_PRICE) if order.is_buy else (-MAX_PRICE, -1)
+    too_high = listing.tick_from(highest + 1)
+    if followed < listing.tick_from(lowest) - offset or followed >= too_high - offset:
+        return -UNLIMITED
+    if followed >= order.limit - offset:
+        return order.limit
+    return listing.on_tick(followed.read() + offset)
+
+
+def _followed(peg: Peg, is_displayed: bool, view: SideView) -> Signal:
+    if peg is Peg.PRIMARY:
+        return view.unpegged_near if is_displayed else view.near
+    return view.unpegged_far if is_displayed else view.far
 
 
 def keep_price(order: Order, view: SideView) -> None:
-    """F18: a Market Maker Peg drifts from the price that it took, not from one it was judged by."""
+    """A Market Maker Peg drifts from the price that it took, so note that one (reading F18)."""
     if order.terms.peg is Peg.MARKET_MAKER:
         pegged = price(order, Peg.MARKET_MAKER, view)
         order.peg_price = NO_PRICE if pegged == -UNLIMITED else pegged
@@ -52,16 +51,17 @@ def missing_cause(order: Order, view: SideView) -> Cause:
 
 
 def is_too_low(order: Order, signed_price: int) -> bool:
-    """A2, F11: a Midpoint Peg Post-Only must be priced above $1.00."""
+    """A Midpoint Peg Post-Only must be priced above $1.00 (reading F11)."""
     return order.terms.peg is Peg.MIDPOINT_POST_ONLY and abs(signed_price) <= DOLLAR
 
 
 def collar(peg: Peg, view: SideView) -> int:
     """The worst price at which an order that arrives now may ever trade."""
-    if view.far == UNLIMITED or not (peg is Peg.PRIMARY or peg is Peg.MARKET):
+    far, rules = view.far.read(), view.rulebook
+    if far == UNLIMITED or not (peg is Peg.PRIMARY or peg is Peg.MARKET):
         return UNLIMITED
-    return view.far + max(_COLLAR, abs(view.far) * _COLLAR_PERCENT // 100)
+    return far + max(rules.collar_amount, abs(far) * rules.collar_percent // 100)
 
 
 def passes_collar(order: Order, aim: int, view: SideView) -> bool:
-    return min(aim, view.away_far) > order.collar
+    return aim > order.collar and view.away_far > order.collar

@@ -1,9 +1,11 @@
-"""The one place that prices an order, on entry and whenever the market moves. Reading R21.
+"""The one place that prices an order, on entry and whenever the market moves.
 
-Each step only makes the price less aggressive. Prices are signed; comments speak for a buy.
+The order's limit is lowered in turn by its peg, the band and the Permitted Price, which gives its
+*aim*. It then trades as far as its type lets it reach, and what is left slides to where it may rest
+(reading R21). Prices are signed; comments speak for a buy.
 """
 
-from exchange.market.national_market import SideView
+from exchange.market.side_view import SideView
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel, park
@@ -13,7 +15,7 @@ from exchange.securities.prices import NO_PRICE, UNLIMITED
 
 
 def aim(order: Order, view: SideView, resting: bool) -> Placement:
-    """Steps 3 to 5: the limit, lowered by the peg, the band and the Permitted Price."""
+    """The limit, lowered by the peg, the band and the Permitted Price."""
     price = order.limit
     cause: Cause | None = None
     peg = order.terms.peg
@@ -39,9 +41,9 @@ def _restrain(
     order: Order, price: int, cause: Cause | None, view: SideView, resting: bool
 ) -> Placement:
     band = price_bands.limit(order, view)
-    at_band = price > band
+    at_band = band < price
     if at_band:
-        price, cause = band, price_bands.slide_cause(order, resting)
+        price, cause = band.read(), price_bands.slide_cause(order, resting)
     at_permitted_price = short_sales.forbids(order, price, view)
     if at_permitted_price:
         price, cause = short_sales.permitted_price(view), Cause.PERMITTED_PRICE
@@ -55,33 +57,34 @@ def _restrain(
 
 
 def reach(order: Order, aimed: Placement, view: SideView, is_sweep: bool) -> int:
-    """Step 6: the highest price that an entering order's type lets it take."""
+    """The highest price that an entering order's type lets it take."""
     terms = order.terms
     if terms.discretion:
         return discretionary_price(order, view)
     price = aimed.aim
-    if terms.attributable or terms.type is OrderType.POST_ONLY:  # These slide first (A2).
+    if terms.attributable or terms.type is OrderType.POST_ONLY:  # These slide before they take.
         price = locked_markets.slide(order, aimed, view, is_sweep).ranked
-    return reach_from(order, price)
+    return reach_from(order, price, view)
 
 
-def reach_from(order: Order, ranked: int) -> int:
+def reach_from(order: Order, ranked: int, view: SideView) -> int:
+    """The highest price that an order ranked at this price may take."""
     terms = order.terms
     if terms.type is OrderType.POST_ONLY:
-        return post_only.reach(ranked)
+        return post_only.reach(ranked, view)
     if terms.peg is None:
         return ranked
     return ranked - 1 if terms.peg is Peg.MIDPOINT_POST_ONLY else min(ranked, order.collar)
 
 
 def discretionary_price(order: Order, view: SideView) -> int:
-    """F12: the far end of the range, held back like any limit."""
+    """The far end of the range, held back like any limit (reading F12)."""
     end = view.listing.on_tick(order.limit + order.terms.discretion)
     return _restrain(order, end, None, view, True).aim
 
 
 def rest(order: Order, aimed: Placement, view: SideView, is_sweep: bool) -> Placement:
-    """Step 7: where what is left of the order comes to rest."""
+    """Where what is left of the order comes to rest."""
     if price_bands.leaves_no_price(order, view):
         return cancel(Cause.MARKET_WITHOUT_BANDS)
     placement = locked_markets.slide(order, aimed, view, is_sweep)

@@ -3,9 +3,7 @@
 Prices are signed; comments speak for a buy.
 """
 
-from typing import Final
-
-from exchange.market.national_market import SideView, midpoint
+from exchange.market.side_view import SideView, midpoint
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel
@@ -13,41 +11,40 @@ from exchange.orders.terms import OrderType
 from exchange.securities.listing import Listing
 from exchange.securities.prices import NO_PRICE, UNLIMITED
 
-_BLOCK_SHARES: Final = 5_000
-
 
 def has_trade_at(listing: Listing) -> bool:
     return listing.pilot_group == 3
 
 
-def is_block(shares: int) -> bool:
-    return shares >= _BLOCK_SHARES
+def is_block(shares: int, view: SideView) -> bool:
+    return shares >= view.rulebook.block_shares
 
 
 def slide(order: Order, aimed: Placement, view: SideView) -> Placement:
-    """(d)(2), (3) and (4), for an order that would lock or cross the away offer."""
-    offer = view.away_far
+    """(d)(2), (3) and (4), for an order that would lock or cross the away offer.
+
+    Where there is no midpoint below that offer, it ranks one tick below it (reading R20).
+    """
+    offer = view.away_far.read()
     below = view.listing.tick_behind(offer)
     if order.terms.is_displayed():
-        middle = midpoint(max(view.near, below), view.far)  # R19: its own new price counts.
-        ranked = middle if _is_usable(middle, offer) else below
+        # The order's own new shown price counts in the midpoint that it ranks at (reading R19).
+        near = view.near.read() if view.near > below else below
+        middle = midpoint(near, view.far.read())
+        ranked = middle if -UNLIMITED < middle < offer else below
         slid = aimed.slid(ranked, below, Cause.PILOT_MIDPOINT, offer)
     else:
         ranked = below
-        if _is_usable(view.midpoint, offer):
-            ranked = max(view.listing.tick_behind(view.far), view.midpoint)
+        if view.midpoint > -UNLIMITED and view.midpoint < offer:
+            ranked = view.listing.tick_behind(view.far.read())
+            ranked = view.midpoint.read() if view.midpoint > ranked else ranked
         slid = aimed.slid(ranked, NO_PRICE, Cause.PILOT_HIDDEN, offer)
     slid.by_pilot = True
     return slid
 
 
-def _is_usable(middle: int, offer: int) -> bool:
-    """R20."""
-    return -UNLIMITED < middle < offer
-
-
 def cancels_remainder(order: Order, placement: Placement) -> bool:
-    """(d)(2), R30: for an order that has just traded on entry."""
+    """(d)(2): whether an order that has just traded on entry may not rest (reading R30)."""
     return placement.by_pilot and order.terms.type is OrderType.PRICE_TO_COMPLY
 
 
@@ -65,11 +62,14 @@ def when_free(order: Order, placement: Placement, view: SideView) -> Placement:
 
 def nearer_midpoint(order: Order, placement: Placement, view: SideView) -> Placement | None:
     """The third bullet of (d)(3)."""
-    if order.terms.is_displayed() or not order.ranked < view.midpoint < view.away_far:
+    if order.terms.is_displayed() or view.midpoint <= order.ranked:
         return None
-    return placement.moved(view.midpoint, NO_PRICE, Cause.PILOT_NEW_MIDPOINT)
+    middle = view.midpoint.read()
+    if view.away_far <= middle:
+        return None
+    return placement.moved(middle, NO_PRICE, Cause.PILOT_NEW_MIDPOINT)
 
 
 def is_locked(order: Order, view: SideView) -> bool:
     """The last bullet of each: the price that does not show is locked or crossed."""
-    return order.ranked >= view.away_far
+    return view.away_far <= order.ranked

@@ -1,9 +1,10 @@
-"""What becomes of a resting OUCH or FLITE order when the market moves. Readings R32 and F22.
+"""What becomes of a resting OUCH or FLITE order when the market moves.
 
+It is priced only on entry, so it mostly stays or is cancelled (readings R32 and F22).
 Prices are signed; comments speak for a buy.
 """
 
-from exchange.market.national_market import SideView
+from exchange.market.side_view import SideView
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel
@@ -32,7 +33,7 @@ def review(order: Order, view: SideView) -> Placement | None:
 
 
 def is_in_place(order: Order, verdict: Placement) -> bool:
-    """R23: an adjustment to the prices that the order has already is no move."""
+    """An adjustment to the prices that the order has already is no move (reading R23)."""
     if repriced_repeatedly.applies(order) or not verdict.has_price():
         return False
     return verdict.ranked == order.ranked and verdict.displayed == order.displayed
@@ -43,25 +44,15 @@ def _short_sale_test(order: Order, placement: Placement, view: SideView) -> Plac
         if order.displayed == NO_PRICE:
             return cancel(Cause.SHORT_AT_BID)
         return placement.moved(order.displayed, order.displayed, Cause.SHOWN_PRICE_STANDS)
-    if waits_for_bid_to_fall(order, placement) and short_sales.has_fallen_below(
-        placement.aim, view
-    ):
+    waits_for_bid = placement.at_permitted_price and order.port.cancels_when_bid_falls
+    if waits_for_bid and short_sales.has_fallen_below(placement.aim, view):
         return cancel(Cause.BID_FELL)
     return None
 
 
-def waits_for_bid_to_fall(order: Order, placement: Placement) -> bool:
-    return placement.at_permitted_price and order.port.cancels_when_bid_falls
-
-
-def waits_for_lock_to_clear(order: Order, placement: Placement) -> bool:
-    if placement.locking_price == NO_PRICE:
-        return False
-    return placement.by_pilot or order.port.when_lock_clears is not WhenLockClears.STAY
-
-
 def _lock_cleared(order: Order, placement: Placement, view: SideView) -> Placement | None:
-    if not waits_for_lock_to_clear(order, placement):
+    stays = not placement.by_pilot and order.port.when_lock_clears is WhenLockClears.STAY
+    if stays or placement.locking_price == NO_PRICE:
         return None
     verdict: Placement | None = None
     if _is_free(order, placement.locking_price, view):
@@ -74,18 +65,18 @@ def _lock_cleared(order: Order, placement: Placement, view: SideView) -> Placeme
 
     if verdict is None or not verdict.has_price():
         return verdict
-    lawful = verdict.ranked <= view.band and not short_sales.forbids(order, verdict.ranked, view)
+    lawful = view.band >= verdict.ranked and not short_sales.forbids(order, verdict.ranked, view)
     return verdict if lawful else None
 
 
 def _is_free(order: Order, price: int, view: SideView) -> bool:
-    if order.terms.type is OrderType.POST_ONLY and view.contra_ranked() <= price:
+    if order.terms.type is OrderType.POST_ONLY and view.contra_ranked <= price:
         return False
     return view.away_far > price
 
 
 def _by_port_choice(order: Order, placement: Placement) -> Placement:
-    """A2. A hidden order has a locking price only if it had crossed."""
+    """A hidden order has a locking price only if it had crossed."""
     locked = placement.locking_price
     if order.port.when_lock_clears is WhenLockClears.RE_ENTER and placement.aim == locked:
         return placement.slid(locked, locked, Cause.LOCK_CLEARED, NO_PRICE)
@@ -97,8 +88,9 @@ def _locked_by_away(order: Order, placement: Placement, view: SideView) -> Place
         return None
     if tick_pilot.has_trade_at(view.listing):
         return cancel(Cause.PILOT_LOCKED) if tick_pilot.is_locked(order, view) else None
-    if order.ranked <= view.away_far:
+    if view.away_far >= order.ranked:
         return None
     if order.displayed == NO_PRICE:
         return cancel(Cause.AWAY_CROSSED)
-    return placement.moved(order.displayed, order.displayed, Cause.SHOWN_PRICE_STANDS)  # R25
+    # Its shown price stands, and its rank falls back to that (reading R25).
+    return placement.moved(order.displayed, order.displayed, Cause.SHOWN_PRICE_STANDS)

@@ -1,11 +1,13 @@
-"""What becomes of a resting RASH or FIX order when the market moves. Reading F20.
+"""What becomes of a resting RASH or FIX order when the market moves.
 
+It follows the market, to where it would rest if it were entered now (reading F20).
 Prices are signed; comments speak for a buy.
 """
 
 from typing import Final
 
-from exchange.market.national_market import NationalMarket, SideView
+from exchange.market.national_market import NationalMarket
+from exchange.market.side_view import SideView
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement
@@ -60,7 +62,7 @@ def belongs(order: Order, aimed: Placement, view: SideView) -> Placement:
 
 
 def stands(order: Order, fresh: Placement, view: SideView) -> bool:
-    """R25: a shown price retreats for its own peg or the band, never for others' quotes."""
+    """A shown price retreats for its peg or the band, never for others' quotes (reading R25)."""
     shown = order.displayed
     if shown == NO_PRICE or order.needs_slice or fresh.cause is Cause.MARKET_WITHOUT_BANDS:
         return False
@@ -73,15 +75,15 @@ def stands(order: Order, fresh: Placement, view: SideView) -> bool:
 
 
 def reach(order: Order, aimed: Placement, placement: Placement, view: SideView) -> int:
-    """F19: how far an order takes as it moves to `placement`."""
+    """How far an order takes as it moves to `placement` (reading F19)."""
     ranked = placement.ranked
     if order.terms.type is OrderType.POST_ONLY:
         ranked = locked_markets.slide(order, aimed, view, False).ranked
-    return pipeline.reach_from(order, ranked)
+    return pipeline.reach_from(order, ranked, view)
 
 
 def _would_take(order: Order, aimed: Placement, market: NationalMarket) -> bool:
-    """R24: a Post-Only keeps its own test."""
+    """Whether a resting Post-Only could now take with enough improvement (reading R24)."""
     if order.terms.type is not OrderType.POST_ONLY:
         return False
     price = pipeline.reach(order, aimed, market.view(order.is_buy), False)

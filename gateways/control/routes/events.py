@@ -8,16 +8,20 @@ from exchange.messages.commands import ListSymbol
 from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.feed.objects import dollars
+from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import InputError, quote, suggest
-from gateways.ports.specs import tidy_symbol
 
 
 class NamedEvent(Struct):
+    """An event that can be fired."""
+
     name: str
     description: str
 
 
 class Firing(Struct, forbid_unknown_fields=True):
+    """An event, and the symbol that it is fired in."""
+
     name: str
     symbol: str
 
@@ -27,11 +31,15 @@ class Firing(Struct, forbid_unknown_fields=True):
 
 
 class Events(Struct):
+    """The events that exist, and those under way."""
+
     events: list[NamedEvent]
     running: list[Firing]
 
 
 class Luld(Struct):
+    """A symbol's state under the Limit Up-Limit Down Plan."""
+
     symbol: str
     state: str
     reference_price: str | None
@@ -57,9 +65,9 @@ async def fire_event(request: Call) -> Firing:
     names = list(operator.named_events())
     if firing.name not in names:
         raise InputError(f"name: {quote(firing.name)} is no event: {suggest(firing.name, names)}")
-    if firing.symbol not in today.venue.cores and today.venue.would_list(firing.symbol):
+    if firing.symbol not in today.venue.listed() and today.venue.would_list(firing.symbol):
         calls.submit(request, ListSymbol(firing.symbol))
-    calls.core_of(today, firing.symbol)
+    calls.symbol_of(today, firing.symbol)
     if refusal := operator.fire_event(firing.name, firing.symbol):
         raise calls.conflict(refusal)
     return firing
@@ -68,7 +76,7 @@ async def fire_event(request: Call) -> Firing:
 @get("/v1/luld/{symbol:path}")
 async def get_luld(request: Call, symbol: FromPath[str]) -> Luld:
     """`state` is normal, straddle or limit. The rest is null unless the processor has set it."""
-    name = calls.core_of(calls.today(request), symbol).listing.symbol
+    name = calls.symbol_of(calls.today(request), symbol).name
     state, reference, reopening_ns = calls.operator(request).luld(name)
     return Luld(
         name, state, dollars(reference), calls.moment(reopening_ns) if reopening_ns else None

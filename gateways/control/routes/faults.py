@@ -10,6 +10,7 @@ from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.day.trading_day import TradingDay
 from gateways.faults import specs
+from gateways.faults.links import LinkFaults
 from gateways.faults.specs import AnySpec, Clear, Spec
 from gateways.parsing.user_input import quote, suggest
 
@@ -17,10 +18,14 @@ MAX_FAULTS = 10_000
 
 
 class Faults(Struct):
+    """The faults that are set."""
+
     faults: list[dict[str, Any]]
 
 
 class Clearing(Struct, forbid_unknown_fields=True):
+    """Which faults to clear. What is left out fits all."""
+
     port: str | None = None
     type: str | None = None
 
@@ -43,7 +48,8 @@ async def list_faults(request: Call) -> Faults:
 async def set_fault(request: Call) -> Faults:
     """Set a fault on a port, in place of any of its type. Answers with all that are set."""
     spec = await calls.body(request, cast(type[Spec], AnySpec))
-    today, turns = calls.today(request), calls.operator(request).turns
+    today, operator = calls.today(request), calls.operator(request)
+    turns = operator.turns
     if isinstance(spec, specs.MoldSpec):
         if "mold" not in request.app.state.listen:
             raise calls.conflict("the venue sends no datagrams: add [mold] to the venue file")
@@ -57,6 +63,7 @@ async def set_fault(request: Call) -> Faults:
         raise calls.conflict(f"at most {MAX_FAULTS} faults can be set at once: clear some")
     with turns.turn_in_this_day():
         today.faults.set(spec)
+        LinkFaults.wrap(turns, lambda: operator.today.faults.on_the_wire)
     return _faults(today)
 
 
@@ -69,14 +76,14 @@ async def clear_faults(request: Call) -> Faults:
         calls.account_of(today, wanted.port)
     with turns.turn_in_this_day():
         today.faults.clear(Clear(wanted.port or "", wanted.type or ""))
-        for party in turns.parties:
-            turns.note_output(party)  # What was held back may go.
+        for endpoint in turns.endpoints:
+            turns.note_output(endpoint)  # What was held back may go.
     return _faults(today)
 
 
 def _exists(today: TradingDay, port: str) -> bool:
     """Or should: only under `accept_any` may a port's first login be still to come."""
-    return port in today.directory.accounts or not today.venue.day.accept_any
+    return port in today.directory.accounts or not today.venue.accept_any
 
 
 def _faults(today: TradingDay) -> Faults:

@@ -34,6 +34,8 @@ _Timeout = Annotated[float, QueryParameter(ge=0, le=MAX_WAIT_SECONDS, descriptio
 
 
 class Step(Advance):
+    """How far to move the clock, and how to tell that the clients have finished."""
+
     advance_seconds: Decimal = Decimal(0)
     pids: Annotated[list[Annotated[int, Meta(ge=1, le=2**31)]], Meta(max_length=100)] = []  # noqa: RUF012
     quiet_ms: Annotated[int, Meta(ge=0, le=10_000)] | None = None
@@ -41,6 +43,8 @@ class Step(Advance):
 
 
 class Time(Struct):
+    """The market time."""
+
     time: str
 
 
@@ -53,12 +57,14 @@ async def wait_for_login(
         while True:
             turns = calls.operator(request).turns
             _check_port(calls.today(request), port)
-            for party in turns.parties:
-                client = party.conversation
-                is_subscriber = party.listener == "feed" and getattr(client, "symbols", 0) != set()
+            for endpoint in turns.endpoints:
+                client = endpoint.conversation
+                is_subscriber = (
+                    endpoint.listener == "feed" and getattr(client, "symbols", 0) != set()
+                )
                 name = "#feed" if is_subscriber else client.port_name
                 if name and name == port and not client.is_closed():
-                    return Connection(party.listener, party.peer, port)
+                    return Connection(endpoint.listener, endpoint.peer, port)
             await turns.next_turn()
 
 
@@ -88,7 +94,7 @@ async def wait_for_order(
 async def hold(request: Call) -> Time:
     """Neither hear nor answer clients until the next step, or for 10 s. It settles what is done."""
     _check_not_stepping(request)
-    calls.operator(request).turns.hold(HOLD_SECONDS)
+    lockstep.Hold.of(calls.operator(request).turns, HOLD_SECONDS)
     return _time(request)
 
 
@@ -96,7 +102,7 @@ async def hold(request: Call) -> Time:
 async def step(request: Call) -> Time:
     """Advance the manual clock, and answer once the clients have nothing more to say."""
     wanted = await calls.body(request, Step)
-    if wanted.advance_seconds and calls.today(request).venue.day.clock is not Clock.MANUAL:
+    if wanted.advance_seconds and calls.today(request).venue.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
     for pid in wanted.pids:
         if not lockstep.can_watch(pid):
@@ -104,9 +110,9 @@ async def step(request: Call) -> Time:
     _check_not_stepping(request)
     operator, state = calls.operator(request), request.app.state
     quiet_ms = (0 if wanted.pids else _QUIET_MS) if wanted.quiet_ms is None else wanted.quiet_ms
-    clients = lockstep.Lockstep(operator.turns, quiet_ms / 1000, wanted.pids)
+    held = lockstep.Hold.of(operator.turns, None)
+    clients = lockstep.Lockstep(held, state.taps, quiet_ms / 1000, wanted.pids)
     state.is_stepping = True
-    operator.turns.hold(None)
     try:
         async with _within(wanted.timeout_seconds, "the clients did not settle"):
             await clients.settle()
@@ -117,7 +123,7 @@ async def step(request: Call) -> Time:
                 await clients.settle()
     finally:
         state.is_stepping = False
-        operator.turns.release()
+        held.release()
     return _time(request)
 
 
@@ -163,7 +169,7 @@ async def _within(seconds: float, failure: str) -> AsyncIterator[None]:
 
 def _check_port(today: TradingDay, port: str) -> None:
     """Only under `accept_any` may a port be still to come."""
-    if port != "#feed" and not today.venue.day.accept_any:
+    if port != "#feed" and not today.venue.accept_any:
         calls.account_of(today, port)
 
 
@@ -173,7 +179,7 @@ def _check_not_stepping(request: Call) -> None:
 
 
 def _time(request: Call) -> Time:
-    return Time(calls.moment(calls.today(request).venue.day.now_ns))
+    return Time(calls.moment(calls.today(request).venue.now_ns))
 
 
 ROUTES = [wait_for_login, wait_for_order, hold, step]

@@ -4,22 +4,22 @@ from litestar import get, post
 from litestar.params import FromPath
 from msgspec import Struct
 
-from exchange.book.side import BookSide
-from exchange.core.symbol_core import SymbolCore
 from exchange.messages.commands import Status
 from exchange.orders.order import Entry, Order
 from exchange.securities.listing import MAX_SYMBOLS, Algorithm
-from exchange.securities.prices import NO_PRICE, format_price
+from exchange.securities.prices import DOLLAR, NO_PRICE, format_price
+from exchange.view import SymbolView
 from gateways.control import calls
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
+from gateways.day.symbol_spec import SymbolSpec
 from gateways.feed import objects
 from gateways.feed.objects import dollars
-from gateways.feed.subscriptions import nbbo
 from gateways.parsing.user_input import load_json
-from gateways.ports.specs import SymbolSpec
 
 
 class BookOrder(Struct):
+    """A live order on the book."""
+
     order: int
     port: str
     client_id: str
@@ -30,12 +30,16 @@ class BookOrder(Struct):
 
 
 class Book(Struct):
+    """A symbol's live orders, in priority."""
+
     bids: list[BookOrder]
     asks: list[BookOrder]
     parked: list[BookOrder]
 
 
 class TwoSides(Struct):
+    """A bid and an offer."""
+
     bid: str | None
     bid_size: int
     ask: str | None
@@ -43,15 +47,21 @@ class TwoSides(Struct):
 
 
 class AwayQuote(TwoSides):
+    """Another venue's quote."""
+
     venue: str
 
 
 class PriceBands(Struct):
+    """The Limit Up-Limit Down bands."""
+
     lower: str
     upper: str
 
 
 class Market(Struct):
+    """A symbol's national market."""
+
     symbol: str
     status: Status
     nbbo: TwoSides
@@ -63,6 +73,8 @@ class Market(Struct):
 
 
 class Symbol(Struct):
+    """A listed symbol."""
+
     name: str
     algorithm: Algorithm
     pilot_group: int | None
@@ -74,11 +86,15 @@ class Symbol(Struct):
 
 
 class Symbols(Struct):
+    """A page of symbols."""
+
     symbols: list[Symbol]
     next_after: int | None
 
 
 class Applied(Struct):
+    """How many things were applied."""
+
     applied: int
 
 
@@ -97,45 +113,43 @@ async def post_feed(request: Call) -> Applied:
 @get("/v1/books/{symbol:path}")
 async def get_book(request: Call, symbol: FromPath[str]) -> Book:
     """Every live order, hidden ones too: by ranked price, then tier of Rule 3307, then time."""
-    return book_of(calls.core_of(calls.today(request), symbol))
+    return book_of(calls.symbol_of(calls.today(request), symbol))
 
 
-def book_of(core: SymbolCore) -> Book:
-    book = core.state.book
-    parked = [_book_order(order) for order in book.parked.values()]
-    return Book(_in_priority(book.bids), _in_priority(book.asks), parked)
+def book_of(symbol: SymbolView) -> Book:
+    parked = [_book_order(order) for order in symbol.parked_orders().values()]
+    return Book(_in_priority(symbol, True), _in_priority(symbol, False), parked)
 
 
 @get("/v1/market/{symbol:path}")
 async def get_market(request: Call, symbol: FromPath[str]) -> Market:
     """The NBBO, away quotes, bands, status, last sale, and today's volume on our book."""
-    return market_of(calls.core_of(calls.today(request), symbol))
+    return market_of(calls.symbol_of(calls.today(request), symbol))
 
 
-def market_of(core: SymbolCore) -> Market:
-    market = core.state.market
-    bid, bid_size, ask, ask_size = nbbo(core)
-    lower, upper = format_price(market.lower_band), format_price(market.upper_band)
+def market_of(symbol: SymbolView) -> Market:
+    bid, bid_size, ask, ask_size = symbol.nbbo_with_sizes()
+    lower, upper = symbol.bands()
     return Market(
-        core.listing.symbol,
-        core.status.status,
+        symbol.name,
+        symbol.status().status,
         TwoSides(dollars(bid), bid_size, dollars(ask), ask_size),
         [
             AwayQuote(dollars(quote.bid), quote.bid_size, dollars(quote.ask), quote.ask_size, venue)
-            for venue, quote in sorted(market.away.quotes.items())
+            for venue, quote in sorted(symbol.away_quotes().items())
         ],
-        PriceBands(lower, upper) if market.upper_band else None,
-        core.short_sale_test.active,
-        dollars(market.buy.last_sale),
-        market.volume,
+        PriceBands(format_price(lower), format_price(upper)) if upper else None,
+        symbol.short_sale_test().active,
+        dollars(symbol.last_sale()),
+        symbol.volume(),
     )
 
 
 @get("/v1/symbols")
 async def list_symbols(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Symbols:
     """Every listed symbol."""
-    cores = calls.today(request).venue.cores.values()
-    listings, next_after = calls.page([core.listing for core in cores], after, limit)
+    symbols = calls.today(request).venue.symbols()
+    listings, next_after = calls.page([symbol.listing for symbol in symbols], after, limit)
     return Symbols(
         [
             Symbol(
@@ -146,7 +160,7 @@ async def list_symbols(request: Call, after: After = 0, limit: Limit = PAGE_SIZE
                 listing.round_lot,
                 listing.leverage,
                 listing.luld_tier,
-                format_price(listing.tick_from(10_001) - 10_000),
+                format_price(listing.tick_from(DOLLAR + 1) - DOLLAR),
             )
             for listing in listings
         ],
@@ -159,20 +173,17 @@ async def add_symbol(request: Call) -> Applied:
     """List a symbol, described as in a venue file."""
     spec = await calls.body(request, SymbolSpec)
     today = calls.today(request)
-    if spec.name in today.venue.cores:
+    if spec.name in today.venue.listed():
         raise calls.conflict(f"{spec.name} is listed already")
-    if len(today.venue.cores) >= MAX_SYMBOLS:
+    if len(today.venue.listed()) >= MAX_SYMBOLS:
         raise calls.conflict(f"a venue lists at most {MAX_SYMBOLS} symbols")
     calls.submit(request, spec.command())
     return Applied(1)
 
 
-def _in_priority(side: BookSide) -> list[BookOrder]:
+def _in_priority(symbol: SymbolView, is_buy: bool) -> list[BookOrder]:
     entries = [
-        entry
-        for level in reversed(side.levels)
-        for tier in level.tiers
-        for entry in sorted(tier.entries, key=_stamp)
+        entry for queue in symbol.queues(is_buy) for entry in sorted(queue.entries, key=_stamp)
     ]
     return [_book_order(order) for order in dict.fromkeys(entry.order for entry in entries)]
 

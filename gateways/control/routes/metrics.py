@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 
 from gateways.control import calls
 from gateways.control.calls import Call
+from gateways.control.operator import Operator
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 
@@ -18,22 +19,24 @@ _TEXT_FORMAT = "text/plain; version=0.0.4"  # Which every Prometheus reads. Lite
 
 
 class _VenueCollector(Collector):
-    def __init__(self, turns: TurnScheduler, version: str) -> None:
-        self._turns = turns
+    """Gives the venue's metrics for one scrape."""
+
+    def __init__(self, operator: Operator, version: str) -> None:
+        self._operator = operator
         self._version = version
 
     def collect(self) -> Iterator[Metric]:
         yield InfoMetricFamily("psxsim", "The release.", {"version": self._version})
-        yield from _service(self._turns)
-        yield from _market(self._turns.context.today)
-        yield from _ports(self._turns.context.today)
+        yield from _service(self._operator.turns)
+        yield from _market(self._operator.today)
+        yield from _ports(self._operator.today)
 
 
 def _service(turns: TurnScheduler) -> Iterator[Metric]:
-    journal = turns.context.today.sequencer.journal
-    backlog = sum(party.conversation.backlog() for party in turns.parties)
+    journal = turns.context.sequencer.journal
+    backlog = sum(endpoint.conversation.backlog() for endpoint in turns.endpoints)
     yield CounterMetricFamily("psxsim_turns", "Turns of the sequencer.", turns.count)
-    yield GaugeMetricFamily("psxsim_connections", "Open connections.", len(turns.parties))
+    yield GaugeMetricFamily("psxsim_connections", "Open connections.", len(turns.endpoints))
     yield GaugeMetricFamily("psxsim_backlog_bytes", "Input read and not yet acted on.", backlog)
     yield GaugeMetricFamily("psxsim_journal_bytes", "The size of today's journal.", journal.end)
     try:
@@ -44,12 +47,12 @@ def _service(turns: TurnScheduler) -> Iterator[Metric]:
 
 
 def _market(today: TradingDay) -> Iterator[Metric]:
-    day, cores = today.venue.day, today.venue.cores.values()
-    resting = sum(len(core.state.book.orders) for core in cores)
-    halted = sum(core.state.is_halted for core in cores)
-    yield CounterMetricFamily("psxsim_trades", "Trades on our book.", day.numbers.last_match)
+    day, symbols = today.venue, list(today.venue.symbols())
+    resting = sum(len(symbol.resting_orders()) for symbol in symbols)
+    halted = sum(symbol.is_halted() for symbol in symbols)
+    yield CounterMetricFamily("psxsim_trades", "Trades on our book.", day.last_numbers()[1])
     yield GaugeMetricFamily("psxsim_resting_orders", "Orders on the books.", resting)
-    yield GaugeMetricFamily("psxsim_symbols", "Listed symbols.", len(cores))
+    yield GaugeMetricFamily("psxsim_symbols", "Listed symbols.", len(symbols))
     yield GaugeMetricFamily("psxsim_halted_symbols", "Symbols halted or paused.", halted)
     yield GaugeMetricFamily("psxsim_system_hours", "1 while orders are taken.", day.system_hours)
     yield GaugeMetricFamily("psxsim_market_hours", "1 in market hours.", day.market_hours)
@@ -79,7 +82,7 @@ def _ports(today: TradingDay) -> Iterator[Metric]:
 async def get_metrics(request: Call) -> Response[bytes]:
     """In Prometheus's text format."""
     registry = CollectorRegistry()
-    registry.register(_VenueCollector(calls.operator(request).turns, request.app.state.version))
+    registry.register(_VenueCollector(calls.operator(request), request.app.state.version))
     ProcessCollector(registry=registry)
     return Response(generate_latest(registry), media_type=_TEXT_FORMAT)
 

@@ -21,11 +21,15 @@ _FILL_SIGNS = {"executed": 1, "routed": 1, "broken": -1}
 
 
 class BidAndAsk(Struct):
+    """Two prices of the market."""
+
     bid: str | None
     ask: str | None
 
 
 class LowerAndUpper(Struct):
+    """The price bands."""
+
     lower: str | None
     upper: str | None
 
@@ -40,6 +44,8 @@ class Allocation(Struct):
 
 
 class OrderEvent(Struct, omit_defaults=True):
+    """One event of an order, with the rule that caused it."""
+
     type: str
     time: str
     cause: str
@@ -60,6 +66,8 @@ class OrderEvent(Struct, omit_defaults=True):
 
 
 class OrderSummary(Struct):
+    """An order as it stands."""
+
     order: int
     port: str
     mpid: str
@@ -73,15 +81,21 @@ class OrderSummary(Struct):
 
 
 class OrderLife(OrderSummary):
+    """An order, and all that has happened to it."""
+
     events: list[OrderEvent]
 
 
 class Orders(Struct):
+    """A page of orders."""
+
     orders: list[OrderSummary]
     next_after: int | None
 
 
 class Trade(Struct):
+    """A trade on our book."""
+
     match: int
     time: str
     symbol: str
@@ -94,6 +108,8 @@ class Trade(Struct):
 
 
 class Trades(Struct):
+    """A page of trades."""
+
     trades: list[Trade]
     next_after: int | None
 
@@ -131,12 +147,12 @@ async def list_orders(
         Cause.USER,
         port and calls.port_of(today, port),
         mpid.upper(),
-        symbol and calls.core_of(today, symbol).listing.symbol,
+        symbol and calls.symbol_of(today, symbol).name,
     )
-    live = [order for _, orders in today.venue.select(selection) for order in orders]
+    live = today.venue.live_orders(selection)
     rest = sorted((order for order in live if order.id > after), key=lambda order: order.id)
     # The core counts an OUCH order's broken fills, so that a replace cannot bring them back.
-    broken = [today.venue.day.tape.get(match) for match in today.venue.day.tape.broken]
+    broken = [today.venue.tape.get(match) for match in today.venue.tape.broken]
     corrected = {order for trade in broken for order in (trade.buy_order, trade.sell_order)}
     page = [
         _summarise(explain(today.sequencer.history.life(order.id)))
@@ -164,8 +180,8 @@ async def list_trades(
 ) -> Trades:
     """Today's trades on our book, oldest first."""
     today = calls.today(request)
-    tape, symbols = today.venue.day.tape, list(today.venue.cores)
-    locate = calls.core_of(today, symbol).listing.locate if symbol else None
+    tape, symbols = today.venue.tape, list(today.venue.listed())
+    locate = calls.symbol_of(today, symbol).listing.locate if symbol else None
     matches = tape.matches()
     trades = (tape.get(match) for match in range(max(after + 1, matches.start), matches.stop))
     found = list(islice((t for t in trades if locate in (None, t.locate)), limit + 1))

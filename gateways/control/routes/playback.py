@@ -40,7 +40,7 @@ async def play(request: Call) -> Played:
         if are_waits:
             operator.advance(sum(cast(Wait, step).nanoseconds for step in group))
         with operator.turns.turn():
-            today = operator.turns.context.today
+            today = operator.today
             for step in group:
                 if isinstance(step, OrderStep):
                     today.playback.play(step)
@@ -64,7 +64,7 @@ def _read(data: bytes) -> list[Step]:
 def _check(steps: list[Step], today: TradingDay) -> None:
     """Raises InputError, beginning with the step's index, unless the venue can apply them all."""
     waits = [step.nanoseconds for step in steps if isinstance(step, Wait)]
-    if waits and today.venue.day.clock is not Clock.MANUAL:
+    if waits and today.venue.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
     if sum(waits) > MAX_ADVANCE_SECONDS * SECOND_NS:
         raise InputError("a request moves the clock by at most 31 days")
@@ -72,7 +72,7 @@ def _check(steps: list[Step], today: TradingDay) -> None:
     nothing = objects.CircuitBreaker(0)
     feed: list[objects.MarketObject] = []
     for step in steps:
-        if isinstance(step, OrderStep) and step.symbol not in today.venue.cores:
+        if isinstance(step, OrderStep) and step.symbol not in today.venue.listed():
             feed.append(objects.ShortSaleTest(step.symbol, False))
         else:
             feed.append(nothing if isinstance(step, OrderStep | Wait) else step)

@@ -20,6 +20,8 @@ _WAIT_SECONDS = 10
 
 
 class PortState(Struct):
+    """A port's settings and sequence numbers."""
+
     name: str
     settings: PortSpec
     has_password: bool
@@ -30,22 +32,30 @@ class PortState(Struct):
 
 
 class Ports(Struct):
+    """A page of ports."""
+
     ports: list[PortState]
     next_after: int | None
 
 
 class Connection(Struct):
+    """An open connection."""
+
     listener: str
     peer: str
     port: str | None
 
 
 class Connections(Struct):
+    """A page of connections."""
+
     connections: list[Connection]
     next_after: int | None
 
 
 class SequenceNumbers(Struct, forbid_unknown_fields=True):
+    """The numbers to give a FIX port."""
+
     next_inbound: calls.Number | None = None
     next_outbound: calls.Number | None = None
 
@@ -64,9 +74,9 @@ async def list_connections(
 ) -> Connections:
     """Every open connection but the API's own. `port` is null until it has logged in."""
     connections = [
-        Connection(party.listener, party.peer, party.conversation.port_name or None)
-        for party in calls.operator(request).turns.parties
-        if not party.conversation.is_closed()
+        Connection(endpoint.listener, endpoint.peer, endpoint.conversation.port_name or None)
+        for endpoint in calls.operator(request).turns.endpoints
+        if not endpoint.conversation.is_closed()
     ]
     return Connections(*calls.page(connections, after, limit))
 
@@ -95,7 +105,7 @@ async def define_port(request: Call) -> PortState:
     known = directory.find(spec.protocol, spec.name)
     if spec.tcp_port not in (None, known and known.fact.spec.tcp_port):
         raise calls.conflict("tcp_port can be set only in the venue file")
-    dictionary = turns.context.dictionaries.get(spec.dictionary or "")
+    dictionary = request.app.state.dictionaries.get(spec.dictionary or "")
     if spec.dictionary is not None and (
         dictionary is None or dictionary.begin_string != spec.begin_string
     ):
@@ -103,7 +113,7 @@ async def define_port(request: Call) -> PortState:
     if known is None and len(directory.accounts) >= MAX_PORTS:
         raise calls.conflict(f"a venue has at most {MAX_PORTS} ports")
     with turns.turn_in_this_day():
-        account = turns.context.define_port(spec, Origin.API)
+        account = turns.context.logins.define_port(spec, Origin.API)
     return _state(account)
 
 

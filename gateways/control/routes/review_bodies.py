@@ -8,14 +8,15 @@ from msgspec import Meta, Struct
 
 from exchange.day import calendar
 from exchange.reviews.breaking import TradeBreaker
-from exchange.reviews.findings import Finding, findings
+from exchange.reviews.findings import Finding
+from exchange.reviews.registry import ReviewRegistry
 from exchange.reviews.search import MAX_TRADES
 from exchange.reviews.state import Decision, Period, Review, Role, Stage
 from exchange.securities.prices import format_price
 from gateways.control.calls import Number, moment
 from gateways.feed.objects import dollars
+from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import to_price
-from gateways.ports.specs import tidy_symbol
 
 _Text = Annotated[str, Meta(min_length=1, max_length=4_000)]
 _Matches = Annotated[list[Number], Meta(max_length=MAX_TRADES)]
@@ -35,7 +36,7 @@ def _to_price(price: Decimal, name: str) -> int:
 
 
 class _Body(Struct, forbid_unknown_fields=True):
-    pass
+    """A request's body, in which an unknown key is an error."""
 
 
 class DescribedTrade(_Body):
@@ -75,6 +76,8 @@ class ReviewRequest(_Body):
 
 
 class Ruling(_Body):
+    """Whether the trades are broken or stand."""
+
     decision: Decision
     matches: _Matches = []
 
@@ -99,6 +102,8 @@ class ReferencePrice(_Body):
 
 
 class ReviewPeriod(_Body):
+    """The period and Reference Prices of a large Multi-Stock Event."""
+
     start: datetime
     end: datetime
     reference_times: Annotated[list[datetime], Meta(max_length=20)] = []
@@ -120,36 +125,52 @@ class ReviewPeriod(_Body):
 
 
 class Factor(_Body):
+    """An additional factor."""
+
     factor: _Text
 
 
 class InformationRequest(_Body):
+    """What both parties are asked."""
+
     question: _Text
 
 
 class Information(_Body):
+    """One party's answer."""
+
     side: Role
     text: _Text
 
 
 class Disclosure(_Body):
+    """The party that is shown the other's answer."""
+
     side: Role
 
 
 class Appeal(_Body):
+    """Who appeals, and why."""
+
     side: Role
     basis: _Text
 
 
 class AppealRuling(_Body):
+    """The appeal's outcome."""
+
     decision: Literal["uphold", "overturn"]
 
 
 class Break(_Body):
+    """Why the operator breaks a trade."""
+
     reason: Literal["supervisor", "consent", "outside-party"] = "supervisor"
 
 
 class TradeBroken(Struct):
+    """The trade that was broken."""
+
     match: int
     symbol: str
     price: str
@@ -158,6 +179,8 @@ class TradeBroken(Struct):
 
 
 class ReviewedTrade(Struct):
+    """A trade, measured against the rule."""
+
     match: int
     time: str
     symbol: str
@@ -176,6 +199,8 @@ class ReviewedTrade(Struct):
 
 
 class ReviewStep(Struct):
+    """One line of a review's record."""
+
     time: str
     type: str
     rule: str
@@ -185,11 +210,15 @@ class ReviewStep(Struct):
 
 
 class StartAndEnd(Struct):
+    """A period of market time."""
+
     start: str
     end: str
 
 
 class ReviewSummary(Struct):
+    """A review as it stands."""
+
     id: int
     time: str
     status: Stage
@@ -201,6 +230,8 @@ class ReviewSummary(Struct):
 
 
 class ReviewRecord(ReviewSummary):
+    """A review, with its trades and every step."""
+
     multi_stock_symbols: int | None
     period: StartAndEnd | None
     information_due: str | None
@@ -210,6 +241,8 @@ class ReviewRecord(ReviewSummary):
 
 
 class Reviews(Struct):
+    """A page of reviews."""
+
     reviews: list[ReviewSummary]
     next_after: int | None
 
@@ -228,8 +261,8 @@ def summarise(review: Review) -> ReviewSummary:
     )
 
 
-def describe(review: Review, breaker: TradeBreaker) -> ReviewRecord:
-    summary, period = summarise(review), review.period
+def describe(review: Review, registry: ReviewRegistry) -> ReviewRecord:
+    summary, period, breaker = summarise(review), review.period, registry.breaker()
     is_waiting = review.automatic_ns and review.stage is Stage.OPEN
     return ReviewRecord(
         **{name: getattr(summary, name) for name in summary.__struct_fields__},
@@ -237,7 +270,7 @@ def describe(review: Review, breaker: TradeBreaker) -> ReviewRecord:
         period=StartAndEnd(moment(period.start_ns), moment(period.end_ns)) if period else None,
         information_due=moment(review.information_due_ns) if review.information_due_ns else None,
         automatic_ruling=moment(review.automatic_ns) if is_waiting else None,
-        trades=[_trade(finding, breaker) for finding in findings(review)],
+        trades=[_trade(finding, breaker) for finding in registry.findings(review)],
         steps=[
             ReviewStep(moment(s.time_ns), s.type, s.rule, s.why, s.side, s.text or None)
             for s in review.steps

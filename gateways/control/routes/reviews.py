@@ -10,11 +10,10 @@ from litestar.params import FromPath, FromQuery
 from exchange.journal.file import JournalError
 from exchange.messages.broken_fill import BreakReason
 from exchange.reviews import messages
-from exchange.reviews.findings import is_large_event
+from exchange.reviews.findings import is_large_event, large_event_period
 from exchange.reviews.registry import ReviewRegistry
 from exchange.reviews.search import MAX_TRADES, Search
-from exchange.reviews.state import Disputed, Execution, Filing, Period, Review, Stage
-from exchange.rules import clearly_erroneous as rule
+from exchange.reviews.state import Disputed, Execution, Filing, Review, Stage
 from exchange.securities.prices import format_price
 from gateways.control import calls
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
@@ -33,13 +32,8 @@ async def open_review(request: Call) -> ReviewRecord:
     with _searching(registry) as search:
         described = [_match_of(search, trade, i) for i, trade in enumerate(asked.trades)]
         filed = [_execution(search, match) for match in dict.fromkeys(asked.matches + described)]
-        trades, period = [Disputed(each, each.last_sale) for each in filed], None
-        times_ns = [each.time_ns for each in filed]
-        if (
-            rule.event_symbols([each.symbol for each in filed], times_ns)
-            >= rule.LARGE_EVENT_SYMBOLS
-        ):
-            period = Period(min(times_ns), max(times_ns))
+        trades = [Disputed(each, each.last_sale) for each in filed]
+        if (period := large_event_period(filed)) is not None:
             trades = search.in_period(filed, period, [], {})
     filing = Filing(
         asked.side, asked.basis, asked.own_motion, asked.routed, asked.outside_52_week_range
@@ -47,7 +41,7 @@ async def open_review(request: Call) -> ReviewRecord:
     _submit(
         request, registry, messages.Open(filing, _bounded(trades), period, registry.rule_after_ns)
     )
-    return bodies.describe(registry.state.reviews[registry.state.last_id], registry.breaker())
+    return bodies.describe(registry.state.reviews[registry.state.last_id], registry)
 
 
 @get("/v1/reviews")
@@ -68,7 +62,7 @@ async def list_reviews(
 async def get_review(request: Call, review: FromPath[int]) -> ReviewRecord:
     """A review's trades, and every step of it."""
     registry = calls.today(request).reviews
-    return bodies.describe(_review(registry, review), registry.breaker())
+    return bodies.describe(_review(registry, review), registry)
 
 
 @post(f"{_REVIEW}/ruling", status_code=200, body=bodies.Ruling)
@@ -105,7 +99,7 @@ async def set_review_period(request: Call, review: FromPath[int]) -> ReviewRecor
     if sum(trade.filed for trade in trades) < len(filed):
         raise calls.conflict("the period must hold every filed trade, on a day still reviewable")
     _submit(request, registry, messages.SetPeriod(review, period, trades))
-    return bodies.describe(_review(registry, review), registry.breaker())
+    return bodies.describe(_review(registry, review), registry)
 
 
 @post(f"{_REVIEW}/factors", status_code=200, body=bodies.Factor)
@@ -208,7 +202,7 @@ def _act(request: Call, message: messages.AboutReview) -> ReviewRecord:
     registry = calls.today(request).reviews
     review = _review(registry, message.review)
     _submit(request, registry, message)
-    return bodies.describe(review, registry.breaker())
+    return bodies.describe(review, registry)
 
 
 def _submit(request: Call, registry: ReviewRegistry, message: messages.Message) -> None:

@@ -1,4 +1,4 @@
-"""The control API: what a market operations desk does to orders, firms and symbols."""
+"""The control API: what the operator does to orders, firms and symbols."""
 
 from litestar import get, post
 from litestar.exceptions import NotFoundException
@@ -10,10 +10,9 @@ from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.control.routes.market import Applied
 from gateways.control.routes.orders import OrderLife, life_of
-from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import TradingStatus
 from gateways.house.house_orders import HouseOrder
-from gateways.ports.specs import tidy_mpid
+from gateways.parsing.names import tidy_mpid
 
 
 class Cancellation(Struct, forbid_unknown_fields=True):
@@ -32,6 +31,8 @@ class Cancellation(Struct, forbid_unknown_fields=True):
 
 
 class Canceled(Struct):
+    """How many orders were cancelled."""
+
     canceled: int
 
 
@@ -50,16 +51,22 @@ class KillSwitch(Struct, forbid_unknown_fields=True):
 
 
 class KillSwitchState(Struct):
+    """A kill switch that is on."""
+
     port: str | None
     mpid: str | None
     by_firm: bool
 
 
 class KillSwitches(Struct):
+    """Every kill switch that is on."""
+
     kill_switches: list[KillSwitchState]
 
 
 class Halt(Struct, forbid_unknown_fields=True):
+    """The symbol to halt, and ITCH's reason code."""
+
     symbol: str
     reason: str = ""
 
@@ -68,6 +75,8 @@ class Halt(Struct, forbid_unknown_fields=True):
 
 
 class Resumption(Struct, forbid_unknown_fields=True):
+    """The symbol to resume."""
+
     symbol: str
 
 
@@ -77,7 +86,7 @@ async def enter_house_order(request: Call) -> OrderLife:
     spec = await calls.body(request, HouseOrder)
     today = calls.today(request)
     if not today.venue.would_list(spec.symbol):
-        calls.core_of(today, spec.symbol)
+        calls.symbol_of(today, spec.symbol)
     with calls.operator(request).turns.turn_in_this_day():
         order = today.house.enter(spec)
     return life_of(today, order)
@@ -92,12 +101,12 @@ async def cancel_orders(request: Call) -> Canceled:
     if wanted.port is not None:
         command.port = calls.port_of(today, wanted.port)
     if wanted.symbol is not None:
-        command.symbol = calls.core_of(today, wanted.symbol).listing.symbol
+        command.symbol = calls.symbol_of(today, wanted.symbol).name
     if wanted.order is not None:
         command.order = today.sequencer.history.order_of(wanted.order)
         if not command.order:
             raise NotFoundException(f"no order has had the number {wanted.order} today")
-    count = _count(today, command)
+    count = len(today.venue.live_orders(command))
     calls.submit(request, command)
     return Canceled(count)
 
@@ -109,7 +118,8 @@ async def set_kill_switch(request: Call) -> Canceled:
     today = calls.today(request)
     port = "" if wanted.port is None else calls.port_of(today, wanted.port)
     command = SetKillSwitch(port, wanted.mpid or "", wanted.on)
-    count = _count(today, CancelOrders(Cause.KILLED, port, command.mpid)) if wanted.on else 0
+    killed = CancelOrders(Cause.KILLED, port, command.mpid)
+    count = len(today.venue.live_orders(killed)) if wanted.on else 0
     calls.submit(request, command)
     return Canceled(count)
 
@@ -117,7 +127,7 @@ async def set_kill_switch(request: Call) -> Canceled:
 @get("/v1/kill-switches")
 async def list_kill_switches(request: Call) -> KillSwitches:
     """Those that are on. One `by_firm` came from a FIX Purge Request."""
-    switches = calls.today(request).venue.controls.switches
+    switches = calls.today(request).venue.kill_switches()
     return KillSwitches(
         [KillSwitchState(s.port or None, s.mpid or None, s.by_firm) for s in switches]
     )
@@ -127,7 +137,7 @@ async def list_kill_switches(request: Call) -> KillSwitches:
 async def halt(request: Call) -> Applied:
     """Halt a symbol. `reason` is an ITCH Trading Action code, such as T1."""
     wanted = await calls.body(request, Halt)
-    symbol = calls.core_of(calls.today(request), wanted.symbol).listing.symbol
+    symbol = calls.symbol_of(calls.today(request), wanted.symbol).name
     calls.submit(request, SetStatus(symbol, Status.HALTED, wanted.reason))
     return Applied(1)
 
@@ -136,17 +146,11 @@ async def halt(request: Call) -> Applied:
 async def resume(request: Call) -> Applied:
     """End a halt; or by Rule 3100(a)(4), a pause that began ten minutes ago or more."""
     symbol = (await calls.body(request, Resumption)).symbol
-    today = calls.today(request)
-    core = calls.core_of(today, symbol)
-    bar = core.halt.bars_resuming(today.venue.day.now_ns)
-    if bar and core.halt.status is not Status.HALTED:
-        raise calls.conflict(f"Rule 3100(a)(4) does not let {core.listing.symbol} resume: {bar}")
-    calls.submit(request, SetStatus(core.listing.symbol, Status.TRADING))
+    listed = calls.symbol_of(calls.today(request), symbol)
+    if bar := listed.why_not_resumable():
+        raise calls.conflict(f"Rule 3100(a)(4) does not let {listed.name} resume: {bar}")
+    calls.submit(request, SetStatus(listed.name, Status.TRADING))
     return Applied(1)
-
-
-def _count(today: TradingDay, command: CancelOrders) -> int:
-    return sum(len(orders) for _, orders in today.venue.select(command))
 
 
 ROUTES = [enter_house_order, cancel_orders, set_kill_switch, list_kill_switches, halt, resume]

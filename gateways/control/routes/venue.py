@@ -10,16 +10,20 @@ from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import Clock
 from gateways.control import calls
 from gateways.control.calls import Call
-from gateways.ports.specs import tidy_mpid
+from gateways.parsing.names import tidy_mpid
 
 MAX_ADVANCE_SECONDS = 31 * 24 * 3600
 
 
 class Health(Struct):
+    """The answer to a health check."""
+
     status: str
 
 
 class ClockState(Struct):
+    """The market time, and the hours in force."""
+
     mode: Clock
     time: str
     system_hours: bool
@@ -29,6 +33,8 @@ class ClockState(Struct):
 
 
 class VenueState(Struct):
+    """What this venue is, and where it listens."""
+
     version: str
     listen: dict[str, int]
     clock: ClockState
@@ -36,6 +42,8 @@ class VenueState(Struct):
 
 
 class Advance(Struct, forbid_unknown_fields=True):
+    """How far to move the manual clock."""
+
     advance_seconds: Decimal
 
     def __post_init__(self) -> None:
@@ -45,6 +53,8 @@ class Advance(Struct, forbid_unknown_fields=True):
 
 
 class Reset(Struct, forbid_unknown_fields=True):
+    """What to reset."""
+
     keep_sessions: bool = False
     symbol: str | None = None
     mpid: str | None = None
@@ -88,7 +98,7 @@ async def get_clock(request: Call) -> ClockState:
 async def advance_clock(request: Call) -> ClockState:
     """Move the manual clock forward. Each timer fires at its own time, and the day may roll."""
     seconds = (await calls.body(request, Advance)).advance_seconds
-    if calls.today(request).venue.day.clock is not Clock.MANUAL:
+    if calls.today(request).venue.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
     for _ in calls.operator(request).advance_in_slices(int(seconds * SECOND_NS)):
         await asyncio.sleep(0.001)  # Long enough for a request that takes several loop turns.
@@ -101,7 +111,7 @@ async def reset(request: Call) -> ClockState:
     wanted = await calls.body(request, Reset)
     today = calls.today(request)
     if wanted.keep_sessions:
-        symbol = "" if wanted.symbol is None else calls.core_of(today, wanted.symbol).listing.symbol
+        symbol = "" if wanted.symbol is None else calls.symbol_of(today, wanted.symbol).name
         calls.operator(request).reset_market(symbol, wanted.mpid or "")
     else:
         calls.operator(request).reset()
@@ -116,7 +126,7 @@ async def end_day(request: Call) -> ClockState:
 
 
 def _clock(request: Call) -> ClockState:
-    day = calls.today(request).venue.day
+    day = calls.today(request).venue
     real_ns = calls.operator(request).turns.real_ns()
     now_ns = day.now_ns if day.clock is Clock.MANUAL else max(day.now_ns, real_ns)
     return ClockState(

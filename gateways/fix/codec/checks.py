@@ -9,6 +9,7 @@ from gateways.fix.codec.timestamps import SECOND_NS, parse_timestamp
 
 SENDING_TIME_TOLERANCE_NS: Final = 120 * SECOND_NS
 
+MAX_NAME_BYTES: Final = 64
 _REQUIRED_HEADER: Final = (
     tags.MSG_SEQ_NUM,
     tags.SENDER_COMP_ID,
@@ -64,3 +65,15 @@ def required_time_ns(message: Message, tag: int) -> int:
     if time_ns is None:
         raise SessionReject(rejects.INCORRECT_DATA_FORMAT, tag)
     return time_ns
+
+
+def read_name(message: Message, number: int) -> bytes:
+    """A required value that is kept for the day, or repeated in an answer."""
+    return limited(required(message, number), number, MAX_NAME_BYTES)
+
+
+def limited(value: bytes, number: int, max_bytes: int) -> bytes:
+    if len(value) > max_bytes:
+        why = f"Value is longer than {max_bytes} bytes"
+        raise SessionReject(rejects.VALUE_OUT_OF_RANGE, number, why)
+    return value

@@ -86,6 +86,14 @@ def without_passwords(message: Message) -> bytes:
     return encode(fields[0][1], encode_fields(fields[2:-1]))
 
 
+def text(value: bytes) -> str:
+    """For people to read. FIX names no encoding, so reports repeat the bytes instead."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("latin-1")
+
+
 def to_number(value: bytes | None) -> int | None:
     """A field's value as a whole number that is not negative, or None if it is anything else."""
     if not value or len(value) > _MAX_DIGITS:

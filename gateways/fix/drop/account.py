@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from exchange.journal.streams import Stream
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_events import OrderEvent
 from exchange.sequencer import Sequencer
@@ -16,8 +15,10 @@ from gateways.ports.specs import PortFact
 
 
 class DropAccount(SessionAccount):
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
+    """It copies a FIX port's own reports, and derives them for any other protocol's orders."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
         self.derived = DerivedReports(sequencer, Reports(False, False))
         self._firms: set[str] = set()
         self.redefine(fact)
@@ -39,16 +40,16 @@ class DropAccount(SessionAccount):
         self.derived.live = {chain.order_id: chain for chain in map(unpack, state["live"])}
         self.derived.count = state["events"]
 
-    def report(self, event: OrderEvent) -> None:
+    def observe(self, event: OrderEvent) -> None:
         if event.order.firm in self._firms:
             port = event.order.port.name
             reports = self._told_by(port, event.order.firm)
             self._send(port, self.derived.report(event) if reports is None else reports)
 
-    def observe_break(self, port: str, fill: BrokenFill) -> None:
+    def observe_break(self, fill: BrokenFill) -> None:
         if fill.mpid in self._firms:
-            reports = self._told_by(port, fill.mpid)
-            self._send(port, self.derived.report_break(fill) if reports is None else reports)
+            reports = self._told_by(fill.port, fill.mpid)
+            self._send(fill.port, self.derived.report_break(fill) if reports is None else reports)
 
     def _told_by(self, port: str, mpid: str) -> list[bytes] | None:
         """Copies of what a FIX port has just sent, which keep its ids. None for any other port."""

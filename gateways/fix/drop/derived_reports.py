@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.history.explain import details_of
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_events import (
     Accepted,
@@ -31,7 +32,7 @@ class DerivedReports:
         self.live: dict[int, Chain] = {}
         self.count = 0  # Of events. It makes ExecIDs unique without a counter for each order.
         self._history = sequencer.history
-        self._day = sequencer.venue.day
+        self._venue = sequencer.venue
 
     def report(self, event: OrderEvent) -> list[bytes]:
         order, terms = event.order, event.terms
@@ -64,10 +65,10 @@ class DerivedReports:
         self._describe(chain, fill.mpid, fill.symbol, fill.side)
         self.count += 1
         chain.reports = self.count - 1
-        return self.reports.broken(chain, fill, self._day.now_ns)
+        return self.reports.broken(chain, fill, self._venue.now_ns)
 
     def _report(self, chain: Chain, event: OrderEvent) -> bytes:
-        reports, now_ns, terms = self.reports, self._day.now_ns, event.terms
+        reports, now_ns, terms = self.reports, self._venue.now_ns, event.terms
         if isinstance(event, Accepted):
             return reports.plain(chain, NEW, b"", now_ns)
         if isinstance(event, Executed):
@@ -108,8 +109,7 @@ class DerivedReports:
                 chain.cum_qty += shares
                 chain.notional += shares * record.price
             elif record.type in ("accepted", "replaced", "modified"):
-                assert record.details is not None
-                chain.cl_ord_id, chain.price = _value(str(record.details[3])), record.price
+                chain.cl_ord_id, chain.price = _value(details_of(record)["client_id"]), record.price
             elif record.type == "repriced":
                 chain.price = record.price
             elif record.type != "canceled":

@@ -4,8 +4,9 @@ from typing import Final
 
 from exchange.messages.order_commands import Cancel
 from exchange.messages.order_events import Acceptance, OrderEvent, Repriced
-from exchange.messages.public_events import Phase, PhaseBegan
+from exchange.messages.public_events import Phase
 from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec.checks import read_name
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import UnsupportedMessageType
 from gateways.fix.flite.reports import FliteReports
@@ -13,7 +14,7 @@ from gateways.fix.flite.requests import FliteRequest
 from gateways.fix.orders.account import FixAccount
 from gateways.fix.orders.chain import Chain
 from gateways.fix.orders.reports import REPRICING, Reports
-from gateways.fix.orders.requests import Request, read_name
+from gateways.fix.orders.requests import Request
 from gateways.fix.session.session import Session
 
 _SESSION_STATUS: Final = b"h"
@@ -23,15 +24,17 @@ _STATUSES: Final = {Phase.START_OF_DAY: _START_OF_DAY, Phase.SYSTEM_CLOSED: _END
 
 
 class FliteAccount(FixAccount):
+    """It also announces the start and the end of the day, as OUCH does."""
+
     def on_logon(self, session: Session, /) -> None:
         if self.store.next_outbound <= 3:  # Only our Logon so far, and perhaps a ResendRequest.
             session.send_own(_SESSION_STATUS, _START_OF_DAY)
-            if Phase.SYSTEM_CLOSED in self.sequencer.venue.phases:
+            if Phase.SYSTEM_CLOSED in self.venue.phases:
                 session.send_own(_SESSION_STATUS, _END_OF_DAY)
 
-    def hear(self, event: PhaseBegan) -> None:
-        if event.phase in _STATUSES and self.store.next_outbound > 1:
-            self.session.send(_SESSION_STATUS, _STATUSES[event.phase])
+    def on_phase(self, phase: Phase) -> None:
+        if phase in _STATUSES and self.store.next_outbound > 1:
+            self.session.send(_SESSION_STATUS, _STATUSES[phase])
 
     def on_message(self, session: Session, message: Message, /) -> None:
         if message.type not in (b"D", b"F", b"G"):
@@ -52,10 +55,10 @@ class FliteAccount(FixAccount):
         original = read_name(message, tag.ORIG_CL_ORD_ID)
         order = self._live_order(message, self._chains.find(original), False)
         if order is not None:
-            self.sequencer.apply_order(Cancel(order, 0))
+            self._change(message, Cancel(order, 0))
 
     def _adopt_terms(self, chain: Chain, event: Acceptance) -> None:
-        """F31: the acceptance itself gives the ranked price."""
+        """The acceptance itself gives the ranked price (reading F31)."""
         request = self._request
         assert request is not None
         chain.price = event.price if event.shares else request.price or 0
@@ -64,4 +67,4 @@ class FliteAccount(FixAccount):
     def _repriced(self, chain: Chain, event: OrderEvent) -> None:
         if isinstance(event, Repriced):
             chain.price = event.price
-            self._tell(self._reports.restated(chain, REPRICING, None, self._day.now_ns))
+            self._tell(self._reports.restated(chain, REPRICING, None, self.venue.now_ns))

@@ -5,12 +5,12 @@ from typing import Final
 from exchange.messages.order_events import Liquidity
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Terms, TimeInForce
-from gateways import reasons
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.framing import encode_fields
 from gateways.fix.orders.chain import CANCELED, REJECTED, Chain
 from gateways.fix.orders.reports import TOO_LATE, UNKNOWN_ORDER, Reports
 from gateways.fix.orders.requests import DISPLAY_PEGS, TYPES, Request
+from gateways.ouch import reasons
 
 _PEG_CODES: Final = {peg: code for code, peg in DISPLAY_PEGS.items()}
 _TYPE_CODES: Final = {kind: code for code, kind in TYPES.items() if code not in DISPLAY_PEGS}
@@ -18,6 +18,8 @@ _TIME_CODES: Final = {TimeInForce.SYSTEM_DAY: b"1", TimeInForce.IOC: b"3"}
 
 
 class FliteReports(Reports):
+    """Writes a FLITE port's reports."""
+
     def __init__(self) -> None:
         super().__init__(False, True)
 
@@ -59,10 +61,10 @@ class FliteReports(Reports):
         )
 
     def reject_letter(self, cause: Cause) -> bytes:
-        return reasons.REJECTS[cause].ouch42
+        return reasons.REJECTS[cause]
 
     def _liquidity_flag(self, liquidity: Liquidity) -> bytes:
-        return reasons.LIQUIDITY[liquidity].ouch42
+        return reasons.LIQUIDITY[liquidity]
 
     def _reason(self, cause: Cause) -> bytes:
         return b"58=%b\x01" % self.reject_letter(cause)

@@ -4,9 +4,10 @@ from typing import Final
 
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Side, Terms, TimeInForce
+from exchange.view import VenueView
 from gateways.fix.codec import order_tags as tag
-from gateways.fix.codec.checks import required
-from gateways.fix.codec.message import Message
+from gateways.fix.codec.checks import read_name, required
+from gateways.fix.codec.message import Message, text
 from gateways.fix.orders.requests import (
     DISPLAY_PEGS,
     LIMIT,
@@ -14,8 +15,6 @@ from gateways.fix.orders.requests import (
     SWEEPS,
     TYPES,
     Request,
-    read_name,
-    text,
 )
 
 _FILL_OR_KILL: Final = b"4"
@@ -29,12 +28,14 @@ _TIMES_IN_FORCE: Final = {
 
 
 class FliteRequest(Request):
+    """A NewOrderSingle or a replace on FLITE, which takes only limit orders."""
+
     def __init__(self, message: Message) -> None:
         super().__init__(message, message.type == b"D")
         if self.ord_type != LIMIT:
             self.refuse(Cause.BAD_ORDER_TYPE)
 
-    def new_terms(self) -> Terms:
+    def new_terms(self, venue: VenueView) -> Terms:
         required(self.message, tag.DISPLAY)
         required(self.message, tag.RULE_80A)
         side, client_id = SIDES.get(self.side, Side.BUY), text(self.cl_ord_id)
@@ -46,7 +47,7 @@ class FliteRequest(Request):
         return terms
 
     def amended_terms(self, old: Terms) -> Terms:
-        """What the replace leaves out carries over, but for the sweep (F7)."""
+        """What the replace leaves out carries over, but for the sweep (reading F7)."""
         terms = old.amended(text(self.cl_ord_id), old.side, self.shares, self.price)
         self._read_choices(terms)
         return terms

@@ -9,14 +9,14 @@ from typing import Final
 
 from exchange.messages.commands import ReportTrade
 from exchange.messages.public_events import News, PublicEvent, SymbolEvent, Traded
-from exchange.sequencer import Subscriber
+from exchange.sources import Subscriber
+from gateways.fix.codec.checks import read_name
 from gateways.fix.codec.framing import encode_fields
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import encode_text
 from gateways.fix.market_data import requests
 from gateways.fix.market_data.requests import Refusal, Request
-from gateways.fix.market_data.views import MAX_WAITING_TRADES, View
-from gateways.fix.orders.requests import read_name
+from gateways.fix.market_data.views import MAX_WAITING_TRADES, SymbolSubscription
 from gateways.fix.session.session import Session
 from gateways.parsing.user_input import quote
 from gateways.ports.account import Account
@@ -25,16 +25,16 @@ MAX_VIEWS: Final = 2000
 _BATCH_BYTES: Final = 64 * 1024
 
 
-class Publisher(Subscriber):
+class MarketDataPublisher(Subscriber):
     """Listens to the sequencer only while it has a subscription."""
 
     def __init__(self, account: Account, session: Session) -> None:
         self._account = account
         self._session = session
         self._venue = account.sequencer.venue
-        self._by_id: dict[bytes, list[View]] = {}
-        self._by_symbol: dict[str, list[View]] = {}
-        self._stale: dict[View, None] = {}
+        self._by_id: dict[bytes, list[SymbolSubscription]] = {}
+        self._by_symbol: dict[str, list[SymbolSubscription]] = {}
+        self._stale: dict[SymbolSubscription, None] = {}
         self._views = 0  # Those subscribed, and those whose one snapshot is still to be sent.
         self._budget_bytes = _BATCH_BYTES  # What may be made before the connection next runs dry.
 
@@ -80,7 +80,7 @@ class Publisher(Subscriber):
             if self._budget_bytes <= 0:
                 return
             del self._stale[view]
-            for msg_type, body in view.updates(self._venue.cores.get(view.symbol)):
+            for msg_type, body in view.updates(self._venue.find_symbol(view.symbol)):
                 self._session.send_own(msg_type, body)
                 self._budget_bytes -= len(body)
             if view.trades:
@@ -88,7 +88,7 @@ class Publisher(Subscriber):
             if not view.request.subscribes:
                 self._views -= 1
 
-    def _note_trade(self, view: View, event: SymbolEvent) -> None:
+    def _note_trade(self, view: SymbolSubscription, event: SymbolEvent) -> None:
         if isinstance(event, Traded):
             trade = (event.price, event.shares)
         elif view.is_national and isinstance(event, News):
@@ -110,9 +110,9 @@ class Publisher(Subscriber):
             why = f"A connection's requests may name {MAX_VIEWS} symbols in all"
             raise Refusal(requests.INSUFFICIENT_BANDWIDTH, why)
         for symbol in request.symbols:
-            if symbol not in self._venue.cores and not self._venue.would_list(symbol):
+            if symbol not in self._venue.listed() and not self._venue.would_list(symbol):
                 raise Refusal(requests.UNKNOWN_SYMBOL, f"Unknown symbol {quote(symbol)}")
-        views = [View(request, symbol) for symbol in request.symbols]
+        views = [SymbolSubscription(request, symbol) for symbol in request.symbols]
         self._views += len(views)
         self._stale.update(dict.fromkeys(views))
         if request.subscribes:

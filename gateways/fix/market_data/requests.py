@@ -4,9 +4,8 @@ from typing import Final
 
 from gateways.fix.codec import order_tags, rejects
 from gateways.fix.codec.checks import required, required_number
-from gateways.fix.codec.message import Message, to_number
+from gateways.fix.codec.message import Message, text, to_number
 from gateways.fix.codec.rejects import SessionReject
-from gateways.fix.orders.requests import text
 
 MD_REQ_ID: Final = 262
 SUBSCRIPTION_REQUEST_TYPE: Final = 263

@@ -3,9 +3,8 @@
 from collections import deque
 from typing import Final
 
-from exchange.core.symbol_core import SymbolCore
 from exchange.securities.prices import format_price
-from gateways.feed.subscriptions import nbbo
+from exchange.view import SymbolView
 from gateways.fix.market_data.requests import BID, LOWER_BAND, OFFER, TRADE, UPPER_BAND, Request
 
 MAX_WAITING_TRADES: Final = 5000
@@ -19,7 +18,9 @@ _DELETE: Final = 2
 Entries = dict[tuple[bytes, int], int]
 
 
-class View:
+class SymbolSubscription:
+    """What one subscription has been told of one symbol."""
+
     def __init__(self, request: Request, symbol: str) -> None:
         self.request = request
         self.symbol = symbol
@@ -28,12 +29,12 @@ class View:
         self._told: Entries = {}
         self._has_begun = False
 
-    def updates(self, core: SymbolCore | None) -> list[tuple[bytes, bytes]]:
+    def updates(self, listed: SymbolView | None) -> list[tuple[bytes, bytes]]:
         """Each message's type and body. A long run of trades takes several calls.
 
-        There is no `core` until first use lists the symbol.
+        There is nothing `listed` until first use lists the symbol.
         """
-        before, now = self._told, self._entries(core)
+        before, now = self._told, self._entries(listed)
         self._told = now
         if not self._has_begun:
             self._has_begun = True
@@ -58,19 +59,19 @@ class View:
             for i in range(0, len(changes), _ENTRIES_PER_UPDATE)
         ]
 
-    def _entries(self, core: SymbolCore | None) -> Entries:
-        if core is None:
+    def _entries(self, listed: SymbolView | None) -> Entries:
+        if listed is None:
             return {}
-        market, wanted = core.state.market, self.request.entry_types
-        rows = [(UPPER_BAND, market.upper_band, 0), (LOWER_BAND, market.lower_band, 0)]
+        (lower, upper), wanted = listed.bands(), self.request.entry_types
+        rows = [(UPPER_BAND, upper, 0), (LOWER_BAND, lower, 0)]
         if self.is_national:
-            bid, bid_shares, ask, ask_shares = nbbo(core)
+            bid, bid_shares, ask, ask_shares = listed.nbbo_with_sizes()
             rows = [(BID, bid, bid_shares), (OFFER, ask, ask_shares), *rows]
         else:
             rows = [
-                (kind, abs(price), shares)
+                (kind, price, shares)
                 for kind in (BID, OFFER)
-                for price, shares in market.view(kind == BID).own.shown.levels(self.request.levels)
+                for price, shares in listed.displayed_levels(kind == BID, self.request.levels)
             ] + rows
         return {(kind, price): shares for kind, price, shares in rows if price and kind in wanted}
 

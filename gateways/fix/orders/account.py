@@ -3,8 +3,8 @@
 import re
 from typing import Any, Final, cast
 
-from exchange.journal.streams import Stream
 from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.commands import NoteDuplicate
 from exchange.messages.order_commands import Cancel, Enter, Refuse, Replace
 from exchange.messages.order_events import (
     Acceptance,
@@ -23,19 +23,19 @@ from exchange.orders.order import Order
 from exchange.sequencer import Sequencer
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
-from gateways.fix.codec.checks import required
-from gateways.fix.codec.message import Message, parse, without_passwords
+from gateways.fix.codec.checks import read_name, required
+from gateways.fix.codec.message import Message, parse, text, without_passwords
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
-from gateways.fix.market_data.publisher import Publisher
+from gateways.fix.market_data.publisher import MarketDataPublisher
 from gateways.fix.orders import chain as statuses
 from gateways.fix.orders import purge, reports
 from gateways.fix.orders.chain import Chain
 from gateways.fix.orders.chains import Chains
-from gateways.fix.orders.requests import Request, read_firm, read_name, text
+from gateways.fix.orders.requests import Request, read_firm
 from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Session
 from gateways.fix.session_account import SessionAccount
-from gateways.ports.specs import PortFact, ProtocolName
+from gateways.ports.specs import PortFact
 from gateways.ports.used_ids import UsedIds
 
 _ORDER_TYPES: Final = (b"D", b"F", b"G", b"H", b"PQ")
@@ -46,10 +46,9 @@ _MPID: Final = re.compile(rb"[A-Z0-9]{1,4}")
 class FixAccount(SessionAccount):
     """An order's `terms.echo` is its `Chain`."""
 
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
-        self._is_44 = fact.spec.protocol is ProtocolName.FIX44
-        self._day = sequencer.venue.day
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
+        self._is_44 = fact.spec.begin_string == "FIX.4.4"
         self._reports = reports.Reports(self._is_44, False)
         self._chains = Chains(sequencer.finished_orders)
         self._request: Request | None = None  # The order or replace being applied.
@@ -103,7 +102,7 @@ class FixAccount(SessionAccount):
             self.sequencer.record_message(self.name, without_passwords(message))
             self._act(message)
         elif message.type == b"V":
-            self.market_data = self.market_data or Publisher(self, session)
+            self.market_data = self.market_data or MarketDataPublisher(self, session)
             self.market_data.on_request(message)
         else:
             raise UnsupportedMessageType
@@ -137,7 +136,7 @@ class FixAccount(SessionAccount):
 
     def _new_order(self, message: Message) -> None:
         request = self._request = self._read(message)
-        terms, firm = request.new_terms(), read_firm(message)
+        terms, firm = request.new_terms(self.venue), read_firm(message)
         if self._chains.is_used(request.cl_ord_id):
             self._duplicate(request)
             return
@@ -146,19 +145,19 @@ class FixAccount(SessionAccount):
         chain.order, chain.ord_type = order, request.ord_type
         terms.echo = chain
         refusal = request.refusal
-        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
 
     def _mpid(self, firm: bytes | None) -> str:
         """Under `accept_any` no firm is refused, but only an MPID can be shown on a quote."""
-        if firm is None or (self._day.accept_any and not _MPID.fullmatch(firm)):
+        if firm is None or (self.venue.accept_any and not _MPID.fullmatch(firm)):
             return self.port.mpid
         return text(firm)
 
     def _duplicate(self, request: Request) -> None:
-        cl_ord_id, now_ns = request.cl_ord_id, self._day.now_ns
+        cl_ord_id, now_ns = request.cl_ord_id, self.venue.now_ns
         chain = self._chains.find(cl_ord_id)
         if chain is not None:
-            self.sequencer.note_duplicate(chain.order_id, text(cl_ord_id))
+            self.sequencer.apply(NoteDuplicate(chain.order_id, text(cl_ord_id)))
         if not self._answers_duplicates():
             self.warn(
                 f"Ignored an order with ClOrdID {quote(cl_ord_id)}, which has been used today.",
@@ -180,7 +179,7 @@ class FixAccount(SessionAccount):
         order = self._target(message)
         if order is not None:
             self._cancel_id = message.values[tag.CL_ORD_ID]
-            self.sequencer.apply_order(Cancel(order, 0))
+            self._change(message, Cancel(order, 0))
             self._cancel_id = b""
 
     def _replace(self, message: Message) -> None:
@@ -190,7 +189,11 @@ class FixAccount(SessionAccount):
             if request.ord_type != _chain(order).ord_type:
                 request.refuse(Cause.BAD_ORDER_TYPE)
             terms = request.amended_terms(order.terms)
-            self.sequencer.apply_order(Replace(order, terms, request.refusal))
+            self._change(message, Replace(order, terms, request.refusal))
+
+    def _change(self, message: Message, command: Cancel | Replace) -> None:
+        if not self.sequencer.apply(command):  # A fault on demand has just filled the order.
+            self._refuse(message, _chain(command.order), reports.TOO_LATE, b"Too late")
 
     def _target(self, message: Message) -> Order | None:
         """The live order that a cancel or replace names. With none, the request is answered."""
@@ -216,10 +219,8 @@ class FixAccount(SessionAccount):
             cause = Cause.BAD_SIDE if symbol == chain.symbol else Cause.BAD_SYMBOL
             letter = self._reports.reject_letter(cause)
             self._refuse(message, chain, reports.EXCHANGE_OPTION, letter)
-        elif self.sequencer.survives_race(chain.order):
-            return chain.order
         else:
-            self._refuse(message, chain, reports.TOO_LATE, b"Too late")
+            return chain.order
         return None
 
     def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:
@@ -233,7 +234,7 @@ class FixAccount(SessionAccount):
         has_id = tag.ORD_STATUS_REQ_ID in message.values
         request_id = read_name(message, tag.ORD_STATUS_REQ_ID) if has_id else None
         chain = self._chains.find(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
-        self._send(self._reports.status(chain, cl_ord_id, request_id, self._day.now_ns))
+        self._send(self._reports.status(chain, cl_ord_id, request_id, self.venue.now_ns))
 
     def _purge(self, message: Message) -> None:
         command = purge.read(message, self.port)
@@ -246,7 +247,7 @@ class FixAccount(SessionAccount):
     # Outbound.
 
     def report(self, event: OrderEvent) -> None:
-        chain, now_ns = _chain(event.order), self._day.now_ns
+        chain, now_ns = _chain(event.order), self.venue.now_ns
         chain.leaves_qty = event.open_shares
         if self.told:
             self.told.clear()
@@ -286,12 +287,10 @@ class FixAccount(SessionAccount):
             chain = self._chains.of(fill.order)
             chain.cum_qty -= fill.shares
             chain.notional -= fill.shares * fill.price
-            if chain.order is not None:  # A replace's total counts the CumQty that was reported.
-                chain.order.executed_shares -= fill.shares
         else:
             chain = self._reports.forgotten_order(fill)
         self.told.clear()
-        for report in self._reports.broken(chain, fill, self._day.now_ns):
+        for report in self._reports.broken(chain, fill, self.venue.now_ns):
             self._tell(report)
         if is_todays and not chain.leaves_qty:
             self._chains.save(chain)
@@ -311,7 +310,7 @@ class FixAccount(SessionAccount):
             chain.price = event.terms.price or 0
 
     def _canceled(self, chain: Chain, event: Canceled) -> None:
-        cause, now_ns = event.cause, self._day.now_ns
+        cause, now_ns = event.cause, self.venue.now_ns
         if event.open_shares:
             chain.order_qty -= event.shares
             self._tell(self._reports.restated(chain, reports.PARTIAL_DECLINE, cause, now_ns))
@@ -325,7 +324,7 @@ class FixAccount(SessionAccount):
         is_news = event.cause is not Cause.MARKET_OPENED and event.cause is not Cause.ROUTED_AGAIN
         if event.price and (is_news or event.price != chain.price):
             chain.price = event.price
-            self._tell(self._reports.restated(chain, reports.REPRICING, None, self._day.now_ns))
+            self._tell(self._reports.restated(chain, reports.REPRICING, None, self.venue.now_ns))
 
     def _tell(self, execution_report: bytes) -> None:
         """Of a change to an order, which a drop port copies."""

@@ -20,6 +20,8 @@ _encode: Final = msgspec.msgpack.Encoder().encode
 
 @mypyc_attr(acyclic=True)  # Its cycle with its order is broken as that ends.
 class Chain:
+    """The ids, quantities and status that the order's next report will give."""
+
     __slots__ = (
         "cl_ord_id",
         "cum_qty",

@@ -6,6 +6,8 @@ from gateways.ports.used_ids import UsedIds
 
 
 class Chains:
+    """Finds a `Chain` by ClOrdID or by order id, and stores one whose order has ended."""
+
     def __init__(self, finished_orders: FinishedOrderStore) -> None:
         self.used = UsedIds()  # Each with its order's id, or 0 if its request named no order.
         self.live: dict[int, Chain] = {}

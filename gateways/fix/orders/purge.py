@@ -7,10 +7,10 @@ from exchange.orders.causes import Cause
 from exchange.orders.ports import Port
 from exchange.orders.terms import Side
 from gateways.fix.codec import order_tags as tag
-from gateways.fix.codec.checks import required
+from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.framing import encode_fields
-from gateways.fix.codec.message import Message
-from gateways.fix.orders.requests import SIDES, read_firm, read_group_id, read_name, text
+from gateways.fix.codec.message import Message, text
+from gateways.fix.orders.requests import SIDES, read_firm, read_group_id
 
 _CANCEL: Final = b"1"
 _DISABLE: Final = b"2"

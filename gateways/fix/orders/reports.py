@@ -10,10 +10,10 @@ from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_events import Executed, Liquidity, Routed
 from exchange.orders.causes import Cause
 from exchange.orders.terms import Terms
-from gateways import reasons
 from gateways.fix.codec.decimals import dollars
 from gateways.fix.codec.digits import whole
 from gateways.fix.codec.timestamps import format_timestamp
+from gateways.fix.orders import reasons
 from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain
 from gateways.fix.orders.echo import EchoedFields
 from gateways.fix.orders.requests import SIDES, Request
@@ -40,6 +40,8 @@ _ROUTED_FLAGS: Final = {"XNAS": b"Q", "XBOS": b"B"}
 
 
 class Reports:
+    """Writes one port's reports, in its version of FIX."""
+
     def __init__(self, is_44: bool, custom_tags: bool) -> None:
         self.echo = EchoedFields(is_44, custom_tags)
         self._is_44 = is_44
@@ -62,11 +64,11 @@ class Reports:
 
     def restated(self, chain: Chain, reason: int, cause: Cause | None, now_ns: int) -> bytes:
         """`cause` is that of a partial cancel."""
-        letter = b"" if cause is None else b"58=%b\x01" % reasons.CANCELS[cause].fix
+        letter = b"" if cause is None else b"58=%b\x01" % reasons.CANCELS[cause]
         return self.plain(chain, b"D", b"378=%d\x01%b" % (reason, letter), now_ns)
 
     def canceled(self, chain: Chain, previous: bytes, cause: Cause, now_ns: int) -> bytes:
-        extra = b"41=%b\x0158=%b\x01" % (previous, reasons.CANCELS[cause].fix)
+        extra = b"41=%b\x0158=%b\x01" % (previous, reasons.CANCELS[cause])
         return self.plain(chain, CANCELED, extra, now_ns)
 
     def rejected(self, chain: Chain, cause: Cause, now_ns: int) -> bytes:
@@ -160,15 +162,15 @@ class Reports:
         return b"NONE" if chain.ending == REJECTED else whole(chain.order_id)
 
     def reject_letter(self, cause: Cause) -> bytes:
-        return reasons.REJECTS[cause].fix
+        return reasons.REJECTS[cause]
 
     def _liquidity_flag(self, liquidity: Liquidity) -> bytes:
-        return reasons.LIQUIDITY[liquidity].fix
+        return reasons.LIQUIDITY[liquidity]
 
     def _reason(self, cause: Cause) -> bytes:
-        codes = reasons.REJECTS[cause]
+        codes = reasons.REJECT_CODES[cause]
         reason = codes.fix44_reason if self._is_44 else codes.fix42_reason
-        return b"103=%d\x0158=%b\x01" % (reason, codes.fix)
+        return b"103=%d\x0158=%b\x01" % (reason, codes.letter)
 
     def _body(
         self,

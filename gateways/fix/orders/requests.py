@@ -10,10 +10,18 @@ from typing import Final
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
 from exchange.securities.prices import MAX_PRICE, parse_price
+from exchange.view import VenueView
 from gateways.fix.codec import decimals, rejects
 from gateways.fix.codec import order_tags as tag
-from gateways.fix.codec.checks import required, required_number, required_time_ns
-from gateways.fix.codec.message import Message, to_number
+from gateways.fix.codec.checks import (
+    MAX_NAME_BYTES,
+    limited,
+    read_name,
+    required,
+    required_number,
+    required_time_ns,
+)
+from gateways.fix.codec.message import Message, text, to_number
 from gateways.fix.codec.rejects import SessionReject
 
 SIDES: Final = {b"1": Side.BUY, b"2": Side.SELL, b"5": Side.SHORT, b"6": Side.SHORT_EXEMPT}
@@ -67,36 +75,15 @@ _ATTRIBUTE_TAGS: Final = frozenset(
 _DECIMAL: Final = re.compile(rb"[+-]?(?:\d+(?:\.\d*)?|\.\d+)")
 _MAX_DIGITS: Final = 15
 _MAX_GROUP_ID: Final = 32_767
-_MAX_NAME_BYTES: Final = 64
 _MAX_ACCOUNT_BYTES: Final = 32
-
-
-def text(value: bytes) -> str:
-    """For people to read. FIX names no encoding, so reports repeat the bytes instead."""
-    try:
-        return value.decode()
-    except UnicodeDecodeError:
-        return value.decode("latin-1")
-
-
-def read_name(message: Message, number: int) -> bytes:
-    """A required value that is kept for the day, or repeated in an answer."""
-    return _limited(required(message, number), number, _MAX_NAME_BYTES)
 
 
 def read_firm(message: Message) -> bytes | None:
     firm = message.get(tag.CLIENT_ID)
     if firm is not None:
-        return _limited(firm, tag.CLIENT_ID, _MAX_NAME_BYTES)
+        return limited(firm, tag.CLIENT_ID, MAX_NAME_BYTES)
     firm = party(message, tag.CLIENT)
-    return None if firm is None else _limited(firm, tag.PARTY_ID, _MAX_NAME_BYTES)
-
-
-def _limited(value: bytes, number: int, max_bytes: int) -> bytes:
-    if len(value) > max_bytes:
-        why = f"Value is longer than {max_bytes} bytes"
-        raise SessionReject(rejects.VALUE_OUT_OF_RANGE, number, why)
-    return value
+    return None if firm is None else limited(firm, tag.PARTY_ID, MAX_NAME_BYTES)
 
 
 def party(message: Message, role: bytes) -> bytes | None:
@@ -143,11 +130,11 @@ class Request:
         if self.ord_type != LIMIT and self.ord_type != MARKET and self.ord_type != PEGGED:
             self.refuse(Cause.BAD_ORDER_TYPE)
 
-    def refuse(self, cause: Cause) -> None:
+    def refuse(self, cause: Cause | None) -> None:
         if self.refusal is None:
             self.refusal = cause
 
-    def new_terms(self) -> Terms:
+    def new_terms(self, venue: VenueView) -> Terms:
         values = self.message.values
         side = SIDES.get(self.side, Side.BUY)
         tif = self._time_in_force(values.get(tag.TIME_IN_FORCE, b"0"))
@@ -155,10 +142,10 @@ class Request:
         terms = Terms(client_id, side, self.shares, self.price, OrderType.PRICE_TO_COMPLY, tif)
         if tif is TimeInForce.TIMED and tag.EXPIRE_TIME in values:
             terms.expire_ns = min(max(required_time_ns(self.message, tag.EXPIRE_TIME), 0), 1 << 62)
-        if (side is Side.SHORT or side is Side.SHORT_EXEMPT) and values.get(tag.LOCATE) != b"N":
-            self.refuse(Cause.NO_LOCATE)
+        # LocateReqd = N says that the seller needs no locate from us, having one already.
+        self.refuse(venue.check_locate(side, values.get(tag.LOCATE) == b"N"))
         if tag.ACCOUNT in values:
-            _limited(values[tag.ACCOUNT], tag.ACCOUNT, _MAX_ACCOUNT_BYTES)
+            limited(values[tag.ACCOUNT], tag.ACCOUNT, _MAX_ACCOUNT_BYTES)
         if not _ATTRIBUTE_TAGS.isdisjoint(values):
             self._read_attributes(terms)
         if self.ord_type == PEGGED and terms.peg is None:
@@ -180,7 +167,7 @@ class Request:
     def _read_attributes(self, terms: Terms) -> None:
         values = self.message.values
         for number in (tag.EXEC_INST, tag.DISPLAY):
-            _limited(values.get(number, b""), number, _MAX_NAME_BYTES)
+            limited(values.get(number, b""), number, MAX_NAME_BYTES)
         self._read_instructions(terms)
         self._read_display(terms)
         self._read_route(terms)

@@ -27,7 +27,7 @@ from gateways.fix.session.logon import (
 )
 from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Now, Session, encode_route
-from gateways.transport.notices import INFO, WARNING
+from gateways.ports.notices import INFO, WARNING
 
 _FIX_42_INFINITY: Final = 999_999
 
@@ -99,7 +99,9 @@ class Connection(Lifecycle):
             self._end(WARNING, f"The Logon is garbled: {error.reason}.", notices.FIX_THE_FRAMING)
         else:
             # The expected number stays, so the next message shows the gap.
-            self.warn(f"Dropped a garbled message: {error.reason}.", notices.FIX_THE_FRAMING)
+            self.notices.warn(
+                f"Dropped a garbled message: {error.reason}.", notices.FIX_THE_FRAMING
+            )
 
     def _on_message(self, session: Session, message: Message) -> None:
         number = to_number(message.values.get(tags.MSG_SEQ_NUM))
@@ -198,9 +200,11 @@ class Connection(Lifecycle):
         remedy = "Answer the ResendRequest; later messages wait until the gap is filled."
         if self._early.opens_gap(expected, number):
             session.send_own(tags.RESEND_REQUEST, b"7=%d\x0116=0\x01" % expected)
-            self.warn(f"Expected message {expected} but received {number}.", remedy)
+            self.notices.warn(f"Expected message {expected} but received {number}.", remedy)
         if not self._early.add(number, message):
-            self.warn(f"Dropped message {number}: too many wait for message {expected}.", remedy)
+            self.notices.warn(
+                f"Dropped message {number}: too many wait for message {expected}.", remedy
+            )
 
     def _on_late(self, session: Session, message: Message, number: int) -> None:
         if message.get(tags.POSS_DUP_FLAG) != b"Y":
@@ -216,7 +220,7 @@ class Connection(Lifecycle):
             self._reject_and_log_out(session, message, number, reason, cause, remedy)
         elif message.type not in tags.SESSION_TYPES:
             cause = f"Ignored message {number}, a duplicate (43=Y) of one already received."
-            self._notices.add(self._now.monotonic_ns, INFO, cause, "")
+            self.notices.add(INFO, cause, "")
 
     def _on_message_while_logging_out(self, session: Session, message: Message) -> None:
         number = to_number(message.get(tags.MSG_SEQ_NUM)) or 0
@@ -228,13 +232,13 @@ class Connection(Lifecycle):
             try:
                 self._on_resend_request(session, message)
             except SessionReject as fault:
-                self.warn(f"Ignored a ResendRequest after our Logout: {fault}.", "")
+                self.notices.warn(f"Ignored a ResendRequest after our Logout: {fault}.", "")
         elif message.type == tags.HEARTBEAT:
             self._consume(session, number)
         else:
             # We could not answer it. Left uncounted, it is asked for after the next Logon.
             cause = f"Ignored message {number}, which came after our Logout."
-            self.warn(cause, "Log on again, and resend it when asked.")
+            self.notices.warn(cause, "Log on again, and resend it when asked.")
 
     def _consume(self, session: Session, number: int) -> None:
         if number == session.store.next_inbound:
@@ -301,7 +305,7 @@ class Connection(Lifecycle):
             f"{session.settings.their_comp_id} logged on with {session.settings.begin_string}; "
             f"its Logon is number {logon.number} and ours {our_number}."
         )
-        self._notices.add(self._now.monotonic_ns, INFO, cause, "")
+        self.notices.add(INFO, cause, "")
 
         if 0 < logon.next_expected < our_number:
             # Our Logon came early for the client, so the range covers that too.
@@ -327,10 +331,10 @@ class Connection(Lifecycle):
         last = last_sent if endless else min(last, last_sent)
         if first > last:
             cause = f"Ignored a ResendRequest from {first}: our last message is {last_sent}."
-            self.warn(cause, notices.RESET_NUMBERS)
+            self.notices.warn(cause, notices.RESET_NUMBERS)
         elif self._outbox.add_resend(first, last):
             cause = f"Resending messages {first} to {last}."
-            self._notices.add(self._now.monotonic_ns, INFO, cause, "")
+            self.notices.add(INFO, cause, "")
         else:
             self._outbox.drop_ranges()
             self._end_with_logout("Too many ResendRequests", "Read a resend before asking again.")
@@ -367,7 +371,7 @@ class Connection(Lifecycle):
             body = rejects.reject_body(message, number, fault, session.begin_string)
             session.send_own(tags.REJECT, body, rejects.reverse_route(message))
         cause = f"Rejected message {number} of type {quote(message.type)}: {fault}."
-        self.warn(cause, "Correct the message, and send it under a new number.")
+        self.notices.warn(cause, "Correct the message, and send it under a new number.")
 
     def _on_unsupported_type(self, session: Session, message: Message, number: int) -> None:
         if message.type == tags.BUSINESS_MESSAGE_REJECT:
@@ -376,14 +380,16 @@ class Connection(Lifecycle):
         body = rejects.unsupported_type_body(message, number)
         session.send_own(tags.BUSINESS_MESSAGE_REJECT, body, rejects.reverse_route(message))
         cause = f"Rejected message {number}: this port does not take type {quote(message.type)}."
-        self.warn(cause, "Send only the message types of the port's protocol.")
+        self.notices.warn(cause, "Send only the message types of the port's protocol.")
 
     def _on_reject(self, message: Message) -> None:
         cause = (
             f"The client rejected our message {quote(message.get(tags.REF_SEQ_NUM))}, "
             f"tag {quote(message.get(tags.REF_TAG_ID))}: {quote(message.get(tags.TEXT))}."
         )
-        self.warn(cause, "Check the client's dictionary and validation against that message.")
+        self.notices.warn(
+            cause, "Check the client's dictionary and validation against that message."
+        )
 
 
 def _is_reset_mode(message: Message) -> bool:

@@ -18,6 +18,8 @@ _RESET: Final = b"R"
 
 
 class JournalStore:
+    """The `Store` of a port's session. Its facts come back through the port's account."""
+
     def __init__(self, source: str, sequencer: Sequencer, stream: Stream) -> None:
         self.next_inbound = 1
         self._journaled_inbound = 1
@@ -34,7 +36,7 @@ class JournalStore:
         self.next_inbound = number
 
     def set_next_outbound(self, number: int, /) -> None:
-        self._record(b"%b%d" % (_OUTBOUND, number))
+        self._sequencer.record_fact(self._source, b"%b%d" % (_OUTBOUND, number))
 
     def load_next_inbound(self, number: int) -> None:
         """One that the journal has already."""
@@ -42,13 +44,13 @@ class JournalStore:
 
     def record_inbound(self) -> None:
         if self.next_inbound != self._journaled_inbound:
-            self._record(b"%b%d" % (_INBOUND, self.next_inbound))
+            self._sequencer.record_fact(self._source, b"%b%d" % (_INBOUND, self.next_inbound))
 
     def save(self, frame: bytes, from_application: bool, /) -> None:
         if from_application:
             self._stream.append(frame)
         else:
-            self._record(_SENT + frame)
+            self._sequencer.record_fact(self._source, _SENT + frame)
 
     def load(self, first: int, /) -> list[bytes]:
         if first < self._stream.first_number:
@@ -57,7 +59,7 @@ class JournalStore:
         return split_frames(data)[first - run_first :]
 
     def reset(self) -> None:
-        self._record(_RESET)
+        self._sequencer.record_fact(self._source, _RESET)
 
     def restore(self, fact: bytes) -> None:
         kind, data = fact[:1], fact[1:]
@@ -70,7 +72,3 @@ class JournalStore:
         else:
             self._stream.restart(1)
             self.load_next_inbound(1)
-
-    def _record(self, fact: bytes) -> None:
-        self._sequencer.record_fact(self._source, fact)
-        self.restore(fact)

@@ -13,7 +13,7 @@ from gateways.fix.codec.timestamps import SECOND_NS
 from gateways.fix.session import notices
 from gateways.fix.session.outbox import Outbox
 from gateways.fix.session.session import Now, Session
-from gateways.transport.notices import INFO, WARNING, Notice, Notices
+from gateways.ports.notices import INFO, WARNING, Notices
 
 LOGON_TIMEOUT_NS: Final = 10 * SECOND_NS
 LOGOUT_TIMEOUT_NS: Final = 2 * SECOND_NS
@@ -36,7 +36,7 @@ class Lifecycle:
         self._now = now
         self._framer = Framer()
         self._outbox = Outbox()
-        self._notices = Notices()
+        self.notices = Notices(now)
         self._state = AWAITING_LOGON
         self._state_began_ns = now.monotonic_ns
         self._last_heard_ns = now.monotonic_ns
@@ -97,12 +97,6 @@ class Lifecycle:
             self._last_sent_ns = self._now.monotonic_ns
         return data
 
-    def take_notices(self) -> list[Notice]:
-        return self._notices.take()
-
-    def warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._now.monotonic_ns, WARNING, cause, remedy)
-
     def logout(self, text: str = "") -> None:
         """Send a Logout and close on its answer, or after 2 s. Before a Logon, just close."""
         reason = f": {text}" if text else ""
@@ -147,7 +141,7 @@ class Lifecycle:
 
     def _start_logout(self, text: str, level: str, cause: str, remedy: str) -> None:
         self._send_logout(text)
-        self._notices.add_last(level, cause, remedy)
+        self.notices.add_last(level, cause, remedy)
         self._enter(LOGGING_OUT)
 
     def _end_with_logout(self, text: str, remedy: str) -> None:
@@ -159,7 +153,7 @@ class Lifecycle:
             self.session.send_own(tags.LOGOUT, text_field(text))
 
     def _end(self, level: str, cause: str, remedy: str) -> None:
-        self._notices.add_last(level, cause, remedy)
+        self.notices.add_last(level, cause, remedy)
         self._enter(ENDED)
         self._release_session()
 

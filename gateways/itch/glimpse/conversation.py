@@ -4,9 +4,8 @@ from typing import Final
 
 from gateways.itch.glimpse.snapshot import snapshot
 from gateways.ports.account import Account
-from gateways.ports.specs import ProtocolName
+from gateways.ports.notices import INFO
 from gateways.transport.context import ConnectionContext
-from gateways.transport.notices import INFO
 from gateways.transport.soup import packets
 from gateways.transport.soup.conversation import SoupConversation
 from gateways.transport.soup.session import LoginRequested
@@ -22,7 +21,7 @@ class GlimpseConversation(SoupConversation):
     def __init__(
         self, context: ConnectionContext, readers: set["GlimpseConversation"], now_ns: int
     ) -> None:
-        super().__init__(context, ProtocolName.ITCH, now_ns)
+        super().__init__(context, "itch", now_ns)
         self._readers = readers
         self._snapshot = b""
         self._sent_bytes = 0
@@ -48,14 +47,14 @@ class GlimpseConversation(SoupConversation):
         self._readers.add(self)
         self.port_name = account.name
         data = bytearray()
-        for message in snapshot(self._context.today):
+        for message in snapshot(self._context.sequencer):
             data += packets.sequenced(message)
         self._snapshot = bytes(data) + packets.END_OF_SESSION
         self._unsequenced = self._session.accept(session, 1)
-        self._notices.add_last(INFO, f"Logged in to GLIMPSE, in session {session}.", "")
+        self.notices.add_last(INFO, f"Logged in to GLIMPSE, in session {session}.", "")
         if requested != 1:
             cause = f"The client asked GLIMPSE for message {requested}, and is sent it all."
-            self.warn(cause, "Ask for sequence number 1.")
+            self.notices.warn(cause, "Ask for sequence number 1.")
 
     def _release_port(self) -> None:
         # A client that has only stopped sending may still be reading.

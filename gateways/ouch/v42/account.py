@@ -5,7 +5,6 @@ from typing import Final
 
 from librt.strings import read_u32_be
 
-from exchange.journal.streams import Stream
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_commands import Enter, Refuse
 from exchange.messages.order_events import (
@@ -21,10 +20,11 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Terms
 from exchange.sequencer import Sequencer
-from gateways import reasons
+from gateways.ouch import reasons
 from gateways.ouch.bbo_weight import bbo_weight
-from gateways.ouch.token_account import SIDE_CODES, OrderAccount, echo, text, token_of
+from gateways.ouch.token_account import SIDE_CODES, TokenAccount, echo, text, token_of
 from gateways.ouch.v42 import enter_order, ouch42, replies
+from gateways.ouch.v42 import offsets as at
 from gateways.ouch.v42.enter_order import SYSTEM_HOURS
 from gateways.ports.specs import PortFact
 
@@ -32,14 +32,16 @@ _NO_FIRM: Final = 0x20202020  # Four spaces.
 
 _ENTER: Final = ouch42.ENTER_ORDER.struct
 _SIZES: Final = {layout.type[0]: layout.size for layout in ouch42.INBOUND.values()}
-_ENTER_TYPE: Final = 0x4F
-_REPLACE_TYPE: Final = 0x55
-_CANCEL_TYPE: Final = 0x58
+_ENTER_TYPE: Final = ord("O")
+_REPLACE_TYPE: Final = ord("U")
+_CANCEL_TYPE: Final = ord("X")
 
 
-class OuchAccount(OrderAccount):
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
+class OuchAccount(TokenAccount):
+    """An order's `terms.echo` is the Enter Order that would make it as it now is."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
         self.remedy = "Send OUCH 4.2's O (48 or 49 bytes), U (47), X (19) or M (20), one a packet."
         self._stock = b""  # Of the last order, which the next is likely to repeat.
         self._symbol = ""
@@ -48,47 +50,49 @@ class OuchAccount(OrderAccount):
 
     def check(self, message: bytes) -> str | None:
         size = len(message)
-        if _SIZES.get(message[0]) == size or (message[0] == _ENTER_TYPE and size == 49):
+        if _SIZES.get(message[0]) == size or (message[0] == _ENTER_TYPE and size == at.END + 1):
             return None
         return f"The client sent an OUCH message of type {chr(message[0])!a} and {size} bytes."
 
     def system_event(self, code: bytes) -> bytes:
-        return ouch42.SYSTEM_EVENT.struct.pack(b"S", self.timestamp(), code)
+        return ouch42.SYSTEM_EVENT.struct.pack(b"S", self.venue.since_midnight_ns(), code)
 
     # Inbound.
 
     def receive(self, message: bytes) -> None:
         self.received += 1
-        kind, token = message[0], message[1:15]
+        kind, token = message[0], message[at.TOKEN : at.SIDE]
         if kind == _ENTER_TYPE:
-            self._enter(token, message[:48])  # Without Nasdaq's extra byte.
+            self._enter(token, message[: at.END])  # Without Nasdaq's extra byte.
             return
         order = self._live.get(token)
         if order is None:
             remedy = "Name a live order by its newest token, padded with spaces."
-            self._ignore_change(ouch42.INBOUND[message[:1]].name, token, remedy)
+            self._ignore_change(ouch42.INBOUND[message[: at.TOKEN]].name, token, remedy)
         elif kind == _CANCEL_TYPE:
-            self._cancel(order, int(read_u32_be(message, 15)))
+            self._cancel(order, int(read_u32_be(message, at.CANCEL_SHARES)))
         elif kind == _REPLACE_TYPE:
             self._read_replace(order, message)
         else:
-            self._modify(order, message[15], int(read_u32_be(message, 16)))
+            self._modify(
+                order, message[at.MODIFY_SIDE], int(read_u32_be(message, at.MODIFY_SHARES))
+            )
 
     def _enter(self, token: bytes, message: bytes) -> None:
         if self._used.get(token) >= 0:
             self._ignore_duplicate(token)
             return
-        terms, refusal = enter_order.read(message, token, self.day)
+        terms, refusal = enter_order.read(message, token, self.venue)
         firm = self.port.mpid
-        if read_u32_be(message, 36) != _NO_FIRM:
-            firm = text(message[36:40])
+        if read_u32_be(message, at.FIRM) != _NO_FIRM:
+            firm = text(message[at.FIRM : at.DISPLAY])
             if not self._is_mpid(firm):
                 refusal = Cause.BAD_FIRM
-        stock = message[20:28]
+        stock = message[at.STOCK : at.PRICE]
         if stock != self._stock:
             self._stock, self._symbol = stock, sys.intern(text(stock))
         order = Order(self.port, firm, self._symbol, terms)
-        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
 
     def _read_replace(self, order: Order, message: bytes) -> None:
         _, _, token, shares, price, tif, display, iso, min_qty = ouch42.REPLACE_ORDER.struct.unpack(
@@ -100,7 +104,7 @@ class OuchAccount(OrderAccount):
         _, _, _, _, stock, _, _, firm, _, capacity, _, _, cross = _ENTER.unpack(echo(order.terms))
         side = SIDE_CODES[order.terms.side]
         fields = (token, side, shares, stock, price, tif, firm, display, capacity, iso, min_qty)
-        terms, refusal = enter_order.read(_ENTER.pack(b"O", *fields, cross), token, self.day)
+        terms, refusal = enter_order.read(_ENTER.pack(b"O", *fields, cross), token, self.venue)
         self._replace(order, terms, refusal)
 
     # Outbound.
@@ -108,37 +112,39 @@ class OuchAccount(OrderAccount):
     def report_break(self, fill: BrokenFill) -> None:
         token, reason = token_of(fill.client_id), reasons.BREAKS[fill.reason]
         self.send(
-            ouch42.BROKEN_TRADE.struct.pack(b"B", self.timestamp(), token, fill.match, reason)
+            ouch42.BROKEN_TRADE.struct.pack(
+                b"B", self.venue.since_midnight_ns(), token, fill.match, reason
+            )
         )
 
     def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
         order, terms = event.order, event.terms
         self._dead_order = order.id if event.dead else 0
         message = echo(terms)
-        tif = min(int(read_u32_be(message, 32)), SYSTEM_HOURS)
+        tif = min(int(read_u32_be(message, at.TIF)), SYSTEM_HOURS)
         if terms.expire_ns:
             tif = self._seconds_left(terms)
         if order.firm != self._firm_name:
             self._firm_name, self._firm = order.firm, order.firm.encode("latin-1").ljust(4)
         replies.acceptance(
             self.stream.begin_message(),
-            self.timestamp(),
+            self.venue.since_midnight_ns(),
             message,
             event.shares,
-            event.price if event.shares else int(read_u32_be(message, 28)),
+            event.price if event.shares else int(read_u32_be(message, at.PRICE)),
             tif,
             self._firm,
-            enter_order.accepted_display(event, message[40]),
+            enter_order.accepted_display(event, message[at.DISPLAY]),
             event.reference,
             event.dead,
             previous_token,
-            bbo_weight(event, self.sequencer.venue.cores[order.symbol]),
+            bbo_weight(event, self.venue.symbol(order.symbol)),
         )
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
-        now, reason = self.timestamp(), reasons.CANCELS[event.cause].ouch42
+        now, reason = self.venue.since_midnight_ns(), reasons.CANCELS[event.cause]
         if isinstance(event, SelfMatchCanceled):
-            trade = (event.prevented_shares, event.price, reasons.LIQUIDITY[event.liquidity].ouch42)
+            trade = (event.prevented_shares, event.price, reasons.LIQUIDITY[event.liquidity])
             self.send(
                 ouch42.AIQ_CANCELED.struct.pack(b"D", now, token, event.shares, reason, *trade)
             )
@@ -146,19 +152,24 @@ class OuchAccount(OrderAccount):
             replies.canceled(self.stream.begin_message(), now, token, event.shares, reason)
 
     def _executed(self, event: Executed, token: bytes) -> None:
-        flag = reasons.LIQUIDITY[event.liquidity].ouch42
-        out, now = self.stream.begin_message(), self.timestamp()
+        flag = reasons.LIQUIDITY[event.liquidity]
+        out, now = self.stream.begin_message(), self.venue.since_midnight_ns()
         replies.executed(out, now, token, event.shares, event.price, flag, event.match)
 
     def _rejected(self, terms: Terms, cause: Cause) -> None:
-        token, reason = self._token(terms), reasons.REJECTS[cause].ouch42
-        self.send(ouch42.REJECTED.struct.pack(b"J", self.timestamp(), token, reason))
+        token, reason = self._token(terms), reasons.REJECTS[cause]
+        self.send(ouch42.REJECTED.struct.pack(b"J", self.venue.since_midnight_ns(), token, reason))
 
     def _changed(self, event: OrderEvent, token: bytes) -> None:
         if isinstance(event, Repriced):
-            display = b"Y" if event.displayed_price else echo(event.terms)[40:41]
-            update = (self.timestamp(), token, event.price, display, event.reference)
+            display = b"Y" if event.displayed_price else echo(event.terms)[at.DISPLAY : at.CAPACITY]
+            update = (self.venue.since_midnight_ns(), token, event.price, display, event.reference)
             self.send(ouch42.PRIORITY_UPDATE.struct.pack(b"T", *update))
         elif isinstance(event, Modified):
-            modified = (self.timestamp(), token, SIDE_CODES[event.terms.side], event.open_shares)
+            modified = (
+                self.venue.since_midnight_ns(),
+                token,
+                SIDE_CODES[event.terms.side],
+                event.open_shares,
+            )
             self.send(ouch42.ORDER_MODIFIED.struct.pack(b"M", *modified))

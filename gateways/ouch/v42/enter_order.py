@@ -1,15 +1,15 @@
-"""An OUCH 4.2 Enter Order, put into the rulebook's terms. Offsets are `ouch42.ENTER_ORDER`'s."""
+"""An OUCH 4.2 Enter Order, put into the rulebook's terms."""
 
 from typing import Final
 
 from librt.strings import read_u32_be
 
-from exchange.day.calendar import SECOND_NS
-from exchange.day.state import DayState
 from exchange.messages.order_events import Acceptance
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Peg, Side, Sweep, Terms, TimeInForce
+from exchange.view import VenueView
 from gateways.ouch.token_account import SIDES, text
+from gateways.ouch.v42 import offsets as at
 
 UNTIL_MARKET_CLOSE: Final = 99_998
 SYSTEM_HOURS: Final = 99_999
@@ -26,32 +26,32 @@ DISPLAY_PEGS: Final = {ord("M"): Peg.MIDPOINT, ord("W"): Peg.MIDPOINT_POST_ONLY}
 SWEEPS: Final = {ord("Y"): Sweep.ISO, ord("y"): Sweep.TRADE_AT}
 
 
-def read(message: bytes, token: bytes, day: DayState) -> tuple[Terms, Cause | None]:
+def read(message: bytes, token: bytes, venue: VenueView) -> tuple[Terms, Cause | None]:
     """The terms, and what in the message has no meaning, if anything."""
-    side, display, iso = SIDES.get(message[15]), message[40], message[42]
-    kind, tif = TYPES.get(display), int(read_u32_be(message, 32))
+    side, display, iso = SIDES.get(message[at.SIDE]), message[at.DISPLAY], message[at.ISO]
+    kind, tif = TYPES.get(display), int(read_u32_be(message, at.TIF))
     terms = Terms(
         text(token),
         Side.BUY if side is None else side,
-        int(read_u32_be(message, 16)),
-        int(read_u32_be(message, 28)),
+        int(read_u32_be(message, at.SHARES)),
+        int(read_u32_be(message, at.PRICE)),
         OrderType.PRICE_TO_COMPLY if kind is None else kind,
         time_in_force(tif),
     )
     terms.echo = message
-    terms.min_qty = int(read_u32_be(message, 43))
+    terms.min_qty = int(read_u32_be(message, at.MIN_QTY))
     if kind is OrderType.NON_DISPLAYED:
         terms.peg = DISPLAY_PEGS.get(display)
     if iso != ord("N"):
         terms.sweep = SWEEPS.get(iso)
     if 0 < tif < UNTIL_MARKET_CLOSE:
-        terms.expire_ns = min(day.now_ns + tif * SECOND_NS, day.close_ns)
+        terms.expire_ns = venue.expiry_after(tif)
 
     if side is None:
         return terms, Cause.BAD_SIDE
     if kind is None:
         return terms, Cause.BAD_DISPLAY
-    if message[47] != ord("N"):
+    if message[at.CROSS_TYPE] != ord("N"):
         return terms, Cause.NO_CROSSES
     return terms, Cause.UNSUPPORTED if iso != ord("N") and terms.sweep is None else None
 

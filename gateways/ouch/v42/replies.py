@@ -6,6 +6,8 @@ Compiled, this is three times as quick as the layouts of `ouch42`, which the tes
 
 from librt.strings import BytesWriter, write_u32_be, write_u64_be
 
+from gateways.ouch.v42 import offsets as at
+
 
 def acceptance(
     out: BytesWriter,
@@ -24,16 +26,16 @@ def acceptance(
     """Accepted, or with a `previous_token` Replaced."""
     out.write(b"\x00\x51SU" if previous_token else b"\x00\x43SA")
     write_u64_be(out, timestamp)
-    out.write(order[1:16])  # Token and side.
+    out.write(order[at.TOKEN : at.SHARES])  # Token and side.
     write_u32_be(out, shares)
-    out.write(order[20:28])  # Stock.
+    out.write(order[at.STOCK : at.PRICE])
     write_u32_be(out, price)
     write_u32_be(out, tif)
     out.write(firm)
     out.append(display)
     write_u64_be(out, reference)
-    out.append(order[41] if order[41] in b"APR" else ord("O"))  # Capacity.
-    out.write(order[42:48])  # Sweep, minimum and cross type.
+    out.append(order[at.CAPACITY] if order[at.CAPACITY] in b"APR" else ord("O"))
+    out.write(order[at.ISO : at.END])  # Sweep, minimum and cross type.
     out.write(b"D" if is_dead else b"L")
     out.write(previous_token)
     out.write(bbo_weight)

@@ -3,9 +3,8 @@
 import sys
 from typing import Any, Final
 
-from exchange.journal.streams import Stream
 from exchange.messages.broken_fill import BrokenFill
-from exchange.messages.commands import CancelOrders, Command, SetKillSwitch
+from exchange.messages.commands import CancelOrders, Command, NoteDuplicate, SetKillSwitch
 from exchange.messages.order_commands import Enter, Refuse
 from exchange.messages.order_events import (
     Acceptance,
@@ -21,11 +20,10 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms
 from exchange.sequencer import Sequencer
-from gateways import reasons
 from gateways.ouch.bbo_weight import bbo_weight
-from gateways.ouch.token_account import SIDE_CODES, SIDES, OrderAccount, echo, text, token_of
+from gateways.ouch.token_account import SIDE_CODES, SIDES, TokenAccount, echo, text, token_of
 from gateways.ouch.v42.enter_order import accepted_display
-from gateways.ouch.v50 import enter_order, ouch50
+from gateways.ouch.v50 import enter_order, ouch50, reasons
 from gateways.ouch.v50.enter_order import number
 from gateways.parsing.layout import Layout
 from gateways.ports.specs import PortFact
@@ -34,6 +32,10 @@ from gateways.transport.soup import packets
 
 Options = dict[int, bytes]
 
+_ENTER: Final = ouch50.ENTER_ORDER.struct
+_REPLACE: Final = ouch50.REPLACE_ORDER.struct
+_ENTERED: Final = ouch50.ENTER_ORDER.spans
+_MASS_CANCEL: Final = ouch50.MASS_CANCEL.spans  # Disable and Enable begin as it does.
 _LAST_USER_REF: Final = 0xFFFFFFFF
 _NO_CL_ORD_ID: Final = b" " * 14
 _KEPT_BY_A_REPLACE: Final = (ouch50.FIRM, ouch50.ROUTE)
@@ -51,9 +53,11 @@ _RESPONSES: Final = {
 }
 
 
-class Ouch50Account(OrderAccount):
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
+class Ouch50Account(TokenAccount):
+    """A token here is an order's UserRefNum and channel, as text."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
         self.remedy = (
             "Send OUCH 5.0's O, U, X, M, Q, C, D or E, one a packet. "
             "An option's length counts its tag and its value."
@@ -88,7 +92,7 @@ class Ouch50Account(OrderAccount):
         return None
 
     def system_event(self, code: bytes) -> bytes:
-        return ouch50.SYSTEM_EVENT.struct.pack(b"S", self.timestamp(), code)
+        return ouch50.SYSTEM_EVENT.struct.pack(b"S", self.venue.since_midnight_ns(), code)
 
     # Inbound.
 
@@ -97,7 +101,7 @@ class Ouch50Account(OrderAccount):
         kind = message[:1]
         layout = ouch50.INBOUND[kind]
         options = ouch50.options_of(layout, message)
-        token = _token_at(message, 1, options)
+        token = _token_of(message[_ENTERED["user_ref"]], options)  # Or a Replace's OrigUserRefNum.
         if kind == b"Q":
             last = self._last_refs.get(number(options, ouch50.USER_REF_IDX), 0)
             self._send(ouch50.ACCOUNT_QUERY_RESPONSE, {}, min(last + 1, _LAST_USER_REF))
@@ -114,7 +118,7 @@ class Ouch50Account(OrderAccount):
         last = self._last_refs.get(channel, 0)
         if user_ref <= last:
             if self._used.get(token) >= 0:
-                self.sequencer.note_duplicate(self._used.get(token), text(token))
+                self.sequencer.apply(NoteDuplicate(self._used.get(token), text(token)))
             self.warn(
                 f"Ignored UserRefNum {text(token)} as a retransmission: it is not above {last}.",
                 "Let UserRefNum rise all day from 1. An Account Query gives the next free one.",
@@ -125,18 +129,13 @@ class Ouch50Account(OrderAccount):
         user_ref, channel = _split(token)
         self._last_refs[channel] = max(user_ref, self._last_refs.get(channel, 0))
 
-    def _read(self, message: bytes, options: Options, token: bytes) -> tuple[Terms, Cause | None]:
-        terms, refusal = enter_order.read(message, options, text(token), self.day)
-        terms.attributable = terms.attributable and self.port.is_market_maker  # For a Post-Only.
-        return terms, refusal
-
     def _enter(self, token: bytes, message: bytes, options: Options) -> None:
-        terms, refusal = self._read(message, options, token)
+        terms, refusal = enter_order.read(message, options, text(token), self.venue)
         firm = text(options.get(ouch50.FIRM, b"")) or self.port.mpid
         if not self._is_mpid(firm):
             refusal = Cause.BAD_FIRM
-        order = Order(self.port, firm, sys.intern(text(message[10:18])), terms)
-        self.sequencer.apply_order(Enter(order) if refusal is None else Refuse(order, refusal))
+        order = Order(self.port, firm, sys.intern(text(message[_ENTERED["stock"]])), terms)
+        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
 
     def _change(self, layout: Layout, token: bytes, message: bytes, options: Options) -> None:
         order = self._live.get(token)
@@ -144,37 +143,44 @@ class Ouch50Account(OrderAccount):
             remedy = "Name a live order by its newest UserRefNum, and its UserRefIdx if it has one."
             self._ignore_change(layout.name, token, remedy)
         elif layout is ouch50.CANCEL_ORDER:
-            self._cancel(order, int.from_bytes(message[5:9], "big"))
+            self._cancel(order, int.from_bytes(message[layout.spans["shares"]], "big"))
         elif layout is ouch50.MODIFY_ORDER:
-            self._modify(order, message[5], int.from_bytes(message[6:10], "big"))
+            _, _, side, shares = layout.struct.unpack_from(message)
+            self._modify(order, side[0], shares)
         else:
             self._read_replace(order, message, options)
 
     def _read_replace(self, order: Order, message: bytes, asked: Options) -> None:
-        token, old = _token_at(message, 5, asked), echo(order.terms)
+        token, old = (
+            _token_of(message[ouch50.REPLACE_ORDER.spans["user_ref"]], asked),
+            echo(order.terms),
+        )
         if not self._is_new(token):
             return
         kept = _options(order.terms)
         options: Options = {tag: kept[tag] for tag in _KEPT_BY_A_REPLACE if tag in kept}
         options.update({tag: asked[tag] for tag in asked if tag not in _KEPT_BY_A_REPLACE})
-        parts = [
-            *(b"O", message[5:9], SIDE_CODES[order.terms.side], message[9:13], old[10:18]),
-            *(message[13:23], old[28:29], message[23:24], old[30:31], message[24:38]),
-            ouch50.appendage(ouch50.ENTER_ORDER, options),
-        ]
-        terms, refusal = self._read(b"".join(parts), options, token)
+        _, _, user_ref, shares, price, tif, display, iso, cl_ord_id = _REPLACE.unpack_from(message)
+        _, _, _, _, stock, _, _, _, capacity, _, cross_type, _ = _ENTER.unpack_from(old)
+        what = (user_ref, SIDE_CODES[order.terms.side], shares, stock, price, tif, display)
+        entered = _ENTER.pack(b"O", *what, capacity, iso, cross_type, cl_ord_id)
+        entered += ouch50.appendage(ouch50.ENTER_ORDER, options)
+        terms, refusal = enter_order.read(entered, options, text(token), self.venue)
         self._replace(order, terms, refusal)
 
     def _act_for_firm(self, token: bytes, message: bytes, options: Options) -> None:
         """Mass Cancel, Disable or Enable. The response comes before any Canceled."""
         self._consume(token)
-        user_ref, firm = _split(token)[0], text(message[5:9]) or self.port.mpid
+        user_ref, firm = _split(token)[0], text(message[_MASS_CANCEL["firm"]]) or self.port.mpid
         command = self._firm_command(firm, message, options)
         if isinstance(command, Cause):
-            code = reasons.OUCH50_REJECTS[command]
+            code = reasons.REJECTS[command]
             self._send(ouch50.REJECTED, _channel(token), user_ref, code, _NO_CL_ORD_ID)
             return
-        fields = [firm.encode().ljust(4), *([message[9:17]] if message[:1] == b"C" else [])]
+        fields = [
+            firm.encode().ljust(4),
+            *([message[_MASS_CANCEL["stock"]]] if message[:1] == b"C" else []),
+        ]
         self._send(_RESPONSES[message[:1]], options, user_ref, *fields)
         self.sequencer.apply(command)
 
@@ -184,14 +190,14 @@ class Ouch50Account(OrderAccount):
             switch = SetKillSwitch(mpid=firm, on=message[:1] == b"D", by_firm=True)
             return switch if is_ours else Cause.BAD_FIRM
         # Under accept_any the port may have orders for any firm, and only its own are cancelled.
-        if not (is_ours or (self.day.accept_any and self._is_mpid(firm))):
+        if not (is_ours or (self.venue.accept_any and self._is_mpid(firm))):
             return Cause.BAD_FIRM
         if not _MASS_CANCEL_OPTIONS.issuperset(options):
             return Cause.UNSUPPORTED
-        side, symbol = options.get(ouch50.SIDE), text(message[9:17])
+        side, symbol = options.get(ouch50.SIDE), text(message[_MASS_CANCEL["stock"]])
         if side is not None and side[0] not in SIDES:
             return Cause.BAD_SIDE
-        if symbol and symbol not in self.sequencer.venue.cores and not self.day.accept_any:
+        if symbol and symbol not in self.venue.listed() and not self.venue.accept_any:
             return Cause.BAD_SYMBOL
         return CancelOrders(
             Cause.PURGED,
@@ -209,9 +215,8 @@ class Ouch50Account(OrderAccount):
         if self._used.get(token) == fill.order:  # Else it was on an earlier day, or before a reset.
             wanted = self._acceptances.get(token)
             first, _, run = self.stream.read(wanted)
-            message = packets.skip_packets(run, wanted - first)[3:]
-            end = ouch50.OUTBOUND[message[:1]].size
-            cl_ord_id = message[end - 14 : end]
+            message = packets.skip_packets(run, wanted - first)[packets.HEADER_BYTES :]
+            cl_ord_id = message[ouch50.OUTBOUND[message[:1]].spans["cl_ord_id"]]
         self._tell(ouch50.BROKEN_TRADE, token, fill.match, reasons.BREAKS[fill.reason], cl_ord_id)
 
     def _token(self, terms: Terms) -> bytes:
@@ -231,40 +236,48 @@ class Ouch50Account(OrderAccount):
         if previous_token:
             layout, user_refs = ouch50.REPLACED, [_split(previous_token)[0], *user_refs]
             options = {tag: options[tag] for tag in options if tag in _REPEATED_BY_REPLACED}
-        weight = bbo_weight(event, self.sequencer.venue.cores[order.symbol])
+        weight = bbo_weight(event, self.venue.symbol(order.symbol))
         if weight != b" ":
             options[ouch50.BBO_WEIGHT] = weight
 
-        price = event.price if event.shares and event.price else int.from_bytes(message[18:26])
-        display = accepted_display(event, message[27])
+        entered = _ENTER.unpack_from(message)
+        _, _, side, _, stock, limit, tif, display, capacity, iso, cross_type, cl_ord_id = entered
         self._send(
             layout,
             options,
             *user_refs,
-            *(message[5:6], event.shares, message[10:18], price, message[26:27]),
-            bytes([display]) if terms.is_displayed() else b"N",
+            *(
+                side,
+                event.shares,
+                stock,
+                event.price if event.shares and event.price else limit,
+                tif,
+            ),
+            bytes([accepted_display(event, display[0])]) if terms.is_displayed() else b"N",
             event.reference,
-            message[28:29] if message[28] in b"APR" else b"O",
-            *(message[29:30], message[30:31], b"D" if event.dead else b"L", message[31:45]),
+            capacity if capacity in b"APR" else b"O",
+            *(iso, cross_type, b"D" if event.dead else b"L", cl_ord_id),
         )
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
-        reason = b"K" if event.cause is Cause.COLLAR else reasons.CANCELS[event.cause].ouch42
+        reason = reasons.CANCELS[event.cause]
         if isinstance(event, SelfMatchCanceled):
-            flag = reasons.OUCH50_LIQUIDITY[event.liquidity]
+            flag = reasons.LIQUIDITY[event.liquidity]
             trade = (event.prevented_shares, event.price, flag, reasons.AIQ_STRATEGIES[event.cause])
             self._tell(ouch50.AIQ_CANCELED, token, event.shares, reason, *trade)
         else:
             self._tell(ouch50.CANCELED, token, event.shares, reason)
 
     def _executed(self, event: Executed, token: bytes) -> None:
-        flag = reasons.OUCH50_LIQUIDITY[event.liquidity]
+        flag = reasons.LIQUIDITY[event.liquidity]
         self._tell(ouch50.EXECUTED, token, event.shares, event.price, flag, event.match)
 
     def _rejected(self, terms: Terms, cause: Cause) -> None:
         token = self._token(terms)
         self._consume(token)
-        self._tell(ouch50.REJECTED, token, reasons.OUCH50_REJECTS[cause], echo(terms)[31:45])
+        self._tell(
+            ouch50.REJECTED, token, reasons.REJECTS[cause], echo(terms)[_ENTERED["cl_ord_id"]]
+        )
 
     def _changed(self, event: OrderEvent, token: bytes) -> None:
         if isinstance(event, Repriced):
@@ -297,7 +310,7 @@ class Ouch50Account(OrderAccount):
         self._send(layout, _channel(token), _split(token)[0], *fields)
 
     def _send(self, layout: Layout, options: Options, *fields: object) -> None:
-        fixed = layout.struct.pack(layout.type, self.timestamp(), *fields)
+        fixed = layout.struct.pack(layout.type, self.venue.since_midnight_ns(), *fields)
         self.send(fixed + ouch50.appendage(layout, options))
 
 
@@ -305,8 +318,8 @@ def _options(terms: Terms) -> Options:
     return ouch50.options_of(ouch50.ENTER_ORDER, echo(terms))
 
 
-def _token_at(message: bytes, offset: int, options: Options) -> bytes:
-    user_ref = int.from_bytes(message[offset : offset + 4], "big")
+def _token_of(field: bytes, options: Options) -> bytes:
+    user_ref = int.from_bytes(field, "big")
     return token_of(ouch50.client_id(user_ref, number(options, ouch50.USER_REF_IDX)))
 
 

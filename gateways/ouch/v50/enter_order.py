@@ -1,12 +1,11 @@
-"""An OUCH 5.0 Enter Order, put into the rulebook's terms. Offsets are `ouch50.ENTER_ORDER`'s."""
+"""An OUCH 5.0 Enter Order, put into the rulebook's terms."""
 
 from typing import Final
 
-from exchange.day.calendar import SECOND_NS
-from exchange.day.state import DayState
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
 from exchange.securities.prices import MAX_PRICE
+from exchange.view import VenueView
 from gateways.ouch import attributes
 from gateways.ouch.token_account import SIDES
 from gateways.ouch.v42.enter_order import SWEEPS
@@ -57,34 +56,35 @@ def number(options: dict[int, bytes], tag: int) -> int:
 
 
 def read(
-    message: bytes, options: dict[int, bytes], client_id: str, day: DayState
+    message: bytes, options: dict[int, bytes], client_id: str, venue: VenueView
 ) -> tuple[Terms, Cause | None]:
     """The terms, and what in the message has no meaning, if anything."""
-    side, kind, tif = SIDES.get(message[5]), _TYPES.get(message[27:28]), _TIMES.get(message[26:27])
-    price = int.from_bytes(message[18:26], "big")
+    fields = ouch50.ENTER_ORDER.struct.unpack_from(message)
+    _, _, side_code, shares, _, price, tif_code, display, _, iso, cross_type, _ = fields
+    side, kind, tif = SIDES.get(side_code[0]), _TYPES.get(display), _TIMES.get(tif_code)
     terms = Terms(
         client_id,
         side or Side.BUY,
-        int.from_bytes(message[6:10], "big"),
+        shares,
         min(price, ouch50.MARKET_PRICE),  # Any higher price is as invalid, and fits no journal.
         kind or OrderType.PRICE_TO_COMPLY,
         tif or TimeInForce.SYSTEM_DAY,
     )
     terms.echo = message
-    terms.sweep = SWEEPS.get(message[29])
+    terms.sweep = SWEEPS.get(iso[0])
     if side is None:
         return terms, Cause.BAD_SIDE
     if kind is None:
         return terms, Cause.BAD_DISPLAY
-    if message[30] != ord("N"):
+    if cross_type != b"N":
         return terms, Cause.NO_CROSSES
-    if tif is None or message[29:30] not in (b"Y", b"N"):
+    if tif is None or iso not in (b"Y", b"N"):
         return terms, Cause.UNSUPPORTED
     if tif is TimeInForce.TIMED:
         seconds = number(options, ouch50.EXPIRE_TIME)
         if not 0 < seconds < _DAY_SECONDS:
             return terms, Cause.BAD_EXPIRY
-        terms.expire_ns = min(day.now_ns + seconds * SECOND_NS, day.close_ns)
+        terms.expire_ns = venue.expiry_after(seconds)
     return terms, _read_options(terms, options, price) if options else None
 
 

@@ -3,11 +3,11 @@
 from typing import Final
 
 from exchange.day.calendar import SECOND_NS
+from gateways.ports.conversation import Conversation
+from gateways.ports.notices import Notices
 from gateways.transport.context import ConnectionContext
-from gateways.transport.conversation import Conversation
 from gateways.transport.mold import packets
 from gateways.transport.mold.session import Session
-from gateways.transport.notices import WARNING, Notice, Notices
 
 _HEARTBEAT_NS: Final = SECOND_NS
 _ENDED_SESSION_KEPT_NS: Final = 60 * SECOND_NS
@@ -19,10 +19,10 @@ _REQUEST: Final = "Send the session (10 bytes), the first number wanted (8) and 
 class MoldConversation(Conversation):
     """Each `take_output` is one datagram. `session_name` keeps an ended day's journal open."""
 
-    def __init__(self, context: ConnectionContext, first: int) -> None:
-        super().__init__()
+    def __init__(self, context: ConnectionContext, stream: str, first: int) -> None:
+        super().__init__(Notices(context))
+        self._stream = stream
         self._context = context
-        self._notices = Notices()
         self._session = self._open(first)
         self._ended: Session | None = None
         self._ended_ns = 0
@@ -63,12 +63,12 @@ class MoldConversation(Conversation):
         try:
             name, first, count = packets.decode_header(datagram)
         except ValueError as error:
-            self.warn(f"Ignored a request: {error}.", _REQUEST)
+            self.notices.warn(f"Ignored a request: {error}.", _REQUEST)
             return None, 0
         session = self._ended if self._ended and self._ended.name == name else self._session
         if session.name != name:
             cause = f"Ignored a request for session {name!a}: the present one is {session.name}."
-            self.warn(cause, "Ask with the session that the feed's datagrams carry.")
+            self.notices.warn(cause, "Ask with the session that the feed's datagrams carry.")
             return None, 0
         before = session.requests.bytes_passed
         answer = session.answer(first, count)
@@ -76,17 +76,11 @@ class MoldConversation(Conversation):
         if answer is None and first != session.stream.next_unjournaled:
             last = session.stream.next_unjournaled - 1
             cause = f"Ignored a request for {count} messages from number {first}."
-            self.warn(cause, f"Ask for one or more of the messages from 1 to {last}.")
+            self.notices.warn(cause, f"Ask for one or more of the messages from 1 to {last}.")
         return answer, session.requests.bytes_passed - before
 
     def is_closed(self) -> bool:
         return self._closed
-
-    def take_notices(self) -> list[Notice]:
-        return self._notices.take()
-
-    def warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._context.monotonic_ns, WARNING, cause, remedy)
 
     def end_day(self) -> None:
         pass  # The feed ends a session when it finds that the next has begun.
@@ -95,9 +89,10 @@ class MoldConversation(Conversation):
         self._closed = True
 
     def _day_has_rolled(self) -> bool:
-        return self._context.today.itch.stream is not self._session.stream
+        return self._context.sequencer.streams[self._stream] is not self._session.stream
 
     def _open(self, first: int) -> Session:
-        today = self._context.today
-        today.itch.stream.readers.append(lambda: self.wake())
-        return Session(today.venue.day.session, today.itch.stream, first)
+        sequencer = self._context.sequencer
+        stream = sequencer.streams[self._stream]
+        stream.readers.append(lambda: self.wake())
+        return Session(sequencer.venue.session, stream, first)

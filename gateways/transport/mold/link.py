@@ -3,15 +3,15 @@
 import asyncio
 import contextlib
 import socket
+from collections.abc import Callable
 from ipaddress import IPv4Address
 from typing import Annotated, Final
 
 import structlog
 from msgspec import Meta, Struct
 
-from gateways.faults.datagrams import FaultyDatagrams
 from gateways.parsing.user_input import InputError
-from gateways.transport.conversation import Conversation
+from gateways.ports.conversation import Conversation
 from gateways.transport.mold.conversation import MoldConversation
 from gateways.transport.turns import TurnScheduler
 
@@ -62,7 +62,7 @@ def open_sender(spec: MoldSpec) -> socket.socket:
 
 
 class MoldLink:
-    """A party to the turns, like a connection. The feed starts with message `first`."""
+    """An endpoint, like a TCP link. It sends the stream of this name, from message `first` on."""
 
     listener = "mold"
 
@@ -72,39 +72,39 @@ class MoldLink:
         spec: MoldSpec,
         sender: socket.socket,
         requests: socket.socket,
+        stream: str,
         first: int,
     ) -> None:
-        self._feed = MoldConversation(turns.context, first)
+        self._feed = MoldConversation(turns.context, stream, first)
         self._feed.wake = self._wake
         self.conversation: Conversation = self._feed
         self.peer = f"{spec.host}:{spec.port}"
         self._turns = turns
         self._destination = (spec.host, spec.port)
         self._sender = sender
-        self._faulty = FaultyDatagrams()
         self._requests = requests
         requests.setblocking(False)
         asyncio.get_running_loop().add_reader(requests, self._wake)
-        turns.parties[self] = None
+        turns.endpoints[self] = None
         self._wake()
 
-    def process(self, limit: int) -> None:
+    def process(self) -> bool:
         """A request changes nothing, so it waits for `flush`."""
+        return False
 
-    def flush(self) -> None:
-        feed, faults = self._feed, self._turns.context.today.faults.on_the_wire
+    def flush(self, spoil: Callable[[bytes], list[bytes]] | None = None) -> None:
+        """`spoil` gives the datagrams to send in each one's place."""
+        feed = self._feed
         for _ in range(DATAGRAMS_PER_TURN):
             if not feed.has_output():
                 break
-            if faults.by_port or self._faulty.late:
-                for datagram in self._faulty.in_place_of(feed.take_output(), faults):
-                    self._send(datagram)
-            else:
-                self._send(feed.take_output())
+            datagram = feed.take_output()
+            for each in [datagram] if spoil is None else spoil(datagram):
+                self._send(each)
         else:
             self._wake()
         self._answer_requests()
-        for notice in feed.take_notices():
+        for notice in feed.notices.take():
             _log.warning(notice.cause, listener=self.listener, remedy=notice.remedy)
 
     def close(self) -> None:
@@ -116,7 +116,7 @@ class MoldLink:
             self._sender.sendto(datagram, self._destination)
         except OSError as error:
             cause = f"A datagram for {self.peer} was not sent: {error.strerror}."
-            self._feed.warn(cause, "Check host and interface under [mold].")
+            self._feed.notices.warn(cause, "Check host and interface under [mold].")
 
     def _answer_requests(self) -> None:
         """Those left over wait in the socket, which wakes us again."""

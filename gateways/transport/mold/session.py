@@ -1,10 +1,9 @@
-"""One day's ITCH stream as MoldUDP64 datagrams. Only what is journaled is ever read."""
+"""One day's stream of SoupBinTCP packets as MoldUDP64 datagrams, read from the journal."""
 
 from exchange.journal.streams import Stream
 from gateways.transport.mold import packets
 from gateways.transport.mold.packets import Header
-
-_SOUP_HEADER_BYTES = 3  # The stream holds Sequenced Data packets.
+from gateways.transport.soup.packets import HEADER_BYTES
 
 
 class Cursor:
@@ -37,7 +36,7 @@ class Cursor:
             if self.number >= self._after_run:
                 self.seek(self.number)
             end = self._end_of_message()
-            message = self._run[self._offset + _SOUP_HEADER_BYTES : end]
+            message = self._run[self._offset + HEADER_BYTES : end]
             room -= 2 + len(message)
             if room < 0:
                 break

@@ -1,7 +1,6 @@
 """An order entry port whose messages ride on SoupBinTCP."""
 
-from exchange.journal.streams import Stream
-from exchange.messages.public_events import Phase, PhaseBegan
+from exchange.messages.public_events import Phase
 from exchange.sequencer import Sequencer
 from gateways.ports.account import Account
 from gateways.ports.specs import PortFact
@@ -9,9 +8,10 @@ from gateways.transport.soup.packets import sequenced
 
 
 class SoupAccount(Account):
-    def __init__(self, fact: PortFact, sequencer: Sequencer, stream: Stream) -> None:
-        super().__init__(fact, sequencer, stream)
-        self.day = sequencer.venue.day
+    """It sends the day's System Events. A subclass reads and writes the other messages."""
+
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        super().__init__(fact, sequencer)
         self.remedy = ""  # For whatever `check` finds.
         self.send(self.system_event(b"S"))  # Always the day's first message.
         if Phase.SYSTEM_CLOSED in sequencer.venue.phases:
@@ -24,14 +24,11 @@ class SoupAccount(Account):
     def system_event(self, code: bytes) -> bytes:
         raise NotImplementedError
 
-    def hear(self, event: PhaseBegan) -> None:
-        if event.phase is Phase.SYSTEM_CLOSED:
+    def on_phase(self, phase: Phase) -> None:
+        if phase is Phase.SYSTEM_CLOSED:
             self.send(self.system_event(b"E"))
-        elif event.phase is Phase.START_OF_DAY:  # Again, after a reset.
+        elif phase is Phase.START_OF_DAY:  # Again, after a reset.
             self.send(self.system_event(b"S"))
-
-    def timestamp(self) -> int:
-        return self.day.now_ns - self.day.midnight_ns
 
     def send(self, message: bytes) -> None:
         self.stream.append(sequenced(message))

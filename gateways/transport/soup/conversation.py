@@ -6,10 +6,9 @@ from typing import Final
 from exchange.day.calendar import SECOND_NS
 from exchange.journal.streams import Stream
 from gateways.ports.account import Account
-from gateways.ports.specs import ProtocolName
+from gateways.ports.conversation import Conversation
+from gateways.ports.notices import INFO, WARNING, Notices
 from gateways.transport.context import ConnectionContext
-from gateways.transport.conversation import Conversation
-from gateways.transport.notices import INFO, WARNING, Notice, Notices
 from gateways.transport.soup import packets, recognition
 from gateways.transport.soup.account import SoupAccount
 from gateways.transport.soup.session import (
@@ -28,12 +27,11 @@ _NAME_THE_PORT: Final = "Send a username of 1 to 6 printable characters, padded 
 class SoupConversation(Conversation):
     """Output is a cursor into the port's stream, so a slow reader holds no memory."""
 
-    def __init__(self, context: ConnectionContext, protocol: ProtocolName, now_ns: int) -> None:
-        super().__init__()
+    def __init__(self, context: ConnectionContext, listener: str, now_ns: int) -> None:
+        super().__init__(Notices(context))
         self._context = context
-        self._protocol = protocol
+        self._listener = listener
         self._session = ServerConnection(now_ns, context.idle_timeout_ns, _LOGIN_TIMEOUT_NS)
-        self._notices = Notices()
         self._account: Account | None = None
         self._next = 0  # The number of the next message to send.
         self._end = 0  # Once it has left the port, the first message that it is not sent.
@@ -110,12 +108,6 @@ class SoupConversation(Conversation):
     def is_closed(self) -> bool:
         return self._closed
 
-    def take_notices(self) -> list[Notice]:
-        return self._notices.take()
-
-    def warn(self, cause: str, remedy: str) -> None:
-        self._notices.add(self._context.monotonic_ns, WARNING, cause, remedy)
-
     def end_day(self) -> None:
         self._day_is_over = self._holds_port
 
@@ -135,9 +127,9 @@ class SoupConversation(Conversation):
         """The port is free at once for a client that reconnects. Replies still go out."""
         is_cut_off = self.backlog() > 0
         if self._holds_port and is_cut_off:
-            self._notices.add_last(WARNING, "The client left in the middle of a packet.", FRAMING)
+            self.notices.add_last(WARNING, "The client left in the middle of a packet.", FRAMING)
         elif self._holds_port:
-            self._notices.add_last(INFO, "The client closed the connection.", "")
+            self.notices.add_last(INFO, "The client closed the connection.", "")
         elif self._account is None and is_cut_off:
             self._close("The client left before a whole Login Request.", "Send all 49 bytes.")
         self._release_port()
@@ -156,16 +148,18 @@ class SoupConversation(Conversation):
 
     def _on_login(self, login: LoginRequested) -> None:
         context = self._context
-        directory = context.today.directory
-        protocol = recognition.protocol_of_login(directory, self._protocol, login.username)
-        account = context.admit(protocol, login.username, self.own_port)
-        session = context.today.venue.day.session
+        directory = context.directory
+        protocol = recognition.protocol_of_login(directory, self._listener, login.username)
+        account = context.logins.admit(
+            protocol, login.username, self.own_port, context.monotonic_ns
+        )
+        session = context.sequencer.venue.session
         if isinstance(account, tuple):
             cause, remedy = account
             is_name = login.username.isascii() and login.username.isprintable() and login.username
             remedy = remedy if is_name else _NAME_THE_PORT
             self._refuse(packets.NOT_AUTHORIZED, login, cause, remedy)
-        elif not _is_password(login.password, context.password_of(account)):
+        elif not _is_password(login.password, context.logins.password_of(account)):
             remedy = "Send the password of the port in the venue file."
             self._refuse(packets.NOT_AUTHORIZED, login, "the password is wrong", remedy)
         elif login.session not in ("", session):
@@ -181,7 +175,7 @@ class SoupConversation(Conversation):
     def _accept(self, account: Account, session: str, requested: int) -> None:
         self._account = account
         self._holds_port = True
-        self._context.note_login(account)
+        self._context.logins.note_login(account)
         self.port_name = account.name
         self.session_name = session
         account.conversations.append(self)
@@ -189,10 +183,10 @@ class SoupConversation(Conversation):
         self._next = first_sequence(requested, account.stream.next_number)
         self._unsequenced = self._session.accept(session, self._next)
         cause = f"Logged in to session {session}, from message {self._next}."
-        self._notices.add_last(INFO, cause, "")
+        self.notices.add_last(INFO, cause, "")
         if requested > self._next:
             cause = f"The client asked for message {requested}, which this session has not reached."
-            self.warn(cause, "It may remember an earlier run: keep the day with --data.")
+            self.notices.warn(cause, "It may remember an earlier run: keep the day with --data.")
 
     def _refuse(self, code: bytes, login: LoginRequested, cause: str, remedy: str) -> None:
         self._unsequenced = self._session.reject(code)
@@ -202,7 +196,7 @@ class SoupConversation(Conversation):
         if self._closed:
             return
         self._closed = True
-        self._notices.add_last(WARNING if remedy else INFO, cause, remedy)
+        self.notices.add_last(WARNING if remedy else INFO, cause, remedy)
         self._release_port()
 
     def _release_port(self) -> None:

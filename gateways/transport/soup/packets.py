@@ -29,7 +29,10 @@ SESSION_NOT_AVAILABLE: Final = b"S"
 
 HEARTBEAT_INTERVAL_NS: Final = 1_000_000_000
 
+HEADER_BYTES: Final = 3  # The length and the type.
 _HEADER: Final = Struct(">Hc")
+_LOGIN_REQUEST: Final = Struct("6s10s10s20s")
+_LOGIN_ACCEPTED: Final = Struct("10s20s")
 _pack_header: Final = _HEADER.pack
 
 
@@ -72,14 +75,18 @@ def parse_login_request(payload: bytes) -> tuple[str, str, str, int]:
 
     What follows them, which is version 4.1's heartbeat timeout, is ignored.
     """
-    return _text(payload[:6]), _text(payload[6:16]), _text(payload[16:26]), _number(payload[26:46])
+    username, password, session, sequence = _LOGIN_REQUEST.unpack_from(
+        payload.ljust(_LOGIN_REQUEST.size)
+    )
+    return _text(username), _text(password), _text(session), _number(sequence)
 
 
 def parse_login_accepted(payload: bytes) -> tuple[str, int]:
     """The session and the next sequence number. Raises ValueError if malformed."""
-    if len(payload) != 30:
+    if len(payload) != _LOGIN_ACCEPTED.size:
         raise ValueError(f"Login Accepted carries 30 bytes, not {len(payload)}")
-    return _text(payload[:10]), _number(payload[10:])
+    session, sequence = _LOGIN_ACCEPTED.unpack(payload)
+    return _text(session), _number(sequence)
 
 
 def skip_packets(data: bytes, count: int) -> bytes:
@@ -89,6 +96,22 @@ def skip_packets(data: bytes, count: int) -> bytes:
         offset += 2 + (data[offset] << 8 | data[offset + 1])
         count -= 1
     return data[offset:]
+
+
+def split_packets(data: bytes) -> list[bytes]:
+    """Cut up a run of whole packets that we encoded ourselves. Their lengths are trusted."""
+    found: list[bytes] = []
+    start = 0
+    while start < len(data):
+        end = start + 2 + (data[start] << 8 | data[start + 1])
+        found.append(data[start:end])
+        start = end
+    return found
+
+
+def messages_of(data: bytes) -> list[bytes]:
+    """The payloads of such a run."""
+    return [each[HEADER_BYTES:] for each in split_packets(data)]
 
 
 class Framer:

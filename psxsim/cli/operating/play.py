@@ -65,8 +65,8 @@ def play(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Play recorded quotes, trades or ITCH to a venue. Several files are merged by time."""
+    from gateways.parsing.names import tidy_symbol
     from gateways.parsing.user_input import InputError
-    from gateways.ports.specs import tidy_symbol
     from psxsim.playback.player import Player
     from psxsim.playback.reading import rows_of
     from psxsim.playback.recording import Choices, Recording

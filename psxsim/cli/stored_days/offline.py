@@ -21,7 +21,7 @@ def check(
     """Validate a venue file and a data folder. Exits 2 if `psxsim serve` would refuse them."""
     from exchange.journal.file import JournalError
     from gateways.parsing.user_input import InputError
-    from psxsim.storage.examination import examine
+    from psxsim.serving.check import examine
 
     try:
         for line in examine(config, data):
@@ -44,7 +44,7 @@ def replay(
 ) -> None:
     """Run a journal again from its start, verify it, and show the books. Exits 1 if it differs."""
     from exchange.day import calendar
-    from exchange.day.state import NEVER_NS
+    from exchange.day.calendar import NEVER_NS
     from exchange.journal.divergence import Divergence
     from exchange.journal.file import Journal, JournalError
     from gateways.day.trading_day import TradingDay
@@ -66,10 +66,10 @@ def replay(
     except OSError as error:
         fail(f"{path}: {error.strerror}", 2)
 
-    count, now = today.sequencer.replayed_inputs, calendar.in_new_york(today.venue.day.now_ns)
+    count, now = today.sequencer.replayed_inputs, calendar.in_new_york(today.venue.now_ns)
     outcome = "the whole journal gives the bytes that were sent" if is_whole else "stopped there"
     print(f"Replayed {count:,} inputs, to {now:%Y-%m-%d %H:%M:%S.%f}: {outcome}.")
-    for symbol, failure in today.venue.failures:
+    for symbol, failure in today.sequencer.take_failures():
         print(printable(f"The core of {symbol} failed: {failure!r}"))
     _print_books(today, [symbol.upper() for symbol in book or ()])
 
@@ -89,7 +89,7 @@ def _market_time(path: Path, written: str) -> int:
     with contextlib.closing(Journal(path, writable=False)) as journal:
         first = TradingDay(journal)
         first.sequencer.replay(stop_after_inputs=1)
-    return calendar.at(calendar.trading_date(first.venue.day.end_ns), time_of_day)
+    return calendar.at(calendar.trading_date(first.venue.end_ns), time_of_day)
 
 
 def _print_books(today: "TradingDay", symbols: list[str]) -> None:
@@ -98,9 +98,11 @@ def _print_books(today: "TradingDay", symbols: list[str]) -> None:
     from gateways.control.routes.market import book_of, market_of
     from gateways.feed.objects import unknown_symbol
 
-    cores = today.venue.cores
-    for symbol in symbols or [name for name, core in cores.items() if core.state.live_orders()]:
-        if symbol not in cores:
+    live = [
+        each.name for each in today.venue.symbols() if each.resting_orders() or each.parked_orders()
+    ]
+    for symbol in symbols or live:
+        if (view := today.venue.find_symbol(symbol)) is None:
             fail(unknown_symbol(symbol, today.venue), 2)
         print()
-        print_book(*msgspec.to_builtins((market_of(cores[symbol]), book_of(cores[symbol]))))
+        print_book(*msgspec.to_builtins((market_of(view), book_of(view))))

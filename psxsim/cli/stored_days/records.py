@@ -23,6 +23,8 @@ export = typer.Typer(
 
 
 class Format(StrEnum):
+    """The file formats of an export."""
+
     CSV = "csv"
     JSON = "json"
 

@@ -3,6 +3,7 @@
 import pytest
 
 from exchange.rules import clearly_erroneous as rule
+from exchange.rules.rulebook import DEFAULT_RULEBOOK
 from exchange.securities.prices import parse_price
 
 FIVE_MINUTES_NS = 300 * 10**9
@@ -24,7 +25,10 @@ FIVE_MINUTES_NS = 300 * 10**9
 )
 def test_the_numerical_guidelines(reference, regular_hours, leverage, in_event, percent):
     price = parse_price(reference)
-    assert rule.guideline_percent(price, regular_hours, leverage, in_event) == percent
+    assert (
+        rule.guideline_percent(price, regular_hours, leverage, in_event, DEFAULT_RULEBOOK)
+        == percent
+    )
 
 
 @pytest.mark.parametrize(

@@ -167,7 +167,7 @@ async def test_the_chart_breaks_across_a_long_advance_but_not_across_short_ones(
 @pytest.mark.parametrize("panel", ["orders", "connections", "faults", "reviews", "certification"])
 async def test_looking_journals_nothing_and_needs_no_symbol(panel):
     async with running(MANUAL + "[venue]\naccept_any = true\n") as venue:
-        journal = venue.service.days.context.today.sequencer.journal
+        journal = venue.service.days.context.sequencer.journal
         end = journal.end
         answer = await view(venue, panel=panel, symbol="AAPL", port="NOBODY")
 

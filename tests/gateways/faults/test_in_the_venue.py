@@ -119,7 +119,7 @@ async def test_a_reset_clears_faults(reset, left):
 
         assert await listed(wires.venue) == left
         assert pick(await (await wires.log_in("OUCH")).ask(enter("A")), "") == [("A",)]
-        assert wires.venue.service.days.context.today.sequencer.meddler is None
+        assert wires.venue.service.days.context.sequencer.faults is None
 
 
 async def test_under_accept_any_a_fault_awaits_a_port_that_is_still_to_come():

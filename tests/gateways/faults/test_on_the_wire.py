@@ -65,7 +65,7 @@ async def test_more_than_a_wire_holds_waits_in_the_journal():
         client.send(*(enter(f"T{i}", tif=0) for i in range(10_000)))
         await wires.venue.get("/v1/ports/OUCH", received=10_000)
 
-        (link,) = wires.venue.service.days.turns.parties
+        (link,) = wires.venue.service.days.turns.endpoints
         assert link.conversation.has_output()
         await wires.venue.post("/v1/faults/clear")
         assert [each["token"] for each in await client.ask()] == [f"T{i}" for i in range(10_000)]

@@ -123,7 +123,7 @@ async def test_a_follower_takes_halts_and_trades_of_its_own_symbols_only():
             await hears(follower, {"active": True})
 
             assert (await follower.get("/v1/market/ZVZZT"))["last_sale"] == "10.07"
-            assert list(follower.service.days.context.today.venue.cores) == ["ZVZZT"]
+            assert list(follower.service.days.context.sequencer._venue.cores) == ["ZVZZT"]
 
 
 async def test_a_venue_serves_while_the_one_it_follows_is_away():

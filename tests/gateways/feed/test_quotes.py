@@ -7,6 +7,7 @@ import pytest
 
 from exchange.core.venue import Venue
 from exchange.messages.commands import SetQuote
+from exchange.view import VenueView
 from gateways.feed import objects, quotes
 from gateways.parsing.user_input import InputError
 
@@ -54,7 +55,7 @@ def venue():
     venue = Venue()
     for symbol, name in QUOTING:
         venue.apply(SetQuote(symbol, name, 1, 1, 2, 1))
-    return venue
+    return VenueView(venue)
 
 
 def read_generally(line, venue):

@@ -7,6 +7,7 @@ import random
 import pytest
 
 from gateways.feed.conversation import FeedConversation
+from gateways.feed.subscriptions import Subscriptions
 from gateways.itch.glimpse.conversation import GlimpseConversation
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, login, packet, port
@@ -49,7 +50,10 @@ def feed_input(chance):
 
 PORTS = {
     "GLIMPSE": (lambda context: GlimpseConversation(context, set(), 0), soup_input),
-    "feed": (lambda context: FeedConversation(context, 0), feed_input),
+    "feed": (
+        lambda context: FeedConversation(context, Subscriptions(context.sequencer), 0),
+        feed_input,
+    ),
 }
 
 
@@ -70,10 +74,10 @@ def result(days, start, reads):
             while conversation.process(2):
                 pass
     output = conversation.take_output()
-    notices, is_closed = conversation.take_notices(), conversation.is_closed()
+    notices, is_closed = conversation.notices.take(), conversation.is_closed()
     with days.turns.turn():
         conversation.lost()
-    core = days.context.today.venue.cores["ZVZZT"]
+    core = days.context.sequencer._venue.cores["ZVZZT"]
     return output, notices, is_closed, core.state.market.prices, core.status
 
 

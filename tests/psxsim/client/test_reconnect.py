@@ -114,7 +114,7 @@ async def test_fix_resumes_after_a_lost_connection_but_not_after_a_logout():
     async with running(VENUE) as venue, venue.fix("FIX", reconnect_seconds=30) as fix:
         fix.enter("A", "1", 100, "ZVZZT", "10.00")
         assert (await fix.receive())[39] == "0"
-        (connection,) = venue.service.days.turns.parties
+        (connection,) = venue.service.days.turns.endpoints
         connection.close()
 
         missed = await fix.receive()

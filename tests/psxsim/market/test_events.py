@@ -84,7 +84,7 @@ async def test_a_storm_is_many_quotes_and_a_thin_book_is_wide():
     async with running(MANUAL + QUIET) as venue:
         await fire(venue, "quote-storm")
         await venue.advance(5)
-        journal = venue.service.days.context.today.sequencer.journal.path
+        journal = venue.service.days.today.sequencer.journal.path
         assert sum(hasattr(told, "bid") for _, told in inputs(journal)) > 2_000
         await fire(venue, "thin-book")
         assert await touch(venue) == (Decimal("39.90"), Decimal("40.10"))
@@ -115,7 +115,7 @@ async def test_a_quiet_symbol_is_left_with_its_own_quotes_and_bands(name):
         assert (after["status"], after["bands"]) == ("trading", before["bands"])
         assert after["quotes"] == ([] if name == "gap-up" else before["quotes"])
         assert (await venue.get("/v1/orders"))["orders"] == []
-        assert not venue.service.days.market.actors
+        assert not venue.service.days.market.simulations
 
 
 @pytest.mark.parametrize("seconds", [1, 20])
@@ -142,7 +142,7 @@ async def cut_short(toml, folder, name, seconds, how):
             await venue.post("/v1/end-of-day")
     async with running(MANUAL + toml, folder) as venue:
         await venue.advance(310 if how == "restart" else 9.5 * 3600 + 10)
-        return await market(venue), venue.service.days.context.today.venue.cores["ZVZZT"].listing
+        return await market(venue), venue.service.days.today.venue.symbol("ZVZZT").listing
 
 
 @MARKETS

@@ -213,7 +213,7 @@ async def test_a_venue_that_does_not_ask_stays_quiet_and_listens_to_nothing(tabl
         await venue.advance(600)
 
         assert len((await venue.get("/v1/orders"))["orders"]) == 1
-        assert venue.service.days.context.today.sequencer.observers == []
+        assert venue.service.days.context.sequencer.observers == []
 
 
 async def test_serve_brings_a_ticker_to_life_under_the_real_clock(tmp_path):

@@ -34,7 +34,7 @@ class Watched:
 
     async def until_all_have_left(self):
         turns = self.venue.service.days.turns
-        while turns.parties:
+        while turns.endpoints:
             await turns.next_turn()
 
     def failures(self):

@@ -5,8 +5,6 @@ from xml.etree import ElementTree
 import pytest
 
 from gateways.fix.codec.names import TAG_NAMES, TYPE_NAMES
-from gateways.ports.specs import ProtocolName
-from psxsim.records.protocols import PROTOCOLS
 from tests.support.days.records import VENUE, entries, output
 from tests.support.outside import need_shared
 from tests.support.wire import cancel, enter, wired
@@ -16,10 +14,6 @@ def outline(found):
     """Such as "OUCH<O OUCH>A itch>A": where, which way, and the message's type."""
     way = {"in": "<", "out": ">"}
     return " ".join(f"{e['port'] or e['channel']}{way[e['direction']]}{e['type']}" for e in found)
-
-
-def test_every_protocol_has_a_decoder():
-    assert set(PROTOCOLS) == set(ProtocolName)
 
 
 def test_fix_names_are_those_of_quickfix():

@@ -1,5 +1,6 @@
 """Taps, and the transcripts that are made of them."""
 
+from gateways.protocols import ProtocolName
 from psxsim.records.transcript import FixReader, SoupReader, Transcriber
 from tests.support.venue import running
 from tests.support.wire import ZVZZT, enter, login, packet, port
@@ -27,7 +28,7 @@ async def test_a_transcript_has_logins_and_faults_but_no_password():
 
 def test_how_the_bytes_were_split_makes_no_difference():
     data = login("OUCH", "hunter2") + packet(b"U", enter("A", price="10.25")) + packet(b"?")
-    reader = SoupReader(lambda login: "ouch42")
+    reader = SoupReader(lambda login: ProtocolName.OUCH42)
 
     hello, order, junk = [line for byte in data for line in reader.read(bytes([byte]), True)]
 

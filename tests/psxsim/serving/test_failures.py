@@ -71,7 +71,7 @@ async def test_a_failed_core_halts_its_symbol_alone_and_a_restart_goes_on(tmp_pa
                     ouch.enter(token, "B", 100, symbol, "10.00")
                 await venue.drain(ouch, "OUCH", 3)
                 turns = venue.service.days.turns
-                book = turns.context.today.venue.cores["ZVZZT"].state.book
+                book = turns.context.sequencer._venue.cores["ZVZZT"].state.book
                 book.orders[2].entries[0].ranked += 100  # A level that does not exist.
 
                 fix.enter("S", "2", 300, "ZVZZT", "10.00")

@@ -131,7 +131,7 @@ async def test_a_review_has_1000_steps_and_a_day_100000_reviews():
             order = {"symbol": "ZVZZT", "side": side, "shares": 100, "price": 10}
             await venue.post("/v1/orders", order)
         await venue.post("/v1/reviews", {"matches": [1], "side": "buy", "basis": "a slip"})
-        reviews = venue.service.days.context.today.reviews.state.reviews
+        reviews = venue.service.days.today.reviews.state.reviews
         steps = reviews[1].steps
         steps += [steps[-1]] * (999 - len(steps))
         await venue.post("/v1/reviews/1/factors", {"factor": "the last"})

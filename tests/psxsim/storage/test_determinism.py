@@ -25,7 +25,7 @@ from exchange.journal.file import Journal
 from gateways.day.trading_day import TradingDay
 today = TradingDay(Journal(pathlib.Path(sys.argv[1]), writable=False))
 today.sequencer.replay()
-print(today.venue.day.numbers.last_match)
+print(today.venue.last_numbers()[1])
 """
 
 

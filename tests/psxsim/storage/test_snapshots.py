@@ -22,7 +22,8 @@ NOT_STATE = {
     "Sequencer": {"real_ns", "replayed_inputs", "_runs"},
     "DayState": {"real_ns", "_timers", "_timers_set", "next_due_ns"},
     "Venue": {"_events"},
-    "SymbolState": {"events", "to_review", "bid_watch", "ask_watch"},
+    "VenueView": {"_symbols"},
+    "SymbolState": {"events", "to_review", "bid_triggers", "ask_triggers"},
     "OrderBook": {"_events"},
     "Order": {"triggers"},
     "Journal": {"_file"},
@@ -45,6 +46,8 @@ def outline(thing, seen):
     if isinstance(thing, dict):
         return {key: outline(thing[key], seen) for key in sorted(thing)}
     kind = type(thing)
+    if not kind.__module__.startswith(("exchange", "gateways")):
+        return kind.__name__
     is_shared = kind.__name__ not in ("Port", "Policy", "Placement")
     if is_shared and id(thing) in seen:
         return kind.__name__
@@ -55,8 +58,6 @@ def outline(thing, seen):
         names |= set(vars(base).get("__annotations__", ()))
     for base in kind.__mro__:
         names -= NOT_STATE.get(base.__name__, set())
-    if not kind.__module__.startswith(("exchange", "gateways")):
-        return kind.__name__
     return {name: outline(getattr(thing, name), seen) for name in sorted(names)}
 
 
@@ -111,6 +112,7 @@ def test_a_snapshot_leaves_out_no_attribute(journal):
             copy = through_a_snapshot(today, today.sequencer.journal.path)
             assert differences(outline(today, set()), outline(copy, set())) == []
             copy.sequencer.journal.close()
+    assert number > 50
 
 
 def copied(journal, folder):

@@ -62,12 +62,12 @@ class Audit:
         port = house_port()
         for now_ns, told in inputs(path):
             while venue.day.next_due_ns <= now_ns:
-                self._check(venue.fire_timer(), list(self._checks))
+                self._check(venue.fire(venue.day.take_timer()), list(self._checks))
             venue.day.now_ns = now_ns
             if isinstance(told, HouseOrder):
                 port.firms = [told.mpid]
                 events = venue.apply_order(Enter(Order(port, told.mpid, told.symbol, told.terms())))
-                assert events[0].type() == "accepted", events[0].cause
+                assert events[0].type == "accepted", events[0].cause
             else:
                 events = venue.apply(told)
             if isinstance(told, commands.ListSymbol):

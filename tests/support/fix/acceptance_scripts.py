@@ -80,7 +80,7 @@ class Player:
     def next_message(self, name):
         self.wait(name, MESSAGE_WAIT_SECONDS)
         data = self.received[name]
-        assert data, f"nothing came; {self.connections[name].take_notices()}"
+        assert data, f"nothing came; {self.connections[name].notices.take()}"
         head = FRAME_HEAD.match(data)
         front = data[: head.end() + int(head[1])]
         frame = front + trailer(front)

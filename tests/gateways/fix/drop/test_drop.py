@@ -89,7 +89,7 @@ async def test_a_port_made_in_the_day_knows_what_older_orders_have_traded(tmp_pa
         venue.ouch("OUCH") as ouch,
         venue.fix("OTHER") as other,
     ):
-        assert venue.service.days.context.today.sequencer.observers == []
+        assert venue.service.days.context.sequencer.observers == []
         ouch.enter("A\x01B", "B", 500, "ZVZZT", "10.00")
         await venue.drain(ouch, "OUCH", 1)
         other.enter("S1", "2", 100, "ZVZZT", "10.00")

@@ -98,7 +98,7 @@ async def test_a_bad_request_is_refused_with_its_reason(market):
 
 async def test_a_subscription_ends_on_request_or_with_the_connection_and_is_never_resent(market):
     venue, reader, other = market
-    subscribers = venue.service.days.context.today.sequencer.subscribers
+    subscribers = venue.service.days.context.sequencer.subscribers
     before = len(subscribers)
     reader.send("V", request())
     reader.send("V", request(kind=2))
@@ -129,7 +129,7 @@ async def test_a_reader_that_cannot_be_written_to_gets_one_update_for_all_that_i
     venue, reader, other = market
     reader.send("V", request())
     await reader.sync()
-    (link,) = [p for p in venue.service.days.turns.parties if p.conversation.port_name == "FIRM"]
+    (link,) = [p for p in venue.service.days.turns.endpoints if p.conversation.port_name == "FIRM"]
     link.pause_writing()  # As its socket does when it is full.
     for i in range(50):
         other.enter(f"A{i}", "1", 100, "ZVZZT", "10.00")

@@ -44,7 +44,7 @@ def test_a_stranger_gets_no_reply_but_the_operator_is_told_why(case):
 
     assert client.send(message) == []
 
-    (notice,) = client.connection.take_notices()
+    (notice,) = client.connection.notices.take()
     assert notice.level == "warning"
     assert notice.remedy
     assert reason in f"{notice.cause} {notice.remedy}"

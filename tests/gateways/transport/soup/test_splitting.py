@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import pytest
 
-from gateways.ports.specs import ProtocolName
 from gateways.transport.soup.conversation import SoupConversation
 from tests.support import wire, wire50
 from tests.support.venue import running
@@ -58,14 +57,14 @@ async def outcome(protocol, reads):
     toml = wire.MANUAL + wire.ZVZZT + wire.port("P", "ALFA", protocol=protocol)
     async with running(toml) as venue:
         days, output = venue.service.days, b""
-        conversation = SoupConversation(days.context, ProtocolName.OUCH42, 0)
+        conversation = SoupConversation(days.context, "ouch", 0)
         for data in reads:
             conversation.feed(data, 0)
             with days.turns.turn():
                 conversation.process(len(data))
             while conversation.has_output():
                 output += conversation.take_output()
-        return output, conversation.take_notices(), conversation.is_closed()
+        return output, conversation.notices.take(), conversation.is_closed()
 
 
 @pytest.mark.parametrize("seed", range(3))

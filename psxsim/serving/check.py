@@ -47,4 +47,4 @@ def examine(config: Path | None, data: Path | None) -> Iterator[str]:
         check_edits(venue, today)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
-    yield f"Session {today.venue.day.session} would resume. Open orders: {today.open_orders():,}."
+    yield f"Session {today.venue.session} would resume. Open orders: {today.open_orders():,}."

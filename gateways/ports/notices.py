@@ -1,6 +1,6 @@
 """What a connection has to tell the operator, since the protocols often tell the client nothing."""
 
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, Protocol
 
 INFO: Final = "info"
 WARNING: Final = "warning"
@@ -17,15 +17,27 @@ class Notice(NamedTuple):
     remedy: str
 
 
+class Clock(Protocol):
+    """Whatever knows the present turn's time."""
+
+    @property
+    def monotonic_ns(self) -> int: ...
+
+
 class Notices:
     """One connection's notices, rationed so that a flood of faults is no flood in the log."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self._waiting: list[Notice] = []
         self._minute_ends_ns = 0
         self._count = 0
 
-    def add(self, now_ns: int, level: str, cause: str, remedy: str) -> None:
+    def warn(self, cause: str, remedy: str) -> None:
+        self.add(WARNING, cause, remedy)
+
+    def add(self, level: str, cause: str, remedy: str) -> None:
+        now_ns = self._clock.monotonic_ns
         if self._count == 0 or now_ns >= self._minute_ends_ns:
             self._minute_ends_ns = now_ns + _MINUTE_NS
             self._count = 0

@@ -1,8 +1,8 @@
-"""One connection without its I/O: what every protocol offers to `gateways.transport.link`."""
+"""One connection without its I/O: what every protocol offers to the link that holds its socket."""
 
 from collections.abc import Callable
 
-from gateways.transport.notices import Notice
+from gateways.ports.notices import Notices
 
 
 def _nobody() -> None:
@@ -12,7 +12,8 @@ def _nobody() -> None:
 class Conversation:
     """`take_output` is called only between turns, and all else but `feed` only within one."""
 
-    def __init__(self) -> None:
+    def __init__(self, notices: Notices) -> None:
+        self.notices = notices
         self.wake: Callable[[], None] = _nobody  # Call it when there is output to take.
         self.own_port = ""  # The only login that its listener takes, if that is a port's own.
         self.port_name = ""  # Once logged in.
@@ -45,12 +46,6 @@ class Conversation:
 
     def is_closed(self) -> bool:
         """If so, write what one more `take_output` gives, and close."""
-        raise NotImplementedError
-
-    def take_notices(self) -> list[Notice]:
-        raise NotImplementedError
-
-    def warn(self, cause: str, remedy: str) -> None:
         raise NotImplementedError
 
     def end_day(self) -> None:

@@ -1,0 +1,43 @@
+"""Whether an order may have the terms that its owner asks for: one check for entry and replace."""
+
+from exchange.core.symbol_state import SymbolState
+from exchange.orders.causes import Cause
+from exchange.orders.order import Order
+from exchange.orders.terms import Terms
+from exchange.rules.admission import hours, validation
+from exchange.rules.pricing import pipeline
+from exchange.securities.prices import UNLIMITED
+
+
+def refusal(state: SymbolState, order: Order, terms: Terms, is_renewed: bool) -> Cause | None:
+    """Why it may not, if it may not. `is_renewed` says that it would take a new time priority."""
+    port, day, is_entry = order.port, state.day, not order.open_shares
+    if is_entry or port.policy.replace_is_new_order:
+        cause = validation.check(terms, port, state.listing, day.rulebook) or hours.check(
+            terms, day
+        )
+    else:
+        cause = validation.check_amendment(terms, state.listing, day.rulebook)
+    if is_entry and order.firm != port.mpid and order.firm not in port.firms and not day.accept_any:
+        return Cause.BAD_FIRM
+    if cause is not None or not is_renewed:
+        return cause
+    if state.is_halted:
+        return Cause.HALTED
+    return _check_peg(state, order, terms) or check_risk(state, order, terms)
+
+
+def check_risk(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
+    if state.controls.is_idle():
+        return None
+    return state.controls.check(order, terms, state.market.view(order.is_buy), state.day.real_ns)
+
+
+def _check_peg(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
+    """Why a pegged order cannot be priced now, if it cannot (readings F11 and F15)."""
+    if terms.peg is None or hours.must_wait(terms, state.day):
+        return None
+    trial = Order(order.port, order.firm, order.symbol, terms)
+    trial.limit = UNLIMITED if terms.price is None else order.signed(terms.price)
+    aimed = pipeline.aim(trial, state.market.view(order.is_buy), False)
+    return aimed.cause if aimed.parks or aimed.cause is Cause.MIDPOINT_TOO_LOW else None

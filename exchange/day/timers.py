@@ -1,0 +1,61 @@
+"""What is to happen at a later market time. Snapshots store timers as they are."""
+
+from enum import StrEnum
+from typing import ClassVar
+
+from msgspec import Struct
+
+
+class Step(StrEnum):
+    """A change of the hours in force."""
+
+    OPEN_SYSTEM = "open-system"
+    OPEN_MARKET = "open-market"
+    NARROW_PEGS = "narrow-pegs"
+    WIDEN_PEGS = "widen-pegs"
+    CLOSE_MARKET = "close-market"
+    CLOSE_SYSTEM = "close-system"
+    PASS_MIDNIGHT = "pass-midnight"
+
+
+class Timer(Struct, array_like=True, gc=False):
+    """Of those due at one instant, the lowest `precedence` fires first, then the oldest."""
+
+    precedence: ClassVar[int] = 2
+    due_ns: int
+
+
+class Expiry(Timer, tag="expiry"):
+    """The end of a timed order. It is void if the order has ended or been given another time."""
+
+    precedence: ClassVar[int] = 0
+    symbol: str
+    order: int
+
+
+class StepDue(Timer, tag="step"):
+    """The time of a step of the day."""
+
+    precedence: ClassVar[int] = 1
+    step: Step
+
+
+class TenMinutesPaused(Timer, tag="ten-minutes-paused"):
+    """From this time Rule 3100(a)(4) lets the venue end a symbol's pause."""
+
+    symbol: str
+
+
+class BreakerEnds(Timer, tag="breaker-ends"):
+    """The end of a market-wide halt, unless another has taken its place."""
+
+
+class Deferred(Timer, tag="deferred"):
+    """A message that a source has left for itself. It `receive`s it again when it is due."""
+
+    precedence: ClassVar[int] = 3
+    source: str
+    message: bytes
+
+
+AnyTimer = Expiry | StepDue | TenMinutesPaused | BreakerEnds | Deferred

@@ -1,0 +1,47 @@
+"""A symbol as a venue file or the API describes it."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from exchange.messages.commands import ListSymbol
+from exchange.securities.listing import Algorithm
+from exchange.securities.prices import CENT, DOLLAR
+from gateways.parsing.names import tidy_symbol
+from gateways.parsing.user_input import to_price
+
+
+class SymbolSpec(Struct, forbid_unknown_fields=True):
+    """A [[symbol]] of the venue file."""
+
+    name: str
+    algorithm: Algorithm = Algorithm.PRICE_TIME
+    pilot_group: Literal[1, 2, 3] | None = None
+    prior_close: Decimal | None = None
+    round_lot: Annotated[int, Meta(ge=1, le=100_000)] = 100
+    leverage: Annotated[int, Meta(ge=-10, le=10)] = 1
+    luld_tier: Literal[1, 2] = 2
+    tick: Decimal | None = None
+
+    def __post_init__(self) -> None:
+        self.name = tidy_symbol(self.name)
+        if not self.leverage:
+            raise ValueError("leverage must not be 0")
+        if self.tick is not None and self.pilot_group:
+            raise ValueError("tick cannot be set with pilot_group, which makes it 0.05")
+        tick = self.command().tick
+        if not tick or DOLLAR % tick:
+            raise ValueError("tick must divide 1.00 evenly, as 0.01 and 0.005 do")
+
+    def command(self) -> ListSymbol:
+        return ListSymbol(
+            self.name,
+            self.algorithm,
+            self.round_lot,
+            self.leverage,
+            to_price(self.prior_close or Decimal(), "prior_close"),
+            self.pilot_group or 0,
+            self.luld_tier,
+            CENT if self.tick is None else to_price(self.tick, "tick"),
+        )

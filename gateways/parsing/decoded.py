@@ -1,0 +1,75 @@
+"""A message of any protocol, decoded for people: for the console, exports and transcripts."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from exchange.day.calendar import SECOND_NS
+from exchange.securities.prices import format_price
+from gateways.parsing import layout
+
+_PRICES = {"price", "bid", "ask", "lower", "upper", "prior_close", "tick", "reference_price"}
+_PRICES |= {"peg_offset", "discretion_price", "display_price", "peg_diff", "disc_price"}
+_CLIENT_IDS = ("token", "existing_token", "new_token", "previous_token")
+_REFERENCES = ("order_ref", "old_ref", "new_ref", "order")
+
+
+class Field(NamedTuple):
+    """One field of a message. Only FIX has tags."""
+
+    name: str
+    value: object
+    tag: int | None = None
+
+
+class Decoded(NamedTuple):
+    """A message for people to read, then what in it names a symbol, an order or a time."""
+
+    type: str
+    name: str
+    fields: list[Field]
+    symbol: str = ""
+    locate: int = 0
+    client_ids: tuple[str, ...] = ()
+    references: tuple[int, ...] = ()
+    match: int = 0
+    since_midnight_ns: int | None = None
+    time_ns: int | None = None
+
+
+def describe(type: str, name: str, values: Mapping[str, Any]) -> Decoded:
+    """A binary message or a command, from its fields by name."""
+    milliseconds = values.get("milliseconds")
+    return Decoded(
+        type,
+        name,
+        [Field(key, _readable(key, value)) for key, value in values.items()],
+        values.get("stock") or values.get("symbol") or "",
+        values.get("locate", 0),
+        tuple(values[key] for key in _CLIENT_IDS if key in values),
+        tuple(values[key] for key in _REFERENCES if values.get(key)),
+        values.get("match", 0),
+        values.get("timestamp") if milliseconds is None else milliseconds * 1_000_000,
+    )
+
+
+def describing(decode: Callable[[bytes], layout.Message]) -> Callable[[bytes], Decoded]:
+    """A protocol's decoder, from the one that its layouts give."""
+
+    def decode_and_describe(data: bytes) -> Decoded:
+        message = decode(data)
+        return describe(message.type, message.name, message.fields)
+
+    return decode_and_describe
+
+
+def undecoded(data: bytes) -> Decoded:
+    return Decoded("?", "Unknown", [Field("hex", data.hex())])
+
+
+def _readable(name: str, value: object) -> object:
+    if isinstance(value, int) and name in _PRICES:
+        return format_price(value)
+    if isinstance(value, int) and name == "timestamp":
+        seconds, fraction = divmod(value, SECOND_NS)
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
+    return value

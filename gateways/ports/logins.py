@@ -1,0 +1,69 @@
+"""Who may log in: each port's password, and the limit on guessing it."""
+
+from typing import Final
+
+import msgspec
+
+from exchange.day.calendar import SECOND_NS
+from gateways.ports.account import Account
+from gateways.ports.directory import PortDirectory
+from gateways.ports.specs import DEFAULT_COMP_ID, Origin, PortSpec
+from gateways.protocols import ProtocolName
+
+_ADD_THE_PORT: Final = "Add a [[port]] to the venue file, or set accept_any = true under [venue]."
+MAX_FAILED_LOGINS_PER_MINUTE: Final = 60
+
+
+class Logins:
+    """It lasts from day to day, since passwords are never journaled."""
+
+    def __init__(self, directory: PortDirectory) -> None:
+        self.directory = directory  # The present day's.
+        self.comp_id = DEFAULT_COMP_ID  # For a FIX port that has none of its own.
+        self._passwords: dict[str, str] = {}  # By port.
+        self._attempts: dict[str, tuple[int, int]] = {}  # By port: since when, and how many.
+
+    def define_port(self, spec: PortSpec, origin: Origin) -> Account:
+        if spec.protocol.is_fix and spec.comp_id is None:
+            spec = msgspec.structs.replace(spec, comp_id=self.comp_id)
+        account = self.directory.define(spec, origin)
+        if spec.password is not None:
+            self._passwords[account.name] = spec.password
+        return account
+
+    def password_of(self, account: Account) -> str | None:
+        return None if account.fact.spec.password is None else self._passwords[account.name]
+
+    def admit(
+        self, protocol: ProtocolName, login: str, own_port: str, now_ns: int
+    ) -> Account | tuple[str, str]:
+        """The login's port, or the cause and the remedy. The password is still to be checked."""
+        directory = self.directory
+        account = directory.find(protocol, login)
+        if own_port and (account is None or account.fact.spec.name != own_port):
+            return f"this TCP port belongs to {own_port!a} alone", "Use the shared TCP port."
+        if account is None or account.fact.retired:
+            account = directory.define_on_first_use(protocol, login) or account
+        if account is None:
+            others = directory.protocols_of(login)
+            known = f" (it is a port for {others[0]})" if others else ""
+            return f"no {protocol} port is named {login!a}{known}", _ADD_THE_PORT
+        if account.fact.retired:
+            return f"port {login!a} has been removed from the venue file", _ADD_THE_PORT
+        if account.fact.spec.password is not None and account.name not in self._passwords:
+            cause = f"port {login!a} needs its password set again, since none is ever stored"
+            return cause, "Post the port to /v1/ports again, or declare it in the venue file."
+        if account.fact.spec.password is not None and self._is_being_guessed(account.name, now_ns):
+            cause = f"port {login!a} has had too many failed logins this minute"
+            return cause, "Wait a minute, and send the right password."
+        return account
+
+    def note_login(self, account: Account) -> None:
+        self._attempts.pop(account.name, None)
+
+    def _is_being_guessed(self, port: str, now_ns: int) -> bool:
+        since_ns, count = self._attempts.get(port, (now_ns, 0))
+        if now_ns - since_ns >= 60 * SECOND_NS:
+            since_ns, count = now_ns, 0
+        self._attempts[port] = (since_ns, count + 1)
+        return count >= MAX_FAILED_LOGINS_PER_MINUTE
