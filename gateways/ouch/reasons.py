@@ -8,7 +8,7 @@ from exchange.orders.causes import Cause
 
 _CAUSES: Final = list(Cause)
 # Any reject that has no letter of its own is O, "other".
-REJECTS: Final = dict.fromkeys(
+REJECTS: Final[dict[Cause, bytes]] = dict.fromkeys(
     [Cause.DUPLICATE, *_CAUSES[_CAUSES.index(Cause.NO_PEG_PRICE) :]], b"O"
 ) | {
     Cause.NO_MIDPOINT: b"q",
@@ -50,9 +50,11 @@ _CANCELED_BY: Final[dict[bytes, list[Cause]]] = {
     b"T": [Cause.TIMED_OUT, Cause.MARKET_HOURS_ENDED, Cause.SYSTEM_HOURS_ENDED, Cause.DAY_ENDED],
     b"S": [Cause.SUPERVISOR, Cause.KILLED, Cause.RESET],
 }
-CANCELS: Final = {cause: letter for letter, causes in _CANCELED_BY.items() for cause in causes}
+CANCELS: Final[dict[Cause, bytes]] = {
+    cause: letter for letter, causes in _CANCELED_BY.items() for cause in causes
+}
 
-LIQUIDITY: Final = {
+LIQUIDITY: Final[dict[Liquidity, bytes]] = {
     Liquidity.ADDED: b"A",
     Liquidity.ADDED_LARGE: b"V",
     Liquidity.ADDED_HIDDEN: b"J",
@@ -63,7 +65,7 @@ LIQUIDITY: Final = {
     Liquidity.ROUTED: b"R",
 }
 
-BREAKS: Final = {
+BREAKS: Final[dict[BreakReason, bytes]] = {
     BreakReason.CLEARLY_ERRONEOUS: b"E",
     BreakReason.CONSENT: b"C",
     BreakReason.SUPERVISOR: b"S",

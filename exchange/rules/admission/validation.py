@@ -56,8 +56,6 @@ def _settle_type(terms: Terms, port: Port) -> None:
         terms.attributable = port.is_market_maker
         if not port.is_market_maker:
             terms.type = OrderType.PRICE_TO_COMPLY
-    elif terms.type is OrderType.POST_ONLY and not port.is_market_maker:
-        terms.attributable = False
     if terms.peg is None or terms.type is OrderType.POST_ONLY:
         return
     has_offset = terms.peg is Peg.PRIMARY and terms.peg_offset != 0

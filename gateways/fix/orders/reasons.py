@@ -2,6 +2,7 @@
 
 from typing import Final, NamedTuple
 
+from exchange.messages.broken_fill import BreakReason
 from exchange.messages.order_events import Liquidity
 from exchange.orders.causes import Cause
 from gateways.ouch import reasons as ouch
@@ -60,11 +61,16 @@ REJECT_CODES: Final = {
     Cause.DUPLICATE: Reject(b"U", 6, 6),
 }
 
-REJECTS: Final = {cause: reject.letter for cause, reject in REJECT_CODES.items()}
+REJECTS: Final[dict[Cause, bytes]] = {
+    cause: reject.letter for cause, reject in REJECT_CODES.items()
+}
 
 # PSX's FIX has no letter for a regulatory cancel, so that is the system's.
-CANCELS: Final = {
+CANCELS: Final[dict[Cause, bytes]] = {
     cause: b"Z" if letter == ouch.REGULATORY else letter for cause, letter in ouch.CANCELS.items()
 } | {Cause.COLLAR: b"K", Cause.DISCONNECTED: b"L"}
-LIQUIDITY: Final = ouch.LIQUIDITY | {Liquidity.ADDED_RESERVE: b"u", Liquidity.ROUTED: b"X"}
-BREAKS: Final = ouch.BREAKS
+LIQUIDITY: Final[dict[Liquidity, bytes]] = ouch.LIQUIDITY | {
+    Liquidity.ADDED_RESERVE: b"u",
+    Liquidity.ROUTED: b"X",
+}
+BREAKS: Final[dict[BreakReason, bytes]] = ouch.BREAKS

@@ -129,8 +129,13 @@ class Ouch50Account(TokenAccount):
         user_ref, channel = _split(token)
         self._last_refs[channel] = max(user_ref, self._last_refs.get(channel, 0))
 
-    def _enter(self, token: bytes, message: bytes, options: Options) -> None:
+    def _read(self, message: bytes, options: Options, token: bytes) -> tuple[Terms, Cause | None]:
         terms, refusal = enter_order.read(message, options, text(token), self.venue)
+        terms.attributable = terms.attributable and self.port.is_market_maker  # For a Post-Only.
+        return terms, refusal
+
+    def _enter(self, token: bytes, message: bytes, options: Options) -> None:
+        terms, refusal = self._read(message, options, token)
         firm = text(options.get(ouch50.FIRM, b"")) or self.port.mpid
         if not self._is_mpid(firm):
             refusal = Cause.BAD_FIRM
@@ -165,7 +170,7 @@ class Ouch50Account(TokenAccount):
         what = (user_ref, SIDE_CODES[order.terms.side], shares, stock, price, tif, display)
         entered = _ENTER.pack(b"O", *what, capacity, iso, cross_type, cl_ord_id)
         entered += ouch50.appendage(ouch50.ENTER_ORDER, options)
-        terms, refusal = enter_order.read(entered, options, text(token), self.venue)
+        terms, refusal = self._read(entered, options, token)
         self._replace(order, terms, refusal)
 
     def _act_for_firm(self, token: bytes, message: bytes, options: Options) -> None:
