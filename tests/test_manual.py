@@ -10,7 +10,7 @@ import pytest
 
 from gateways.feed import objects
 from gateways.parsing.user_input import read
-from psxsim.certification.profile import Profile
+from psxsim.certification.cases.profile import Profile
 from psxsim.settings.venue_file import Settings
 
 ROOT = Path(__file__).parents[1]

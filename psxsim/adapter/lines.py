@@ -3,43 +3,32 @@
 import asyncio
 import json
 import sys
-from collections.abc import Mapping
 from typing import Any
 
 from gateways.parsing.user_input import load_json, quote
 from psxsim.adapter import instructions
-from psxsim.adapter.fix import FixTrader, FliteTrader
-from psxsim.adapter.soup import Ouch42Trader, Ouch50Trader, RashTrader
-from psxsim.adapter.trader import Trader
-
-TRADERS: dict[str, type[Trader[Any]]] = {
-    "ouch42": Ouch42Trader,
-    "ouch50": Ouch50Trader,
-    "rash": RashTrader,
-    "fix42": FixTrader,
-    "fix44": FixTrader,
-    "flite": FliteTrader,
-}
+from psxsim.adapter.client import TradingClient
+from psxsim.dialects.registry import DIALECTS
 
 
-async def serve(traders: Mapping[str, type[Trader[Any]]] = TRADERS) -> None:
-    trader = None
+async def serve() -> None:
+    client = None
     while line := await asyncio.to_thread(sys.stdin.buffer.readline):
         if line.isspace():
             continue
-        told: Any = None
+        instruction: Any = None
         try:
-            told = load_json(line)
-            instructions.check(told)
-            if trader is None and told["type"] != "connect":
+            instruction = load_json(line)
+            instructions.check(instruction)
+            if client is None and instruction["type"] != "connect":
                 raise ValueError("the first instruction must be 'connect'")
-            trader = trader or traders[told["protocol"]]()
-            answer = await trader.obey(told)
+            client = client or TradingClient(DIALECTS[instruction["protocol"]])
+            answer = await client.obey(instruction)
         except KeyError as error:  # An order's name, or a word that this protocol has no code for.
             answer = {"error": f"this client knows no {quote(error.args[0])}"}
         except (OSError, TypeError, ValueError) as error:
             answer = {"error": str(error)}
-        number = told.get("id") if isinstance(told, dict) else None
+        number = instruction.get("id") if isinstance(instruction, dict) else None
         print(json.dumps({"id": number if isinstance(number, int) else None, **answer}), flush=True)
-    if trader is not None:
-        await trader.log_out()
+    if client is not None:
+        await client.log_out()

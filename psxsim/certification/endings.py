@@ -1,11 +1,11 @@
 """The ways in which an attempt ends before its last step."""
 
-from psxsim.certification.record import Failure
-from psxsim.cli.common import printable
+from psxsim.certification.reports.record import Failure
+from psxsim.text import printable
 
 
 class Failed(Exception):
-    """With no `remedy`, it is the fault that the case aims at, and the case says what that is."""
+    """The client did wrong. With no `remedy`, it is the fault that the case aims at and names."""
 
     def __init__(
         self,

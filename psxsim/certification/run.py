@@ -7,25 +7,34 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from psxsim.api import ApiError
-from psxsim.certification import report, session_steps
-from psxsim.certification.case_steps import POSITION
-from psxsim.certification.cases import Case
+from psxsim.certification.cases.case_files import Case
+from psxsim.certification.cases.case_steps import POSITION
 from psxsim.certification.endings import Failed, Quit, Skipped, Unresponsive
-from psxsim.certification.exam import Exam
-from psxsim.certification.operator import Operator
-from psxsim.certification.progress import progress
-from psxsim.certification.record import Attempt, CaseResult, Failure, Report, Source, Verdict
-from psxsim.certification.seat import Seat
-from psxsim.scenario.outcomes import differences
-from psxsim.scenario.play import Mismatch
+from psxsim.certification.operators.operator import Operator
+from psxsim.certification.playing import questions, session_steps
+from psxsim.certification.playing.case_player import CasePlayer
+from psxsim.certification.reports import writers
+from psxsim.certification.reports.progress import progress
+from psxsim.certification.reports.record import (
+    Attempt,
+    CaseResult,
+    Failure,
+    Report,
+    Source,
+    Verdict,
+)
+from psxsim.certification.venue.client_session import ClientSession
+from psxsim.scenario.playing.outcomes import Mismatch, differences
 
 MAX_UNRESPONSIVE = 3  # Attempts in a row.
 INTERRUPTED = "it was interrupted"
 
 
 @dataclass
-class Run:
-    seat: Seat
+class CertificationRun:
+    """Plays the chosen cases in turn, with their retries, and keeps the report up to date."""
+
+    session: ClientSession
     operator: Operator
     report: Report
     folder: Path | None
@@ -41,10 +50,9 @@ class Run:
         """The report is on disk at every moment, and says that it is partial until the end."""
         results = {result.name: result for result in self.report.cases}
         self.report.stopped = INTERRUPTED
-        self.seat.service.console.progress = lambda: progress(
-            self.report, self._playing, self.seat.wire.transcript
-        )
-        self._save(report.write)
+        tap = self.session.tap
+        self.session.show_progress(lambda: progress(self.report, self._playing, tap.transcript))
+        self._save(writers.write)
         try:
             for number, case in enumerate(cases, 1):
                 if self.operator.is_person:
@@ -54,7 +62,7 @@ class Run:
         except Quit as reason:
             self.report.stopped = str(reason)
         finally:
-            self._save(report.write)
+            self._save(writers.write)
             await self.operator.stop()
 
     async def _play_case(self, case: Case, result: CaseResult) -> None:
@@ -66,16 +74,16 @@ class Run:
                 await self._attempt(case, attempt)
             finally:
                 attempt.seconds = round(time.monotonic() - began, 3)
-                self.seat.wire.begin([])
+                self.session.tap.begin([])
                 result.add(attempt)
                 self._playing = ""
-                self._save(report.write_json)
+                self._save(writers.write_json)
             self._announce(result, attempt)
             if attempt.verdict is not Verdict.FAILED:
                 return
             if not self.operator.is_person:  # Whatever it now believes must not fail the next case.
                 await self.operator.stop()
-                await self.seat.begin_day()
+                await self.session.begin_day()
             if self._unresponsive >= MAX_UNRESPONSIVE:
                 raise Quit(f"the client took no proper part in {MAX_UNRESPONSIVE} attempts running")
             retries -= 1
@@ -83,21 +91,23 @@ class Run:
                 return
 
     async def _attempt(self, case: Case, attempt: Attempt) -> None:
-        exam = Exam(self.seat, self.operator, attempt, self.timeout_seconds, self.heartbeat_seconds)
+        player = CasePlayer(
+            self.session, self.operator, attempt, self.timeout_seconds, self.heartbeat_seconds
+        )
         place, unresponsive, self._unresponsive = "logging in", self._unresponsive, 0
         try:
-            exam.wire.note(Source.NOTE, "Clean book", "Any earlier order is cancelled.")
-            await self.seat.clear(case.script.ports[""])
-            await session_steps.log_in(exam)
+            player.tap.note(Source.NOTE, "Clean book", "Any earlier order is cancelled.")
+            await self.session.clear(case.script.ports[""])
+            await session_steps.log_in(player)
             if POSITION in case.script.needs:
-                await exam.note_opening_position()
+                await questions.note_opening_position(player)
             for step in case.script.steps:
                 place = step.text
-                exam.wire.note(Source.STEP, place, "".join(f"-> {o} " for o in step.expected))
-                if difference := differences(step.expected, await step.act(exam)):
+                player.tap.note(Source.STEP, place, "".join(f"-> {o} " for o in step.expected))
+                if difference := differences(step.expected, await step.act(player)):
                     raise Mismatch(*difference)
             await asyncio.sleep(0)
-            exam.watch.check_idle()
+            player.monitor.check_idle()
             attempt.verdict, attempt.reason, self._has_traded = Verdict.PASSED, "", True
             return
         except Skipped as reason:
@@ -105,7 +115,7 @@ class Run:
             return
         except Failed as failed:
             failure = failed.failure
-            self._has_traded |= any(order.client_id for order in exam.orders.values())
+            self._has_traded |= any(order.client_id for order in player.orders.values())
             if isinstance(failed, Unresponsive) or not self._has_traded:
                 self._unresponsive = unresponsive + 1
         except (Mismatch, ApiError) as error:

@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from psxsim.api import Api, ApiError
+from psxsim.text import printable as printable
 
 Url = Annotated[
     str, typer.Option(envvar="PSXSIM_URL", help="The venue's control API. PSXSIM_TOKEN is sent.")
@@ -25,12 +26,6 @@ def venue_at(url: str) -> Iterator[Api]:
         yield Api(url)
     except ApiError as error:
         fail(str(error))
-
-
-def printable(value: object) -> str:
-    """A token or ClOrdID may hold anything, even a terminal's escape codes."""
-    text = "" if value is None else str(value)
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def print_table(columns: list[str], rows: Iterable[Iterable[object]]) -> None:

@@ -74,7 +74,7 @@ class _Connecting(Coroutine[Any, Any, _ClientT]):
         await self._client.close()
 
 
-class _Redial:
+class _Reconnector:
     """Logs in again, in a task of its own, so that a cancelled `receive` does not undo it.
 
     `log_in` puts the new link in place. `is_final` picks the errors that no retry can mend.

@@ -18,7 +18,7 @@ from typing import Self
 from gateways.fix.codec import tags
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.timestamps import format_timestamp
-from psxsim.client._common import _Connecting, _dollars, _Receiver, _Redial
+from psxsim.client._common import _Connecting, _dollars, _Receiver, _Reconnector
 from psxsim.client._fix_link import LogonRejected, _FixLink
 
 __all__ = ["FixClient", "FixMessage", "LogonRejected"]
@@ -44,6 +44,11 @@ class FixMessage(Mapping[int, str]):
         return _decode(self._message.type)
 
     @property
+    def frame(self) -> bytes:
+        """The message as it came."""
+        return self._message.frame
+
+    @property
     def fields(self) -> list[tuple[int, str]]:
         """Every field in order, with the header, the trailer and the repeats of a group."""
         return [(tag, _decode(value)) for tag, value in self._message.fields]
@@ -67,7 +72,7 @@ class _SessionClient(_Receiver[FixMessage]):
 
     def __init__(self, link: _FixLink) -> None:
         self._link = link
-        self._redial: _Redial | None = None
+        self._reconnector: _Reconnector | None = None
 
     @classmethod
     def connect(
@@ -137,7 +142,9 @@ class _SessionClient(_Receiver[FixMessage]):
             client = cls(new_link(resume or (1, 1)))
             await open_link(client._link, resets=resume is None)
             if reconnect_seconds > 0:
-                client._redial = _Redial(lambda: log_on_again(client), _is_final, reconnect_seconds)
+                client._reconnector = _Reconnector(
+                    lambda: log_on_again(client), _is_final, reconnect_seconds
+                )
             return client
 
         return _Connecting(log_on())
@@ -173,9 +180,9 @@ class _SessionClient(_Receiver[FixMessage]):
             try:
                 await self._link.wait()
             except ConnectionError:
-                if self._redial is None or self._link.ended_in_order:
+                if self._reconnector is None or self._link.ended_in_order:
                     raise
-                await self._redial.wait()
+                await self._reconnector.wait()
         return FixMessage(self._link.inbox.popleft()[1])
 
     async def sync(self) -> list[FixMessage]:
@@ -192,9 +199,9 @@ class _SessionClient(_Receiver[FixMessage]):
 
     async def close(self) -> None:
         """Log out and disconnect. What has arrived can still be received. Safe to call again."""
-        if self._redial is not None:
+        if self._reconnector is not None:
             self._link.ended_in_order = True
-            await self._redial.stop()
+            await self._reconnector.stop()
         await self._link.log_out()
 
     def _ended_in_order(self) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Self, TypeVar, cast
 
 from gateways.transport.soup import packets
-from psxsim.client._common import _Connecting, _Receiver, _Redial
+from psxsim.client._common import _Connecting, _Receiver, _Reconnector
 
 __all__ = ["EndOfSession", "LoginRejected", "SoupClient"]
 
@@ -144,7 +144,7 @@ class _Client(_Receiver[_MessageT]):
         self._next_sequence = next_sequence
         self._ended = False
         self._closed = False
-        self._redial: _Redial | None = None
+        self._reconnector: _Reconnector | None = None
 
     @classmethod
     def connect(
@@ -172,7 +172,7 @@ class _Client(_Receiver[_MessageT]):
             client = await cls._log_in(host, port, request)
             if reconnect_seconds > 0:
                 resume = partial(client._resume, host, port, username, password)
-                client._redial = _Redial(resume, _is_final, reconnect_seconds)
+                client._reconnector = _Reconnector(resume, _is_final, reconnect_seconds)
             return client
 
         return _Connecting(log_in())
@@ -212,9 +212,9 @@ class _Client(_Receiver[_MessageT]):
             try:
                 type, payload = await self._link.next_packet()
             except ConnectionError:
-                if self._redial is None:
+                if self._reconnector is None:
                     raise
-                await self._redial.wait()
+                await self._reconnector.wait()
                 continue
             if type == packets.TYPE_SEQUENCED_DATA:
                 self._next_sequence += 1
@@ -229,9 +229,9 @@ class _Client(_Receiver[_MessageT]):
 
     async def close(self) -> None:
         """Log out and disconnect, dropping unreceived messages. Safe to call again."""
-        if self._redial is not None:
+        if self._reconnector is not None:
             self._closed = True
-            await self._redial.stop()
+            await self._reconnector.stop()
         await self._link.log_out()
 
     def _ended_in_order(self) -> bool:

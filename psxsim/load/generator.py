@@ -10,7 +10,11 @@ import socket
 import time
 from collections import deque
 from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
 
+from exchange.orders.terms import Side, TimeInForce
+from psxsim.dialects.common.orders import Order, Request
 from psxsim.load.histogram import Histogram
 from psxsim.load.wires import Wire
 
@@ -19,10 +23,12 @@ _SECOND_NS = 1_000_000_000
 _PATIENCE_NS = 5 * _SECOND_NS
 _RESTING = 100  # A connection's orders before it begins to cancel them.
 _BURST = 512
-_PRICE, _TICK = 100_000, 100
+_PRICE, _TICK, _LEVELS, _SHARES = Decimal(10), Decimal("0.01"), 9, 100
 
 
 class Result:
+    """What a load measured, over all its connections."""
+
     def __init__(self) -> None:
         self.latencies = Histogram()
         self.sent = 0
@@ -31,13 +37,17 @@ class Result:
 
 
 class Connection:
-    def __init__(self, address: tuple[str, int], wire: Wire, first_order: int) -> None:
+    """One port's socket, and the messages on it that have had no answer yet."""
+
+    def __init__(self, address: tuple[str, int], wire: Wire, symbol: str, last_order: int) -> None:
         self.wire = wire
         self.socket = socket.create_connection(address, timeout=10)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.unsent = bytearray()
-        self._due: dict[tuple[int, bool], int] = {}
-        self._flow = self._usual_load(first_order)
+        self._due: dict[
+            tuple[bytes, bool], int
+        ] = {}  # By an order's id, and whether it is of a cancel.
+        self._flow = self._usual_load(symbol, last_order)
 
     def log_in(self) -> None:
         self.socket.sendall(self.wire.login())
@@ -46,9 +56,9 @@ class Connection:
         self.socket.setblocking(False)
 
     def offer(self, due_ns: int) -> None:
-        key, data = next(self._flow)
-        self._due[key] = due_ns
-        self.unsent += data
+        client_id, is_cancel, template = next(self._flow)
+        self._due[client_id, is_cancel] = due_ns
+        self.unsent += self.wire.frame(client_id.join(template))
 
     def write(self) -> None:
         with contextlib.suppress(BlockingIOError):
@@ -59,8 +69,8 @@ class Connection:
         if not data:
             raise ConnectionError("the venue closed a connection; its log says why")
         now_ns = time.perf_counter_ns()
-        for order, is_cancel, is_refusal in self.wire.answers(data):
-            due_ns = self._due.pop((order, is_cancel), None)
+        for client_id, is_cancel, is_refusal in self.wire.answers(data):
+            due_ns = self._due.pop((client_id, is_cancel), None)
             if due_ns is not None:
                 result.latencies.add(now_ns - due_ns)
                 result.refused += is_refusal
@@ -69,21 +79,33 @@ class Connection:
         with self.socket, contextlib.suppress(OSError):
             self.socket.send(self.wire.logout())
 
-    def _usual_load(self, order: int) -> Iterator[tuple[tuple[int, bool], bytes]]:
+    def _usual_load(self, symbol: str, number: int) -> Iterator[tuple[bytes, bool, list[bytes]]]:
         """In every ten: five that rest, one that takes one of those, and four cancels."""
-        wire, resting = self.wire, deque[tuple[int, bool]]()
+
+        def template(request: Request, side: Side, ticks: int = 0, **terms: Any) -> list[bytes]:
+            price = _PRICE + (-ticks if side is Side.BUY else ticks) * _TICK
+            order = Order(symbol=symbol, side=side, shares=_SHARES, price=price, **terms)
+            return self.wire.template(request, order)
+
+        passive = [
+            (
+                [template(Request.ENTER, side, 1 + i) for i in range(_LEVELS)],
+                template(Request.CANCEL, side),
+            )
+            for side in (Side.BUY, Side.SELL)
+        ]
+        taker = template(Request.ENTER, Side.BUY, time_in_force=TimeInForce.IOC)
+        crossing = (template(Request.ENTER, Side.SELL), taker)
+        make_id, cancels = self.wire.client_id, deque[tuple[bytes, bool, list[bytes]]]()
         while True:
-            for is_buy in (True, False, True, False):
-                order += 1
-                price = _PRICE + (-1 if is_buy else 1) * (1 + order % 9) * _TICK
-                yield (order, False), wire.enter(order, is_buy, price, False)
-                resting.append((order, is_buy))
-                if len(resting) > _RESTING:
-                    oldest = resting.popleft()
-                    yield (oldest[0], True), wire.cancel(*oldest)
-            for is_buy in (False, True):
-                order += 1
-                yield (order, False), wire.enter(order, is_buy, _PRICE, is_buy)
+            for levels, cancel in passive * 2:
+                client_id = make_id(number := number + 1)
+                yield client_id, False, levels[number % _LEVELS]
+                cancels.append((client_id, True, cancel))
+                if len(cancels) > _RESTING:
+                    yield cancels.popleft()
+            for enter in crossing:
+                yield make_id(number := number + 1), False, enter
 
 
 def offer(connections: list[Connection], rate: float, seconds: float) -> Result:
@@ -107,7 +129,7 @@ def offer(connections: list[Connection], rate: float, seconds: float) -> Result:
             if now_ns - beat_ns > _SECOND_NS:
                 beat_ns = now_ns
                 for connection in connections:
-                    connection.unsent += connection.wire.heartbeat()
+                    connection.unsent += connection.wire.heartbeat
                     unsent.add(connection)
             for connection in unsent:
                 connection.write()

@@ -7,6 +7,8 @@ _STEP = math.log(1.01)
 
 
 class Histogram:
+    """Counts latencies, and gives their percentiles."""
+
     def __init__(self) -> None:
         self.count = 0
         self.worst_ns = 0

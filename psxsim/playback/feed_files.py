@@ -9,7 +9,7 @@ from itertools import chain
 from gateways.feed.objects import read_objects
 from gateways.parsing.user_input import InputError, load_json
 from psxsim.playback import times
-from psxsim.playback.recording import Choices, Recording, Row
+from psxsim.playback.recording import ReadOptions, Recording, Row
 from psxsim.settings.text_files import MAX_FILE_BYTES
 
 _COMMENTS = ("#", "//")
@@ -24,12 +24,12 @@ def is_content(line: str) -> bool:
     return bool(line.strip()) and not line.lstrip().startswith(_COMMENTS)
 
 
-def read_feed(recording: Recording, lines: _Lines, choices: Choices) -> Iterator[Row]:
+def read_feed(recording: Recording, lines: _Lines, options: ReadOptions) -> Iterator[Row]:
     """Raises InputError if the rest of the file cannot be read."""
-    day = times.OneDay(choices.day)
+    day = times.DayFilter(options.day)
     for number, data in _values(recording, ((n, text) for n, text in lines if is_content(text))):
         try:
-            row = _row(recording, number, data, choices, day)
+            row = _row(recording, number, data, options, day)
         except ValueError as error:
             row = Row(recording, number, fault=str(error))
         if row is not None:
@@ -70,7 +70,7 @@ def _document(recording: Recording, lines: _Lines) -> Iterator[tuple[int, bytes]
 
 
 def _row(
-    recording: Recording, number: int, text: bytes, choices: Choices, day: times.OneDay
+    recording: Recording, number: int, text: bytes, options: ReadOptions, day: times.DayFilter
 ) -> Row | None:
     data = load_json(text)
     if not isinstance(data, dict):
@@ -82,7 +82,7 @@ def _row(
     moment = times.parse_moment(str(stamps[0])) if stamps and stamps[0] is not None else None
     [step] = read_objects(data)
     symbol = getattr(step, "symbol", None)
-    if choices.symbols and symbol is not None and symbol not in choices.symbols:
+    if options.symbols and symbol is not None and symbol not in options.symbols:
         return None
     if moment is not None and not day.admits(moment):
         return None

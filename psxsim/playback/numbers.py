@@ -16,7 +16,7 @@ _TICK = Decimal("0.0001")
 _FLOAT_NOISE = Decimal("1e-9")
 
 
-class Numbers:
+class NumberReader:
     """Learns from a file's plain cases whether its decimal mark is the point or the comma."""
 
     def __init__(self, separator: str) -> None:

@@ -6,12 +6,12 @@ from itertools import chain, islice
 
 from gateways.parsing.user_input import InputError
 from psxsim.playback import feed_files, itch_files, tables
-from psxsim.playback.recording import Choices, Recording, Row
+from psxsim.playback.recording import ReadOptions, Recording, Row
 
 
-def rows_of(recordings: list[Recording], choices: Choices) -> Iterator[Row]:
+def rows_of(recordings: list[Recording], options: ReadOptions) -> Iterator[Row]:
     """Raises InputError if the rest of a file cannot be read."""
-    timed = [_timed(_read(recording, choices)) for recording in recordings]
+    timed = [_timed(_read(recording, options)) for recording in recordings]
     return (row for _, row in heapq.merge(*timed, key=lambda pair: pair[0]))
 
 
@@ -23,9 +23,9 @@ def _timed(rows: Iterator[Row]) -> Iterator[tuple[int, Row]]:
         yield time_ns, row
 
 
-def _read(recording: Recording, choices: Choices) -> Iterator[Row]:
+def _read(recording: Recording, options: ReadOptions) -> Iterator[Row]:
     if itch_files.is_itch(recording.start):
-        return itch_files.read_itch(recording, choices)
+        return itch_files.read_itch(recording, options)
     lines = recording.lines()
     opening = list(islice(lines, 100))
     first = next((line.lstrip() for _, line in opening if feed_files.is_content(line)), None)
@@ -33,4 +33,4 @@ def _read(recording: Recording, choices: Choices) -> Iterator[Row]:
         raise InputError(f"{recording.path}: the file is empty")
     is_feed = first.startswith("{") or first.replace(" ", "").startswith(("[{", "[\n", "[]"))
     read = feed_files.read_feed if is_feed else tables.read_table
-    return read(recording, chain(opening, lines), choices)
+    return read(recording, chain(opening, lines), options)

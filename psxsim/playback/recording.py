@@ -40,7 +40,7 @@ _MARKS = {
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReadOptions:
     """What the user has said of the files. No `symbols` is all of them."""
 
     symbols: frozenset[str] = frozenset()

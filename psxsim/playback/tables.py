@@ -11,8 +11,8 @@ from gateways.house.playback_steps import Step
 from gateways.parsing.user_input import InputError, quote
 from psxsim.playback import times
 from psxsim.playback.columns import Header, read_header
-from psxsim.playback.numbers import Numbers, round_price
-from psxsim.playback.recording import Choices, Recording, Row
+from psxsim.playback.numbers import NumberReader, round_price
+from psxsim.playback.recording import ReadOptions, Recording, Row
 
 _MAX_LINES_ABOVE_HEADER = 50
 _EMPTY = frozenset(["", "-", ".", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"])
@@ -25,11 +25,11 @@ _STANDING = ("", "0", "1")  # TAQ's correction indicator: regular, or with its c
 
 
 def read_table(
-    recording: Recording, lines: Iterator[tuple[int, str]], choices: Choices
+    recording: Recording, lines: Iterator[tuple[int, str]], options: ReadOptions
 ) -> Iterator[Row]:
     """Raises InputError if nothing can be made of the file."""
     first, header = _find_header(recording, lines)
-    table = _Table(recording, header, choices, first)
+    table = _TableReader(recording, header, options, first)
     rows = csv.reader(
         (line for _, line in lines), delimiter=header.separator, skipinitialspace=True, strict=True
     )
@@ -64,20 +64,22 @@ def _find_header(recording: Recording, lines: Iterator[tuple[int, str]]) -> tupl
     )
 
 
-class _Table:
-    def __init__(self, recording: Recording, header: Header, choices: Choices, number: int) -> None:
-        self._recording, self._header, self._choices = recording, header, choices
-        self._numbers = Numbers(header.separator)
-        self._day = times.OneDay(choices.day)
-        self._unit = choices.quote_unit or (_TAQ_LOT if header.is_taq else 1)
+class _TableReader:
+    def __init__(
+        self, recording: Recording, header: Header, options: ReadOptions, number: int
+    ) -> None:
+        self._recording, self._header, self._options = recording, header, options
+        self._numbers = NumberReader(header.separator)
+        self._day = times.DayFilter(options.day)
+        self._unit = options.quote_unit or (_TAQ_LOT if header.is_taq else 1)
         self._width = max(i for i, title in enumerate(header.titles) if title) + 1
         try:
             header.check()
-            if "symbol" not in header.columns and len(choices.symbols) != 1:
+            if "symbol" not in header.columns and len(options.symbols) != 1:
                 raise ValueError('no column is named "symbol": say which it is with one --symbol')
         except ValueError as error:
             raise InputError(f"{recording.place(number)}: {error}") from None
-        if header.is_taq and choices.quote_unit is None:
+        if header.is_taq and options.quote_unit is None:
             recording.note(number, "TAQ's quote sizes are read as lots of 100: see --quote-unit")
         if unused := header.unused():
             recording.note(number, f"not read: {', '.join(map(quote, unused[:30]))}")
@@ -97,12 +99,12 @@ class _Table:
         written = {name: cells[index] for name, index in self._header.columns.items()}
         values = {name: text for name, text in written.items() if text.lower() not in _EMPTY}
 
-        symbol = written.get("symbol", min(self._choices.symbols, default="")).upper()
+        symbol = written.get("symbol", min(self._options.symbols, default="")).upper()
         if not symbol:
             raise ValueError("the symbol is missing")
         symbol += f".{values['suffix'].upper()}" if "suffix" in values else ""
         symbol = ".".join(symbol.split())  # TAQ writes BRK B.
-        if self._choices.symbols and symbol not in self._choices.symbols:
+        if self._options.symbols and symbol not in self._options.symbols:
             return None
         moment = self._moment(written)
         steps = self._steps(number, symbol, values)
@@ -141,7 +143,7 @@ class _Table:
         if is_quote:
             prices = [self._price(values, side) for side in ("bid", "ask")]
             sizes = [self._size(values, f"{side}_size") for side in ("bid", "ask")]
-            venue = values.get("venue", self._choices.venue).upper().replace(" ", "_")
+            venue = values.get("venue", self._options.venue).upper().replace(" ", "_")
             steps.append(Quote(symbol, venue, prices[0], sizes[0], prices[1], sizes[1]))
         return steps
 

@@ -141,7 +141,7 @@ def _local(moment: datetime, nanoseconds: int) -> Moment:
     return Moment(frozenset([local.date()]), seconds * SECOND_NS + nanoseconds)
 
 
-class OneDay:
+class DayFilter:
     """Keeps the rows of a text file to one day, and in order."""
 
     def __init__(self, wanted: date | None) -> None:

@@ -11,12 +11,13 @@ from typing import NamedTuple
 from exchange.securities.prices import DOLLAR
 from gateways.parsing.user_input import InputError, quote
 from psxsim import installation
-from psxsim.scenario import steps
-from psxsim.scenario.drivers.base import Family
-from psxsim.scenario.outcomes import Kind, Outcome, read_outcome
-from psxsim.scenario.script import LABEL, Action, Script, Step
-from psxsim.scenario.setting_lines import SETTING_LINES
-from psxsim.scenario.words import Lens, Words
+from psxsim.dialects.common.dialect import Family
+from psxsim.scenario.language.expectations import read_outcome
+from psxsim.scenario.language.script import LABEL, Script, Step, Steps
+from psxsim.scenario.language.setting_lines import SETTING_LINES
+from psxsim.scenario.language.words import PriceMapping, Words
+from psxsim.scenario.playing.outcomes import Kind, Outcome
+from psxsim.scenario.steps import orders, table
 from psxsim.settings.text_files import read_text
 
 SUFFIX = ".scenario"
@@ -38,11 +39,11 @@ _NOTE = re.compile(r"([a-z]+)(?:\s+on\s+([^:]*))?\s*:\s*(.*)", re.IGNORECASE)
 _RESERVED = {"at", "hidden", "none", "refused", "shares", "showing", "shows"}
 
 
-class Dialect(NamedTuple):
-    """What a kind of file may say. A certification case is a scenario in another dialect."""
+class Grammar(NamedTuple):
+    """What a kind of file may say. A certification case is a scenario with another grammar."""
 
     suffix: str = SUFFIX
-    steps: Mapping[str, Callable[[Words, Script], Action]] = steps.STEPS
+    steps: Steps = table.STEPS
     settings: Mapping[str, Callable[[Words, Script], None]] = SETTING_LINES
     notes: tuple[str, ...] = ()  # The keys of the lines that are prose.
     new_script: Callable[[], Script] = Script
@@ -51,7 +52,7 @@ class Dialect(NamedTuple):
 
 
 class Note(NamedTuple):
-    """`KEY: text`, or `KEY on WHERE: text`."""
+    """A line of prose: `KEY: text`, or `KEY on WHERE: text`."""
 
     line: int
     key: str
@@ -60,6 +61,8 @@ class Note(NamedTuple):
 
 
 class _Clause(NamedTuple):
+    """One step or one outcome, not yet read, and the family that it is limited to."""
+
     line: int
     family: Family | None
     text: str
@@ -68,6 +71,8 @@ class _Clause(NamedTuple):
 
 @dataclass
 class Scenario:
+    """One scenario of a file, with a script for each family of protocols and each side."""
+
     path: Path
     line: int
     name: str
@@ -83,16 +88,16 @@ def shipped() -> Path:
     return installation.config_folder() / "scenarios"
 
 
-def load(paths: Iterable[Path], dialect: Dialect = Dialect()) -> list[Scenario]:  # noqa: B008
+def load(paths: Iterable[Path], grammar: Grammar = Grammar()) -> list[Scenario]:  # noqa: B008
     """Files, and the scenario files under folders. Raises InputError with the file and line."""
     files: dict[Path, Path] = {}
     for path in paths:
-        inside = (each for each in path.rglob("*") if _has_suffix(each, dialect.suffix))
+        inside = (each for each in path.rglob("*") if _has_suffix(each, grammar.suffix))
         found = sorted(inside) if path.is_dir() else [path]
         if not found:
-            raise InputError(f"{path}: the folder has no *{dialect.suffix} file")
+            raise InputError(f"{path}: the folder has no *{grammar.suffix} file")
         files |= {file.resolve(): file for file in found}
-    return [scenario for file in files.values() for scenario in _read_file(file, dialect)]
+    return [scenario for file in files.values() for scenario in _read_file(file, grammar)]
 
 
 def _has_suffix(path: Path, suffix: str) -> bool:
@@ -108,7 +113,7 @@ def _at(path: Path, line: int) -> Iterator[None]:
         raise InputError(f"{path}:{line}: {error}") from None
 
 
-def _read_file(path: Path, dialect: Dialect) -> list[Scenario]:
+def _read_file(path: Path, grammar: Grammar) -> list[Scenario]:
     lines = read_text(path).split("\n", MAX_LINES + 1)
     if len(lines) > MAX_LINES + 1:
         raise InputError(f"{path}: a file has at most {MAX_LINES:,} lines")
@@ -130,7 +135,7 @@ def _read_file(path: Path, dialect: Dialect) -> list[Scenario]:
                 continue
             scenario.source.append(_plain(written))
             note = _NOTE.fullmatch(text)
-            if note and note[1].lower() in dialect.notes:
+            if note and note[1].lower() in grammar.notes:
                 if family or not note[3]:
                     raise InputError(f"write '{note[1]}: text', or '{note[1]} on fix42: text'")
                 scenario.notes.append(Note(number, note[1].lower(), note[2] or "", note[3]))
@@ -139,7 +144,7 @@ def _read_file(path: Path, dialect: Dialect) -> list[Scenario]:
     if not found:
         raise InputError(f"{path}: the file has no scenario")
     for scenario, clauses in found.values():
-        _compile(scenario, clauses, dialect)
+        _compile(scenario, clauses, grammar)
     return [scenario for scenario, _ in found.values()]
 
 
@@ -155,7 +160,7 @@ def _split_family(text: str) -> tuple[Family | None, str]:
         return None, text
     if not found[2]:
         raise InputError("a family in brackets goes on the same line as what it limits")
-    words = Words(found[1], Lens())
+    words = Words(found[1], PriceMapping())
     family = Family(words.keyword("a family of protocols", [each.value for each in Family]))
     words.end()
     return family, found[2]
@@ -192,25 +197,33 @@ def _read_line(
     return clauses
 
 
-def _compile(scenario: Scenario, clauses: list[_Clause], dialect: Dialect) -> None:
+def _compile(scenario: Scenario, clauses: list[_Clause], grammar: Grammar) -> None:
     for family in scenario.families:
-        lens = Lens(shift=dialect.shift)
-        script = scenario.scripts[family, False] = _script(scenario, clauses, family, lens, dialect)
-        if scenario.no_mirror or not dialect.has_mirror:
+        mapping = PriceMapping(shift=grammar.shift)
+        script = scenario.scripts[family, False] = _script(
+            scenario, clauses, family, mapping, grammar
+        )
+        if scenario.no_mirror or not grammar.has_mirror:
             continue
-        low, high = min(lens.prices, default=10 * DOLLAR), max(lens.prices, default=0)
+        low, high = min(mapping.prices, default=10 * DOLLAR), max(mapping.prices, default=0)
         if obstacle := script.one_sided or ("a price of 1.00 or less" if low <= DOLLAR else ""):
             with _at(scenario.path, scenario.line):
                 raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
         # Whole dollars keep every price on its tick, or as far off it.
         axis = -(-(low + high) // DOLLAR) * DOLLAR
-        scenario.scripts[family, True] = _script(scenario, clauses, family, Lens(axis), dialect)
+        scenario.scripts[family, True] = _script(
+            scenario, clauses, family, PriceMapping(axis), grammar
+        )
 
 
 def _script(
-    scenario: Scenario, clauses: list[_Clause], family: Family, lens: Lens, dialect: Dialect
+    scenario: Scenario,
+    clauses: list[_Clause],
+    family: Family,
+    mapping: PriceMapping,
+    grammar: Grammar,
 ) -> Script:
-    script = dialect.new_script()
+    script = grammar.new_script()
     is_played = True
     for clause in clauses:
         applies = clause.family in (None, family)
@@ -218,49 +231,49 @@ def _script(
         if applies and is_played:
             with _at(scenario.path, clause.line):
                 if clause.is_outcome:
-                    _read_outcome(clause, lens, script)
+                    _read_outcome(clause, mapping, script)
                 else:
-                    _read_step(clause, lens, script, dialect)
+                    _read_step(clause, mapping, script, grammar)
     if not script.steps:
         with _at(scenario.path, scenario.line):
             raise InputError(f"scenario {quote(scenario.name)} has no step for {family}")
     return script
 
 
-def _read_step(clause: _Clause, lens: Lens, script: Script, dialect: Dialect) -> None:
-    keywords = [*dialect.steps, *dialect.settings]
+def _read_step(clause: _Clause, mapping: PriceMapping, script: Script, grammar: Grammar) -> None:
+    keywords = [*grammar.steps, *grammar.settings]
     found = _LABELLED.fullmatch(clause.text)
     if found and found[1].lower() not in (*keywords, *_RESERVED):
         if not LABEL.fullmatch(found[1]):
             raise InputError(f"{quote(found[1])} is no name: use up to 20 letters and digits")
-        label, words = found[1].upper(), Words(found[2], lens)
-        act, prefix = steps.enter(label, words, script), f"{label}: "
+        label, words = found[1].upper(), Words(found[2], mapping)
+        act, prefix = orders.enter(label, words, script), f"{label}: "
     else:
-        words, prefix = Words(" ".join(found.groups()) if found else clause.text, lens), ""
+        words, prefix = Words(" ".join(found.groups()) if found else clause.text, mapping), ""
         if words.peek() in ("buy", "sell", "short", "short-exempt"):
             raise InputError("an order needs a name, as in 'A: buy 100 at 10.00'")
-        if words.text.partition(" ")[0].upper() in script.tickets:
+        if words.text.partition(" ")[0].upper() in script.orders:
             raise InputError("an outcome begins with ->")
         keyword = words.keyword("a step", keywords)
-        if keyword in dialect.settings:
+        if keyword in grammar.settings:
             if script.steps:
                 raise InputError(f"a {keyword} line goes before the first step")
-            dialect.settings[keyword](words, script)
+            grammar.settings[keyword](words, script)
             words.end()
             return
-        act = dialect.steps[keyword](words, script)
+        act = grammar.steps[keyword](words, script)
     words.end()
     script.steps.append(Step(clause.line, prefix + words.text, act))
 
 
-def _read_outcome(clause: _Clause, lens: Lens, script: Script) -> None:
+def _read_outcome(clause: _Clause, mapping: PriceMapping, script: Script) -> None:
     if not script.steps:
         raise InputError("an outcome needs a step before it")
-    words = Words(clause.text, lens)
+    words = Words(clause.text, mapping)
     if words.skip("refused"):
         outcome = Outcome("", Kind.REFUSED)
     else:
         label = script.label(words)
-        outcome = read_outcome(label, script.tickets[label].is_hidden, words)
+        outcome = read_outcome(label, script.orders[label].is_hidden, words)
     words.end()
     script.steps[-1].expected.append(outcome)

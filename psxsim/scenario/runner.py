@@ -8,17 +8,19 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from psxsim.api import ApiError
-from psxsim.scenario.drivers.base import WireFault
+from psxsim.dialects.registry import DIALECTS
 from psxsim.scenario.files import Scenario
-from psxsim.scenario.outcomes import differences
-from psxsim.scenario.play import Mismatch, Play
-from psxsim.scenario.script import Script, Step
-from psxsim.scenario.stage import DRIVERS, Stage
+from psxsim.scenario.language.script import Script, Step
+from psxsim.scenario.playing.outcomes import Mismatch, WireFault, differences
+from psxsim.scenario.playing.player import ScriptPlayer
+from psxsim.scenario.playing.venues import RunningVenue
 
 STEP_TIMEOUT_SECONDS = 30
 
 
 class Verdict(StrEnum):
+    """How a run ended."""
+
     PASSED = "passed"
     FAILED = "failed"
     SKIPPED = "skipped"  # This venue cannot play it.
@@ -26,6 +28,8 @@ class Verdict(StrEnum):
 
 
 class Run(NamedTuple):
+    """One scenario on one protocol, as written or mirrored."""
+
     scenario: Scenario
     protocol: str
     mirrored: bool
@@ -35,18 +39,20 @@ class Run(NamedTuple):
 
     @property
     def script(self) -> Script:
-        return self.scenario.scripts[DRIVERS[self.protocol].family, self.mirrored]
+        return self.scenario.scripts[DIALECTS[self.protocol].family, self.mirrored]
 
     @property
     def obstacle(self) -> str:
         """Why its protocol does not play it; empty if it does."""
-        if DRIVERS[self.protocol].family not in self.scenario.families:
+        if DIALECTS[self.protocol].family not in self.scenario.families:
             return f"it is for the {self.scenario.families[0]} family"
-        return self.script.beyond(self.protocol)
+        return self.script.obstacle(self.protocol)
 
 
 @dataclass
 class Result:
+    """A run's verdict, and where and how it went wrong if it did."""
+
     run: Run
     verdict: Verdict
     place: str = ""  # The step that failed, or why it was not played.
@@ -54,7 +60,7 @@ class Result:
     seconds: float = 0
 
 
-def runs_of(scenarios: Iterable[Scenario], protocols: Iterable[str] = DRIVERS) -> list[Run]:
+def runs_of(scenarios: Iterable[Scenario], protocols: Iterable[str] = DIALECTS) -> list[Run]:
     return [
         Run(scenario, protocol, mirrored)
         for scenario in scenarios
@@ -63,40 +69,40 @@ def runs_of(scenarios: Iterable[Scenario], protocols: Iterable[str] = DRIVERS) -
     ]
 
 
-async def play(run: Run, stage: Stage) -> Result:
+async def play(run: Run, venue: RunningVenue) -> Result:
     """Raises ApiError only if the venue cannot be reached at all."""
     if obstacle := run.obstacle:
         return Result(run, Verdict.INAPPLICABLE, obstacle)
     script, path, began = run.script, run.scenario.path, time.monotonic()
-    if obstacle := await stage.prepare(script.start, script.options, script.whole_venue):
+    if obstacle := await venue.prepare(script.start, script.options, script.whole_venue):
         return Result(run, Verdict.SKIPPED, obstacle)
 
     place = f"{path}:{run.scenario.line}: before the first step"
-    game = None
+    player = None
     try:
         async with asyncio.timeout(STEP_TIMEOUT_SECONDS) as timeout:
-            symbol = await stage.list_symbol(script.symbol)
-            game = Play(stage, symbol, script.ports_on(run.protocol))
+            symbol = await venue.list_symbol(script.symbol)
+            player = ScriptPlayer(venue, symbol, script.ports_on(run.protocol))
             for step in script.steps:
                 timeout.reschedule(asyncio.get_running_loop().time() + STEP_TIMEOUT_SECONDS)
                 place = f"{path}:{step.line}: {step.text}"
-                await _play_step(step, game)
+                await _play_step(step, player)
             place = f"{path}:{run.scenario.line}: after the last step"
-            await game.reconcile()
+            await player.reconcile()
         return Result(run, Verdict.PASSED, seconds=time.monotonic() - began)
     except Mismatch as error:
         difference = list(error.args)
     except (ApiError, WireFault, OSError) as error:
         difference = [str(error) or f"no answer in {STEP_TIMEOUT_SECONDS} seconds"]
-        await stage.disconnect()  # The next run must not inherit a broken connection.
+        await venue.disconnect()  # The next run must not inherit a broken connection.
     finally:
-        if game is not None:
-            await game.clear_faults()
+        if player is not None:
+            await player.clear_faults()
     return Result(run, Verdict.FAILED, place, difference, time.monotonic() - began)
 
 
-async def _play_step(step: Step, game: Play) -> None:
-    seen = await step.act(game)
+async def _play_step(step: Step, player: ScriptPlayer) -> None:
+    seen = await step.act(player)
     cited = [outcome.order for outcome in step.expected if outcome.rule]
-    if differences(step.expected, await game.explained(seen, cited)):
-        raise Mismatch(*differences(step.expected, await game.explained(seen, game.orders)))
+    if differences(step.expected, await player.explained(seen, cited)):
+        raise Mismatch(*differences(step.expected, await player.explained(seen, player.orders)))

@@ -12,21 +12,26 @@ from unittest import mock
 from gateways.parsing.user_input import InputError
 from psxsim import installation
 from psxsim.adapter import lines
-from psxsim.certification import cases, driven, exam, profile
+from psxsim.certification.cases import case_files, profile
 from psxsim.certification.endings import Failed
+from psxsim.certification.operators import driven
+from psxsim.certification.playing import questions
 from psxsim.client import _fix_link, soup
+from psxsim.client.fix import FixClient
+from psxsim.dialects.common.sessions import SoupSession
+from psxsim.dialects.registry import DIALECTS
 from tests.fuzz import BETWEEN_STEPS, feed, scenarios
 from tests.fuzz.bench import Wire, scratch, script
 
 TOKENS = [
     *feed.JSON_TOKENS,
     *scenarios.TOKENS,
-    *(f"\n{keyword} ".encode() for keyword in cases.case_steps.STEPS),
+    *(f"\n{keyword} ".encode() for keyword in case_files.case_steps.STEPS),
     *(b"\nonly: ", b"\ncause on soup: ", b" via house", b"0e999999999", b"1e-29", b'"error"'),
     *(b"fok", b"timed", b"market-day", b"market-close", b"market-maker", b"trade-at", b"short"),
 ]
 _MOST_LINES = 100
-_PROTOCOLS = list(lines.TRADERS)
+_PROTOCOLS = list(DIALECTS)
 _CONNECT = {"type": "connect", "host": "127.0.0.1", "port": 1, "login": "A", "password": ""}
 _CONNECT |= {"target_comp_id": "NQPX", "heartbeat_seconds": 1, "new_day": True}
 _ORDER = {"order": "A", "symbol": "ZVZZT", "side": "buy", "shares": 500, "price": "10.00"}
@@ -85,7 +90,7 @@ def _read_cases(folder, data):
     (folder / "cases").mkdir()
     (folder / "cases/a.case").write_bytes(data[1:])
     with mock.patch.object(installation, "config_folder", return_value=folder):
-        cases.load(_PROTOCOLS[sum(data[:1]) % len(_PROTOCOLS)])
+        case_files.load(_PROTOCOLS[sum(data[:1]) % len(_PROTOCOLS)])
 
 
 def _read_profile(folder, data):
@@ -104,8 +109,8 @@ async def _question(printed):
     try:
         answer = await adapter.ask({"type": "state"}, "order A", keys)
         for key in keys:
-            exam._agrees(key, Decimal(10), answer[key])
-        assert len(exam._beliefs(keys, answer)) < 1000, "a number floods the report"
+            questions._agrees(key, Decimal(10), answer[key])
+        assert len(questions._beliefs(keys, answer)) < 1000, "a number floods the report"
         await adapter.tell({"type": "connect"}, "")
     except Failed as error:
         assert "secret" not in str(error.failure)  # noqa: PT017
@@ -119,29 +124,27 @@ class _Venue(Wire):
             asyncio.get_running_loop().call_soon(self.close)
 
 
-def _offline(trader):
-    """Its client is the real one, already logged in, with no socket behind it."""
-
-    async def connect(*login, **options):
-        if "version" in options:
-            link = _fix_link._FixLink(options["version"].encode(), b"A", b"NQPX", (1, 1))
-            link._logged_on = True
-            _Venue(link)
-            return trader.kind(link)
-        return trader.kind(_Venue(soup._Link()).link, "A", 1)
-
-    return type("Offline", (trader,), {"kind": SimpleNamespace(connect=connect)})
-
-
-_TRADERS = {protocol: _offline(trader) for protocol, trader in lines.TRADERS.items()}
+async def _connect_offline(*login, **options):
+    """The real client, already logged in, with no socket behind it."""
+    if "version" not in options:
+        return SoupSession(_Venue(soup._Link()).link, "A", 1)
+    link = _fix_link._FixLink(options["version"].encode(), b"A", b"NQPX", (1, 1))
+    link._logged_on = True
+    _Venue(link)
+    return FixClient(link)
 
 
 def answers_to(told):
     """Each line that is not blank must get one answer."""
     data, printed = b"\n".join(told), io.StringIO()
     stdin = io.TextIOWrapper(io.BytesIO(data), "utf-8")
-    with mock.patch("sys.stdin", stdin), contextlib.redirect_stdout(printed):
-        asyncio.run(lines.serve(_TRADERS))
+    with (
+        mock.patch("sys.stdin", stdin),
+        mock.patch.object(SoupSession, "connect", _connect_offline),
+        mock.patch.object(FixClient, "connect", _connect_offline),
+        contextlib.redirect_stdout(printed),
+    ):
+        asyncio.run(lines.serve())
     answers = [json.loads(line) for line in printed.getvalue().splitlines()]
     assert len(answers) == sum(bool(line.strip()) for line in data.split(b"\n"))
     return answers

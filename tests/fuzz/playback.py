@@ -18,7 +18,7 @@ from psxsim.cli.operating import play
 from psxsim.market.events import EVENTS
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of
-from psxsim.playback.recording import Choices, Recording
+from psxsim.playback.recording import ReadOptions, Recording
 from tests.fuzz import feed, soup
 from tests.fuzz.bench import NEWS, open_bench, scratch, script, settings_of, steps_of
 
@@ -30,9 +30,9 @@ TOKENS = [
     *(b"\xff" * 4, bytes(4), (2_000_000_000).to_bytes(4), b"ZWZZT   ", b"paused", b'"pong"'),
 ]
 _CHOICES = {
-    b"a": Choices(),
-    b"o": Choices(as_orders=True),
-    b"z": Choices(frozenset(["ZVZZT"]), quote_unit=10_000, day=date(2016, 12, 12)),
+    b"a": ReadOptions(),
+    b"o": ReadOptions(as_orders=True),
+    b"z": ReadOptions(frozenset(["ZVZZT"]), quote_unit=10_000, day=date(2016, 12, 12)),
 }
 _ROUTES = {b"p": b"/v1/playback", b"e": b"/v1/events"}  # No other: one takes process ids.
 _TABLES = [

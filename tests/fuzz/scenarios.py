@@ -3,11 +3,12 @@
 import re
 
 from gateways.parsing.user_input import InputError
-from psxsim.scenario import files, runner, steps
+from psxsim.scenario import files, runner
+from psxsim.scenario.steps import table
 from tests.fuzz.bench import scratch
 
 TOKENS = [
-    *(f"\n{keyword} ".encode() for keyword in steps.STEPS),
+    *(f"\n{keyword} ".encode() for keyword in table.STEPS),
     *(b"\nsymbol ", b"\nport ", b"\nvenue ", b"\nclock ", b"[ouch] ", b"[fix] ", b" -> ", b"; "),
     *(b"\nno mirror: x", b"\nscenario ", b"protocol=", b"tick=", b" via ", b" at ", b" by "),
     *(b"9" * 30, b"0.00001", b"199999.99", b"-1", b"1,000", b"$", b"%", b"24:00", b"nan", b"1e9"),

@@ -10,7 +10,7 @@ from exchange.journal import batch
 from exchange.journal.file import FIRST_OFFSET, Journal, JournalError
 from exchange.snapshot import saved
 from gateways.transport.mold import packets
-from psxsim.certification.numbers import to_decimal
+from psxsim.certification.operators.numbers import to_decimal
 from psxsim.playback.columns import read_header
 from psxsim.playback.times import parse_moment
 from psxsim.storage import recovery, snapshots

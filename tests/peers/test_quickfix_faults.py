@@ -2,7 +2,7 @@
 
 import pytest
 
-from psxsim.observation.observer import Observer
+from psxsim.certification.observation.observer import Observer
 from tests.support import quickfix
 from tests.support.venue import running
 from tests.support.wire import ZVZZT, port
@@ -36,5 +36,5 @@ async def test_quickfix_recovers(type, version):
     assert [(report[11], report[39]) for report in reports] == [(name, "0") for name in "ABC"]
     assert any(evidence in line for line in peer.log), peer.log
     assert peer.rejects == []
-    (dossier,) = observer.dossiers.values()
-    assert [each.what for tally in dossier.tallies.values() for each in tally.examples] == []
+    (record,) = observer.records.values()
+    assert [each.what for tally in record.tallies.values() for each in tally.examples] == []

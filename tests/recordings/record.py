@@ -13,7 +13,8 @@ import tarfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from psxsim.scenario import files, runner, stage
+from psxsim.scenario import files, runner
+from psxsim.scenario.playing import venues
 from tests.support import full_day
 from tests.support.flow import PORTS, Flow
 from tests.support.venue import running, spawned
@@ -31,7 +32,7 @@ PILOT = 'symbol = [{name = "ZVZZT", algorithm = "pro-rata-price-setter", pilot_g
 async def scenarios(data):
     """Every shipped scenario, on every protocol and both sides. Some set faults or file reviews."""
     async with running(MANUAL, data) as venue:
-        own = stage.OwnStage(venue.service)
+        own = venues.PrivateVenue(venue.service)
         for run in runner.runs_of(files.load([files.shipped()])):
             result = await runner.play(run, own)
             assert result.verdict is not runner.Verdict.FAILED, result

@@ -10,13 +10,15 @@ from decimal import Decimal
 from itertools import count
 
 from gateways.fix.codec import framing, tags
+from gateways.fix.codec.message import parse
 from gateways.transport.soup import packets
-from psxsim.adapter.fix import FixTrader
+from psxsim.adapter.client import Fill, TradingClient
 from psxsim.adapter.lines import serve
-from psxsim.adapter.soup import Ouch42Trader, SoupTrader
-from psxsim.adapter.trader import Fill, Trader
 from psxsim.client._fix_link import _FixLink
 from psxsim.client.soup import _Link
+from psxsim.dialects.common.fix import FixDialect
+from psxsim.dialects.common.orders import Request
+from psxsim.dialects.common.reports import ReportKind
 
 
 def around(cls, name):
@@ -33,18 +35,35 @@ def drop(cls, name, when=lambda self, *args: True):
     around(cls, name)(lambda method, self, *args: None if when(self, *args) else method(*args))
 
 
-def after_report(name, change):
-    @around(SoupTrader, "read")
+def after_report(kind, change):
+    @around(TradingClient, "read")
     def _(read, self, message):
         read(message)
-        if message.name == name:
-            change(self.by_id[message.fields.get("new_token") or message.token], message)
+        if (report := self.dialect.read(message)) and report.kind is kind:
+            change(self.by_id[report.client_id], report)
+
+
+def drop_soup(when):
+    drop(TradingClient, "read", lambda self, data: when(self.dialect.codec.decode_outbound(data)))
+
+
+def on_request(is_entry, function):
+    """As `around`, for only the new orders or only the changes."""
+
+    @around(TradingClient, "send")
+    def _(send, self, request, order, terms):
+        if is_entry == (request is Request.ENTER):
+            function(lambda: send(request, order, terms), self, order, terms)
+        else:
+            send(request, order, terms)
 
 
 def alter(**changes):
-    @around(Trader, "obey")
-    def _(obey, self, told):
-        return obey(told | {k: f(self, told) for k, f in changes.items() if k in told})
+    @around(TradingClient, "obey")
+    def _(obey, self, instruction):
+        return obey(
+            instruction | {k: f(self, instruction) for k, f in changes.items() if k in instruction}
+        )
 
 
 def whole_packets(data):
@@ -71,24 +90,24 @@ def one_packet_a_read():
 
 
 def replays_onto_old_state():
-    SoupTrader.place = lambda self, told: ("", 1)
+    TradingClient.resume_at = lambda self, is_new_day: ("", 1)
 
 
 def asks_for_new_messages_only():
-    SoupTrader.place = lambda self, told: ("", 0)
+    TradingClient.resume_at = lambda self, is_new_day: ("", 0)
 
 
 def keeps_the_old_session():
-    @around(SoupTrader, "place")
-    def _(place, self, told):
-        return place({"new_day": not hasattr(self, "client")})
+    @around(TradingClient, "resume_at")
+    def _(resume_at, self, is_new_day):
+        return resume_at(not hasattr(self, "session"))
 
 
 def restarts_tokens():
-    @around(SoupTrader, "place")
-    def _(place, self, told):
+    @around(TradingClient, "resume_at")
+    def _(resume_at, self, is_new_day):
         self.ids = count(1)
-        return place(told)
+        return resume_at(is_new_day)
 
 
 def hangs_up():
@@ -99,42 +118,49 @@ def hangs_up():
 
 
 def impatient():
-    @around(Ouch42Trader, "enter")
-    def _(enter, self, order, told):
-        def again():
-            order.client_id = self.new_id(order)
-            enter(order, told)
+    def enter(send, self, order, terms):
+        send()
+        asyncio.get_running_loop().call_later(0.05, send)
 
-        enter(order, told)
-        asyncio.get_running_loop().call_later(0.05, again)
+    on_request(True, enter)
 
 
 def unsigned_position():
-    Trader.position = lambda self, symbol: sum(order.filled for order in self.orders.values())
+    TradingClient.position = lambda self, symbol: sum(
+        order.filled for order in self.orders.values()
+    )
 
 
 def short_as_long():
-    alter(side=lambda self, told: told["side"].replace("short", "sell"))
+    alter(side=lambda self, instruction: instruction["side"].replace("short", "sell"))
 
 
 def short_integers():
-    alter(shares=lambda self, told: told["shares"] % 2**16)
+    alter(shares=lambda self, instruction: instruction["shares"] % 2**16)
 
 
 def float_prices():
-    alter(price=lambda self, told: str(Decimal(int(float(told["price"]) * 10_000)) / 10_000))
+    alter(
+        price=lambda self, instruction: str(
+            Decimal(int(float(instruction["price"]) * 10_000)) / 10_000
+        )
+    )
 
 
 def shows_hidden_orders():
-    alter(order_type=lambda self, told: "price-to-comply")
+    alter(order_type=lambda self, instruction: "price-to-comply")
 
 
 def reduces_by_difference():
-    alter(shares=lambda self, told: 300 if told["type"] == "reduce" else told["shares"])
+    alter(
+        shares=lambda self, instruction: (
+            300 if instruction["type"] == "reduce" else instruction["shares"]
+        )
+    )
 
 
 def any_fill_is_final():
-    after_report("Executed", lambda order, message: setattr(order, "open", 0))
+    after_report(ReportKind.EXECUTED, lambda order, message: setattr(order, "open_shares", 0))
 
 
 def drops_like_fills():
@@ -142,14 +168,14 @@ def drops_like_fills():
         if len(order.fills) > 1 and order.fills[-1][1:] == order.fills[-2][1:]:
             order.fills.pop()
 
-    after_report("Executed", change)
+    after_report(ReportKind.EXECUTED, change)
 
 
 def _fills_at(price_of):
     def change(order, message):
         order.fills[-1] = order.fills[-1]._replace(price=price_of(order))
 
-    after_report("Executed", change)
+    after_report(ReportKind.EXECUTED, change)
 
 
 def fills_at_the_limit():
@@ -161,90 +187,88 @@ def rounds_to_cents():
 
 
 def unweighted_average():
-    @around(Trader, "state")
+    @around(TradingClient, "state")
     def _(state, self, order):
         prices = [fill.price for fill in order.fills] or [0]
         return state(order) | {"average_price": str(sum(prices) / len(prices))}
 
 
 def one_order_at_a_time():
-    @around(Trader, "new_id")
-    def _(new_id, self, order):
+    @around(TradingClient, "encode")
+    def _(encode, self, request, order, terms):
         self.by_id = dict.fromkeys(self.by_id, order)
-        return new_id(order)
+        return encode(request, order, terms)
 
 
 def ignores_order_state():
-    after_report("Accepted", lambda order, message: setattr(order, "open", message.shares))
+    after_report(
+        ReportKind.ACCEPTED, lambda order, message: setattr(order, "open_shares", message.shares)
+    )
 
 
 def _after_change(change):
-    @around(Ouch42Trader, "change")
-    def _(send, self, order, told):
-        send(order, told)
-        change(self, order, told)
+    on_request(False, lambda send, *args: [send(), change(*args)])
 
 
 def cancels_at_once():
-    def change(self, order, told):
-        order.open = 0
+    def change(self, order, terms):
+        order.open_shares = 0
         del self.by_id[order.client_id]
 
     _after_change(change)
 
 
 def forgets_the_old_token():
-    _after_change(lambda self, order, told: self.by_id.pop(order.client_id))
+    _after_change(lambda self, order, terms: self.by_id.pop(order.client_id))
 
 
 def replaces_at_once():
-    _after_change(lambda self, order, told: setattr(order, "open", told["shares"]))
+    _after_change(lambda self, order, terms: setattr(order, "open_shares", terms.shares))
 
 
 def replace_size_is_open():
-    after_report("Replaced", lambda order, m: setattr(order, "open", m.open_shares + order.filled))
+    after_report(
+        ReportKind.REPLACED,
+        lambda order, m: setattr(order, "open_shares", m.open_shares + order.filled),
+    )
 
 
 def replace_forgets_fills():
-    after_report("Replaced", lambda order, message: order.fills.clear())
+    after_report(ReportKind.REPLACED, lambda order, message: order.fills.clear())
 
 
 def ignores_rejects():
-    @around(Ouch42Trader, "enter")
-    def _(enter, self, order, told):
-        order.open = told["shares"]
-        enter(order, told)
+    def enter(send, self, order, terms):
+        order.open_shares = terms.shares
+        send()
+
+    on_request(True, enter)
 
 
 def ignores_unsolicited_cancels():
-    drop(SoupTrader, "read", lambda self, m: m.name == "Canceled" and m.reason != "U")
+    drop_soup(lambda message: message.name == "Canceled" and message.reason != "U")
 
 
 def ignores_self_match():
-    drop(SoupTrader, "read", lambda self, message: message.name == "AIQ Canceled")
+    drop_soup(lambda message: message.name == "AIQ Canceled")
 
 
 def keeps_its_limit():
-    after_report("Accepted", lambda order, message: setattr(order, "price", order.limit))
-
-    @around(Ouch42Trader, "enter")
-    def _(enter, self, order, told):
-        order.limit = Decimal(told["price"])
-        enter(order, told)
+    after_report(ReportKind.ACCEPTED, lambda order, _: setattr(order, "price", order.terms.price))
 
 
 def ignores_busts():
-    drop(Trader, "bust")
+    drop(TradingClient, "bust")
 
 
 def busts_the_last_fill():
-    Trader.bust = lambda self, order, match: order.fills.pop()
+    TradingClient.bust = lambda self, order, match: order.fills.pop()
 
 
 def bust_reopens():
-    @around(Trader, "bust")
+    @around(TradingClient, "bust")
     def _(bust, self, order, match):
-        order.open += sum(fill.shares for fill in order.fills if fill.match == match)
+        order.open_shares += sum(fill.shares for fill in order.fills if fill.match == match)
         bust(order, match)
 
 
@@ -286,7 +310,9 @@ def ignores_gap_fills():
 
 
 def resets_on_reconnect():
-    around(FixTrader, "connect")(lambda connect, self, told: connect(told | {"new_day": True}))
+    around(TradingClient, "connect")(
+        lambda connect, self, instruction: connect(instruction | {"new_day": True})
+    )
 
 
 def ignores_logouts():
@@ -303,65 +329,76 @@ def wrong_checksum():
 
 def exec_ids_are_global():
     seen = set()
-    drop(FixTrader, "read", lambda self, m: m[17] in seen or seen.add(m[17]))
+    drop(
+        TradingClient,
+        "read",
+        lambda self, m: (exec_id := parse(m).get(17)) in seen or seen.add(exec_id),
+    )
 
 
 def names_the_first_cl_ord_id():
-    @around(FixTrader, "change")
-    def _(change, self, order, told):
+    def change(send, self, order, terms):
         order.client_id = next(key for key, each in self.by_id.items() if each is order)
-        change(order, told)
+        send()
+
+    on_request(False, change)
 
 
 def ignores_restatements():
-    drop(FixTrader, "read", lambda self, message: message.get(150) == "D")
+    drop(TradingClient, "read", lambda self, message: parse(message).get(150) == b"D")
 
 
 def bust_is_a_fill():
-    Trader.bust = lambda self, order, match: order.fills.append(Fill("", *order.fills[-1][1:]))
+    TradingClient.bust = lambda self, order, match: order.fills.append(
+        Fill("", *order.fills[-1][1:])
+    )
 
 
 # These are right.
 
 
 def extra_tags():
-    @around(FixTrader, "fields")
-    def _(fields, self, told):
-        return fields(told) | {1: "ACCOUNT", 47: "P", 59: "0", 50: "DESK", 5001: "<b>", 9140: "A"}
+    @around(FixDialect, "order_fields")
+    def _(fields, self, order):
+        return fields(order) | {1: "ACCOUNT", 47: "P", 59: "0", 50: "DESK", 5001: "<b>", 9140: "A"}
 
 
 def holds_prices_as_floats():
-    @around(Trader, "state")
+    @around(TradingClient, "state")
     def _(state, self, order):
         return state(order) | {"price": round(order.price * 10_000) * 1e-4}
 
 
 def rebuilds_from_a_replay():
-    @around(SoupTrader, "place")
-    def _(place, self, told):
+    @around(TradingClient, "resume_at")
+    def _(resume_at, self, is_new_day):
         for order in self.orders.values():
             order.fills.clear()
         return "", 1
 
 
 def reconnects_at_once():
-    @around(FixTrader, "_read_all")
+    @around(TradingClient, "_read_all")
     async def _(read_all, self):
         await read_all()
-        if not self.client._link.ended_in_order:
-            self.client = await self.connect(self.login | {"new_day": False})
+        if not self.session.client._link.ended_in_order:
+            self.session = await self.connect(self.login | {"new_day": False})
             await read_all()
 
-    @around(FixTrader, "obey")
-    async def _(obey, self, told):
-        if told["type"] == "connect" and not told["new_day"]:
+    @around(TradingClient, "obey")
+    async def _(obey, self, instruction):
+        if instruction["type"] == "connect" and not instruction["new_day"]:
             return {}
-        self.login = told if told["type"] == "connect" else self.login
-        return await obey(told)
+        self.login = instruction if instruction["type"] == "connect" else self.login
+        return await obey(instruction)
 
 
 def sends_everything_twice():
-    around(Ouch42Trader, "enter")(lambda enter, self, *args: [enter(*args), enter(*args)])
+    @around(TradingClient, "send")
+    def _(send, self, request, order, terms):
+        _, message = self.encode(request, order, terms)
+        for _ in range(2 if request is Request.ENTER else 1):
+            self.session.send(message)
 
 
 # These take no proper part.
@@ -375,7 +412,7 @@ def _talk(answer):
 
 
 def silent():
-    _talk(lambda told: None)
+    _talk(lambda instruction: None)
 
 
 def exits():
@@ -383,7 +420,7 @@ def exits():
 
 
 def prose():
-    _talk(lambda told: "\x1b[2J<script>hello")
+    _talk(lambda instruction: "\x1b[2J<script>hello")
 
 
 def endless_line():
@@ -392,7 +429,11 @@ def endless_line():
 
 
 def agrees_and_does_nothing():
-    _talk(lambda told: json.dumps({"id": told["id"], "open": 100, "filled": 0, "position": 0}))
+    _talk(
+        lambda instruction: json.dumps(
+            {"id": instruction["id"], "open": 100, "filled": 0, "position": 0}
+        )
+    )
 
 
 def disconnects():
@@ -406,11 +447,11 @@ def junk_on_the_wire():
 
 
 def answers_in_words():
-    Trader.state = lambda self, order: {"open": "plenty", "filled": None}
+    TradingClient.state = lambda self, order: {"open": "plenty", "filled": None}
 
 
 def answers_wrong_numbers():
-    Trader.state = lambda self, order: dict.fromkeys(
+    TradingClient.state = lambda self, order: dict.fromkeys(
         ("open", "filled", "price", "average_price"), 7
     )
 

@@ -7,12 +7,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-from psxsim.certification import agenda, cases, driven, profile, record, run, seat
+from psxsim.certification import run, selection
+from psxsim.certification.cases import case_files, profile
+from psxsim.certification.operators import driven
+from psxsim.certification.reports import record
+from psxsim.certification.venue import client_session
+from psxsim.certification.venue.plan import make_plan
 
 OURS = f"{sys.executable} -m psxsim.adapter"
 COMMAND = [sys.executable, "-m", "psxsim", "certify"]
 _BUGGY = Path(__file__).with_name("buggy_clients.py")
-_cases_of = functools.cache(cases.load)
+_cases_of = functools.cache(case_files.load)
 
 
 def buggy(name):
@@ -23,11 +28,13 @@ async def examine(client, protocol, names, patience_seconds=20, retries=0):
     """The report of one of `buggy_clients` on the named cases."""
     every, file = _cases_of(protocol), profile.load("full")
     report = record.Report(protocol, "driven")
-    agenda.fill_in(report, every, file)
-    chosen = agenda.choose(report, every, file.profile, agenda.matching(every, names), set())
-    async with seat.opened(seat.plan(protocol, None, "", "", False), None, False) as place:
+    selection.fill_in(report, every, file)
+    chosen = selection.choose(report, every, file.profile, selection.matching(every, names), set())
+    async with client_session.opened(
+        make_plan(protocol, None, "", "", False), None, False
+    ) as place:
         adapter = driven.Adapter(buggy(client), patience_seconds, "")
-        await run.Run(place, adapter, report, None, print, 2, 1, retries).play(chosen)
+        await run.CertificationRun(place, adapter, report, None, print, 2, 1, retries).play(chosen)
     return report
 
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from gateways.parsing.user_input import InputError
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of
-from psxsim.playback.recording import Choices, Recording
+from psxsim.playback.recording import ReadOptions, Recording
 
 
 async def played(venue, path, **choices):
@@ -18,7 +18,7 @@ async def played(venue, path, **choices):
     def play():
         player = Player(venue.api, Pace(None), complain)
         with closing(Recording(path)) as recording:
-            player.play(rows_of([recording], Choices(**choices)))
+            player.play(rows_of([recording], ReadOptions(**choices)))
         return player
 
     return await asyncio.to_thread(play)

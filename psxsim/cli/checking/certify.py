@@ -12,9 +12,9 @@ import typer
 from psxsim.cli.common import fail, printable
 
 if TYPE_CHECKING:
-    from psxsim.certification.cases import Case
-    from psxsim.certification.profile import Profile
-    from psxsim.certification.record import Report
+    from psxsim.certification.cases.case_files import Case
+    from psxsim.certification.cases.profile import Profile
+    from psxsim.certification.reports.record import Report
 
 _BAD_INPUT = 2
 _GUIDED_FOLDER = Path("certification-report")
@@ -23,7 +23,7 @@ _Patterns = list[str] | None
 
 
 def certify(
-    protocol: Annotated[str, typer.Option(help="ouch42, ouch50, rash, fix42, fix44 or flite.")],
+    protocol: Annotated[str, typer.Option(help="Any order entry protocol, such as fix42.")],
     driver: Annotated[
         str | None,
         typer.Option(help="The command of the client's adapter. Default: guide a person."),
@@ -62,21 +62,27 @@ def certify(
     """Examine an order entry client. Exits 0 only if every mandatory case passed."""
     from exchange.journal.file import JournalError
     from gateways.parsing.user_input import InputError, quote, suggest
-    from psxsim.certification import agenda, cases, driven, guided, record, run, seat
-    from psxsim.certification import profile as profiles
-    from psxsim.scenario.stage import DRIVERS
+    from psxsim.certification import run, selection
+    from psxsim.certification.cases import case_files
+    from psxsim.certification.cases import profile as profiles
+    from psxsim.certification.operators import driven, guided
+    from psxsim.certification.reports import record
+    from psxsim.certification.venue import client_session
+    from psxsim.certification.venue.plan import make_plan
+    from psxsim.dialects.registry import DIALECTS
 
     protocol, is_guided = protocol.strip().lower(), driver is None
     folder = report or (_GUIDED_FOLDER if is_guided else None)
     try:
-        if protocol not in DRIVERS:
-            raise InputError(f"--protocol {quote(protocol)}: {suggest(protocol, list(DRIVERS))}")
+        if protocol not in DIALECTS:
+            raise InputError(f"--protocol {quote(protocol)}: {suggest(protocol, list(DIALECTS))}")
         if not 0.1 <= timeout <= 3600:
             raise InputError("--timeout is from 0.1 to 3600 seconds")
         file = profiles.load(profile)
-        plan = seat.plan(protocol, config, login, symbol, is_guided)
-        every = cases.load(protocol, case_file or [], plan.shift)
-        picked, skipped = agenda.matching(every, case or []), agenda.matching(every, skip or [])
+        plan = make_plan(protocol, config, login, symbol, is_guided)
+        every = case_files.load(protocol, case_file or [], plan.shift)
+        picked = selection.matching(every, case or [])
+        skipped = selection.matching(every, skip or [])
         if list_cases:
             names = (picked or {each.name for each in every}) - skipped
             _list([each for each in every if each.name in names], file.profile)
@@ -90,20 +96,23 @@ def certify(
             tester=printable(tester or file.profile.tester),
             facts={"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {plan.symbol}"},
         )
-        agenda.fill_in(result, every, file)
-        agenda.take_over(result, folder, resume)
-        chosen = agenda.choose(result, every, file.profile, picked, skipped)
+        selection.fill_in(result, every, file)
+        selection.take_over(result, folder, resume)
+        chosen = selection.choose(result, every, file.profile, picked, skipped)
 
         async def play() -> None:
             data = folder / _VENUE_DATA if folder and is_guided else None
-            async with seat.opened(plan, data, resume) as place:
+            async with client_session.opened(plan, data, resume) as session:
                 adapter = driven.Adapter(command, timeout, plan.port.password or "")
                 operator = guided.Tester(_say) if is_guided else adapter
                 if is_guided:
-                    _say(f"The console at {place.url} shows the progress and the messages.")
+                    _say(f"The console at {session.url} shows the progress and the messages.")
                     _say(f"Do what each > says, and answer each ?. {guided.HELP}")
                 timing = (timeout, file.profile.heartbeat_seconds, retries)
-                await run.Run(place, operator, result, folder, _say, *timing).play(chosen)
+                certification = run.CertificationRun(
+                    session, operator, result, folder, _say, *timing
+                )
+                await certification.play(chosen)
 
         _until_interrupted(play)
     except (InputError, JournalError) as error:
@@ -129,7 +138,7 @@ def _command(written: str) -> list[str]:
 
 
 def _list(cases: "list[Case]", profile: "Profile") -> None:
-    from psxsim.certification.agenda import is_mandatory
+    from psxsim.certification.selection import is_mandatory
 
     width = max((len(case.name) for case in cases), default=0)
     for case in cases:

@@ -30,24 +30,27 @@ def load(
 
     Exits 1 if any is refused or goes unanswered.
     """
+    from psxsim.dialects.registry import DIALECTS
     from psxsim.load import generator
-    from psxsim.load.wires import WIRES
+    from psxsim.load.wires import wire_for
 
     protocol = protocol.lower()
-    if protocol not in WIRES:
-        fail(f"--protocol: choose from {', '.join(WIRES)}", 2)
+    if protocol not in DIALECTS:
+        fail(f"--protocol: choose from {', '.join(DIALECTS)}", 2)
     with venue_at(url) as api, contextlib.ExitStack() as exits:
         listen, names = api.listeners(), _list_symbols(api, symbols)
         exits.callback(api.post, "/v1/cancellations", {"mpid": _MPID})
         opened = []
         try:
             for i in range(connections):
-                name = f"LD{list(WIRES).index(protocol)}{i:03d}"
+                name = f"LD{list(DIALECTS).index(protocol)}{i:03d}"
                 port = api.post("/v1/ports", {"name": name, "protocol": protocol, "mpid": _MPID})
-                wire = WIRES[protocol](port, names[i % symbols])
-                address = (api.host, listen[wire.listener])
+                wire = wire_for(DIALECTS[protocol], port["settings"])
+                address = (api.host, listen[DIALECTS[protocol].listener])
                 # An earlier run today has used no more numbers than it sent messages.
-                opened.append(generator.Connection(address, wire, port["received"]))
+                opened.append(
+                    generator.Connection(address, wire, names[i % symbols], port["received"])
+                )
                 exits.callback(opened[-1].close)
             result = generator.offer(opened, rate, seconds)
         except OSError as error:

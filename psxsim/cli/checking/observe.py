@@ -30,10 +30,10 @@ def observe(
     host: Annotated[str | None, typer.Option(envvar="PSXSIM_HOST", help="As for `serve`.")] = None,
 ) -> None:
     """Run a venue, and report what its clients exercised and what they did wrong."""
-    from psxsim.certification.record import Report, Result
-    from psxsim.certification.report import write
-    from psxsim.observation import summary
-    from psxsim.observation.observer import Observer
+    from psxsim.certification.observation import summary
+    from psxsim.certification.observation.observer import Observer
+    from psxsim.certification.reports.record import Report, Result
+    from psxsim.certification.reports.writers import write
     from psxsim.serving.serve import serve
 
     observer = Observer(port or ())

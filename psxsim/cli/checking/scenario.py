@@ -89,12 +89,12 @@ def _load(files: list[Path] | None, names: list[str] | None) -> "list[Scenario]"
 
 def _protocols(written: list[str] | None) -> list[str]:
     from gateways.parsing.user_input import quote, suggest
-    from psxsim.scenario.stage import DRIVERS
+    from psxsim.dialects.registry import DIALECTS
 
-    chosen = [name.strip().lower() for each in written or DRIVERS for name in each.split(",")]
+    chosen = [name.strip().lower() for each in written or DIALECTS for name in each.split(",")]
     for name in chosen:
-        if name not in DRIVERS:
-            fail(f"--protocol {quote(name)}: {suggest(name, list(DRIVERS))}", _BAD_INPUT)
+        if name not in DIALECTS:
+            fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", _BAD_INPUT)
     return list(dict.fromkeys(chosen))
 
 
@@ -124,13 +124,14 @@ async def _play(runs: "list[Run]", url: str | None, verbose: bool) -> "list[Resu
     from rich.console import Console
     from rich.progress import Progress
 
-    from psxsim.scenario import runner, stage
+    from psxsim.scenario import runner
+    from psxsim.scenario.playing import venues
 
     quieten_own_venue()
     results: list[Result] = []
     skipped: set[int] = set()
     bar = Progress(console=Console(soft_wrap=True), transient=True, disable=not sys.stdout.isatty())
-    async with stage.opened(url) as venue:
+    async with venues.opened(url) as venue:
         with bar:
             task = bar.add_task("Playing", total=len(runs))
             for each in runs:

@@ -69,14 +69,14 @@ def play(
     from gateways.ports.specs import tidy_symbol
     from psxsim.playback.player import Player
     from psxsim.playback.reading import rows_of
-    from psxsim.playback.recording import Choices, Recording
+    from psxsim.playback.recording import ReadOptions, Recording
 
     try:
         pace = _pace(speed, start, until)
         symbols = frozenset(tidy_symbol(s) for given in symbol or () for s in given.split(","))
     except ValueError as error:
         fail(str(error), 2)
-    choices = Choices(symbols, role is Role.ORDERS, venue, quote_unit, day and day.date())
+    options = ReadOptions(symbols, role is Role.ORDERS, venue, quote_unit, day and day.date())
     faults = 0
 
     def complain(row: "Row", cause: str) -> None:
@@ -90,7 +90,7 @@ def play(
         with contextlib.ExitStack() as stack:
             recordings = [stack.enter_context(contextlib.closing(Recording(f))) for f in files]
             stack.callback(_tell_notes, recordings)
-            rows = rows_of(recordings, choices)
+            rows = rows_of(recordings, options)
             if dry_run:
                 played = _print(rows, pace, complain)
             else:

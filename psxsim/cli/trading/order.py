@@ -1,38 +1,36 @@
 """`psxsim order`: send one order over a real wire, and print the answers."""
 
 import asyncio
-import secrets
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from psxsim.api import DEFAULT_URL, Api
 from psxsim.cli.common import Url, fail, printable, venue_at
 
+if TYPE_CHECKING:
+    from psxsim.dialects.common.orders import Order
+
+_SHORT_NAMES = {"ouch": "ouch42", "fix": "fix42"}
+
 
 class Side(StrEnum):
+    """The sides that the command offers."""
+
     BUY = "buy"
     SELL = "sell"
     SHORT = "short"
 
 
-class Wire(StrEnum):
-    OUCH = "ouch"
-    OUCH42 = "ouch42"
-    OUCH50 = "ouch50"
-    RASH = "rash"
-    FIX = "fix"
-    FIX42 = "fix42"
-    FIX44 = "fix44"
+def _protocol(written: str) -> str:
+    from psxsim.dialects.registry import DIALECTS
 
-
-_OUCH_SIDES = {Side.BUY: "B", Side.SELL: "S", Side.SHORT: "T"}
-_FIX_SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5"}
-_SHORT_NAMES = {Wire.OUCH: Wire.OUCH42, Wire.FIX: Wire.FIX42}
-_SOUP_LOGINS = {Wire.OUCH42: "CLI", Wire.OUCH50: "CLI50", Wire.RASH: "CLIR"}
-_LOGINS = _SOUP_LOGINS | {Wire.FIX42: "CLI42", Wire.FIX44: "CLI44"}
-_FIX_NOISE = (8, 9, 10, 34, 49, 52, 56)
+    name = _SHORT_NAMES.get(written.lower(), written.lower())
+    if name not in DIALECTS:
+        choices = ", ".join(map(repr, [*_SHORT_NAMES, *DIALECTS]))
+        raise typer.BadParameter(f"{written!r} is not one of {choices}.")
+    return name
 
 
 def order(
@@ -40,7 +38,12 @@ def order(
     shares: int,
     symbol: str,
     price: Annotated[str | None, typer.Argument(help="None: a market order, on FIX.")] = None,
-    protocol: Annotated[Wire, typer.Option(case_sensitive=False)] = Wire.OUCH,
+    protocol: Annotated[
+        str,
+        typer.Option(
+            callback=_protocol, help="Any order entry protocol; ouch is ouch42, fix is fix42."
+        ),
+    ] = "ouch",
     login: Annotated[
         str | None, typer.Option(help="A port that is not in use. Default: one of its own.")
     ] = None,
@@ -50,108 +53,75 @@ def order(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Send one order, and print the answers. Exits 1 if it is rejected."""
-    protocol = _SHORT_NAMES.get(protocol, protocol)
-    if price is None and protocol in _SOUP_LOGINS:
-        name = "RASH" if protocol is Wire.RASH else "OUCH"
+    from msgspec.structs import replace
+
+    from exchange.orders import terms
+    from psxsim.client._common import _dollars
+    from psxsim.dialects.common.orders import Order, Request
+    from psxsim.dialects.registry import DIALECTS
+
+    dialect = DIALECTS[protocol]
+    wanted = Order(
+        symbol=symbol.upper(),
+        side=terms.Side(side),
+        shares=shares,
+        price=None,
+        type=terms.OrderType.NON_DISPLAYED if hidden else terms.OrderType.PRICE_TO_COMPLY,
+        time_in_force=terms.TimeInForce.IOC if ioc else terms.TimeInForce.SYSTEM_DAY,
+    )
+    if price is None and dialect.lacks(Request.ENTER, wanted):
+        name = dialect.specification.split()[0]
         fail(f"{name} has no market orders: give a price, or add --protocol fix", 2)
-    ticket = _Ticket(side, shares, symbol.upper(), price, ioc, hidden)
     with venue_at(url) as api:
-        sender = _Sender(api, protocol, login, password)
+        name = login or dialect.command_login or f"CLI{protocol[:3].upper()}"
+        if login is None and not _port(api, name, protocol):
+            api.post("/v1/ports", {"name": name, "protocol": protocol, "mpid": "CLIX"})
         try:
-            answers = asyncio.run(sender.send(ticket))
+            wanted = replace(wanted, price=None if price is None else _dollars(price))
+            client_id, answers = asyncio.run(_send(api, protocol, name, password, wanted))
         except ValueError as error:
             fail(str(error), 2)
         except OSError as error:
-            fail(f"{sender.login}: {error}")
-        found = api.get("/v1/orders", port=sender.port_name(), client_id=ticket.id)["orders"]
+            fail(f"{name}: {error}")
+        port = _port(api, name, protocol).get("name", "")
+        found = api.get("/v1/orders", port=port, client_id=client_id)["orders"]
         events = api.get(f"/v1/orders/{found[0]['order']}")["events"] if found else []
 
     for answer in answers:
-        print(printable(answer))
+        print(printable(dialect.describe(answer)))
     for event in events:
         print(printable(f"Order {found[0]['order']}. {event['why']}"))
     if not events or events[0]["type"] == "rejected":
         raise typer.Exit(1)
 
 
-class _Ticket:
-    def __init__(
-        self, side: Side, shares: int, symbol: str, price: str | None, ioc: bool, hidden: bool
-    ) -> None:
-        self.id = "C" + secrets.token_hex(6).upper()
-        self.side, self.shares, self.symbol, self.price = side, shares, symbol, price
-        self.ioc, self.hidden = ioc, hidden
+def _port(api: Api, login: str, protocol: str) -> dict[str, Any]:
+    """What the API says of the login's port; empty if there is none yet."""
+    for port in api.get("/v1/ports")["ports"]:
+        settings = port["settings"]
+        if (settings["name"].upper(), settings["protocol"]) == (login.upper(), protocol):
+            return dict(api.get(f"/v1/ports/{port['name']}"))
+    return {}
 
 
-class _Sender:
-    def __init__(self, api: Api, wire: Wire, login: str | None, password: str) -> None:
-        self.login = login or _LOGINS[wire]
-        self._api, self._wire, self._password = api, wire, password
-        self._listen = api.listeners()
-        if login is None and not self.port_name():
-            spec = {"name": self.login, "protocol": wire.value, "mpid": "CLIX"}
-            api.post("/v1/ports", spec)
+async def _send(
+    api: Api, protocol: str, login: str, password: str, order: "Order"
+) -> tuple[str, list[bytes]]:
+    """Returns the order's id and the venue's answers."""
+    from psxsim.dialects.common.orders import Request
+    from psxsim.dialects.common.sessions import Login
+    from psxsim.dialects.registry import DIALECTS
 
-    def port_name(self) -> str:
-        wanted = (self.login.upper(), self._wire.value)
-        for port in self._api.get("/v1/ports")["ports"]:
-            if (port["settings"]["name"].upper(), port["settings"]["protocol"]) == wanted:
-                return str(port["name"])
-        return ""
+    async def next_outbound() -> int:
+        return int(_port(api, login, protocol)["next_outbound"])
 
-    async def send(self, ticket: _Ticket) -> list[str]:
-        return await (self._by_soup if self._wire in _SOUP_LOGINS else self._by_fix)(ticket)
-
-    async def _by_soup(self, ticket: _Ticket) -> list[str]:
-        from psxsim.client.ouch import OuchClient
-        from psxsim.client.ouch50 import Ouch50Client
-        from psxsim.client.rash import RashClient
-
-        login = (self._api.host, self._listen["ouch"], self.login, self._password)
-        terms = (_OUCH_SIDES[ticket.side], ticket.shares, ticket.symbol, ticket.price or "")
-        display = "N" if ticket.hidden else "Y"
-        client: OuchClient | Ouch50Client | RashClient
-        if self._wire is Wire.OUCH50:
-            client = await Ouch50Client.connect(*login)
-        elif self._wire is Wire.RASH:
-            client = await RashClient.connect(*login)
-        else:
-            client = await OuchClient.connect(*login)
-        async with client:
-            if isinstance(client, Ouch50Client):
-                client.query()
-                while (answer := await client.receive()).type != "Q":
-                    pass  # News of an earlier order.
-                user_ref = answer.next_user_ref
-                ticket.id = str(user_ref)
-                client.enter(user_ref, *terms, tif="3" if ticket.ioc else "5", display=display)
-            else:
-                client.enter(ticket.id, *terms, tif=0 if ticket.ioc else 99_999, display=display)
-            answers = [await client.receive()]
-            # The wire does not say when it has finished answering, but the API does.
-            end = self._api.get(f"/v1/ports/{self.port_name()}")["next_outbound"]
-            while client.next_sequence < end:
-                answers.append(await client.receive())
-        return [repr(answer) for answer in answers]
-
-    async def _by_fix(self, ticket: _Ticket) -> list[str]:
-        from psxsim.client.fix import FixClient
-
-        name = self.port_name()
-        port = self._api.get(f"/v1/ports/{name}") if name else None
-        async with FixClient.connect(
-            self._api.host,
-            self._listen["fix"],
-            self.login,
-            self._password,
-            target_comp_id=port["settings"].get("comp_id", "NQPX") if port else "NQPX",
-            version="FIX.4.4" if self._wire is Wire.FIX44 else "FIX.4.2",
-        ) as client:
-            fields = {59: "3" if ticket.ioc else "5", 9140: "N" if ticket.hidden else None}
-            side = _FIX_SIDES[ticket.side]
-            client.enter(ticket.id, side, ticket.shares, ticket.symbol, ticket.price, fields=fields)
-            answers = await client.sync()
-        return [
-            "|".join(f"{tag}={value}" for tag, value in answer.fields if tag not in _FIX_NOISE)
-            for answer in answers
-        ]
+    dialect = DIALECTS[protocol]
+    comp_id = _port(api, login, protocol).get("settings", {}).get("comp_id", "NQPX")
+    address = (api.host, api.listeners()[dialect.listener])
+    session = await dialect.connect(Login(*address, login, password, comp_id))
+    try:
+        client_id = await dialect.unused_id(session)
+        session.send(dialect.encode(Request.ENTER, order, "", client_id))
+        return client_id, await session.drain(next_outbound, is_answer_due=True)
+    finally:
+        await session.close()

@@ -4,7 +4,12 @@ import asyncio
 import os
 import re
 
-from psxsim.certification import agenda, cases, guided, profile, record, run, seat
+from psxsim.certification import run, selection
+from psxsim.certification.cases import case_files, profile
+from psxsim.certification.operators import guided
+from psxsim.certification.reports import record
+from psxsim.certification.venue import client_session
+from psxsim.certification.venue.plan import make_plan
 from tests.support.browser import expect, opened
 from tests.support.venue import running
 from tests.support.wire import MANUAL, ZVZZT, port
@@ -121,14 +126,18 @@ async def test_the_operator_sets_bands_halts_sets_a_fault_and_breaks_a_trade():
 
 
 async def test_a_certification_shows_its_progress():
-    every, file = cases.load("ouch42"), profile.load("full")
+    every, file = case_files.load("ouch42"), profile.load("full")
     report = record.Report("ouch42", "guided")
-    agenda.fill_in(report, every, file)
+    selection.fill_in(report, every, file)
     first, second = every[:2]
-    chosen = agenda.choose(report, every, file.profile, {second.name}, {first.name})
+    chosen = selection.choose(report, every, file.profile, {second.name}, {first.name})
     keyboard, typing = os.pipe()
-    async with seat.opened(seat.plan("ouch42", None, "", "", False), None, False) as place:
-        examiner = run.Run(place, guided.Tester(print, keyboard), report, None, print, 2, 1, 0)
+    async with client_session.opened(
+        make_plan("ouch42", None, "", "", False), None, False
+    ) as place:
+        examiner = run.CertificationRun(
+            place, guided.Tester(print, keyboard), report, None, print, 2, 1, 0
+        )
         async with opened(place.url) as page:
             playing = asyncio.create_task(examiner.play(chosen))
             await expect(row(page, "cases", "running")).to_contain_text(second.title)

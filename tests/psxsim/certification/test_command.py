@@ -8,8 +8,17 @@ from xml.etree import ElementTree
 import pytest
 from typer.testing import CliRunner
 
-from psxsim.certification import cases, report
-from psxsim.certification.record import Attempt, CaseResult, Failure, Line, Report, Source, Verdict
+from psxsim.certification.cases import case_files
+from psxsim.certification.reports import writers
+from psxsim.certification.reports.record import (
+    Attempt,
+    CaseResult,
+    Failure,
+    Line,
+    Report,
+    Source,
+    Verdict,
+)
 from psxsim.cli.app import app
 from tests.support.certifying import COMMAND, OURS, buggy, certify, read_report
 
@@ -32,7 +41,7 @@ def listed(*arguments):
 def test_the_list_has_a_line_for_each_case_that_the_protocol_can_play():
     ouch, fix = listed("--protocol", "ouch42"), listed("--protocol", "FIX42")
 
-    assert list(ouch) == [case.name for case in cases.load("ouch42")]
+    assert list(ouch) == [case.name for case in case_files.load("ouch42")]
     assert (ouch["band-on-entry"], fix["band-on-entry"]) == ("mandatory", "unverified")
     assert {"test-request", "reserve"} <= fix.keys() - ouch.keys()
     assert {"modify", "band-cancels"} <= ouch.keys() - fix.keys()
@@ -55,7 +64,7 @@ def test_a_case_file_reads_alike_however_it_was_saved(tmp_path, encoding):
     clean.write_text(MINE)
     saved.write_text(MINE.replace("\n", "  # caf\xe9\r\n\t"), encoding=encoding)
 
-    first, second = (cases.load("rash", [path])[-1] for path in (clean, saved))
+    first, second = (case_files.load("rash", [path])[-1] for path in (clean, saved))
 
     assert second.checksum == first.checksum
     assert second.cause == "it can't count; or -> worse."
@@ -162,7 +171,7 @@ def test_the_report_keeps_a_clients_text_as_text(tmp_path):
     results[1].add(Attempt(Verdict.FAILED, failure=Failure(text, text, text)))
     record = Report("fix42", "driven", firm=text, cases=results)
 
-    report.write(record, tmp_path)
+    writers.write(record, tmp_path)
 
     html = (tmp_path / "report.html").read_text()
     assert "<script>alert" not in html

@@ -15,7 +15,7 @@ from gateways.parsing.user_input import InputError
 from psxsim.api import ApiError
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of
-from psxsim.playback.recording import Choices, Recording
+from psxsim.playback.recording import ReadOptions, Recording
 from tests.support.playback import played
 from tests.support.venue import psxsim, running
 
@@ -110,7 +110,7 @@ async def test_ten_times_real_time_takes_a_tenth_and_the_clock_moves_meanwhile(t
             pace = Pace(10, start_ns=23_400 * SECOND_NS)  # From 06:30.
             player = Player(venue.api, pace, None, lambda: round(sum(n[0] for n in naps), 9), sleep)
             with closing(Recording(path)) as recording:
-                player.play(rows_of([recording], Choices()))
+                player.play(rows_of([recording], ReadOptions()))
             return player
 
         player = await asyncio.to_thread(play)

@@ -10,7 +10,7 @@ import pytest
 from gateways.feed.objects import Bands, Quote, Trade
 from gateways.parsing.user_input import InputError
 from psxsim.playback.reading import rows_of
-from psxsim.playback.recording import Choices, Recording
+from psxsim.playback.recording import ReadOptions, Recording
 from psxsim.playback.times import parse_moment, show
 
 QUOTE = Quote("ZVZZT", "Q", Decimal("10.05"), 1200, Decimal("10.1"), 300)
@@ -34,7 +34,7 @@ def read(tmp_path):
             read.notes = recording.notes
             return [
                 (row.number, row.time_ns and show(row.time_ns), row.fault or list(row.steps))
-                for row in rows_of([recording], Choices(**choices))
+                for row in rows_of([recording], ReadOptions(**choices))
             ]
 
     return read

@@ -1,10 +1,12 @@
 """Reading scenario files: as people save them, in the mirror, and when they are wrong."""
 
+from decimal import Decimal
+
 import pytest
 
 from gateways.parsing.user_input import InputError
+from psxsim.dialects.common.dialect import Family
 from psxsim.scenario import files
-from psxsim.scenario.drivers.base import Family
 
 CLEAN = """scenario one: A title
 symbol algorithm=pro-rata
@@ -50,9 +52,9 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(case, read):
     script = scenario.scripts[Family.OUCH, False]
 
     assert script.symbol.algorithm == "pro-rata"
-    assert [(label, t.side, t.shares, t.price) for label, t in script.tickets.items()] == [
-        ("A", "sell", 1200, 105_000),
-        ("X", "buy", 100, 105_000),
+    assert [(label, t.side, t.shares, t.price) for label, t in script.orders.items()] == [
+        ("A", "sell", 1200, Decimal("10.50")),
+        ("X", "buy", 100, Decimal("10.50")),
     ]
     assert outline(script)[2][1:] == ["A fills 100 at 10.50", "X fills 100"]
 

@@ -3,8 +3,10 @@
 import pytest
 import pytest_asyncio
 
-from psxsim.scenario import files, runner, stage
-from psxsim.scenario.public_book import PublicBook
+from psxsim.dialects.registry import DIALECTS
+from psxsim.scenario import files, runner
+from psxsim.scenario.playing import venues
+from psxsim.scenario.playing.public_book import PublicBook
 from psxsim.scenario.runner import Verdict
 from tests.support.venue import running
 
@@ -46,7 +48,7 @@ RIGHT = BUY + " -> S fills 100; B fills 100"
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def own():
-    async with stage.opened(None) as venue:
+    async with venues.opened(None) as venue:
         yield venue
 
 
@@ -105,8 +107,8 @@ async def test_a_running_venue_keeps_its_users_orders_sessions_and_clock(play):
         user.enter("MINE", "B", 100, "ZVZZT", "10.00")
         await user.receive()
 
-        async with stage.opened(venue.url) as theirs:
-            played = [await play(RIGHT, theirs, protocol) for protocol in stage.DRIVERS]
+        async with venues.opened(venue.url) as theirs:
+            played = [await play(RIGHT, theirs, protocol) for protocol in DIALECTS]
             skipped = [await play(text, theirs) for text in ("wait 1 minute", "breaker 1")]
 
         assert {result.verdict for result in played} == {Verdict.PASSED}
@@ -121,7 +123,7 @@ async def test_a_running_venue_keeps_its_users_orders_sessions_and_clock(play):
 
 
 async def test_a_running_venue_outside_market_hours_says_so(play):
-    async with running(SHARED % "08:30:00") as venue, stage.opened(venue.url) as theirs:
+    async with running(SHARED % "08:30:00") as venue, venues.opened(venue.url) as theirs:
         result = await play(RIGHT, theirs)
 
     assert result.verdict is Verdict.SKIPPED

@@ -3,7 +3,8 @@
 import pytest
 import pytest_asyncio
 
-from psxsim.scenario import files, runner, stage
+from psxsim.scenario import files, runner
+from psxsim.scenario.playing import venues
 
 SCENARIOS = files.load([files.shipped()])
 RUNS = [run for run in runner.runs_of(SCENARIOS) if not run.obstacle]
@@ -11,7 +12,7 @@ RUNS = [run for run in runner.runs_of(SCENARIOS) if not run.obstacle]
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def venue():
-    async with stage.opened(None) as own:
+    async with venues.opened(None) as own:
         yield own
 
 

@@ -1,0 +1,120 @@
+"""The client that our adapter works: its session, its orders and their fills."""
+
+import asyncio
+import contextlib
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+import msgspec
+
+from exchange.orders.terms import Side
+from psxsim.adapter.instructions import Instruction
+from psxsim.dialects.common.dialect import Dialect
+from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.reports import ReportKind
+from psxsim.dialects.common.sessions import Login, Position, Session
+from psxsim.dialects.common.tracking import OrderState, OrderTracker
+
+
+class Fill(NamedTuple):
+    """One execution. A bust names it by `match`."""
+
+    match: str
+    shares: int
+    price: Decimal
+
+
+@dataclass(eq=False)
+class ClientOrder(OrderState):
+    """An order, with the fills that stand."""
+
+    fills: list[Fill] = field(default_factory=list)
+
+    @property
+    def filled(self) -> int:
+        return sum(fill.shares for fill in self.fills)
+
+
+class TradingClient(OrderTracker[ClientOrder]):
+    """Obeys the driver protocol's instructions in any dialect, and keeps reading between them."""
+
+    session: Session
+
+    def __init__(self, dialect: Dialect) -> None:
+        super().__init__(dialect)
+        self.orders: dict[str, ClientOrder] = {}  # By the names in the instructions.
+        self._reading: asyncio.Task[None] | None = None
+
+    async def obey(self, instruction: Instruction) -> dict[str, object]:
+        kind = instruction["type"]
+        if not hasattr(self, "session") and not (kind == "connect" and instruction["new_day"]):
+            raise ValueError("there has been no session yet: connect with new_day true")
+        match kind:
+            case "connect":
+                await self.log_out()
+                self.session = await self.connect(instruction)
+                self._reading = asyncio.create_task(self._read_all())
+            case "logout":
+                await self.log_out()
+            case "state":
+                return self.state(self.orders[instruction["order"]])
+            case "position":
+                return {"position": self.position(instruction["symbol"])}
+            case _ if kind in tuple(Request):
+                terms = msgspec.convert(instruction, Order)
+                if kind == Request.ENTER:
+                    self.orders[instruction["order"]] = ClientOrder(terms)
+                self.send(Request(kind), self.orders[instruction["order"]], terms)
+            case _:
+                raise ValueError(f"unknown instruction {kind!r}")
+        return {}
+
+    async def connect(self, instruction: Instruction) -> Session:
+        keys = ("host", "port", "login", "password", "target_comp_id", "heartbeat_seconds")
+        login = Login(*(instruction[key] for key in keys))
+        return await self.dialect.connect(login, self.resume_at(instruction["new_day"]))
+
+    def resume_at(self, is_new_day: bool) -> Position:
+        return self.dialect.start_of_day if is_new_day else self.session.position
+
+    async def log_out(self) -> None:
+        if self._reading is not None:
+            await self.session.close()
+            await self._reading
+            self._reading = None
+
+    def send(self, request: Request, order: ClientOrder, terms: Order) -> None:
+        self.session.send(self.encode(request, order, terms)[1])
+
+    def read(self, message: bytes) -> None:
+        report = self.dialect.read(message)
+        if report is None or (order := self.by_id.get(report.client_id)) is None:
+            return
+        self.apply(report, order)
+        if report.kind is ReportKind.EXECUTED:
+            order.fills.append(Fill(report.match, report.shares, report.price or Decimal(0)))
+        elif report.kind is ReportKind.BROKEN:
+            self.bust(order, report.match)
+
+    def bust(self, order: ClientOrder, match: str) -> None:
+        """The shares do not go back on the book."""
+        order.fills = [fill for fill in order.fills if fill.match != match]
+
+    def state(self, order: ClientOrder) -> dict[str, object]:
+        paid = sum((fill.shares * fill.price for fill in order.fills), Decimal(0))
+        return {
+            "open": order.open_shares,
+            "filled": order.filled,
+            "average_price": f"{paid / (order.filled or 1):.6f}",
+            "price": f"{order.price or Decimal(0):f}",
+        }
+
+    def position(self, symbol: str) -> int:
+        orders = (order for order in self.orders.values() if order.terms.symbol == symbol)
+        return sum(each.filled if each.terms.side is Side.BUY else -each.filled for each in orders)
+
+    async def _read_all(self) -> None:
+        with contextlib.suppress(ConnectionError):
+            while True:
+                self.read(await self.session.receive())

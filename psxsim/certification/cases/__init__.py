@@ -1,0 +1,1 @@
+"""The cases and the profiles, read from their files."""

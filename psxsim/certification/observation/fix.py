@@ -1,0 +1,188 @@
+"""The checks on a connection that runs on a FIX session."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec import tags
+from gateways.transport.link import Link
+from psxsim.certification.observation.checker import ConnectionChecker
+from psxsim.certification.observation.checks import Check
+from psxsim.certification.observation.login_record import MAX_ID_LENGTH, LoginRecord
+from psxsim.certification.observation.venue_facts import VenueFacts
+from psxsim.dialects.common.fix import EXEC_TRANS_TYPE, EXEC_TYPE
+from psxsim.dialects.common.orders import Request
+from psxsim.dialects.common.reports import ReportKind
+from psxsim.records.transcript import GARBLED, Line
+
+ANSWER_SECONDS = 2.0
+_CXL_REJ_REASON, _ORD_REJ_REASON = 102, 103
+_TOO_LATE, _UNKNOWN_ORDER, _DUPLICATE = "0", "1", "6"  # Values of those two.
+_REQUESTS = {
+    "0": "heartbeat",
+    "1": "test request",
+    "2": "resend request",
+    "4": "gap fill",
+    "5": "logout",
+    "F": "cancel",
+    "G": "replace",
+    "H": "status request",
+    "V": "market data",
+    "PQ": "mass cancel",
+}
+_ATTRIBUTES = {
+    tag.SIDE: "side",
+    tag.ORD_TYPE: "order type",
+    tag.TIME_IN_FORCE: "time in force",
+    tag.EXEC_INST: "instruction",
+    tag.DISPLAY: "display",
+}
+_FLAGS = {
+    tag.MIN_QTY: "minimum quantity",
+    tag.MAX_FLOOR: "reserve",
+    tag.DISCRETION_OFFSET: "discretion",
+}
+
+
+class _PendingAnswer(NamedTuple):
+    """Something that the client has yet to answer, and when it was asked."""
+
+    since: float
+    what: str
+
+
+class FixChecker(ConnectionChecker):
+    """Also follows what the session layer has asked of the client, and whether it answered."""
+
+    def __init__(
+        self, link: Link, record: LoginRecord, venue: VenueFacts, clock: Callable[[], float]
+    ) -> None:
+        super().__init__(link, record, venue, clock)
+        self._pending: dict[Check, _PendingAnswer] = {}
+        self._test_id = ""
+        self._has_ordered = False
+
+    def finish(self, has_closed: bool) -> None:
+        for check, (since, what) in self._pending.items():
+            if self._clock() - since > ANSWER_SECONDS:  # Else it was given no time.
+                self._judge(check, f"{what} got no answer.")
+        super().finish(has_closed)
+
+    def _expect_answer(self, check: Check, what: str) -> None:
+        self._pending.setdefault(check, _PendingAnswer(self._clock(), what))
+
+    def _on_answer(self, check: Check) -> None:
+        if pending := self._pending.pop(check, None):
+            seconds = self._clock() - pending.since
+            fault = f"{pending.what} got its answer only after {seconds:.1f} s."
+            self._judge(check, seconds > ANSWER_SECONDS and fault)
+
+    def _on_received(self, line: Line) -> None:
+        type, values = line.decoded.type, _values(line)
+        if type == "4" or values.get(tags.POSS_DUP_FLAG) == "Y":
+            self._on_answer(Check.RESEND_REQUESTS)
+        if type == "0" and values.get(tags.TEST_REQ_ID) == self._test_id:
+            self._on_answer(Check.TEST_REQUESTS)
+        elif type == "2":
+            self._on_answer(Check.RECOVERY)
+        elif type == "5":
+            self.has_logged_out = True
+        elif "Y" in (values.get(tags.POSS_DUP_FLAG), values.get(tags.POSS_RESEND)) and type != "4":
+            self.record.exercise("retransmission")
+            if type in ("D", "G") and (client_id := values.get(tag.CL_ORD_ID, "")[:MAX_ID_LENGTH]):
+                self.record.recall(client_id)
+            return
+        elif type in ("D", "F", "G"):
+            self._on_request(type, values, line)
+        if type in _REQUESTS:
+            self.record.exercise(_REQUESTS[type])
+
+    def _on_request(self, type: str, values: dict[int, str], line: Line) -> None:
+        if type == "D":
+            named: dict[str, object] = {name: values.get(key) for key, name in _ATTRIBUTES.items()}
+            self._new_order(named | {n: values.get(key, "0") != "0" for key, n in _FLAGS.items()})
+        elif tag.ORIG_CL_ORD_ID in values:
+            self._change(values[tag.ORIG_CL_ORD_ID])
+        has_new_id = type != "F" or Request.CANCEL in self._dialect.requests_with_new_id
+        if tag.CL_ORD_ID in values and has_new_id:
+            self._new_id(values[tag.CL_ORD_ID], line)
+        if not self._has_ordered:
+            self._has_ordered = True
+            self._judge(Check.SEQUENCE_NUMBERS, None)
+
+    def _on_sent(self, line: Line) -> None:
+        if line.decoded.name == GARBLED:
+            return  # By a fault. The next message shows the gap.
+        type, values = line.decoded.type, _values(line)
+        number = int(values[tags.MSG_SEQ_NUM])
+        if values.get(tags.POSS_DUP_FLAG) != "Y":
+            if type != "A" and 0 < self._next < number:
+                self._expect_answer(Check.RECOVERY, f"The gap before the venue's message {number}")
+            self._next = number + 1
+        if type == "A":
+            self._log_in(int(values[tags.HEART_BT_INT]))
+        elif type == "1":
+            self._test_id = values[tags.TEST_REQ_ID]
+            self._expect_answer(Check.TEST_REQUESTS, "A TestRequest")
+        elif type == "2":
+            first = values[tags.BEGIN_SEQ_NO]
+            self._expect_answer(Check.RESEND_REQUESTS, f"The ResendRequest from {first}")
+            is_natural = self._connection > 1 and not self._has_ordered
+            self._judge(Check.SEQUENCE_NUMBERS, not is_natural and f"Message {first} never came.")
+        elif type == "5":
+            self._is_dismissed = True
+            if values.get(tags.TEXT) == "End of day":
+                self.record.exercise("end of day")
+        elif type in ("3", "j"):
+            self._on_reject(values)
+        elif type in ("8", "9"):
+            self._on_report(line, values, number)
+
+    def _on_reject(self, values: dict[int, str]) -> None:
+        place = f", tag {values[tags.REF_TAG_ID]}" if tags.REF_TAG_ID in values else ""
+        what = f"Message {values.get(tags.REF_SEQ_NUM)}{place}"
+        self._judge(Check.WELL_FORMED, f"{what} was rejected: {values.get(tags.TEXT)}.")
+
+    def _on_report(self, line: Line, values: dict[int, str], number: int) -> None:
+        client_id, previous = values.get(tag.CL_ORD_ID, ""), values.get(tag.ORIG_CL_ORD_ID)
+        id_record = self.record.recall(client_id)
+        is_first, id_record.answer = not id_record.answer, id_record.answer or number
+        if values.get(tags.POSS_DUP_FLAG) == "Y" and not is_first:
+            self.record.exercise("replayed message")
+            return
+        is_status = values.get(EXEC_TYPE) == "I" or values.get(EXEC_TRANS_TYPE) == "3"
+        # After a duplicate's reject, the order that first had the ClOrdID lives on.
+        is_duplicate = values.get(_ORD_REJ_REASON) == _DUPLICATE
+        if is_status or is_duplicate or (report := self._dialect.read(line.raw)) is None:
+            return
+        kind = report.kind
+        if kind is ReportKind.REFUSED:
+            self.record.exercise("cancel reject")
+            if previous and values.get(_CXL_REJ_REASON) not in (
+                _TOO_LATE,
+                _UNKNOWN_ORDER,
+                _DUPLICATE,
+            ):
+                self._refused(previous)
+            return
+        if not report.open_shares:
+            self._end(id_record)
+        if previous not in (None, client_id):
+            self._end(self.record.recall(previous or ""))
+        if kind is ReportKind.BROKEN:
+            self.record.exercise("bust")
+        elif kind is ReportKind.EXECUTED:
+            self.record.exercise("partial fill" if report.open_shares else "fill")
+        elif kind is ReportKind.REJECTED:
+            self.record.exercise("reject")
+            self._refused(client_id)
+        elif kind in (ReportKind.ACCEPTED, ReportKind.REPLACED) and is_first:
+            self._accepted()
+        elif kind is ReportKind.CANCELED and not report.was_requested:
+            self.record.exercise("cancel by the venue")
+        elif kind in (ReportKind.REPRICED, ReportKind.RESTATED, ReportKind.REPLACED):
+            self.record.exercise("reprice")
+
+
+def _values(line: Line) -> dict[int, str]:
+    return {field.tag or 0: str(field.value) for field in reversed(line.decoded.fields)}

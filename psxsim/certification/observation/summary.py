@@ -1,0 +1,110 @@
+"""What was observed, as a certification report and as lines for the terminal."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from exchange.orders.terms import Side
+from psxsim.certification.observation.checks import Check
+from psxsim.certification.observation.login_record import FaultExample, LoginRecord, TimedLine
+from psxsim.certification.observation.observer import MAX_LOGINS, Observer
+from psxsim.certification.reports import record as model
+from psxsim.certification.reports.record import (
+    Attempt,
+    CaseResult,
+    Failure,
+    Report,
+    Source,
+    Verdict,
+)
+from psxsim.dialects.common.dialect import RepriceNews
+from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.registry import DIALECTS
+
+# What a certifier would want to have seen.
+_EXPECTED = (
+    *("heartbeat", "logout", "reconnect", "replayed message", "end of day", "cancel", "replace"),
+    *("fill", "partial fill", "reject", "cancel by the venue", "reprice", "bust"),
+)
+_PLAIN_ORDER = Order(side=Side.BUY, shares=100, price=Decimal(10))
+
+
+def fill_in(report: Report, observer: Observer) -> None:
+    records = list(observer.records.values())
+    report.protocol = ", ".join(dict.fromkeys(each.protocol for each in records)) or "none"
+    for record in records:
+        report.facts[f"{record.login} exercised"] = _exercised(record)
+        report.facts[f"{record.login} did not exercise"] = _unexercised(record)
+        report.cases += _cases(record)
+    if not any(record.orders for record in records):
+        report.stopped = "no client sent an order"
+    elif observer.unwatched:
+        report.stopped = f"only the first {MAX_LOGINS} logins were watched"
+    report.conclude()
+
+
+def lines(report: Report, observer: Observer) -> Iterator[str]:
+    for record in observer.records.values():
+        yield ""
+        yield f"{record.login} ({record.protocol})"
+        yield f"  Exercised: {_exercised(record)}"
+        yield f"  Not exercised: {_unexercised(record)}"
+        for case in _cases(record):
+            if failure := case.failure:
+                word = "WRONG" if case.mandatory else "ADVICE"
+                yield f"  {word} {case.name}, {failure.received}: {failure.message}"
+                yield f"    {failure.remedy}"
+    verdicts = [case.verdict for case in report.cases]
+    counts = ", ".join(f"{verdicts.count(each)} {each}" for each in Verdict if each in verdicts)
+    yield ""
+    yield f"{report.result.upper()}: {report.stopped or f'of the checks, {counts}'}."
+
+
+def _exercised(record: LoginRecord) -> str:
+    counts = [("order", record.orders), *sorted(record.exercised.items())]
+    return ", ".join(f"{what} ({count:,})" for what, count in counts if count) or "nothing"
+
+
+def _unexercised(record: LoginRecord) -> str:
+    dialect = DIALECTS[record.protocol]
+    lacking = [
+        dialect.lacks(Request.REPLACE, _PLAIN_ORDER) and "replace",
+        dialect.reprice_news is RepriceNews.NONE and "reprice",
+    ]
+    missing = [each for each in _EXPECTED if each not in (*record.exercised, *lacking)]
+    return ", ".join(missing) or "nothing"
+
+
+def _cases(record: LoginRecord) -> Iterator[CaseResult]:
+    for check, counts in record.counts.items():
+        rule = check.value
+        clause = rule.fix_clause if DIALECTS[record.protocol].is_fix else rule.soup_clause
+        if not clause:
+            continue
+        # What a client had no chance to get wrong does not count against it.
+        is_mandatory = rule.mandatory and counts.chances > 0
+        name = f"{record.login}.{check.label}"
+        case = CaseResult(name, rule.title, is_mandatory, record.login, clause)
+        for example in counts.examples:
+            case.add(_failure(check, clause, example, counts.faults))
+        if counts.chances and not counts.faults:
+            seen = f"none in {counts.chances:,}"
+            proof = model.Check(rule.title, "no fault", seen, model.Basis.OBSERVED, True)
+            case.add(Attempt(Verdict.PASSED, checks=[proof]))
+        yield case
+
+
+def _failure(check: Check, clause: str, example: FaultExample, count: int) -> Attempt:
+    received = "1 fault" if count == 1 else f"{count:,} faults"
+    failure = Failure(example.what, check.value.title, received, check.value.remedy, clause)
+    transcript = [_line(timed) for timed in example.transcript]
+    return Attempt(
+        Verdict.FAILED, model.format_time(example.time), failure=failure, transcript=transcript
+    )
+
+
+def _line(timed: TimedLine) -> model.Line:
+    name = timed.line.decoded.name
+    source = Source.CLIENT if timed.line.is_inbound else Source.VENUE
+    return model.Line(
+        model.format_time(timed.time), source, name, str(timed.line).removeprefix(name).strip()
+    )

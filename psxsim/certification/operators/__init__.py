@@ -1,0 +1,1 @@
+"""Whoever works the client under test: an adapter, or a person."""

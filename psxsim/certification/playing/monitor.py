@@ -1,0 +1,125 @@
+"""Waits on the client's wire, and meanwhile checks what holds in every case."""
+
+import asyncio
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable
+
+from gateways.fix.codec.tags import ORIG_SENDING_TIME, POSS_DUP_FLAG, POSS_RESEND, REF_TAG_ID, TEXT
+from psxsim.certification.endings import Failed
+from psxsim.certification.operators.operator import Operator
+from psxsim.certification.playing import requests
+from psxsim.certification.venue.client_session import ClientSession
+from psxsim.certification.venue.tap import MAX_MESSAGES, fields_of
+from psxsim.records.transcript import GARBLED, Line
+
+_POLL_SECONDS = 0.02  # For what does not show on the wire.
+_HARMLESS = ("OrderStatusRequest", "MarketDataRequest", "Account Query")
+_REJECTS = ("Reject", "BusinessMessageReject")
+
+
+class ClientMonitor:
+    """Reads the client's messages during one attempt, and queues those that are requests."""
+
+    def __init__(self, session: ClientSession, operator: Operator, timeout_seconds: float) -> None:
+        self.timeout_seconds = timeout_seconds  # For what a client does by itself.
+        self.requests: deque[Line] = deque()  # Order messages that no step has taken yet.
+        self.may_leave = True  # Until it has logged in, and while a case has it away.
+        self._session = session
+        self._tap = session.tap
+        self._operator = operator
+        self._read = 0
+        self._sent: dict[bytes, Line] = {}
+
+    async def until(self, is_done: Callable[[], object], seconds: float = 0) -> bool:
+        """False if the time runs out. Raises Failed if the client does wrong meanwhile."""
+        deadline = time.monotonic() + (seconds or self.timeout_seconds)
+        while True:
+            self._tap.changed.clear()
+            self._read_on()
+            if is_done():
+                return True
+            self._check_connection()
+            self._operator.check()
+            if time.monotonic() >= deadline:
+                return False
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_POLL_SECONDS):
+                    await self._tap.changed.wait()
+
+    def check_idle(self) -> None:
+        """The client is connected, and has sent nothing that it was not asked for."""
+        self._read_on()
+        self._check_connection()
+        if self.requests:
+            line = self.requests[0]
+            message = f"The client sent a {line.decoded.name} that it was not asked for."
+            raise Failed(message, "no order message", fields_of(line))
+
+    def forget_changes(self) -> None:
+        """A change without a token of its own may be asked for twice, and then is no repeat."""
+        sent, dialect = self._sent.items(), self._session.dialect
+        self._sent = {key: line for key, line in sent if requests.new_id(dialect, line)}
+
+    def from_client(self, name: str, since: int = 0) -> list[Line]:
+        messages = self._tap.messages[since:]
+        return [line for line in messages if line.is_inbound and line.decoded.name == name]
+
+    def _check_connection(self) -> None:
+        connection = self._session.connection
+        if connection and not (self.may_leave or connection.is_open or connection.link.was_cut):
+            logouts = [requests.text(line, TEXT) for line in self.from_client("Logout")]
+            why = self._tap.warning.cause if self._tap.warning else "".join(logouts[-1:])
+            raise Failed(f"The connection ended. {why}".strip(), "it stays open", "a disconnect")
+
+    def _read_on(self) -> None:
+        messages = self._tap.messages
+        if len(messages) >= MAX_MESSAGES:
+            message = f"The client floods the venue: {MAX_MESSAGES:,} messages in one case."
+            raise Failed(message, remedy="Look for a loop that answers every message with another.")
+        while self._read < len(messages):
+            self._read += 1
+            self._on_line(messages[self._read - 1])
+
+    def _on_line(self, line: Line) -> None:
+        name = line.decoded.name
+        if name in _REJECTS:
+            why = requests.text(line, TEXT) or "no reason is given"
+            tag = requests.text(line, REF_TAG_ID)
+            why += tag and f", tag {tag}"
+            if line.is_inbound:
+                message = f"The client rejected a valid message: {why}."
+                remedy = "Check the client's dictionary and validation against that message."
+            else:
+                message = f"The venue rejected the client's message: {why}."
+                remedy = "Correct the field that the Reject names."
+            raise Failed(message, f"no {name}", fields_of(line), remedy, "FIX session: Reject.")
+        if not line.is_inbound or name in _HARMLESS:
+            return
+        if name in (GARBLED, "Unknown"):
+            remedy = "Check each message's type, length and, on FIX, checksum."
+            message = "The client sent a malformed message."
+            raise Failed(message, "a valid message", fields_of(line), remedy, "Message formats.")
+        if (
+            line.get(POSS_DUP_FLAG) == "Y"
+            and not line.is_session
+            and not line.get(ORIG_SENDING_TIME)
+        ):
+            message = "The client resent a message without OrigSendingTime (122)."
+            remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
+            raise Failed(message, "43=Y and 122", fields_of(line), remedy)
+        if not line.is_session and not self._is_repeat(line):
+            self._sent[self._identity(line)] = line
+            self.requests.append(line)
+
+    def _is_repeat(self, line: Line) -> bool:
+        """On SoupBinTCP any message may be sent again as it was. FIX wants a repeat marked."""
+        is_marked = "Y" in (line.get(POSS_DUP_FLAG), line.get(POSS_RESEND))
+        return (is_marked or not self._session.dialect.is_fix) and self._identity(
+            line
+        ) in self._sent
+
+    def _identity(self, line: Line) -> bytes:
+        is_fix = self._session.dialect.is_fix
+        return repr((line.decoded.type, line.decoded.client_ids)).encode() if is_fix else line.raw

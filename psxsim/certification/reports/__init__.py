@@ -1,0 +1,1 @@
+"""What a certification or an observation found, and the files that show it."""

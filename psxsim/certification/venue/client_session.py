@@ -1,0 +1,88 @@
+"""The client's place on the running venue, and what a case does there that no API call can."""
+
+import contextlib
+from collections.abc import AsyncIterator, Callable
+from pathlib import Path
+
+import msgspec
+
+from gateways.console.state import Progress
+from gateways.fix.session_account import SessionAccount
+from gateways.ports.account import Account
+from gateways.ports.specs import PortSpec
+from psxsim.api import Api
+from psxsim.certification.venue.plan import VenuePlan
+from psxsim.certification.venue.tap import ClientTap, Connection
+from psxsim.dialects.registry import DIALECTS
+from psxsim.scenario.playing.venues import RunningVenue
+from psxsim.serving.service import Service
+
+
+class ClientSession:
+    """The client's login and the ids that it has used, which last from one case to the next."""
+
+    def __init__(self, service: Service, plan: VenuePlan) -> None:
+        self._service, self.port, self.symbol = service, plan.port, plan.symbol
+        self.name, self.protocol = plan.port.name, plan.port.protocol
+        self.dialect = DIALECTS[self.protocol]
+        listener, host = plan.port.listener, plan.settings.listen.host
+        self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        self.tcp_port = service.ports.get(f"{listener}:{self.name}", service.ports[listener])
+        self.comp_id = plan.port.comp_id or plan.settings.venue.comp_id
+        address = f"[{self.host}]" if ":" in self.host else self.host
+        self.url = f"http://{address}:{service.ports['http']}"
+        self.venue = RunningVenue(Api(self.url, service.token))
+        self.tap = ClientTap(listener, self.name)
+        service.days.context.taps.append(self.tap)
+        self.connection: Connection | None = None  # Today's latest login that a case has checked.
+        self.used_ids: set[str] = set()  # Today's. The venue frees them at every case.
+        self.attempts = 0
+
+    @property
+    def account(self) -> Account:
+        return self._service.days.context.today.directory.accounts[self.name]
+
+    @property
+    def _fix_account(self) -> SessionAccount:
+        assert isinstance(self.account, SessionAccount)
+        return self.account
+
+    @property
+    def next_inbound(self) -> int:
+        return self._fix_account.store.next_inbound
+
+    @property
+    def next_outbound(self) -> int:
+        return self.account.stream.next_number
+
+    def send_fix(self, msg_type: bytes, body: bytes, then_skip_to: int = 0) -> None:
+        """Has the venue send a message of the session layer."""
+        account = self._fix_account
+        with self._service.days.turns.turn():
+            account.session.send_own(msg_type, body)
+            for conversation in account.conversations:
+                conversation.wake()
+        if then_skip_to:
+            with self._service.days.turns.turn():
+                account.session.skip_to(then_skip_to)
+
+    def show_progress(self, progress: Callable[[], Progress]) -> None:
+        self._service.console.progress = progress
+
+    async def clear(self, case_port: PortSpec) -> None:
+        """A clean market in the same session, with the port as the case wants it."""
+        port = msgspec.to_builtins(case_port) | msgspec.to_builtins(self.port)
+        await self.venue.control.post("/v1/reset", {"keep_sessions": True})
+        await self.venue.control.post("/v1/ports", port)
+
+    async def begin_day(self) -> None:
+        await self.venue.control.post("/v1/reset", {})
+        self.connection = None
+        self.used_ids.clear()
+
+
+@contextlib.asynccontextmanager
+async def opened(plan: VenuePlan, data: Path | None, resume: bool) -> AsyncIterator[ClientSession]:
+    """With `data` and `resume`, the session carries on from an earlier run's numbers."""
+    async with Service(plan.settings, data, new_day=data is not None and not resume) as service:
+        yield ClientSession(service, plan)

@@ -1,0 +1,110 @@
+"""The client's connections as the venue sees them: the transcript, and a gate to keep it out."""
+
+import asyncio
+from dataclasses import dataclass
+
+from gateways.transport.link import Link
+from gateways.transport.notices import WARNING, Notice
+from psxsim.certification.reports import record
+from psxsim.certification.reports.record import Source
+from psxsim.records.transcript import Line, Transcriber
+from psxsim.text import printable
+
+MAX_MESSAGES = 5_000  # In one attempt.
+_MAX_TEXT = 2_000
+_FRAMING_TAGS = (8, 9, 10, 35)  # BeginString, BodyLength, CheckSum and MsgType.
+_LOGINS = ("Logon", "Login Request")
+_LOGIN_ANSWERS = ("Logon", "Login Accepted")
+
+
+@dataclass(eq=False)
+class Connection:
+    """One of the client's connections, open or not."""
+
+    link: Link
+    login: Line | None = None
+    next_number: int = 0  # The sequence number after the highest that was written to it.
+    has_closed: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return not self.has_closed and not self.link.was_cut
+
+
+class ClientTap(Transcriber):
+    """Sees every message of the client's port, and writes the attempt's transcript.
+
+    `current` is the port's latest login, and `messages` are those of this attempt.
+    """
+
+    def __init__(self, listener: str, port: str) -> None:
+        super().__init__(self._on_line)
+        self.current: Connection | None = None
+        self.is_barred = False
+        self.changed = asyncio.Event()
+        self.messages: list[Line] = []
+        self.transcript: list[record.Line] = []
+        self.warning: Notice | None = None  # The venue's latest.
+        self._listener = listener
+        self._port = port
+        self._connections: dict[Link, Connection] = {}
+
+    def begin(self, transcript: list[record.Line]) -> None:
+        self.messages, self.transcript, self.warning = [], transcript, None
+
+    def note(self, source: Source, name: str, text: str = "") -> None:
+        if len(self.transcript) < MAX_MESSAGES:
+            text = printable(text[:_MAX_TEXT])
+            self.transcript.append(record.Line(record.now(), source, name, text))
+        self.changed.set()
+
+    def opened(self, link: Link) -> None:
+        if link.listener != self._listener:
+            return
+        if self.is_barred:
+            link.close()
+            return
+        super().opened(link)
+        self._connections[link] = Connection(link)
+        link.on_notice = self._on_notice
+        self.note(Source.NOTE, "Connected", link.peer)
+
+    def closed(self, link: Link) -> None:
+        super().closed(link)
+        if connection := self._connections.pop(link, None):
+            connection.has_closed = True
+            self.note(Source.NOTE, "Disconnected", link.peer)
+
+    def _on_notice(self, notice: Notice) -> None:
+        self.warning = notice if notice.level == WARNING else self.warning
+        self.note(Source.NOTE, "Venue's log", notice.cause)
+
+    def _on_line(self, link: Link, line: Line) -> None:
+        connection, name = self._connections[link], line.decoded.name
+        if link.conversation.port_name not in ("", self._port):  # Such as the firm's drop copy.
+            return
+        if line.is_inbound and name in _LOGINS:
+            connection.login = line
+        elif not line.is_inbound and name in _LOGIN_ANSWERS:
+            self.current = connection
+        if not line.is_inbound:
+            connection.next_number = _next_number(connection.next_number, line)
+        if connection is self.current and len(self.messages) < MAX_MESSAGES:
+            self.messages.append(line)
+        self.note(Source.CLIENT if line.is_inbound else Source.VENUE, name, fields_of(line))
+
+
+def _next_number(before: int, sent: Line) -> int:
+    if number := sent.get("MsgSeqNum"):
+        return max(before, int(str(number)) + 1)
+    if sent.decoded.name == "Login Accepted":
+        return int(str(sent.get("sequence")))
+    return before + (not sent.is_session)
+
+
+def fields_of(line: Line) -> str:
+    return " ".join(
+        f"{field.name}({field.tag})={field.value}" if field.tag else f"{field.name}={field.value}"
+        for field in line.decoded.fields
+        if field.tag not in _FRAMING_TAGS
+    )

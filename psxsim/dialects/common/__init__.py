@@ -1,0 +1,1 @@
+"""What the dialects share: an order, a report, and the two session layers."""

@@ -1,0 +1,185 @@
+"""What the dialects on a FIX session share. By default the orders are those of FIX 4.2."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from exchange.orders.terms import Peg, Side, Sweep, TimeInForce
+from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec import tags
+from gateways.fix.codec.framing import encode_fields
+from gateways.fix.codec.message import parse
+from gateways.fix.codec.names import TYPE_NAMES
+from psxsim.client.fix import _TAGS_OF_THE_SESSION, FixClient, FixMessage, _encode
+from psxsim.dialects.common import codes
+from psxsim.dialects.common.dialect import Dialect, Family, Fields, RepriceNews, Spellings
+from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.reports import Report, ReportKind
+from psxsim.dialects.common.sessions import FixSession, Login, Position, Session
+
+SWEEPS = {None: "", Sweep.ISO: "f", Sweep.TRADE_AT: "y"}
+_SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5", Side.SHORT_EXEMPT: "6"}
+_MSG_TYPES = {Request.ENTER: "D", Request.CANCEL: "F", Request.REDUCE: "G", Request.REPLACE: "G"}
+
+# The tags of a report.
+_EXEC_ID, _EXEC_REF_ID, _LAST_PX, _LAST_SHARES, _ORDER_ID = 17, 19, 31, 32, 37
+_CONTRA_BROKER, _RESTATEMENT_REASON, _LIQUIDITY_FLAG = 375, 378, 9882
+EXEC_TRANS_TYPE, EXEC_TYPE, _LEAVES_QTY = 20, 150, 151
+_BUST, _REPRICING = "1", "3"  # An ExecTransType, and an ExecRestatementReason.
+_REPORT_KINDS = {
+    "0": ReportKind.ACCEPTED,
+    "5": ReportKind.REPLACED,
+    "8": ReportKind.REJECTED,
+    "D": ReportKind.RESIZED,
+    "H": ReportKind.BROKEN,
+    **dict.fromkeys("12F", ReportKind.EXECUTED),
+    **dict.fromkeys("4C", ReportKind.CANCELED),
+}
+
+
+class FixDialect(Dialect):
+    """A protocol of tags and values."""
+
+    specification = "PSX's FIX specification"
+    family = Family.FIX
+    reprice_news = RepriceNews.OWN_REPORT
+    listener = "fix"
+    is_fix = True
+    requests_with_new_id = frozenset(_MSG_TYPES)
+
+    version = "FIX.4.2"
+    times_in_force: Mapping[TimeInForce, str] = codes.TIMES_IN_FORCE
+    has_transact_time = True
+
+    def limitations(self, request: Request, order: Order) -> dict[str, object]:
+        return {
+            "Modify message": request is Request.MODIFY,
+            f"{order.time_in_force} time in force": order.time_in_force not in self.times_in_force,
+        }
+
+    def order_fields(self, order: Order) -> Fields:
+        display, discretion = codes.display_beside_peg(order), order.discretion
+        return {
+            tag.SYMBOL: order.symbol,
+            tag.SIDE: _SIDES[order.side],
+            tag.ORDER_QTY: order.shares,
+            tag.PRICE: order.price,
+            tag.ORD_TYPE: "P" if order.peg else "1" if order.is_market else "2",
+            tag.TIME_IN_FORCE: self.times_in_force[order.time_in_force],
+            tag.MIN_QTY: order.minimum or None,
+            tag.MAX_FLOOR: order.showing or None,
+            tag.EXEC_INST: _instructions(order) or None,
+            tag.DISPLAY: None if display == "Y" else display,
+            tag.LOCATE: "N" if order.is_short else None,
+            tag.PEG_DIFFERENCE: order.offset,
+            tag.DISCRETION_INST: None if discretion is None else "0",
+            tag.DISCRETION_OFFSET: None if discretion is None else discretion - (order.price or 0),
+            tag.EXPIRE_TIME: order.expire_time,
+            tag.EXEC_BROKER: order.route,
+        }
+
+    def fields(self, request: Request, order: Order) -> Fields:
+        if request is Request.CANCEL:
+            return {
+                tag.SYMBOL: order.symbol,
+                tag.SIDE: _SIDES[order.side],
+                tag.ORDER_QTY: order.shares,
+            }
+        return self.order_fields(order)
+
+    def spellings(self, order: Order) -> Spellings:
+        time_in_force = self.times_in_force[order.time_in_force]
+        spellings: Spellings = {tag.DISCRETION_INST: (), tag.EXPIRE_TIME: ()}
+        if order.is_midpoint:
+            spellings[tag.ORD_TYPE] = ("P", "2", "1")
+        if order.time_in_force is TimeInForce.SYSTEM_DAY:  # Any kind of day order will do.
+            spellings[tag.TIME_IN_FORCE] = (time_in_force, None, "0", "1", "5", "A")
+        elif time_in_force == "0":
+            spellings[tag.TIME_IN_FORCE] = ("0", None)
+        if not order.showing:
+            spellings[tag.MAX_FLOOR] = (None, 0, order.shares)
+        spellings[tag.EXEC_INST] = instruction_spellings(order, order.peg is Peg.MIDPOINT_POST_ONLY)
+        if order.peg is Peg.MIDPOINT:
+            spellings[tag.DISPLAY] = (None, "N", "M")
+        elif order.has_usual_display:  # Many order systems send only attributed orders.
+            spellings[tag.DISPLAY] = ("Y", "A", None)
+        if not order.route:
+            spellings[tag.EXEC_BROKER] = (None, "INET")
+        return spellings
+
+    def expected(self, request: Request, order: Order) -> Spellings:
+        """A change need not repeat the order's attributes."""
+        expected = super().expected(request, order)
+        if request is not Request.ENTER:
+            changed = () if request is Request.CANCEL else (tag.ORDER_QTY, tag.PRICE)
+            return {each: expected[each] for each in (tag.SYMBOL, tag.SIDE, *changed)}
+        for each in (tag.LOCATE, tag.PEG_DIFFERENCE, tag.DISCRETION_OFFSET):
+            if expected[each][0] is None:  # On this order the tag would mean nothing.
+                del expected[each]
+        return expected
+
+    def message_name(self, request: Request) -> str:
+        return TYPE_NAMES[_MSG_TYPES[request]]
+
+    def encode(self, request: Request, order: Order, client_id: str, new_id: str) -> bytes:
+        fields = {
+            tags.MSG_TYPE: _MSG_TYPES[request],
+            tag.ORIG_CL_ORD_ID: None if request is Request.ENTER else client_id,
+            tag.CL_ORD_ID: new_id or None,
+            **self.complete(request, self.fields(request, order)),
+        }
+        return encode_fields((k, _encode(k, v)) for k, v in fields.items() if v is not None)
+
+    def complete(self, request: Request, fields: Fields) -> Fields:
+        """The fields as they are sent, with those that no order has a say in."""
+        return fields if request is Request.CANCEL else {tag.HANDL_INST: "1"} | fields
+
+    def read(self, data: bytes) -> Report | None:
+        return self.report_of(FixMessage(parse(data)))
+
+    def report_of(self, message: FixMessage) -> Report | None:
+        if message.type == "9":  # OrderCancelReject
+            return Report(ReportKind.REFUSED, message.get(tag.ORIG_CL_ORD_ID, ""))
+        if message.type != "8":  # ExecutionReport
+            return Report(ReportKind.OTHER)
+        kind = _REPORT_KINDS.get(message[EXEC_TYPE], ReportKind.OTHER)
+        if message.get(EXEC_TRANS_TYPE) == _BUST:
+            kind = ReportKind.BROKEN
+        elif message.get(_RESTATEMENT_REASON) == _REPRICING:
+            kind = ReportKind.REPRICED
+        report = Report(kind, message.get(tag.CL_ORD_ID, ""), open_shares=int(message[_LEAVES_QTY]))
+        if tag.PRICE in message:
+            report.working_price = Decimal(message[tag.PRICE])
+        if kind in (ReportKind.ACCEPTED, ReportKind.REPLACED):
+            report.number = int(message[_ORDER_ID])
+        elif kind in (ReportKind.EXECUTED, ReportKind.BROKEN):
+            report.shares, report.price = int(message[_LAST_SHARES]), Decimal(message[_LAST_PX])
+            report.match = message[_EXEC_ID if kind is ReportKind.EXECUTED else _EXEC_REF_ID]
+            report.venue = message.get(_CONTRA_BROKER, "")
+            report.took_liquidity = message.get(_LIQUIDITY_FLAG) in codes.TOOK_LIQUIDITY
+        elif kind is ReportKind.CANCELED:
+            report.was_requested = message.get(tags.TEXT) in (None, codes.USER_REQUESTED)
+        return report
+
+    def describe(self, data: bytes) -> str:
+        hidden = _TAGS_OF_THE_SESSION - {tags.MSG_TYPE}
+        return "|".join(f"{k}={v}" for k, v in FixMessage(parse(data)).fields if k not in hidden)
+
+    async def connect(self, login: Login, position: Position = None) -> Session:
+        client = await FixClient.connect(
+            *login[:4],
+            target_comp_id=login.comp_id,
+            version=self.version,
+            heartbeat_seconds=login.heartbeat_seconds,
+            resume=position,
+        )
+        return FixSession(client, self.has_transact_time)
+
+
+def _instructions(order: Order) -> str:
+    return f"{codes.PEGS[order.peg] if order.peg else ''} {SWEEPS[order.sweep]}".strip()
+
+
+def instruction_spellings(order: Order, is_peg_optional: bool) -> tuple[object, ...]:
+    """What ExecInst may hold. It need not name a peg that the display letter names already."""
+    spellings = (_instructions(order), *([SWEEPS[order.sweep]] if is_peg_optional else []))
+    return (*spellings, None) if "" in spellings else spellings

@@ -1,0 +1,61 @@
+"""What a client asks for, before any protocol has a say."""
+
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct, field
+
+from exchange.orders.terms import OrderType, Peg, Side, Sweep, TimeInForce
+
+
+class Request(StrEnum):
+    """What a message does to an order."""
+
+    ENTER = "enter"
+    CANCEL = "cancel"
+    REDUCE = "reduce"
+    REPLACE = "replace"
+    MODIFY = "modify"
+
+
+class Order(Struct, frozen=True, kw_only=True):
+    """An order as a request wants it to become. Prices are in dollars.
+
+    Each field is also a key of the driver protocol's instructions, so the names are public.
+    """
+
+    symbol: str = ""
+    side: Side
+    shares: int  # The total, with any that have filled.
+    price: Decimal | None  # None for a market order, or a peg without a limit.
+    type: OrderType = field(default=OrderType.PRICE_TO_COMPLY, name="order_type")
+    time_in_force: TimeInForce = TimeInForce.SYSTEM_DAY
+    seconds: int = 0  # The life of a timed order.
+    expire_time: str | None = None  # The end of that life, as FIX writes it.
+    peg: Peg | None = None
+    offset: Decimal | None = None
+    minimum: int = 0
+    showing: int = 0
+    discretion: Decimal | None = None  # The far end of the range.
+    sweep: Sweep | None = None
+    route: str | None = None
+
+    @property
+    def is_short(self) -> bool:
+        return self.side in (Side.SHORT, Side.SHORT_EXEMPT)
+
+    @property
+    def is_market(self) -> bool:
+        return self.price is None and self.peg is None
+
+    @property
+    def is_midpoint(self) -> bool:
+        return self.peg in (Peg.MIDPOINT, Peg.MIDPOINT_POST_ONLY)
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.type is OrderType.NON_DISPLAYED or self.is_midpoint
+
+    @property
+    def has_usual_display(self) -> bool:
+        return self.type is OrderType.PRICE_TO_COMPLY and not self.is_midpoint

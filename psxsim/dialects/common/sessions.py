@@ -1,0 +1,91 @@
+"""The public clients behind one interface, which sends and receives a dialect's bytes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable
+from typing import Any, NamedTuple
+
+from psxsim.client.fix import FixClient, _now
+from psxsim.client.soup import SoupClient
+
+# Where a session has got to: SoupBinTCP's session and next message, or FIX's two next numbers.
+Position = tuple[Any, int] | None
+NextOutbound = Callable[[], Awaitable[int]]
+_TRANSACT_TIME = 60
+
+
+class Login(NamedTuple):
+    """Where to connect, and as whom. The last two are only for FIX."""
+
+    host: str
+    tcp_port: int
+    name: str
+    password: str
+    comp_id: str = ""
+    heartbeat_seconds: int = 30
+
+
+class Session(ABC):
+    """A logged-in connection, which `Dialect.connect` makes."""
+
+    @property
+    @abstractmethod
+    def position(self) -> Position: ...
+
+    @abstractmethod
+    def send(self, message: bytes) -> None: ...
+
+    @abstractmethod
+    async def receive(self) -> bytes: ...
+
+    @abstractmethod
+    async def drain(self, next_outbound: NextOutbound, is_answer_due: bool = False) -> list[bytes]:
+        """Receives all that the venue has to say so far.
+
+        If the wire cannot tell how much that is, `next_outbound` asks the control API: at once,
+        or with `is_answer_due`, when the first message has come.
+        """
+
+    @abstractmethod
+    async def close(self) -> None: ...
+
+
+class SoupSession(SoupClient, Session):
+    """A SoupBinTCP session."""
+
+    @property
+    def position(self) -> Position:
+        return self.session, self.next_sequence
+
+    async def drain(self, next_outbound: NextOutbound, is_answer_due: bool = False) -> list[bytes]:
+        messages = [await self.receive()] if is_answer_due else []
+        end = await next_outbound()
+        while self.next_sequence < end:
+            messages.append(await self.receive())
+        return messages
+
+
+class FixSession(Session):
+    """A FIX session. It sends a message that begins at MsgType, and receives a whole frame."""
+
+    def __init__(self, client: FixClient, adds_transact_time: bool) -> None:
+        self.client = client
+        self._adds_transact_time = adds_transact_time
+
+    @property
+    def position(self) -> Position:
+        return self.client.sequence_numbers
+
+    def send(self, message: bytes) -> None:
+        written = message.decode(errors="surrogateescape").split("\x01")[:-1]
+        (_, msg_type), *fields = (field.split("=", 1) for field in written)
+        stamp = [(_TRANSACT_TIME, _now())] if self._adds_transact_time else []
+        self.client.send(msg_type, [(int(tag), value) for tag, value in fields] + stamp)
+
+    async def receive(self) -> bytes:
+        return (await self.client.receive()).frame
+
+    async def drain(self, next_outbound: NextOutbound, is_answer_due: bool = False) -> list[bytes]:
+        return [message.frame for message in await self.client.sync()]
+
+    async def close(self) -> None:
+        await self.client.close()

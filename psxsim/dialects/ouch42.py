@@ -1,0 +1,34 @@
+"""OUCH 4.2."""
+
+from gateways.ouch.v42 import ouch42
+from psxsim.dialects.common import codes
+from psxsim.dialects.common.dialect import Family, Fields, RepriceNews
+from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.soup import SoupDialect
+
+
+class Ouch42(SoupDialect):
+    """OUCH 4.2 has limit orders only, and its one peg is a kind of display."""
+
+    specification = "OUCH 4.2"
+    family = Family.OUCH
+    reprice_news = RepriceNews.IN_ACCEPTANCE
+    command_login = "CLI"
+    codec = ouch42
+
+    def limitations(self, request: Request, order: Order) -> dict[str, object]:
+        return {
+            f"{order.peg} peg": order.peg and not order.is_midpoint,
+            "order without a limit": order.price is None,
+            f"{order.time_in_force} time in force": order.time_in_force not in self.times_in_force,
+            "peg offset": order.offset,
+            "reserve": order.showing,
+            "discretion": order.discretion is not None,
+            "routing": order.route,
+        }
+
+    def order_fields(self, order: Order) -> Fields:
+        return super().order_fields(order) | {"display": codes.DISPLAYS[order.peg or order.type]}
+
+
+DIALECT = Ouch42()

@@ -1,0 +1,75 @@
+"""OUCH 5.0."""
+
+from decimal import Decimal
+
+from exchange.orders.terms import OrderType, Peg, Sweep, TimeInForce
+from exchange.securities.prices import format_price
+from gateways.ouch.v50 import ouch50
+from gateways.parsing.layout import Layout
+from psxsim.dialects.common import codes
+from psxsim.dialects.common.dialect import Family, Fields, RepriceNews, Spellings
+from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.sessions import Session
+from psxsim.dialects.common.soup import SoupDialect
+
+_LACKING_TIMES = (TimeInForce.FOK, TimeInForce.MARKET_CLOSE)
+_NO_LIMIT = Decimal(format_price(ouch50.MARKET_PRICE))
+
+
+class Ouch50(SoupDialect):
+    """OUCH 5.0 numbers its orders, and carries most attributes as options in an appendage."""
+
+    specification = "OUCH 5.0"
+    family = Family.OUCH
+    reprice_news = RepriceNews.IN_ACCEPTANCE
+    command_login = "CLI50"
+    codec = ouch50
+    largest_price = 2**64 - 1
+    ids_must_rise = True
+
+    def limitations(self, request: Request, order: Order) -> dict[str, object]:
+        return {
+            "market order": order.is_market,
+            f"{order.time_in_force} time in force": order.time_in_force in _LACKING_TIMES,
+            "Trade-at sweep": order.sweep is Sweep.TRADE_AT,
+        }
+
+    def order_fields(self, order: Order) -> Fields:
+        is_post_only = order.type is OrderType.POST_ONLY or order.peg is Peg.MIDPOINT_POST_ONLY
+        is_attributable = order.type is OrderType.PRICE_TO_DISPLAY
+        return super().order_fields(order) | {
+            "price": _NO_LIMIT if order.price is None else order.price,
+            "tif": codes.TIMES_IN_FORCE[order.time_in_force],
+            "display": "N" if order.is_hidden else "A" if is_attributable else "Y",
+            "post_only": "P" if is_post_only else None,
+            "price_type": order.peg and codes.PEGS[order.peg],
+            "expire_time": order.seconds or None,
+            "peg_offset": order.offset,
+            "discretion_price": order.discretion,
+        }
+
+    def spellings(self, order: Order) -> Spellings:
+        spellings = super().spellings(order)
+        if order.price is None:
+            prices = sorted(ouch50.MARKET_PRICES)
+            spellings["price"] = tuple(Decimal(format_price(price)) for price in prices)
+        if order.time_in_force is TimeInForce.SYSTEM_DAY:
+            spellings["tif"] = ("5", "0")  # System hours, or market hours.
+        if not self.order_fields(order)["post_only"]:
+            spellings["post_only"] = (None, "N")
+        if not order.peg:
+            spellings["price_type"] = (None, "L")
+        return spellings
+
+    def pack(self, layout: Layout, values: Fields) -> bytes:
+        return ouch50.encode(layout, **self.fixed_fields(layout, values) | values)
+
+    async def unused_id(self, session: Session) -> str:
+        session.send(ouch50.encode(ouch50.ACCOUNT_QUERY))
+        while True:  # News of an earlier order may come first.
+            answer = ouch50.decode_outbound(await session.receive())
+            if answer.name == ouch50.ACCOUNT_QUERY_RESPONSE.name:
+                return str(answer.next_user_ref)
+
+
+DIALECT = Ouch50()

@@ -1,0 +1,82 @@
+"""A scenario as one family of protocols plays it, as written or mirrored."""
+
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from datetime import time
+
+import msgspec
+
+from gateways.faults.specs import Spec
+from gateways.parsing.user_input import InputError, quote, suggest
+from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
+from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.registry import DIALECTS
+from psxsim.scenario.language.words import Words
+from psxsim.scenario.playing.outcomes import Outcome
+from psxsim.scenario.playing.player import ScriptPlayer
+from psxsim.scenario.playing.venues import USUAL_START
+from psxsim.settings.venue_file import VenueOptions
+
+Action = Callable[[ScriptPlayer], Awaitable[list[Outcome]]]
+Steps = dict[str, Callable[[Words, "Script"], Action]]  # By keyword.
+LABEL = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,19}")
+
+
+@dataclass
+class Step:
+    """One line's action, and the outcomes that it must have."""
+
+    line: int
+    text: str
+    act: Action
+    expected: list[Outcome] = field(default_factory=list)
+
+
+def _usual_ports() -> dict[str, PortSpec]:
+    return {"": PortSpec("P0", ProtocolName.OUCH42, "SCEN")}
+
+
+@dataclass
+class Script:
+    """The steps to play, and what they need of a venue. Reading a file's lines fills it in."""
+
+    symbol: SymbolSpec = field(default_factory=lambda: SymbolSpec("Z"))
+    ports: dict[str, PortSpec] = field(default_factory=_usual_ports)
+    pinned_ports: set[str] = field(default_factory=set)  # Those that name their own protocol.
+    options: VenueOptions = field(default_factory=VenueOptions)
+    start: time = USUAL_START
+    steps: list[Step] = field(default_factory=list)
+    orders: dict[str, Order] = field(default_factory=dict)  # By label, as entered.
+    port_of: dict[str, str] = field(default_factory=dict)  # By an order's label.
+    requests: list[tuple[str, Request, Order]] = field(default_factory=list)  # With their ports.
+    faults: list[tuple[str, Spec]] = field(default_factory=list)  # With their ports.
+    whole_venue: str = ""  # What it does that reaches beyond its symbol.
+    one_sided: str = ""  # What it has that no mirror can reflect.
+    needs: set[str] = field(default_factory=set)  # What a case's steps ask of a client.
+
+    def label(self, words: Words) -> str:
+        written = words.take("an order's name")
+        if written.upper() not in self.orders:
+            hint = suggest(written, list(self.orders))
+            raise InputError(f"no order so far is named {quote(written)}: {hint}")
+        return written.upper()
+
+    def ports_on(self, protocol: str) -> dict[str, PortSpec]:
+        return {
+            name: spec
+            if name in self.pinned_ports
+            else msgspec.structs.replace(spec, protocol=ProtocolName(protocol))
+            for name, spec in self.ports.items()
+        }
+
+    def obstacle(self, protocol: str) -> str:
+        """Why the protocol cannot play this; empty if it can."""
+        ports = self.ports_on(protocol)
+        for port, request, order in self.requests:
+            if missing := DIALECTS[ports[port].protocol].lacks(request, order):
+                return f"{ports[port].protocol} has no {missing}"
+        for port, fault in self.faults:
+            if not fault.suits(ports[port].protocol):
+                return f"{ports[port].protocol} has no {fault.type} fault"
+        return ""

@@ -1,0 +1,94 @@
+"""The steps that move the market or the clock."""
+
+from datetime import datetime, timedelta
+from functools import partial
+from http import HTTPStatus
+from typing import Any, cast
+
+from gateways.feed.objects import MarketObject, dollars
+from gateways.parsing.user_input import InputError, read
+from psxsim.scenario.language.script import Action, Script, Steps
+from psxsim.scenario.language.sides import read_sides
+from psxsim.scenario.language.words import Words
+from psxsim.scenario.playing.outcomes import Mismatch, Outcome
+from psxsim.scenario.playing.player import ScriptPlayer
+from psxsim.scenario.steps.refusals import unless_refused
+
+
+def _feed(type: str, **fields: object) -> Action:
+    item = {"type": type, **fields}
+    read(item | {"symbol": "Z"}, cast(Any, MarketObject))  # Refused now, with its line.
+    return lambda player: player.post("/v1/feed", item | {"symbol": player.symbol})
+
+
+def _quote(words: Words, script: Script) -> Action:
+    bid, ask = read_sides(words, "x")
+    venue = words.take("a venue") if words.skip("on") else "Q"
+    sizes = {"bid_size": bid.shares, "ask_size": ask.shares}
+    return _feed("quote", venue=venue, bid=dollars(bid.price), ask=dollars(ask.price), **sizes)
+
+
+def _bands(words: Words, script: Script) -> Action:
+    if words.skip("none"):
+        return _feed("bands", lower=None, upper=None)
+    lower, upper = read_sides(words, "to")
+    if lower.shares is not None or upper.shares is not None:
+        raise InputError("a band has no size")
+    return _feed("bands", lower=dollars(lower.price), upper=dollars(upper.price))
+
+
+def _trade(words: Words, script: Script) -> Action:
+    shares = words.shares()
+    words.expect("at")
+    return _feed("trade", shares=shares, price=dollars(words.price()))
+
+
+def _status(status: str, words: Words, script: Script) -> Action:
+    return _feed("status", status=status)
+
+
+def _short_sale_test(words: Words, script: Script) -> Action:
+    return _feed("short_sale_test", active=words.keyword("a state", ("on", "off")) == "on")
+
+
+def _breaker(words: Words, script: Script) -> Action:
+    words.skip("level")
+    item = {"type": "circuit_breaker", "level": int(words.keyword("a level", "0123"))}
+    script.whole_venue = "halts the whole market"
+    return unless_refused(lambda player: player.post("/v1/feed", item), HTTPStatus.BAD_REQUEST)
+
+
+def _operator(words: Words, script: Script) -> Action:
+    words.expect("resumes")
+    return unless_refused(lambda player: player.post("/v1/resumptions", {"symbol": player.symbol}))
+
+
+def _wait(words: Words, script: Script) -> Action:
+    until = words.time_of_day() if words.skip("until") else None
+    seconds = 0 if until is not None else words.seconds()
+    script.whole_venue = "moves the manual clock"
+
+    async def act(player: ScriptPlayer) -> list[Outcome]:
+        now = await player.control.now()
+        then = now + timedelta(seconds=seconds)
+        if until is not None:
+            then = datetime.combine(now, until, now.tzinfo)
+        if then < now or then.date() != now.date():
+            raise Mismatch(f"it is {now:%H:%M:%S}, and the clock goes only forward, within the day")
+        return await player.post("/v1/clock", {"advance_seconds": (then - now).seconds})
+
+    return act
+
+
+STEPS: Steps = {
+    "quote": _quote,
+    "bands": _bands,
+    "trade": _trade,
+    "pause": partial(_status, "paused"),
+    "halt": partial(_status, "halted"),
+    "resume": partial(_status, "trading"),
+    "short-sale-test": _short_sale_test,
+    "breaker": _breaker,
+    "operator": _operator,
+    "wait": _wait,
+}
