@@ -1,3 +1,5 @@
+"""Runs the adapter on stdin and stdout."""
+
 import asyncio
 
 from psxsim.adapter.lines import serve

@@ -1,6 +1,6 @@
 """The ways in which an attempt ends before its last step."""
 
-from psxsim.certification.reports.record import Failure
+from psxsim.certification.reports.model import Failure
 from psxsim.text import printable
 
 

@@ -9,7 +9,7 @@ import msgspec
 from gateways.parsing.user_input import InputError, quote, suggest
 from psxsim.certification.cases.case_files import Case
 from psxsim.certification.cases.profile import Profile, ProfileFile, checksum
-from psxsim.certification.reports.record import Attempt, CaseResult, Report, Verdict, now
+from psxsim.certification.reports.model import Attempt, CaseResult, Report, Verdict, now
 from psxsim.certification.reports.writers import JSON_NAME
 
 MAX_REPORT_BYTES = 512 * 1024 * 1024

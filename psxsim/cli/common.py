@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -13,6 +13,9 @@ from psxsim.text import printable as printable
 Url = Annotated[
     str, typer.Option(envvar="PSXSIM_URL", help="The venue's control API. PSXSIM_TOKEN is sent.")
 ]
+
+
+BAD_INPUT = 2  # The exit status for a bad option or file.
 
 
 def fail(cause: str, status: int = 1) -> NoReturn:
@@ -26,6 +29,26 @@ def venue_at(url: str) -> Iterator[Api]:
         yield Api(url)
     except ApiError as error:
         fail(str(error))
+
+
+def post(url: str, path: str, **body: object) -> Any:
+    with venue_at(url) as api:
+        return api.post(path, body)
+
+
+def check_protocol(name: str) -> None:
+    from gateways.parsing.user_input import quote, suggest
+    from psxsim.dialects.registry import DIALECTS
+
+    if name not in DIALECTS:
+        fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", BAD_INPUT)
+
+
+def print_rows(rows: list[dict[str, Any]], what: str) -> None:
+    if rows:
+        print_table(list(rows[0]), (row.values() for row in rows))
+    else:
+        print(f"There are no {what}.")
 
 
 def print_table(columns: list[str], rows: Iterable[Iterable[object]]) -> None:

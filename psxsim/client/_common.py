@@ -1,10 +1,11 @@
 """What the clients share, whatever their wire."""
 
 import asyncio
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Coroutine, Generator
 from decimal import Context, Decimal, InvalidOperation
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 _CONTEXT = Context(prec=28)  # The caller's own may have too few digits.
 _PRICE_UNIT = Decimal("0.0001")
@@ -14,6 +15,44 @@ _ClientT = TypeVar("_ClientT", bound="_Receiver[Any]")
 
 _FIRST_PAUSE_S = 0.05
 _LONGEST_PAUSE_S = 1.0
+_LOGOUT_TIMEOUT_S = 2.0
+
+
+class _Socket(asyncio.Protocol):
+    """One TCP connection, whichever session layer runs on it."""
+
+    _transport: asyncio.Transport
+
+    def __init__(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._changed = asyncio.Event()
+        self._lost = asyncio.Event()
+        self._error: Exception | None = None
+        self._last_sent_s = self._loop.time()
+        self._timer: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._error = error
+        self._lost.set()
+        self._changed.set()
+
+    def abort(self) -> None:
+        if not self._lost.is_set():
+            self._transport.abort()
+
+    async def _let_server_close(self) -> None:
+        """Closing with replies unread resets the connection, which can lose our last messages."""
+        try:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._lost.wait(), _LOGOUT_TIMEOUT_S)
+        finally:
+            self.abort()
+        await self._lost.wait()
 
 
 class _Receiver(ABC, Generic[_MessageT]):

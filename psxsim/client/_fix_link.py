@@ -5,7 +5,6 @@ import contextlib
 import time
 from collections import deque
 from collections.abc import Iterable
-from typing import cast
 
 from gateways.fix.codec import checks, tags
 from gateways.fix.codec.framing import MAX_FRAME_BYTES, Framer, GarbledError, encode, encode_fields
@@ -15,9 +14,9 @@ from gateways.fix.codec.timestamps import format_timestamp
 from gateways.fix.session.gaps import EarlyMessages
 from gateways.fix.session.logon import describe_too_low
 from gateways.fix.session.session import encode_route
+from psxsim.client._common import _Socket
 
 _LOGON_TIMEOUT_S = 10.0
-_LOGOUT_TIMEOUT_S = 2.0
 # In heartbeat intervals of silence, as in QuickFIX.
 _TEST_REQUEST_AFTER = 1.2
 _GIVE_UP_AFTER = 2.4
@@ -37,39 +36,33 @@ class LogonRejected(ConnectionError):
         return f"logon rejected: {reason}"
 
 
-class _FixLink(asyncio.Protocol):
+class _FixLink(_Socket):
     """Acts on each message as it arrives, and keeps those meant for the caller in `inbox`.
 
     Reading never pauses, since a TestRequest may lie behind any number of reports.
     """
 
-    _transport: asyncio.Transport
-
     def __init__(
         self, version: bytes, sender: bytes, target: bytes, numbers: tuple[int, int]
     ) -> None:
+        super().__init__()
         self.next_outbound, self.next_inbound = numbers
         self.inbox: deque[tuple[int, Message]] = deque()  # With each message's number.
         self.ended_in_order = False
         self._version = version
         self._sender = sender
         self._target = target
-        self._loop = asyncio.get_running_loop()
         self._framer = Framer()
         self._early = EarlyMessages()
-        self._changed = asyncio.Event()
-        self._lost = asyncio.Event()
         self._logged_on = False
         self._logging_out = False
         self._ending: str | None = None  # Why the session ended.
         self._refusal: str | None = None  # The text of a Logout that answered our Logon.
-        self._error: Exception | None = None
         # TestReqID -> the number of the Heartbeat that answered it, or None until one has.
         self._probes: dict[bytes, int | None] = {}
         self._heartbeat_s = 0
-        self._last_sent_s = self._last_heard_s = self._loop.time()
+        self._last_heard_s = self._loop.time()
         self._test_request_sent = False
-        self._timer: asyncio.TimerHandle | None = None
 
     # What the client calls.
 
@@ -117,21 +110,9 @@ class _FixLink(asyncio.Protocol):
             self._write(tags.LOGOUT, [])
             self._logging_out = True
         self.ended_in_order = True
-        try:
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._lost.wait(), _LOGOUT_TIMEOUT_S)
-        finally:
-            self.abort()
-        await self._lost.wait()
-
-    def abort(self) -> None:
-        if not self._lost.is_set():
-            self._transport.abort()
+        await self._let_server_close()
 
     # What asyncio calls.
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
 
     def data_received(self, data: bytes) -> None:
         self._framer.feed(data)
@@ -152,8 +133,7 @@ class _FixLink(asyncio.Protocol):
     def connection_lost(self, error: Exception | None) -> None:
         if self._ending is None and not self._logged_on:
             self._refusal = ""
-        self._error = error
-        self._lost.set()
+        super().connection_lost(error)
         if self._logging_out:
             self._end("the connection is closed")
         else:

@@ -65,9 +65,8 @@ class Book:
             self.add(Order(message.order_ref, *terms, message.fields.get("mpid", "")))
         elif kind in "ECXD":
             order = self._find(message.order_ref, message)
-            shares = message.fields.get(
-                "canceled_shares" if kind == "X" else "shares", order.shares
-            )
+            field = "canceled_shares" if kind == "X" else "shares"
+            shares = order.shares if kind == "D" else message.fields[field]
             if shares > order.shares:
                 raise BookError(f"order {order.order_ref} shows only {order.shares}: {message!r}")
             self.reduce(order, shares)

@@ -13,6 +13,7 @@ import ssl
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Self
 
 from gateways.fix.codec import tags
@@ -142,9 +143,8 @@ class _SessionClient(_Receiver[FixMessage]):
             client = cls(new_link(resume or (1, 1)))
             await open_link(client._link, resets=resume is None)
             if reconnect_seconds > 0:
-                client._reconnector = _Reconnector(
-                    lambda: log_on_again(client), _is_final, reconnect_seconds
-                )
+                again = partial(log_on_again, client)
+                client._reconnector = _Reconnector(again, _is_final, reconnect_seconds)
             return client
 
         return _Connecting(log_on())

@@ -33,14 +33,9 @@ class ItchClient(_Client[Message]):
         By default the session is replayed from its start, which is the only way to build a
         book. `sequence=0` asks for new messages only. Raises `LoginRejected` if refused.
         """
+        login = (host, port, username, password)
         return super().connect(
-            host,
-            port,
-            username,
-            password,
-            session=session,
-            sequence=sequence,
-            reconnect_seconds=reconnect_seconds,
+            *login, session=session, sequence=sequence, reconnect_seconds=reconnect_seconds
         )
 
     def _decode(self, payload: bytes) -> Message | None:

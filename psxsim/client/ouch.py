@@ -11,16 +11,15 @@ from decimal import Decimal
 
 from gateways.ouch.v42 import ouch42
 from gateways.parsing.layout import Message
-from gateways.transport.soup import packets
 from psxsim.client._common import _price_units
-from psxsim.client.soup import EndOfSession, LoginRejected, _Client
+from psxsim.client.soup import EndOfSession, LoginRejected, _Sender
 
 __all__ = ["EndOfSession", "LoginRejected", "Message", "OuchClient"]
 
 _LARGEST_PRICE = (1 << 32) - 1
 
 
-class OuchClient(_Client[Message]):
+class OuchClient(_Sender[Message]):
     """Sends orders and receives the exchange's reports.
 
     Prices go in as dollars, in a `str` or `Decimal`, and come back as integers of $0.0001.
@@ -101,10 +100,6 @@ class OuchClient(_Client[Message]):
     def modify(self, token: str, side: str, shares: int) -> None:
         """Change an order's size, or its side among "S", "T" and "E"."""
         self.send(ouch42.MODIFY_ORDER.encode(token=token, side=side, shares=shares))
-
-    def send(self, message: bytes) -> None:
-        """Send one OUCH message exactly as given, inside an Unsequenced Data packet."""
-        self._link.send(packets.unsequenced(message))
 
     def _decode(self, payload: bytes) -> Message:
         return ouch42.decode_outbound(payload)

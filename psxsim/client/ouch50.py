@@ -13,9 +13,8 @@ from decimal import Decimal
 
 from gateways.ouch.v50 import ouch50
 from gateways.parsing.layout import Layout, Message
-from gateways.transport.soup import packets
 from psxsim.client._common import _price_units
-from psxsim.client.soup import EndOfSession, LoginRejected, _Client
+from psxsim.client.soup import EndOfSession, LoginRejected, _Sender
 
 __all__ = ["EndOfSession", "LoginRejected", "Message", "Ouch50Client"]
 
@@ -24,7 +23,7 @@ _LARGEST_PRICE = (1 << 64) - 1
 _PRICED_OPTIONS = ("peg_offset", "discretion_price", "discretion_peg_offset")
 
 
-class Ouch50Client(_Client[Message]):
+class Ouch50Client(_Sender[Message]):
     """Sends orders and receives the exchange's reports.
 
     Prices go in as dollars, in a `str` or `Decimal`, and come back as integers of $0.0001.
@@ -106,10 +105,6 @@ class Ouch50Client(_Client[Message]):
     def enable(self, user_ref: int, *, firm: str = "", **options: _Option) -> None:
         """Undo `disable`. `user_ref` is a new one."""
         self._send(ouch50.ENABLE_ORDER_ENTRY, options, user_ref=user_ref, firm=firm)
-
-    def send(self, message: bytes) -> None:
-        """Send one OUCH message exactly as given, inside an Unsequenced Data packet."""
-        self._link.send(packets.unsequenced(message))
 
     def _send(self, layout: Layout, options: dict[str, _Option], **fields: object) -> None:
         for name, value in options.items():

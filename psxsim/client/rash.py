@@ -11,16 +11,15 @@ from decimal import Decimal
 
 from gateways.parsing.layout import Message
 from gateways.rash import rash11
-from gateways.transport.soup import packets
 from psxsim.client._common import _price_units
-from psxsim.client.soup import EndOfSession, LoginRejected, _Client
+from psxsim.client.soup import EndOfSession, LoginRejected, _Sender
 
 __all__ = ["EndOfSession", "LoginRejected", "Message", "RashClient"]
 
 _LARGEST_PRICE = 10**10 - 1
 
 
-class RashClient(_Client[Message]):
+class RashClient(_Sender[Message]):
     """Sends orders and receives the exchange's reports.
 
     Prices go in as dollars, in a `str` or `Decimal`, and come back as integers of $0.0001.
@@ -69,10 +68,6 @@ class RashClient(_Client[Message]):
     def cancel(self, token: str, shares: int = 0) -> None:
         """Cancel an order, or reduce it to `shares`. One that changes nothing gets no reply."""
         self.send(rash11.CANCEL_ORDER.encode(token=token, shares=shares))
-
-    def send(self, message: bytes) -> None:
-        """Send one RASH message exactly as given, inside an Unsequenced Data packet."""
-        self._link.send(packets.unsequenced(message))
 
     def _decode(self, payload: bytes) -> Message:
         return rash11.decode_outbound(payload)

@@ -4,15 +4,14 @@ import asyncio
 import contextlib
 from abc import abstractmethod
 from functools import partial
-from typing import Self, TypeVar, cast
+from typing import Self, TypeVar
 
 from gateways.transport.soup import packets
-from psxsim.client._common import _Connecting, _Receiver, _Reconnector
+from psxsim.client._common import _Connecting, _Receiver, _Reconnector, _Socket
 
 __all__ = ["EndOfSession", "LoginRejected", "SoupClient"]
 
 _HEARTBEAT_INTERVAL_S = packets.HEARTBEAT_INTERVAL_NS / 1e9
-_LOGOUT_TIMEOUT_S = 2.0
 _MAX_BACKLOG_BYTES = 256 * 1024  # More than the longest packet, so a full backlog holds one.
 _REJECT_MEANINGS = {
     "A": "the username or password is wrong",
@@ -42,26 +41,16 @@ class _CannotResume(ConnectionError):
     """The server took the login, but would not carry on where the last connection stopped."""
 
 
-class _Link(asyncio.Protocol):
+class _Link(_Socket):
     """Packets over one socket, with heartbeats.
 
     Not a StreamReader, which on a reset discards the bytes that came before it.
     """
 
-    _transport: asyncio.Transport
-
     def __init__(self) -> None:
+        super().__init__()
         self.closed_by_us = False
-        self._loop = asyncio.get_running_loop()
         self._framer = packets.Framer()
-        self._changed = asyncio.Event()
-        self._lost = asyncio.Event()
-        self._error: Exception | None = None
-        self._last_sent_s = 0.0
-        self._heartbeat: asyncio.TimerHandle | None = None
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
 
     def data_received(self, data: bytes) -> None:
         if self.closed_by_us:
@@ -70,13 +59,6 @@ class _Link(asyncio.Protocol):
         self._changed.set()
         if self._framer.backlog > _MAX_BACKLOG_BYTES:
             self._transport.pause_reading()
-
-    def connection_lost(self, error: Exception | None) -> None:
-        if self._heartbeat is not None:
-            self._heartbeat.cancel()
-        self._error = error
-        self._lost.set()
-        self._changed.set()
 
     def send(self, packet: bytes) -> None:
         if self.closed_by_us or self._transport.is_closing():
@@ -90,7 +72,7 @@ class _Link(asyncio.Protocol):
         if self._loop.time() >= self._last_sent_s + _HEARTBEAT_INTERVAL_S:
             self.send(packets.CLIENT_HEARTBEAT)
         due_s = self._last_sent_s + _HEARTBEAT_INTERVAL_S
-        self._heartbeat = self._loop.call_at(due_s, self.keep_alive)
+        self._timer = self._loop.call_at(due_s, self.keep_alive)
 
     async def next_packet(self) -> tuple[bytes, bytes]:
         """The type and payload of the next packet that is not a heartbeat or Debug."""
@@ -107,19 +89,8 @@ class _Link(asyncio.Protocol):
             self.send(packets.LOGOUT_REQUEST)
         self.closed_by_us = True
         self._changed.set()
-        # Let the server close first. Closing with replies unread resets the connection,
-        # which can lose the last messages that we sent.
-        try:
-            self._resume_reading()
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._lost.wait(), _LOGOUT_TIMEOUT_S)
-        finally:
-            self.abort()
-        await self._lost.wait()
-
-    def abort(self) -> None:
-        if not self._lost.is_set():
-            self._transport.abort()
+        self._resume_reading()
+        await self._let_server_close()
 
     async def _wait_for_data(self) -> None:
         if self._lost.is_set():
@@ -169,17 +140,13 @@ class _Client(_Receiver[_MessageT]):
         request = packets.login_request(username, password, session, sequence)
 
         async def log_in() -> Self:
-            client = await cls._log_in(host, port, request)
+            client = cls(*await _open_link(host, port, request))
             if reconnect_seconds > 0:
                 resume = partial(client._resume, host, port, username, password)
                 client._reconnector = _Reconnector(resume, _is_final, reconnect_seconds)
             return client
 
         return _Connecting(log_in())
-
-    @classmethod
-    async def _log_in(cls, host: str, port: int, request: bytes) -> Self:
-        return cls(*await _open_link(host, port, request))
 
     async def _resume(self, host: str, port: int, username: str, password: str) -> None:
         request = packets.login_request(username, password, self._session, self._next_sequence)
@@ -242,12 +209,16 @@ class _Client(_Receiver[_MessageT]):
         """The message to hand to the caller, or None to skip it."""
 
 
-class SoupClient(_Client[bytes]):
-    """Sends and receives undecoded messages, for any protocol that rides on SoupBinTCP."""
+class _Sender(_Client[_MessageT]):
+    """A client that also sends."""
 
     def send(self, message: bytes) -> None:
-        """Queue one message in an Unsequenced Data packet. Never blocks."""
+        """Queue one message exactly as given, in an Unsequenced Data packet. Never blocks."""
         self._link.send(packets.unsequenced(message))
+
+
+class SoupClient(_Sender[bytes]):
+    """Sends and receives undecoded messages, for any protocol that rides on SoupBinTCP."""
 
     def _decode(self, payload: bytes) -> bytes:
         return payload

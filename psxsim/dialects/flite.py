@@ -5,7 +5,7 @@ from gateways.fix.codec import order_tags as tag
 from psxsim.client.fix import FixMessage
 from psxsim.dialects import ouch42
 from psxsim.dialects.common import codes, fix
-from psxsim.dialects.common.dialect import Family, Fields, RepriceNews, Spellings
+from psxsim.dialects.common.dialect import Family, Fields, Spellings
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.reports import Report, ReportKind
 
@@ -17,7 +17,6 @@ class Flite(fix.FixDialect):
 
     specification = "FLITE"
     family = Family.OUCH
-    reprice_news = RepriceNews.IN_ACCEPTANCE
     requests_with_new_id = frozenset((Request.ENTER, Request.REPLACE))
     times_in_force = _TIMES
     has_transact_time = False

@@ -2,7 +2,7 @@
 
 from gateways.ouch.v42 import ouch42
 from psxsim.dialects.common import codes
-from psxsim.dialects.common.dialect import Family, Fields, RepriceNews
+from psxsim.dialects.common.dialect import Family, Fields
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.soup import SoupDialect
 
@@ -12,7 +12,6 @@ class Ouch42(SoupDialect):
 
     specification = "OUCH 4.2"
     family = Family.OUCH
-    reprice_news = RepriceNews.IN_ACCEPTANCE
     command_login = "CLI"
     codec = ouch42
 

@@ -7,7 +7,7 @@ from exchange.securities.prices import format_price
 from gateways.ouch.v50 import ouch50
 from gateways.parsing.layout import Layout
 from psxsim.dialects.common import codes
-from psxsim.dialects.common.dialect import Family, Fields, RepriceNews, Spellings
+from psxsim.dialects.common.dialect import Family, Fields, Spellings
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.sessions import Session
 from psxsim.dialects.common.soup import SoupDialect
@@ -21,7 +21,6 @@ class Ouch50(SoupDialect):
 
     specification = "OUCH 5.0"
     family = Family.OUCH
-    reprice_news = RepriceNews.IN_ACCEPTANCE
     command_login = "CLI50"
     codec = ouch50
     largest_price = 2**64 - 1

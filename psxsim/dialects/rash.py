@@ -6,7 +6,7 @@ from exchange.orders.terms import Peg
 from gateways.parsing.layout import Layout
 from gateways.rash import rash11
 from psxsim.dialects.common import codes
-from psxsim.dialects.common.dialect import Family, Fields, RepriceNews, Spellings
+from psxsim.dialects.common.dialect import Family, Fields, Spellings
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.soup import SoupDialect
 
@@ -19,7 +19,7 @@ class Rash(SoupDialect):
 
     specification = "RASH 1.1"
     family = Family.FIX
-    reprice_news = RepriceNews.NONE
+    can_replace = reports_reprices = False
     command_login = "CLIR"
     codec = rash11
     largest_price = 10**10 - 1

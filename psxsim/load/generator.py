@@ -11,19 +11,21 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+
+from msgspec.structs import replace
 
 from exchange.orders.terms import Side, TimeInForce
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.load.histogram import Histogram
-from psxsim.load.wires import Wire
+from psxsim.load.wires import Wire, template
 
 MAX_UNANSWERED = 1_000_000
 _SECOND_NS = 1_000_000_000
 _PATIENCE_NS = 5 * _SECOND_NS
 _RESTING = 100  # A connection's orders before it begins to cancel them.
 _BURST = 512
-_PRICE, _TICK, _LEVELS, _SHARES = Decimal(10), Decimal("0.01"), 9, 100
+_PRICE, _TICK, _LEVELS = Decimal(10), Decimal("0.01"), 9
+_Message = tuple[bytes, bool, list[bytes]]  # An order's id, whether of its cancel, and a template.
 
 
 class Result:
@@ -44,10 +46,8 @@ class Connection:
         self.socket = socket.create_connection(address, timeout=10)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.unsent = bytearray()
-        self._due: dict[
-            tuple[bytes, bool], int
-        ] = {}  # By an order's id, and whether it is of a cancel.
-        self._flow = self._usual_load(symbol, last_order)
+        self._due: dict[tuple[bytes, bool], int] = {}
+        self._flow = _usual_load(wire, symbol, last_order)
 
     def log_in(self) -> None:
         self.socket.sendall(self.wire.login())
@@ -56,9 +56,9 @@ class Connection:
         self.socket.setblocking(False)
 
     def offer(self, due_ns: int) -> None:
-        client_id, is_cancel, template = next(self._flow)
+        client_id, is_cancel, pieces = next(self._flow)
         self._due[client_id, is_cancel] = due_ns
-        self.unsent += self.wire.frame(client_id.join(template))
+        self.unsent += self.wire.frame(client_id.join(pieces))
 
     def write(self) -> None:
         with contextlib.suppress(BlockingIOError):
@@ -79,33 +79,27 @@ class Connection:
         with self.socket, contextlib.suppress(OSError):
             self.socket.send(self.wire.logout())
 
-    def _usual_load(self, symbol: str, number: int) -> Iterator[tuple[bytes, bool, list[bytes]]]:
-        """In every ten: five that rest, one that takes one of those, and four cancels."""
 
-        def template(request: Request, side: Side, ticks: int = 0, **terms: Any) -> list[bytes]:
-            price = _PRICE + (-ticks if side is Side.BUY else ticks) * _TICK
-            order = Order(symbol=symbol, side=side, shares=_SHARES, price=price, **terms)
-            return self.wire.template(request, order)
-
-        passive = [
-            (
-                [template(Request.ENTER, side, 1 + i) for i in range(_LEVELS)],
-                template(Request.CANCEL, side),
-            )
-            for side in (Side.BUY, Side.SELL)
-        ]
-        taker = template(Request.ENTER, Side.BUY, time_in_force=TimeInForce.IOC)
-        crossing = (template(Request.ENTER, Side.SELL), taker)
-        make_id, cancels = self.wire.client_id, deque[tuple[bytes, bool, list[bytes]]]()
-        while True:
-            for levels, cancel in passive * 2:
-                client_id = make_id(number := number + 1)
-                yield client_id, False, levels[number % _LEVELS]
-                cancels.append((client_id, True, cancel))
-                if len(cancels) > _RESTING:
-                    yield cancels.popleft()
-            for enter in crossing:
-                yield make_id(number := number + 1), False, enter
+def _usual_load(wire: Wire, symbol: str, number: int) -> Iterator[_Message]:
+    """In every ten: five that rest, one that takes one of those, and four cancels."""
+    buy = Order(symbol=symbol, side=Side.BUY, shares=100, price=_PRICE)
+    sell, taker = replace(buy, side=Side.SELL), replace(buy, time_in_force=TimeInForce.IOC)
+    crossing = [template(wire, Request.ENTER, order) for order in (sell, taker)]
+    passive = []
+    for order, step in ((buy, -_TICK), (sell, _TICK)):
+        orders = (replace(order, price=_PRICE + step * (1 + i)) for i in range(_LEVELS))
+        levels = [template(wire, Request.ENTER, each) for each in orders]
+        passive.append((levels, template(wire, Request.CANCEL, order)))
+    cancels = deque[_Message]()
+    while True:
+        for levels, cancel in passive * 2:
+            client_id = wire.client_id(number := number + 1)
+            yield client_id, False, levels[number % _LEVELS]
+            cancels.append((client_id, True, cancel))
+            if len(cancels) > _RESTING:
+                yield cancels.popleft()
+        for enter in crossing:
+            yield wire.client_id(number := number + 1), False, enter
 
 
 def offer(connections: list[Connection], rate: float, seconds: float) -> Result:

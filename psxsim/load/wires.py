@@ -5,7 +5,6 @@ looked at only for its type and its id.
 """
 
 import time
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
@@ -24,46 +23,13 @@ _PLACEHOLDER = 4_021_987_653  # An id that is in no message by chance.
 _SOUP_ANSWERS = (ReportKind.ACCEPTED, ReportKind.CANCELED, ReportKind.REJECTED)
 
 
-class Wire(ABC):
-    """One port's session, without I/O."""
-
-    is_logged_in = False
-    heartbeat = b""
-
-    def __init__(self, dialect: Dialect) -> None:
-        self._dialect = dialect
-
-    def template(self, request: Request, order: Order) -> list[bytes]:
-        """The message in pieces, to be joined by the order's `client_id`."""
-        new_id = f"{'X' if request is Request.CANCEL else ''}{_PLACEHOLDER}"
-        new_id = new_id if request in self._dialect.requests_with_new_id else ""
-        message = self._dialect.encode(request, order, str(_PLACEHOLDER), new_id)
-        return message.split(self.client_id(_PLACEHOLDER))
-
-    @abstractmethod
-    def client_id(self, number: int) -> bytes: ...
-
-    @abstractmethod
-    def frame(self, message: bytes) -> bytes: ...
-
-    @abstractmethod
-    def login(self) -> bytes: ...
-
-    @abstractmethod
-    def logout(self) -> bytes: ...
-
-    @abstractmethod
-    def answers(self, data: bytes) -> Iterator[Answer]:
-        """Raises ConnectionError if the login is refused."""
-
-
-class SoupWire(Wire):
+class SoupWire:
     """A SoupBinTCP session. The dialect's layouts say where an answer has its id."""
 
     heartbeat = packets.CLIENT_HEARTBEAT
 
     def __init__(self, dialect: SoupDialect, name: str) -> None:
-        super().__init__(dialect)
+        self.dialect, self.is_logged_in = dialect, False
         self._name, self._type_offset = name, dialect.type_offset
         self._framer = packets.Framer()
         self._answers: dict[int, tuple[slice, bool, bool]] = {}  # By type.
@@ -90,6 +56,7 @@ class SoupWire(Wire):
         return packets.LOGOUT_REQUEST
 
     def answers(self, data: bytes) -> Iterator[Answer]:
+        """Raises ConnectionError if the login is refused."""
         framer, sequenced = self._framer, ord(packets.TYPE_SEQUENCED_DATA)
         framer.feed(data)
         while True:
@@ -104,11 +71,13 @@ class SoupWire(Wire):
                 self.is_logged_in = True
 
 
-class FixWire(Wire):
+class FixWire:
     """A FIX session that resets its numbers and has no heartbeats."""
 
+    heartbeat = b""
+
     def __init__(self, dialect: FixDialect, name: str, comp_id: str) -> None:
-        super().__init__(dialect)
+        self.dialect, self.is_logged_in = dialect, False
         self._version = dialect.version.encode()
         self._route = b"49=%b\x0156=%b\x01" % (name.encode(), comp_id.encode())
         self._number = 0
@@ -140,6 +109,17 @@ class FixWire(Wire):
                 yield values[order_tags.ORIG_CL_ORD_ID], True, message.type == b"9"
             elif message.type == tags.LOGON:
                 self.is_logged_in = True
+
+
+Wire = SoupWire | FixWire
+
+
+def template(wire: Wire, request: Request, order: Order) -> list[bytes]:
+    """The message in pieces, to be joined by the order's `client_id`."""
+    new_id = f"{'X' if request is Request.CANCEL else ''}{_PLACEHOLDER}"
+    new_id = new_id if request in wire.dialect.requests_with_new_id else ""
+    message = wire.dialect.encode(request, order, str(_PLACEHOLDER), new_id)
+    return message.split(wire.client_id(_PLACEHOLDER))
 
 
 def wire_for(dialect: Dialect, settings: dict[str, Any]) -> Wire:

@@ -41,6 +41,8 @@ _REMARK = re.compile(r"[(\[][^)\]]*[)\]]?")  # Seeking an end for each "(" would
 
 
 class Header(NamedTuple):
+    """A table's titles, and in `columns` the index of each that we read."""
+
     separator: str
     titles: list[str]
     columns: dict[str, int]

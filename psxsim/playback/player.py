@@ -23,7 +23,10 @@ _REFUSAL = re.compile(r"\[(\d+)\]\S*: (.*)", re.DOTALL)
 
 @dataclass(frozen=True)
 class Pace:
-    """A `speed` of None is flat out. Rows before `start_ns` go at once, and move no clock."""
+    """How fast to play, and which part of the day.
+
+    A `speed` of None is flat out. Rows before `start_ns` go at once, and move no clock.
+    """
 
     speed: float | None = 1.0
     start_ns: int = 0
@@ -31,7 +34,10 @@ class Pace:
 
 
 class Player:
-    """`complain` hears of each bad row once all before it is applied. It may raise, to stop."""
+    """Posts rows to the venue, and moves a manual clock to match their times.
+
+    `complain` is called for each bad row once all before it is applied. It may raise, to stop.
+    """
 
     def __init__(
         self,

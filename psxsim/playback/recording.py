@@ -66,7 +66,7 @@ class Row(NamedTuple):
 
 @dataclass(eq=False)
 class Recording:
-    """Raises InputError, which names the file, if it cannot be opened."""
+    """One open file. Raises InputError, which names the file, if it cannot be opened."""
 
     path: Path
     unit: str = "line"

@@ -65,6 +65,8 @@ def _find_header(recording: Recording, lines: Iterator[tuple[int, str]]) -> tupl
 
 
 class _TableReader:
+    """Turns the cells of each of a table's rows into a quote, a trade or both."""
+
     def __init__(
         self, recording: Recording, header: Header, options: ReadOptions, number: int
     ) -> None:

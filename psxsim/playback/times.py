@@ -25,7 +25,7 @@ _EXAMPLE = "write it like 09:30:00.25 or 2016-12-12 09:30:00"
 
 
 class Moment(NamedTuple):
-    """`days` holds each date that the text could mean: none if it has none, two for 01/02/2016."""
+    """A time of day, and each date that its text could mean: none, or two for 01/02/2016."""
 
     days: frozenset[date]
     time_ns: int  # Since midnight.

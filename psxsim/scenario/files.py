@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -199,10 +200,9 @@ def _read_line(
 
 def _compile(scenario: Scenario, clauses: list[_Clause], grammar: Grammar) -> None:
     for family in scenario.families:
+        read_script = partial(_script, scenario, clauses, family, grammar)
         mapping = PriceMapping(shift=grammar.shift)
-        script = scenario.scripts[family, False] = _script(
-            scenario, clauses, family, mapping, grammar
-        )
+        script = scenario.scripts[family, False] = read_script(mapping)
         if scenario.no_mirror or not grammar.has_mirror:
             continue
         low, high = min(mapping.prices, default=10 * DOLLAR), max(mapping.prices, default=0)
@@ -211,17 +211,15 @@ def _compile(scenario: Scenario, clauses: list[_Clause], grammar: Grammar) -> No
                 raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
         # Whole dollars keep every price on its tick, or as far off it.
         axis = -(-(low + high) // DOLLAR) * DOLLAR
-        scenario.scripts[family, True] = _script(
-            scenario, clauses, family, PriceMapping(axis), grammar
-        )
+        scenario.scripts[family, True] = read_script(PriceMapping(axis))
 
 
 def _script(
     scenario: Scenario,
     clauses: list[_Clause],
     family: Family,
-    mapping: PriceMapping,
     grammar: Grammar,
+    mapping: PriceMapping,
 ) -> Script:
     script = grammar.new_script()
     is_played = True

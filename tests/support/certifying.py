@@ -10,7 +10,7 @@ from pathlib import Path
 from psxsim.certification import run, selection
 from psxsim.certification.cases import case_files, profile
 from psxsim.certification.operators import driven
-from psxsim.certification.reports import record
+from psxsim.certification.reports import model
 from psxsim.certification.venue import client_session
 from psxsim.certification.venue.plan import make_plan
 
@@ -27,7 +27,7 @@ def buggy(name):
 async def examine(client, protocol, names, patience_seconds=20, retries=0):
     """The report of one of `buggy_clients` on the named cases."""
     every, file = _cases_of(protocol), profile.load("full")
-    report = record.Report(protocol, "driven")
+    report = model.Report(protocol, "driven")
     selection.fill_in(report, every, file)
     chosen = selection.choose(report, every, file.profile, selection.matching(every, names), set())
     async with client_session.opened(

@@ -17,7 +17,7 @@ from psxsim.scenario.language.script import Action, Script, Steps
 from psxsim.scenario.language.words import Words
 from psxsim.scenario.playing.outcomes import Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
-from psxsim.scenario.steps import table as steps
+from psxsim.scenario.steps import table
 
 FIX_SESSION = "a FIX session"
 POSITION = "a position"
@@ -107,7 +107,7 @@ def _cancel_on_disconnect(words: Words, script: Script) -> None:
 
 SETTINGS = {"port": _port, "cancel-on-disconnect": _cancel_on_disconnect}
 STEPS: Steps = {
-    **{name: steps.STEPS[name] for name in _SHARED},
+    **{name: table.STEPS[name] for name in _SHARED},
     "believes": _believes,
     "position": _position,
     "fault": _fault,

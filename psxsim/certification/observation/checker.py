@@ -5,19 +5,12 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 
-from gateways.transport.link import Link
 from gateways.transport.notices import WARNING, Notice
-from psxsim.certification.observation import checks
+from psxsim.certification.observation import checks, logins
 from psxsim.certification.observation.checks import Check
-from psxsim.certification.observation.login_record import (
-    MAX_EXAMPLES,
-    MAX_ID_LENGTH,
-    ClientIdRecord,
-    FaultExample,
-    LoginRecord,
-    TimedLine,
-)
+from psxsim.certification.observation.logins import MAX_ID_LENGTH, ClientIdRecord, LoginRecord
 from psxsim.certification.observation.venue_facts import VenueFacts
+from psxsim.dialects.common.reports import Report, ReportKind
 from psxsim.dialects.registry import DIALECTS
 from psxsim.records.transcript import GARBLED, Line
 
@@ -30,19 +23,17 @@ _TRANSCRIPT_LINES = 12
 class ConnectionChecker(ABC):
     """Reads one connection's messages, and counts its faults in its login's record."""
 
-    def __init__(
-        self, link: Link, record: LoginRecord, venue: VenueFacts, clock: Callable[[], float]
-    ) -> None:
+    def __init__(self, record: LoginRecord, venue: VenueFacts, clock: Callable[[], float]) -> None:
         record.connections += 1
         self.record = record
         self.is_logged_in = False
         self.has_logged_out = False
-        self._link = link
+        self._link = venue.link
         self._venue = venue
         self._dialect = DIALECTS[venue.protocol]
         self._clock = clock
         self._connection = record.connections
-        self._transcript: deque[TimedLine] = deque(maxlen=_TRANSCRIPT_LINES)
+        self._transcript: deque[logins.TimedLine] = deque(maxlen=_TRANSCRIPT_LINES)
         self._heartbeat_seconds = 0.0  # 0 while none is owed.
         self._last_received = clock()
         self._ending: Notice | None = None  # Why the venue ended the connection, if it did.
@@ -50,7 +41,7 @@ class ConnectionChecker(ABC):
         self._next = 0  # The number of the venue's next message.
 
     def on_line(self, line: Line) -> None:
-        self._transcript.append(TimedLine(time.time(), line))
+        self._transcript.append(logins.TimedLine(time.time(), line))
         if not line.is_inbound:
             self._on_sent(line)
             return
@@ -92,10 +83,9 @@ class ConnectionChecker(ABC):
         counts.chances += 1
         if fault:
             counts.faults += 1
-            if len(counts.examples) < MAX_EXAMPLES:
-                counts.examples.append(
-                    FaultExample(time.time(), str(fault), tuple(self._transcript))
-                )
+            if len(counts.examples) < logins.MAX_EXAMPLES:
+                example = logins.FaultExample(time.time(), str(fault), tuple(self._transcript))
+                counts.examples.append(example)
 
     def _log_in(self, heartbeat_seconds: float) -> None:
         self.is_logged_in, self._heartbeat_seconds = True, heartbeat_seconds
@@ -115,10 +105,8 @@ class ConnectionChecker(ABC):
 
     def _new_id(self, client_id: str, line: Line, fault: str = "") -> None:
         """The venue knows the day's ids, and we those that it may not have come to yet."""
-        id_record = self.record.ids.get(client_id)
-        is_on_its_way = (
-            id_record and not id_record.answer and id_record.connection == self._connection
-        )
+        entry = self.record.ids.get(client_id)
+        is_on_its_way = entry and not entry.answer and entry.connection == self._connection
         if is_on_its_way or self._venue.order_of(client_id):
             fault = f"{client_id!a} had been used already."
         elif len(client_id) <= MAX_ID_LENGTH:
@@ -135,22 +123,31 @@ class ConnectionChecker(ABC):
 
     def _change(self, client_id: str) -> None:
         """A cancel, replace or modify names this order."""
-        id_record = self.record.ids.get(client_id)
-        is_unknown = id_record is None and not self._venue.order_of(client_id)
-        self._judge(
-            Check.KNOWN_ORDERS, is_unknown and f"No order has had {client_id[:MAX_ID_LENGTH]!a}."
-        )
-        if id_record is None:
+        entry = self.record.ids.get(client_id)
+        is_unknown = entry is None and not self._venue.order_of(client_id)
+        fault = f"No order has had {client_id[:MAX_ID_LENGTH]!a}."
+        self._judge(Check.KNOWN_ORDERS, is_unknown and fault)
+        if entry is None:
             return
-        age = 0.0 if id_record.ended is None else self._clock() - id_record.ended
+        age = 0.0 if entry.ended is None else self._clock() - entry.ended
         fault = f"It was told {age:.1f} s earlier that {client_id!a} had finished or been replaced."
         self._judge(Check.LIVE_ORDERS, age > RACE_SECONDS and fault)
-        if id_record.ended is not None and age <= RACE_SECONDS:
+        if entry.ended is not None and age <= RACE_SECONDS:
             self.record.exercise("cancel or replace that lost a race")
 
-    def _end(self, id_record: ClientIdRecord) -> None:
-        if id_record.ended is None:
-            id_record.ended = self._clock()
+    def _end(self, entry: ClientIdRecord) -> None:
+        if entry.ended is None:
+            entry.ended = self._clock()
+
+    def _on_news(self, report: Report, entry: ClientIdRecord) -> None:
+        """What any report on an order that we are following may show."""
+        entry.open_shares = report.open_shares_after(entry.open_shares)
+        if not entry.open_shares:
+            self._end(entry)
+        if report.kind is ReportKind.EXECUTED:
+            self.record.exercise("partial fill" if entry.open_shares else "fill")
+        elif report.kind is ReportKind.CANCELED and not report.was_requested:
+            self.record.exercise("cancel by the venue")
 
     def _accepted(self) -> None:
         for check in (Check.ON_TICK, Check.VALID_ORDERS):
@@ -162,5 +159,5 @@ class ConnectionChecker(ABC):
         """The wire has only a letter, so the cause comes from the order's history."""
         refusal = self._venue.last_refusal(client_id)
         if refusal and (check := checks.failed_by(refusal[0])):
-            is_shown = len(self.record.counts[check].examples) < MAX_EXAMPLES
+            is_shown = len(self.record.counts[check].examples) < logins.MAX_EXAMPLES
             self._judge(check, f"Order {client_id!a}. {refusal[1]() if is_shown else ''}")

@@ -12,7 +12,7 @@ class CheckDescription(NamedTuple):
     title: str
     remedy: str
     soup_clause: str  # Empty if it does not apply to OUCH and RASH.
-    fix_clause: str
+    fix_clause: str = ""  # Empty if it is the same.
     mandatory: bool = True
 
 
@@ -88,18 +88,15 @@ class Check(Enum):
         "Prices are on the tick",
         "Round each price to the symbol's increment, in decimal arithmetic.",
         "Regulation NMS 612; Rule 3317(d)(1)",
-        "Regulation NMS 612; Rule 3317(d)(1)",
     )
     VALID_ORDERS = CheckDescription(
         "Orders and replaces are valid",
         "Check an order for what the venue's reason names before sending it.",
         "Rules 3301A, 3301B and 3306",
-        "Rules 3301A, 3301B and 3306",
     )
     RISK_LIMITS = CheckDescription(
         "Orders keep within the port's risk limits",
         "Apply the port's limits in the client too.",
-        "SEC Rule 15c3-5",
         "SEC Rule 15c3-5",
         mandatory=False,
     )

@@ -1,15 +1,12 @@
 """The checks on a connection that runs on a FIX session."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
-from gateways.transport.link import Link
 from psxsim.certification.observation.checker import ConnectionChecker
 from psxsim.certification.observation.checks import Check
-from psxsim.certification.observation.login_record import MAX_ID_LENGTH, LoginRecord
-from psxsim.certification.observation.venue_facts import VenueFacts
+from psxsim.certification.observation.logins import MAX_ID_LENGTH
 from psxsim.dialects.common.fix import EXEC_TRANS_TYPE, EXEC_TYPE
 from psxsim.dialects.common.orders import Request
 from psxsim.dialects.common.reports import ReportKind
@@ -17,7 +14,8 @@ from psxsim.records.transcript import GARBLED, Line
 
 ANSWER_SECONDS = 2.0
 _CXL_REJ_REASON, _ORD_REJ_REASON = 102, 103
-_TOO_LATE, _UNKNOWN_ORDER, _DUPLICATE = "0", "1", "6"  # Values of those two.
+_DUPLICATE = "6"
+_ABOUT_THE_ID = ("0", "1", _DUPLICATE)  # Too late, or unknown. Other checks cover these.
 _REQUESTS = {
     "0": "heartbeat",
     "1": "test request",
@@ -54,10 +52,8 @@ class _PendingAnswer(NamedTuple):
 class FixChecker(ConnectionChecker):
     """Also follows what the session layer has asked of the client, and whether it answered."""
 
-    def __init__(
-        self, link: Link, record: LoginRecord, venue: VenueFacts, clock: Callable[[], float]
-    ) -> None:
-        super().__init__(link, record, venue, clock)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self._pending: dict[Check, _PendingAnswer] = {}
         self._test_id = ""
         self._has_ordered = False
@@ -145,8 +141,8 @@ class FixChecker(ConnectionChecker):
 
     def _on_report(self, line: Line, values: dict[int, str], number: int) -> None:
         client_id, previous = values.get(tag.CL_ORD_ID, ""), values.get(tag.ORIG_CL_ORD_ID)
-        id_record = self.record.recall(client_id)
-        is_first, id_record.answer = not id_record.answer, id_record.answer or number
+        entry = self.record.recall(client_id)
+        is_first, entry.answer = not entry.answer, entry.answer or number
         if values.get(tags.POSS_DUP_FLAG) == "Y" and not is_first:
             self.record.exercise("replayed message")
             return
@@ -158,28 +154,19 @@ class FixChecker(ConnectionChecker):
         kind = report.kind
         if kind is ReportKind.REFUSED:
             self.record.exercise("cancel reject")
-            if previous and values.get(_CXL_REJ_REASON) not in (
-                _TOO_LATE,
-                _UNKNOWN_ORDER,
-                _DUPLICATE,
-            ):
+            if previous and values.get(_CXL_REJ_REASON) not in _ABOUT_THE_ID:
                 self._refused(previous)
             return
-        if not report.open_shares:
-            self._end(id_record)
+        self._on_news(report, entry)
         if previous not in (None, client_id):
             self._end(self.record.recall(previous or ""))
         if kind is ReportKind.BROKEN:
             self.record.exercise("bust")
-        elif kind is ReportKind.EXECUTED:
-            self.record.exercise("partial fill" if report.open_shares else "fill")
         elif kind is ReportKind.REJECTED:
             self.record.exercise("reject")
             self._refused(client_id)
         elif kind in (ReportKind.ACCEPTED, ReportKind.REPLACED) and is_first:
             self._accepted()
-        elif kind is ReportKind.CANCELED and not report.was_requested:
-            self.record.exercise("cancel by the venue")
         elif kind in (ReportKind.REPRICED, ReportKind.RESTATED, ReportKind.REPLACED):
             self.record.exercise("reprice")
 

@@ -7,7 +7,7 @@ from gateways.ports.specs import ProtocolName
 from gateways.transport.link import Link
 from psxsim.certification.observation.checker import ConnectionChecker
 from psxsim.certification.observation.fix import FixChecker
-from psxsim.certification.observation.login_record import LoginRecord
+from psxsim.certification.observation.logins import LoginRecord
 from psxsim.certification.observation.soup import SoupChecker
 from psxsim.certification.observation.venue_facts import VenueFacts
 from psxsim.dialects.registry import DIALECTS
@@ -74,6 +74,6 @@ class Observer(Transcriber):
                 return None
             self.records[protocol, login] = LoginRecord(login, protocol)
         kind = FixChecker if protocol.is_fix else SoupChecker
-        checker = kind(link, self.records[protocol, login], venue, self._clock)
+        checker = kind(self.records[protocol, login], venue, self._clock)
         self._checkers[link], link.on_notice = checker, checker.on_notice
         return checker

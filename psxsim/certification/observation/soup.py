@@ -1,13 +1,9 @@
 """The checks on a connection that runs on SoupBinTCP."""
 
-from collections.abc import Callable
 from typing import Any
 
-from gateways.transport.link import Link
 from psxsim.certification.observation.checker import ConnectionChecker
 from psxsim.certification.observation.checks import Check
-from psxsim.certification.observation.login_record import LoginRecord
-from psxsim.certification.observation.venue_facts import VenueFacts
 from psxsim.dialects.common.reports import ReportKind
 from psxsim.records.transcript import Line
 
@@ -33,10 +29,8 @@ _PACKET_HEADER_BYTES = 3
 class SoupChecker(ConnectionChecker):
     """Follows each order's open shares, since these reports give only the changes."""
 
-    def __init__(
-        self, link: Link, record: LoginRecord, venue: VenueFacts, clock: Callable[[], float]
-    ) -> None:
-        super().__init__(link, record, venue, clock)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self._resumes_at = 0  # The sequence number of its Login Request.
         self._last_user_refs: dict[int, int] = {}  # By UserRefIdx.
 
@@ -58,14 +52,10 @@ class SoupChecker(ConnectionChecker):
 
     def _is_retransmission(self, token: str, line: Line) -> bool:
         """After reconnecting, a client may send again whatever it has had no answer to."""
-        id_record = self.record.ids.get(token)
-        if (
-            id_record is None
-            or id_record.connection == self._connection
-            or id_record.request != hash(line.raw)
-        ):
+        entry = self.record.ids.get(token)
+        if entry is None or entry.connection == self._connection or entry.request != hash(line.raw):
             return False
-        return not id_record.answer or 1 < self._resumes_at <= id_record.answer
+        return not entry.answer or 1 < self._resumes_at <= entry.answer
 
     def _request(self, line: Line, values: dict[str, Any]) -> None:
         ids, fault = line.decoded.client_ids, ""
@@ -110,28 +100,22 @@ class SoupChecker(ConnectionChecker):
         if "user_ref" in values:
             channel, last = values.get("user_ref_idx", 0), self._last_user_refs
             last[channel] = max(last.get(channel, 0), values["user_ref"])
-        id_record = self.record.recall(token)
+        entry = self.record.recall(token)
         if report is None:
             return
         if report.kind in (ReportKind.ACCEPTED, ReportKind.REPLACED):
             self._accepted()
             for old in previous:
                 self._end(self.record.recall(old))
-            id_record.answer, id_record.ended = self._next - 1, None
+            entry.answer, entry.ended = self._next - 1, None
         elif report.kind is ReportKind.REJECTED:
-            id_record.answer = self._next - 1
+            entry.answer = self._next - 1
             self._refused(token)
-        elif not id_record.answer:  # Its beginning was before our time, or is forgotten.
+        elif not entry.answer:  # Its beginning was before our time, or is forgotten.
             return
-        id_record.open_shares = report.open_shares_after(id_record.open_shares)
-        if report.kind is ReportKind.EXECUTED:
-            self.record.exercise("partial fill" if id_record.open_shares else "fill")
-        elif report.kind is ReportKind.CANCELED and not report.was_requested:
-            self.record.exercise("cancel by the venue")
-        elif report.kind is ReportKind.CANCELED and id_record.is_being_replaced:
+        self._on_news(report, entry)
+        if report.was_requested and entry.is_being_replaced:
             self._refused(token)  # An invalid replace cancels the order, and no more.
-        if not id_record.open_shares:
-            self._end(id_record)
 
 
 def _values(line: Line) -> dict[str, Any]:

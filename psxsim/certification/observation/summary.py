@@ -1,23 +1,12 @@
 """What was observed, as a certification report and as lines for the terminal."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
-from exchange.orders.terms import Side
 from psxsim.certification.observation.checks import Check
-from psxsim.certification.observation.login_record import FaultExample, LoginRecord, TimedLine
+from psxsim.certification.observation.logins import FaultExample, LoginRecord, TimedLine
 from psxsim.certification.observation.observer import MAX_LOGINS, Observer
-from psxsim.certification.reports import record as model
-from psxsim.certification.reports.record import (
-    Attempt,
-    CaseResult,
-    Failure,
-    Report,
-    Source,
-    Verdict,
-)
-from psxsim.dialects.common.dialect import RepriceNews
-from psxsim.dialects.common.orders import Order, Request
+from psxsim.certification.reports import model
+from psxsim.certification.reports.model import Attempt, CaseResult, Failure, Report, Source, Verdict
 from psxsim.dialects.registry import DIALECTS
 
 # What a certifier would want to have seen.
@@ -25,7 +14,6 @@ _EXPECTED = (
     *("heartbeat", "logout", "reconnect", "replayed message", "end of day", "cancel", "replace"),
     *("fill", "partial fill", "reject", "cancel by the venue", "reprice", "bust"),
 )
-_PLAIN_ORDER = Order(side=Side.BUY, shares=100, price=Decimal(10))
 
 
 def fill_in(report: Report, observer: Observer) -> None:
@@ -66,10 +54,8 @@ def _exercised(record: LoginRecord) -> str:
 
 def _unexercised(record: LoginRecord) -> str:
     dialect = DIALECTS[record.protocol]
-    lacking = [
-        dialect.lacks(Request.REPLACE, _PLAIN_ORDER) and "replace",
-        dialect.reprice_news is RepriceNews.NONE and "reprice",
-    ]
+    lacking = [] if dialect.reports_reprices else ["reprice"]
+    lacking += [] if dialect.can_replace else ["replace"]
     missing = [each for each in _EXPECTED if each not in (*record.exercised, *lacking)]
     return ", ".join(missing) or "nothing"
 
@@ -77,7 +63,7 @@ def _unexercised(record: LoginRecord) -> str:
 def _cases(record: LoginRecord) -> Iterator[CaseResult]:
     for check, counts in record.counts.items():
         rule = check.value
-        clause = rule.fix_clause if DIALECTS[record.protocol].is_fix else rule.soup_clause
+        clause = (DIALECTS[record.protocol].is_fix and rule.fix_clause) or rule.soup_clause
         if not clause:
             continue
         # What a client had no chance to get wrong does not count against it.
@@ -96,15 +82,11 @@ def _cases(record: LoginRecord) -> Iterator[CaseResult]:
 def _failure(check: Check, clause: str, example: FaultExample, count: int) -> Attempt:
     received = "1 fault" if count == 1 else f"{count:,} faults"
     failure = Failure(example.what, check.value.title, received, check.value.remedy, clause)
-    transcript = [_line(timed) for timed in example.transcript]
-    return Attempt(
-        Verdict.FAILED, model.format_time(example.time), failure=failure, transcript=transcript
-    )
+    started, transcript = model.format_time(example.time), list(map(_line, example.transcript))
+    return Attempt(Verdict.FAILED, started, failure=failure, transcript=transcript)
 
 
 def _line(timed: TimedLine) -> model.Line:
-    name = timed.line.decoded.name
-    source = Source.CLIENT if timed.line.is_inbound else Source.VENUE
-    return model.Line(
-        model.format_time(timed.time), source, name, str(timed.line).removeprefix(name).strip()
-    )
+    time, line = timed
+    name, source = line.decoded.name, Source.CLIENT if line.is_inbound else Source.VENUE
+    return model.Line(model.format_time(time), source, name, str(line).removeprefix(name).strip())

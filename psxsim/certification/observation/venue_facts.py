@@ -8,7 +8,7 @@ from gateways.ports.account import Account
 from gateways.ports.specs import ProtocolName
 from gateways.transport.link import Link
 from gateways.transport.soup import recognition
-from psxsim.certification.observation.login_record import MAX_ID_LENGTH
+from psxsim.certification.observation.logins import MAX_ID_LENGTH
 from psxsim.records.transcript import Line
 
 NO_LOGIN = "(no login)"
@@ -18,12 +18,10 @@ class VenueFacts:
     """The venue's side of one connection, whose first message gives its protocol and login."""
 
     def __init__(self, link: Link, first: Line) -> None:
-        self._context = link.context
+        self.link = link
         if link.listener == "ouch":
-            login, directory = (
-                str(first.get("username") or "").upper(),
-                link.context.today.directory,
-            )
+            login = str(first.get("username") or "").upper()
+            directory = link.context.today.directory
             self.protocol = recognition.protocol_of_login(directory, ProtocolName.OUCH42, login)
             self.login = login or NO_LOGIN
         else:
@@ -31,7 +29,7 @@ class VenueFacts:
             self.protocol = self._fix_protocol(first.get(tags.BEGIN_STRING))
 
     def session(self) -> str:
-        return self._context.today.venue.day.session
+        return self.link.context.today.venue.day.session
 
     def order_of(self, client_id: str) -> int:
         """The number of today's order that had this id; 0 if none had."""
@@ -44,12 +42,12 @@ class VenueFacts:
 
     def last_refusal(self, client_id: str) -> tuple[str, Callable[[], str]] | None:
         """The cause of the order's latest reject or refused replace, and a call that words it."""
-        life = self._context.today.sequencer.history.life(self.order_of(client_id))
+        life = self.link.context.today.sequencer.history.life(self.order_of(client_id))
         found = [i for i, each in enumerate(life) if each.type in ("rejected", "replace-refused")]
         return (life[found[-1]].cause, lambda: explain(life)[found[-1]].why) if found else None
 
     def _account(self, protocol: ProtocolName) -> Account | None:
-        return self._context.today.directory.find(protocol, self.login)
+        return self.link.context.today.directory.find(protocol, self.login)
 
     def _fix_protocol(self, version: object) -> ProtocolName:
         for protocol in ProtocolName:

@@ -21,6 +21,7 @@ _MAX_QUOTED = 200
 _EXIT_SECONDS = 3
 _CLAUSE = "The driver protocol: docs/driver-protocol.md."
 _REMEDY = "Answer each line on stdin with one JSON object on stdout, flushed. Log to stderr."
+_ADVICE = (_REMEDY, _CLAUSE)
 
 
 class Adapter(Operator):
@@ -47,9 +48,7 @@ class Adapter(Operator):
         for key in keys:
             if (number := to_decimal(answer.get(key))) is None:
                 message = f"The adapter's answer about {subject} has no number for {key!r}."
-                raise Unresponsive(
-                    message, f'"{key}": a number', self._quote(answer), _REMEDY, _CLAUSE
-                )
+                raise Unresponsive(message, f'"{key}": a number', self._quote(answer), *_ADVICE)
             numbers[key] = number
         return numbers
 
@@ -99,7 +98,7 @@ class Adapter(Operator):
                     await asyncio.sleep(0)
         except TimeoutError:
             message = f"The adapter is silent: it did not answer {kind!r} in {seconds:g} s."
-            raise Unresponsive(message, wanted, "nothing", _REMEDY, _CLAUSE) from None
+            raise Unresponsive(message, wanted, "nothing", *_ADVICE) from None
         except ValueError:
             line = b"a line of over %d bytes" % MAX_LINE_BYTES
         except OSError:
@@ -111,7 +110,7 @@ class Adapter(Operator):
             answer = load_json(line)
         if not isinstance(answer, dict) or str(answer.get("id")) != str(number):
             message = f"The adapter answered {kind!r} with nonsense."
-            raise Unresponsive(message, wanted, self._quote(line.strip()), _REMEDY, _CLAUSE)
+            raise Unresponsive(message, wanted, self._quote(line.strip()), *_ADVICE)
         if answer.get("error"):
             message = f"The adapter refused {kind!r}: {self._quote(answer['error'])}."
             if kind == "connect":

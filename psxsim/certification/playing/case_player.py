@@ -15,7 +15,7 @@ from psxsim.certification.operators.operator import Instruction, Operator
 from psxsim.certification.playing import requests
 from psxsim.certification.playing.monitor import ClientMonitor
 from psxsim.certification.playing.sentences import describe
-from psxsim.certification.reports.record import Attempt, Basis, Check, Source
+from psxsim.certification.reports.model import Attempt, Basis, Check, Source
 from psxsim.certification.venue.client_session import ClientSession
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.reports import UNNAMED_VENUE
@@ -27,6 +27,7 @@ from psxsim.text import printable
 
 HOUSE = "HOUSE"
 _KINDS = {"executed": Kind.FILLS, "routed": Kind.FILLS, "broken": Kind.BROKEN}
+_PRICED_EVENTS = ("accepted", "replaced", "repriced")
 
 
 class CasePlayer(ScriptPlayer):
@@ -89,12 +90,11 @@ class CasePlayer(ScriptPlayer):
         received, sentence = session.account.received, describe(request, label, terms)
         line = await self._obtain(request, label, terms, sentence)
         client_id = requests.check(session, line, request, terms, order.client_id)
-        self.observed(
-            f"The request for {label}", sentence, f"{line.decoded.name} {client_id}".strip()
-        )
+        sent = line.decoded.name
+        self.observed(f"The request for {label}", sentence, f"{sent} {client_id}".strip())
         if not await self.monitor.until(lambda: session.account.received > received):
             why = self.tap.warning.cause if self.tap.warning else ""
-            raise Failed(f"The venue could not act on the {line.decoded.name}. {why}".strip())
+            raise Failed(f"The venue could not act on the {sent}. {why}".strip())
         if request is Request.ENTER:
             order.client_id, order.number = client_id, session.account.find(client_id)
         events = await order.new_events(self.control)
@@ -150,12 +150,7 @@ def _outcomes(order: ScriptOrder, events: list[dict[str, Any]]) -> Iterator[Outc
             yield Outcome(order.label, Kind.REJECTED, **cause)
         elif kind == "replaced" and not event["open_shares"]:
             continue
-        elif kind in ("accepted", "replaced", "repriced") and price not in (
-            0,
-            to_units(order.price),
-        ):
-            order.price, shown = (
-                Decimal(event["price"]),
-                parse_price(event["displayed_price"] or "0"),
-            )
+        elif kind in _PRICED_EVENTS and price not in (0, to_units(order.price)):
+            order.price = Decimal(event["price"])
+            shown = parse_price(event["displayed_price"] or "0")
             yield Outcome(order.label, Kind.RANKS, None, price, shown, **cause)

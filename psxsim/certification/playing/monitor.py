@@ -28,6 +28,7 @@ class ClientMonitor:
         self.may_leave = True  # Until it has logged in, and while a case has it away.
         self._session = session
         self._tap = session.tap
+        self._is_fix = session.dialect.is_fix
         self._operator = operator
         self._read = 0
         self._sent: dict[bytes, Line] = {}
@@ -62,9 +63,9 @@ class ClientMonitor:
         sent, dialect = self._sent.items(), self._session.dialect
         self._sent = {key: line for key, line in sent if requests.new_id(dialect, line)}
 
-    def from_client(self, name: str, since: int = 0) -> list[Line]:
+    def from_client(self, *names: str, since: int = 0) -> list[Line]:
         messages = self._tap.messages[since:]
-        return [line for line in messages if line.is_inbound and line.decoded.name == name]
+        return [line for line in messages if line.is_inbound and line.decoded.name in names]
 
     def _check_connection(self) -> None:
         connection = self._session.connection
@@ -101,11 +102,8 @@ class ClientMonitor:
             remedy = "Check each message's type, length and, on FIX, checksum."
             message = "The client sent a malformed message."
             raise Failed(message, "a valid message", fields_of(line), remedy, "Message formats.")
-        if (
-            line.get(POSS_DUP_FLAG) == "Y"
-            and not line.is_session
-            and not line.get(ORIG_SENDING_TIME)
-        ):
+        is_resent = line.get(POSS_DUP_FLAG) == "Y" and not line.is_session
+        if is_resent and not line.get(ORIG_SENDING_TIME):
             message = "The client resent a message without OrigSendingTime (122)."
             remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
             raise Failed(message, "43=Y and 122", fields_of(line), remedy)
@@ -116,10 +114,8 @@ class ClientMonitor:
     def _is_repeat(self, line: Line) -> bool:
         """On SoupBinTCP any message may be sent again as it was. FIX wants a repeat marked."""
         is_marked = "Y" in (line.get(POSS_DUP_FLAG), line.get(POSS_RESEND))
-        return (is_marked or not self._session.dialect.is_fix) and self._identity(
-            line
-        ) in self._sent
+        return (is_marked or not self._is_fix) and self._identity(line) in self._sent
 
     def _identity(self, line: Line) -> bytes:
-        is_fix = self._session.dialect.is_fix
-        return repr((line.decoded.type, line.decoded.client_ids)).encode() if is_fix else line.raw
+        type, client_ids = line.decoded.type, line.decoded.client_ids
+        return repr((type, client_ids)).encode() if self._is_fix else line.raw

@@ -8,7 +8,7 @@ from decimal import Decimal
 from psxsim.certification.endings import Failed
 from psxsim.certification.operators.operator import Instruction
 from psxsim.certification.playing.case_player import CasePlayer
-from psxsim.certification.reports.record import Basis, Check, Source
+from psxsim.certification.reports.model import Basis, Check, Source
 
 # An average is rounded, and a client may hold any price as a float.
 _ROUNDING = {"average_price": Decimal("0.0001"), "price": Decimal("0.00004")}

@@ -31,9 +31,8 @@ def check(
         raise Failed(f"The client sent a {sent}.", name, fields_of(line), remedy, clause)
     if client_id := new_id(dialect, line):
         _use_up(session, client_id, clause)
-    named = (
-        text(line, tag.ORIG_CL_ORD_ID) if dialect.is_fix else "".join(line.decoded.client_ids[:1])
-    )
+    first_id = "".join(line.decoded.client_ids[:1])
+    named = text(line, tag.ORIG_CL_ORD_ID) if dialect.is_fix else first_id
     if request is not Request.ENTER and named != latest_id:
         message = f"The {sent} does not name the order's latest confirmed token or ClOrdID."
         remedy = "Take on a new one when the venue confirms the replace, and only then."

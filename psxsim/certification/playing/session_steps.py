@@ -1,5 +1,7 @@
 """What a case does to the session. The venue provokes each event, and the client must react."""
 
+from functools import partial
+
 from gateways.fix.codec import tags
 from psxsim.certification.endings import Failed, Unresponsive
 from psxsim.certification.operators.operator import Instruction
@@ -84,9 +86,8 @@ async def _connect(player: CasePlayer) -> Connection:
         if not (is_new_day and session.port.adopt_sequence_numbers) or await _stays(player):
             break
     assert tap.current is not None
-    player.observed(
-        "Login", f"{session.name} is accepted", f"accepted from {tap.current.link.peer}"
-    )
+    peer = tap.current.link.peer
+    player.observed("Login", f"{session.name} is accepted", f"accepted from {peer}")
     return tap.current
 
 
@@ -95,12 +96,8 @@ async def _stays(player: CasePlayer) -> bool:
     connection, since = _connection(player), len(player.tap.messages)
     _send_test_request(player)
 
-    def has_answered() -> bool:
-        return any(
-            player.monitor.from_client(name, since) for name in ("Heartbeat", "ResendRequest")
-        )
-
-    await player.monitor.until(lambda: has_answered() or not connection.is_open)
+    answers = partial(player.monitor.from_client, "Heartbeat", "ResendRequest", since=since)
+    await player.monitor.until(lambda: answers() or not connection.is_open)
     return connection.is_open
 
 
@@ -160,7 +157,7 @@ async def end_day(player: CasePlayer) -> None:
 async def _await_logout(player: CasePlayer, name: str, since: int, seconds: float = 0) -> None:
     connection = _connection(player)
     await player.monitor.until(lambda: not connection.is_open, seconds)
-    if not player.monitor.from_client(name, since):
+    if not player.monitor.from_client(name, since=since):
         raise Failed(f"The client sent no {name}.", name, "nothing")
     player.observed("Leaving", name, name)
     await _leave(player)
@@ -197,7 +194,7 @@ async def _await_timer(player: CasePlayer, name: str) -> None:
     player.operator.inform(f"Send nothing. We wait up to {seconds} s for a {name}.")
 
     def has_come() -> bool:  # A Heartbeat that answers a TestRequest shows no timer.
-        lines = player.monitor.from_client(name, since)
+        lines = player.monitor.from_client(name, since=since)
         return any(name != "Heartbeat" or line.get(tags.TEST_REQ_ID) is None for line in lines)
 
     wanted = f"a {name} of its own accord, at an interval of {interval} s"
@@ -219,9 +216,8 @@ async def test_request(player: CasePlayer) -> None:
     since, test_id = len(player.tap.messages), _send_test_request(player)
 
     def answers() -> list[str]:
-        return [
-            text(line, tags.TEST_REQ_ID) for line in player.monitor.from_client("Heartbeat", since)
-        ]
+        heartbeats = player.monitor.from_client("Heartbeat", since=since)
+        return [text(line, tags.TEST_REQ_ID) for line in heartbeats]
 
     wanted = f"a Heartbeat with 112={test_id}"
     if not await player.monitor.until(lambda: test_id in answers()):
@@ -236,7 +232,7 @@ async def resend_request(player: CasePlayer) -> None:
     session = player.session
     was_next = session.next_inbound
     first = _number(sent[-1]) if sent else was_next - 1
-    await player.control.post(f"/v1/ports/{player.session.name}/sequence", {"next_inbound": first})
+    await session.set_sequence(next_inbound=first)
     _send_test_request(player)
     wanted = f"messages from {first} on again, with 43=Y, or a gap fill"
     if not await player.monitor.until(lambda: session.next_inbound > was_next):
@@ -247,10 +243,7 @@ async def resend_request(player: CasePlayer) -> None:
 
 async def sequence_jump(player: CasePlayer) -> None:
     """Numbers that no message had, which the venue will gap-fill."""
-    number = player.session.next_outbound + _JUMP
-    await player.control.post(
-        f"/v1/ports/{player.session.name}/sequence", {"next_outbound": number}
-    )
+    await player.session.set_sequence(next_outbound=player.session.next_outbound + _JUMP)
     player.session.send_fix(tags.HEARTBEAT, b"")
 
 

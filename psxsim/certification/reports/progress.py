@@ -1,7 +1,7 @@
 """A run so far, as its venue's console shows it."""
 
 from gateways.console.state import CaseProgress, Progress
-from psxsim.certification.reports.record import CaseResult, Line, Report, Source, Verdict
+from psxsim.certification.reports.model import CaseResult, Line, Report, Source, Verdict
 
 
 def progress(report: Report, playing: str, transcript: list[Line]) -> Progress:

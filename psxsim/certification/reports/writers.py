@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import jinja2
 import msgspec
 
-from psxsim.certification.reports.record import CaseResult, Report, Verdict
+from psxsim.certification.reports.model import CaseResult, Report, Verdict
 from psxsim.text import printable
 
 JSON_NAME = "report.json"

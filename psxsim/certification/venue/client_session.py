@@ -66,6 +66,9 @@ class ClientSession:
             with self._service.days.turns.turn():
                 account.session.skip_to(then_skip_to)
 
+    async def set_sequence(self, **numbers: int) -> None:
+        await self.venue.control.post(f"/v1/ports/{self.name}/sequence", numbers)
+
     def show_progress(self, progress: Callable[[], Progress]) -> None:
         self._service.console.progress = progress
 

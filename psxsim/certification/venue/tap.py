@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from gateways.transport.link import Link
 from gateways.transport.notices import WARNING, Notice
-from psxsim.certification.reports import record
-from psxsim.certification.reports.record import Source
+from psxsim.certification.reports import model
+from psxsim.certification.reports.model import Source
 from psxsim.records.transcript import Line, Transcriber
 from psxsim.text import printable
 
@@ -43,19 +43,19 @@ class ClientTap(Transcriber):
         self.is_barred = False
         self.changed = asyncio.Event()
         self.messages: list[Line] = []
-        self.transcript: list[record.Line] = []
+        self.transcript: list[model.Line] = []
         self.warning: Notice | None = None  # The venue's latest.
         self._listener = listener
         self._port = port
         self._connections: dict[Link, Connection] = {}
 
-    def begin(self, transcript: list[record.Line]) -> None:
+    def begin(self, transcript: list[model.Line]) -> None:
         self.messages, self.transcript, self.warning = [], transcript, None
 
     def note(self, source: Source, name: str, text: str = "") -> None:
         if len(self.transcript) < MAX_MESSAGES:
             text = printable(text[:_MAX_TEXT])
-            self.transcript.append(record.Line(record.now(), source, name, text))
+            self.transcript.append(model.Line(model.now(), source, name, text))
         self.changed.set()
 
     def opened(self, link: Link) -> None:

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psxsim.cli.common import fail, printable
+from psxsim.cli.common import BAD_INPUT, check_protocol, fail, printable
 
 if TYPE_CHECKING:
     from psxsim.certification.cases.case_files import Case
     from psxsim.certification.cases.profile import Profile
-    from psxsim.certification.reports.record import Report
+    from psxsim.certification.reports.model import Report
 
-_BAD_INPUT = 2
 _GUIDED_FOLDER = Path("certification-report")
 _VENUE_DATA = ".venue"
 _Patterns = list[str] | None
@@ -61,21 +60,20 @@ def certify(
 ) -> None:
     """Examine an order entry client. Exits 0 only if every mandatory case passed."""
     from exchange.journal.file import JournalError
-    from gateways.parsing.user_input import InputError, quote, suggest
-    from psxsim.certification import run, selection
+    from gateways.parsing.user_input import InputError
+    from psxsim.certification import selection
     from psxsim.certification.cases import case_files
     from psxsim.certification.cases import profile as profiles
     from psxsim.certification.operators import driven, guided
-    from psxsim.certification.reports import record
+    from psxsim.certification.reports import model
+    from psxsim.certification.run import CertificationRun
     from psxsim.certification.venue import client_session
     from psxsim.certification.venue.plan import make_plan
-    from psxsim.dialects.registry import DIALECTS
 
     protocol, is_guided = protocol.strip().lower(), driver is None
     folder = report or (_GUIDED_FOLDER if is_guided else None)
     try:
-        if protocol not in DIALECTS:
-            raise InputError(f"--protocol {quote(protocol)}: {suggest(protocol, list(DIALECTS))}")
+        check_protocol(protocol)
         if not 0.1 <= timeout <= 3600:
             raise InputError("--timeout is from 0.1 to 3600 seconds")
         file = profiles.load(profile)
@@ -88,7 +86,7 @@ def certify(
             _list([each for each in every if each.name in names], file.profile)
             return
         command = [] if driver is None else _command(driver)
-        result = record.Report(
+        result = model.Report(
             protocol,
             guided.Tester.mode if is_guided else driven.Adapter.mode,
             firm=printable(firm or file.profile.firm),
@@ -98,7 +96,7 @@ def certify(
         )
         selection.fill_in(result, every, file)
         selection.take_over(result, folder, resume)
-        chosen = selection.choose(result, every, file.profile, picked, skipped)
+        cases = selection.choose(result, every, file.profile, picked, skipped)
 
         async def play() -> None:
             data = folder / _VENUE_DATA if folder and is_guided else None
@@ -109,18 +107,15 @@ def certify(
                     _say(f"The console at {session.url} shows the progress and the messages.")
                     _say(f"Do what each > says, and answer each ?. {guided.HELP}")
                 timing = (timeout, file.profile.heartbeat_seconds, retries)
-                certification = run.CertificationRun(
-                    session, operator, result, folder, _say, *timing
-                )
-                await certification.play(chosen)
+                await CertificationRun(session, operator, result, folder, _say, *timing).play(cases)
 
         _until_interrupted(play)
     except (InputError, JournalError) as error:
-        fail(str(error), _BAD_INPUT)
+        fail(str(error), BAD_INPUT)
     except OSError as error:
-        fail(f"{error.filename or folder}: {error.strerror}", _BAD_INPUT)
+        fail(f"{error.filename or folder}: {error.strerror}", BAD_INPUT)
     _summarise(result, folder)
-    raise typer.Exit(0 if result.result is record.Result.PASSED else 1)
+    raise typer.Exit(0 if result.result is model.Result.PASSED else 1)
 
 
 def _say(text: str) -> None:
@@ -131,9 +126,9 @@ def _command(written: str) -> list[str]:
     try:
         words = shlex.split(written)
     except ValueError as error:
-        fail(f"--driver: {error}", _BAD_INPUT)
+        fail(f"--driver: {error}", BAD_INPUT)
     if not words or not shutil.which(words[0]):
-        fail(f"--driver: {''.join(words[:1])!r} is no program that can be run", _BAD_INPUT)
+        fail(f"--driver: {''.join(words[:1])!r} is no program that can be run", BAD_INPUT)
     return words
 
 

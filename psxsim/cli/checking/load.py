@@ -31,7 +31,7 @@ def load(
     Exits 1 if any is refused or goes unanswered.
     """
     from psxsim.dialects.registry import DIALECTS
-    from psxsim.load import generator
+    from psxsim.load.generator import Connection, offer
     from psxsim.load.wires import wire_for
 
     protocol = protocol.lower()
@@ -48,11 +48,9 @@ def load(
                 wire = wire_for(DIALECTS[protocol], port["settings"])
                 address = (api.host, listen[DIALECTS[protocol].listener])
                 # An earlier run today has used no more numbers than it sent messages.
-                opened.append(
-                    generator.Connection(address, wire, names[i % symbols], port["received"])
-                )
+                opened.append(Connection(address, wire, names[i % symbols], port["received"]))
                 exits.callback(opened[-1].close)
-            result = generator.offer(opened, rate, seconds)
+            result = offer(opened, rate, seconds)
         except OSError as error:
             fail(str(error))
 

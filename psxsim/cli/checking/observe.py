@@ -32,7 +32,7 @@ def observe(
     """Run a venue, and report what its clients exercised and what they did wrong."""
     from psxsim.certification.observation import summary
     from psxsim.certification.observation.observer import Observer
-    from psxsim.certification.reports.record import Report, Result
+    from psxsim.certification.reports.model import Report, Result
     from psxsim.certification.reports.writers import write
     from psxsim.serving.serve import serve
 

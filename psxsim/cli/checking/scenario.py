@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.api import ApiError
-from psxsim.cli.common import fail, print_table, printable
+from psxsim.cli.common import BAD_INPUT, check_protocol, fail, print_table, printable
 
 if TYPE_CHECKING:
     from psxsim.scenario.files import Scenario
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer(help="Play scenario files.", no_args_is_help=True, rich_markup_mode=None)
 
-_BAD_INPUT = 2
 _Paths = Annotated[
     list[Path] | None, typer.Argument(help="Files or folders. Default: the shipped scenarios.")
 ]
@@ -60,7 +59,7 @@ def run(
     try:
         results = asyncio.run(_play(runs, url, verbose))
     except ApiError as error:
-        fail(str(error), _BAD_INPUT)
+        fail(str(error), BAD_INPUT)
     if junit is not None:
         _write(junit, to_xml(results))
     counts = Counter(result.verdict for result in results)
@@ -78,23 +77,21 @@ def _load(files: list[Path] | None, names: list[str] | None) -> "list[Scenario]"
     try:
         scenarios = load(files or [shipped()])
     except InputError as error:
-        fail(str(error), _BAD_INPUT)
+        fail(str(error), BAD_INPUT)
     patterns = [name.lower() for name in names or ["*"]]
     for pattern in patterns:
         if not any(fnmatchcase(each.name.lower(), pattern) for each in scenarios):
             hint = suggest(pattern, [each.name for each in scenarios])
-            fail(f"no scenario is named {quote(pattern)}: {hint}", _BAD_INPUT)
+            fail(f"no scenario is named {quote(pattern)}: {hint}", BAD_INPUT)
     return [each for each in scenarios if any(fnmatchcase(each.name.lower(), p) for p in patterns)]
 
 
 def _protocols(written: list[str] | None) -> list[str]:
-    from gateways.parsing.user_input import quote, suggest
     from psxsim.dialects.registry import DIALECTS
 
     chosen = [name.strip().lower() for each in written or DIALECTS for name in each.split(",")]
     for name in chosen:
-        if name not in DIALECTS:
-            fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", _BAD_INPUT)
+        check_protocol(name)
     return list(dict.fromkeys(chosen))
 
 
@@ -102,10 +99,10 @@ def _write(path: Path, data: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.is_file() and path.read_bytes()[:1] not in (b"", b"<"):
-            fail(f"--junit {path}: the file exists and is not XML; name another", _BAD_INPUT)
+            fail(f"--junit {path}: the file exists and is not XML; name another", BAD_INPUT)
         path.write_bytes(data)
     except OSError as error:
-        fail(f"--junit {path}: {error.strerror}", _BAD_INPUT)
+        fail(f"--junit {path}: {error.strerror}", BAD_INPUT)
 
 
 def quieten_own_venue() -> None:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class Role(StrEnum):
+    """What an ITCH file is played as."""
+
     AWAY = "away"
     ORDERS = "orders"
 

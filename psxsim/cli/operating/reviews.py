@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from psxsim.api import DEFAULT_URL
-from psxsim.cli.common import Url, print_table, printable, venue_at
+from psxsim.cli.common import Url, post, print_rows, print_table, printable, venue_at
 
 app = typer.Typer(help="Review clearly erroneous trades under Rule 3312.", no_args_is_help=True)
 
@@ -36,11 +36,7 @@ def request_review(
 def list_reviews(url: Url = DEFAULT_URL) -> None:
     """List the reviews."""
     with venue_at(url) as api:
-        rows = list(api.rows("/v1/reviews", "reviews"))
-    if rows:
-        print_table(list(rows[0]), (row.values() for row in rows))
-    else:
-        print("There are no reviews.")
+        print_rows(list(api.rows("/v1/reviews", "reviews")), "reviews")
 
 
 @app.command()
@@ -80,14 +76,12 @@ def break_trade(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Break a trade at once, with no review."""
-    with venue_at(url) as api:
-        trade = api.post(f"/v1/trades/{match}/break", {"reason": reason})
+    trade = post(url, f"/v1/trades/{match}/break", reason=reason)
     print(f"Broke match {match}: {trade['shares']:,} {trade['symbol']} at {trade['price']}.")
 
 
 def _post(url: str, path: str, **body: object) -> None:
-    with venue_at(url) as api:
-        _print(api.post(f"/v1/reviews{path}", body))
+    _print(post(url, f"/v1/reviews{path}", **body))
 
 
 def _print(review: dict[str, Any]) -> None:

@@ -1,13 +1,12 @@
 """The operator's everyday calls on a running venue."""
 
-from collections.abc import Callable
 from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 
 from psxsim.api import DEFAULT_URL
-from psxsim.cli.common import Url, print_table, venue_at
+from psxsim.cli.common import Url, post, print_rows, venue_at
 
 _Port = Annotated[str | None, typer.Option(help="A port's name.")]
 _Mpid = Annotated[str | None, typer.Option(help="A firm's MPID.")]
@@ -15,6 +14,8 @@ _Symbol = Annotated[str | None, typer.Option()]
 
 
 class Kind(StrEnum):
+    """What `list` can list."""
+
     PORTS = "ports"
     CONNECTIONS = "connections"
     SYMBOLS = "symbols"
@@ -26,21 +27,18 @@ class Kind(StrEnum):
 def list_all(kind: Kind, url: Url = DEFAULT_URL) -> None:
     """List ports, connections, symbols, live orders, trades or kill switches."""
     with venue_at(url) as api:
-        rows = [_flatten(row) for row in api.rows(f"/v1/{kind}", kind.replace("-", "_"))]
-    if rows:
-        print_table(list(rows[0]), (row.values() for row in rows))
-    else:
-        print(f"There are no {kind}.")
+        rows = api.rows(f"/v1/{kind}", kind.replace("-", "_"))
+        print_rows([_flatten(row) for row in rows], kind)
 
 
 def quote(symbol: str, bid: str, ask: str, venue: str = "Q", url: Url = DEFAULT_URL) -> None:
     """Set an away venue's quote, for 100 shares a side. 0 is no price."""
-    _post(url, "/v1/feed", type="quote", symbol=symbol, venue=venue, bid=bid, ask=ask)
+    post(url, "/v1/feed", type="quote", symbol=symbol, venue=venue, bid=bid, ask=ask)
 
 
 def bands(symbol: str, lower: str, upper: str, url: Url = DEFAULT_URL) -> None:
     """Set a symbol's price bands. 0 0 removes them."""
-    _post(url, "/v1/feed", type="bands", symbol=symbol, lower=lower, upper=upper)
+    post(url, "/v1/feed", type="bands", symbol=symbol, lower=lower, upper=upper)
 
 
 def halt(
@@ -49,12 +47,12 @@ def halt(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Halt a symbol."""
-    _post(url, "/v1/halts", symbol=symbol, reason=reason)
+    post(url, "/v1/halts", symbol=symbol, reason=reason)
 
 
 def resume(symbol: str, url: Url = DEFAULT_URL) -> None:
     """End a halt, or a pause that has lasted ten minutes."""
-    _post(url, "/v1/resumptions", symbol=symbol)
+    post(url, "/v1/resumptions", symbol=symbol)
 
 
 def cancel(
@@ -65,7 +63,7 @@ def cancel(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Cancel the live orders that fit all that is given."""
-    answer = _post(url, "/v1/cancellations", order=order, port=port, mpid=mpid, symbol=symbol)
+    answer = post(url, "/v1/cancellations", order=order, port=port, mpid=mpid, symbol=symbol)
     print(f"Orders cancelled: {answer['canceled']}.")
 
 
@@ -76,23 +74,23 @@ def kill(
     url: Url = DEFAULT_URL,
 ) -> None:
     """The kill switch: cancel a port's or an MPID's orders, and reject new ones."""
-    answer = _post(url, "/v1/kill-switches", port=port, mpid=mpid, on=not off)
+    answer = post(url, "/v1/kill-switches", port=port, mpid=mpid, on=not off)
     print("The kill switch is off." if off else f"Orders cancelled: {answer['canceled']}.")
 
 
 def disconnect(port: str, url: Url = DEFAULT_URL) -> None:
     """Close a port's connection. Its client may log in again."""
-    _post(url, f"/v1/ports/{port}/disconnect")
+    post(url, f"/v1/ports/{port}/disconnect")
 
 
 def advance(seconds: str, url: Url = DEFAULT_URL) -> None:
     """Move the manual clock forward."""
-    print(f"It is {_post(url, '/v1/clock', advance_seconds=seconds)['time']}.")
+    print(f"It is {post(url, '/v1/clock', advance_seconds=seconds)['time']}.")
 
 
 def end_day(url: Url = DEFAULT_URL) -> None:
     """End the day, and begin the next."""
-    print(f"Session {_post(url, '/v1/end-of-day')['session']} has begun.")
+    print(f"Session {post(url, '/v1/end-of-day')['session']} has begun.")
 
 
 def reset(
@@ -105,12 +103,7 @@ def reset(
 ) -> None:
     """Restore the venue file's market. Naming a symbol or an MPID keeps sessions."""
     keep_sessions = keep_sessions or symbol is not None or mpid is not None
-    _post(url, "/v1/reset", keep_sessions=keep_sessions, symbol=symbol, mpid=mpid)
-
-
-def _post(url: str, path: str, **body: object) -> Any:
-    with venue_at(url) as api:
-        return api.post(path, body)
+    post(url, "/v1/reset", keep_sessions=keep_sessions, symbol=symbol, mpid=mpid)
 
 
 def _flatten(row: dict[str, Any]) -> dict[str, object]:
@@ -119,15 +112,4 @@ def _flatten(row: dict[str, Any]) -> dict[str, object]:
     return row | {key: settings.get(key) for key in ("protocol", "mpid")} if settings else row
 
 
-COMMANDS: list[Callable[..., None]] = [
-    quote,
-    bands,
-    halt,
-    resume,
-    cancel,
-    kill,
-    disconnect,
-    advance,
-    end_day,
-    reset,
-]
+COMMANDS = (quote, bands, halt, resume, cancel, kill, disconnect, advance, end_day, reset)

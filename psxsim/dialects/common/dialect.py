@@ -2,7 +2,7 @@
 
 import secrets
 from abc import ABC, abstractmethod
-from enum import Enum, StrEnum, auto
+from enum import StrEnum
 from typing import Any
 
 from msgspec.structs import fields, replace
@@ -17,24 +17,14 @@ Spellings = dict[Any, tuple[object, ...]]
 
 # An order's optional fields and their defaults, but for those that a wire may imply by another.
 _IMPLIED = ("symbol", "type", "seconds", "expire_time")
-_ATTRIBUTES = {
-    f.name: f.default for f in fields(Order) if not f.required and f.name not in _IMPLIED
-}
+_DEFAULTS = {f.name: f.default for f in fields(Order) if not f.required and f.name not in _IMPLIED}
 
 
 class Family(StrEnum):
     """The two kinds of port that the rules treat differently."""
 
-    OUCH = "ouch"  # Its orders are repriced once.
+    OUCH = "ouch"  # Its orders are repriced once, and an acceptance gives the new price.
     FIX = "fix"  # Its orders are repriced repeatedly.
-
-
-class RepriceNews(Enum):
-    """How a client learns that an order is working away from its limit."""
-
-    IN_ACCEPTANCE = auto()  # Only a later move has a report of its own.
-    OWN_REPORT = auto()
-    NONE = auto()
 
 
 class Dialect(ABC):
@@ -45,7 +35,8 @@ class Dialect(ABC):
 
     specification: str  # The title that a certification report cites.
     family: Family
-    reprice_news: RepriceNews
+    can_replace = True
+    reports_reprices = True
     listener: str  # The key under [listen].
     is_fix = False  # It runs on a FIX session.
     requests_with_new_id = frozenset((Request.ENTER, Request.REPLACE))
@@ -102,7 +93,7 @@ class Dialect(ABC):
         """What the protocol cannot express, to follow "has no"; empty if it can."""
         if needed := [what for what, is_so in self.limitations(request, order).items() if is_so]:
             return needed[0]
-        for name, usual in _ATTRIBUTES.items():  # It also lacks any that no field carries.
+        for name, usual in _DEFAULTS.items():  # It also lacks any that no field carries.
             without = replace(order, **{name: usual})
             if without != order and self.order_fields(without) == self.order_fields(order):
                 return name.replace("_", " ")

@@ -11,7 +11,7 @@ from gateways.fix.codec.message import parse
 from gateways.fix.codec.names import TYPE_NAMES
 from psxsim.client.fix import _TAGS_OF_THE_SESSION, FixClient, FixMessage, _encode
 from psxsim.dialects.common import codes
-from psxsim.dialects.common.dialect import Dialect, Family, Fields, RepriceNews, Spellings
+from psxsim.dialects.common.dialect import Dialect, Family, Fields, Spellings
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.reports import Report, ReportKind
 from psxsim.dialects.common.sessions import FixSession, Login, Position, Session
@@ -41,7 +41,6 @@ class FixDialect(Dialect):
 
     specification = "PSX's FIX specification"
     family = Family.FIX
-    reprice_news = RepriceNews.OWN_REPORT
     listener = "fix"
     is_fix = True
     requests_with_new_id = frozenset(_MSG_TYPES)

@@ -1,6 +1,5 @@
 """The public clients behind one interface, which sends and receives a dialect's bytes."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple
 
@@ -24,32 +23,7 @@ class Login(NamedTuple):
     heartbeat_seconds: int = 30
 
 
-class Session(ABC):
-    """A logged-in connection, which `Dialect.connect` makes."""
-
-    @property
-    @abstractmethod
-    def position(self) -> Position: ...
-
-    @abstractmethod
-    def send(self, message: bytes) -> None: ...
-
-    @abstractmethod
-    async def receive(self) -> bytes: ...
-
-    @abstractmethod
-    async def drain(self, next_outbound: NextOutbound, is_answer_due: bool = False) -> list[bytes]:
-        """Receives all that the venue has to say so far.
-
-        If the wire cannot tell how much that is, `next_outbound` asks the control API: at once,
-        or with `is_answer_due`, when the first message has come.
-        """
-
-    @abstractmethod
-    async def close(self) -> None: ...
-
-
-class SoupSession(SoupClient, Session):
+class SoupSession(SoupClient):
     """A SoupBinTCP session."""
 
     @property
@@ -57,6 +31,11 @@ class SoupSession(SoupClient, Session):
         return self.session, self.next_sequence
 
     async def drain(self, next_outbound: NextOutbound, is_answer_due: bool = False) -> list[bytes]:
+        """Receives all that the venue has to say so far.
+
+        The wire cannot tell how much that is, so `next_outbound` asks the control API: at once,
+        or with `is_answer_due`, when the first message has come.
+        """
         messages = [await self.receive()] if is_answer_due else []
         end = await next_outbound()
         while self.next_sequence < end:
@@ -64,7 +43,7 @@ class SoupSession(SoupClient, Session):
         return messages
 
 
-class FixSession(Session):
+class FixSession:
     """A FIX session. It sends a message that begins at MsgType, and receives a whole frame."""
 
     def __init__(self, client: FixClient, adds_transact_time: bool) -> None:
@@ -89,3 +68,6 @@ class FixSession(Session):
 
     async def close(self) -> None:
         await self.client.close()
+
+
+Session = SoupSession | FixSession

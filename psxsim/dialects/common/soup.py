@@ -45,7 +45,7 @@ REPORT_KINDS = {
 
 
 class SoupDialect(Dialect):
-    """A protocol of fixed layouts. By default its fields are filled in as OUCH 4.2 does."""
+    """A protocol of fixed layouts, whose fields are by default filled in as OUCH 4.2's are."""
 
     listener = "ouch"
     start_of_day = ("", 1)
@@ -87,10 +87,7 @@ class SoupDialect(Dialect):
         if not order.route:
             spellings["route"] = (None, "", "INET")
         if order.time_in_force is TimeInForce.SYSTEM_DAY:  # Any kind of day order will do.
-            spellings["tif"] = (
-                _SECONDS[TimeInForce.SYSTEM_DAY],
-                _SECONDS[TimeInForce.MARKET_CLOSE],
-            )
+            spellings["tif"] = (99_999, 99_998)  # System hours, or market hours.
         if order.has_usual_display:  # Many order systems send only attributed orders.
             spellings["display"] = ("Y", "A")
         return spellings

@@ -4,16 +4,18 @@ import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from datetime import time
+from http import HTTPStatus
 
 import msgspec
 
 from gateways.faults.specs import Spec
 from gateways.parsing.user_input import InputError, quote, suggest
 from gateways.ports.specs import PortSpec, ProtocolName, SymbolSpec
+from psxsim.api import ApiError
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.registry import DIALECTS
 from psxsim.scenario.language.words import Words
-from psxsim.scenario.playing.outcomes import Outcome
+from psxsim.scenario.playing.outcomes import Kind, Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
 from psxsim.scenario.playing.venues import USUAL_START
 from psxsim.settings.venue_file import VenueOptions
@@ -21,6 +23,20 @@ from psxsim.settings.venue_file import VenueOptions
 Action = Callable[[ScriptPlayer], Awaitable[list[Outcome]]]
 Steps = dict[str, Callable[[Words, "Script"], Action]]  # By keyword.
 LABEL = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,19}")
+
+
+def unless_refused(action: Action, status: int = HTTPStatus.CONFLICT) -> Action:
+    """The same action, but the venue's refusal is its outcome and no error."""
+
+    async def act(player: ScriptPlayer) -> list[Outcome]:
+        try:
+            return await action(player)
+        except ApiError as error:
+            if error.status != status:
+                raise
+            return [Outcome("", Kind.REFUSED, why=str(error))]
+
+    return act
 
 
 @dataclass

@@ -135,12 +135,7 @@ class ScriptPlayer:
         return shares
 
     async def _collect(self, ports: Iterable[ScriptPort]) -> list[Outcome]:
-        seen = [
-            outcome
-            for port in ports
-            for order, outcome in await port.collect()
-            if order.terms.symbol == self.symbol  # An earlier run's order may yet expire.
-        ]
+        seen = [outcome for port in ports for outcome in await port.collect(self.symbol)]
         fills = [each for each in seen if each.kind is Kind.FILLS and not each.venue]
         self._traded_shares += sum(fill.shares or 0 for fill in fills)
         for i, outcome in enumerate(seen):

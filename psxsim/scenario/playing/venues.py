@@ -68,9 +68,8 @@ class RunningVenue:
         key = msgspec.json.encode(spec)
         if key not in self._ports:
             dialect, login = DIALECTS[spec.protocol], await self._define(spec)
-            self._ports[key] = ScriptPort(
-                login.name, dialect, await dialect.connect(login), self.control
-            )
+            session = await dialect.connect(login)
+            self._ports[key] = ScriptPort(login.name, dialect, session, self.control)
         return self._ports[key]
 
     async def catch_up(self, book: PublicBook) -> None:

@@ -7,12 +7,11 @@ from typing import Any, cast
 
 from gateways.feed.objects import MarketObject, dollars
 from gateways.parsing.user_input import InputError, read
-from psxsim.scenario.language.script import Action, Script, Steps
+from psxsim.scenario.language.script import Action, Script, Steps, unless_refused
 from psxsim.scenario.language.sides import read_sides
 from psxsim.scenario.language.words import Words
 from psxsim.scenario.playing.outcomes import Mismatch, Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
-from psxsim.scenario.steps.refusals import unless_refused
 
 
 def _feed(type: str, **fields: object) -> Action:

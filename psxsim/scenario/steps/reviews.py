@@ -6,11 +6,10 @@ from exchange.orders.terms import Side
 from exchange.securities.prices import format_price, parse_price
 from gateways.parsing.user_input import InputError
 from gateways.ports.specs import SymbolSpec
-from psxsim.scenario.language.script import Action, Script, Steps
+from psxsim.scenario.language.script import Action, Script, Steps, unless_refused
 from psxsim.scenario.language.words import Words
 from psxsim.scenario.playing.outcomes import Kind, Mismatch, Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
-from psxsim.scenario.steps.refusals import unless_refused
 
 MAX_OTHERS = 50
 _BASIS = "A scenario's step."
@@ -31,9 +30,8 @@ def _review(words: Words, script: Script) -> Action:
     script.one_sided = "a review, which measures by percentage"
 
     async def call(player: ScriptPlayer) -> list[Outcome]:
-        matches = await _matches_of(player, label) + [
-            await _trade_in_new_symbol(player) for _ in range(others)
-        ]
+        matches = await _matches_of(player, label)
+        matches += [await _trade_in_new_symbol(player) for _ in range(others)]
         review = await player.control.post("/v1/reviews", body | {"matches": matches})
         player.review, player.reviewed = review["id"], label
         return _findings(player, review) + await player.collect()

@@ -7,7 +7,7 @@ import re
 from psxsim.certification import run, selection
 from psxsim.certification.cases import case_files, profile
 from psxsim.certification.operators import guided
-from psxsim.certification.reports import record
+from psxsim.certification.reports import model
 from psxsim.certification.venue import client_session
 from psxsim.certification.venue.plan import make_plan
 from tests.support.browser import expect, opened
@@ -127,7 +127,7 @@ async def test_the_operator_sets_bands_halts_sets_a_fault_and_breaks_a_trade():
 
 async def test_a_certification_shows_its_progress():
     every, file = case_files.load("ouch42"), profile.load("full")
-    report = record.Report("ouch42", "guided")
+    report = model.Report("ouch42", "guided")
     selection.fill_in(report, every, file)
     first, second = every[:2]
     chosen = selection.choose(report, every, file.profile, {second.name}, {first.name})

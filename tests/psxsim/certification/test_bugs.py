@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from psxsim.certification.reports.record import Result, Verdict
+from psxsim.certification.reports.model import Result, Verdict
 from tests.support.certifying import examine
 
 pytestmark = pytest.mark.timeout(400)

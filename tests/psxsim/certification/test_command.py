@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from psxsim.certification.cases import case_files
 from psxsim.certification.reports import writers
-from psxsim.certification.reports.record import (
+from psxsim.certification.reports.model import (
     Attempt,
     CaseResult,
     Failure,

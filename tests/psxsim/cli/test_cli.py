@@ -9,12 +9,13 @@ import pytest
 
 from psxsim import installation
 from psxsim.api import Api, ApiError
+from psxsim.dialects.registry import DIALECTS
 from tests.support.venue import FREE_PORTS, psxsim, running, spawned
 
 DEMO = "[venue]" + installation.demo_venue().read_text().partition("[venue]")[2]
 
 
-@pytest.mark.parametrize("protocol", ["ouch", "fix", "fix44"])
+@pytest.mark.parametrize("protocol", ["ouch", "fix", *DIALECTS])
 async def test_two_orders_make_a_first_fill(protocol):
     async with running(DEMO) as venue:
         url = ("--url", venue.url)

@@ -331,7 +331,7 @@ async def test_close_logs_out_and_ends_another_tasks_iteration(venue, client):
 
 
 async def test_close_does_not_wait_for_ever(venue, client, monkeypatch):
-    monkeypatch.setattr("psxsim.client._fix_link._LOGOUT_TIMEOUT_S", 0.01)
+    monkeypatch.setattr("psxsim.client._common._LOGOUT_TIMEOUT_S", 0.01)
     (transport,) = venue.transports.values()
     transport.pause_reading()
 

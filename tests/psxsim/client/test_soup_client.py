@@ -115,7 +115,7 @@ async def test_leaving_the_block_logs_out_behind_what_was_sent(server, awaited):
 
 
 async def test_closing_ends_another_tasks_iteration_even_if_the_server_lingers(log_in, monkeypatch):
-    monkeypatch.setattr("psxsim.client.soup._LOGOUT_TIMEOUT_S", 0.01)
+    monkeypatch.setattr("psxsim.client._common._LOGOUT_TIMEOUT_S", 0.01)
     client, _ = await log_in(SoupClient)
     reading = asyncio.ensure_future(anext(client, "ended"))
 

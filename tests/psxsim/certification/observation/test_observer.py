@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 import pytest
 import simplefix
 
-from psxsim.certification.observation import login_record, summary
+from psxsim.certification.observation import logins, summary
 from psxsim.certification.observation.observer import Observer
-from psxsim.certification.reports.record import Report
+from psxsim.certification.reports.model import Report
 from psxsim.client.fix import FixClient
 from psxsim.client.flite import FliteClient
 from psxsim.client.ouch import OuchClient
@@ -263,7 +263,7 @@ async def test_a_fix_client_that_ignores_a_gap_or_leaves_out_a_tag_fails():
 
 
 async def test_memory_is_bounded_and_a_forgotten_token_is_still_known_as_used(monkeypatch):
-    monkeypatch.setattr(login_record, "MAX_REMEMBERED_IDS", 10)
+    monkeypatch.setattr(logins, "MAX_REMEMBERED_IDS", 10)
     async with watched() as watch:
         client = await watch.wires.log_in("BOT")
         await client.ask(*(enter(f"T{i}") for i in range(50)))
@@ -276,7 +276,7 @@ async def test_memory_is_bounded_and_a_forgotten_token_is_still_known_as_used(mo
         (case,) = [case for case in watch.report.cases if case.failure]
         assert (case.failure.received, len(case.attempts)) == (
             "20 faults",
-            login_record.MAX_EXAMPLES,
+            logins.MAX_EXAMPLES,
         )
 
 
