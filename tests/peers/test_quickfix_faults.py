@@ -37,4 +37,4 @@ async def test_quickfix_recovers(type, version):
     assert any(evidence in line for line in peer.log), peer.log
     assert peer.rejects == []
     (record,) = observer.records.values()
-    assert [each.what for tally in record.tallies.values() for each in tally.examples] == []
+    assert [each.what for counts in record.counts.values() for each in counts.examples] == []
