@@ -11,8 +11,18 @@ from gateways.fix.session.connection import Connection
 from gateways.fix.session.session import Session
 from gateways.fix.session_account import SessionAccount
 from gateways.ports.conversation import Conversation
+from gateways.ports.directory import PortDirectory
 from gateways.protocols import ProtocolName
 from gateways.transport.context import ConnectionContext
+
+
+def protocol_of_logon(directory: PortDirectory, begin_string: str, login: str) -> ProtocolName:
+    """That of the login's port for this version, or else plain order entry."""
+    for protocol in protocols.at_listener("fix"):
+        known = directory.find(protocol, login)
+        if known and not known.fact.retired and known.fact.spec.begin_string == begin_string:
+            return protocol
+    return ProtocolName.FIX44 if begin_string == "FIX.4.4" else ProtocolName.FIX42
 
 
 class FixConversation(Conversation):
@@ -79,7 +89,10 @@ class FixConversation(Conversation):
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
         context = self._context
         account = context.logins.admit(
-            self._protocol_of(begin_string, theirs), theirs, self.own_port, context.monotonic_ns
+            protocol_of_logon(context.directory, begin_string, theirs),
+            theirs,
+            self.own_port,
+            context.monotonic_ns,
         )
         if isinstance(account, tuple):
             return account[0]
@@ -95,13 +108,6 @@ class FixConversation(Conversation):
         session.settings.password = context.logins.password_of(account)
         self._resolved, self._addressed = account, ours
         return session
-
-    def _protocol_of(self, begin_string: str, login: str) -> ProtocolName:
-        for protocol in protocols.at_listener("fix"):
-            known = self._context.directory.find(protocol, login)
-            if known and not known.fact.retired and known.fact.spec.begin_string == begin_string:
-                return protocol
-        return ProtocolName.FIX44 if begin_string == "FIX.4.4" else ProtocolName.FIX42
 
     def _admit(self) -> None:
         account = self._account = self._resolved

@@ -3,15 +3,19 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 from psxsim.api import Api, ApiError
+from psxsim.text import printable as printable
 
 Url = Annotated[
     str, typer.Option(envvar="PSXSIM_URL", help="The venue's control API. PSXSIM_TOKEN is sent.")
 ]
+
+
+BAD_INPUT = 2  # The exit status for a bad option or file.
 
 
 def fail(cause: str, status: int = 1) -> NoReturn:
@@ -27,10 +31,24 @@ def venue_at(url: str) -> Iterator[Api]:
         fail(str(error))
 
 
-def printable(value: object) -> str:
-    """A token or ClOrdID may hold anything, even a terminal's escape codes."""
-    text = "" if value is None else str(value)
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+def post(url: str, path: str, **body: object) -> Any:
+    with venue_at(url) as api:
+        return api.post(path, body)
+
+
+def check_protocol(name: str) -> None:
+    from gateways.parsing.user_input import quote, suggest
+    from psxsim.dialects.registry import DIALECTS
+
+    if name not in DIALECTS:
+        fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", BAD_INPUT)
+
+
+def print_rows(rows: list[dict[str, Any]], what: str) -> None:
+    if rows:
+        print_table(list(rows[0]), (row.values() for row in rows))
+    else:
+        print(f"There are no {what}.")
 
 
 def print_table(columns: list[str], rows: Iterable[Iterable[object]]) -> None:

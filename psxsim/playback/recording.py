@@ -40,7 +40,7 @@ _MARKS = {
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReadOptions:
     """What the user has said of the files. No `symbols` is all of them."""
 
     symbols: frozenset[str] = frozenset()
@@ -66,7 +66,7 @@ class Row(NamedTuple):
 
 @dataclass(eq=False)
 class Recording:
-    """Raises InputError, which names the file, if it cannot be opened."""
+    """One open file. Raises InputError, which names the file, if it cannot be opened."""
 
     path: Path
     unit: str = "line"

@@ -25,7 +25,7 @@ _EXAMPLE = "write it like 09:30:00.25 or 2016-12-12 09:30:00"
 
 
 class Moment(NamedTuple):
-    """`days` holds each date that the text could mean: none if it has none, two for 01/02/2016."""
+    """A time of day, and each date that its text could mean: none, or two for 01/02/2016."""
 
     days: frozenset[date]
     time_ns: int  # Since midnight.
@@ -141,7 +141,7 @@ def _local(moment: datetime, nanoseconds: int) -> Moment:
     return Moment(frozenset([local.date()]), seconds * SECOND_NS + nanoseconds)
 
 
-class OneDay:
+class DayFilter:
     """Keeps the rows of a text file to one day, and in order."""
 
     def __init__(self, wanted: date | None) -> None:

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.fix.order_entry import replayed
-from tests.support.wire import wired
+from tests.support.sockets.wire import wired
 
 
 @pytest.fixture

@@ -2,11 +2,11 @@
 
 import pytest
 
-from tests.support import quickfix
 from tests.support.fix.order_entry import VERSIONS, protocol
+from tests.support.peers import quickfix
 from tests.support.peers.tshark import TO_CLIENT, TO_SERVER, dissect
+from tests.support.sockets.wire import MANUAL, ZVZZT, enter, port, wired
 from tests.support.venue import running
-from tests.support.wire import MANUAL, ZVZZT, enter, port, wired
 
 ORDER = {21: 1, 55: "ZVZZT", 54: 1, 40: 2, 60: "now"}
 

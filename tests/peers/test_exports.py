@@ -11,7 +11,7 @@ import pytest
 from tests.support.days.records import VENUE, output, record_a_day
 from tests.support.outside import need_module, need_program
 from tests.support.peers import pcap
-from tests.support.wire import enter, wired
+from tests.support.sockets.wire import enter, wired
 
 SOUP = ("-d", "tcp.port==15000,soupbintcp", "-d", "tcp.port==15100,soupbintcp")
 CHECKED = ("-o", "ip.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE")

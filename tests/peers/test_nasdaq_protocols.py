@@ -5,8 +5,18 @@ import asyncio
 import pytest
 
 from tests.support.outside import need_module
+from tests.support.sockets.wire import (
+    MANUAL,
+    ZVZZT,
+    cancel,
+    enter,
+    parse,
+    pick,
+    port,
+    replace,
+    wired,
+)
 from tests.support.venue import HOST
-from tests.support.wire import MANUAL, ZVZZT, cancel, enter, parse, pick, port, replace, wired
 
 VENUE = (
     MANUAL

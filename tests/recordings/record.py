@@ -13,11 +13,12 @@ import tarfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from psxsim.scenario import files, runner, stage
-from tests.support import full_day
-from tests.support.flow import PORTS, Flow
+from psxsim.scenario import files, runner
+from psxsim.scenario.playing import venues
+from tests.support.days import full_day
+from tests.support.days.random_flow import PORTS, Flow
+from tests.support.sockets.wire import MANUAL, wired
 from tests.support.venue import running, spawned
-from tests.support.wire import MANUAL, wired
 
 SYNTHETIC = """
 clock = {mode = "manual", start = 2016-12-12T09:29:00}
@@ -31,7 +32,7 @@ PILOT = 'symbol = [{name = "ZVZZT", algorithm = "pro-rata-price-setter", pilot_g
 async def scenarios(data):
     """Every shipped scenario, on every protocol and both sides. Some file reviews."""
     async with running(MANUAL, data) as venue:
-        own = stage.OwnStage(venue.service)
+        own = venues.PrivateVenue(venue.service)
         for run in runner.runs_of(files.load([files.shipped()])):
             result = await runner.play(run, own)
             assert result.verdict in ("passed", "not applicable"), result

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from tests.support import full_day
+from tests.support.days import full_day
 from tests.support.venue import psxsim, running
 
 HERE = Path(__file__).parent

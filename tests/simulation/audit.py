@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from exchange.messages.commands import CancelOrders
 from exchange.orders.causes import Cause
 from tests.simulation.clients import fields_of
-from tests.support import wire
+from tests.support.sockets import wire
 
 
 def audit(clients, venue):

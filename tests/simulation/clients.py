@@ -5,7 +5,7 @@ They share no code with the product. Each remembers, with every message, a `mark
 
 from datetime import UTC, datetime
 
-from tests.support import wire
+from tests.support.sockets import wire
 
 PORTS = (
     wire.port("OUCH", "ALFA")

@@ -11,7 +11,7 @@ from structlog.testing import capture_logs
 from tests.simulation.audit import audit
 from tests.simulation.clients import PORTS, everyone
 from tests.simulation.network import Process, simulated_loop
-from tests.support import wire
+from tests.support.sockets import wire
 
 KB = 1024
 READ_BYTES = 16 * KB

@@ -12,9 +12,9 @@ from psxsim.storage import recovery, snapshots
 from psxsim.storage.data_folder import journals_in
 from tests.simulation.audit import audit
 from tests.simulation.clients import PORTS, everyone
-from tests.support import quickfix
+from tests.support.peers import quickfix
+from tests.support.sockets.wire import MANUAL, ZVZZT, port
 from tests.support.venue import HOST, psxsim, spawned
-from tests.support.wire import MANUAL, ZVZZT, port
 
 KILLS = int(os.environ.get("PSXSIM_KILLS", "3"))
 IN_FLIGHT = 60  # Unanswered orders, for each client.

@@ -5,8 +5,8 @@ import pytest
 from gateways.console import chart, ladder, messages, routes
 from gateways.console import tail as tail_module
 from psxsim.api import ApiError
+from tests.support.sockets.wire import MANUAL, ZVZZT, port
 from tests.support.venue import running
-from tests.support.wire import MANUAL, ZVZZT, port
 
 VENUE = MANUAL + ZVZZT + '[[symbol]]\nname = "ZXZZT"\n' + port("OUCH", "ALFA")
 TEN_O_CLOCK_MS = 1_481_554_800_000  # 2016-12-12, in New York.

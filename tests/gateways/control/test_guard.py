@@ -10,8 +10,8 @@ import socket
 import pytest
 
 from tests.support.days.records import output
+from tests.support.sockets.wire import MANUAL, ZVZZT, Wires, login, port
 from tests.support.venue import HOST, psxsim, running, spawned
-from tests.support.wire import MANUAL, ZVZZT, Wires, login, port
 
 JSON = {"Content-Type": "application/json"}
 BANDS = {"type": "bands", "symbol": "ZVZZT", "lower": "9.50", "upper": "10.50"}

@@ -3,8 +3,8 @@
 import pytest
 
 from psxsim.api import ApiError
+from tests.support.sockets.wire import MANUAL, ZVZZT, cancel, enter, pick, port, replace, wired
 from tests.support.venue import psxsim, running
-from tests.support.wire import MANUAL, ZVZZT, cancel, enter, pick, port, replace, wired
 
 VENUE = MANUAL + ZVZZT + port("OUCH", "ALFA") + port("OTHER", "BRVO")
 VENUE += port("FIX", "CHRL", protocol="fix42") + port("ITCH", "", protocol="itch")

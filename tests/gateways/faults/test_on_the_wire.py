@@ -7,9 +7,9 @@ import pytest
 
 from psxsim.client.mold import MoldClient
 from psxsim.records.transcript import Transcriber
-from tests.support import mold
+from tests.support.sockets import mold
+from tests.support.sockets.wire import MANUAL, ZVZZT, enter, parse, pick, port, wired
 from tests.support.venue import HOST, running
-from tests.support.wire import MANUAL, ZVZZT, enter, parse, pick, port, wired
 
 VENUE = MANUAL + ZVZZT + port("OUCH", "ALFA") + port("OTHER", "BRVO")
 VENUE += port("ITCH", "", protocol="itch")

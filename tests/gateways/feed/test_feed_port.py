@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.wire import MANUAL, ZVZZT, cancel, enter, port, wired
+from tests.support.sockets.wire import MANUAL, ZVZZT, cancel, enter, port, wired
 
 VENUE = MANUAL + ZVZZT + '[[symbol]]\nname = "ZWZZT"\n' + port("US", "ALFA")
 MEGABYTE = 1024 * 1024

@@ -4,8 +4,8 @@ import contextlib
 
 import pytest
 
-from tests.support.wire import MANUAL, ZVZZT, pick, port, units, wired
-from tests.support.wire50 import asking, cancel_rash, enter_rash, parse_rash
+from tests.support.sockets.ouch50_and_rash import asking, cancel_rash, enter_rash, parse_rash
+from tests.support.sockets.wire import MANUAL, ZVZZT, pick, port, units, wired
 
 
 @contextlib.asynccontextmanager

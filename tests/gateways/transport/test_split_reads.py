@@ -9,8 +9,8 @@ import pytest
 from gateways.feed.conversation import FeedConversation
 from gateways.feed.subscriptions import Subscriptions
 from gateways.itch.glimpse.conversation import GlimpseConversation
+from tests.support.sockets.wire import MANUAL, ZVZZT, login, packet, port
 from tests.support.venue import running
-from tests.support.wire import MANUAL, ZVZZT, login, packet, port
 
 VENUE = MANUAL + ZVZZT + port("DATA", "", protocol="itch")
 SOUP_PIECES = [

@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
-from tests.support.flow import PORTS, Flow
+from tests.support.days.random_flow import PORTS, Flow
 from tests.support.outside import need_module
-from tests.support.wire import MANUAL, units, wired
+from tests.support.sockets.wire import MANUAL, units, wired
 
 LISTINGS = {
     "price/time": 'algorithm = "price-time"',

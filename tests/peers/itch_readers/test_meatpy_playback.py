@@ -5,11 +5,11 @@ import datetime
 import pytest
 
 from tests.peers.itch_readers.test_meatpy import LISTINGS
-from tests.support.flow import PORTS, Flow
+from tests.support.days.playback import played
+from tests.support.days.random_flow import PORTS, Flow
 from tests.support.outside import need_module
-from tests.support.playback import played
+from tests.support.sockets.wire import MANUAL, units, wired
 from tests.support.venue import psxsim, running
-from tests.support.wire import MANUAL, units, wired
 
 ROUNDS, CHECKS = 20, 4
 

@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 
-from tests.support import quickfix
 from tests.support.fix.order_cases import CASES
 from tests.support.fix.order_entry import (
     VERSIONS,
@@ -16,7 +15,8 @@ from tests.support.fix.order_entry import (
     venue_file,
 )
 from tests.support.outside import ROOT
-from tests.support.wire import port
+from tests.support.peers import quickfix
+from tests.support.sockets.wire import port
 
 SHIPPED = ROOT / "config" / "fix"
 OURS = SHIPPED / "PSX42.xml"

@@ -2,10 +2,10 @@
 
 import pytest
 
-from psxsim.observation.observer import Observer
-from tests.support import quickfix
+from psxsim.certification.observation.observer import Observer
+from tests.support.peers import quickfix
+from tests.support.sockets.wire import ZVZZT, port
 from tests.support.venue import running
-from tests.support.wire import ZVZZT, port
 
 # fault: (its keys, what QuickFIX's log must show of it)
 FAULTS = {
@@ -36,5 +36,5 @@ async def test_quickfix_recovers(type, version):
     assert [(report[11], report[39]) for report in reports] == [(name, "0") for name in "ABC"]
     assert any(evidence in line for line in peer.log), peer.log
     assert peer.rejects == []
-    (dossier,) = observer.dossiers.values()
-    assert [each.what for tally in dossier.tallies.values() for each in tally.examples] == []
+    (record,) = observer.records.values()
+    assert [each.what for counts in record.counts.values() for each in counts.examples] == []

@@ -3,8 +3,8 @@
 import pytest
 
 from psxsim.client.ouch import OuchClient
-from tests.support import quickfix
 from tests.support.fix.order_entry import VERSIONS, protocol
+from tests.support.peers import quickfix
 from tests.support.venue import HOST, running
 
 

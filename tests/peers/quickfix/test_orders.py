@@ -5,9 +5,9 @@ import random
 import pytest
 import pytest_asyncio
 
-from tests.support import quickfix
 from tests.support.fix.order_cases import CASES
 from tests.support.fix.order_entry import VERSIONS, Player, pick, replayed, venue_file
+from tests.support.peers import quickfix
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.support import quickfix
-from tests.support.fix_loopback import serve
-from tests.support.fix_session import brief
+from tests.support.fix.loopback import serve
+from tests.support.fix.session import brief
+from tests.support.peers import quickfix
 
 ORDER = {11: "A", 21: 1, 55: "ZVZZT", 54: 1, 38: 100, 40: 2, 44: "10.05", 60: "now"}
 REPORT = "37=1|17=1|150=0|39=0|55=ZVZZT|54=1|151=100|14=0|6=0"

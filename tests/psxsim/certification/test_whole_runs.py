@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.support import quickfix
 from tests.support.certifying import OURS, Person, certify, read_report
 from tests.support.outside import ROOT, need_shared
+from tests.support.peers import quickfix
 
 pytestmark = pytest.mark.timeout(600)
 

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from tests.support.mold import udp
 from tests.support.outside import ROOT
+from tests.support.sockets.mold import udp
 from tests.support.venue import running
 
 PAGE = (ROOT / "docs" / "client.md").read_text()

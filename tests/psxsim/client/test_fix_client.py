@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from psxsim.client.fix import FixClient, LogonRejected
-from tests.support.fix_loopback import serve
-from tests.support.fix_session import brief, frame_of
+from tests.support.fix.loopback import serve
+from tests.support.fix.session import brief, frame_of
 
 pytestmark = pytest.mark.timeout(20)
 
@@ -331,7 +331,7 @@ async def test_close_logs_out_and_ends_another_tasks_iteration(venue, client):
 
 
 async def test_close_does_not_wait_for_ever(venue, client, monkeypatch):
-    monkeypatch.setattr("psxsim.client._fix_link._LOGOUT_TIMEOUT_S", 0.01)
+    monkeypatch.setattr("psxsim.client._common._LOGOUT_TIMEOUT_S", 0.01)
     (transport,) = venue.transports.values()
     transport.pause_reading()
 

@@ -6,7 +6,7 @@ import pytest
 
 from psxsim.client import mold
 from psxsim.client.mold import MoldClient
-from tests.support.mold import END_OF_SESSION, datagram, header, udp
+from tests.support.sockets.mold import END_OF_SESSION, datagram, header, udp
 from tests.support.venue import HOST
 
 

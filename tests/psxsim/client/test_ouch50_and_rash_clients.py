@@ -6,9 +6,17 @@ import pytest
 
 from psxsim.client.ouch50 import Ouch50Client
 from psxsim.client.rash import RashClient
+from tests.support.sockets.ouch50_and_rash import (
+    cancel_rash,
+    enter50,
+    enter_rash,
+    ouch50,
+    price8,
+    replace50,
+    u4,
+)
+from tests.support.sockets.wire import MANUAL, ZVZZT, packet, port
 from tests.support.venue import HOST, psxsim, running
-from tests.support.wire import MANUAL, ZVZZT, packet, port
-from tests.support.wire50 import cancel_rash, enter50, enter_rash, ouch50, price8, replace50, u4
 
 BUY = ("B", 100, "ZVZZT")
 # case: (client, call, its bytes)

@@ -5,8 +5,8 @@ import pytest
 from psxsim.client.glimpse import fetch_snapshot
 from psxsim.client.soup import LoginRejected, SoupClient
 from psxsim.serving.service import Service
+from tests.support.sockets.wire import MANUAL, ZVZZT, port
 from tests.support.venue import running
-from tests.support.wire import MANUAL, ZVZZT, port
 
 VENUE = (
     MANUAL

@@ -9,10 +9,10 @@ import pytest
 from psxsim.client.book import Book
 from psxsim.client.glimpse import fetch_snapshot
 from psxsim.client.mold import MoldClient
-from tests.support.flow import PORTS, Flow
-from tests.support.mold import udp
+from tests.support.days.random_flow import PORTS, Flow
+from tests.support.sockets.mold import udp
+from tests.support.sockets.wire import MANUAL, ZVZZT, units, wired
 from tests.support.venue import HOST
-from tests.support.wire import MANUAL, ZVZZT, units, wired
 
 LISTINGS = {
     "price/time": "",

@@ -11,7 +11,7 @@ import pytest
 from exchange.journal import batch
 from exchange.journal.file import Journal
 from tests.support.days.records import VENUE, columns, output, table
-from tests.support.wire import enter, wired
+from tests.support.sockets.wire import enter, wired
 
 POSITION = "mpid symbol position bought sold bought_value sold_value cash"
 

@@ -7,8 +7,8 @@ import pytest
 
 from psxsim.records import ledger, reading
 from tests.support.days.records import VENUE, columns, run, table
+from tests.support.sockets.wire import enter, wired
 from tests.support.venue import PSXSIM, psxsim
-from tests.support.wire import enter, wired
 
 
 async def test_a_running_venue_is_read_by_its_folder_or_its_url(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from gateways.fix.codec.names import TAG_NAMES, TYPE_NAMES
 from tests.support.days.records import VENUE, entries, output
 from tests.support.outside import need_shared
-from tests.support.wire import cancel, enter, wired
+from tests.support.sockets.wire import cancel, enter, wired
 
 
 def outline(found):

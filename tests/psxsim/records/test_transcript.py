@@ -2,8 +2,8 @@
 
 from gateways.protocols import ProtocolName
 from psxsim.records.transcript import FixReader, SoupReader, Transcriber
+from tests.support.sockets.wire import ZVZZT, enter, login, packet, port
 from tests.support.venue import running
-from tests.support.wire import ZVZZT, enter, login, packet, port
 
 VENUE = ZVZZT + port("OUCH", "ALFA", 'password = "hunter2"')
 VENUE += port("FIX", "BRVO", 'password = "hunter2"', protocol="fix44")

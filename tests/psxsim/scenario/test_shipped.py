@@ -11,7 +11,8 @@ from typing import NamedTuple
 import pytest
 import pytest_asyncio
 
-from psxsim.scenario import files, runner, stage
+from psxsim.scenario import files, runner
+from psxsim.scenario.playing import venues
 
 # What not every protocol can say, with the words that ask for it in an order or a change.
 FEATURES = {
@@ -121,7 +122,7 @@ RUNS = runner.runs_of(files.load([files.shipped()]))
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def venue():
-    async with stage.opened(None) as own:
+    async with venues.opened(None) as own:
         yield own
 
 

@@ -14,8 +14,8 @@ from psxsim.api import ApiError
 from psxsim.settings import venue_file
 from tests.simulation.network import Process, simulated_loop
 from tests.support.fix.order_entry import market_data_request
+from tests.support.sockets.wire import MANUAL, ZVZZT, login, port
 from tests.support.venue import HOST, psxsim, running
-from tests.support.wire import MANUAL, ZVZZT, login, port
 
 ANY = "venue = {accept_any = true}\n" + MANUAL + ZVZZT
 MB = 1024 * 1024

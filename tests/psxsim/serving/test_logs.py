@@ -7,8 +7,8 @@ import re
 import socket
 import subprocess
 
+from tests.support.sockets.wire import login
 from tests.support.venue import FREE_PORTS, HOST, PSXSIM
-from tests.support.wire import login
 
 CAUSE = r"Refused a login as '\x1b[2J': no ouch42 port is named '\x1b[2J'."
 

@@ -14,9 +14,9 @@ from exchange.journal import batch
 from exchange.journal.file import Journal, JournalError
 from gateways.day.trading_day import TradingDay
 from psxsim.storage.data_folder import journals_in
-from tests.support.flow import PORTS, Flow
+from tests.support.days.random_flow import PORTS, Flow
 from tests.support.outside import ROOT
-from tests.support.wire import MANUAL, wired
+from tests.support.sockets.wire import MANUAL, wired
 
 SYMBOL = '[[symbol]]\nname = "ZVZZT"\nalgorithm = "pro-rata-price-setter"\npilot_group = 3\n'
 REPLAY = """

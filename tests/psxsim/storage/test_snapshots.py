@@ -15,7 +15,7 @@ from exchange.snapshot import loading, saved, saving
 from gateways.day.trading_day import TradingDay
 from psxsim import installation
 from psxsim.storage import recovery, snapshots
-from tests.support.full_day import full_day
+from tests.support.days.full_day import full_day
 
 # Caches, what only a connection sets, and what a review works out again.
 NOT_STATE = {

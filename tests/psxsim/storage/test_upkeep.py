@@ -6,8 +6,8 @@ from structlog.testing import capture_logs
 
 from psxsim.storage import recovery, snapshots, upkeep
 from psxsim.storage.data_folder import journals_in
+from tests.support.sockets.wire import MANUAL, ZVZZT
 from tests.support.venue import running
-from tests.support.wire import MANUAL, ZVZZT
 
 
 async def test_what_was_replayed_once_is_not_replayed_after_the_next_crash(tmp_path, monkeypatch):

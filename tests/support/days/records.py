@@ -8,7 +8,7 @@ import json
 from typer.testing import CliRunner
 
 from psxsim.cli.app import app
-from tests.support.wire import MANUAL, ZVZZT, cancel, enter, port, replace, wired
+from tests.support.sockets.wire import MANUAL, ZVZZT, cancel, enter, port, replace, wired
 
 VENUE = (
     MANUAL

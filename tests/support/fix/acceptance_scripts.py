@@ -2,7 +2,7 @@
 
 import re
 
-from tests.support.fix_session import Acceptor, drain
+from tests.support.fix.session import Acceptor, drain
 
 SOH = b"\x01"
 STEP = re.compile(rb"([iIeE])(?:(\d),)?(.*)", re.DOTALL)

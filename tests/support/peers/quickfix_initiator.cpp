@@ -1,4 +1,4 @@
-// A stock QuickFIX initiator, driven through stdin and stdout by tests/support/quickfix.py.
+// A stock QuickFIX initiator, driven through stdin and stdout by tests/support/peers/quickfix.py.
 //
 // Usage: quickfix_initiator SETTINGS_FILE
 //

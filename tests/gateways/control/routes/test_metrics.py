@@ -7,7 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from psxsim import installation
 from tests.support.days.records import VENUE
-from tests.support.wire import enter, wired
+from tests.support.sockets.wire import enter, wired
 
 
 async def scrape(venue):

@@ -3,8 +3,8 @@
 import pytest
 
 from psxsim.api import ApiError
+from tests.support.sockets.wire import MANUAL, ZVZZT, port, wired
 from tests.support.venue import psxsim, running
-from tests.support.wire import MANUAL, ZVZZT, port, wired
 
 VENUE = MANUAL + ZVZZT + port("BUYER", "ALFA") + port("FIRM", "BRVO", protocol="fix44")
 ANY_SYMBOL = "venue = {accept_any = true}\n" + MANUAL

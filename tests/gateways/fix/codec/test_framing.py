@@ -17,7 +17,7 @@ from gateways.fix.codec.framing import (
 )
 from gateways.fix.codec.message import parse, to_number
 from gateways.fix.codec.tags import DATA_TAG_BY_LENGTH_TAG
-from tests.support.fix_session import Acceptor, Client, drain, frame_of
+from tests.support.fix.session import Acceptor, Client, drain, frame_of
 
 LIMIT = 64 * 1024
 GOOD = frame_of("35=0|34=2")

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.fix.order_entry import VERSIONS, pick, protocol, replayed, venue_file
-from tests.support.wire import port
+from tests.support.sockets.wire import port
 
 OUCH = port("OUCH", "FIRM")
 FIGURES = (11, 41, 150, 39, 38, 32, 14, 151)

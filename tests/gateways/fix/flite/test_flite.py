@@ -4,8 +4,8 @@ import pytest
 
 from psxsim.client.flite import FliteClient
 from tests.support.fix.order_entry import pick, replayed, venue_file
+from tests.support.sockets.wire import port
 from tests.support.venue import HOST
-from tests.support.wire import port
 
 TOML = venue_file("FIX.4.2") + port("LITE", "LITE", protocol="flite")
 ENVELOPE = {8, 9, 10, 34, 35, 49, 52, 56}

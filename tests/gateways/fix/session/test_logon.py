@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.fix_session import Acceptor, Client, frame_of, logged_on
+from tests.support.fix.session import Acceptor, Client, frame_of, logged_on
 
 LOGON = "35=A|34=1|98=0|108=30"
 NOW = "20161212-15:00:00"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.fix_session import Acceptor, Client, brief, drain, logged_on
+from tests.support.fix.session import Acceptor, Client, brief, drain, logged_on
 
 KB = 1024
 

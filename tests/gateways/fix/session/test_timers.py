@@ -1,6 +1,6 @@
 """Each timer, just before it is due and when it is. HeartBtInt is 30 s."""
 
-from tests.support.fix_session import Acceptor, Client, logged_on
+from tests.support.fix.session import Acceptor, Client, logged_on
 
 
 def test_silence_brings_a_heartbeat_at_1_h_a_test_request_at_1_2_h_and_the_end_at_2_4_h():

@@ -1,7 +1,18 @@
 import pytest
 
 from gateways.itch.glimpse.conversation import MAX_UNREAD_SNAPSHOTS, GlimpseConversation
-from tests.support.wire import MANUAL, ZVZZT, enter, login, packet, parse, pick, port, units, wired
+from tests.support.sockets.wire import (
+    MANUAL,
+    ZVZZT,
+    enter,
+    login,
+    packet,
+    parse,
+    pick,
+    port,
+    units,
+    wired,
+)
 
 VENUE = (
     MANUAL

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.wire import (
+from tests.support.sockets.wire import (
     MANUAL,
     TEN_O_CLOCK,
     ZVZZT,

@@ -5,8 +5,17 @@ import random
 
 import pytest
 
-from tests.support.wire import MANUAL, TEN_O_CLOCK, ZVZZT, enter, pick, port, units, wired
-from tests.support.wire50 import asking, enter50, enter_rash, ouch50, parse50, price8, replace50, u4
+from tests.support.sockets.ouch50_and_rash import (
+    asking,
+    enter50,
+    enter_rash,
+    ouch50,
+    parse50,
+    price8,
+    replace50,
+    u4,
+)
+from tests.support.sockets.wire import MANUAL, TEN_O_CLOCK, ZVZZT, enter, pick, port, units, wired
 
 MARKET = "214748.3647"
 

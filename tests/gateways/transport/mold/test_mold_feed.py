@@ -8,10 +8,10 @@ from gateways.parsing.user_input import InputError
 from gateways.transport.mold import packets
 from gateways.transport.mold.link import MoldSpec, open_sender
 from gateways.transport.mold.session import Session
-from tests.support.mold import END_OF_SESSION, datagram, header, parse, udp
 from tests.support.peers import tshark
+from tests.support.sockets.mold import END_OF_SESSION, datagram, header, parse, udp
+from tests.support.sockets.wire import MANUAL, ZVZZT, enter, packet, port, wired
 from tests.support.venue import running, spawned
-from tests.support.wire import MANUAL, ZVZZT, enter, packet, port, wired
 
 VENUE = MANUAL + ZVZZT + port("OUCH", "ALFA") + port("DATA", "", protocol="itch")
 FIRST_DAY, SECOND_DAY = "1612120001", "1612120002"

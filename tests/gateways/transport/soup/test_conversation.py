@@ -6,7 +6,7 @@ from socket import SO_LINGER, SOL_SOCKET
 
 import pytest
 
-from tests.support.wire import (
+from tests.support.sockets.wire import (
     MANUAL,
     ZVZZT,
     cancel,

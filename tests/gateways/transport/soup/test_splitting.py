@@ -6,7 +6,8 @@ from itertools import pairwise
 import pytest
 
 from gateways.transport.soup.conversation import SoupConversation
-from tests.support import wire, wire50
+from tests.support.sockets import ouch50_and_rash as wire50
+from tests.support.sockets import wire
 from tests.support.venue import running
 
 
