@@ -25,14 +25,7 @@ from exchange.journal import batch
 from exchange.journal.divergence import Divergence, Runs
 from exchange.journal.file import RECORD_HEADER_BYTES, Journal, JournalError
 from exchange.journal.streams import Run, Stream
-from exchange.messages.commands import (
-    AdvanceClock,
-    AnyCommand,
-    Clock,
-    Command,
-    NoteDuplicate,
-    StartDay,
-)
+from exchange.messages import commands
 from exchange.messages.order_commands import Enter, OrderCommand, Refuse
 from exchange.messages.order_events import Accepted, Broken, Event, OrderEvent, Rejected
 from exchange.messages.public_events import MarketReset, PhaseBegan, PublicEvent, SymbolEvent
@@ -41,7 +34,7 @@ from exchange.sources import FaultSource, Source, Subscriber
 from exchange.view import VenueView
 
 _VENUE: Final = "#venue"  # The source of `Command`s. No port's name begins with "#".
-_commands: Final = msgspec.msgpack.Decoder(AnyCommand)
+_commands: Final = msgspec.msgpack.Decoder(commands.AnyCommand)
 
 
 class _Reached(Exception):
@@ -78,7 +71,7 @@ class Sequencer:
         assert not self._inputs, "the last turn was committed"
         self.real_ns = self._venue.day.real_ns = real_ns
 
-    def submit(self, command: Command) -> None:
+    def submit(self, command: commands.Command) -> None:
         """Journal a command and apply it. Any timers that it makes due then fire."""
         self._record(_VENUE, batch.MESSAGE, msgspec.msgpack.encode(command))
         self._apply_journaled(command)
@@ -92,13 +85,13 @@ class Sequencer:
         self._record(source, batch.FACT, fact)
         self.sources[source].restore(fact)
 
-    def apply(self, command: OrderCommand | Command) -> bool:
+    def apply(self, command: OrderCommand | commands.Command) -> bool:
         """Apply a command that follows from a recorded message or fact, and report its events.
 
         False if it came too late: it is a cancel or change of an order that has ended.
         """
         if not isinstance(command, OrderCommand):
-            if isinstance(command, NoteDuplicate):
+            if isinstance(command, commands.NoteDuplicate):
                 self.history.ignore(command.order, command.client_id, self._venue.day.now_ns)
             else:
                 self._dispatch(self._venue.apply(command))
@@ -194,15 +187,15 @@ class Sequencer:
             self._follow_real_time()
         self._inputs.append((source, kind, data))
 
-    def _apply_journaled(self, command: Command) -> None:
-        if isinstance(command, StartDay):
+    def _apply_journaled(self, command: commands.Command) -> None:
+        if isinstance(command, commands.StartDay):
             self.history.first_reference = command.last_reference + 1
         self._dispatch(self._venue.apply(command))
-        by_ns = command.by_ns if isinstance(command, AdvanceClock) else 0
+        by_ns = command.by_ns if isinstance(command, commands.AdvanceClock) else 0
         self._advance(self._venue.day.now_ns + by_ns)
 
     def _follow_real_time(self) -> None:
-        if self._venue.day.clock is not Clock.MANUAL:
+        if self._venue.day.clock is not commands.Clock.MANUAL:
             self._advance(self.real_ns)
 
     def _advance(self, to_ns: int) -> None:

@@ -3,11 +3,7 @@
 from exchange.core import admission, entry
 from exchange.core.symbol_state import SymbolState
 from exchange.day.timers import Expiry
-from exchange.messages.order_events import (
-    Modified,
-    Rejected,
-    ReplaceRefused,
-)
+from exchange.messages.order_events import Modified, Rejected, ReplaceRefused
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms, TimeInForce

@@ -5,26 +5,8 @@ from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_state import SymbolState
 from exchange.day.state import DayState
 from exchange.day.timers import TenMinutesPaused
+from exchange.messages import commands, order_commands
 from exchange.messages.broken_fill import BrokenFill
-from exchange.messages.commands import (
-    BreakTrade,
-    ReportTrade,
-    SetBands,
-    SetQuote,
-    SetShortSaleTest,
-    SetStatus,
-    Status,
-    SymbolCommand,
-)
-from exchange.messages.order_commands import (
-    Cancel,
-    Enter,
-    Hit,
-    Modify,
-    OrderCommand,
-    Refuse,
-    Replace,
-)
 from exchange.messages.order_events import Broken, Event
 from exchange.messages.public_events import News
 from exchange.orders.causes import Cause
@@ -42,26 +24,28 @@ class SymbolCore:
         self.listing = listing
         self.state = SymbolState(listing, day, controls, events)
         self.halt = halts.Halt()
-        self.status = SetStatus(listing.symbol, Status.TRADING)  # With any market-wide halt.
-        self.short_sale_test = SetShortSaleTest(listing.symbol, False)
+        self.status = commands.SetStatus(
+            listing.symbol, commands.Status.TRADING
+        )  # With any market-wide halt.
+        self.short_sale_test = commands.SetShortSaleTest(listing.symbol, False)
         self.closing_price = 0  # The last sale of market hours, once they have ended.
         self._day = day
 
-    def apply_order(self, command: OrderCommand) -> None:
+    def apply_order(self, command: order_commands.OrderCommand) -> None:
         """The order is new, or live."""
         state, order = self.state, command.order
         try:
-            if isinstance(command, Enter):
+            if isinstance(command, order_commands.Enter):
                 order_requests.enter(state, order)
-            elif isinstance(command, Cancel):
+            elif isinstance(command, order_commands.Cancel):
                 order_requests.cancel(state, order, command.size, Cause.USER)
-            elif isinstance(command, Refuse):
+            elif isinstance(command, order_commands.Refuse):
                 order_requests.reject(state, order, command.cause)
-            elif isinstance(command, Replace):
+            elif isinstance(command, order_commands.Replace):
                 order_requests.replace(state, order, command.terms, command.refusal)
-            elif isinstance(command, Modify):
+            elif isinstance(command, order_commands.Modify):
                 order_requests.modify(state, order, command.side, command.shares)
-            elif isinstance(command, Hit):
+            elif isinstance(command, order_commands.Hit):
                 order_requests.hit(state, order, command.maker)
             self.settle()
         finally:  # Even if this core fails, the owner hears of the order before its fills.
@@ -77,23 +61,23 @@ class SymbolCore:
         open_shares = 0 if order is None else order.open_shares
         self.state.events.append(Broken(fill, open_shares, self.state.market.prices))
 
-    def apply_market(self, command: SymbolCommand) -> None:
+    def apply_market(self, command: commands.SymbolCommand) -> None:
         market = self.state.market
-        if isinstance(command, SetStatus):
+        if isinstance(command, commands.SetStatus):
             self._follow_listing_market(command)
         else:
             self.state.events.append(News(self.listing, command))
-        if isinstance(command, SetQuote):
+        if isinstance(command, commands.SetQuote):
             market.set_quote(command)
-        elif isinstance(command, SetBands):
+        elif isinstance(command, commands.SetBands):
             self._set_bands(command)
-        elif isinstance(command, ReportTrade):
+        elif isinstance(command, commands.ReportTrade):
             market.set_last_sale(command.price)
             self._day.tape.add_away(self._day.now_ns, self.listing.locate, command.price)
-        elif isinstance(command, BreakTrade):
+        elif isinstance(command, commands.BreakTrade):
             market.set_last_sale(command.last_sale)
             market.volume, self.closing_price = command.volume, command.closing_price
-        elif isinstance(command, SetShortSaleTest):
+        elif isinstance(command, commands.SetShortSaleTest):
             self._set_short_sale_test(command)
         self.settle()
 
@@ -106,11 +90,11 @@ class SymbolCore:
         """Forget all that the feed has said, telling those who heard it. No order may be live."""
         market, symbol = self.state.market, self.listing.symbol
         for venue in sorted(market.away.quotes):
-            self.apply_market(SetQuote(symbol, venue, 0, 0, 0, 0))
+            self.apply_market(commands.SetQuote(symbol, venue, 0, 0, 0, 0))
         if market.upper_band:
-            self.apply_market(SetBands(symbol, 0, 0))
+            self.apply_market(commands.SetBands(symbol, 0, 0))
         if self.short_sale_test.active:
-            self.apply_market(SetShortSaleTest(symbol, False))
+            self.apply_market(commands.SetShortSaleTest(symbol, False))
         market.set_last_sale(0)
         market.volume = 0
         self._day.tape.reset_symbol(self._day.now_ns, self.listing.locate)
@@ -134,9 +118,9 @@ class SymbolCore:
         if self.state.in_hand:
             self.state.in_hand.clear()
 
-    def set_status(self, status: SetStatus) -> None:
+    def set_status(self, status: commands.SetStatus) -> None:
         self.status = status
-        self.state.is_halted = status.status is not Status.TRADING
+        self.state.is_halted = status.status is not commands.Status.TRADING
 
     def successor(self) -> "SymbolCore":
         """In place of this one, which has failed: the same market, no orders, and halted."""
@@ -148,14 +132,16 @@ class SymbolCore:
         market.set_bands(state.market.lower_band, state.market.upper_band)
         core._set_short_sale_test(self.short_sale_test)
         core.closing_price = self.closing_price
-        core.apply_market(SetStatus(symbol, Status.HALTED, "O1"))  # An operations halt.
+        core.apply_market(
+            commands.SetStatus(symbol, commands.Status.HALTED, "O1")
+        )  # An operations halt.
         return core
 
     def _review_all(self) -> None:
         book = self.state.book
         self.state.to_review = book.orders | book.parked
 
-    def _set_bands(self, command: SetBands) -> None:
+    def _set_bands(self, command: commands.SetBands) -> None:
         state = self.state
         state.market.set_bands(command.lower, command.upper)
         for view in (state.market.buy, state.market.sell):
@@ -164,16 +150,16 @@ class SymbolCore:
         if state.is_halted:
             self._update_status()
 
-    def _set_short_sale_test(self, command: SetShortSaleTest) -> None:
+    def _set_short_sale_test(self, command: commands.SetShortSaleTest) -> None:
         if command.active != self.short_sale_test.active:
             self.state.market.sell.short_sale_test = command.active
             self._review_all()
         self.short_sale_test = command
 
-    def _follow_listing_market(self, command: SetStatus) -> None:
+    def _follow_listing_market(self, command: commands.SetStatus) -> None:
         day = self._day
         self.halt.follow(command, day.now_ns, self.state.market.buy.has_bands())
-        if command.status is Status.PAUSED:
+        if command.status is commands.Status.PAUSED:
             due_ns = self.halt.began_ns + halts.TEN_MINUTES_NS
             day.set_timer(TenMinutesPaused(due_ns, self.listing.symbol))
         self._update_status()
@@ -181,9 +167,9 @@ class SymbolCore:
     def _update_status(self) -> None:
         day, state, symbol = self._day, self.state, self.listing.symbol
         self.halt.resume_if_ready(day.market_hours and not state.market.buy.has_bands())
-        status = SetStatus(symbol, self.halt.status, self.halt.reason)
+        status = commands.SetStatus(symbol, self.halt.status, self.halt.reason)
         if day.breaker_level:
-            status = SetStatus(symbol, Status.HALTED, f"MWC{day.breaker_level}")
+            status = commands.SetStatus(symbol, commands.Status.HALTED, f"MWC{day.breaker_level}")
         if status != self.status:
             self.set_status(status)
             state.events.append(News(self.listing, status))

@@ -5,14 +5,7 @@ from typing import Final
 from librt.strings import BytesWriter
 
 from exchange.journal import packing
-from exchange.messages.order_events import (
-    Executed,
-    MarketPrices,
-    OrderEvent,
-    Routed,
-    SelfMatchCanceled,
-    TermsEvent,
-)
+from exchange.messages import order_events
 
 _FIELDS: Final = 12
 _TERMS: Final = (
@@ -41,7 +34,9 @@ _order_types: Final = packing.Words()
 _times_in_force: Final = packing.Words()
 
 
-def write_event(out: BytesWriter, event: OrderEvent, previous_offset: int, time_ns: int) -> None:
+def write_event(
+    out: BytesWriter, event: order_events.OrderEvent, previous_offset: int, time_ns: int
+) -> None:
     packing.array(out, _FIELDS)
     _types.write(out, event.type)
     packing.integer(out, event.order.id)
@@ -54,31 +49,31 @@ def write_event(out: BytesWriter, event: OrderEvent, previous_offset: int, time_
     packing.integer(out, event.displayed_price)
     packing.integer(out, event.reference)
     _write_integers(out, event.market)
-    if isinstance(event, TermsEvent):
+    if isinstance(event, order_events.TermsEvent):
         _write_terms(out, event)
-    elif isinstance(event, Routed):
+    elif isinstance(event, order_events.Routed):
         packing.array(out, 1)
         packing.text(out, event.venue)
-    elif isinstance(event, Executed):
+    elif isinstance(event, order_events.Executed):
         packing.array(out, 3 + len(event.allocation))
         packing.integer(out, event.match)
         packing.text(out, event.liquidity)
         packing.integer(out, event.contra)
         for value in event.allocation:
             packing.integer(out, value)
-    elif isinstance(event, SelfMatchCanceled):
+    elif isinstance(event, order_events.SelfMatchCanceled):
         _write_integers(out, (event.contra, event.prevented_shares))
     else:
         packing.nothing(out)
 
 
-def _write_integers(out: BytesWriter, values: MarketPrices) -> None:
+def _write_integers(out: BytesWriter, values: order_events.MarketPrices) -> None:
     packing.array(out, len(values))
     for value in values:
         packing.integer(out, value)
 
 
-def _write_terms(out: BytesWriter, event: TermsEvent) -> None:
+def _write_terms(out: BytesWriter, event: order_events.TermsEvent) -> None:
     order, terms = event.order, event.terms
     packing.array(out, len(_TERMS))
     packing.text(out, order.port.name)

@@ -1,6 +1,7 @@
 """A security as the rules see it."""
 
 import re
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
@@ -24,19 +25,19 @@ def is_symbol(text: str) -> bool:
     return _SYMBOL.fullmatch(text) is not None
 
 
+@dataclass(frozen=True, eq=False)
 class Listing:
     """A symbol's settings for the day, and the arithmetic of its tick."""
 
-    def __init__(self, symbol: str, locate: int, algorithm: Algorithm, round_lot: int) -> None:
-        self.symbol = symbol
-        self.locate = locate  # Its place in the day's directory, from 1.
-        self.algorithm = algorithm
-        self.round_lot = round_lot
-        self.leverage = 1
-        self.prior_close = 0
-        self.luld_tier = 2
-        self.pilot_group = 0  # The tick pilot's Test Group, or 0 outside them.
-        self.tick = CENT  # From $1.00 up, outside the Test Groups.
+    symbol: str
+    locate: int  # Its place in the day's directory, from 1.
+    algorithm: Algorithm
+    round_lot: int
+    leverage: int = 1
+    prior_close: int = 0
+    luld_tier: int = 2
+    pilot_group: int = 0  # The tick pilot's Test Group, or 0 outside them.
+    tick: int = CENT  # From $1.00 up, outside the Test Groups.
 
     def on_tick(self, price: int) -> int:
         """The most aggressive signed price on the tick, at or behind `price`."""

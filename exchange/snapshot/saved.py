@@ -9,15 +9,7 @@ other rules can load it.
 import msgspec
 
 from exchange.day.timers import AnyTimer
-from exchange.messages.commands import (
-    Clock,
-    ListSymbol,
-    SetKillSwitch,
-    SetQuote,
-    SetShortSaleTest,
-    SetStatus,
-    Status,
-)
+from exchange.messages import commands
 from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
 from exchange.orders.ports import SelfMatch, WhenLockClears
@@ -116,7 +108,7 @@ class Order(_Row):
 class Halt(_Row):
     """The listing market's word on a symbol."""
 
-    status: Status
+    status: commands.Status
     reason: str
     began_ns: int
     under_plan: bool
@@ -126,16 +118,16 @@ class Halt(_Row):
 class Core(_Row):
     """One symbol's market and orders."""
 
-    listing: ListSymbol
+    listing: commands.ListSymbol
     halt: Halt
-    status: SetStatus
-    short_sale_test: SetShortSaleTest
+    status: commands.SetStatus
+    short_sale_test: commands.SetShortSaleTest
     closing_price: int
     last_sale: int
     volume: int
     lower_band: int
     upper_band: int
-    quotes: list[SetQuote]
+    quotes: list[commands.SetQuote]
     orders: list[Order]
 
 
@@ -143,7 +135,7 @@ class Day(_Row):
     """The day's state."""
 
     session: str
-    clock: Clock
+    clock: commands.Clock
     now_ns: int
     midnight_ns: int
     open_ns: int
@@ -185,7 +177,7 @@ class Snapshot(_Row):
     journal_tail: bytes  # The bytes just before `journal_end`, to tell this journal from another.
     day: Day
     timers: list[AnyTimer]  # In the order of firing.
-    switches: list[SetKillSwitch]
+    switches: list[commands.SetKillSwitch]
     recent: dict[str, list[int]]
     ports: list[Port]
     cores: list[Core]

@@ -1,4 +1,7 @@
-"""A connection to the feed port: one JSON object per line, in both directions."""
+"""A connection to the feed port: one JSON object per line, in both directions.
+
+The feed has no sessions, so a connection goes on into the next day.
+"""
 
 import re
 from codecs import BOM_UTF8
@@ -43,13 +46,12 @@ class FeedConversation(Conversation):
         self._line_number = 0
         self._output: list[bytes] = []
         self._output_bytes = 0
-        self._closed = False
 
     def backlog(self) -> int:
         return len(self._buffer) - self._searched
 
     def feed(self, data: bytes, now_ns: int) -> None:
-        if self._closed:
+        if self.closed:
             return
         # Any of the three line ends becomes LF, also a CRLF that comes in two pieces.
         rest = data.removeprefix(b"\n") if self._after_return else data
@@ -62,7 +64,7 @@ class FeedConversation(Conversation):
 
     def process(self, limit: int) -> bool:
         for _ in range(limit):
-            line = None if self._closed else self._next_line()
+            line = None if self.closed else self._next_line()
             if line is None:
                 return False
             if line.removeprefix(BOM_UTF8).strip():
@@ -85,20 +87,11 @@ class FeedConversation(Conversation):
         self._output_bytes = 0
         return data
 
-    def is_closed(self) -> bool:
-        return self._closed
-
-    def end_day(self) -> None:
-        pass  # The feed has no sessions, and goes on into the next day.
-
-    def hang_up(self, reason: str) -> None:
-        self._closed = True
-
     def lost(self) -> None:
         self._subscriptions.remove(self)
 
     def say(self, line: bytes) -> None:
-        if self._closed:
+        if self.closed:
             return
         self._output.append(line)
         self._output_bytes += len(line)
@@ -134,7 +127,7 @@ class FeedConversation(Conversation):
             self._refuse("this port takes JSON lines", "Use the HTTP port for the API.")
         elif _UTF_16.match(opening):
             self._refuse("this looks like UTF-16", "Save or send it as UTF-8.")
-        return self._closed
+        return self.closed
 
     def _on_line(self, line: bytes) -> None:
         quote = quotes.read(line, self._context.sequencer.venue) if self._logged_in else None
@@ -194,7 +187,7 @@ class FeedConversation(Conversation):
         )
 
     def _refuse(self, cause: str, remedy: str) -> None:
-        if not self._closed:
+        if not self.closed:
             self.say(encode({"type": "error", "message": f"{cause}. {remedy}"}))
             self.notices.add_last(WARNING, f"Closed a feed connection: {cause}.", remedy)
-            self._closed = True
+            self.closed = True

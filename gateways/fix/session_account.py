@@ -12,21 +12,6 @@ from gateways.ports.account import Account
 from gateways.ports.specs import DEFAULT_COMP_ID, PortFact
 
 
-class _TurnTime:
-    """SendingTime is the turn's real time, so that a replay gives the same bytes."""
-
-    def __init__(self, sequencer: Sequencer) -> None:
-        self._sequencer = sequencer
-
-    @property
-    def real_ns(self) -> int:
-        return self._sequencer.real_ns
-
-    @property
-    def monotonic_ns(self) -> int:
-        return self._sequencer.real_ns  # A session has no timers; only its connection does.
-
-
 class SessionAccount(Account):
     """It owns the port's session and its store. A subclass ends its `__init__` with `redefine`."""
 
@@ -34,7 +19,8 @@ class SessionAccount(Account):
         super().__init__(fact, sequencer)
         self.store = JournalStore(self.name, sequencer, self.stream)
         settings = SessionSettings(fact.spec.begin_string, "", fact.spec.name)
-        self.session = Session(settings, self.store, self, _TurnTime(sequencer))
+        # SendingTime is the turn's real time, so that a replay gives the same bytes.
+        self.session = Session(settings, self.store, self, sequencer)
         self.market_data: MarketDataPublisher | None = (
             None  # The connection's, once it has asked for any.
         )

@@ -6,23 +6,13 @@ from typing import Final
 import msgspec
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 
+from exchange.messages import public_events
 from exchange.messages.commands import (
     BreakTrade,
     SetShortSaleTest,
     SetStatus,
     Status,
     SymbolCommand,
-)
-from exchange.messages.public_events import (
-    BreakerTripped,
-    Displayed,
-    Listed,
-    News,
-    Phase,
-    PhaseBegan,
-    PublicEvent,
-    Traded,
-    Withdrawn,
 )
 from exchange.securities.listing import Listing
 from exchange.sequencer import Sequencer
@@ -35,12 +25,12 @@ from gateways.transport.soup.packets import sequenced
 
 STREAM: Final = "#itch"
 PHASES: Final = {
-    Phase.START_OF_DAY: b"O",
-    Phase.SYSTEM_OPEN: b"S",
-    Phase.MARKET_OPEN: b"Q",
-    Phase.MARKET_CLOSED: b"M",
-    Phase.SYSTEM_CLOSED: b"E",
-    Phase.END_OF_DAY: b"C",
+    public_events.Phase.START_OF_DAY: b"O",
+    public_events.Phase.SYSTEM_OPEN: b"S",
+    public_events.Phase.MARKET_OPEN: b"Q",
+    public_events.Phase.MARKET_CLOSED: b"M",
+    public_events.Phase.SYSTEM_CLOSED: b"E",
+    public_events.Phase.END_OF_DAY: b"C",
 }
 _STATES: Final = {Status.TRADING: b"T", Status.PAUSED: b"P", Status.HALTED: b"H"}
 _TEST_SYMBOL: Final = re.compile("Z.ZZT")
@@ -66,28 +56,28 @@ class ItchPublisher(Subscriber):
         self._stocks, positions = msgspec.msgpack.decode(data)
         self._positions = {(mpid, locate) for mpid, locate in positions}
 
-    def publish(self, event: PublicEvent) -> None:
-        if isinstance(event, Displayed):
+    def publish(self, event: public_events.PublicEvent) -> None:
+        if isinstance(event, public_events.Displayed):
             self._displayed(event)
-        elif isinstance(event, Withdrawn):
+        elif isinstance(event, public_events.Withdrawn):
             self._withdrawn(event)
-        elif isinstance(event, Traded):
+        elif isinstance(event, public_events.Traded):
             self._traded(event)
-        elif isinstance(event, News):
+        elif isinstance(event, public_events.News):
             self._news(event.listing.locate, event.command)
-        elif isinstance(event, Listed):
+        elif isinstance(event, public_events.Listed):
             self._listed(event)
-        elif isinstance(event, PhaseBegan):
-            if event.phase is Phase.SYSTEM_OPEN:
+        elif isinstance(event, public_events.PhaseBegan):
+            if event.phase is public_events.Phase.SYSTEM_OPEN:
                 self._register_market_makers()
             self._send(itch50.SYSTEM_EVENT, 0, 0, (PHASES[event.phase],))
-        elif isinstance(event, BreakerTripped) and event.level:
+        elif isinstance(event, public_events.BreakerTripped) and event.level:
             self._send(itch50.CIRCUIT_BREAKER_STATUS, 0, 0, (b"%d" % event.level,))
 
     # Nearly every order causes the next three, so they skip `struct`. Each begins with its packet's
     # length, "S" for Sequenced Data, and the message's type.
 
-    def _displayed(self, event: Displayed) -> None:
+    def _displayed(self, event: public_events.Displayed) -> None:
         locate = event.listing.locate
         if event.replaces:
             out = self._begin(b"\x00\x24SU", locate, 0, event.replaces)
@@ -107,14 +97,14 @@ class ItchPublisher(Subscriber):
         if event.mpid:
             out.write(wire_mpid(event.mpid))
 
-    def _withdrawn(self, event: Withdrawn) -> None:
+    def _withdrawn(self, event: public_events.Withdrawn) -> None:
         if event.whole:
             self._begin(b"\x00\x14SD", event.listing.locate, 0, event.reference)
         else:
             out = self._begin(b"\x00\x18SX", event.listing.locate, 0, event.reference)
             write_u32_be(out, event.shares)
 
-    def _traded(self, event: Traded) -> None:
+    def _traded(self, event: public_events.Traded) -> None:
         locate, tracking = event.listing.locate, _EXECUTION_TRACKING
         if not event.reference:  # Always reference 0 and side B, whichever side rested.
             trade = (0, b"B", event.shares, self._stocks[locate], event.price, event.match)
@@ -135,7 +125,7 @@ class ItchPublisher(Subscriber):
         write_u64_be(out, reference)
         return out
 
-    def _listed(self, event: Listed) -> None:
+    def _listed(self, event: public_events.Listed) -> None:
         listing = event.listing
         self._stocks.append(listing.symbol.encode().ljust(8))
         directory = stock_directory(listing, self._venue.since_midnight_ns())

@@ -14,6 +14,7 @@ class Conversation:
 
     def __init__(self, notices: Notices) -> None:
         self.notices = notices
+        self.closed = False
         self.wake: Callable[[], None] = _nobody  # Call it when there is output to take.
         self.own_port = ""  # The only login that its listener takes, if that is a port's own.
         self.port_name = ""  # Once logged in.
@@ -22,7 +23,7 @@ class Conversation:
 
     def backlog(self) -> int:
         """Bytes fed and not yet processed."""
-        raise NotImplementedError
+        return 0
 
     def feed(self, data: bytes, now_ns: int) -> None:
         raise NotImplementedError
@@ -46,15 +47,14 @@ class Conversation:
 
     def is_closed(self) -> bool:
         """If so, write what one more `take_output` gives, and close."""
-        raise NotImplementedError
+        return self.closed
 
     def end_day(self) -> None:
         """The journal is about to be finished: no later turn may write to it."""
-        raise NotImplementedError
 
     def hang_up(self, reason: str) -> None:
         """Close as politely as the protocol allows. The session can be resumed."""
-        raise NotImplementedError
+        self.closed = True
 
     def lost(self) -> None:
         """The socket has gone. Always the last call."""

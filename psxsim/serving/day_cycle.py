@@ -9,18 +9,7 @@ import structlog
 
 from exchange.day import calendar
 from exchange.journal.file import Journal
-from exchange.messages.commands import (
-    AdvanceClock,
-    CancelOrders,
-    Clock,
-    Command,
-    EndDay,
-    OpenSystem,
-    ResetMarket,
-    RewindClock,
-    SetOptions,
-    StartDay,
-)
+from exchange.messages import commands
 from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
 from exchange.reviews import handover
@@ -102,7 +91,7 @@ class DayCycle:
             with self.turns.turn():
                 is_played = self.market.play(min(target_ns, day.end_ns - 1), _MOVES_PER_SLICE)
                 if is_played and target_ns < day.end_ns:
-                    today.sequencer.submit(AdvanceClock(max(0, target_ns - day.now_ns)))
+                    today.sequencer.submit(commands.AdvanceClock(max(0, target_ns - day.now_ns)))
                     return
             if is_played:
                 self.roll()
@@ -133,7 +122,10 @@ class DayCycle:
 
     def roll(self) -> None:
         day = self.context.sequencer.venue
-        stays_manual = day.clock is Clock.MANUAL and self._settings.clock.mode is Clock.MANUAL
+        stays_manual = (
+            day.clock is commands.Clock.MANUAL
+            and self._settings.clock.mode is commands.Clock.MANUAL
+        )
         self._turn_over(day.end_ns if stays_manual else self._first_instant(), restores=False)
 
     def reset(self) -> None:
@@ -143,11 +135,13 @@ class DayCycle:
     def reset_market(self, symbol: str, mpid: str) -> None:
         with self.turns.turn():
             today = self.today
-            today.sequencer.submit(ResetMarket(symbol, mpid))
-            if today.venue.clock is Clock.MANUAL and not symbol and not mpid:
+            today.sequencer.submit(commands.ResetMarket(symbol, mpid))
+            if today.venue.clock is commands.Clock.MANUAL and not symbol and not mpid:
                 start_ns, self._target_ns = self._first_instant(), 0
                 end_ns = self._end_of_day(start_ns)
-                today.sequencer.submit(RewindClock(start_ns, end_ns, self._trades_on(end_ns)))
+                today.sequencer.submit(
+                    commands.RewindClock(start_ns, end_ns, self._trades_on(end_ns))
+                )
             self._open_market(symbol, mpid)
             if not mpid:
                 self.market.restore(symbol)
@@ -187,7 +181,7 @@ class DayCycle:
         today = self.today
         for account in today.directory.accounts.values():
             if account.fact.spec.cancel_on_disconnect and account.open_orders:
-                today.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=account.name))
+                today.sequencer.submit(commands.CancelOrders(Cause.DISCONNECTED, port=account.name))
 
     def _open(self, ordinal: int, start_ns: int) -> TradingDay:
         date = calendar.trading_date(self._end_of_day(start_ns))
@@ -199,7 +193,9 @@ class DayCycle:
 
     def _first_instant(self) -> int:
         clock = self._settings.clock
-        return calendar.to_ns(clock.start) if clock.mode is Clock.MANUAL else self._real_ns()
+        return (
+            calendar.to_ns(clock.start) if clock.mode is commands.Clock.MANUAL else self._real_ns()
+        )
 
     def _end_of_day(self, start_ns: int) -> int:
         return calendar.next_at(start_ns, self._settings.clock.roll_at)
@@ -209,7 +205,7 @@ class DayCycle:
 
     def _is_trading_day(self, date: date) -> bool:
         clock = self._settings.clock
-        return clock.mode is Clock.OPEN or (
+        return clock.mode is commands.Clock.OPEN or (
             calendar.is_weekday(date) and date not in clock.holidays
         )
 
@@ -234,9 +230,9 @@ class DayCycle:
             with self.turns.turn_in_this_day():
                 if not restores:
                     self.market.wind_up()
-                    if day.clock is Clock.MANUAL:
-                        yesterday.sequencer.submit(AdvanceClock(day.end_ns - day.now_ns))
-                yesterday.sequencer.submit(EndDay())
+                    if day.clock is commands.Clock.MANUAL:
+                        yesterday.sequencer.submit(commands.AdvanceClock(day.end_ns - day.now_ns))
+                yesterday.sequencer.submit(commands.EndDay())
                 for endpoint in self.turns.endpoints:
                     if endpoint.conversation.session_name == day.session:
                         endpoint.conversation.end_day()
@@ -254,7 +250,7 @@ class DayCycle:
         self._start(yesterday, start_ns, carried, reviews, restores)
         handover.remove_spent_tapes(self.today.reviews)
 
-    def _carried_symbols(self, yesterday: TradingDay) -> list[Command]:
+    def _carried_symbols(self, yesterday: TradingDay) -> list[commands.Command]:
         """As the day left them, but for those that the venue file has changed since."""
         declared = [spec.command() for spec in self._settings.symbol]
         edited = {
@@ -266,7 +262,7 @@ class DayCycle:
         self,
         yesterday: TradingDay | None,
         start_ns: int,
-        carried: list[Command],
+        carried: list[commands.Command],
         reviews: ReviewsState,
         restores: bool = True,
     ) -> None:
@@ -274,7 +270,7 @@ class DayCycle:
         end_ns = self._end_of_day(start_ns)
         date = calendar.trading_date(end_ns)
         session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
-        start = StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
+        start = commands.StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
         if yesterday is not None:
             start.last_reference, start.last_match = yesterday.venue.last_numbers()
 
@@ -284,7 +280,7 @@ class DayCycle:
                 if not account.fact.retired:
                     today.directory.record(account.fact)
             self._apply_settings(carried)
-            today.sequencer.submit(OpenSystem())
+            today.sequencer.submit(commands.OpenSystem())
             today.reviews.inherit(reviews)
             self._open_market("", "")
             self._start_market(None if restores else yesterday)
@@ -296,11 +292,11 @@ class DayCycle:
         self.market.begin(yesterday)
         self.turns.before_commit = self.market.catch_up
 
-    def _apply_settings(self, carried: list[Command]) -> None:
+    def _apply_settings(self, carried: list[commands.Command]) -> None:
         settings, today = self._settings, self.today
         options = settings.venue
         today.sequencer.submit(
-            SetOptions(
+            commands.SetOptions(
                 options.accept_any, options.resume_after_ten_minutes, options.max_open_orders
             )
         )
@@ -323,7 +319,7 @@ class DayCycle:
 
 def is_over(today: TradingDay, real_ns: int) -> bool:
     day = today.venue
-    is_stale = day.clock is not Clock.MANUAL and real_ns >= day.end_ns
+    is_stale = day.clock is not commands.Clock.MANUAL and real_ns >= day.end_ns
     return is_stale or Phase.END_OF_DAY in today.venue.phases
 
 

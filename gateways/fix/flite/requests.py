@@ -8,14 +8,7 @@ from exchange.view import VenueView
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.message import Message, text
-from gateways.fix.orders.requests import (
-    DISPLAY_PEGS,
-    LIMIT,
-    SIDES,
-    SWEEPS,
-    TYPES,
-    Request,
-)
+from gateways.fix.orders.requests import DISPLAY_PEGS, LIMIT, SIDES, SWEEPS, TYPES, Request
 
 _FILL_OR_KILL: Final = b"4"
 _TIMES_IN_FORCE: Final = {

@@ -1,6 +1,7 @@
 """A FIX session: an identity and its numbered stream of messages, which outlive connections."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from gateways.fix.codec.digits import whole
@@ -9,18 +10,19 @@ from gateways.fix.codec.message import Message
 from gateways.fix.codec.timestamps import format_timestamp
 from gateways.fix.session.outbox import Outbox
 from gateways.fix.session.store import Store
+from gateways.ports.notices import Clock
 
 
-class Now(Protocol):
-    """The time, which belongs to the caller."""
+class WallClock(Protocol):
+    """The real time, which belongs to the caller."""
 
     @property
     def real_ns(self) -> int:
         """The wall clock since the epoch, for SendingTime. Never the market's time."""
 
-    @property
-    def monotonic_ns(self) -> int:
-        """For timers."""
+
+class Now(WallClock, Clock, Protocol):
+    """Both clocks, for a connection, which also has timers."""
 
 
 class Application(Protocol):
@@ -36,34 +38,28 @@ class Application(Protocol):
         """
 
 
+@dataclass
 class SessionSettings:
-    """A `password` of None is not checked. A `validator` sees every message, session messages
-    too, before its number is looked at, and may raise SessionReject.
+    """Who the two parties are, and what is checked.
+
+    A `password` of None is not checked. A `validator` sees every message, session messages too,
+    before its number is looked at, and may raise SessionReject.
     """
 
-    def __init__(
-        self,
-        begin_string: str,
-        our_comp_id: str,
-        their_comp_id: str,
-        password: str | None = None,
-        reset_on_logon: bool = False,
-        validator: Callable[[Message], None] | None = None,
-    ) -> None:
-        self.begin_string = begin_string
-        self.our_comp_id = our_comp_id
-        self.their_comp_id = their_comp_id
-        self.password = password
-        self.reset_on_logon = reset_on_logon
-        self.validator = validator
-        self.adopts_numbers = False  # See `gateways.fix.session.adoption`.
+    begin_string: str
+    our_comp_id: str
+    their_comp_id: str
+    password: str | None = field(default=None, repr=False)
+    reset_on_logon: bool = False
+    validator: Callable[[Message], None] | None = None
+    adopts_numbers: bool = False  # See `gateways.fix.session.adoption`.
 
 
 class Session:
     """Numbers, stamps and saves what we send, whether or not the client is there to get it."""
 
     def __init__(
-        self, settings: SessionSettings, store: Store, application: Application, now: Now
+        self, settings: SessionSettings, store: Store, application: Application, now: WallClock
     ) -> None:
         self.settings = settings
         self.store = store

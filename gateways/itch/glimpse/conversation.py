@@ -58,7 +58,7 @@ class GlimpseConversation(SoupConversation):
 
     def _release_port(self) -> None:
         # A client that has only stopped sending may still be reading.
-        if self._closed:
+        if self.closed:
             self._snapshot = b""
             self._readers.discard(self)
 

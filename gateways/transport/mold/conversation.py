@@ -28,10 +28,6 @@ class MoldConversation(Conversation):
         self._ended_ns = 0
         self._ends_sent = 0
         self._last_sent_ns = 0
-        self._closed = False
-
-    def backlog(self) -> int:
-        return 0
 
     def tick(self) -> None:
         if self._day_has_rolled():
@@ -78,15 +74,6 @@ class MoldConversation(Conversation):
             cause = f"Ignored a request for {count} messages from number {first}."
             self.notices.warn(cause, f"Ask for one or more of the messages from 1 to {last}.")
         return answer, session.requests.bytes_passed - before
-
-    def is_closed(self) -> bool:
-        return self._closed
-
-    def end_day(self) -> None:
-        pass  # The feed ends a session when it finds that the next has begun.
-
-    def hang_up(self, reason: str) -> None:
-        self._closed = True
 
     def _day_has_rolled(self) -> bool:
         return self._context.sequencer.streams[self._stream] is not self._session.stream

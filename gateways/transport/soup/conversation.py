@@ -39,7 +39,6 @@ class SoupConversation(Conversation):
         self._day_is_over = False
         self._input_ended = False
         self._holds_port = False
-        self._closed = False
 
     def backlog(self) -> int:
         return 0 if self._day_is_over else self._session.backlog
@@ -53,7 +52,7 @@ class SoupConversation(Conversation):
 
     def process(self, limit: int) -> bool:
         for _ in range(limit):
-            event = None if self._closed or self._day_is_over else self._session.next_event()
+            event = None if self.closed or self._day_is_over else self._session.next_event()
             if event is None:
                 if self._input_ended:
                     self._on_end_of_input()
@@ -67,7 +66,7 @@ class SoupConversation(Conversation):
         return True
 
     def tick(self) -> None:
-        if self._closed:
+        if self.closed:
             return
         result = self._session.tick(self._context.monotonic_ns)
         if isinstance(result, Closed):
@@ -79,7 +78,7 @@ class SoupConversation(Conversation):
         account = self._account
         if account is not None and self._next < self._limit(account.stream):
             return True
-        return bool(self._unsequenced) or (self._day_is_over and not self._closed)
+        return bool(self._unsequenced) or (self._day_is_over and not self.closed)
 
     def take_output(self) -> bytes:
         pieces = [self._unsequenced]
@@ -97,7 +96,7 @@ class SoupConversation(Conversation):
                 pieces.append(packets.skip_packets(data, self._next - first))
                 self._next = after
                 size += len(data)
-            if self._day_is_over and not self._closed and self._next == limit:
+            if self._day_is_over and not self.closed and self._next == limit:
                 pieces.append(packets.END_OF_SESSION)
                 self._close("The day has ended.", "")
         data = b"".join(pieces)
@@ -105,20 +104,17 @@ class SoupConversation(Conversation):
             self._session.note_sent(self._context.monotonic_ns)
         return data
 
-    def is_closed(self) -> bool:
-        return self._closed
-
     def end_day(self) -> None:
         self._day_is_over = self._holds_port
 
     def hang_up(self, reason: str) -> None:
         if self._account is not None:
             self._close(f"Disconnected: {reason}.", "")
-        self._closed = True
+        self.closed = True
 
     def lost(self) -> None:
         self._on_end_of_input()
-        self._closed = True
+        self.closed = True
 
     def _limit(self, stream: Stream) -> int:
         return min(self._end, stream.next_unjournaled) if self._end else stream.next_unjournaled
@@ -193,9 +189,9 @@ class SoupConversation(Conversation):
         self._close(f"Refused a login as {login.username!a}: {cause}.", remedy)
 
     def _close(self, cause: str, remedy: str) -> None:
-        if self._closed:
+        if self.closed:
             return
-        self._closed = True
+        self.closed = True
         self.notices.add_last(WARNING if remedy else INFO, cause, remedy)
         self._release_port()
 

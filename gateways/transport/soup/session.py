@@ -6,6 +6,7 @@
 A fault is an event in its place in the stream, so the messages ahead of it are not lost.
 """
 
+from dataclasses import dataclass, field
 from typing import Final
 
 from gateways.transport.soup import packets
@@ -47,24 +48,17 @@ _STRANGERS: Final = {
 }
 
 
+@dataclass(frozen=True)
 class LoginRequested:
     """The client asks to log in. Nothing more is read until `accept` or `reject` answers it."""
 
-    __slots__ = ("password", "sequence", "session", "username")
-
-    def __init__(self, username: str, password: str, session: str, sequence: int) -> None:
-        self.username: Final = username
-        self.password: Final = password
-        self.session: Final = session
-        self.sequence: Final = sequence
-
-    def __repr__(self) -> str:
-        return (
-            f"LoginRequested(username={self.username!r}, session={self.session!r}, "
-            f"sequence={self.sequence})"
-        )
+    username: str
+    password: str = field(repr=False)
+    session: str
+    sequence: int
 
 
+@dataclass(frozen=True)
 class Closed:
     """The connection is over: close the socket.
 
@@ -72,23 +66,12 @@ class Closed:
     logout. Neither quotes a payload, which could hold a password.
     """
 
-    __slots__ = ("reason", "remedy")
-
-    def __init__(self, reason: str, remedy: str = "") -> None:
-        self.reason: Final = reason
-        self.remedy: Final = remedy
-
-    def __repr__(self) -> str:
-        return f"Closed({self.reason!r}, {self.remedy!r})"
+    reason: str
+    remedy: str = ""
 
 
 class Ignored:
     """A heartbeat or Debug packet. It is an event so that a flood counts against a batch."""
-
-    __slots__ = ()
-
-    def __repr__(self) -> str:
-        return "IGNORED"
 
 
 IGNORED: Final = Ignored()
@@ -105,16 +88,6 @@ def first_sequence(requested: int, next_sequence: int) -> int:
 
 class ServerConnection:
     """One connection's state. All times come from one monotonic clock, never market time."""
-
-    __slots__ = (
-        "_connected_ns",
-        "_framer",
-        "_idle_timeout_ns",
-        "_last_heard_ns",
-        "_last_sent_ns",
-        "_login_timeout_ns",
-        "_state",
-    )
 
     def __init__(self, now_ns: int, idle_timeout_ns: int, login_timeout_ns: int) -> None:
         self._framer = packets.Framer()
