@@ -8,7 +8,7 @@ from typing import Any
 from gateways.parsing.user_input import load_json, quote
 from psxsim.adapter import instructions
 from psxsim.adapter.client import TradingClient
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 
 
 async def serve() -> None:

@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pkgutil import iter_modules
 from typing import Annotated, Any, NoReturn
 
 import typer
 
+from psxsim import dialects
 from psxsim.api import Api, ApiError
 from psxsim.text import printable as printable
 
@@ -14,7 +16,8 @@ Url = Annotated[
     str, typer.Option(envvar="PSXSIM_URL", help="The venue's control API. PSXSIM_TOKEN is sent.")
 ]
 
-
+# For help texts. Importing the dialects would slow the start of every command.
+PROTOCOL_NAMES = ", ".join(each.name for each in iter_modules(dialects.__path__) if not each.ispkg)
 BAD_INPUT = 2  # The exit status for a bad option or file.
 
 
@@ -38,7 +41,7 @@ def post(url: str, path: str, **body: object) -> Any:
 
 def check_protocol(name: str) -> None:
     from gateways.parsing.user_input import quote, suggest
-    from psxsim.dialects.registry import DIALECTS
+    from psxsim.dialects.common.registry import DIALECTS
 
     if name not in DIALECTS:
         fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", BAD_INPUT)

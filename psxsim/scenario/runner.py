@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from psxsim.api import ApiError
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario.files import Scenario
 from psxsim.scenario.language.script import Script, Step
 from psxsim.scenario.playing.outcomes import Mismatch, WireFault, differences

@@ -18,8 +18,8 @@ from psxsim.certification.operators import driven
 from psxsim.certification.playing import questions
 from psxsim.client import _fix_link, soup
 from psxsim.client.fix import FixClient
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.dialects.common.sessions import SoupSession
-from psxsim.dialects.registry import DIALECTS
 from tests.fuzz import BETWEEN_STEPS, feed, scenarios
 from tests.fuzz.bench import Wire, scratch, script
 

@@ -9,7 +9,7 @@ from psxsim import installation
 from psxsim.certification.cases import case_steps
 from psxsim.certification.cases.profile import FEATURES, checksum, features_of
 from psxsim.certification.playing.case_player import HOUSE
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario import files
 from psxsim.scenario.files import Grammar, Scenario
 from psxsim.scenario.language.script import Script

@@ -10,8 +10,8 @@ from psxsim.certification.observation import checks, logins
 from psxsim.certification.observation.checks import Check
 from psxsim.certification.observation.logins import MAX_ID_LENGTH, ClientIdRecord, LoginRecord
 from psxsim.certification.observation.venue_facts import VenueFacts
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.dialects.common.reports import Report, ReportKind
-from psxsim.dialects.registry import DIALECTS
 from psxsim.records.transcript import GARBLED, Line
 
 # A request that comes sooner than this after the news of its order's end may have crossed it.

@@ -10,7 +10,7 @@ from psxsim.certification.observation.fix import FixChecker
 from psxsim.certification.observation.logins import LoginRecord
 from psxsim.certification.observation.soup import SoupChecker
 from psxsim.certification.observation.venue_facts import VenueFacts
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.records.transcript import Line, Transcriber
 
 MAX_LOGINS = 100

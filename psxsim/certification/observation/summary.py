@@ -7,7 +7,7 @@ from psxsim.certification.observation.logins import FaultExample, LoginRecord, T
 from psxsim.certification.observation.observer import MAX_LOGINS, Observer
 from psxsim.certification.reports import model
 from psxsim.certification.reports.model import Attempt, CaseResult, Failure, Report, Source, Verdict
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 
 # What a certifier would want to have seen.
 _EXPECTED = (

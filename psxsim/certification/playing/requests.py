@@ -50,7 +50,8 @@ def check(
 def new_id(dialect: Dialect, line: Line) -> str:
     """The token or ClOrdID that the message uses up; empty if it uses none."""
     if not dialect.is_fix:
-        return "" if line.decoded.type in "XM" else "".join(line.decoded.client_ids[-1:])
+        keeps_its_token = line.decoded.name in ("Cancel Order", "Modify Order")
+        return "" if keeps_its_token else "".join(line.decoded.client_ids[-1:])
     is_cancel = line.decoded.name == dialect.message_name(Request.CANCEL)
     has_none = is_cancel and Request.CANCEL not in dialect.requests_with_new_id
     return "" if has_none else text(line, tag.CL_ORD_ID)

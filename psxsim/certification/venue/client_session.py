@@ -13,7 +13,7 @@ from gateways.ports.specs import PortSpec
 from psxsim.api import Api
 from psxsim.certification.venue.plan import VenuePlan
 from psxsim.certification.venue.tap import ClientTap, Connection
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario.playing.venues import RunningVenue
 from psxsim.serving.service import Service
 

@@ -10,7 +10,7 @@ from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, suggest, to_price
 from gateways.ports.specs import PortSpec
 from gateways.protocols import ProtocolName
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.settings import environment
 from psxsim.settings.venue_file import ClockSettings, Settings, VenueOptions
 

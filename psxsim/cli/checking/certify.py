@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psxsim.cli.common import BAD_INPUT, check_protocol, fail, printable
+from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail, printable
 
 if TYPE_CHECKING:
     from psxsim.certification.cases.case_files import Case
@@ -22,7 +22,7 @@ _Patterns = list[str] | None
 
 
 def certify(
-    protocol: Annotated[str, typer.Option(help="Any order entry protocol, such as fix42.")],
+    protocol: Annotated[str, typer.Option(help=f"One of {PROTOCOL_NAMES}.")],
     driver: Annotated[
         str | None,
         typer.Option(help="The command of the client's adapter. Default: guide a person."),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from psxsim.api import DEFAULT_URL, Api
-from psxsim.cli.common import Url, fail, venue_at
+from psxsim.cli.common import PROTOCOL_NAMES, Url, fail, venue_at
 
 if TYPE_CHECKING:
     from psxsim.load.generator import Result
@@ -18,7 +18,7 @@ _BAR = 50
 
 
 def load(
-    protocol: Annotated[str, typer.Option(help="Any order entry protocol.")] = "ouch42",
+    protocol: Annotated[str, typer.Option(help=f"One of {PROTOCOL_NAMES}.")] = "ouch42",
     rate: Annotated[int, typer.Option(min=1, max=10**7, help="Messages a second, in all.")] = 1_000,
     seconds: Annotated[float, typer.Option(min=0.01, max=86_400)] = 10,
     connections: Annotated[int, typer.Option(min=1, max=1_000)] = 1,
@@ -30,7 +30,7 @@ def load(
 
     Exits 1 if any is refused or goes unanswered.
     """
-    from psxsim.dialects.registry import DIALECTS
+    from psxsim.dialects.common.registry import DIALECTS
     from psxsim.load.generator import Connection, offer
     from psxsim.load.wires import wire_for
 

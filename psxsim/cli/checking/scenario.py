@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.api import ApiError
-from psxsim.cli.common import BAD_INPUT, check_protocol, fail, print_table, printable
+from psxsim.cli.common import (
+    BAD_INPUT,
+    PROTOCOL_NAMES,
+    check_protocol,
+    fail,
+    print_table,
+    printable,
+)
 
 if TYPE_CHECKING:
     from psxsim.scenario.files import Scenario
@@ -37,7 +44,7 @@ def run(
     files: _Paths = None,
     protocols: Annotated[
         list[str] | None,
-        typer.Option("--protocol", help="Such as ouch42 or fix44; may be repeated. Default: all."),
+        typer.Option("--protocol", help=f"One of {PROTOCOL_NAMES}; may be repeated. Default: all."),
     ] = None,
     names: _Names = None,
     url: Annotated[
@@ -87,7 +94,7 @@ def _load(files: list[Path] | None, names: list[str] | None) -> "list[Scenario]"
 
 
 def _protocols(written: list[str] | None) -> list[str]:
-    from psxsim.dialects.registry import DIALECTS
+    from psxsim.dialects.common.registry import DIALECTS
 
     chosen = [name.strip().lower() for each in written or DIALECTS for name in each.split(",")]
     for name in chosen:

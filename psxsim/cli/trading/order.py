@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from psxsim.api import DEFAULT_URL, Api
-from psxsim.cli.common import Url, fail, printable, venue_at
+from psxsim.cli.common import PROTOCOL_NAMES, Url, fail, printable, venue_at
 
 if TYPE_CHECKING:
     from psxsim.dialects.common.orders import Order
@@ -24,7 +24,7 @@ class Side(StrEnum):
 
 
 def _protocol(written: str) -> str:
-    from psxsim.dialects.registry import DIALECTS
+    from psxsim.dialects.common.registry import DIALECTS
 
     name = _SHORT_NAMES.get(written.lower(), written.lower())
     if name not in DIALECTS:
@@ -41,7 +41,7 @@ def order(
     protocol: Annotated[
         str,
         typer.Option(
-            callback=_protocol, help="Any order entry protocol; ouch is ouch42, fix is fix42."
+            callback=_protocol, help=f"One of {PROTOCOL_NAMES}; ouch is ouch42, fix is fix42."
         ),
     ] = "ouch",
     login: Annotated[
@@ -58,7 +58,7 @@ def order(
     from exchange.orders import terms
     from psxsim.client._common import _dollars
     from psxsim.dialects.common.orders import Order, Request
-    from psxsim.dialects.registry import DIALECTS
+    from psxsim.dialects.common.registry import DIALECTS
 
     dialect = DIALECTS[protocol]
     wanted = Order(
@@ -109,8 +109,8 @@ async def _send(
 ) -> tuple[str, list[bytes]]:
     """Returns the order's id and the venue's answers."""
     from psxsim.dialects.common.orders import Request
+    from psxsim.dialects.common.registry import DIALECTS
     from psxsim.dialects.common.sessions import Login
-    from psxsim.dialects.registry import DIALECTS
 
     async def next_outbound() -> int:
         return int(_port(api, login, protocol)["next_outbound"])

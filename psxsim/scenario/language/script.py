@@ -15,7 +15,7 @@ from gateways.ports.specs import PortSpec
 from gateways.protocols import ProtocolName
 from psxsim.api import ApiError
 from psxsim.dialects.common.orders import Order, Request
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario.language.words import Words
 from psxsim.scenario.playing.outcomes import Kind, Outcome
 from psxsim.scenario.playing.player import ScriptPlayer

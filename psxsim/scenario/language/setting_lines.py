@@ -8,7 +8,7 @@ from exchange.securities.prices import format_price
 from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, read
 from gateways.ports.specs import PortSpec
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario.language.script import LABEL, Script
 from psxsim.scenario.language.words import Words
 from psxsim.settings.venue_file import VenueOptions

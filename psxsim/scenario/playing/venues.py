@@ -20,8 +20,8 @@ from gateways.ports.specs import PortSpec
 from gateways.protocols import ProtocolName
 from psxsim.api import Api
 from psxsim.client.itch import ItchClient
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.dialects.common.sessions import Login
-from psxsim.dialects.registry import DIALECTS
 from psxsim.scenario.playing.control import AsyncApi
 from psxsim.scenario.playing.ports import ScriptPort
 from psxsim.scenario.playing.public_book import PublicBook

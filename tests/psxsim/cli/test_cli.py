@@ -9,7 +9,7 @@ import pytest
 
 from psxsim import installation
 from psxsim.api import Api, ApiError
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from tests.support.venue import FREE_PORTS, psxsim, running, spawned
 
 DEMO = "[venue]" + installation.demo_venue().read_text().partition("[venue]")[2]

@@ -10,9 +10,9 @@ from gateways.ouch.v42 import ouch42
 from gateways.protocols import ProtocolName
 from psxsim.dialects.common.dialect import Family
 from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.dialects.common.reports import Report, ReportKind
 from psxsim.dialects.common.soup import SoupDialect
-from psxsim.dialects.registry import DIALECTS
 from tests.support.outside import ROOT
 
 BUY = Order(symbol="ZVZZT", side=Side.BUY, shares=300, price=Decimal("10.05"))

@@ -3,7 +3,7 @@
 import pytest
 import pytest_asyncio
 
-from psxsim.dialects.registry import DIALECTS
+from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario import files, runner
 from psxsim.scenario.playing import venues
 from psxsim.scenario.playing.public_book import PublicBook
