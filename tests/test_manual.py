@@ -64,3 +64,11 @@ def test_a_feed_sample_is_taken_unless_only_the_venue_says_it(text):
         assert json.loads(line)["type"] in ("error", "nbbo", "broken_trade") or objects.read_line(
             line.encode()
         )
+
+
+def test_every_source_path_that_a_page_names_exists():
+    pattern = re.compile(r"`((?:exchange|gateways|psxsim|tests|benchmarks)/[\w/.]*)`")
+    named = {path for page in PAGES for path in pattern.findall(page.read_text())}
+
+    assert named
+    assert {path for path in named if not (ROOT / path).exists()} == set()

@@ -1,1 +1,1 @@
-"""FIX 4.2 and 4.4 order entry."""
+"""FIX 4.2 and 4.4: the codec, the session layer, and all that runs on it."""

@@ -1,1 +1,1 @@
-"""What the dialects share: an order, a report, and the two session layers."""
+"""What the dialects share: an order, a report, the two session layers, and their registry."""
