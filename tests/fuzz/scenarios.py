@@ -25,10 +25,12 @@ def seeds():
             words = set(re.findall(r"[a-z_]+", re.sub(r"(scenario |no mirror|#).*", "", text)))
             if len(text) <= _LONGEST_SEED and not words <= known:
                 known |= words
+                assert target(text.encode()), f"no run of this seed is checked: {text}"
                 yield text.encode()
 
 
 def target(data):
+    """Returns how many runs it checked. A sound file may have none that a protocol can play."""
     with scratch() as folder:
         path = folder / f"a{files.SUFFIX}"
         path.write_bytes(data)
@@ -36,9 +38,10 @@ def target(data):
             scenarios = files.load([path])
         except InputError as error:
             assert str(error).startswith(str(path))  # noqa: PT017
-            return
-    for run in runner.runs_of(scenarios):
-        if not run.obstacle:
-            run.script.ports_on(run.protocol)
-            for step in run.script.steps:
-                assert all(str(outcome) for outcome in step.expected)
+            return 0
+    playable = [run for run in runner.runs_of(scenarios) if not run.obstacle]
+    for run in playable:
+        run.script.ports_on(run.protocol)
+        for step in run.script.steps:
+            assert all(str(outcome) for outcome in step.expected)
+    return len(playable)

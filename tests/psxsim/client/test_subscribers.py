@@ -62,12 +62,14 @@ async def test_whenever_a_subscriber_joins_by_glimpse(listing):
 
     snapshots = {snapshot.sequence: snapshot for snapshot in joiners}
     assert len(snapshots) > 20
-    from_the_start = Book()
+    from_the_start, compared = Book(), 0
     for number, message in enumerate(day, 1):
         if number in snapshots:
             late = built(snapshots[number].messages)
             assert set(late.orders("ZVZZT")) == set(from_the_start.orders("ZVZZT"))
+            compared += bool(late.orders("ZVZZT"))  # Two empty books would prove little.
         from_the_start.apply(message)
+    assert compared > 10
     for snapshot in list(snapshots.values())[::10]:
         late = built(snapshot.messages + day[snapshot.sequence - 1 :])
         assert depth(late) == displayed(venue_book) != ([], [])

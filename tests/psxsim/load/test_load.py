@@ -2,14 +2,14 @@ import json
 
 import pytest
 
-from psxsim.dialects.registry import DIALECTS
 from psxsim.load.histogram import Histogram
 from tests.support.venue import psxsim, running
 
+PROTOCOLS = ["ouch42", "ouch50", "rash", "flite", "fix42", "fix44"]
 BRIEF = ("--rate", 5_000, "--seconds", 0.2, "--connections", 2)
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_every_message_of_the_usual_load_is_answered(protocol):
     async with running("venue = {accept_any = true}\nmarket = {on_first_use = true}") as venue:
         result = await psxsim("load", "--protocol", protocol, *BRIEF, "--json", "--url", venue.url)
