@@ -1,4 +1,4 @@
-"""Where two rules meet: cases that the random streams found, cut down and worked from the text."""
+"""Where two rules meet: cases that random streams or mutants found, worked from the text."""
 
 import pytest
 
@@ -20,6 +20,7 @@ from tests.reference.national_examples import (
     BID_CANCEL,
     MAKER,
     SHORT_SALE_TEST,
+    advance,
     away,
     cancelled,
     example,
@@ -82,6 +83,12 @@ TWO_SIDED = {
         sell(3, 100, 10.05),
         bands(10.10, 11.00), repriced(1, 10.10), repriced(3, 10.10), repriced(2, 10.00),
     ),
+    "F20 a Post-Only that could take at the lower band moves in that round": example(
+        sell(1, 50, 9.95), away(10.00, 10.10),  # It trades as if it were at the away bid (F4).
+        buy(2, 50, 10.00, type="post-only"), sell(3, 100, 9.90),
+        status("halted"), away(9.98, 10.10), bands(9.98, 11.00), status("trading"),
+        repriced(1, 9.98), repriced(2, 10.00), trade(1, 2, 50, 9.98), repriced(3, 9.98),
+    ),
     "F25 a halt keeps an OUCH midpoint order whose replace could not be priced": example(
         away(9.90, 10.10), buy(1, 100, 10.00, OUCH, peg="midpoint"),
         status("halted"), away(9.90, None), replace(1, 200), rejected(1),
@@ -123,6 +130,11 @@ ONE_SIDED = {
         buy(2, 100, 10.00, MAKER, type="market-maker-peg"),  # 92% of 9.80 is 9.016.
         bands(9.00, 11.00), repriced(1, 10.25), repriced(2, 9.43),  # Of 10.25, and not of 10.20.
         tier=1,
+    ),
+    "F27 a held Market Maker Peg that has no price at the open is parked": example(
+        buy(1, 100, 10.00, MAKER, type="market-maker-peg", tif="market-day"),
+        advance(60), parked(1), away(10.00, None), repriced(1, 7.20),
+        start=(9, 29),
     ),
 }
 # fmt: on

@@ -65,6 +65,15 @@ TWO_SIDED = {
         away(9.90, 10.00), buy(1, 100, None, peg="market"),
         buy=[slid(1, 100, 10.00, 9.99)],
     ),
+    "F16 an aim at the collar is not above it": example(
+        away(9.90, 10.00), buy(1, 100, 10.50, type="hidden", peg="market"),  # 5% of 10.00 is 0.50.
+        away(9.90, 10.60), repriced(1, 10.50),
+        buy=[hidden(1, 100, 10.50)],
+    ),
+    "F16 an away offer at the collar is not above it": example(
+        away(9.90, 10.00), buy(1, 100, None, type="hidden", peg="market", peg_offset=100),
+        away(9.90, 10.50), repriced(1, 10.50), away(9.90, 10.51), cancelled(1, 100),
+    ),
     "F17 a Market Maker Peg outlives market hours": example(
         away(10.00, 10.00), buy(1, 100, 9.50, MAKER, type="market-maker-peg"),
         buy(2, 100, 9.50, peg="primary"), advance(60), cancelled(2, 100),
@@ -137,6 +146,10 @@ TWO_SIDED = {
     ),
 }
 ONE_SIDED = {
+    "R20 with no bid at all, a market short sale is not restricted": example(
+        SHORT_SALE_TEST, buy(1, 100, type="hidden"),
+        short(9, 100, None, tif="ioc"), trade(1, 9, 100),
+    ),
     "F10 at $1.00 a Post-Only wants a whole cent": example(
         sell(1, 100, 0.995), buy(2, 100, 1.00, type="post-only"),
         buy=[shown(2, 100, 0.9949)],

@@ -1,4 +1,7 @@
-"""A price that is not the order's limit names the rule that set it, or that let it go."""
+"""A price that is not the order's limit names the rule that set it, or that let it go.
+
+A fill names the rule that allocated it.
+"""
 
 import pytest
 
@@ -7,7 +10,7 @@ from exchange.orders.causes import Cause
 from exchange.orders.placement import Placement
 from exchange.rules.repricing.repriced_repeatedly import cause_of_move
 from tests.reference.adapter import Exchange
-from tests.reference.examples import OUCH, bands, buy, cancel, sell
+from tests.reference.examples import OUCH, PRICE_SETTER, bands, buy, cancel, offers, sell
 from tests.reference.national_examples import MAKER, SHORT_SALE_TEST, away, short
 
 BANDS = bands(9.50, 10.50)
@@ -41,6 +44,19 @@ CAUSES = {
     "A2 a hidden order may lock": (0, [QUOTE, buy(1, 100, 10.10, type="hidden")], []),
     "A2 a Post-Only is freed": (
         0, [sell(2, 100), buy(1, 100, type="post-only"), cancel(2)], [Cause.POST_ONLY_FREED],
+    ),
+    "F20 a Post-Only takes the sell that it was behind": (
+        0, [sell(2, 50, 9.95), away(10.00, 10.10), buy(1, 100, type="post-only"), QUOTE],
+        [Cause.POST_ONLY_FREED],
+    ),
+    "F20 a Post-Only whose shown price stood takes, and ranks at the midpoint": (
+        3,
+        [
+            away(9.95, 10.20), sell(2, 50, 9.95, peg="midpoint"),
+            sell(3, 100, 10.05, type="hidden"), buy(1, 50, 10.05, type="post-only"),
+            away(9.95, 10.05),
+        ],
+        [Cause.PILOT_MIDPOINT],
     ),
     "A2 a Market Maker Peg": (
         0, [QUOTE, buy(1, 100, 10.00, MAKER, type="market-maker-peg")],
@@ -90,3 +106,17 @@ def test_only_a_higher_rank_is_closer_to_the_limit_under_3317_d_1(ranked, cause)
     order = exchange.events[0].order
 
     assert cause_of_move(order, Placement(ranked, 100_500, Cause.PILOT_MIDPOINT)) is cause
+
+
+@pytest.mark.parametrize(
+    ("shares", "cause"), [(999, Cause.PRICE_SETTER), (1_000, Cause.PRO_RATA_DISPLAYED)]
+)
+def test_a_taker_that_covers_the_tier_owes_the_price_setter_no_guarantee(shares, cause):
+    """R4. The setter's 200 shares are under 40% of either taker, and so fill in both cases."""
+    exchange = Exchange(PRICE_SETTER)
+
+    for command in *offers(200, 800), buy(9, shares):
+        exchange.apply(command)
+
+    fills = [e for e in exchange.events if isinstance(e, events.Executed) and e.terms.echo == 1]
+    assert [(fill.shares, fill.cause) for fill in fills] == [(200, cause)]

@@ -29,3 +29,14 @@ def test_a_breaker_halts_once_and_not_late(case):
     day.clock, day.now_ns = clock, calendar.at(date(2016, 12, 12), now)
 
     assert (circuit_breakers.bars(level, highest_level, day) == "") == halts
+
+
+@pytest.mark.parametrize(
+    ("level", "end"), [(0, None), (1, time(10, 15)), (2, time(10, 15)), (3, None)]
+)
+def test_only_levels_1_and_2_set_a_time_to_resume(level, end):
+    """Level 0 is no halt, and level 3 ends the day."""
+    day, today = DayState(), date(2016, 12, 12)
+    day.now_ns = calendar.at(today, time(10))
+
+    assert circuit_breakers.ends_ns(level, day) == (calendar.at(today, end) if end else 0)

@@ -3,6 +3,9 @@
 import pytest
 
 from exchange.orders.causes import Cause
+from exchange.orders.terms import Side
+from exchange.rules.admission.validation import check_locate
+from exchange.rules.rulebook import DEFAULT_RULEBOOK
 from tests.reference.adapter import Exchange
 from tests.reference.examples import OUCH, buy
 from tests.reference.national_examples import MAKER, away
@@ -48,3 +51,18 @@ def test_an_order_is_accepted_or_told_why_not(case):
     exchange.apply(order)
 
     assert exchange.events[0].cause is cause
+
+
+@pytest.mark.parametrize(
+    ("side", "cause"),
+    [
+        (Side.BUY, None),
+        (Side.SELL, None),
+        (Side.SHORT, Cause.NO_LOCATE),
+        (Side.SHORT_EXEMPT, Cause.NO_LOCATE),  # It is exempt from the price test only.
+    ],
+)
+def test_only_a_short_sale_needs_a_locate(side, cause):
+    """Regulation SHO 203(b)."""
+    assert check_locate(side, False, DEFAULT_RULEBOOK) is cause
+    assert check_locate(side, True, DEFAULT_RULEBOOK) is None

@@ -1,0 +1,32 @@
+"""A market move wakes only the orders whose review it could change (docs/architecture.md)."""
+
+import pytest
+
+from exchange.core.triggers import TriggerIndex
+from exchange.market.signals import Signal, SignalSet
+from tests.exchange.core.driver import FIX, OUCH, Driver, order
+
+
+@pytest.mark.parametrize(("value", "wakes"), [(99, False), (100, False), (101, True)])
+def test_an_order_that_asked_if_a_price_was_above_100_is_woken_only_once_it_is(value, wakes):
+    signals, waiting, woken = SignalSet(), order(), {}
+    signal, index = Signal(signals), TriggerIndex(signals)
+    signal.value, signals.noted = 90, {}
+    assert not signal > 100
+    index.set(waiting, signals.noted)
+
+    signal.value = value
+    index.collect(woken)
+
+    assert list(woken.values()) == ([waiting] if wakes else [])
+
+
+@pytest.mark.parametrize("port", [OUCH, FIX], ids=["OUCH", "FIX"])
+def test_an_order_that_simply_shows_its_limit_waits_for_no_signal(port):
+    """R25: no quote can move it, so it must cost nothing when one changes."""
+    driver, plain = Driver(), order(port=port)
+
+    driver.enter(plain)
+
+    assert plain.open_shares == 100
+    assert driver.core.state.bid_triggers.is_empty()
