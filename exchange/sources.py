@@ -56,7 +56,7 @@ class Source(Subscriber):
         """The operator has reset one symbol, one MPID, or with both empty, everything."""
 
     def policy(self) -> Policy:
-        """Of its orders."""
+        """How the rules treat this source's orders."""
         raise NotImplementedError
 
     def save_echo(self, order: Order) -> bytes:

@@ -66,7 +66,7 @@ class SymbolView:
         return self._cores[self.name].halt.status
 
     def is_halted(self) -> bool:
-        """Or paused."""
+        """Whether trading is halted or paused."""
         return self._cores[self.name].state.is_halted
 
     def why_not_resumable(self) -> str:

@@ -93,12 +93,12 @@ class BookSide:
         return [entry for level in levels for tier in level.tiers for entry in tier.entries]
 
     def add(self, entry: Entry) -> None:
-        priority.file(entry, self.listing)
+        priority.set_tier_and_key(entry, self.listing)
         self._place(entry, self._sets_price(entry))
 
     def put_back(self, entry: Entry, sets_price: bool) -> None:
         """From a snapshot, oldest entry first."""
-        priority.file(entry, self.listing)
+        priority.set_tier_and_key(entry, self.listing)
         self._place(entry, sets_price)
 
     def resize(self, entry: Entry, shares: int) -> None:
@@ -108,7 +108,7 @@ class BookSide:
         self._show(entry, shares - entry.shares)
         entry.shares = shares
         if shares:
-            priority.file(entry, self.listing)
+            priority.set_tier_and_key(entry, self.listing)
             level.add(entry)
         # An order sets the price only while a round lot of it is left (reading R13).
         if level.setter is entry and shares < self.listing.round_lot:

@@ -34,7 +34,7 @@ def check_risk(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
 
 
 def _check_peg(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
-    """Why a pegged order cannot be priced now, if it cannot (readings F11 and F15)."""
+    """A peg is rejected if it has no price to follow, or too low a one (readings F11, F15)."""
     if terms.peg is None or hours.must_wait(terms, state.day):
         return None
     trial = Order(order.port, order.firm, order.symbol, terms)

@@ -1,6 +1,6 @@
 """Rule 3306: an owner enters, cancels, replaces or modifies an order."""
 
-from exchange.core import admission, entry
+from exchange.core import admission, order_entry
 from exchange.core.symbol_state import SymbolState
 from exchange.day.timers import Expiry
 from exchange.messages.order_events import Modified, Rejected, ReplaceRefused
@@ -18,7 +18,7 @@ def enter(state: SymbolState, order: Order) -> None:
         reject(state, order, cause)
         return
     order.open_shares = order.terms.shares
-    entry.enter(state, order, state.accept(order, Cause.ENTERED))
+    order_entry.enter(state, order, state.accept(order, Cause.ENTERED))
     _set_expiry(state, order)
 
 
@@ -72,7 +72,7 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     replaced = state.accept(order, Cause.REPLACED_IN_PLACE if in_place else Cause.REPLACED)
     replaced.previous_client_id = previous.client_id
     if renews:
-        entry.enter(state, order, replaced)
+        order_entry.enter(state, order, replaced)
     if terms.expire_ns != previous.expire_ns:
         _set_expiry(state, order)
 
@@ -104,7 +104,7 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
         state.reduce(order, order.open_shares - shares)
     state.events.append(Modified(order, Cause.MODIFIED, shares, state.market.prices))
     if renews:
-        entry.enter_again(state, order, Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE)
+        order_entry.enter_again(state, order, Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE)
     elif order.placement is not None:  # Its marking decides which triggers it needs.
         state.to_review[order.id] = order
 

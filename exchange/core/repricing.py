@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.core import entry, taking
+from exchange.core import order_entry, taking
 from exchange.core.announcement import Announcement
 from exchange.core.symbol_state import SymbolState
 from exchange.market.signals import Triggers
@@ -61,7 +61,7 @@ def _move(state: SymbolState, orders: list[Order], is_endless: bool) -> bool:
     for order, placement in verdicts:
         state.lift(order)
         if not placement.has_price() and not placement.parks:
-            entry.come_to_rest(state, order, placement)
+            order_entry.come_to_rest(state, order, placement)
     for order, placement in verdicts:
         if placement.has_price() or placement.parks:  # By its turn, a peg may have a price again.
             state.market.refresh()
@@ -94,7 +94,7 @@ def _use_discretion(state: SymbolState, orders: list[Order]) -> bool:
 def _reenter(state: SymbolState, order: Order, placement: Placement) -> None:
     if order.is_held:
         order.terms.sweep = None  # Whoever swept did so before the open (reading F27).
-        entry.enter_again(state, order, Cause.MARKET_OPENED)
+        order_entry.enter_again(state, order, Cause.MARKET_OPENED)
         return
 
     if repriced_repeatedly.applies(order):
@@ -106,7 +106,9 @@ def _reenter(state: SymbolState, order: Order, placement: Placement) -> None:
         taking.take(state, order, price, placement.aim, None, False)
     state.replenish()
     if order.open_shares:
-        entry.come_to_rest(state, order, entry.checked(state, order, placement))
+        order_entry.come_to_rest(
+            state, order, order_entry.cancel_if_locking(state, order, placement)
+        )
 
 
 def _follow(state: SymbolState, order: Order) -> Placement:
@@ -117,7 +119,7 @@ def _follow(state: SymbolState, order: Order) -> Placement:
     pegging.keep_price(order, view)
     if not placement.has_price():
         return placement
-    if pegging.passes_collar(order, aimed.aim, view):
+    if pegging.exceeds_collar(order, aimed.aim, view):
         taking.take(state, order, min(placement.ranked, order.collar), aimed.aim, None, False)
         return cancel(Cause.COLLAR)
 

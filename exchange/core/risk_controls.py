@@ -41,7 +41,7 @@ class RiskControls:
             self.switches.append(command)
 
     def check(self, order: Order, terms: Terms, view: SideView, real_ns: int) -> Cause | None:
-        """Why the order may not take on these terms. Those that it may count toward the rate."""
+        """Why the order may not take on these terms. If it may, it counts toward the rate limit."""
         port = order.port.name
         for switch in self.switches:
             if switch.port == port or switch.mpid == order.firm:

@@ -115,8 +115,8 @@ class SymbolCore:
             self.state.market.refresh()
         else:
             repricing.settle(self.state)
-        if self.state.in_hand:
-            self.state.in_hand.clear()
+        if self.state.lifted:
+            self.state.lifted.clear()
 
     def set_status(self, status: commands.SetStatus) -> None:
         self.status = status

@@ -1,6 +1,6 @@
 """Carries out what the rules decide for an order: fills, cancels and coming to rest.
 
-Every change to an order's shares happens here, with its event, so shares are conserved.
+Each of those comes with its event, so that the events account for every share.
 """
 
 from exchange.book.order_book import OrderBook
@@ -49,7 +49,7 @@ class SymbolState:
         self.bid_triggers = TriggerIndex(self.market.buy.signals)
         self.ask_triggers = TriggerIndex(self.market.sell.signals)
         self.to_review: dict[int, Order] = {}  # Besides those whose triggers fire.
-        self.in_hand: dict[int, Order] = {}  # Lifted by this command, in case it fails.
+        self.lifted: dict[int, Order] = {}  # Lifted by this command, in case it fails.
         self.is_halted = False
         self.acceptance: Announcement | None = None  # Emitted as its command ends.
         self._touched_reserves: list[Order] = []
@@ -63,7 +63,7 @@ class SymbolState:
 
     def accept(self, order: Order, cause: Cause) -> Announcement:
         """Likewise for Accepted or Replaced, which must also say if the order ended at once."""
-        acceptance = self.acceptance = Announcement(order, cause, self.market.prices, self.events)
+        acceptance = self.acceptance = self.announce(order, cause)
         return acceptance
 
     def execute(self, taker: Order, match: Match) -> None:
@@ -112,7 +112,7 @@ class SymbolState:
     def lift(self, order: Order) -> None:
         """Take the order off the book, or out of parking. It must then rest, park or end."""
         self.triggers(order.is_buy).remove(order)
-        self.in_hand[order.id] = order
+        self.lifted[order.id] = order
         order.parked_stamp = order.stamp()
         self.book.parked.pop(order.id, None)
         self.book.lift(order)

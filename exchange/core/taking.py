@@ -22,7 +22,7 @@ def take(
     if match is None:
         return Cause.IOC
     state.execute(order, match)
-    if match.met_guard:
+    if match.was_stopped_by_trade_at:
         return Cause.IOC_TRADE_AT
     view = state.market.view(order.is_buy)
     sell = view.contra_ranked.read()

@@ -1,4 +1,7 @@
-"""The other venues' quotes in one symbol, and which of them count (reading F1)."""
+"""The other venues' quotes in one symbol.
+
+A quote is protected from one round lot up, and one beyond the bands is ignored (reading F1).
+"""
 
 from exchange.messages.commands import SetQuote
 from exchange.securities.prices import UNLIMITED

@@ -1,1 +1,1 @@
-"""The rules, a file for each. They decide, and change nothing on the book."""
+"""The rules, a file for each. They decide, and leave the book to the cores."""

@@ -9,7 +9,7 @@ from exchange.orders.ports import Port
 from exchange.orders.terms import Terms
 from exchange.rules.rulebook import EDITIONS
 from exchange.sequencer import Sequencer
-from exchange.snapshot import mirrors, saved
+from exchange.snapshot import field_copying, saved
 
 
 def load(snapshot: saved.Snapshot, sequencer: Sequencer) -> None:
@@ -19,7 +19,7 @@ def load(snapshot: saved.Snapshot, sequencer: Sequencer) -> None:
     sequencer.history.first_reference = snapshot.first_reference
     sequencer.history.index.frombytes(snapshot.history)
     sequencer.finished_orders.numbers.frombytes(snapshot.finished_orders)
-    mirrors.DAY.load(snapshot.day, venue.day)
+    field_copying.DAY.load(snapshot.day, venue.day)
     venue.day.rulebook = EDITIONS[snapshot.day.edition]
     venue.day.tape.load(snapshot.tape)
     venue.controls.switches = snapshot.switches
@@ -43,7 +43,7 @@ def load(snapshot: saved.Snapshot, sequencer: Sequencer) -> None:
 
 def _port(row: saved.Port, sequencer: Sequencer) -> Port:
     port = Port(row.name, row.mpid, sequencer.sources[row.name].policy())
-    mirrors.PORT.load(row, port)
+    field_copying.PORT.load(row, port)
     return port
 
 
@@ -51,7 +51,7 @@ def _market(row: saved.Core, venue: Venue) -> None:
     venue.apply(row.listing)  # Its events are old news.
     core = venue.cores[row.listing.symbol]
     market = core.state.market
-    mirrors.HALT.load(row.halt, core.halt)
+    field_copying.HALT.load(row.halt, core.halt)
     core.set_status(row.status)
     core.short_sale_test, core.closing_price = row.short_sale_test, row.closing_price
     market.sell.short_sale_test = row.short_sale_test.active
@@ -70,7 +70,7 @@ def _book(row: saved.Core, ports: list[Port], sequencer: Sequencer) -> None:
         order = _order(saved_order, ports[saved_order.port], row.listing.symbol)
         for part in saved_order.entries:
             entry = Entry(order, 0, 0, 0, 0)
-            mirrors.ENTRY.load(part, entry)
+            field_copying.ENTRY.load(part, entry)
             order.entries.append(entry)
             if part.sets_price:
                 setters.add(part.stamp)
@@ -93,11 +93,11 @@ def _stamp(entry: Entry) -> int:
 def _order(row: saved.Order, port: Port, symbol: str) -> Order:
     told = row.terms
     terms = Terms(told.client_id, told.side, told.shares, told.price, told.type, told.time_in_force)
-    mirrors.TERMS.load(told, terms)
+    field_copying.TERMS.load(told, terms)
     # Orders share their port's MPID, rather than each keep a copy.
     order = Order(port, port.mpid if row.firm == port.mpid else row.firm, symbol, terms)
-    mirrors.ORDER.load(row, order)
+    field_copying.ORDER.load(row, order)
     if row.placement is not None:
         order.placement = Placement(0, 0, None)
-        mirrors.PLACEMENT.load(row.placement, order.placement)
+        field_copying.PLACEMENT.load(row.placement, order.placement)
     return order

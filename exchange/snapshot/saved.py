@@ -171,7 +171,7 @@ class Stream(_Row):
 
 
 class Snapshot(_Row):
-    """The whole of it."""
+    """The whole state of a day. Every other row is part of this one."""
 
     journal_end: int
     journal_tail: bytes  # The bytes just before `journal_end`, to tell this journal from another.

@@ -7,7 +7,7 @@ from exchange.journal.streams import Stream
 from exchange.orders.order import Order
 from exchange.orders.ports import Port
 from exchange.sequencer import Sequencer
-from exchange.snapshot import mirrors, saved
+from exchange.snapshot import field_copying, saved
 
 
 def save(sequencer: Sequencer) -> saved.Snapshot:
@@ -15,7 +15,7 @@ def save(sequencer: Sequencer) -> saved.Snapshot:
     venue, journal = sequencer._venue, sequencer.journal
     ports: dict[Port, int] = {}
     cores = [_core(core, sequencer, ports) for core in venue.cores.values()]
-    day = mirrors.DAY.save(venue.day)
+    day = field_copying.DAY.save(venue.day)
     day.edition = venue.day.rulebook.edition
     parts = {**sequencer.sources, **sequencer.saved_subscribers}
     return saved.Snapshot(
@@ -25,7 +25,7 @@ def save(sequencer: Sequencer) -> saved.Snapshot:
         [timer for timer in venue.day.timers() if not _is_void(timer, venue)],
         venue.controls.switches,
         {port: list(times) for port, times in venue.controls.recent.items()},
-        [mirrors.PORT.save(port) for port in ports],
+        [field_copying.PORT.save(port) for port in ports],
         cores,
         venue.day.tape.save(),
         sequencer.history.first_reference,
@@ -56,7 +56,7 @@ def _core(core: SymbolCore, sequencer: Sequencer, ports: dict[Port, int]) -> sav
         orders.append(row)
     return saved.Core(
         sequencer.venue.listed()[core.listing.symbol],
-        mirrors.HALT.save(core.halt),
+        field_copying.HALT.save(core.halt),
         core.status,
         core.short_sale_test,
         core.closing_price,
@@ -70,10 +70,12 @@ def _core(core: SymbolCore, sequencer: Sequencer, ports: dict[Port, int]) -> sav
 
 
 def _order(order: Order, setters: set[int]) -> saved.Order:
-    row: saved.Order = mirrors.ORDER.save(order)
-    row.firm, row.terms = order.firm, mirrors.TERMS.save(order.terms)
-    row.placement = None if order.placement is None else mirrors.PLACEMENT.save(order.placement)
-    row.entries = [mirrors.ENTRY.save(entry) for entry in order.entries]
+    row: saved.Order = field_copying.ORDER.save(order)
+    row.firm, row.terms = order.firm, field_copying.TERMS.save(order.terms)
+    row.placement = (
+        None if order.placement is None else field_copying.PLACEMENT.save(order.placement)
+    )
+    row.entries = [field_copying.ENTRY.save(entry) for entry in order.entries]
     for entry in row.entries:
         entry.sets_price = entry.stamp in setters
     return row

@@ -10,7 +10,7 @@ from msgspec import Struct
 from exchange.day.tape import Tape
 from exchange.securities.prices import format_price
 from exchange.view import SymbolView, VenueView
-from gateways.console.tail import JournalTail, Owner
+from gateways.console.journal_tail import JournalTail, Owner
 
 MAX_SYMBOLS = 24
 MAX_SAMPLES = 3_600
@@ -62,7 +62,8 @@ class Samples:
         self._taken_ms[symbol.name] = now_ms
         if lapses_ms < now_ms:
             _add(rows, lapses_ms, [0] * (_COLUMNS - 1))
-        _add(rows, now_ms, [*symbol.prices()[:4], symbol.last_sale(), symbol.is_halted()])
+        lower, upper, nbb, nbo, *_ = symbol.prices()
+        _add(rows, now_ms, [lower, upper, nbb, nbo, symbol.last_sale(), symbol.is_halted()])
 
 
 def latest_trades(tape: Tape, locate: int, after: int, tail: JournalTail) -> list[TradeRow]:

@@ -8,7 +8,7 @@ from msgspec import Struct
 from exchange.orders.order import Entry
 from exchange.securities.prices import NO_PRICE, format_price
 from exchange.view import Queue, SymbolView
-from gateways.console.tail import Owner, is_background
+from gateways.console.journal_tail import Owner, is_background
 from gateways.feed.objects import dollars
 
 LEVELS = 20

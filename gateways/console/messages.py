@@ -6,7 +6,7 @@ from itertools import islice
 from msgspec import Struct
 
 from exchange.journal import batch
-from gateways.console.tail import JournalTail
+from gateways.console.journal_tail import JournalTail
 from gateways.ports.account import Account
 
 MAX_MESSAGES = 50

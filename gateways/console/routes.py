@@ -12,9 +12,9 @@ from msgspec import Meta, Struct
 
 from exchange.view import SymbolView
 from gateways.console import chart, ladder
+from gateways.console.journal_tail import Kind
 from gateways.console.messages import latest_messages
 from gateways.console.state import Console, WatchedDay, market_ms
-from gateways.console.tail import Kind
 from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.control.operator import Operator

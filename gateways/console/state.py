@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from exchange.messages.commands import Clock
 from gateways.console.chart import Samples
-from gateways.console.tail import JournalTail
+from gateways.console.journal_tail import JournalTail
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 

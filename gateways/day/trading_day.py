@@ -1,8 +1,8 @@
 """One trading day: its journal, and everything that the journal's inputs build."""
 
 from exchange.journal.file import Journal
-from exchange.reviews.registry import ReviewRegistry
 from exchange.sequencer import Sequencer
+from exchange.trade_reviews.registry import ReviewRegistry
 from gateways.day.declared_symbols import DeclaredSymbols
 from gateways.faults.source import Faults
 from gateways.house.house_port import HousePort

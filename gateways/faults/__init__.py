@@ -1,1 +1,1 @@
-"""Faults on demand: what a test venue will not do when asked."""
+"""Faults on demand, such as a lost message or a dropped connection, to test a client with."""

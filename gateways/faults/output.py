@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Final
 
+from exchange.day.calendar import MILLISECOND_NS
 from gateways.faults import messages, specs
 from gateways.faults.messages import Kind
 from gateways.faults.table import Fault, FaultTable, SeededChance
@@ -11,7 +12,6 @@ from gateways.ports.account import Account
 
 # Past this, the rest waits in the journal, as it does for a client that reads slowly.
 MAX_HELD_BYTES: Final = 256 * 1024
-_MILLISECOND_NS: Final = 1_000_000
 
 
 @dataclass(slots=True)
@@ -38,7 +38,7 @@ class FaultyOutput:
         self._join_due_ns = 0
         self._held: deque[_Held] = deque()
         self._held_bytes = 0
-        self.is_cut = False  # The connection is to end once the wire is empty.
+        self.is_cut = False  # The connection is to end once all that is held has been sent.
 
     def is_empty(self) -> bool:
         return not self._held_bytes
@@ -82,7 +82,7 @@ class FaultyOutput:
             size = 1 + held.chance.roll(2 * spare // held.pieces + 1)
             ready.append(held.data[:size])
             held.data, held.pieces = held.data[size:], held.pieces - 1
-            held.due_ns = now_ns + held.split.spec.ms * _MILLISECOND_NS
+            held.due_ns = now_ns + held.split.spec.ms * MILLISECOND_NS
             break
         data = b"".join(ready)
         self._held_bytes -= len(data)
@@ -137,15 +137,15 @@ class FaultyOutput:
         if fault is None or len(self._joining) >= fault.spec.messages:
             self._end_join(now_ns)
         elif len(self._joining) == 1:
-            self._join_due_ns = now_ns + fault.spec.ms * _MILLISECOND_NS
+            self._join_due_ns = now_ns + fault.spec.ms * MILLISECOND_NS
 
     def _end_join(self, now_ns: int) -> None:
         held = _Held(b"".join(self._joining), now_ns, None, None, 1, SeededChance(0))
         self._joining.clear()
         if latency := self._table.strike(self._port, specs.Latency):
-            jitter_ns = latency.chance.roll(latency.spec.jitter_ms * _MILLISECOND_NS + 1)
+            jitter_ns = latency.chance.roll(latency.spec.jitter_ms * MILLISECOND_NS + 1)
             held.latency = latency
-            held.due_ns += latency.spec.ms * _MILLISECOND_NS + jitter_ns
+            held.due_ns += latency.spec.ms * MILLISECOND_NS + jitter_ns
         if split := self._table.strike(self._port, specs.Split):
             held.split, held.chance = split, SeededChance(split.chance.roll())
             held.pieces = min(split.spec.pieces, len(held.data))

@@ -5,7 +5,7 @@ from typing import Any, Final, cast
 
 from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import NoteDuplicate
-from exchange.messages.order_commands import Cancel, Modify, Replace
+from exchange.messages.order_commands import Cancel, Enter, Modify, Refuse, Replace
 from exchange.messages.order_events import (
     Acceptance,
     Canceled,
@@ -96,6 +96,13 @@ class TokenAccount(SoupAccount):
         """Even a venue that takes any firm takes only an MPID."""
         return firm == self.port.mpid or _MPID.fullmatch(firm) is not None
 
+    def _enter_order(self, firm: str, symbol: str, terms: Terms, refusal: Cause | None) -> None:
+        """`firm` is empty for the port's own."""
+        if firm and not self._is_mpid(firm):
+            refusal = Cause.BAD_FIRM
+        order = Order(self.port, firm or self.port.mpid, symbol, terms)
+        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
+
     def _cancel(self, order: Order, size: int) -> None:
         open_shares = order.open_shares
         self.sequencer.apply(Cancel(order, size))
@@ -114,13 +121,17 @@ class TokenAccount(SoupAccount):
         else:
             self.sequencer.apply(Modify(order, SIDES[side], shares))
 
-    def _ignore_duplicate(self, token: bytes) -> None:
+    def _is_new(self, token: bytes) -> bool:
+        """A token is good once a day. A message that uses it again is ignored."""
         order_id = self._used.get(token)
+        if order_id < 0:
+            return True
         self.sequencer.apply(NoteDuplicate(order_id, text(token)))
         self.warn(
             f"Ignored token {text(token)!a}, which order {order_id} has used today.",
             "Give every order and replace a new token, also after reconnecting.",
         )
+        return False
 
     def _ignore_change(self, name: str, token: bytes, remedy: str) -> None:
         is_known = self._used.get(token) >= 0

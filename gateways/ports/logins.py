@@ -1,5 +1,6 @@
 """Who may log in: each port's password, and the limit on guessing it."""
 
+from hmac import compare_digest
 from typing import Final
 
 import msgspec
@@ -33,6 +34,13 @@ class Logins:
 
     def password_of(self, account: Account) -> str | None:
         return None if account.fact.spec.password is None else self._passwords[account.name]
+
+    def is_soup_password(self, account: Account, offered: str) -> bool:
+        """SoupBinTCP ignores case. A FIX session checks its own Logon, against `password_of`."""
+        password = self.password_of(account)
+        return password is None or compare_digest(
+            offered.upper().encode(), password.upper().encode()
+        )
 
     def admit(
         self, protocol: ProtocolName, login: str, own_port: str, now_ns: int

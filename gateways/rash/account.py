@@ -6,11 +6,10 @@ RASH has no message for a new price, so the owner of an order that is repriced h
 import sys
 from typing import Final
 
+from exchange.day.calendar import MILLISECOND_NS
 from exchange.messages.broken_fill import BrokenFill
-from exchange.messages.order_commands import Enter, Refuse
 from exchange.messages.order_events import Acceptance, Canceled, Executed, Routed
 from exchange.orders.causes import Cause
-from exchange.orders.order import Order
 from exchange.orders.terms import Terms
 from exchange.sequencer import Sequencer
 from gateways.ouch.token_account import TokenAccount, echo, text, token_of
@@ -18,7 +17,6 @@ from gateways.ports.specs import PortFact
 from gateways.rash import enter_order, rash11, reasons
 from gateways.rash.enter_order import AT
 
-_MILLISECOND_NS: Final = 1_000_000
 _NINE_DIGITS: Final = 1_000_000_000  # References and match numbers go on from day to day.
 
 
@@ -47,18 +45,10 @@ class RashAccount(TokenAccount):
             self._read_cancel(
                 token, enter_order.number(message[rash11.CANCEL_ORDER.spans["shares"]])
             )
-        elif self._used.get(token) >= 0:
-            self._ignore_duplicate(token)
-        else:
-            self._enter(message)
-
-    def _enter(self, message: bytes) -> None:
-        terms, refusal = enter_order.read(message, self.venue)
-        firm = text(message[AT["firm"]]) or self.port.mpid
-        if not self._is_mpid(firm):
-            refusal = Cause.BAD_FIRM
-        order = Order(self.port, firm, sys.intern(text(message[AT["stock"]])), terms)
-        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
+        elif self._is_new(token):
+            terms, refusal = enter_order.read(message, self.venue)
+            symbol = sys.intern(text(message[AT["stock"]]))
+            self._enter_order(text(message[AT["firm"]]), symbol, terms, refusal)
 
     def _read_cancel(self, token: bytes, size: int) -> None:
         order = self._live.get(token)
@@ -109,4 +99,4 @@ class RashAccount(TokenAccount):
         self.send(self._stamped(b"J" + self._token(terms) + reasons.REJECTS[cause]))
 
     def _stamped(self, message: bytes) -> bytes:
-        return b"%08d%b" % (self.venue.since_midnight_ns() // _MILLISECOND_NS, message)
+        return b"%08d%b" % (self.venue.since_midnight_ns() // MILLISECOND_NS, message)

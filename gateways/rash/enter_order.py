@@ -80,15 +80,17 @@ def read(message: bytes, venue: VenueView) -> tuple[Terms, Cause | None]:
 
 
 def _read_ending(terms: Terms, message: bytes) -> Cause | None:
-    ending = message[AT["sub_id"].stop :]
-    if message[:1] == b"Q":
-        terms.sweep = SWEEPS.get(ending[0])
-        if ending[1:2] != b"N":
+    """Only an Enter Order with Cross can be a sweep. Either may end with Trade Now."""
+    has_cross = message[:1] == rash11.ENTER_WITH_CROSS.type
+    if has_cross:
+        iso = message[AT["iso"]]
+        terms.sweep = SWEEPS.get(iso[0])
+        if message[AT["cross_type"]] != b"N":
             return Cause.NO_CROSSES
-        if terms.sweep is None and ending[:1] != b"N":
+        if terms.sweep is None and iso != b"N":
             return Cause.UNSUPPORTED
-        ending = ending[2:]
-    return None if ending[1:] in (b"", b" ", b"N") else Cause.UNSUPPORTED  # Trade Now
+    trade_now = message[(AT if has_cross else rash11.ENTER_ORDER.spans)["trade_now"]]
+    return None if trade_now in (b"", b" ", b"N") else Cause.UNSUPPORTED
 
 
 def _read_peg(terms: Terms, message: bytes, offset: int) -> Cause | None:

@@ -72,7 +72,7 @@ class TurnScheduler:
         self._after_turn: list[asyncio.Future[None]] = []
 
     def wake(self, endpoint: Endpoint) -> None:
-        """The party has input to process, or output that it could not write before."""
+        """The endpoint has input to process, or output that it could not write before."""
         self._waiting[endpoint] = None
         if not self._scheduled:
             self._scheduled = True

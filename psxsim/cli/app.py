@@ -9,7 +9,7 @@ from psxsim import installation
 from psxsim.cli.checking import certify, load, observe, scenario
 from psxsim.cli.common import fail
 from psxsim.cli.operating import events, faults, play, reviews, supervision
-from psxsim.cli.stored_days import offline, records
+from psxsim.cli.stored_days import check_and_replay, records
 from psxsim.cli.trading import inspection, order
 
 app = typer.Typer(
@@ -87,8 +87,8 @@ app.command()(order.order)
 app.command()(inspection.book)
 app.command()(inspection.explain)
 app.command()(load.load)
-app.command()(offline.check)
-app.command()(offline.replay)
+app.command()(check_and_replay.check)
+app.command()(check_and_replay.replay)
 app.command()(play.play)
 app.command("list")(supervision.list_all)
 for _command in supervision.COMMANDS:

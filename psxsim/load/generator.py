@@ -14,14 +14,14 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from exchange.day.calendar import SECOND_NS
 from exchange.orders.terms import Side, TimeInForce
 from psxsim.dialects.common.orders import Order, Request
+from psxsim.load.fast_dialects import Wire, template
 from psxsim.load.histogram import Histogram
-from psxsim.load.wires import Wire, template
 
 MAX_UNANSWERED = 1_000_000
-_SECOND_NS = 1_000_000_000
-_PATIENCE_NS = 5 * _SECOND_NS
+_PATIENCE_NS = 5 * SECOND_NS
 _RESTING = 100  # A connection's orders before it begins to cancel them.
 _BURST = 512
 _PRICE, _TICK, _LEVELS = Decimal(10), Decimal("0.01"), 9
@@ -113,14 +113,14 @@ def offer(connections: list[Connection], rate: float, seconds: float) -> Result:
         unsent: set[Connection] = set()
         while result.latencies.count < total:
             now_ns = time.perf_counter_ns()
-            due = min(total, int((now_ns - began_ns) * rate / _SECOND_NS) + 1)
+            due = min(total, int((now_ns - began_ns) * rate / SECOND_NS) + 1)
             due = min(due, result.sent + _BURST, result.latencies.count + MAX_UNANSWERED)
             for number in range(result.sent, due):
                 connection = connections[number % len(connections)]
-                connection.offer(began_ns + int(number * _SECOND_NS / rate))
+                connection.offer(began_ns + int(number * SECOND_NS / rate))
                 unsent.add(connection)
                 result.sent, heard_ns = number + 1, now_ns
-            if now_ns - beat_ns > _SECOND_NS:
+            if now_ns - beat_ns > SECOND_NS:
                 beat_ns = now_ns
                 for connection in connections:
                     connection.unsent += connection.wire.heartbeat
@@ -130,12 +130,12 @@ def offer(connections: list[Connection], rate: float, seconds: float) -> Result:
             unsent = {connection for connection in unsent if connection.unsent}
 
             # A timeout is no finer than a millisecond, so the last two are spent polling.
-            wait = result.sent / rate - (now_ns - began_ns) / _SECOND_NS - 0.002
+            wait = result.sent / rate - (now_ns - began_ns) / SECOND_NS - 0.002
             for key, _ in selector.select(0.001 if result.sent == total else min(wait, 0.5)):
                 key.data.read(result)
                 heard_ns = time.perf_counter_ns()
             is_waiting = result.sent - result.latencies.count >= MAX_UNANSWERED
             if (is_waiting or result.sent == total) and now_ns - heard_ns > _PATIENCE_NS:
                 break
-    result.seconds = max(seconds, (heard_ns - began_ns) / _SECOND_NS)
+    result.seconds = max(seconds, (heard_ns - began_ns) / SECOND_NS)
     return result

@@ -4,9 +4,9 @@ from contextlib import closing
 
 from exchange.messages.broken_fill import BreakReason
 from exchange.messages.commands import AdvanceClock, ReportTrade, SetQuote, SetStatus, Status
-from exchange.reviews.messages import BreakOutright
-from exchange.reviews.search import Search
 from exchange.securities.prices import MAX_PRICE
+from exchange.trade_reviews.messages import BreakOutright
+from exchange.trade_reviews.search import Search
 from psxsim.market.participants import VENUES
 from psxsim.market.symbol_access import SymbolAccess
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from psxsim.market import event_cleanup
+from psxsim.market.consolidated_processor import Processor
 from psxsim.market.participants import VENUES, Participants
-from psxsim.market.processor import Processor
 
 Script = Iterator[int]
 
@@ -34,7 +34,7 @@ def _flash_crash(participants: Participants, processor: Processor) -> Script:
         participants.move_to(before + (limit - before) * min(step, _FALLS) / _FALLS)
         if step <= _FALLS:
             participants.trade(is_buy=False)
-        participants.stand(sweeps=True)
+        participants.requote(sweeps=True)
         if step == _FALLS:
             participants.trade(is_buy=True)
         yield 200
@@ -46,7 +46,7 @@ def _gap_up(participants: Participants, processor: Processor) -> Script:
     before, upper = participants.fair, participants.access.view.quotable_bands()[1]
     after = before + max(before * _GAP, 2 * participants.spread)
     participants.move_to(max(before, min(after, upper - participants.spread)) if upper else after)
-    participants.stand(sweeps=True)
+    participants.requote(sweeps=True)
     participants.trade(is_buy=True)
     yield 5_000
 
@@ -62,7 +62,7 @@ def _bid_through(participants: Participants, ticks: int) -> Script:
     )
     yield 5_000
     participants.withdraw()
-    participants.clear(bid)
+    participants.take_up_to(bid)
 
 
 def _quote_storm(participants: Participants, processor: Processor) -> Script:
@@ -72,14 +72,14 @@ def _quote_storm(participants: Participants, processor: Processor) -> Script:
             participants.move_to(
                 centre + participants.random.uniform(-1.5, 1.5) * participants.spread
             )
-            participants.stand()
+            participants.requote()
         yield 50
     participants.move_to(centre)
 
 
 def _thin_book(participants: Participants, processor: Processor) -> Script:
     for second in range(30):
-        participants.stand(width=10, levels=0)
+        participants.requote(width=10, levels=0)
         participants.trade(is_buy=second % 2 == 1)
         yield 1_000
 
@@ -97,12 +97,12 @@ def _erroneous_print(participants: Participants, processor: Processor) -> Script
     participants.withdraw()  # Or Rule 611 would stop the order at the away offer.
     first = access.day.last_numbers()[1] + 1
     stub = access.rest(-price, access.listing.round_lot)
-    participants.clear(price)
+    participants.take_up_to(price)
     if stub is not None and stub.open_shares:
         access.cancel(stub.id)
     access.memo.bust = (first, access.day.last_numbers()[1], reference)
     access.remember()
-    participants.stand()
+    participants.requote()
     yield 5_000
     event_cleanup.bust(access)
 

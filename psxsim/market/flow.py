@@ -54,7 +54,7 @@ class Flow:
             )
             return
         touch = (participants.bid, participants.offer)
-        participants.stand()
+        participants.requote()
         if random.random() < _TRADING_STEPS:
             participants.trade(random.random() < 0.5)
         elif touch == (participants.bid, participants.offer):

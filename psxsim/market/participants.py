@@ -51,14 +51,14 @@ class Participants:
     def move_to(self, price: float) -> None:
         self.fair = min(max(price, 1), MAX_PRICE)
 
-    def feel(self, price: int, shares: int) -> None:
+    def apply_price_impact(self, price: int, shares: int) -> None:
         """Someone else has traded on our book. Taking a level's worth moves it by a spread."""
         side = (2 * price > self.bid + self.offer) - (2 * price < self.bid + self.offer)
         if self.offer:
             impact = min(self.spread * shares / self.depth, self.fair * _MAX_IMPACT)
             self.move_to(self.fair + side * impact)
 
-    def stand(self, width: int = 1, levels: int = LEVELS, sweeps: bool = False) -> None:
+    def requote(self, width: int = 1, levels: int = LEVELS, sweeps: bool = False) -> None:
         """Quote round the fair price, `width` spreads wide, without locking the market.
 
         Orders that the move leaves behind are picked off: all of them if it `sweeps`, and
@@ -71,7 +71,7 @@ class Participants:
             self._cancel_outside(sign, touch, levels)
         self._retreat(bid, offer)
         for price in (bid, -offer):
-            self.clear(price, 0 if sweeps else self.depth)
+            self.take_up_to(price, 0 if sweeps else self.depth)
 
         shown, listing = self.access.view.best_displayed(), self.access.listing
         bid = min(bid, listing.tick_behind(_far(True, *shown)))
@@ -83,7 +83,7 @@ class Participants:
         for sign, touch in ((1, bid), (-1, -offer)):
             self._replenish(sign, touch, levels)
 
-    def clear(self, price: int, shares: int = 0) -> None:
+    def take_up_to(self, price: int, shares: int = 0) -> None:
         """Take `shares` of what rests at `price` or better, or by default all of it."""
         access, view = self.access, self.access.view
         for _ in range(1 if shares else _MAX_SWEEPS):

@@ -3,18 +3,17 @@
 from random import Random
 
 from exchange.day import calendar
-from exchange.day.calendar import NEVER_NS
+from exchange.day.calendar import MILLISECOND_NS, NEVER_NS
 from exchange.messages.commands import BreakTrade, ReportTrade, SetBands, SetQuote, SetStatus
 from exchange.messages.public_events import News, SymbolEvent, Traded
+from psxsim.market.consolidated_processor import Processor
 from psxsim.market.events import EVENTS, Script
 from psxsim.market.flow import Flow
 from psxsim.market.participants import VENUES, Participants
-from psxsim.market.processor import Processor
 from psxsim.market.specs import FlowSpec, MarketSpec
 from psxsim.market.symbol_access import SymbolAccess
 
 DEFAULT_PRICE = 100_0000
-_MILLISECOND_NS = 1_000_000
 _OPENING_LOTS = 100
 
 
@@ -81,7 +80,7 @@ class SymbolSimulation:
                 self.processor.open_at(self._participants.on_tick(self._participants.fair))
         access.memo.in_event = True
         access.remember()
-        self._participants.stand()
+        self._participants.requote()
         self.event, self._script_ns = name, access.day.now_ns
         self._script = event.script(self._participants, self.processor)
 
@@ -89,7 +88,7 @@ class SymbolSimulation:
         """Whether it must now `act`."""
         processor, news = self.processor, event.command if isinstance(event, News) else None
         if isinstance(event, Traded) and self._participants and not is_ours and not self.event:
-            self._participants.feel(event.price, event.shares)
+            self._participants.apply_price_impact(event.price, event.shares)
         if isinstance(news, SetQuote) and not is_ours and news.venue not in VENUES:
             memo = self.access.memo
             kept = [quote for quote in memo.displaced if quote.venue != news.venue]
@@ -172,12 +171,12 @@ class SymbolSimulation:
         if wait_ms is not None:
             now_ns = self.access.day.now_ns
             self._script_ns = max(self._script_ns, now_ns - calendar.SECOND_NS)
-            self._script_ns += wait_ms * _MILLISECOND_NS
+            self._script_ns += wait_ms * MILLISECOND_NS
             return
         self.event, self._script, self._script_ns = "", None, NEVER_NS
         if self.flow is not None and self._participants is not None and self._is_open:
             self._participants.withdraw()
-            self._participants.stand()
+            self._participants.requote()
 
     def _follow_status(self, participants: Participants) -> None:
         access = self.access
@@ -197,7 +196,7 @@ class SymbolSimulation:
                 participants.auction_price(), _OPENING_LOTS * access.listing.round_lot
             )
             if self.flow is not None:
-                participants.stand()
+                participants.requote()
             if self.is_processed:
                 self.processor.review()
 

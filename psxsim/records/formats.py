@@ -9,6 +9,7 @@ from typing import TextIO
 from gateways.parsing.decoded import Field
 from psxsim.records.reading import moment
 from psxsim.records.traffic import Channel, Entry
+from psxsim.text import printable
 
 _FORMULA = r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]"  # Some spreadsheets take the wide forms too.
 _NEEDS_APOSTROPHE = re.compile(f"'|{_FORMULA}")
@@ -72,7 +73,7 @@ def _cell(value: object) -> object:
         return value
     text = value.replace("\\", "\\\\")
     if not text.isprintable():
-        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+        text = printable(text)
     if ";" in text:
         text = _INNER_FORMULA.sub(r"\\x3b", text)
     return f"'{text}" if _NEEDS_APOSTROPHE.match(text) else text

@@ -10,7 +10,7 @@ from gateways.parsing.decoded import Decoded, Field
 from gateways.protocols import ProtocolName
 from gateways.transport.context import ConnectionContext
 from gateways.transport.link import Link
-from gateways.transport.soup import packets, recognition
+from gateways.transport.soup import packets, protocol_detection
 
 GARBLED = "Garbled"
 _SOUP_NAMES = {
@@ -88,7 +88,7 @@ class SoupReader:
             return Line(is_inbound, False, decoded, packets.packet(type, payload))
         values: dict[str, object] = {}
         if type == packets.TYPE_LOGIN_REQUEST:
-            payload = payload[:6] + b"*" * len(payload[6:16]) + payload[16:]
+            payload = packets.mask_password(payload)
             login = packets.parse_login_request(payload)
             values = dict(zip(("username", "password", "session", "sequence"), login, strict=True))
             self._protocol = self._protocol_of(login[0]).declared
@@ -115,7 +115,7 @@ def reader_for(link: Link) -> Reader | None:
     context: ConnectionContext = link.context
     listener = _SOUP_LISTENERS[link.listener]
     return SoupReader(
-        lambda login: recognition.protocol_of_login(context.directory, listener, login)
+        lambda login: protocol_detection.protocol_of_login(context.directory, listener, login)
     )
 
 

@@ -12,8 +12,8 @@ from exchange.journal.file import Journal
 from exchange.messages import commands
 from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
-from exchange.reviews import handover
-from exchange.reviews.state import ReviewsState
+from exchange.trade_reviews import handover
+from exchange.trade_reviews.state import ReviewsState
 from gateways.day.trading_day import TradingDay
 from gateways.feed.subscriptions import Subscriptions
 from gateways.house.house_port import HOUSE

@@ -49,8 +49,8 @@ def tier_at(price: int, entry: Entry, listing: Listing) -> int:
     return DISPLAYED_ODD_LOTS if displayed else HIDDEN_ODD_LOTS
 
 
-def file(entry: Entry, listing: Listing) -> None:
-    """Set the entry's tier, and its key: within a tier, the lowest key comes first."""
+def set_tier_and_key(entry: Entry, listing: Listing) -> None:
+    """Within a tier, the lowest key comes first."""
     entry.tier = tier_at(entry.ranked, entry, listing)
     if listing.algorithm is Algorithm.PRICE_TIME:  # (a)(2), (a)(3)
         entry.key = entry.stamp

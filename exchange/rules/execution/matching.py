@@ -41,8 +41,8 @@ class Match:
     def __init__(self, taker: Order, listing: Listing) -> None:
         self.steps: list[Allocation] = []
         self.filled_shares = 0
-        self.guarded: set[int] | None = None  # Ordinary prices at which only shown shares trade.
-        self.met_guard = False
+        self.trade_at_prices: set[int] | None = None  # Unsigned. Only shown shares trade there.
+        self.was_stopped_by_trade_at = False
         # A Midpoint Peg Post-Only that locks our book here is passed over (reading F11).
         self.locked_price = NO_PRICE
         self._taker = taker
@@ -51,7 +51,7 @@ class Match:
         self._canceled: set[int] = set()  # Resting orders that option (B) has removed.
         self._setter_traded = False
 
-    def sweep(self, side: BookSide, worst: int, cap: int, band: int) -> None:
+    def take_levels(self, side: BookSide, worst: int, cap: int, band: int) -> None:
         """Take from `side` down to the price `worst`, best price first: (a)(1) and (b)(1).
 
         Whatever is ranked beyond `cap` trades as if it were ranked there (readings R17, F4).
@@ -74,14 +74,14 @@ class Match:
     def _sifted(self, levels: list[Level], price: int) -> Level:
         """One level of all the entries in `levels` that may trade at `price`."""
         merged = Level(price, self._listing)
-        guarded = self._is_guarded(price)
+        only_shown = self._is_trade_at_price(price)
         for level in levels:
             if level.price == price:
                 merged.setter = level.setter
             for tier in level.tiers:
                 for entry in tier.entries:
-                    if guarded and entry.displayed != price:
-                        self.met_guard = True
+                    if only_shown and entry.displayed != price:
+                        self.was_stopped_by_trade_at = True
                     elif not (
                         entry.ranked == self.locked_price
                         and entry.order.terms.peg is Peg.MIDPOINT_POST_ONLY
@@ -89,15 +89,15 @@ class Match:
                         merged.tiers[priority.tier_at(price, entry, self._listing)].add(entry)
         return merged
 
-    def _is_guarded(self, price: int) -> bool:
-        return self.guarded is not None and abs(price) in self.guarded
+    def _is_trade_at_price(self, price: int) -> bool:
+        return self.trade_at_prices is not None and abs(price) in self.trade_at_prices
 
     def _take_level(self, level: Level) -> None:
         for index, tier in enumerate(level.tiers):
             if not tier.shares or not self._rest:
                 continue
-            if self._is_guarded(level.price) and priority.is_hidden(index, self._listing):
-                self.met_guard = True
+            if self._is_trade_at_price(level.price) and priority.is_hidden(index, self._listing):
+                self.was_stopped_by_trade_at = True
             elif self._listing.algorithm is Algorithm.PRICE_TIME:
                 self._take_by_time(tier.entries, level.price, priority.PRICE_TIME_CAUSES[index])
             else:

@@ -35,23 +35,28 @@ def match(
         if view.contra.best_ranked() > away_bid:
             cap = min(cap, view.listing.on_tick(away_bid))
 
-    guarded: set[int] | None = None
+    trade_at_prices: set[int] | None = None
     if protected and sweep is not Sweep.TRADE_AT and tick_pilot.has_trade_at(view.listing):
-        guarded = market.protected_prices()
-    if guarded and on_entry and tick_pilot.is_block(taker.open_shares, view):
-        block = _sweep(taker, price, aim, cap, market, None)
+        trade_at_prices = market.protected_prices()
+    if trade_at_prices and on_entry and tick_pilot.is_block(taker.open_shares, view):
+        block = _walk_book(taker, price, aim, cap, market, None)
         if tick_pilot.is_block(block.filled_shares, view):
             return block
-    return _sweep(taker, price, aim, cap, market, guarded)
+    return _walk_book(taker, price, aim, cap, market, trade_at_prices)
 
 
-def _sweep(
-    taker: Order, price: int, aim: int, cap: int, market: NationalMarket, guarded: set[int] | None
+def _walk_book(
+    taker: Order,
+    price: int,
+    aim: int,
+    cap: int,
+    market: NationalMarket,
+    trade_at_prices: set[int] | None,
 ) -> Match:
     view = market.view(taker.is_buy)
     match = Match(taker, view.listing)
-    match.guarded = guarded
+    match.trade_at_prices = trade_at_prices
     if view.own.has_level(aim):  # What rests at the taker's aim is locked already (reading F11).
         match.locked_price = -aim
-    match.sweep(view.contra, -price, cap, -view.passive_band.read())
+    match.take_levels(view.contra, -price, cap, -view.passive_band.read())
     return match

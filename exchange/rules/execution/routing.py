@@ -19,7 +19,7 @@ def next_quote(route: Route, aim: int, view: SideView) -> AwayQuote | None:
 
 
 def routes_again(route: Route | None) -> bool:
-    return route is not None and (route is Route.PSTG or route is Route.PSKN)
+    return route is Route.PSTG or route is Route.PSKN
 
 
 def is_due_again(route: Route | None, aim: int, view: SideView) -> bool:

@@ -63,5 +63,5 @@ def collar(peg: Peg, view: SideView) -> int:
     return far + max(rules.collar_amount, abs(far) * rules.collar_percent // 100)
 
 
-def passes_collar(order: Order, aim: int, view: SideView) -> bool:
+def exceeds_collar(order: Order, aim: int, view: SideView) -> bool:
     return aim > order.collar and view.away_far > order.collar

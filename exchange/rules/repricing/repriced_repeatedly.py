@@ -46,7 +46,7 @@ def review(order: Order, market: NationalMarket) -> Placement | None:
         return placement
     if placement.ranked != order.ranked or placement.displayed != order.displayed:
         return placement
-    if pegging.passes_collar(order, aimed.aim, view) or _would_take(order, aimed, market):
+    if pegging.exceeds_collar(order, aimed.aim, view) or _would_take(order, aimed, market):
         return placement
     return placement if routing.is_due_again(order.terms.route, aimed.aim, view) else None
 

@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from exchange.day import calendar
-from exchange.reviews.breaking import TradeBreaker
-from exchange.reviews.findings import Finding
-from exchange.reviews.registry import ReviewRegistry
-from exchange.reviews.search import MAX_TRADES
-from exchange.reviews.state import Decision, Period, Review, Role, Stage
 from exchange.securities.prices import format_price
+from exchange.trade_reviews.breaking import TradeBreaker
+from exchange.trade_reviews.findings import Finding
+from exchange.trade_reviews.registry import ReviewRegistry
+from exchange.trade_reviews.search import MAX_TRADES
+from exchange.trade_reviews.state import Decision, Period, Review, Role, Stage
 from gateways.control.calls import Number, moment
 from gateways.feed.objects import dollars
 from gateways.parsing.names import tidy_symbol

@@ -9,12 +9,12 @@ from litestar.params import FromPath, FromQuery
 
 from exchange.journal.file import JournalError
 from exchange.messages.broken_fill import BreakReason
-from exchange.reviews import messages
-from exchange.reviews.findings import is_large_event, large_event_period
-from exchange.reviews.registry import ReviewRegistry
-from exchange.reviews.search import MAX_TRADES, Search
-from exchange.reviews.state import Disputed, Execution, Filing, Review, Stage
 from exchange.securities.prices import format_price
+from exchange.trade_reviews import messages
+from exchange.trade_reviews.findings import is_large_event, large_event_period
+from exchange.trade_reviews.registry import ReviewRegistry
+from exchange.trade_reviews.search import MAX_TRADES, Search
+from exchange.trade_reviews.state import Disputed, Execution, Filing, Review, Stage
 from gateways.control import calls
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.control.routes import review_bodies as bodies

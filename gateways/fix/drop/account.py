@@ -8,7 +8,7 @@ from exchange.sequencer import Sequencer
 from gateways.fix.drop import copies
 from gateways.fix.drop.derived_reports import DerivedReports
 from gateways.fix.orders.account import FixAccount
-from gateways.fix.orders.chain import unpack
+from gateways.fix.orders.chain import unpack_chain
 from gateways.fix.orders.reports import Reports
 from gateways.fix.session_account import SessionAccount
 from gateways.ports.specs import PortFact
@@ -37,7 +37,7 @@ class DropAccount(SessionAccount):
 
     def _set_state(self, state: dict[str, Any]) -> None:
         super()._set_state(state)
-        self.derived.live = {chain.order_id: chain for chain in map(unpack, state["live"])}
+        self.derived.live = {chain.order_id: chain for chain in map(unpack_chain, state["live"])}
         self.derived.count = state["events"]
 
     def observe(self, event: OrderEvent) -> None:

@@ -27,10 +27,9 @@ from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.message import Message, parse, text, without_passwords
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.market_data.publisher import MarketDataPublisher
-from gateways.fix.orders import chain as statuses
 from gateways.fix.orders import purge, reports
-from gateways.fix.orders.chain import Chain
-from gateways.fix.orders.chains import Chains
+from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain, unpack_chain
+from gateways.fix.orders.chain_index import Chains
 from gateways.fix.orders.requests import Request, read_firm
 from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Session
@@ -71,7 +70,7 @@ class FixAccount(SessionAccount):
         return _chain(order).pack()
 
     def load_echo(self, order: Order, data: bytes) -> None:
-        chain = self._chains.live[order.id] = statuses.unpack(data)
+        chain = self._chains.live[order.id] = unpack_chain(data)
         chain.order, order.terms.echo = order, chain
 
     def _state(self) -> dict[str, Any]:
@@ -254,7 +253,7 @@ class FixAccount(SessionAccount):
         if isinstance(event, Accepted):
             self._begin(chain, event)
             self._adopt_terms(chain, event)
-            self._tell(self._reports.plain(chain, statuses.NEW, b"", now_ns))
+            self._tell(self._reports.plain(chain, NEW, b"", now_ns))
         elif isinstance(event, Executed):
             chain.cum_qty += event.shares
             chain.notional += event.shares * event.price
@@ -271,7 +270,7 @@ class FixAccount(SessionAccount):
             self._repriced(chain, event)
         elif isinstance(event, Rejected):
             self._begin(chain, event)
-            chain.ending = statuses.REJECTED
+            chain.ending = REJECTED
             self._tell(self._reports.rejected(chain, event.cause, now_ns))
         elif isinstance(event, ReplaceRefused):
             assert self._request is not None
@@ -315,7 +314,7 @@ class FixAccount(SessionAccount):
             chain.order_qty -= event.shares
             self._tell(self._reports.restated(chain, reports.PARTIAL_DECLINE, cause, now_ns))
             return
-        previous, chain.ending = chain.cl_ord_id, statuses.CANCELED
+        previous, chain.ending = chain.cl_ord_id, CANCELED
         if cause is Cause.USER and self._cancel_id:
             chain.cl_ord_id = self._cancel_id
         self._tell(self._reports.canceled(chain, previous, cause, now_ns))

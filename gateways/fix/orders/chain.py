@@ -83,7 +83,7 @@ class Chain:
         return dollars(millionths // 100)
 
 
-def unpack(data: bytes) -> Chain:
+def unpack_chain(data: bytes) -> Chain:
     order_id, names, amounts, reports, ending = msgspec.msgpack.decode(data)
     chain = Chain(names[0], names[1], names[2])
     chain.order_id, chain.ord_type, chain.echo = order_id, names[3], names[4]

@@ -12,7 +12,7 @@ from gateways.fix.codec.framing import GarbledError, NotFixError, encode
 from gateways.fix.codec.message import Message, parse, to_number
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.codec.timestamps import SECOND_NS
-from gateways.fix.session import adoption, notices
+from gateways.fix.session import notices, sequence_adoption
 from gateways.fix.session.gaps import EarlyMessages
 from gateways.fix.session.lifecycle import AWAITING_LOGON, ENDED, LOGGED_ON, Lifecycle, text_field
 from gateways.fix.session.logon import (
@@ -164,7 +164,7 @@ class Connection(Lifecycle):
         elif message.type == tags.LOGOUT:
             self._consume(session, number)
             session.send_own(tags.LOGOUT, b"")
-            adoption.from_logout(message, session)
+            sequence_adoption.from_logout(message, session)
             text = message.get(tags.TEXT)
             self._end(INFO, f"The client logged out{': ' + quote(text) if text else ''}.", "")
         elif _is_reset_mode(message):
@@ -256,7 +256,7 @@ class Connection(Lifecycle):
             check_free(session)
             logon = Logon(message)
             check_admission(logon, session)
-            adoption.from_logon(logon, session)
+            sequence_adoption.from_logon(logon, session)
             check_numbers(logon, session)
         except LogonRefused as refusal:
             self._refuse_logon(message, refusal)

@@ -52,7 +52,7 @@ class SessionSettings:
     password: str | None = field(default=None, repr=False)
     reset_on_logon: bool = False
     validator: Callable[[Message], None] | None = None
-    adopts_numbers: bool = False  # See `gateways.fix.session.adoption`.
+    adopts_numbers: bool = False  # See `gateways.fix.session.sequence_adoption`.
 
 
 class Session:

@@ -6,7 +6,6 @@ from typing import Final
 from librt.strings import read_u32_be
 
 from exchange.messages.broken_fill import BrokenFill
-from exchange.messages.order_commands import Enter, Refuse
 from exchange.messages.order_events import (
     Acceptance,
     Canceled,
@@ -79,27 +78,21 @@ class OuchAccount(TokenAccount):
             )
 
     def _enter(self, token: bytes, message: bytes) -> None:
-        if self._used.get(token) >= 0:
-            self._ignore_duplicate(token)
+        if not self._is_new(token):
             return
         terms, refusal = enter_order.read(message, token, self.venue)
-        firm = self.port.mpid
-        if read_u32_be(message, at.FIRM) != _NO_FIRM:
-            firm = text(message[at.FIRM : at.DISPLAY])
-            if not self._is_mpid(firm):
-                refusal = Cause.BAD_FIRM
+        has_firm = read_u32_be(message, at.FIRM) != _NO_FIRM
+        firm = text(message[at.FIRM : at.DISPLAY]) if has_firm else ""
         stock = message[at.STOCK : at.PRICE]
         if stock != self._stock:
             self._stock, self._symbol = stock, sys.intern(text(stock))
-        order = Order(self.port, firm, self._symbol, terms)
-        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
+        self._enter_order(firm, self._symbol, terms, refusal)
 
     def _read_replace(self, order: Order, message: bytes) -> None:
         _, _, token, shares, price, tif, display, iso, min_qty = ouch42.REPLACE_ORDER.struct.unpack(
             message
         )
-        if self._used.get(token) >= 0:
-            self._ignore_duplicate(token)
+        if not self._is_new(token):
             return
         _, _, _, _, stock, _, _, firm, _, capacity, _, _, cross = _ENTER.unpack(echo(order.terms))
         side = SIDE_CODES[order.terms.side]

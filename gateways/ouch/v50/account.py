@@ -5,7 +5,6 @@ from typing import Any, Final
 
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.commands import CancelOrders, Command, NoteDuplicate, SetKillSwitch
-from exchange.messages.order_commands import Enter, Refuse
 from exchange.messages.order_events import (
     Acceptance,
     Canceled,
@@ -136,11 +135,8 @@ class Ouch50Account(TokenAccount):
 
     def _enter(self, token: bytes, message: bytes, options: Options) -> None:
         terms, refusal = self._read(message, options, token)
-        firm = text(options.get(ouch50.FIRM, b"")) or self.port.mpid
-        if not self._is_mpid(firm):
-            refusal = Cause.BAD_FIRM
-        order = Order(self.port, firm, sys.intern(text(message[_ENTERED["stock"]])), terms)
-        self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
+        symbol = sys.intern(text(message[_ENTERED["stock"]]))
+        self._enter_order(text(options.get(ouch50.FIRM, b"")), symbol, terms, refusal)
 
     def _change(self, layout: Layout, token: bytes, message: bytes, options: Options) -> None:
         order = self._live.get(token)

@@ -1,6 +1,5 @@
 """A SoupBinTCP connection to a port: login, its messages in, and its stream out."""
 
-from hmac import compare_digest
 from typing import Final
 
 from exchange.day.calendar import SECOND_NS
@@ -9,7 +8,7 @@ from gateways.ports.account import Account
 from gateways.ports.conversation import Conversation
 from gateways.ports.notices import INFO, WARNING, Notices
 from gateways.transport.context import ConnectionContext
-from gateways.transport.soup import packets, recognition
+from gateways.transport.soup import packets, protocol_detection
 from gateways.transport.soup.account import SoupAccount
 from gateways.transport.soup.session import (
     FRAMING,
@@ -138,14 +137,16 @@ class SoupConversation(Conversation):
                 account.sequencer.record_message(account.name, message)
                 account.receive(message)
             else:
-                self._close(fault, recognition.advice(account.fact, message) or account.remedy)
+                self._close(
+                    fault, protocol_detection.advice(account.fact, message) or account.remedy
+                )
         else:
             self._close("The client sent data on a market data port.", "Use the OUCH port.")
 
     def _on_login(self, login: LoginRequested) -> None:
         context = self._context
         directory = context.directory
-        protocol = recognition.protocol_of_login(directory, self._listener, login.username)
+        protocol = protocol_detection.protocol_of_login(directory, self._listener, login.username)
         account = context.logins.admit(
             protocol, login.username, self.own_port, context.monotonic_ns
         )
@@ -155,7 +156,7 @@ class SoupConversation(Conversation):
             is_name = login.username.isascii() and login.username.isprintable() and login.username
             remedy = remedy if is_name else _NAME_THE_PORT
             self._refuse(packets.NOT_AUTHORIZED, login, cause, remedy)
-        elif not _is_password(login.password, context.logins.password_of(account)):
+        elif not context.logins.is_soup_password(account, login.password):
             remedy = "Send the password of the port in the venue file."
             self._refuse(packets.NOT_AUTHORIZED, login, "the password is wrong", remedy)
         elif login.session not in ("", session):
@@ -202,7 +203,3 @@ class SoupConversation(Conversation):
             self._end = account.stream.next_number  # What leaving cancels awaits the next login.
             account.stream.readers.remove(self.wake)
             account.disconnected(self, self._day_is_over)
-
-
-def _is_password(offered: str, password: str | None) -> bool:
-    return password is None or compare_digest(offered.upper().encode(), password.upper().encode())

@@ -32,6 +32,7 @@ HEARTBEAT_INTERVAL_NS: Final = 1_000_000_000
 HEADER_BYTES: Final = 3  # The length and the type.
 _HEADER: Final = Struct(">Hc")
 _LOGIN_REQUEST: Final = Struct("6s10s10s20s")
+_PASSWORD: Final = slice(6, 16)  # In a Login Request.
 _LOGIN_ACCEPTED: Final = Struct("10s20s")
 _pack_header: Final = _HEADER.pack
 
@@ -68,6 +69,11 @@ def login_accepted(session: str, next_sequence: int) -> bytes:
 
 def login_rejected(code: bytes) -> bytes:
     return packet(TYPE_LOGIN_REJECTED, code)
+
+
+def mask_password(login_request: bytes) -> bytes:
+    mask = b"*" * len(login_request[_PASSWORD])
+    return login_request[: _PASSWORD.start] + mask + login_request[_PASSWORD.stop :]
 
 
 def parse_login_request(payload: bytes) -> tuple[str, str, str, int]:

@@ -7,7 +7,7 @@ from gateways.fix.codec import tags
 from gateways.fix.conversation import protocol_of_logon
 from gateways.ports.account import Account
 from gateways.transport.link import Link
-from gateways.transport.soup import recognition
+from gateways.transport.soup import protocol_detection
 from psxsim.certification.observation.logins import MAX_ID_LENGTH
 from psxsim.records.transcript import Line
 
@@ -21,7 +21,7 @@ class VenueFacts:
         self.link, directory = link, link.context.directory
         if link.listener == "ouch":
             login = str(first.get("username") or "").upper()
-            self.protocol = recognition.protocol_of_login(directory, "ouch", login)
+            self.protocol = protocol_detection.protocol_of_login(directory, "ouch", login)
             self.login = login or NO_LOGIN
         else:
             self.login = str(first.get(tags.SENDER_COMP_ID) or NO_LOGIN)[:MAX_ID_LENGTH]

@@ -31,8 +31,8 @@ def load(
     Exits 1 if any is refused or goes unanswered.
     """
     from psxsim.dialects.common.registry import DIALECTS
+    from psxsim.load.fast_dialects import wire_for
     from psxsim.load.generator import Connection, offer
-    from psxsim.load.wires import wire_for
 
     protocol = protocol.lower()
     if protocol not in DIALECTS:

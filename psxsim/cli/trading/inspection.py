@@ -7,6 +7,8 @@ import typer
 from psxsim.api import DEFAULT_URL
 from psxsim.cli.common import Url, fail, print_table, printable, venue_at
 
+_TIME_OF_DAY = slice(11, 26)  # In an ISO 8601 time, to the microsecond.
+
 
 def book(symbol: str, url: Url = DEFAULT_URL) -> None:
     """Show a symbol's book, hidden orders too, with the market around it."""
@@ -46,7 +48,7 @@ def explain(
         life = api.get(f"/v1/orders/{order}")
     print(printable(f"Order {life['order']}, {life['client_id']} on port {life['port']}"))
     for event in life["events"]:
-        print(f"{event['time'][11:26]}  {printable(event['why'])}")
+        print(f"{event['time'][_TIME_OF_DAY]}  {printable(event['why'])}")
         if event["type"] != "ignored":
             print(f"{'':17}{_around(event)}; {event['open_shares']:,} shares open.")
 

@@ -165,7 +165,7 @@ class FixDialect(Dialect):
 
     async def connect(self, login: Login, position: Position = None) -> Session:
         client = await FixClient.connect(
-            *login[:4],
+            *login.for_connect(),
             target_comp_id=login.comp_id,
             version=self.version,
             heartbeat_seconds=login.heartbeat_seconds,

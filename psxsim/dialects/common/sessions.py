@@ -22,6 +22,10 @@ class Login(NamedTuple):
     comp_id: str = ""
     heartbeat_seconds: int = 30
 
+    def for_connect(self) -> tuple[str, int, str, str]:
+        """The arguments that every client's `connect` begins with."""
+        return self.host, self.tcp_port, self.name, self.password
+
 
 class SoupSession(SoupClient):
     """A SoupBinTCP session."""

@@ -155,7 +155,7 @@ class SoupDialect(Dialect):
 
     async def connect(self, login: Login, position: Position = None) -> Session:
         session, sequence = position or ("", 0)
-        return await SoupSession.connect(*login[:4], session=session, sequence=sequence)
+        return await SoupSession.connect(*login.for_connect(), session=session, sequence=sequence)
 
 
 def _dollars(price: int) -> Decimal:

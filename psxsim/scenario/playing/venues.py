@@ -61,7 +61,7 @@ class RunningVenue:
         if self._itch is None:  # First, so that it hears of the symbol.
             await self._find_listeners_and_names()
             login = await self._define(PortSpec("ITCH", ProtocolName.ITCH))
-            self._itch = login.name, await ItchClient.connect(*login[:4], sequence=0)
+            self._itch = login.name, await ItchClient.connect(*login.for_connect(), sequence=0)
         name = self._unused("Z", self._symbol_numbers, 4)
         await self.control.post("/v1/symbols", msgspec.to_builtins(spec) | {"name": name})
         return name

@@ -35,7 +35,7 @@ MIRRORED = {
         CORE.state,
         saved.Core,
         "day controls events book market is_halted bid_triggers ask_triggers to_review "
-        "in_hand acceptance _touched_reserves",
+        "lifted acceptance _touched_reserves",
     ),
 }
 

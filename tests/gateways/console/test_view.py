@@ -3,7 +3,7 @@
 import pytest
 
 from gateways.console import chart, ladder, messages, routes
-from gateways.console import tail as tail_module
+from gateways.console import journal_tail as tail_module
 from psxsim.api import ApiError
 from tests.support.sockets.wire import MANUAL, ZVZZT, port
 from tests.support.venue import running

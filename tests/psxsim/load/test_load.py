@@ -1,8 +1,8 @@
 import json
 
 import pytest
-
 from psxsim.dialects.registry import DIALECTS
+
 from psxsim.load.histogram import Histogram
 from tests.support.venue import psxsim, running
 

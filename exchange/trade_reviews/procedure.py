@@ -5,13 +5,13 @@ from typing import Final
 from exchange.day import calendar
 from exchange.messages.broken_fill import BreakReason
 from exchange.orders.causes import Cause
-from exchange.reviews import messages
-from exchange.reviews.breaking import TradeBreaker
-from exchange.reviews.findings import Finding, findings, is_large_event
-from exchange.reviews.state import Decision, Execution, Review, Role, Stage, Step
 from exchange.rules import clearly_erroneous as rule
 from exchange.rules.rulebook import Rulebook
 from exchange.securities.prices import format_price
+from exchange.trade_reviews import messages
+from exchange.trade_reviews.breaking import TradeBreaker
+from exchange.trade_reviews.findings import Finding, findings, is_large_event
+from exchange.trade_reviews.state import Decision, Execution, Review, Role, Stage, Step
 
 MAX_STEPS: Final = 1_000
 _REQUESTS: Final = "3312(a)(2)"

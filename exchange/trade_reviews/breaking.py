@@ -8,9 +8,9 @@ from exchange.messages.broken_fill import BreakReason, BrokenFill
 from exchange.messages.commands import BreakFill, BreakTrade
 from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
-from exchange.reviews.day_trades import regular_hours
-from exchange.reviews.state import Execution, ReviewsState
 from exchange.sequencer import Sequencer
+from exchange.trade_reviews.day_trades import regular_hours
+from exchange.trade_reviews.state import Execution, ReviewsState
 
 CAUSES: Final = {
     BreakReason.CLEARLY_ERRONEOUS: Cause.CLEARLY_ERRONEOUS,

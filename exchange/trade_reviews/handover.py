@@ -6,11 +6,11 @@ from datetime import date, timedelta
 import msgspec
 
 from exchange.day import calendar
-from exchange.reviews import day_trades
-from exchange.reviews.registry import ReviewRegistry
-from exchange.reviews.state import EarlierDay, Review, ReviewsState, Stage
 from exchange.rules.clearly_erroneous import HALF_HOUR_NS
 from exchange.rules.rulebook import Rulebook
+from exchange.trade_reviews import day_trades
+from exchange.trade_reviews.registry import ReviewRegistry
+from exchange.trade_reviews.state import EarlierDay, Review, ReviewsState, Stage
 
 
 def next_open_ns(after: date, is_trading_day: Callable[[date], bool], rulebook: Rulebook) -> int:

@@ -5,14 +5,14 @@ from typing import Final
 import msgspec
 
 from exchange.messages.commands import AdvanceClock, Defer
-from exchange.reviews import messages
-from exchange.reviews.breaking import CAUSES, TradeBreaker
-from exchange.reviews.findings import Finding, findings
-from exchange.reviews.procedure import Procedure, past_next_open
-from exchange.reviews.state import Review, ReviewsState, Stage
 from exchange.rules import clearly_erroneous as rule
 from exchange.sequencer import Sequencer
 from exchange.sources import Source
+from exchange.trade_reviews import messages
+from exchange.trade_reviews.breaking import CAUSES, TradeBreaker
+from exchange.trade_reviews.findings import Finding, findings
+from exchange.trade_reviews.procedure import Procedure, past_next_open
+from exchange.trade_reviews.state import Review, ReviewsState, Stage
 
 MAX_REVIEWS: Final = 100_000
 _SOURCE: Final = "#reviews"

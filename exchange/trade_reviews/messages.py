@@ -6,7 +6,7 @@ Each holds all that it needs, so that a journal replays without the journals bef
 from msgspec import Struct
 
 from exchange.messages.broken_fill import BreakReason
-from exchange.reviews.state import Decision, Disputed, Execution, Filing, Period, Role
+from exchange.trade_reviews.state import Decision, Disputed, Execution, Filing, Period, Role
 
 
 class Message(Struct):

@@ -65,7 +65,7 @@ def come_to_rest(state: SymbolState, order: Order, placement: Placement) -> None
         state.cancel(order, order.open_shares, placement.cause)
 
 
-def checked(state: SymbolState, order: Order, placement: Placement) -> Placement:
+def cancel_if_locking(state: SymbolState, order: Order, placement: Placement) -> Placement:
     """`placement`, unless the order must not rest there after what it has taken (reading F5)."""
     shown = placement.displayed
     if shown != NO_PRICE and locked_markets.meets_our_quote(shown, state.market.view(order.is_buy)):
@@ -79,7 +79,7 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
     order.ranked = NO_PRICE if aimed.aim == UNLIMITED else aimed.aim
     order.displayed = NO_PRICE
     is_sweep = terms.sweep is not None
-    passes_collar = pegging.passes_collar(order, aimed.aim, view)
+    exceeds_collar = pegging.exceeds_collar(order, aimed.aim, view)
     executed_shares = order.executed_shares
     if terms.route is not None:
         taking.route(state, order, terms.route, aimed, True)
@@ -91,14 +91,14 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
         cause = taking.take(state, order, price, aim, terms.sweep, True)
     state.replenish()
 
-    if passes_collar:
+    if exceeds_collar:
         return cancel(Cause.COLLAR)
     if terms.is_immediate():
         return cancel(Cause.IOC_AT_BAND if cause is Cause.IOC and aimed.at_band else cause)
     placement = pipeline.rest(order, aimed, view, is_sweep)
     if order.executed_shares > executed_shares and tick_pilot.cancels_remainder(order, placement):
         return cancel(Cause.PILOT_REMAINDER)
-    return checked(state, order, placement)
+    return cancel_if_locking(state, order, placement)
 
 
 def _announce_slide(

@@ -3,11 +3,11 @@
 from typing import Final
 
 from exchange.journal.file import Journal
-from exchange.reviews import day_trades
-from exchange.reviews.day_trades import DayTrades
-from exchange.reviews.state import Disputed, EarlierDay, Execution, Period
 from exchange.rules import clearly_erroneous as rule
 from exchange.sequencer import Sequencer
+from exchange.trade_reviews import day_trades
+from exchange.trade_reviews.day_trades import DayTrades
+from exchange.trade_reviews.state import Disputed, EarlierDay, Execution, Period
 
 MAX_TRADES: Final = 10_000  # In one review. Each costs two orders' histories to read.
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from exchange.reviews.state import Disputed, Execution, Period, Review, Role
 from exchange.rules import clearly_erroneous as rule
 from exchange.rules.rulebook import Rulebook
+from exchange.trade_reviews.state import Disputed, Execution, Period, Review, Role
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """One port's orders of the day, by any ClOrdID that they have had. Only the live are in memory."""
 
 from exchange.history.finished_orders import FinishedOrderStore
-from gateways.fix.orders.chain import Chain, unpack
+from gateways.fix.orders.chain import Chain, unpack_chain
 from gateways.ports.used_ids import UsedIds
 
 
@@ -27,7 +27,7 @@ class Chains:
 
     def of(self, order_id: int) -> Chain:
         """A finished order's is a copy: `save` it after any change."""
-        return self.live.get(order_id) or unpack(self._finished_orders.get(order_id))
+        return self.live.get(order_id) or unpack_chain(self._finished_orders.get(order_id))
 
     def save(self, chain: Chain) -> None:
         if chain.order is None:

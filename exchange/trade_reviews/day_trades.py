@@ -17,8 +17,8 @@ from exchange.history.order_history import OrderHistory
 from exchange.journal.file import Journal, JournalError
 from exchange.messages.commands import Clock
 from exchange.orders.terms import Side, TimeInForce
-from exchange.reviews.state import DayFacts, EarlierDay, Execution, Party, Period
 from exchange.sequencer import Sequencer
+from exchange.trade_reviews.state import DayFacts, EarlierDay, Execution, Party, Period
 from exchange.view import VenueView
 
 SUFFIX: Final = ".tape"
