@@ -83,7 +83,11 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
     refusal = validation.check_shares(total_shares, state.day.rulebook)
     if (side is Side.BUY) != order.is_buy:
         refusal = Cause.BAD_SIDE
-    if refusal is None and enlarged and state.is_halted:
+    # Marked short at or below the NBB, it must be priced as a new order (reading F23).
+    newly_short = side is Side.SHORT and order.terms.side is not side
+    view = state.market.view(order.is_buy)
+    renews = enlarged or (newly_short and shares > 0 and short_sales.is_barred(order.ranked, view))
+    if refusal is None and renews and state.is_halted:
         refusal = Cause.HALTED
     previous = order.terms
     terms = previous.amended(previous.client_id, side, total_shares, previous.price)
@@ -94,10 +98,6 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
         return
 
     order.terms = terms
-    forbidden = short_sales.forbids(order, order.ranked, state.market.view(order.is_buy))
-    # Marked short at or below the NBB, it must be priced as a new order (reading F23).
-    newly_short = forbidden and previous.side is not side and not state.is_halted
-    renews = enlarged or (newly_short and shares > 0)
     if renews:
         _renew(state, order, shares)
     elif shares < order.open_shares:

@@ -150,7 +150,7 @@ class TokenAccount(SoupAccount):
         self.warn(
             f"Ignored a Modify of {order.terms.client_id!a}: {cause}.",
             "A Modify changes side only among S, T and E, gives a total of 1 to 999,999 shares, "
-            "and cannot enlarge an order during a halt.",
+            "and during a halt cannot enlarge an order, or mark it short at or below the bid.",
         )
 
     # Outbound.

@@ -14,8 +14,12 @@ def is_restricted(order: Order, view: SideView) -> bool:
 
 
 def forbids(order: Order, price: int, view: SideView) -> bool:
-    """It may not trade or be shown at or below the NBB. With no NBB there is no restriction."""
-    return is_restricted(order, view) and view.far < UNLIMITED and view.far <= price
+    return order.terms.side is Side.SHORT and is_barred(price, view)
+
+
+def is_barred(price: int, view: SideView) -> bool:
+    """No short sale may trade or be shown at or below the NBB. With no NBB, any may."""
+    return view.short_sale_test and view.far < UNLIMITED and view.far <= price
 
 
 def permitted_price(view: SideView) -> int:
