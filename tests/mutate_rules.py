@@ -57,7 +57,7 @@ EQUIVALENT = {
             "It picks the higher of two prices, and when they are equal either will do."
         ),
     },
-    "exchange/core/entry.py": {
+    "exchange/core/order_entry.py": {
         "event.order is order  ->  event.order is not order": (
             "A fill on our book has a maker's event at the same price. A routed fill has none, "
             "but an order that has routed has no away offer left to slide from (reading F13)."

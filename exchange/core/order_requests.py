@@ -1,6 +1,6 @@
 """Rule 3306: an owner enters, cancels, replaces or modifies an order."""
 
-from exchange.core import admission, entry
+from exchange.core import admission, order_entry
 from exchange.core.symbol_state import SymbolState
 from exchange.day.timers import Expiry
 from exchange.messages.order_events import Modified, Rejected, ReplaceRefused
@@ -18,7 +18,7 @@ def enter(state: SymbolState, order: Order) -> None:
         reject(state, order, cause)
         return
     order.open_shares = order.terms.shares
-    entry.enter(state, order, state.accept(order, Cause.ENTERED))
+    order_entry.enter(state, order, state.accept(order, Cause.ENTERED))
     _set_expiry(state, order)
 
 
@@ -72,7 +72,7 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     replaced = state.accept(order, Cause.REPLACED_IN_PLACE if in_place else Cause.REPLACED)
     replaced.previous_client_id = previous.client_id
     if renews:
-        entry.enter(state, order, replaced)
+        order_entry.enter(state, order, replaced)
     if terms.expire_ns != previous.expire_ns:
         _set_expiry(state, order)
 
@@ -83,7 +83,11 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
     refusal = validation.check_shares(total_shares, state.day.rulebook)
     if (side is Side.BUY) != order.is_buy:
         refusal = Cause.BAD_SIDE
-    if refusal is None and enlarged and state.is_halted:
+    # Marked short at or below the NBB, it must be priced as a new order (reading F23).
+    newly_short = side is Side.SHORT and order.terms.side is not side
+    view = state.market.view(order.is_buy)
+    renews = enlarged or (newly_short and shares > 0 and short_sales.is_barred(order.ranked, view))
+    if refusal is None and renews and state.is_halted:
         refusal = Cause.HALTED
     previous = order.terms
     terms = previous.amended(previous.client_id, side, total_shares, previous.price)
@@ -94,17 +98,13 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
         return
 
     order.terms = terms
-    forbidden = short_sales.forbids(order, order.ranked, state.market.view(order.is_buy))
-    # Marked short at or below the NBB, it must be priced as a new order (reading F23).
-    newly_short = forbidden and previous.side is not side and not state.is_halted
-    renews = enlarged or (newly_short and shares > 0)
     if renews:
         _renew(state, order, shares)
     elif shares < order.open_shares:
         state.reduce(order, order.open_shares - shares)
     state.events.append(Modified(order, Cause.MODIFIED, shares, state.market.prices))
     if renews:
-        entry.enter_again(state, order, Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE)
+        order_entry.enter_again(state, order, Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE)
     elif order.placement is not None:  # Its marking decides which triggers it needs.
         state.to_review[order.id] = order
 
