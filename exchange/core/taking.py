@@ -26,7 +26,10 @@ def take(
         return Cause.IOC_TRADE_AT
     view = state.market.view(order.is_buy)
     sell = view.contra_ranked.read()
-    return Cause.IOC_TRADE_THROUGH if sell <= price and view.away_far < sell else Cause.IOC
+    is_through = sell <= price and view.away_far < sell
+    # Rule 611 binds neither a sweep nor an order in a crossed market (reading R20).
+    is_barred = is_through and sweep is None and not view.is_crossed()
+    return Cause.IOC_TRADE_THROUGH if is_barred else Cause.IOC
 
 
 def route(

@@ -62,3 +62,16 @@ def test_the_cancel_of_an_ioc_gives_the_price_that_it_aimed_at(case):
     (cancel,) = cancels(*market, buy(9, 100, limit, tif="ioc"))
 
     assert cancel.price == units(price)
+
+
+@pytest.mark.parametrize(
+    ("quotes", "sweep"),
+    [([QUOTE], "iso"), ([QUOTE, away(10.03, 10.20, venue="Z")], None)],
+    ids=["a sweep", "R20 a crossed market"],
+)
+def test_an_ioc_that_may_trade_through_is_not_said_to_be_stopped_by_rule_611(quotes, sweep):
+    maker = sell(1, 300, 10.04, type="hidden", min_qty=300)
+
+    [cancel] = cancels(*quotes, maker, buy(9, 200, 10.05, tif="ioc", sweep=sweep))
+
+    assert cancel.cause is Cause.IOC
