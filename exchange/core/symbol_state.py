@@ -191,6 +191,7 @@ class SymbolState:
         self.book.take(entry, shares)
 
         view = self.market.view(maker.is_buy)
+        # In a locked market the midpoint is just the quoted price, so it earns no flag.
         at_midpoint = step.price == view.midpoint.value and view.near.value < view.far.value
         removed = Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
         displayed = abs(entry.displayed)

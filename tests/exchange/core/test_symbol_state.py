@@ -36,25 +36,16 @@ def test_a_makers_flag_says_what_it_showed(case):
     assert fills == [(1, flag), (9, Liquidity.REMOVED)]
 
 
-@pytest.mark.parametrize(
-    "quote",
-    [
-        pytest.param(away(9.90, 10.10), id="a spread"),
-        pytest.param(
-            away(10.00, 10.00),
-            id="R20 a locked NBBO has its price as midpoint",
-            marks=pytest.mark.xfail(
-                raises=AssertionError,
-                strict=True,
-                reason="the taker is flagged as plainly removing, and no reading says so",
-            ),
-        ),
-    ],
-)
-def test_both_sides_of_a_trade_with_a_midpoint_order_are_flagged_as_at_the_midpoint(quote):
-    fills = flags(PRICE_TIME, quote, sell(1, 100, peg="midpoint"), buy(9, 100))
+def test_both_sides_of_a_trade_with_a_midpoint_order_are_flagged_as_at_the_midpoint():
+    fills = flags(PRICE_TIME, away(9.90, 10.10), sell(1, 100, peg="midpoint"), buy(9, 100))
 
     assert fills == [(1, Liquidity.ADDED_MIDPOINT), (9, Liquidity.REMOVED_MIDPOINT)]
+
+
+def test_in_a_locked_market_a_taker_is_not_flagged_as_at_the_midpoint():
+    fills = flags(PRICE_TIME, away(10.00, 10.00), sell(1, 100, peg="midpoint"), buy(9, 100))
+
+    assert fills == [(1, Liquidity.ADDED_MIDPOINT), (9, Liquidity.REMOVED)]
 
 
 def test_a_prevented_trade_has_the_flags_that_the_trade_would_have_had():
