@@ -5,7 +5,6 @@ from typing import Final
 from exchange.core import order_entry, taking
 from exchange.core.announcement import Announcement
 from exchange.core.symbol_state import SymbolState
-from exchange.market.signals import Triggers
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel
@@ -72,15 +71,14 @@ def _move(state: SymbolState, orders: list[Order], is_endless: bool) -> bool:
 def _review(state: SymbolState, order: Order) -> Placement | None:
     """Review the order. If it stays, what the rules asked of the market becomes its triggers."""
     view = state.market.view(order.is_buy)
-    triggers: Triggers = {}
-    view.signals.noted = triggers
+    view.signals.start_noting()
     verdict = review.review(order, state.market, state.day)
     review.has_discretion_in_reach(order, state.market)
-    view.signals.noted = None
+    view.signals.stop_noting()
     if verdict is None and not order.is_held:
         pegging.keep_price(order, view)
         if order.placement is not None:
-            state.triggers(order.is_buy).set(order, triggers)
+            state.triggers(order.is_buy).set(order, view.signals.triggers())
     return verdict
 
 

@@ -44,8 +44,8 @@ class SideView:
         self.midpoint = Signal(signals)
         self.contra_ranked = _BestContra(signals, contra)  # Our best sell, hidden or not.
         # A displayed peg must not follow itself, so its NBBO leaves our pegs out (reading R18).
-        self.unpegged_near = ComputedSignal(signals, self._unpegged_near)
-        self.unpegged_far = ComputedSignal(signals, self._unpegged_far)
+        self.unpegged_near = _BestUnpegged(signals, 1, away_own, own)
+        self.unpegged_far = _BestUnpegged(signals, -1, away_contra, contra)
         # The first of these, or else the last sale, or else the prior close.
         self.near_or_last_sale = ComputedSignal(signals, self._near_or_last_sale)
         # The away offers that an order can be routed to, at any hour.
@@ -74,14 +74,8 @@ class SideView:
         self.far.value = far
         self.midpoint.value = midpoint(near, far)
 
-    def _unpegged_near(self) -> int:
-        return max(self.away_own.best_protected, self.own.shown.best_unpegged_lot())
-
-    def _unpegged_far(self) -> int:
-        return -max(self.away_contra.best_protected, self.contra.shown.best_unpegged_lot())
-
     def _near_or_last_sale(self) -> int:
-        near = self._unpegged_near()
+        near = self.unpegged_near.peek()
         if near != -UNLIMITED:
             return near
         return self.sign * (self.last_sale or self.listing.prior_close) or -UNLIMITED
@@ -99,6 +93,21 @@ class _BestContra(Signal):
     def peek(self) -> int:
         levels = self._contra.levels
         return -levels[-1].price if levels else UNLIMITED
+
+
+class _BestUnpegged(Signal):
+    """One side of the NBBO without our pegs. A peg reads it at every move, so it too is direct."""
+
+    __slots__ = ("_away", "_ours", "_sign")
+
+    def __init__(self, signals: SignalSet, sign: int, away: AwaySide, ours: BookSide) -> None:
+        super().__init__(signals)
+        self._sign = sign
+        self._away = away
+        self._ours = ours
+
+    def peek(self) -> int:
+        return self._sign * max(self._away.best_protected, self._ours.shown.best_unpegged_lot())
 
 
 def midpoint(near: int, far: int) -> int:

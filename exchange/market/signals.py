@@ -8,22 +8,45 @@ reads, wakes fewer orders.
 """
 
 from collections.abc import Callable
+from typing import Final
 
 from exchange.securities.prices import UNLIMITED
 
-# By a signal's number, the value that it must rise above to fire. A negative number stands for
-# that signal negated, so that a fall is watched as a rise.
-Triggers = dict[int, int]
+# Each is a signal's number, and the value that it must rise above to fire. A negative number
+# stands for that signal negated, so that a fall is watched as a rise.
+Triggers = tuple[tuple[int, int], ...]
+
+_UNBOUNDED: Final = 2 * UNLIMITED + 1  # Beyond any signal, even the spread between two.
 
 
 class SignalSet:
     """The signals of one side's view of the market, numbered from 1."""
 
-    __slots__ = ("members", "noted")
+    __slots__ = ("is_noting", "members", "noted")
 
     def __init__(self) -> None:
         self.members: list[Signal] = []
-        self.noted: Triggers | None = None  # Only while an order is being reviewed.
+        self.is_noting = False
+        self.noted: list[Signal] = []  # Those that the latest review asked about.
+
+    def start_noting(self) -> None:
+        for signal in self.noted:
+            signal.is_noted = False
+        self.noted.clear()
+        self.is_noting = True
+
+    def stop_noting(self) -> None:
+        self.is_noting = False
+
+    def triggers(self) -> Triggers:
+        """The least moves that would change an answer given since noting last started."""
+        triggers: list[tuple[int, int]] = []
+        for signal in self.noted:
+            if signal.highest != _UNBOUNDED:
+                triggers.append((signal.number, signal.highest))
+            if signal.lowest != -_UNBOUNDED:
+                triggers.append((-signal.number, -signal.lowest))
+        return tuple(triggers)
 
     def value_of(self, number: int) -> int:
         value = self.members[abs(number) - 1].peek()
@@ -33,13 +56,16 @@ class SignalSet:
 class Signal:
     """One signed price of the market. Rules use the comparisons and `read`, and never `peek`."""
 
-    __slots__ = ("_number", "_set", "value")
+    __slots__ = ("_set", "highest", "is_noted", "lowest", "number", "value")
 
     def __init__(self, signals: SignalSet) -> None:
         signals.members.append(self)
         self._set = signals
-        self._number = len(signals.members)
+        self.number = len(signals.members)
         self.value = UNLIMITED
+        self.is_noted = False
+        # Once it is noted: from one of these to the other, every answer would have been the same.
+        self.lowest = self.highest = 0
 
     def peek(self) -> int:
         return self.value
@@ -47,18 +73,17 @@ class Signal:
     def read(self) -> int:
         """The value itself, so that any change of it fires a trigger."""
         value = self.peek()
-        if self._set.noted is not None:
-            self._note(self._number, value)
-            self._note(-self._number, -value)
+        if self._set.is_noting:
+            self._note(value, value)
         return value
 
     def __gt__(self, price: int) -> bool:
         is_above = self.peek() > price
-        if self._set.noted is not None:
+        if self._set.is_noting:
             if is_above:
-                self._note(-self._number, -price - 1)
+                self._note(price + 1, _UNBOUNDED)
             else:
-                self._note(self._number, price)
+                self._note(-_UNBOUNDED, price)
         return is_above
 
     def __le__(self, price: int) -> bool:
@@ -72,12 +97,16 @@ class Signal:
 
     def fire_always(self) -> None:
         """For a decision that rests on more than signals, and must be made after every command."""
-        self._note(self._number, -UNLIMITED - 1)
+        if self._set.is_noting:
+            self._note(-_UNBOUNDED, -_UNBOUNDED)
 
-    def _note(self, number: int, threshold: int) -> None:
-        noted = self._set.noted
-        if noted is not None:
-            noted[number] = min(threshold, noted.get(number, threshold))
+    def _note(self, lowest: int, highest: int) -> None:
+        if self.is_noted:
+            self.lowest = max(self.lowest, lowest)
+            self.highest = min(self.highest, highest)
+        else:
+            self.is_noted, self.lowest, self.highest = True, lowest, highest
+            self._set.noted.append(self)
 
 
 class ComputedSignal(Signal):

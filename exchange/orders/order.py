@@ -39,7 +39,6 @@ class Order:
         "reference",
         "symbol",
         "terms",
-        "triggers",
     )
 
     def __init__(self, port: Port, firm: str, symbol: str, terms: Terms) -> None:
@@ -64,7 +63,6 @@ class Order:
         self.needs_slice = False  # Its next slice may not show at its price (reading F21).
         self.parked_stamp = 0
         self.entries: list[Entry] = []  # Oldest first.
-        self.triggers: dict[int, int] | None = None  # See `exchange.market.signals`.
 
     def signed(self, price: int) -> int:
         return price if self.is_buy else -price

@@ -21,10 +21,11 @@ QUESTIONS = {
 def test_a_trigger_fires_if_and_only_if_the_answer_changes(question, before):
     ask, signals = QUESTIONS[question], SignalSet()
     signal = Signal(signals)
-    signal.value, signals.noted = before, {}
+    signal.value = before
+    signals.start_noting()
 
     assert ask(signal) == ask(before)
     for after in VALUES:
         signal.value = after
-        fires = any(signals.value_of(number) > limit for number, limit in signals.noted.items())
+        fires = any(signals.value_of(number) > limit for number, limit in signals.triggers())
         assert fires == (ask(after) != ask(before)), after
