@@ -1,4 +1,4 @@
-"""docs/rules.md against the filings' paragraphs, the code and the shipped scenarios."""
+"""The pages of rules and readings against the filings, the code and the shipped scenarios."""
 
 import ast
 import re
@@ -10,7 +10,11 @@ import pytest
 from exchange.history.paragraphs import PARAGRAPHS
 from psxsim.scenario import files
 
-DOCS = Path(__file__).parents[3] / "docs"
+ROOT = Path(__file__).parents[3]
+RULES, READINGS = (
+    (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
+    for name in ("rules.md", "readings.md")
+)
 
 
 def under(paragraph, *parts):
@@ -39,20 +43,34 @@ REQUIRED = [
     *under("3312(a)(2)", ", request", ", information", "(C)(i)", "(C)(ii)", "(C)(iii)"),
     *under("3312(a)(2)(C)(i)", ", reference", ", prices", ", events", ", leverage"),
     *under("3312", "(b)(2)", "(c)(1)"),
-    *[f"A{number}" for number in range(1, 10)],
+    *[f"A{number}" for number in range(1, 11)],
     *[f"R{number}" for number in range(1, 38)],
+    *[f"F{number}" for number in range(1, 32)],
 ]
-ROWS = {
-    cells[0]: cells[1:]
-    for line in (DOCS / "rules.md").read_text(encoding="utf-8").splitlines()
-    if re.match(r"\| [AFR]?\d", line)
-    for cells in [[cell.strip() for cell in line.strip("|").split("|")]]
-}
 NAMES = [scenario.name for scenario in files.load([files.shipped()])]
 
 
+def table_rows(page):
+    """A paragraph of a filing is a row: its label, what it says, its code and its scenarios."""
+    for line in page.splitlines():
+        if re.match(r"\| \d", line):
+            label, _, code, scenarios = (cell.strip() for cell in line.strip("|").split("|"))
+            yield label, (code, scenarios)
+
+
+def sections(page):
+    """A recalled rule or a reading is a section, which ends with its code and its scenarios."""
+    for label, text in re.findall(r"^### ([AFR]\d+)\. (.*?)(?=^#|\Z)", page, re.M | re.S):
+        references = " ".join(text.partition("\nCode:")[2].split())
+        code, _, scenarios = references.partition("Scenarios:")
+        yield label, (code, scenarios)
+
+
+ROWS = dict([*table_rows(RULES), *sections(RULES), *sections(READINGS)])
+
+
 def scenarios_of(row):
-    return re.findall(r"`([^`]+)`", ROWS[row][2])
+    return re.findall(r"`([^`]+)`", ROWS[row][1])
 
 
 def test_every_paragraph_and_reading_has_a_row():
@@ -69,15 +87,14 @@ def test_every_paragraph_of_the_filings_that_explain_can_cite_has_a_row():
 
 @pytest.mark.parametrize("row", ROWS)
 def test_a_row_names_code_and_scenarios_that_exist(row):
-    links = re.findall(r"\[(\w+)\.(\w+)\]\(([^)]+)\)", ROWS[row][1])
+    code = re.findall(r"`(\w+)` in `([^`]+)`", ROWS[row][0])
 
-    assert links
-    for module, name, target in links:
-        tree = ast.parse((DOCS / target).read_text(encoding="utf-8"))
+    assert code
+    for name, path in code:
+        tree = ast.parse((ROOT / "exchange" / path).read_text(encoding="utf-8"))
         definitions = (ast.FunctionDef, ast.ClassDef)
-        assert Path(target).stem == module
         assert name in {node.name for node in ast.walk(tree) if isinstance(node, definitions)}
-    assert scenarios_of(row)
+    assert scenarios_of(row) or row.startswith("F")  # Some further readings have no scenario.
     assert [pattern for pattern in scenarios_of(row) if not matching(NAMES, pattern)] == []
 
 
