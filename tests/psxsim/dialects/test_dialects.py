@@ -50,4 +50,4 @@ def test_a_dialect_lacks_an_attribute_that_none_of_its_fields_carries():
 
 @pytest.mark.parametrize("key", msgspec.to_builtins(BUY))
 def test_the_driver_protocols_page_names_each_field_of_an_order(key):
-    assert f"`{key}`" in (ROOT / "docs" / "driver-protocol.md").read_text()
+    assert f"`{key}`" in (ROOT / "docs" / "reference" / "driver-protocol.md").read_text()

@@ -14,7 +14,8 @@ from psxsim.testing.venue import ApiError, Venue
 from tests.support.outside import ROOT, need_module
 
 # The page's first example is the ten-line test.
-EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "docs/pytest.md").read_text(), re.DOTALL)[1]
+PAGE = (ROOT / "docs/guides/test-with-pytest.md").read_text()
+EXAMPLE = re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1]
 
 
 @pytest.fixture
