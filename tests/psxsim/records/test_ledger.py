@@ -129,7 +129,7 @@ async def test_whatever_a_clordid_holds_stays_text_and_can_be_had_back(tmp_path)
 
     assert cells == list(CELLS.values())
     assert traded == cells[:-1]
-    # As docs/records.md says to.
+    # As docs/reference/records.md says to.
     assert [
         cell.removeprefix("'").encode("latin-1", "backslashreplace").decode("unicode_escape")
         for cell in cells
