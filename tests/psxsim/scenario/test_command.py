@@ -9,8 +9,9 @@ import pytest
 
 from tests.support.venue import PSXSIM
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text(encoding="utf-8")
-EXAMPLE = re.search(r"```\n(scenario .*?)```", MANUAL, re.DOTALL)[1]
+PAGE = Path(__file__).parents[3] / "docs" / "guides" / "write-a-scenario.md"
+MANUAL = PAGE.read_text(encoding="utf-8")
+EXAMPLE = re.search(r"```text\n(scenario band-falls.*?)```", MANUAL, re.DOTALL)[1]
 
 
 @pytest.fixture
