@@ -13,10 +13,13 @@ INSTALL := -m pip install --quiet --disable-pip-version-check
 # The second is how a newer pip pins what builds the wheel.
 LOCKED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 
-.PHONY: run test test-compiled test-shipping test-oldest lock lint format bench peers clean
+.PHONY: run run-compiled docs test test-compiled test-shipping test-oldest lock lint format bench peers clean
 
 run: .venv/.run
 	exec $(PURE)/psxsim serve $(ARGS)
+
+run-compiled: .venv-compiled/.wheel
+	exec $(COMPILED)/psxsim serve $(ARGS)
 
 test: .venv/.test
 	$(PURE)/pytest $(PARALLEL) $(ARGS)
@@ -75,7 +78,7 @@ $(PURE)/python $(COMPILED)/python:
 # A stale build folder would put deleted modules back in the wheel.
 .venv-compiled/.wheel: pyproject.toml constraints.txt setup.py $(SOURCES) | $(COMPILED)/python
 	rm -rf build
-	@echo "Compiling, which takes a few minutes."
+	@echo "Compiling, which takes about five minutes. 'make run' and 'make test' do without."
 	$(LOCKED) $(COMPILED)/python $(INSTALL) '.[$(EXTRAS)]'
 	rm -rf build
 	touch $@

@@ -4,6 +4,7 @@ The same typed source runs pure where compiling fails, or where PSXSIM_COMPILE=0
 PSXSIM_COMPILE=1 makes a failure to compile an error.
 """
 
+import contextlib
 import os
 import re
 import shlex
@@ -28,6 +29,10 @@ NOT_COMPILED = """
 DEFINES_A_STRUCT = re.compile(r"^class \w+\((msgspec\.)?Struct\b", re.MULTILINE)
 
 DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
+COMPILING = (
+    "psxsim is compiling its core, which takes about five minutes. To skip that, and run more\n"
+    "slowly as pure Python, stop this install and repeat it with PSXSIM_COMPILE=0."
+)
 CHOICE = os.environ.get("PSXSIM_COMPILE")
 # In an editable install, a stale extension would hide every later edit.
 BUILDS_A_WHEEL = "bdist_wheel" in sys.argv
@@ -51,7 +56,14 @@ class BuildAllOrNothing(build_ext):
             for output in self.get_outputs():
                 Path(output).unlink(missing_ok=True)
             self.extensions = []
-            print(f"psxsim will run as pure Python, since compiling failed: {error}")
+            announce(f"psxsim will run as pure Python, since compiling failed: {error}")
+
+
+def announce(text):
+    """pip hides what a build prints, so this goes to the terminal too, if there is one."""
+    print(text, flush=True)
+    with contextlib.suppress(OSError), open("/dev/tty", "w") as terminal:
+        print(f"\n{text}", file=terminal)
 
 
 def has_compiler():
@@ -76,16 +88,17 @@ def extensions():
     if not BUILDS_A_WHEEL or CHOICE == "0":
         return []
     if CHOICE != "1" and not has_compiler():
-        print("psxsim will run as pure Python, since there is no C compiler or no Python.h")
+        announce("psxsim will run as pure Python, since there is no C compiler or no Python.h")
         return []
     from mypyc.build import mypycify
 
+    announce(COMPILING)
     try:
         return mypycify(compiled_paths(Path()), group_name="psxsim", opt_level="2", debug_level="0")
     except (Exception, SystemExit) as error:
         if CHOICE == "1":
             raise
-        print(f"psxsim will run as pure Python, since mypyc failed: {error}")
+        announce(f"psxsim will run as pure Python, since mypyc failed: {error}")
         return []
 
 

@@ -33,7 +33,6 @@ from exchange.orders.causes import Cause
 from exchange.sources import FaultSource, Source, Subscriber
 from exchange.view import VenueView
 
-_VENUE: Final = "#venue"  # The source of `Command`s. No port's name begins with "#".
 _commands: Final = msgspec.msgpack.Decoder(commands.AnyCommand)
 
 
@@ -73,7 +72,7 @@ class Sequencer:
 
     def submit(self, command: commands.Command) -> None:
         """Journal a command and apply it. Any timers that it makes due then fire."""
-        self._record(_VENUE, batch.MESSAGE, msgspec.msgpack.encode(command))
+        self._record(batch.VENUE, batch.MESSAGE, msgspec.msgpack.encode(command))
         self._apply_journaled(command)
 
     def record_message(self, source: str, message: bytes) -> None:
@@ -157,7 +156,7 @@ class Sequencer:
             if not i and self._venue.day.phases:
                 self._follow_real_time()
             self.replayed_inputs += 1
-            if source == _VENUE:
+            if source == batch.VENUE:
                 self._apply_journaled(_commands.decode(data))
             elif kind == batch.MESSAGE:
                 self.sources[source].receive(data)

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import time
 from typing import Final, NamedTuple
 
+from msgspec.structs import asdict
+
 from exchange.book.order_book import OrderBook
 from exchange.core.symbol_core import SymbolCore
 from exchange.core.venue import Venue
@@ -37,6 +39,7 @@ from exchange.rules.admission import market_news, validation
 from exchange.rules.allocation import priority
 from exchange.rules.clearly_erroneous import guideline_percent, meets
 from exchange.rules.rulebook import Rulebook
+from exchange.securities.listing import MAX_SYMBOLS, Listing
 from exchange.securities.prices import ordinary
 
 
@@ -246,25 +249,42 @@ class VenueView:
         return port in self._venue.controls.limits
 
     def listed(self) -> Mapping[str, ListSymbol]:
-        """Every symbol, in order of its locate code."""
+        """The symbols that are listed now, in order of locate code."""
         return self._venue.listed
+
+    def listings(self) -> list[Listing]:
+        """One for each locate code that has been given out today, those since delisted too."""
+        return [core.listing for core in self._venue.cores.values()]
+
+    def has_locate(self, symbol: str) -> bool:
+        """Whether it has been listed at any time today."""
+        return symbol in self._venue.cores
+
+    def locates_left(self) -> int:
+        """How many more symbols can be listed today."""
+        return MAX_SYMBOLS - len(self._venue.cores)
+
+    def needs_empty_book(self, change: ListSymbol) -> bool:
+        """Whether no order may be live when a listed symbol takes these settings."""
+        listing = self._venue.cores[change.symbol].listing
+        return listing.needs_empty_book_for(Listing(locate=0, **asdict(change)))
 
     def would_list(self, symbol: str) -> bool:
         """Whether first use lists this unknown symbol."""
         return market_news.would_list(symbol, len(self._venue.cores), self._day)
 
     def symbol(self, name: str) -> SymbolView:
-        """It must be listed."""
+        """It must have been listed at some time today."""
         view = self._symbols.get(name)
         if view is None:
             view = self._symbols[name] = SymbolView(self._venue.cores, name)
         return view
 
     def find_symbol(self, name: str) -> SymbolView | None:
-        return self.symbol(name) if name in self._venue.cores else None
+        return self.symbol(name) if name in self._venue.listed else None
 
     def symbols(self) -> Iterator[SymbolView]:
-        return map(self.symbol, self._venue.cores)
+        return map(self.symbol, self._venue.listed)
 
     def live_orders(self, selection: CancelOrders) -> list[Order]:
         """The orders that this command would cancel."""
@@ -272,7 +292,7 @@ class VenueView:
 
     def erroneous_percent(self, symbol: str, reference_price: int) -> int:
         """Rule 3312's guideline for a single trade in Regular Trading Hours."""
-        leverage = self.listed()[symbol].leverage
+        leverage = self.symbol(symbol).listing.leverage
         return guideline_percent(reference_price, True, leverage, 0, self.rulebook)
 
     def is_erroneous_for_buyer(self, symbol: str, price: int, reference_price: int) -> bool:
@@ -289,21 +309,22 @@ class VenueView:
     def check_news(self, commands: Sequence[Command]) -> market_news.Refusal | None:
         """The first of these that the venue would not take, if they were applied in turn."""
         return market_news.first_refusal(
-            commands, self._day, self._quoting_venues, len(self.listed())
+            commands, self._day, self._quoting_venues, len(self._venue.cores)
         )
 
     def carried_over(self, edited: Mapping[str, ListSymbol]) -> list[Command]:
         """What gives the next day this one's kill switches and symbols, or the `edited` ones."""
         commands: list[Command] = [*self.kill_switches()]
-        for symbol, core in self._venue.cores.items():
-            listing = carry_over.next_listing(self._venue.listed[symbol], core.closing_price)
+        for symbol, listed in self._venue.listed.items():
+            core = self._venue.cores[symbol]
+            listing = carry_over.next_listing(listed, core.closing_price)
             status = SetStatus(symbol, core.halt.status, core.halt.reason)
             news = carry_over.lasting_news(core.short_sale_test, status, self.is_trading_day)
             commands.append(Relist(edited.get(symbol, listing), news))
         return commands
 
     def _quoting_venues(self, symbol: str) -> set[str] | None:
-        return set(self.symbol(symbol).away_quotes()) if symbol in self._venue.cores else None
+        return set(self.symbol(symbol).away_quotes()) if symbol in self._venue.listed else None
 
 
 def view_of_symbols(listings: list[ListSymbol]) -> VenueView:

@@ -29,8 +29,8 @@ class Api:
         try:
             parts = urlsplit(self.url)
             self.host, self._port = parts.hostname or "", parts.port
-        except ValueError as error:
-            raise ApiError(f"{url!r} is not a URL: {error}") from None
+        except ValueError:
+            raise ApiError(f"{url!r} is not a URL like {DEFAULT_URL}") from None
         if parts.scheme not in ("http", "https") or not self.host:
             raise ApiError(f"{url!r} is not a URL like {DEFAULT_URL}")
         self._is_tls = parts.scheme == "https"
@@ -51,9 +51,8 @@ class Api:
             ports[name] = int(port)
         return ports
 
-    def rows(self, path: str, key: str, **query: object) -> Iterator[Any]:
+    def rows(self, path: str, key: str, after: int = 0, **query: object) -> Iterator[Any]:
         """Every row of a paged list."""
-        after = 0
         while after is not None:
             page = self.get(path, after=after, **query)
             yield from page[key]
@@ -61,6 +60,12 @@ class Api:
 
     def post(self, path: str, body: object = None) -> Any:
         return json.loads(self.request("POST", path, {}, {} if body is None else body))
+
+    def patch(self, path: str, body: object) -> Any:
+        return json.loads(self.request("PATCH", path, {}, body))
+
+    def delete(self, path: str) -> Any:
+        return json.loads(self.request("DELETE", path, {}, None))
 
     def request(self, method: str, path: str, query: dict[str, object], body: object) -> bytes:
         """A `body` in bytes is JSON already."""
@@ -81,7 +86,8 @@ class Api:
             data = response.read()
         except (OSError, http.client.HTTPException) as error:
             remedy = "start one with `psxsim serve`, or name it with --url"
-            raise ApiError(f"no venue answers at {self.url} ({error}): {remedy}") from None
+            cause = getattr(error, "strerror", None) or "it sent no proper reply in time"
+            raise ApiError(f"no venue answers at {self.url} ({cause}): {remedy}") from None
         finally:
             connection.close()
         if response.status == 200:

@@ -8,9 +8,13 @@ def version() -> str:
     return metadata.version("psxsim")
 
 
-def form() -> str:
+def is_compiled() -> bool:
     core = util.find_spec("exchange.core.symbol_core")
-    return "pure Python" if core is None or str(core.origin).endswith(".py") else "compiled"
+    return core is not None and not str(core.origin).endswith(".py")
+
+
+def form() -> str:
+    return "compiled" if is_compiled() else "pure Python"
 
 
 def config_folder() -> Path:

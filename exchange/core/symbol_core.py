@@ -1,5 +1,7 @@
 """The matching core of one symbol: commands in, events out, on one thread, with no clock."""
 
+from typing import Final
+
 from exchange.core import order_requests, repricing
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_state import SymbolState
@@ -14,6 +16,8 @@ from exchange.orders.order import Order
 from exchange.rules import halts
 from exchange.securities.listing import Listing
 
+_OPERATIONS_HALT: Final = "O1"  # A Trading Action reason code.
+
 
 class SymbolCore:
     """`Venue` gives it its symbol's commands. It appends their events to the list it was given."""
@@ -23,10 +27,11 @@ class SymbolCore:
     ) -> None:
         self.listing = listing
         self.state = SymbolState(listing, day, controls, events)
+        # A delisted symbol keeps its core for the day, since its trades may still be broken.
+        self.is_delisted = False
         self.halt = halts.Halt()
-        self.status = commands.SetStatus(
-            listing.symbol, commands.Status.TRADING
-        )  # With any market-wide halt.
+        # Unlike `halt`, this takes in any market-wide halt.
+        self.status = commands.SetStatus(listing.symbol, commands.Status.TRADING)
         self.short_sale_test = commands.SetShortSaleTest(listing.symbol, False)
         self.closing_price = 0  # The last sale of market hours, once they have ended.
         self._day = day
@@ -122,20 +127,32 @@ class SymbolCore:
         self.status = status
         self.state.is_halted = status.status is not commands.Status.TRADING
 
-    def successor(self) -> "SymbolCore":
-        """In place of this one, which has failed: the same market, no orders, and halted."""
-        state, symbol = self.state, self.listing.symbol
+    def without_orders(self) -> "SymbolCore":
+        """A new core with this one's market, and an empty book built to the listing as it is."""
+        state = self.state
         core = SymbolCore(self.listing, self._day, state.controls, state.events)
         market = core.state.market
-        market.away.quotes, market.volume = state.market.away.quotes, state.market.volume
+        for quote in state.market.away.quotes.values():
+            market.away.set_quote(quote)
+        market.volume = state.market.volume
         market.set_last_sale(state.market.buy.last_sale)
         market.set_bands(state.market.lower_band, state.market.upper_band)
         core._set_short_sale_test(self.short_sale_test)
         core.closing_price = self.closing_price
-        core.apply_market(
-            commands.SetStatus(symbol, commands.Status.HALTED, "O1")
-        )  # An operations halt.
         return core
+
+    def successor(self) -> "SymbolCore":
+        """In place of this one, which has failed: the same market, no orders, and halted."""
+        core = self.without_orders()
+        halt = commands.SetStatus(self.listing.symbol, commands.Status.HALTED, _OPERATIONS_HALT)
+        core.apply_market(halt)
+        return core
+
+    def delist(self) -> None:
+        """ITCH cannot withdraw a symbol, so the market is told of a halt that never ends."""
+        self.reset()
+        self.apply_market(commands.SetStatus(self.listing.symbol, commands.Status.HALTED))
+        self.is_delisted = True
 
     def _review_all(self) -> None:
         book = self.state.book

@@ -14,10 +14,11 @@ from exchange.day import calendar, schedule, timers
 from exchange.day.state import DayState
 from exchange.messages import commands
 from exchange.messages.order_commands import OrderCommand
-from exchange.messages.order_events import Event, Rejected
+from exchange.messages.order_events import Broken, Event, Rejected
 from exchange.messages.public_events import (
     BreakerTripped,
     Listed,
+    ListingChanged,
     MarketReset,
     News,
     Phase,
@@ -37,8 +38,8 @@ class Venue:
     def __init__(self) -> None:
         self.day = DayState()
         self.controls = RiskControls()
-        self.cores: dict[str, SymbolCore] = {}
-        self.listed: dict[str, commands.ListSymbol] = {}
+        self.cores: dict[str, SymbolCore] = {}  # In order of locate code, delisted ones too.
+        self.listed: dict[str, commands.ListSymbol] = {}  # In the same order.
         self.failures: list[tuple[str, Exception]] = []  # Each with its symbol.
         self._events: list[Event] = []
 
@@ -51,11 +52,11 @@ class Venue:
         elif not order.open_shares:
             return self._events
         core = self.cores.get(order.symbol)
-        if core is None and market_news.would_list(order.symbol, len(self.cores), self.day):
+        if core is None or core.is_delisted:
+            if not market_news.would_list(order.symbol, len(self.cores), self.day):
+                self._events.append(Rejected(order, Cause.BAD_SYMBOL, 0, ()))
+                return self._events
             core = self._list(commands.ListSymbol(order.symbol), [])
-        if core is None:
-            self._events.append(Rejected(order, Cause.BAD_SYMBOL, 0, ()))
-            return self._events
         try:
             core.apply_order(command)
         except Exception as error:
@@ -66,7 +67,7 @@ class Venue:
         self._events.clear()
         if isinstance(command, commands.SymbolCommand):
             core = self.cores.get(command.symbol)
-            if core is None:
+            if core is None or (core.is_delisted and not isinstance(command, commands.BreakTrade)):
                 self._list(commands.ListSymbol(command.symbol), [command])
             else:
                 self._tell(core, command)
@@ -74,6 +75,11 @@ class Venue:
             self._list(command, [])
         elif isinstance(command, commands.Relist):
             self._list(command.listing, list(command.news))
+        elif isinstance(command, commands.ChangeListing):
+            self._change_listing(command.listing)
+        elif isinstance(command, commands.Delist):
+            self.cores[command.symbol].delist()
+            del self.listed[command.symbol]
         elif isinstance(command, commands.TripBreaker):
             self._trip_breaker(command.level)
         elif isinstance(command, commands.CancelOrders):
@@ -106,7 +112,10 @@ class Venue:
         elif isinstance(command, commands.BreakFill):
             if command.fill.match in self.day.tape.matches():
                 self.day.tape.broken.add(command.fill.match)
-            self.cores[command.fill.symbol].break_fill(command.fill)
+            if command.fill.symbol in self.cores:
+                self.cores[command.fill.symbol].break_fill(command.fill)
+            else:  # It was delisted on the day of the trade.
+                self._events.append(Broken(command.fill, 0, ()))
         elif isinstance(command, commands.AbandonDay):
             self._abandon_day(command)
         return self._events
@@ -185,8 +194,8 @@ class Venue:
             self.controls.recent.clear()
             self.day.tape.clear()
             self.day.breaker_level = self.day.highest_breaker_level = self.day.breaker_ends_ns = 0
-            for core in self.cores.values():
-                core.reset()
+            for symbol in self.listed:
+                self.cores[symbol].reset()
         self._events.append(MarketReset(symbol, mpid))
 
     def _start_day(self, command: commands.StartDay) -> None:
@@ -260,19 +269,26 @@ class Venue:
         self._tell_cores()
 
     def _tell_cores(self) -> None:
-        for core in self.cores.values():
-            self._guard(core, SymbolCore.follow_day)
+        for symbol in self.listed:
+            self._guard(self.cores[symbol], SymbolCore.follow_day)
 
     def _begin(self, phase: Phase) -> None:
         self.day.phases.append(phase)
         self._events.append(PhaseBegan(phase))
 
     def _list(self, command: commands.ListSymbol, news: list[commands.SymbolCommand]) -> SymbolCore:
-        listing = Listing(locate=len(self.cores) + 1, **asdict(command))
+        delisted = self.cores.get(command.symbol)
+        if delisted is None:
+            listing = Listing(locate=len(self.cores) + 1, **asdict(command))
+        else:  # A symbol keeps its locate code all day.
+            listing = delisted.listing
+            _restate(listing, command)
         core = self.cores[command.symbol] = SymbolCore(
             listing, self.day, self.controls, self._events
         )
         self.listed[command.symbol] = command
+        if delisted is not None:
+            self.listed = {name: self.listed[name] for name in self.cores if name in self.listed}
         since = len(self._events)
         core.follow_day()
         for each in news:
@@ -282,6 +298,26 @@ class Venue:
         has_test = any(isinstance(each, commands.SetShortSaleTest) for each in told)
         self._events.insert(since, Listed(listing, has_status, has_test))
         return core
+
+    def _change_listing(self, command: commands.ListSymbol) -> None:
+        core = self.cores[command.symbol]
+        is_rebuilt = core.listing.needs_empty_book_for(Listing(locate=0, **asdict(command)))
+        _restate(core.listing, command)
+        self.listed[command.symbol] = command
+        if is_rebuilt:
+            assert not core.state.book.live_orders(), "the operator has seen to an empty book"
+            before = core
+            core = self.cores[command.symbol] = before.without_orders()
+            core.halt = before.halt
+            core.set_status(before.status)
+        self._events.append(ListingChanged(core.listing))
+        self._guard(core, SymbolCore.follow_day)
+
+
+def _restate(listing: Listing, command: commands.ListSymbol) -> None:
+    """In place, since views and publishers keep the listing that they were given."""
+    for name, value in asdict(command).items():
+        setattr(listing, name, value)
 
 
 def _fits(order: Order, command: commands.CancelOrders) -> bool:

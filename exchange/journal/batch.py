@@ -10,6 +10,7 @@ _SIZES: Final = struct.Struct("<II")  # Of the head and of the events. The bytes
 # An input is a message that its source acts on, or a fact about the source's session.
 MESSAGE: Final = 0
 FACT: Final = 1
+VENUE: Final = "#venue"  # The source of commands. No port's name begins with "#".
 
 
 class Head(msgspec.Struct, array_like=True):

@@ -78,6 +78,23 @@ class Signal:
         return value
 
     def __gt__(self, price: int) -> bool:
+        return self._is_above(price)
+
+    def __le__(self, price: int) -> bool:
+        return not self._is_above(price)
+
+    def __ge__(self, price: int) -> bool:
+        return self._is_above(price - 1)
+
+    def __lt__(self, price: int) -> bool:
+        return not self._is_above(price - 1)
+
+    def fire_always(self) -> None:
+        """For a decision that rests on more than signals, and must be made after every command."""
+        if self._set.is_noting:
+            self._note(-_UNBOUNDED, -_UNBOUNDED)
+
+    def _is_above(self, price: int) -> bool:
         is_above = self.peek() > price
         if self._set.is_noting:
             if is_above:
@@ -85,20 +102,6 @@ class Signal:
             else:
                 self._note(-_UNBOUNDED, price)
         return is_above
-
-    def __le__(self, price: int) -> bool:
-        return not self > price
-
-    def __ge__(self, price: int) -> bool:
-        return self > price - 1
-
-    def __lt__(self, price: int) -> bool:
-        return not self > price - 1
-
-    def fire_always(self) -> None:
-        """For a decision that rests on more than signals, and must be made after every command."""
-        if self._set.is_noting:
-            self._note(-_UNBOUNDED, -_UNBOUNDED)
 
     def _note(self, lowest: int, highest: int) -> None:
         if self.is_noted:

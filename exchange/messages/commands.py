@@ -71,6 +71,18 @@ class ListSymbol(Command, tag="list-symbol"):
     tick: int = CENT
 
 
+class ChangeListing(Command, tag="change-listing"):
+    """New settings for a listed symbol. See `Listing.needs_empty_book_for`."""
+
+    listing: ListSymbol
+
+
+class Delist(Command, tag="delist"):
+    """Take a symbol out of the day's directory. No order in it may be live."""
+
+    symbol: str
+
+
 class OpenSystem(Command, tag="open-system"):
     """The day's directory is complete, and its schedule may begin."""
 
@@ -183,6 +195,8 @@ AnyCommand = (
     | SetOptions
     | ListSymbol
     | Relist
+    | ChangeListing
+    | Delist
     | OpenSystem
     | EndDay
     | AdvanceClock

@@ -63,6 +63,10 @@ class Listed(SymbolEvent):
         self.test_follows: Final = test_follows
 
 
+class ListingChanged(SymbolEvent):
+    """The operator has changed a listed symbol's settings."""
+
+
 class News(SymbolEvent):
     """The market's state is now as `command` says, whether the feed or the venue made it so."""
 

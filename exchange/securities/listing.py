@@ -25,9 +25,9 @@ def is_symbol(text: str) -> bool:
     return _SYMBOL.fullmatch(text) is not None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Listing:
-    """A symbol's settings for the day, and the arithmetic of its tick."""
+    """A symbol's settings, and the arithmetic of its tick. Only the `Venue` changes them."""
 
     symbol: str
     locate: int  # Its place in the day's directory, from 1.
@@ -38,6 +38,15 @@ class Listing:
     luld_tier: int = 2
     pilot_group: int = 0  # The tick pilot's Test Group, or 0 outside them.
     tick: int = CENT  # From $1.00 up, outside the Test Groups.
+
+    def needs_empty_book_for(self, other: "Listing") -> bool:
+        """Whether the two differ in what a resting order's price or place in its queue rests on."""
+        return (
+            self.algorithm is not other.algorithm
+            or self.round_lot != other.round_lot
+            or self.pilot_group != other.pilot_group
+            or self.tick != other.tick
+        )
 
     def on_tick(self, price: int) -> int:
         """The most aggressive signed price on the tick, at or behind `price`."""

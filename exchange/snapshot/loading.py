@@ -60,6 +60,9 @@ def _market(row: saved.Core, venue: Venue) -> None:
     for quote in row.quotes:
         market.away.set_quote(quote)
     market.set_bands(row.lower_band, row.upper_band)
+    if row.is_delisted:
+        core.is_delisted = True
+        del venue.listed[row.listing.symbol]
 
 
 def _book(row: saved.Core, ports: list[Port], sequencer: Sequencer) -> None:

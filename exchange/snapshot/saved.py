@@ -129,6 +129,7 @@ class Core(_Row):
     upper_band: int
     quotes: list[commands.SetQuote]
     orders: list[Order]
+    is_delisted: bool = False
 
 
 class Day(_Row):

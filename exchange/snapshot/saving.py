@@ -1,9 +1,12 @@
 """A day's state into a snapshot. It changes nothing."""
 
+import msgspec
+
 from exchange.core.symbol_core import SymbolCore
 from exchange.core.venue import Venue
 from exchange.day.timers import AnyTimer, Expiry
 from exchange.journal.streams import Stream
+from exchange.messages.commands import ListSymbol
 from exchange.orders.order import Order
 from exchange.orders.ports import Port
 from exchange.sequencer import Sequencer
@@ -55,7 +58,7 @@ def _core(core: SymbolCore, sequencer: Sequencer, ports: dict[Port, int]) -> sav
         row.echo = sequencer.sources[order.port.name].save_echo(order)
         orders.append(row)
     return saved.Core(
-        sequencer.venue.listed()[core.listing.symbol],
+        msgspec.convert(core.listing, ListSymbol, from_attributes=True),
         field_copying.HALT.save(core.halt),
         core.status,
         core.short_sale_test,
@@ -66,6 +69,7 @@ def _core(core: SymbolCore, sequencer: Sequencer, ports: dict[Port, int]) -> sav
         market.upper_band,
         list(market.away.quotes.values()),
         orders,
+        core.is_delisted,
     )
 
 

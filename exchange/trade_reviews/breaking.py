@@ -71,6 +71,8 @@ class TradeBreaker:
         has_closed = Phase.MARKET_CLOSED in venue.phases
         closes = tape.last_sales(locates, regular_hours(venue).end_ns - 1) if has_closed else {}
         for each in executions:
+            if not venue.has_locate(each.symbol):  # It was delisted on the day of the trade.
+                continue
             symbol = venue.symbol(each.symbol)
             locate, last_sale, close = (
                 symbol.listing.locate,

@@ -108,7 +108,7 @@ def regular_hours(venue: VenueView) -> Period:
 
 def of_today(sequencer: Sequencer, next_open_ns: int = 0) -> DayTrades:
     venue, history = sequencer.venue, sequencer.history
-    symbols = [(symbol, listed.leverage) for symbol, listed in venue.listed().items()]
+    symbols = [(listing.symbol, listing.leverage) for listing in venue.listings()]
     facts = DayFacts(symbols, regular_hours(venue), history.first_reference)
     return DayTrades(facts, venue.tape, history, next_open_ns)
 

@@ -1,5 +1,6 @@
 """What every route shares: reaching the venue, reading a body, and finding what a path names."""
 
+import asyncio
 from typing import Annotated, Any, TypeVar, cast
 
 from litestar import Request
@@ -37,6 +38,18 @@ def today(request: Call) -> TradingDay:
     return operator(request).today
 
 
+async def indexed_today(request: Call) -> TradingDay:
+    """As `today`, with its index up to date. Other clients are served while that is read."""
+    while True:
+        day = today(request)
+        for _ in day.index.catch_up():
+            await asyncio.sleep(0)
+            if operator(request).today is not day:
+                break
+        else:
+            return day
+
+
 async def body(request: Call, model: type[_T]) -> _T:
     return read(load_json(await request.body() or b"{}"), model)
 
@@ -61,10 +74,17 @@ def symbol_of(day: TradingDay, symbol: str) -> SymbolView:
 
 
 def account_of(day: TradingDay, name: str) -> Account:
-    accounts = day.directory.accounts
-    if name not in accounts:
-        raise NotFoundException(f"no port is named {quote(name)}: {suggest(name, list(accounts))}")
-    return accounts[name]
+    """A port that has been removed still has its orders and trades, and so is found."""
+    if name not in day.directory.accounts:
+        raise _no_port(day, name)
+    return day.directory.accounts[name]
+
+
+def present_account_of(day: TradingDay, name: str) -> Account:
+    account = account_of(day, name)
+    if account.fact.retired:
+        raise _no_port(day, name)
+    return account
 
 
 def port_of(day: TradingDay, name: str) -> str:
@@ -77,6 +97,16 @@ def conflict(cause: str) -> HTTPException:
     return HTTPException(cause, status_code=409)
 
 
+def has_live_orders(what: str, count: int, selection: str) -> HTTPException:
+    orders = "a live order: cancel it" if count == 1 else f"{count:,} live orders: cancel them"
+    return conflict(f"{what} has {orders} first, as `psxsim cancel {selection}` does")
+
+
 def moment(time_ns: int) -> str:
     """New York time in ISO 8601."""
     return calendar.in_new_york(time_ns).isoformat(timespec="microseconds")
+
+
+def _no_port(day: TradingDay, name: str) -> HTTPException:
+    names = [each.name for each in day.directory.accounts.values() if not each.fact.retired]
+    return NotFoundException(f"no port is named {quote(name)}: {suggest(name, names)}")

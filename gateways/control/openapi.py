@@ -1,7 +1,8 @@
 """The API's own description.
 
 Routes read their bodies themselves, so that a price never passes through a float, and name the
-type in the `body` option. Litestar describes the rest.
+type in the `body` option, or in `changes` if each of its keys is optional. Litestar describes the
+rest.
 """
 
 from typing import Any
@@ -34,12 +35,13 @@ async def get_openapi(request: Call) -> dict[str, Any]:
 def describe(app: Litestar) -> dict[str, Any]:
     document: dict[str, Any] = app.openapi_schema.to_schema()
     bodies = {
-        (route.path_format, method.lower()): handler.opt["body"]
+        (route.path_format, method.lower()): handler.opt.get("body")
+        or _changes(handler.opt["changes"])
         for route in app.routes
         if isinstance(route, HTTPRoute)
         for handler in route.route_handlers
         for method in handler.http_methods
-        if "body" in handler.opt
+        if handler.opt.keys() & {"body", "changes"}
     }
     schemas, components = msgspec.json.schema_components(bodies.values(), ref_template=_REFERENCE)
     for name, schema in components.items():
@@ -51,6 +53,11 @@ def describe(app: Litestar) -> dict[str, Any]:
             for status, meaning in _REFUSALS.items():
                 operation["responses"][status] = _json(_ERROR) | {"description": meaning}
     return document
+
+
+def _changes(model: type[msgspec.Struct]) -> type[msgspec.Struct]:
+    fields = [(each.name, each.type | None, None) for each in msgspec.structs.fields(model)]
+    return msgspec.defstruct(f"{model.__name__}Changes", fields, forbid_unknown_fields=True)
 
 
 def _json(schema: object) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
+from exchange.messages.commands import ListSymbol
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 
@@ -30,6 +31,15 @@ class Operator(Protocol):
 
     def luld(self, symbol: str) -> tuple[str, int, int]:
         """Its state under the Plan; the processor's reference price and reopening time, or 0."""
+
+    def orders_that_bar_a_change(self, symbol: str) -> int:
+        """How many are live in the symbol, less those that its synthetic market can withdraw."""
+
+    def change_symbol(self, listing: ListSymbol) -> None:
+        """Give a listed symbol these settings. If they need an empty book, it can be had."""
+
+    def remove_symbol(self, symbol: str) -> None:
+        """Delist it, and end its synthetic market. No order may bar that."""
 
     def roll(self) -> None:
         """End the day, and begin the next."""

@@ -4,15 +4,12 @@ import socket
 from typing import Any
 
 import msgspec
-import structlog
 import uvicorn
-from litestar import Litestar, Response
+from litestar import Litestar
 from litestar.datastructures import State
-from litestar.exceptions import HTTPException
 from litestar.openapi import OpenAPIConfig
 
-from gateways.control import guard, openapi
-from gateways.control.calls import Call
+from gateways.control import errors, guard, openapi
 from gateways.control.connection import HttpConnection
 from gateways.control.operator import Operator
 from gateways.control.routes import (
@@ -25,13 +22,13 @@ from gateways.control.routes import (
     playback,
     ports,
     reviews,
+    status,
     supervision,
+    symbols,
+    trades,
     venue,
 )
-from gateways.parsing.user_input import InputError
-from gateways.transport.turns import Stopped
 
-MAX_BODY_BYTES = 16 * 1024 * 1024
 _MODULES = (
     lockstep,
     events,
@@ -42,12 +39,13 @@ _MODULES = (
     playback,
     ports,
     reviews,
+    status,
+    symbols,
+    trades,
     venue,
     metrics,
     openapi,
 )
-
-_log = structlog.get_logger()
 
 
 class ControlServer:
@@ -59,11 +57,11 @@ class ControlServer:
         self._app = Litestar(
             [*more_routes, *(route for module in _MODULES for route in module.ROUTES)],
             state=State({"operator": operator, **state}),
-            exception_handlers={Exception: _answer_error},
+            exception_handlers={Exception: errors.answer},
             openapi_config=OpenAPIConfig(
                 "psxsim", str(state["version"]), use_handler_docstrings=True, render_plugins=[]
             ),
-            request_max_body_size=MAX_BODY_BYTES,
+            request_max_body_size=errors.MAX_BODY_BYTES,
             logging_config=None,
         )
         config = uvicorn.Config(
@@ -107,19 +105,3 @@ class ControlServer:
         reply += [(b"www-authenticate", b"Bearer")] if status == 401 else []
         await send({"type": "http.response.start", "status": status, "headers": reply})
         await send({"type": "http.response.body", "body": msgspec.json.encode({"error": cause})})
-
-
-def _answer_error(request: Call, error: Exception) -> Response[dict[str, str]]:
-    headers = None
-    if isinstance(error, InputError):
-        status, cause = 400, str(error)
-    elif isinstance(error, HTTPException) and error.status_code < 500:
-        status, cause, headers = error.status_code, error.detail, error.headers
-        if isinstance(error.extra, list):
-            cause = "; ".join(f"{fault['key']}: {fault['message']}" for fault in error.extra)
-    elif isinstance(error, Stopped):
-        status, cause = 503, f"the venue takes no orders: {error}"
-    else:
-        _log.error("The control API failed.", path=request.url.path, exc_info=error)
-        status, cause = 500, "an internal error: the venue's log has the details"
-    return Response({"error": cause}, status_code=status, headers=headers)

@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, convert
+from msgspec.structs import asdict
 
 from exchange.messages.commands import ListSymbol
 from exchange.securities.listing import Algorithm
-from exchange.securities.prices import CENT, DOLLAR
+from exchange.securities.prices import CENT, DOLLAR, format_price
 from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import to_price
 
@@ -33,6 +34,16 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
         tick = self.command().tick
         if not tick or DOLLAR % tick:
             raise ValueError("tick must divide 1.00 evenly, as 0.01 and 0.005 do")
+
+    @classmethod
+    def of(cls, listed: ListSymbol) -> "SymbolSpec":
+        """What a venue file would say, to list the symbol as it is now."""
+        written = asdict(listed) | {
+            "prior_close": format_price(listed.prior_close) if listed.prior_close else None,
+            "pilot_group": listed.pilot_group or None,
+            "tick": None if listed.tick == CENT else format_price(listed.tick),
+        }
+        return convert({"name": written.pop("symbol"), **written}, cls)
 
     def command(self) -> ListSymbol:
         return ListSymbol(

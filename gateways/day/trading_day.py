@@ -1,5 +1,6 @@
 """One trading day: its journal, and everything that the journal's inputs build."""
 
+from exchange.history.day_index import DayIndex
 from exchange.journal.file import Journal
 from exchange.sequencer import Sequencer
 from exchange.trade_reviews.registry import ReviewRegistry
@@ -17,6 +18,7 @@ class TradingDay:
     def __init__(self, journal: Journal) -> None:
         self.sequencer = Sequencer(journal)
         self.venue = self.sequencer.venue
+        self.index = DayIndex(journal, self.sequencer.history)
         for protocol in ProtocolName:
             if (publisher := protocol.declared.publisher) is not None:
                 publisher(self.sequencer)

@@ -165,7 +165,7 @@ class FeedConversation(Conversation):
         for symbol in unlisted:
             if not venue.would_list(symbol):
                 raise InputError(objects.unknown_symbol(symbol, venue))
-        if len(venue.listed()) + len(unlisted) > MAX_SYMBOLS:
+        if len(unlisted) > venue.locates_left():
             raise InputError(f"a venue lists at most {MAX_SYMBOLS} symbols")
         for symbol in unlisted:
             self._context.sequencer.submit(ListSymbol(symbol))

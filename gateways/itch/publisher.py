@@ -67,6 +67,8 @@ class ItchPublisher(Subscriber):
             self._news(event.listing.locate, event.command)
         elif isinstance(event, public_events.Listed):
             self._listed(event)
+        elif isinstance(event, public_events.ListingChanged):
+            self._send_directory(event.listing)
         elif isinstance(event, public_events.PhaseBegan):
             if event.phase is public_events.Phase.SYSTEM_OPEN:
                 self._register_market_makers()
@@ -127,13 +129,16 @@ class ItchPublisher(Subscriber):
 
     def _listed(self, event: public_events.Listed) -> None:
         listing = event.listing
-        self._stocks.append(listing.symbol.encode().ljust(8))
-        directory = stock_directory(listing, self._venue.since_midnight_ns())
-        self.stream.append(sequenced(directory))
+        if listing.locate == len(self._stocks):  # Else it was delisted earlier today.
+            self._stocks.append(listing.symbol.encode().ljust(8))
+        self._send_directory(listing)
         if not event.status_follows:  # Clients treat a symbol with no Trading Action as halted.
             self._news(listing.locate, SetStatus(listing.symbol, Status.TRADING))
         if not event.test_follows:
             self._news(listing.locate, SetShortSaleTest(listing.symbol, False))
+
+    def _send_directory(self, listing: Listing) -> None:
+        self.stream.append(sequenced(stock_directory(listing, self._venue.since_midnight_ns())))
 
     def _register_market_makers(self) -> None:
         """A declared market maker is one in every symbol. Any other registers by quoting."""

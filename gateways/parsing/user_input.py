@@ -4,6 +4,7 @@ Keys and choices may be in any letter case. Every error says where, and what was
 """
 
 import re
+import tomllib
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
@@ -13,10 +14,14 @@ import msgspec
 from msgspec import inspect
 
 from exchange.securities.prices import MAX_PRICE, format_price, parse_price
+from gateways.parsing.expectations import expectation
+from gateways.parsing.syntax_errors import json_fault, toml_fault
 
 _T = TypeVar("_T")
+_Struct = TypeVar("_Struct", bound=msgspec.Struct)
 _MAX_QUOTED = 40
 _PLACE = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
+_STEP = re.compile(r"\[([0-9]+)\]|\.?(\w+)")  # Of a path such as port[0].name.
 _NUMBERS = (inspect.IntType, inspect.FloatType)
 _NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,9})?")
 _json = msgspec.json.Decoder(float_hook=Decimal)  # A price never passes through a float.
@@ -27,24 +32,63 @@ class InputError(ValueError):
 
 
 def load_json(data: bytes) -> object:
+    data = data.removeprefix(b"\xef\xbb\xbf")
     try:
-        return _json.decode(data.removeprefix(b"\xef\xbb\xbf"))
+        return _json.decode(data)
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except (msgspec.DecodeError, UnicodeDecodeError, ArithmeticError) as error:
-        raise InputError(f"not valid JSON: {error}".replace("JSON is malformed: ", "")) from None
+        raise InputError(json_fault(data, error)) from None
+
+
+def load_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except RecursionError:
+        raise InputError("the file is nested too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(toml_fault(error)) from None
+    except (ValueError, ArithmeticError):
+        raise InputError("not valid TOML: a number is too large") from None
 
 
 def read(data: object, model: type[_T], place: str = "") -> _T:
     """`model` is a `msgspec.Struct`, or a union of tagged ones."""
-    tidy = _tidy(data, _describe(cast(Any, model)), place)
+    return convert(_tidy(data, _describe(cast(Any, model)), place), model, place)
+
+
+def convert(data: object, model: type[_T], place: str = "") -> _T:
+    """Like `read`, for what a program wrote: keys and choices must be spelled exactly."""
     try:
-        return msgspec.convert(tidy, model)
-    except (msgspec.ValidationError, UnicodeError) as error:
+        return msgspec.convert(data, model)
+    except UnicodeError:
+        raise InputError(at(place, "a text holds half of a Unicode character")) from None
+    except msgspec.ValidationError as error:
         found = _PLACE.fullmatch(str(error))
         assert found is not None
-        cause = found[1][:1].lower() + found[1][1:]
-        raise InputError(at(_join(place, found[2] or ""), cause)) from None
+        path = found[2] or ""
+        # Only an error from our own `__post_init__` has a cause, and its words are fit to show.
+        cause = found[1] if error.__cause__ else _fault(data, _describe(cast(Any, model)), path)
+        raise InputError(at(_join(place, path), cause)) from None
+
+
+def read_changes(data: object, before: _Struct, fixed: tuple[str, ...]) -> _Struct:
+    """`before`, with the keys that `data` gives. A null puts a key back to its default."""
+    model = type(before)
+    changes = _tidy(data, _describe(model), "")
+    if not isinstance(changes, dict):
+        return read(data, model)
+    keys = msgspec.to_builtins(before) | changes
+    after = read({key: value for key, value in keys.items() if value is not None}, model)
+    for key in fixed:
+        if getattr(after, key) != getattr(before, key):
+            raise InputError(f"{key} cannot be changed: remove this one, and add another")
+    return after
+
+
+def gives(data: object, key: str) -> bool:
+    """Whether it is a table with this key, however that is spelled."""
+    return isinstance(data, dict) and as_spelled(key, data) in data
 
 
 def to_price(dollars: Decimal, name: str) -> int:
@@ -88,6 +132,48 @@ def _describe(model: Any) -> inspect.Type:
 
 def _join(place: str, key: str) -> str:
     return f"{place}.{key}" if place and key and not key.startswith("[") else place + key
+
+
+def _fault(data: Any, kind: inspect.Type, path: str) -> str:
+    """Why the value at this path was refused."""
+    for index, key in _STEP.findall(path):
+        whole = _bare(data, kind)
+        if isinstance(whole, inspect.ListType):
+            data, kind = data[int(index)], whole.item_type
+        elif isinstance(whole, inspect.TupleType):
+            data, kind = data[int(index)], whole.item_types[int(index)]
+        elif isinstance(whole, inspect.StructType):
+            types = {field.encode_name: field.type for field in whole.fields}
+            data, kind = data[key], types.get(key, inspect.LiteralType((str(whole.tag),)))
+    whole = _bare(data, kind)
+    if isinstance(whole, inspect.StructType) and isinstance(data, dict):
+        for field in whole.fields:
+            if field.required and field.encode_name not in data:
+                return f"{field.encode_name} is missing: give {expectation(field.type)}"
+    if isinstance(whole, inspect.StrType) and isinstance(data, int | Decimal):
+        return "must be text: put it in quotes"  # It is not repeated, since it may be a password.
+    return f"must be {expectation(kind, data)}, not {_describe_value(data)}"
+
+
+def _bare(data: object, kind: inspect.Type) -> inspect.Type:
+    """The type that this value was meant to be, without its union or metadata."""
+    if isinstance(kind, inspect.Metadata):
+        return _bare(data, kind.type)
+    if isinstance(kind, inspect.UnionType):
+        return _bare(data, _choose_member(data, kind, ""))
+    return kind
+
+
+def _describe_value(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, list):
+        return f"a list of {len(value):,}" if value else "an empty list"
+    if isinstance(value, dict):
+        return "a table of keys"
+    if isinstance(value, int) and abs(value) >= 10**_MAX_QUOTED:
+        return "a number so large"
+    return quote(value) if isinstance(value, str) else quote(value).strip("'")
 
 
 def _tidy(data: object, kind: inspect.Type, place: str) -> object:

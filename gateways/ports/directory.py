@@ -55,6 +55,10 @@ class PortDirectory(Source):
             return None
         return self.define(spec, Origin.LOGIN)
 
+    def retire(self, account: Account) -> None:
+        """It takes no more logins. Its account lasts the day, since its trades may be broken."""
+        self.record(msgspec.structs.replace(account.fact, retired=True))
+
     def record(self, fact: PortFact) -> Account:
         known = self.accounts.get(fact.name)
         if known is None or known.fact != fact:

@@ -11,7 +11,10 @@ from gateways.ports.directory import PortDirectory
 from gateways.ports.specs import DEFAULT_COMP_ID, Origin, PortSpec
 from gateways.protocols import ProtocolName
 
-_ADD_THE_PORT: Final = "Add a [[port]] to the venue file, or set accept_any = true under [venue]."
+_ADD_THE_PORT: Final = (
+    "Add it with `psxsim port add`, or as a [[port]] of the venue file, "
+    "or set accept_any = true under [venue]."
+)
 MAX_FAILED_LOGINS_PER_MINUTE: Final = 60
 
 
@@ -24,9 +27,14 @@ class Logins:
         self._passwords: dict[str, str] = {}  # By port.
         self._attempts: dict[str, tuple[int, int]] = {}  # By port: since when, and how many.
 
-    def define_port(self, spec: PortSpec, origin: Origin) -> Account:
+    def define_port(self, spec: PortSpec, origin: Origin, keeps_password: bool = False) -> Account:
+        """Add a port, or replace its settings: all of them, or all but its password."""
         if spec.protocol.is_fix and spec.comp_id is None:
             spec = msgspec.structs.replace(spec, comp_id=self.comp_id)
+        known = self.directory.find(spec.protocol, spec.name)
+        if keeps_password and known is not None and not known.fact.retired:
+            kept = msgspec.structs.replace(spec, password=known.fact.spec.password)
+            return self.directory.define(kept, origin)
         account = self.directory.define(spec, origin)
         if spec.password is not None:
             self._passwords[account.name] = spec.password
@@ -57,10 +65,10 @@ class Logins:
             known = f" (it is a port for {others[0]})" if others else ""
             return f"no {protocol} port is named {login!a}{known}", _ADD_THE_PORT
         if account.fact.retired:
-            return f"port {login!a} has been removed from the venue file", _ADD_THE_PORT
+            return f"port {login!a} has been removed", _ADD_THE_PORT
         if account.fact.spec.password is not None and account.name not in self._passwords:
             cause = f"port {login!a} needs its password set again, since none is ever stored"
-            return cause, "Post the port to /v1/ports again, or declare it in the venue file."
+            return cause, "Set it with `psxsim port change`, or declare the port in the venue file."
         if account.fact.spec.password is not None and self._is_being_guessed(account.name, now_ns):
             cause = f"port {login!a} has had too many failed logins this minute"
             return cause, "Wait a minute, and send the right password."

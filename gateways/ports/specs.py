@@ -122,4 +122,4 @@ class PortFact(Struct, omit_defaults=True):
     name: str
     spec: PortSpec
     origin: Origin
-    retired: bool = False  # No longer in the venue file.
+    retired: bool = False  # Removed, from the venue file or by the operator.

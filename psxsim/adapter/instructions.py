@@ -6,11 +6,13 @@ from typing import Annotated, Any
 import msgspec
 from msgspec import Meta, Struct
 
+from gateways.parsing.user_input import convert
 from psxsim.dialects.common.orders import Order, Request
 
 Instruction = dict[str, Any]
 _Count = Annotated[int, Meta(ge=0, lt=2**32)]
-_Dollars = Annotated[str, Meta(pattern=r"^[+-]?[0-9]{1,12}(\.[0-9]{1,12})?$")]
+_DECIMAL = r"^[+-]?[0-9]{1,12}(\.[0-9]{1,12})?$"
+_Dollars = Annotated[str, Meta(pattern=_DECIMAL, extra={"expectation": 'dollars, such as "10.05"'})]
 
 # An order's instruction has every field of an `Order`, with limits on its numbers.
 _LIMITED: dict[object, object] = {int: _Count, Decimal | None: _Dollars | None}
@@ -42,7 +44,4 @@ class _Any(Struct):
 
 def check(instruction: object) -> None:
     """Raises ValueError, which names the key."""
-    try:
-        msgspec.convert(instruction, _MODELS.get(msgspec.convert(instruction, _Any).type, _Any))
-    except msgspec.ValidationError as error:
-        raise ValueError(str(error)) from None
+    convert(instruction, _MODELS.get(convert(instruction, _Any).type, _Any))

@@ -75,8 +75,8 @@ def _earlier_report(folder: Path) -> Report | None:
         return None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except (ValueError, msgspec.DecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not a report of ours ({error}): name another folder") from None
+    except (ValueError, msgspec.DecodeError, RecursionError):
+        raise InputError(f"{path} is not a report of ours: name another folder") from None
 
 
 def _carry_on(report: Report, earlier: Report) -> None:

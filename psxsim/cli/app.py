@@ -1,23 +1,73 @@
-"""The commands, and those among them that need no running venue."""
+"""The `psxsim` command: every command, under the job that it serves."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from psxsim import installation
-from psxsim.cli.checking import certify, load, observe, scenario
-from psxsim.cli.common import fail
-from psxsim.cli.operating import events, faults, play, reviews, supervision
-from psxsim.cli.stored_days import check_and_replay, records
-from psxsim.cli.trading import inspection, order
+from psxsim.cli.checking import certify, faults, load, observe, scenario
+from psxsim.cli.help import group_with_headings
+from psxsim.cli.market import events, news, play
+from psxsim.cli.operating import ports_and_symbols, reviews, supervision
+from psxsim.cli.running import starting, status
+from psxsim.cli.stored_days import records, replay
+from psxsim.cli.trading import cancel, inspection, lists, order
 
-app = typer.Typer(
-    help="A simulator of the Nasdaq PSX stock exchange.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+app = group_with_headings(
+    """A simulator of the Nasdaq PSX stock exchange.
+
+    Start a venue in one terminal, and trade with it from another.
+
+    Examples:
+        psxsim serve
+        psxsim order sell 100 ZVZZT 10.00
+    """,
+    {
+        "Run a venue": {
+            "serve": starting.serve,
+            "init": starting.init,
+            "check": starting.check,
+            "status": status.status,
+        },
+        "Trade and look": {
+            "order": order.order,
+            "cancel": cancel.cancel,
+            "book": inspection.book,
+            "explain": inspection.explain,
+            "list": lists.list_all,
+        },
+        "Move the market": {
+            "quote": news.quote,
+            "bands": news.bands,
+            "halt": news.halt,
+            "resume": news.resume,
+            "event": events.event,
+            "play": play.play,
+            "advance": news.advance,
+        },
+        "Test a client": {
+            "certify": certify.certify,
+            "observe": observe.observe,
+            "fault": faults.fault,
+            "load": load.load,
+            "scenario": scenario.app,
+        },
+        "Operate a venue": {
+            "kill": supervision.kill,
+            "disconnect": supervision.disconnect,
+            "end-day": supervision.end_day,
+            "reset": supervision.reset,
+            "break": reviews.break_trade,
+            "review": reviews.app,
+            "port": ports_and_symbols.port_app,
+            "symbol": ports_and_symbols.symbol_app,
+        },
+        "Read a stored day": {
+            "journal": records.journal,
+            "replay": replay.replay,
+            "export": records.export,
+        },
+    },
 )
 
 
@@ -40,64 +90,3 @@ def _options(
     ] = False,
 ) -> None:
     pass
-
-
-@app.command()
-def serve(
-    config: Annotated[Path | None, typer.Option(help="A venue file. Default: the demo.")] = None,
-    data: Annotated[
-        Path | None, typer.Option(help="Keep the journals here, and resume what is here.")
-    ] = None,
-    ready_file: Annotated[
-        Path | None, typer.Option(help="Write the bound ports here once all accept.")
-    ] = None,
-    host: Annotated[
-        str | None,
-        typer.Option(envvar="PSXSIM_HOST", help="Listen here, whatever the venue file says."),
-    ] = None,
-    new_day: Annotated[
-        bool, typer.Option("--new-day", help="End the day that --data holds, and begin the next.")
-    ] = False,
-    symbol: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=PRICE", help="Give a ticker a synthetic market. Repeatable."),
-    ] = None,
-) -> None:
-    """Run a venue until SIGINT or SIGTERM."""
-    from psxsim.serving.serve import serve
-
-    raise typer.Exit(serve(config, data, ready_file, host, new_day, symbols=symbol or []))
-
-
-@app.command()
-def init(path: Annotated[Path, typer.Argument()] = Path("venue.toml")) -> None:
-    """Write a commented venue file to start from."""
-    try:
-        with path.open("x") as file:
-            file.write(installation.demo_venue().read_text())
-    except FileExistsError:
-        fail(f"{path} exists already: name another file, or remove that one")
-    except OSError as error:
-        fail(f"{path}: {error.strerror}")
-    print(f"Wrote {path}. Edit it, then run: psxsim serve --config {path}")
-
-
-app.command()(certify.certify)
-app.command()(order.order)
-app.command()(inspection.book)
-app.command()(inspection.explain)
-app.command()(load.load)
-app.command()(check_and_replay.check)
-app.command()(check_and_replay.replay)
-app.command()(play.play)
-app.command("list")(supervision.list_all)
-for _command in supervision.COMMANDS:
-    app.command()(_command)
-app.command()(events.event)
-app.command()(faults.fault)
-app.command()(observe.observe)
-app.command()(records.journal)
-app.add_typer(records.export, name="export")
-app.add_typer(reviews.app, name="review")
-app.command("break")(reviews.break_trade)
-app.add_typer(scenario.app, name="scenario")

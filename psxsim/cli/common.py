@@ -1,8 +1,8 @@
-"""What the commands share: reaching a venue, failing plainly, and printing users' text safely."""
+"""What the commands share: their common options, reaching a venue, and failing plainly."""
 
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from pkgutil import iter_modules
 from typing import Annotated, Any, NoReturn
 
@@ -10,10 +10,14 @@ import typer
 
 from psxsim import dialects
 from psxsim.api import Api, ApiError
-from psxsim.text import printable as printable
+from psxsim.cli.output import note
 
 Url = Annotated[
-    str, typer.Option(envvar="PSXSIM_URL", help="The venue's control API. PSXSIM_TOKEN is sent.")
+    str, typer.Option(envvar="PSXSIM_URL", help="The address of the venue's control API.")
+]
+Symbol = Annotated[str, typer.Argument(help="A symbol, such as ZVZZT.")]
+Config = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A venue file. Without it, the demo venue.")
 ]
 
 # For help texts. Importing the dialects would slow the start of every command.
@@ -22,7 +26,7 @@ BAD_INPUT = 2  # The exit status for a bad option or file.
 
 
 def fail(cause: str, status: int = 1) -> NoReturn:
-    print(f"psxsim: {printable(cause)}", file=sys.stderr)
+    note(cause)
     raise typer.Exit(status)
 
 
@@ -39,27 +43,29 @@ def post(url: str, path: str, **body: object) -> Any:
         return api.post(path, body)
 
 
+def find_port(api: Api, login: str, protocol: str) -> dict[str, Any]:
+    """What the API says of the port with this login; empty if there is none."""
+    for port in api.rows("/v1/ports", "ports"):
+        settings = port["settings"]
+        if (settings["name"].upper(), settings["protocol"]) == (login.upper(), protocol):
+            return dict(port)
+    return {}
+
+
+def split_keys(words: list[str] | None, example: str) -> dict[str, str]:
+    """Arguments of the form KEY=VALUE."""
+    keys = {}
+    for written in words or ():
+        key, equals, value = written.partition("=")
+        if not equals:
+            fail(f"{written!r} is not KEY=VALUE, such as {example}", BAD_INPUT)
+        keys[key] = value
+    return keys
+
+
 def check_protocol(name: str) -> None:
     from gateways.parsing.user_input import quote, suggest
     from psxsim.dialects.common.registry import DIALECTS
 
     if name not in DIALECTS:
         fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", BAD_INPUT)
-
-
-def print_rows(rows: list[dict[str, Any]], what: str) -> None:
-    if rows:
-        print_table(list(rows[0]), (row.values() for row in rows))
-    else:
-        print(f"There are no {what}.")
-
-
-def print_table(columns: list[str], rows: Iterable[Iterable[object]]) -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(*columns, box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 1000).print(table)

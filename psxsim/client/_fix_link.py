@@ -49,6 +49,7 @@ class _FixLink(_Socket):
         self.next_outbound, self.next_inbound = numbers
         self.inbox: deque[tuple[int, Message]] = deque()  # With each message's number.
         self.ended_in_order = False
+        self.last_frame = b""  # The last that was sent.
         self._version = version
         self._sender = sender
         self._target = target
@@ -240,6 +241,7 @@ class _FixLink(_Socket):
         if len(frame) > MAX_FRAME_BYTES:
             raise ValueError(f"the message is longer than {MAX_FRAME_BYTES} bytes")
         self._transport.write(frame)
+        self.last_frame = frame
         self.next_outbound += 1
         self._last_sent_s = self._loop.time()
 

@@ -3,6 +3,8 @@
 None of this is replayed. It acts only by journaled commands, and leaves notes for a restart.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from heapq import heappop, heappush
 
 from exchange.day.calendar import NEVER_NS
@@ -32,9 +34,8 @@ class MarketSimulation(Subscriber):
         self._spec = spec or _QUIET
         self._flows = {flow.name: flow for flow in self._spec.symbol}
         self._hours = hours_of(self._day)
-        self._queue: list[
-            tuple[int, str]
-        ] = []  # Stale unless the time is its simulation's `due_ns`.
+        # An entry is stale unless its time is still its simulation's `due_ns`.
+        self._queue: list[tuple[int, str]] = []
         self._used: set[str] = set()  # The symbols whose first order has been seen.
         self._first_uses: dict[str, int] = {}  # Those about to come to life, with their prices.
         self._is_acting = False
@@ -49,12 +50,30 @@ class MarketSimulation(Subscriber):
         """After a reset within the day: one symbol, or with "" all, as the settings give them."""
         self._hours = hours_of(self._day)
         for name in [symbol] if symbol else self._today.venue.listed():
-            self.simulations.pop(name, None)
-            self._used.discard(name)
-            self._first_uses.pop(name, None)
-            self._today.house.note(name, "")
+            self.forget(name)
             self._begin_symbol(name, self._today)
         self._requeue()
+        self._listen()
+
+    def forget(self, symbol: str) -> None:
+        """As if the symbol had never had a market. What its market left behind stays."""
+        self.simulations.pop(symbol, None)
+        self._used.discard(symbol)
+        self._first_uses.pop(symbol, None)
+        self._today.house.note(symbol, "")
+
+    @contextmanager
+    def withdrawn_from(self, symbol: str) -> Iterator[None]:
+        """With none of its orders or quotes in the symbol. It then goes on, as after a restart."""
+        if (simulation := self.simulations.pop(symbol, None)) is not None:
+            event_cleanup.clear_away(simulation.access)
+        yield
+        if symbol not in self._today.venue.listed():
+            self.forget(symbol)
+        else:
+            self._begin_symbol(symbol, self._today)
+            if symbol in self._first_uses:
+                self._wake(self._simulation_of(symbol), self._day.now_ns + 1)
         self._listen()
 
     def wind_up(self) -> None:
@@ -214,7 +233,7 @@ class MarketSimulation(Subscriber):
             self._give_life(simulation, FlowSpec(symbol), price, 0)
 
     def publish(self, event: PublicEvent) -> None:
-        if isinstance(event, SymbolEvent):
+        if isinstance(event, SymbolEvent) and event.listing.symbol in self._day.listed():
             symbol = event.listing.symbol
             simulation = (
                 self._simulation_of(symbol)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import chain
 
 from gateways.feed.objects import read_objects
+from gateways.parsing.syntax_errors import json_remedy
 from gateways.parsing.user_input import InputError, load_json
 from psxsim.playback import times
 from psxsim.playback.recording import ReadOptions, Recording, Row
@@ -59,9 +60,8 @@ def _document(recording: Recording, lines: _Lines) -> Iterator[tuple[int, bytes]
         try:
             _, end = _documents.raw_decode(text, counted)
         except json.JSONDecodeError as error:
-            raise InputError(
-                f"{recording.place(error.lineno)}: not valid JSON: {error.msg}"
-            ) from None
+            remedy = json_remedy(text.encode("ascii", "replace"), error.pos)
+            raise InputError(f"{recording.place(error.lineno)}: not valid JSON: {remedy}") from None
         except (ValueError, ArithmeticError, RecursionError):
             raise InputError(f"{recording.place(number)}: not a feed object") from None
         yield number, text[counted:end].encode()

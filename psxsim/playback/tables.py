@@ -21,6 +21,7 @@ _TRADES = ("t", "trade", "trades")
 _BOOK_ACTIONS = ("a", "c", "m", "r", "f", "n")  # Their price is an order's, and no trade's.
 _ZONE = re.compile(r"(Z|UTC|GMT|[+-]\d\d:?\d\d)$", re.IGNORECASE)
 _TAQ_LOT = 100
+_MISPLACED_QUOTE = "a quotation mark is out of place: close each one, and double any inside a cell"
 _STANDING = ("", "0", "1")  # TAQ's correction indicator: regular, or with its corrected values.
 
 
@@ -41,8 +42,8 @@ def read_table(
             return
         except InputError:
             raise
-        except csv.Error as error:
-            row = Row(recording, number, fault=f"a quotation mark is out of place ({error})")
+        except csv.Error:
+            row = Row(recording, number, fault=_MISPLACED_QUOTE)
         except ValueError as error:
             row = Row(recording, number, fault=str(error))
         if row is not None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from gateways.parsing.decoded import Field
+from gateways.parsing.decoded import Decoded, Field
 from psxsim.records.reading import moment
 from psxsim.records.traffic import Channel, Entry
 from psxsim.text import printable
@@ -35,20 +35,28 @@ def write_json(out: TextIO, columns: Sequence[str], rows: Iterable[Sequence[obje
 
 def entry_as_text(entry: Entry) -> str:
     decoded, when = entry.decoded, moment(entry.time_ns)
-    fields = " ".join(f"{_label(field)}={_word(field.value)}" for field in decoded.fields)
     if entry.channel is Channel.COMMANDS:
         what = f"{'-':<8} cmd {decoded.name}"
     elif entry.number is None:
         what = f"{_word(entry.port):<8} in  {decoded.name}"
     else:
         what = f"{_word(entry.port or 'ITCH'):<8} out #{entry.number} {decoded.name}"
-    return f"{when[:10]} {when[11:26]} {what}  {fields}".rstrip()
+    return f"{when[:10]} {when[11:26]} {what}  {fields_as_text(decoded)}".rstrip()
+
+
+def fields_as_text(decoded: Decoded) -> str:
+    return " ".join(f"{_label(field)}={_word(field.value)}" for field in decoded.fields)
+
+
+def fields_by_name(decoded: Decoded) -> dict[str, object]:
+    """A field that a FIX group repeats is a list."""
+    values: dict[str, list[object]] = {}
+    for field in decoded.fields:
+        values.setdefault(field.name or str(field.tag), []).append(field.value)
+    return {name: some[0] if len(some) == 1 else some for name, some in values.items()}
 
 
 def entry_as_json(entry: Entry) -> str:
-    values: dict[str, list[object]] = {}
-    for field in entry.decoded.fields:
-        values.setdefault(field.name or str(field.tag), []).append(field.value)
     return _json(
         {
             "time": moment(entry.time_ns),
@@ -60,7 +68,7 @@ def entry_as_json(entry: Entry) -> str:
             "sequence": entry.number,
             "type": entry.decoded.type,
             "name": entry.decoded.name,
-            "fields": {name: some[0] if len(some) == 1 else some for name, some in values.items()},
+            "fields": fields_by_name(entry.decoded),
         }
     )
 

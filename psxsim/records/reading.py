@@ -13,7 +13,6 @@ from exchange.journal import batch
 from exchange.journal.file import RECORD_HEADER_BYTES, Journal, JournalError
 from psxsim.storage.data_folder import journals_in, ordinal_of
 
-VENUE = "#venue"  # The source of feed and operator commands.
 PORTS = "#ports"  # The source of ports' definitions.
 ITCH = "#itch"  # The one stream that every ITCH port reads.
 
@@ -87,7 +86,7 @@ class Day:
                 if source == PORTS:
                     fact = msgspec.msgpack.decode(data)
                     self.ports[fact["name"]] = Port(fact["spec"]["name"], fact["spec"]["protocol"])
-                elif source == VENUE:
+                elif source == batch.VENUE:
                     command: dict[str, Any] = msgspec.msgpack.decode(data)
                     if command["type"] == "start-day":
                         self.session, is_manual = command["session"], command["clock"] == "manual"

@@ -13,8 +13,11 @@ from psxsim.storage import recovery
 from psxsim.storage.data_folder import journals_in
 
 
-def examine(config: Path | None, data: Path | None) -> Iterator[str]:
-    """A line for each file. Raises InputError or JournalError at the first fault."""
+def examine(config: Path | None, data: Path | None) -> Iterator[tuple[str, dict[str, object]]]:
+    """A finding for each file, as a sentence and as facts.
+
+    Raises InputError or JournalError at the first fault.
+    """
     source = environment.load(config)
     venue = source.settings
     try:
@@ -22,17 +25,25 @@ def examine(config: Path | None, data: Path | None) -> Iterator[str]:
         fix_files.tls_context(venue)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
-    yield f"{source.name}: valid. Symbols: {len(venue.symbol)}. Ports: {len(venue.port)}."
+    symbols, ports = len(venue.symbol), len(venue.port)
+    yield (
+        f"{source.name}: valid. Symbols: {symbols}. Ports: {ports}.",
+        {"type": "venue", "source": source.name, "symbols": symbols, "ports": ports},
+    )
     if data is None:
         return
     journals = journals_in(data)
     for file in journals:
         with contextlib.closing(Journal(file, writable=False)) as journal:
             count = sum(1 for _ in journal.records())
-            torn = " Its last record is cut short, and was never answered."
-            yield f"{file}: {count:,} sound records.{torn if journal.end < journal.size() else ''}"
+            is_torn = journal.end < journal.size()
+        torn = " Its last record is cut short, and was never answered." if is_torn else ""
+        yield (
+            f"{file}: {count:,} sound records.{torn}",
+            {"type": "journal", "file": str(file), "records": count, "is_cut_short": is_torn},
+        )
     if not journals:
-        yield f"{data}: no day is stored."
+        yield f"{data}: no day is stored.", {"type": "new_day"}
         return
 
     recovered = recovery.Recovered(journals[-1], writable=False)
@@ -41,10 +52,14 @@ def examine(config: Path | None, data: Path | None) -> Iterator[str]:
     if recovered.divergence and not venue.storage.new_day_if_replay_differs:
         raise recovery.refusal(recovered.divergence)
     if recovered.divergence or not today.venue.phases or is_over(today, time.time_ns()):
-        yield "A new day would begin."
+        yield "A new day would begin.", {"type": "new_day"}
         return
     try:
         check_edits(venue, today)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
-    yield f"Session {today.venue.session} would resume. Open orders: {today.open_orders():,}."
+    session, orders = today.venue.session, today.open_orders()
+    yield (
+        f"Session {session} would resume. Open orders: {orders:,}.",
+        {"type": "resume", "session": session, "open_orders": orders},
+    )

@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from datetime import date
 
-import msgspec
 import structlog
 
 from exchange.day import calendar
@@ -23,6 +23,7 @@ from gateways.transport.context import ConnectionContext
 from gateways.transport.turns import TurnScheduler
 from psxsim.market.events import EVENTS
 from psxsim.market.simulation import MarketSimulation
+from psxsim.market.symbol_access import MAKER
 from psxsim.settings.venue_file import Settings
 from psxsim.storage import recovery
 from psxsim.storage.data_folder import DataFolder, journals_in, ordinal_of
@@ -46,9 +47,8 @@ class DayCycle:
         self._settings = settings
         self._folder = folder
         self._real_ns = real_ns
-        self._ended: list[
-            TradingDay
-        ] = []  # Their journals stay open for clients still reading them.
+        # Their journals stay open for clients that are still reading them.
+        self._ended: list[TradingDay] = []
         self.unchecked: Iterator[int] = iter(())  # See `recovery.check`.
         self._divergence = ""  # Why the stored day cannot go on, if it cannot.
         today = self.today = self._recover_last() or self._open(1, self._first_instant())
@@ -119,6 +119,21 @@ class DayCycle:
 
     def luld(self, symbol: str) -> tuple[str, int, int]:
         return self.market.luld(symbol)
+
+    def orders_that_bar_a_change(self, symbol: str) -> int:
+        live = self.today.venue.live_orders(commands.CancelOrders(Cause.USER, symbol=symbol))
+        is_simulated = symbol in self.market.simulations
+        return sum(not is_simulated or (o.port.name, o.firm) != (HOUSE, MAKER) for o in live)
+
+    def change_symbol(self, listing: commands.ListSymbol) -> None:
+        with self.turns.turn_in_this_day(), ExitStack() as stack:
+            if self.today.venue.needs_empty_book(listing):
+                stack.enter_context(self.market.withdrawn_from(listing.symbol))
+            self.today.sequencer.submit(commands.ChangeListing(listing))
+
+    def remove_symbol(self, symbol: str) -> None:
+        with self.turns.turn_in_this_day(), self.market.withdrawn_from(symbol):
+            self.today.sequencer.submit(commands.Delist(symbol))
 
     def roll(self) -> None:
         day = self.context.sequencer.venue
@@ -212,14 +227,15 @@ class DayCycle:
     def _open_market(self, symbol: str, mpid: str) -> None:
         """The venue file's quotes, bands and orders: all, or those of one symbol or MPID."""
         settings, today = self._settings, self.today
+        symbols = {symbol} if symbol else today.venue.listed().keys()
         for news in () if mpid else (*settings.bands, *settings.quote):
-            if symbol in ("", news.symbol):
+            if news.symbol in symbols:
                 today.sequencer.submit(news.command())
         # Before the open, only a whole reset of the manual clock drops the orders that wait for it.
         day = today.venue
         are_waiting = not day.system_hours and day.has_deferred(HOUSE)
         for order in () if are_waiting else settings.order:
-            if symbol in ("", order.symbol) and mpid in ("", order.mpid):
+            if order.symbol in symbols and mpid in ("", order.mpid):
                 today.house.enter_at_the_open(order)
 
     def _turn_over(self, start_ns: int, restores: bool) -> None:
@@ -314,7 +330,7 @@ class DayCycle:
         in_file = {self.context.logins.define_port(spec, Origin.FILE) for spec in settings.port}
         for account in today.directory.accounts.values():
             if account.fact.origin is Origin.FILE and account not in in_file:
-                today.directory.record(msgspec.structs.replace(account.fact, retired=True))
+                today.directory.retire(account)
 
 
 def is_over(today: TradingDay, real_ns: int) -> bool:

@@ -20,6 +20,12 @@ from psxsim import installation
 from psxsim.serving import garbage_collection, logs
 from psxsim.serving.service import Service
 from psxsim.settings import environment, venue_file
+from psxsim.text import abridged
+
+_HOW_TO_COMPILE = [
+    "This copy runs as pure Python. For about ten times the speed, compile it: with a C compiler,",
+    "run `make run-compiled` or `pip install .` in a checkout.",
+]
 
 _log = structlog.get_logger()
 
@@ -107,13 +113,13 @@ def _banner(service: Service, is_demo: bool) -> str:
         name, _, owner = name.partition(":")
         ports = [spec for spec in venue.port if spec.listener == name and owner in ("", spec.name)]
         logins = [f"{spec.name} ({spec.protocol})" for spec in ports]
-        note = "the console, and the API" if name == "http" else _abridge(logins)
+        note = "the console, and the API" if name == "http" else abridged(logins)
         lines.append(f"  {name.upper():<8}{address:<24}{note}".rstrip())
-    lines.append(f"Symbols: {_abridge(list(today.venue.listed())) or 'none yet'}")
+    lines.append(f"Symbols: {abridged(list(today.venue.listed())) or 'none yet'}")
     if living := [
         name for name, simulation in service.days.market.simulations.items() if simulation.flow
     ]:
-        lines.append(f"With a synthetic market: {_abridge(living)}. The rest are quiet.")
+        lines.append(f"With a synthetic market: {abridged(living)}. The rest are quiet.")
     lines.append(f"FIX TargetCompID: {venue.venue.comp_id}")
     if is_demo:
         lines.append("The demo logins need no password.")
@@ -121,12 +127,10 @@ def _banner(service: Service, is_demo: bool) -> str:
         lines.append("Any other login, CompID or symbol is created on first use.")
     if service.token is not None and service.token != os.environ.get("PSXSIM_TOKEN"):
         lines.append(f"The API and the feed need PSXSIM_TOKEN={service.token}")
+    if not installation.is_compiled():
+        lines += _HOW_TO_COMPILE
     lines.append(f"Journal: {today.sequencer.journal.path}")
     return "\n".join(lines)
-
-
-def _abridge(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
 
 
 def _write_atomically(path: Path, text: str) -> None:

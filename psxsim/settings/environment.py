@@ -15,6 +15,7 @@ from gateways.parsing.user_input import InputError, quote, suggest
 from psxsim import installation
 from psxsim.settings.text_files import read_text
 from psxsim.settings.venue_file import Settings, parse
+from psxsim.settings.written_values import fields_of, split_list, typed_value
 
 _PREFIX = "PSXSIM_"
 _FILE, _TEXT = "PSXSIM_CONFIG", "PSXSIM_CONFIG_TOML"
@@ -23,8 +24,6 @@ _NOT_KEYS = {"PSXSIM_FOLLOW_TOKEN"}
 # What Kubernetes sets in every pod for a service named, say, psxsim-venue or psxsim-mold.
 _SERVICE_NAME = re.compile(r".*_(SERVICE_(HOST|PORT(_.+)?)|PORT_\d+_(TCP|UDP|SCTP)(_.+)?)")
 _SERVICE_VALUE = re.compile(r"(tcp|udp|sctp)://.*")
-_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True)
-_TRUTH |= dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def path(name: str) -> Path | None:
 
 
 def words(name: str) -> list[str]:
-    return _split(_variables().get(name, ""))
+    return split_list(_variables().get(name, ""))
 
 
 def listen_on(settings: Settings, host: str) -> None:
@@ -88,8 +87,8 @@ def _keys(given: dict[str, str]) -> dict[str, tuple[str, str, object]]:
     found = {}
     tables = {
         table: fields
-        for table, kind in _fields(inspect.type_info(Settings)).items()
-        if (fields := _fields(kind))
+        for table, kind in fields_of(inspect.type_info(Settings)).items()
+        if (fields := fields_of(kind))
     }
     for name in sorted(given.keys() - _NOT_KEYS, key=lambda name: (name in _SHORT_NAMES, name)):
         long_name = _SHORT_NAMES.get(name, name)
@@ -101,28 +100,5 @@ def _keys(given: dict[str, str]) -> dict[str, tuple[str, str, object]]:
             if key not in fields:
                 remedy = suggest(name, [start + each.upper() for each in fields])
                 raise InputError(f"{name}: [{table}] has no key {quote(key)}: {remedy}")
-            found[name] = (table, key, _value(given[name], fields[key]))
+            found[name] = (table, key, typed_value(given[name], fields[key]))
     return found
-
-
-def _bare(kind: inspect.Type) -> inspect.Type:
-    """Without its `| None`."""
-    return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
-
-
-def _fields(kind: inspect.Type) -> dict[str, inspect.Type]:
-    table = _bare(kind)
-    fields = table.fields if isinstance(table, inspect.StructType) else ()
-    return {field.encode_name: _bare(field.type) for field in fields}
-
-
-def _value(written: str, kind: inspect.Type) -> object:
-    """`read` takes numbers, dates and choices as text. An env file leaves its quotes on."""
-    if isinstance(kind, inspect.ListType):
-        return [_value(item, kind.item_type) for item in _split(written)]
-    written = written.strip("\"'")
-    return _TRUTH.get(written.lower(), written) if isinstance(kind, inspect.BoolType) else written
-
-
-def _split(written: str) -> list[str]:
-    return re.findall(r"""[^][\s,"']+""", written)

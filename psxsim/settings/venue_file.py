@@ -1,6 +1,5 @@
 """The venue file. Its keys are a public interface: `docs/settings.md` lists them."""
 
-import tomllib
 from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -20,7 +19,7 @@ from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
 from gateways.house.house_orders import HouseOrder
 from gateways.house.house_port import house_port
 from gateways.parsing.names import check_text
-from gateways.parsing.user_input import InputError, as_spelled, read
+from gateways.parsing.user_input import InputError, as_spelled, load_toml, read
 from gateways.ports.directory import MAX_PORTS
 from gateways.ports.specs import DEFAULT_COMP_ID, PortSpec
 from gateways.transport.mold.link import MoldSpec
@@ -196,14 +195,12 @@ def parse(
 ) -> Settings:
     """Each of `keys` is a table, a key and a value, which replaces what the text says."""
     try:
-        document = tomllib.loads(text, parse_float=Decimal)
+        document = load_toml(text)
         for table, key, value in keys:
             written = document.setdefault(as_spelled(table, document), {})
             if isinstance(written, dict):  # If not, `read` says so.
                 written[as_spelled(key, written)] = value
         return read(document, Settings).locate_files(folder)
-    except RecursionError:
-        raise InputError(f"{name}: the file is nested too deeply") from None
     except (ValueError, ArithmeticError) as error:
         raise InputError(f"{name}: {error}") from None
 

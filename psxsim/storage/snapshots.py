@@ -42,8 +42,8 @@ def read(journal: Journal) -> saved.Snapshot | None:
         raise Unusable(f"{path} is damaged")
     try:
         snapshot = msgspec.msgpack.decode(data[4:], type=saved.Snapshot)
-    except msgspec.DecodeError as error:
-        raise Unusable(f"{path} cannot be read: {error}") from None
+    except msgspec.DecodeError:
+        raise Unusable(f"{path} is not a snapshot that this release can read") from None
     if journal.tail(snapshot.journal_end) != snapshot.journal_tail:
         raise Unusable(f"{path} is of a longer journal, or another one")
     return snapshot

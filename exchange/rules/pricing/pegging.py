@@ -25,11 +25,10 @@ def price(order: Order, peg: Peg, view: SideView) -> int:
     # A peg that would round to zero or past the highest price has none, like one with no quote.
     lowest, highest = (1, MAX_PRICE) if order.is_buy else (-MAX_PRICE, -1)
     too_high = listing.tick_from(highest + 1)
-    if followed < listing.tick_from(lowest) - offset or followed >= too_high - offset:
-        return -UNLIMITED
-    if followed >= order.limit - offset:
-        return order.limit
-    return listing.on_tick(followed.read() + offset)
+    if followed >= order.limit - offset:  # Held at its limit, it need not follow each move.
+        return order.limit if followed < too_high - offset else -UNLIMITED
+    pegged = followed.read() + offset
+    return listing.on_tick(pegged) if listing.tick_from(lowest) <= pegged < too_high else -UNLIMITED
 
 
 def _followed(peg: Peg, is_displayed: bool, view: SideView) -> Signal:

@@ -7,6 +7,7 @@ from msgspec import Struct
 from exchange.messages.commands import ListSymbol
 from gateways.control import calls
 from gateways.control.calls import Call
+from gateways.control.operator import Operator
 from gateways.feed.objects import dollars
 from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import InputError, quote, suggest
@@ -53,8 +54,12 @@ async def list_events(request: Call) -> Events:
     operator = calls.operator(request)
     return Events(
         [NamedEvent(name, text) for name, text in operator.named_events().items()],
-        [Firing(name, symbol) for symbol, name in operator.running_events().items()],
+        running_events(operator),
     )
+
+
+def running_events(operator: Operator) -> list[Firing]:
+    return [Firing(name, symbol) for symbol, name in operator.running_events().items()]
 
 
 @post("/v1/events", status_code=200, body=Firing)

@@ -41,7 +41,7 @@ class Clearing(Struct, forbid_unknown_fields=True):
 @get("/v1/faults")
 async def list_faults(request: Call) -> Faults:
     """The faults that are set and not spent. `struck` says how often each has acted."""
-    return _faults(calls.today(request))
+    return faults_of(calls.today(request))
 
 
 @post("/v1/faults", status_code=200, body=AnySpec)
@@ -64,7 +64,7 @@ async def set_fault(request: Call) -> Faults:
     with turns.turn_in_this_day():
         today.faults.set(spec)
         LinkFaults.wrap(turns, lambda: operator.today.faults.on_the_wire)
-    return _faults(today)
+    return faults_of(today)
 
 
 @post("/v1/faults/clear", status_code=200, body=Clearing)
@@ -78,7 +78,7 @@ async def clear_faults(request: Call) -> Faults:
         today.faults.clear(Clear(wanted.port or "", wanted.type or ""))
         for endpoint in turns.endpoints:
             turns.note_output(endpoint)  # What was held back may go.
-    return _faults(today)
+    return faults_of(today)
 
 
 def _exists(today: TradingDay, port: str) -> bool:
@@ -86,7 +86,7 @@ def _exists(today: TradingDay, port: str) -> bool:
     return port in today.directory.accounts or not today.venue.accept_any
 
 
-def _faults(today: TradingDay) -> Faults:
+def faults_of(today: TradingDay) -> Faults:
     return Faults([msgspec.to_builtins(f.spec) | {"struck": f.struck} for f in today.faults.all()])
 
 

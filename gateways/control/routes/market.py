@@ -6,12 +6,10 @@ from msgspec import Struct
 
 from exchange.messages.commands import Status
 from exchange.orders.order import Entry, Order
-from exchange.securities.listing import MAX_SYMBOLS, Algorithm
-from exchange.securities.prices import DOLLAR, NO_PRICE, format_price
+from exchange.securities.prices import NO_PRICE, format_price
 from exchange.view import SymbolView
 from gateways.control import calls
-from gateways.control.calls import PAGE_SIZE, After, Call, Limit
-from gateways.day.symbol_spec import SymbolSpec
+from gateways.control.calls import Call
 from gateways.feed import objects
 from gateways.feed.objects import dollars
 from gateways.parsing.user_input import load_json
@@ -72,26 +70,6 @@ class Market(Struct):
     volume: int
 
 
-class Symbol(Struct):
-    """A listed symbol."""
-
-    name: str
-    algorithm: Algorithm
-    pilot_group: int | None
-    prior_close: str | None
-    round_lot: int
-    leverage: int
-    luld_tier: int
-    tick: str
-
-
-class Symbols(Struct):
-    """A page of symbols."""
-
-    symbols: list[Symbol]
-    next_after: int | None
-
-
 class Applied(Struct):
     """How many things were applied."""
 
@@ -145,42 +123,6 @@ def market_of(symbol: SymbolView) -> Market:
     )
 
 
-@get("/v1/symbols")
-async def list_symbols(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Symbols:
-    """Every listed symbol."""
-    symbols = calls.today(request).venue.symbols()
-    listings, next_after = calls.page([symbol.listing for symbol in symbols], after, limit)
-    return Symbols(
-        [
-            Symbol(
-                listing.symbol,
-                listing.algorithm,
-                listing.pilot_group or None,
-                dollars(listing.prior_close),
-                listing.round_lot,
-                listing.leverage,
-                listing.luld_tier,
-                format_price(listing.tick_from(DOLLAR + 1) - DOLLAR),
-            )
-            for listing in listings
-        ],
-        next_after,
-    )
-
-
-@post("/v1/symbols", status_code=200, body=SymbolSpec)
-async def add_symbol(request: Call) -> Applied:
-    """List a symbol, described as in a venue file."""
-    spec = await calls.body(request, SymbolSpec)
-    today = calls.today(request)
-    if spec.name in today.venue.listed():
-        raise calls.conflict(f"{spec.name} is listed already")
-    if len(today.venue.listed()) >= MAX_SYMBOLS:
-        raise calls.conflict(f"a venue lists at most {MAX_SYMBOLS} symbols")
-    calls.submit(request, spec.command())
-    return Applied(1)
-
-
 def _in_priority(symbol: SymbolView, is_buy: bool) -> list[BookOrder]:
     entries = [
         entry for queue in symbol.queues(is_buy) for entry in sorted(queue.entries, key=_stamp)
@@ -204,4 +146,4 @@ def _book_order(order: Order) -> BookOrder:
     )
 
 
-ROUTES = [post_feed, get_book, get_market, list_symbols, add_symbol]
+ROUTES = [post_feed, get_book, get_market]

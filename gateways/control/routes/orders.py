@@ -1,6 +1,4 @@
-"""The control API: orders, their explanations, and trades."""
-
-from itertools import islice
+"""The control API: orders, and their explanations."""
 
 from litestar import get
 from litestar.exceptions import NotFoundException
@@ -10,12 +8,10 @@ from msgspec import Struct
 from exchange.history.explain import Explained, explain
 from exchange.messages.commands import CancelOrders
 from exchange.orders.causes import Cause
-from exchange.securities.prices import format_price
 from gateways.control import calls
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import dollars
-from gateways.parsing.user_input import InputError
 
 _FILL_SIGNS = {"executed": 1, "routed": 1, "broken": -1}
 
@@ -93,27 +89,6 @@ class Orders(Struct):
     next_after: int | None
 
 
-class Trade(Struct):
-    """A trade on our book."""
-
-    match: int
-    time: str
-    symbol: str
-    price: str
-    shares: int
-    broken: bool
-    reference_price: str | None
-    buy_order: int
-    sell_order: int
-
-
-class Trades(Struct):
-    """A page of trades."""
-
-    trades: list[Trade]
-    next_after: int | None
-
-
 @get("/v1/orders/{order:int}")
 async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
     """An order's life today, by any reference number that it has had."""
@@ -139,7 +114,11 @@ async def list_orders(
     after: After = 0,
     limit: Limit = PAGE_SIZE,
 ) -> Orders:
-    """The live orders; or, given a port and a token or ClOrdID, that order, live or not."""
+    """The live orders that fit all the filters given.
+
+    With `client_id`, it gives instead the order that has had that token or ClOrdID today, live or
+    not. Without a `port`, that is one order for each port that has used it.
+    """
     today = calls.today(request)
     if client_id:
         return Orders(_by_client_id(today, port, client_id), None)
@@ -174,39 +153,11 @@ async def list_orders(
     return Orders(page, page[-1].order if len(rest) > limit else None)
 
 
-@get("/v1/trades")
-async def list_trades(
-    request: Call, symbol: FromQuery[str] = "", after: After = 0, limit: Limit = PAGE_SIZE
-) -> Trades:
-    """Today's trades on our book, oldest first."""
-    today = calls.today(request)
-    tape, symbols = today.venue.tape, list(today.venue.listed())
-    locate = calls.symbol_of(today, symbol).listing.locate if symbol else None
-    matches = tape.matches()
-    trades = (tape.get(match) for match in range(max(after + 1, matches.start), matches.stop))
-    found = list(islice((t for t in trades if locate in (None, t.locate)), limit + 1))
-    page = [
-        Trade(
-            trade.match,
-            calls.moment(trade.time_ns),
-            symbols[trade.locate - 1],
-            format_price(trade.price),
-            trade.shares,
-            trade.match in tape.broken,
-            dollars(trade.reference_price),
-            trade.buy_order,
-            trade.sell_order,
-        )
-        for trade in found[:limit]
-    ]
-    return Trades(page, page[-1].match if len(found) > limit else None)
-
-
 def _by_client_id(today: TradingDay, port: str, client_id: str) -> list[OrderSummary]:
-    if not port:
-        raise InputError("client_id needs port as well, since each port has its own")
-    order = calls.account_of(today, port).find(client_id)
-    return [_summarise(explain(today.sequencer.history.life(order)))] if order else []
+    """Each port has its own ids, so without a port there may be several orders."""
+    accounts = [calls.account_of(today, port)] if port else today.directory.accounts.values()
+    orders = sorted(filter(None, (account.find(client_id) for account in accounts)))
+    return [_summarise(explain(today.sequencer.history.life(order))) for order in orders]
 
 
 def _summarise(life: list[Explained]) -> OrderSummary:
@@ -251,4 +202,4 @@ def _event(explained: Explained) -> OrderEvent:
     )
 
 
-ROUTES = [get_order, list_orders, list_trades]
+ROUTES = [get_order, list_orders]

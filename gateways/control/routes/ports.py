@@ -5,14 +5,16 @@ import contextlib
 from typing import Annotated
 
 import msgspec
-from litestar import get, post
+from litestar import delete, get, patch, post
 from litestar.params import FromPath, QueryParameter
 from msgspec import Struct
 
 from gateways.control import calls
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.fix.session_account import SessionAccount
+from gateways.parsing.user_input import gives, load_json, read, read_changes
 from gateways.ports.account import Account
+from gateways.ports.conversation import Conversation
 from gateways.ports.directory import MAX_PORTS
 from gateways.ports.specs import Origin, PortSpec
 
@@ -94,42 +96,54 @@ async def get_port(
         async with asyncio.timeout(_WAIT_SECONDS):
             while calls.account_of(calls.today(request), name).received < received:
                 await calls.operator(request).turns.next_turn()
-    return _state(calls.account_of(calls.today(request), name))
+    return _state(calls.present_account_of(calls.today(request), name))
 
 
 @post("/v1/ports", status_code=200, body=PortSpec)
 async def define_port(request: Call) -> PortState:
-    """Add a port, described as in a venue file, or change the one with that name and protocol."""
-    spec = await calls.body(request, PortSpec)
-    directory, turns = calls.today(request).directory, calls.operator(request).turns
-    known = directory.find(spec.protocol, spec.name)
-    if spec.tcp_port not in (None, known and known.fact.spec.tcp_port):
-        raise calls.conflict("tcp_port can be set only in the venue file")
-    dictionary = request.app.state.dictionaries.get(spec.dictionary or "")
-    if spec.dictionary is not None and (
-        dictionary is None or dictionary.begin_string != spec.begin_string
-    ):
-        raise calls.conflict("dictionary must be that of a venue file's port of this FIX version")
-    if known is None and len(directory.accounts) >= MAX_PORTS:
-        raise calls.conflict(f"a venue has at most {MAX_PORTS} ports")
-    with turns.turn_in_this_day():
-        account = turns.context.logins.define_port(spec, Origin.API)
+    """Add a port, described as in a venue file, or replace the one with that name and protocol.
+
+    A key that is left out goes back to its default, except for the password, which stays unless
+    one is given. `"password": null` clears it.
+    """
+    given = load_json(await request.body() or b"{}")
+    return _define(request, read(given, PortSpec), keeps_password=not gives(given, "password"))
+
+
+@patch("/v1/ports/{name:str}", status_code=200, changes=PortSpec)
+async def change_port(request: Call, name: FromPath[str]) -> PortState:
+    """Change only the keys that are given. A null puts a key back to its default.
+
+    The client stays connected. Orders that are already live keep the choices that they were
+    entered with. A port's name and protocol cannot change.
+    """
+    given = load_json(await request.body() or b"{}")
+    before = calls.present_account_of(calls.today(request), name).fact.spec
+    spec = read_changes(given, before, fixed=("name", "protocol"))
+    return _define(request, spec, keeps_password=not gives(given, "password"))
+
+
+@delete("/v1/ports/{name:str}", status_code=200)
+async def remove_port(request: Call, name: FromPath[str]) -> PortState:
+    """Remove a port, and close its connections. It is refused while the port has live orders."""
+    today = calls.today(request)
+    account = calls.present_account_of(today, name)
+    if account.open_orders:
+        raise calls.has_live_orders(f"port {name}", account.open_orders, f"--port {name}")
+    with calls.operator(request).turns.turn_in_this_day():
+        today.directory.retire(account)
+        leaving = _hang_up(account, "the operator removed the port")
+    await _wait_until_gone(request, account, leaving)
     return _state(account)
 
 
 @post("/v1/ports/{name:str}/disconnect", status_code=200)
 async def disconnect(request: Call, name: FromPath[str]) -> PortState:
     """Close the port's connections. A FIX client is sent a Logout, and has 2 s to answer."""
-    account, turns = calls.account_of(calls.today(request), name), calls.operator(request).turns
-    leaving = account.conversations.copy()
-    with turns.turn_in_this_day():
-        for conversation in leaving:
-            conversation.hang_up("the operator closed the connection")
-            conversation.wake()
-    with contextlib.suppress(TimeoutError):
-        async with asyncio.timeout(_WAIT_SECONDS):
-            while any(conversation in account.conversations for conversation in leaving):
-                await turns.next_turn()
+    account = calls.account_of(calls.today(request), name)
+    with calls.operator(request).turns.turn_in_this_day():
+        leaving = _hang_up(account, "the operator closed the connection")
+    await _wait_until_gone(request, account, leaving)
     return _state(account)
 
 
@@ -151,6 +165,38 @@ async def set_sequence_numbers(request: Call, name: FromPath[str]) -> PortState:
     return _state(account)
 
 
+def _define(request: Call, spec: PortSpec, keeps_password: bool) -> PortState:
+    directory, turns = calls.today(request).directory, calls.operator(request).turns
+    known = directory.find(spec.protocol, spec.name)
+    if spec.tcp_port not in (None, known and known.fact.spec.tcp_port):
+        raise calls.conflict("tcp_port can be set only in the venue file")
+    dictionary = request.app.state.dictionaries.get(spec.dictionary or "")
+    if spec.dictionary is not None and (
+        dictionary is None or dictionary.begin_string != spec.begin_string
+    ):
+        raise calls.conflict("dictionary must be that of a venue file's port of this FIX version")
+    if known is None and len(directory.accounts) >= MAX_PORTS:
+        raise calls.conflict(f"a venue has at most {MAX_PORTS} ports")
+    with turns.turn_in_this_day():
+        account = turns.context.logins.define_port(spec, Origin.API, keeps_password)
+    return _state(account)
+
+
+def _hang_up(account: Account, cause: str) -> list[Conversation]:
+    leaving = account.conversations.copy()
+    for conversation in leaving:
+        conversation.hang_up(cause)
+        conversation.wake()
+    return leaving
+
+
+async def _wait_until_gone(request: Call, account: Account, leaving: list[Conversation]) -> None:
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_WAIT_SECONDS):
+            while any(conversation in account.conversations for conversation in leaving):
+                await calls.operator(request).turns.next_turn()
+
+
 def _state(account: Account) -> PortState:
     spec = account.fact.spec
     return PortState(
@@ -164,4 +210,13 @@ def _state(account: Account) -> PortState:
     )
 
 
-ROUTES = [list_ports, get_port, define_port, list_connections, disconnect, set_sequence_numbers]
+ROUTES = [
+    list_ports,
+    get_port,
+    define_port,
+    change_port,
+    remove_port,
+    list_connections,
+    disconnect,
+    set_sequence_numbers,
+]

@@ -10,6 +10,7 @@ from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.control.routes.market import Applied
 from gateways.control.routes.orders import OrderLife, life_of
+from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import TradingStatus
 from gateways.house.house_orders import HouseOrder
 from gateways.parsing.names import tidy_mpid
@@ -127,10 +128,12 @@ async def set_kill_switch(request: Call) -> Canceled:
 @get("/v1/kill-switches")
 async def list_kill_switches(request: Call) -> KillSwitches:
     """Those that are on. One `by_firm` came from a FIX Purge Request."""
-    switches = calls.today(request).venue.kill_switches()
-    return KillSwitches(
-        [KillSwitchState(s.port or None, s.mpid or None, s.by_firm) for s in switches]
-    )
+    return KillSwitches(kill_switches_of(calls.today(request)))
+
+
+def kill_switches_of(today: TradingDay) -> list[KillSwitchState]:
+    switches = today.venue.kill_switches()
+    return [KillSwitchState(s.port or None, s.mpid or None, s.by_firm) for s in switches]
 
 
 @post("/v1/halts", status_code=200, body=Halt)

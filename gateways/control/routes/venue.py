@@ -84,6 +84,10 @@ async def get_readiness(request: Call) -> Health:
 @get("/v1/venue")
 async def get_venue(request: Call) -> VenueState:
     """The version, the TCP port of each listener, the clock, and the path of today's journal."""
+    return venue_state(request)
+
+
+def venue_state(request: Call) -> VenueState:
     state, journal = request.app.state, calls.today(request).sequencer.journal.path.resolve()
     return VenueState(state.version, state.listen, _clock(request), str(journal))
 

@@ -86,7 +86,10 @@ def _parse(xml: str) -> Element:
     try:
         root = ElementTree.fromstring(xml.lstrip())
     except ElementTree.ParseError as error:
-        raise ValueError(f"not valid XML: {error}") from None
+        line, column = error.position
+        line += xml[: len(xml) - len(xml.lstrip())].count("\n")
+        remedy = "check that each tag is closed, and that each attribute is in quotes"
+        raise ValueError(f"line {line}, column {column + 1}: not valid XML: {remedy}") from None
     if root.tag != "fix":
         raise ValueError(f"not a QuickFIX dictionary: it begins with {quote(root.tag)}, not <fix>")
     return root

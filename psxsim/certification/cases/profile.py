@@ -1,14 +1,13 @@
 """A profile says what a client supports, and so which cases it must pass."""
 
 import hashlib
-import tomllib
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, get_args
 
 from msgspec import Meta, Struct
 
 from exchange.orders.terms import OrderType, TimeInForce
-from gateways.parsing.user_input import InputError, quote, read
+from gateways.parsing.user_input import InputError, load_toml, quote, read
 from psxsim import installation
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.settings.text_files import read_text
@@ -49,9 +48,7 @@ def load(name: str) -> ProfileFile:
         raise InputError(f"{quote(name)} is no file, and not {' or '.join(sorted(shipped))}")
     text = read_text(path)
     try:
-        profile = read(tomllib.loads(text), Profile)
-    except RecursionError:
-        raise InputError(f"{path}: the file is nested too deeply") from None
+        profile = read(load_toml(text), Profile)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     return ProfileFile(path.name, profile, checksum(text))

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail, printable
+from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail
+from psxsim.cli.output import AsJson, print_json, text_to_stderr
+from psxsim.text import printable
 
 if TYPE_CHECKING:
     from psxsim.certification.cases.case_files import Case
@@ -18,47 +20,77 @@ if TYPE_CHECKING:
 
 _GUIDED_FOLDER = Path("certification-report")
 _VENUE_DATA = ".venue"
-_Patterns = list[str] | None
+
+ReportFolder = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Write report.html, report.json and junit.xml here."),
+]
+Firm = Annotated[str, typer.Option(metavar="TEXT", help="The firm's name, for the report.")]
+ClientVersion = Annotated[
+    str, typer.Option(metavar="TEXT", help="The client's version, for the report.")
+]
+Tester = Annotated[str, typer.Option(metavar="TEXT", help="Who ran the test, for the report.")]
 
 
 def certify(
     protocol: Annotated[str, typer.Option(help=f"One of {PROTOCOL_NAMES}.")],
     driver: Annotated[
         str | None,
-        typer.Option(help="The command of the client's adapter. Default: guide a person."),
+        typer.Option(
+            metavar="COMMAND",
+            help="The command that starts the client's adapter. Without it, a person is guided.",
+        ),
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(help="A folder for report.html, report.json and junit.xml.")
-    ] = None,
+    report: ReportFolder = None,
     profile: Annotated[
-        str, typer.Option(help="What the client supports: full, basic or a file.")
+        str, typer.Option(help="What the client supports: full, basic, or a profile file.")
     ] = "full",
     config: Annotated[
-        Path | None, typer.Option(help="A venue file with the client's address, login and symbols.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A venue file with the client's own address, login and symbols."
+        ),
     ] = None,
-    login: Annotated[str, typer.Option(help="Which of the venue file's ports.")] = "",
-    symbol: Annotated[str, typer.Option(help="Which of the venue file's symbols.")] = "",
+    login: Annotated[str, typer.Option(help="Which of the venue file's ports to use.")] = "",
+    symbol: Annotated[str, typer.Option(help="Which of the venue file's symbols to use.")] = "",
     list_cases: Annotated[
-        bool, typer.Option("--list", help="Print the cases, one a line.")
+        bool, typer.Option("--list", help="List the cases, and play none.")
     ] = False,
     case: Annotated[
-        _Patterns, typer.Option(help="Play only these cases or groups; * matches anything.")
+        list[str] | None,
+        typer.Option(metavar="NAMES", help="Play only these cases or groups. * matches anything."),
     ] = None,
-    skip: Annotated[_Patterns, typer.Option(help="Leave out these cases or groups.")] = None,
+    skip: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="Leave out these cases or groups.")
+    ] = None,
     case_file: Annotated[
         list[Path] | None, typer.Option(help="A file or folder of your own cases, to add.")
     ] = None,
-    retries: Annotated[int, typer.Option(min=0, max=100, help="More tries after a failure.")] = 0,
+    retries: Annotated[
+        int, typer.Option(min=0, max=100, help="How many more tries a failed case gets.")
+    ] = 0,
     resume: Annotated[
         bool,
         typer.Option("--resume", help="Carry on the run in --report: play what has not passed."),
     ] = False,
-    timeout: Annotated[float, typer.Option(help="Seconds for the client to react in.")] = 10,
-    firm: Annotated[str, typer.Option(help="For the report.")] = "",
-    client_version: Annotated[str, typer.Option(help="For the report.")] = "",
-    tester: Annotated[str, typer.Option(help="For the report.")] = "",
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long the client has to react.")
+    ] = 10,
+    firm: Firm = "",
+    client_version: ClientVersion = "",
+    tester: Tester = "",
+    as_json: AsJson = False,
 ) -> None:
-    """Examine an order entry client. Exits 0 only if every mandatory case passed."""
+    """Examine whether an order entry client is ready.
+
+    It starts a private venue, takes the client through a list of cases, and says why any failed.
+    The exit status is 0 only if every mandatory case passed.
+
+    Examples:
+        psxsim certify --protocol ouch42 --driver "python adapter.py" --report report
+        psxsim certify --protocol fix42 --profile basic --list
+        psxsim certify --protocol fix42
+    """
     from exchange.journal.file import JournalError
     from gateways.parsing.user_input import InputError
     from psxsim.certification import selection
@@ -83,7 +115,7 @@ def certify(
         skipped = selection.matching(every, skip or [])
         if list_cases:
             names = (picked or {each.name for each in every}) - skipped
-            _list([each for each in every if each.name in names], file.profile)
+            _list([each for each in every if each.name in names], file.profile, as_json)
             return
         command = [] if driver is None else _command(driver)
         result = model.Report(
@@ -109,13 +141,24 @@ def certify(
                 timing = (timeout, file.profile.heartbeat_seconds, retries)
                 await CertificationRun(session, operator, result, folder, _say, *timing).play(cases)
 
-        _until_interrupted(play)
+        with text_to_stderr(as_json):
+            _until_interrupted(play)
+            _summarise(result, folder)
     except (InputError, JournalError) as error:
         fail(str(error), BAD_INPUT)
     except OSError as error:
         fail(f"{error.filename or folder}: {error.strerror}", BAD_INPUT)
-    _summarise(result, folder)
+    if as_json:
+        print_report(result)
     raise typer.Exit(0 if result.result is model.Result.PASSED else 1)
+
+
+def print_report(report: "Report") -> None:
+    """What report.json holds."""
+    import msgspec
+
+    report.conclude()
+    print_json(msgspec.to_builtins(report))
 
 
 def _say(text: str) -> None:
@@ -125,21 +168,27 @@ def _say(text: str) -> None:
 def _command(written: str) -> list[str]:
     try:
         words = shlex.split(written)
-    except ValueError as error:
-        fail(f"--driver: {error}", BAD_INPUT)
+    except ValueError:
+        fail("--driver: a quotation mark is not closed, or a backslash ends the command", BAD_INPUT)
     if not words or not shutil.which(words[0]):
         fail(f"--driver: {''.join(words[:1])!r} is no program that can be run", BAD_INPUT)
     return words
 
 
-def _list(cases: "list[Case]", profile: "Profile") -> None:
+def _list(cases: "list[Case]", profile: "Profile", as_json: bool) -> None:
     from psxsim.certification.selection import is_mandatory
 
-    width = max((len(case.name) for case in cases), default=0)
+    rows = []
     for case in cases:
         kind = "unverified" if case.unverified else "optional"
         kind = "mandatory" if is_mandatory(case, profile) else kind
-        _say(f"{case.name:{width}}  {kind:10}  {case.title}")
+        rows.append({"name": case.name, "kind": kind, "title": case.title})
+    if as_json:
+        print_json({"cases": rows})
+        return
+    width = max((len(case.name) for case in cases), default=0)
+    for row in rows:
+        _say(f"{row['name']:{width}}  {row['kind']:10}  {row['title']}")
 
 
 def _until_interrupted(play: Callable[[], Coroutine[None, None, None]]) -> None:

@@ -3,8 +3,8 @@
 from collections import Counter
 from xml.etree import ElementTree
 
-from psxsim.cli.common import printable
 from psxsim.scenario.runner import Result, Verdict
+from psxsim.text import printable
 
 
 def to_xml(results: list[Result]) -> bytes:

@@ -1,13 +1,13 @@
 """`psxsim load`: offer a venue a fixed rate of orders, and report the latencies."""
 
 import contextlib
-import json
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from psxsim.api import DEFAULT_URL, Api
-from psxsim.cli.common import PROTOCOL_NAMES, Url, fail, venue_at
+from psxsim.cli.common import PROTOCOL_NAMES, Url, check_protocol, fail, venue_at
+from psxsim.cli.output import AsJson, print_json
 
 if TYPE_CHECKING:
     from psxsim.load.generator import Result
@@ -20,23 +20,30 @@ _BAR = 50
 def load(
     protocol: Annotated[str, typer.Option(help=f"One of {PROTOCOL_NAMES}.")] = "ouch42",
     rate: Annotated[int, typer.Option(min=1, max=10**7, help="Messages a second, in all.")] = 1_000,
-    seconds: Annotated[float, typer.Option(min=0.01, max=86_400)] = 10,
-    connections: Annotated[int, typer.Option(min=1, max=1_000)] = 1,
-    symbols: Annotated[int, typer.Option(min=1, max=1_000, help="One for a connection.")] = 1,
-    as_json: Annotated[bool, typer.Option("--json")] = False,
+    seconds: Annotated[float, typer.Option(min=0.01, max=86_400, help="How long to send.")] = 10,
+    connections: Annotated[
+        int, typer.Option(min=1, max=1_000, help="How many clients share the rate.")
+    ] = 1,
+    symbols: Annotated[
+        int, typer.Option(min=1, max=1_000, help="How many symbols. Each client trades in one.")
+    ] = 1,
+    as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """Offer orders and cancels at a fixed rate, on ports and symbols of its own.
+    """Send orders at a fixed rate, and report the latency.
 
-    Exits 1 if any is refused or goes unanswered.
+    It sends orders and cancels, on ports and symbols of its own. The exit status is 1 if any is
+    refused or goes unanswered.
+
+    Examples:
+        psxsim load --rate 5000 --seconds 10
     """
     from psxsim.dialects.common.registry import DIALECTS
     from psxsim.load.fast_dialects import wire_for
     from psxsim.load.generator import Connection, offer
 
     protocol = protocol.lower()
-    if protocol not in DIALECTS:
-        fail(f"--protocol: choose from {', '.join(DIALECTS)}", 2)
+    check_protocol(protocol)
     with venue_at(url) as api, contextlib.ExitStack() as exits:
         listen, names = api.listeners(), _list_symbols(api, symbols)
         exits.callback(api.post, "/v1/cancellations", {"mpid": _MPID})
@@ -55,7 +62,10 @@ def load(
             fail(str(error))
 
     summary = _summarise(result, rate)
-    print(json.dumps(summary) if as_json else _describe(summary))
+    if as_json:
+        print_json(summary)
+    else:
+        print(_describe(summary))
     raise typer.Exit(int(bool(summary["refused"] or summary["unanswered"])))
 
 

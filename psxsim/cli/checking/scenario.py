@@ -9,52 +9,68 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.api import ApiError
-from psxsim.cli.common import (
-    BAD_INPUT,
-    PROTOCOL_NAMES,
-    check_protocol,
-    fail,
-    print_table,
-    printable,
-)
+from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail
+from psxsim.cli.help import group
+from psxsim.cli.output import AsJson, print_json, print_table, text_to_stderr
+from psxsim.text import printable
 
 if TYPE_CHECKING:
     from psxsim.scenario.files import Scenario
     from psxsim.scenario.runner import Result, Run
 
-app = typer.Typer(help="Play scenario files.", no_args_is_help=True, rich_markup_mode=None)
-
 _Paths = Annotated[
-    list[Path] | None, typer.Argument(help="Files or folders. Default: the shipped scenarios.")
+    list[Path] | None,
+    typer.Argument(help="Scenario files or folders. Without any, the shipped scenarios."),
 ]
 _Names = Annotated[
-    list[str] | None, typer.Option("--name", help="Only scenarios so named; * matches anything.")
+    list[str] | None,
+    typer.Option("--name", metavar="NAME", help="Only scenarios so named. * matches anything."),
 ]
 
 
-@app.command("list")
-def list_scenarios(files: _Paths = None, names: _Names = None) -> None:
-    """Check the files, and list their scenarios."""
+def list_scenarios(files: _Paths = None, names: _Names = None, as_json: AsJson = False) -> None:
+    """Check scenario files, and list what is in them.
+
+    Examples:
+        psxsim scenario list --name '3307-*'
+    """
     rows = [(each.name, each.title, f"{each.path}:{each.line}") for each in _load(files, names)]
-    print_table(["Name", "Title", "Place"], rows)
+    if as_json:
+        keys = ("name", "title", "place")
+        print_json({"scenarios": [dict(zip(keys, row, strict=True)) for row in rows]})
+    else:
+        print_table(["Name", "Title", "Place"], rows)
 
 
-@app.command()
 def run(
     files: _Paths = None,
     protocols: Annotated[
         list[str] | None,
-        typer.Option("--protocol", help=f"One of {PROTOCOL_NAMES}; may be repeated. Default: all."),
+        typer.Option(
+            "--protocol", metavar="PROTOCOL", help=f"One of {PROTOCOL_NAMES}. Without it, all."
+        ),
     ] = None,
     names: _Names = None,
     url: Annotated[
         str | None,
-        typer.Option(help="A running venue's control API. Default: start a private venue."),
+        typer.Option(help="A running venue's control API. Without it, a private venue is started."),
     ] = None,
-    junit: Annotated[Path | None, typer.Option(help="Write the results here as JUnit XML.")] = None,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Name every run.")] = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the results here as JUnit XML.")
+    ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="Name every run, not only those that fail.")
+    ] = False,
+    as_json: AsJson = False,
 ) -> None:
-    """Play scenarios over TCP. Exits 1 if one fails or none can be played, and 2 on bad input."""
+    """Play scenarios over TCP, and compare what happens with what they expect.
+
+    The exit status is 1 if one fails or none can be played, and 2 for a bad option or file.
+
+    Examples:
+        psxsim scenario run mine.scenario --protocol ouch42
+        psxsim scenario run -v --name '3307-example-*'
+    """
     import asyncio
 
     from psxsim.cli.checking.junit import to_xml
@@ -64,13 +80,17 @@ def run(
     if junit is not None:
         _write(junit, b"")  # Fail before the work, and leave no earlier report to be believed.
     try:
-        results = asyncio.run(_play(runs, url, verbose))
+        with text_to_stderr(as_json):
+            results = asyncio.run(_play(runs, url, verbose))
     except ApiError as error:
         fail(str(error), BAD_INPUT)
     if junit is not None:
         _write(junit, to_xml(results))
     counts = Counter(result.verdict for result in results)
-    print(", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]))
+    if as_json:
+        print_json({"runs": [_facts(result) for result in results]})
+    else:
+        print(", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]))
     if counts[Verdict.FAILED]:
         raise typer.Exit(1)
     if not counts[Verdict.PASSED]:
@@ -155,3 +175,24 @@ def _print(result: "Result", name: str) -> None:
     if result.difference:
         lines = [heading, f"  {result.place}", *(f"    {line}" for line in result.difference), ""]
     print("\n".join(map(printable, lines)), flush=True)
+
+
+def _facts(result: "Result") -> dict[str, object]:
+    return {
+        "name": result.run.scenario.name,
+        "protocol": result.run.protocol,
+        "mirrored": result.run.mirrored,
+        "verdict": result.verdict,
+        "place": result.place,
+        "difference": result.difference,
+    }
+
+
+app = group(
+    """Play scenarios: scripts of orders and the results to expect.
+
+    Examples:
+        psxsim scenario run mine.scenario
+    """,
+    {"run": run, "list": list_scenarios},
+)

@@ -1,1 +1,1 @@
-"""Commands that steer a running venue."""
+"""Commands for what the operator of a running venue does."""

@@ -12,14 +12,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.api import DEFAULT_URL
-from psxsim.cli.common import Url, fail, venue_at
+from psxsim.cli.common import BAD_INPUT, Url, fail, venue_at
+from psxsim.cli.help import group
 
 if TYPE_CHECKING:
     from psxsim.records.reading import Days
-
-export = typer.Typer(
-    help="Write a day's orders, trades, positions or traffic to a file.", no_args_is_help=True
-)
 
 
 class Format(StrEnum):
@@ -31,18 +28,24 @@ class Format(StrEnum):
 
 Source = Annotated[
     Path | None,
-    typer.Argument(help="A data folder or a journal file. Default: the venue at --url."),
+    typer.Argument(help="A data folder or a journal. Without it, that of the venue at --url."),
 ]
 DayName = Annotated[
     str | None,
-    typer.Option("--day", help="A date, a journal's number, or all. Default: the latest."),
+    typer.Option("--day", help="A date, a journal's number, or all. Without it, the latest day."),
 ]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", help="A .gz name is compressed. Default: standard output."),
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write here, and not to standard output. A name that ends in .gz is compressed.",
+    ),
 ]
 TableFormat = Annotated[
-    Format | None, typer.Option("--format", help="Default: json for a .json name, else csv.")
+    Format | None,
+    typer.Option("--format", help="Without it, the format is json for a .json name, or else csv."),
 ]
 
 
@@ -50,32 +53,47 @@ def journal(
     source: Source = None,
     day: DayName = None,
     since: Annotated[
-        str | None, typer.Option("--from", help="Market time: 10:00:05, or 2016-12-12T10:00.")
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="TIME",
+            help="Begin at this market time, such as 10:00:05 or 2016-12-12T10:00.",
+        ),
     ] = None,
-    until: Annotated[str | None, typer.Option("--to", help="Stop before this time.")] = None,
+    until: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="Stop before this time.")
+    ] = None,
     port: Annotated[str | None, typer.Option(help="Only this port.")] = None,
     symbol: Annotated[str | None, typer.Option(help="Only this symbol.")] = None,
     order: Annotated[
         int | None, typer.Option(help="Only the order that has had this reference number.")
     ] = None,
     client_id: Annotated[
-        str | None, typer.Option(help="Only the order that has had this token or ClOrdID.")
+        str | None,
+        typer.Option(metavar="ID", help="Only the order that has had this token or ClOrdID."),
     ] = None,
     only: Annotated[
-        list[str] | None, typer.Option(help="ports, itch or commands. May be repeated.")
+        list[str] | None, typer.Option(metavar="PART", help="Only ports, itch or commands.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """Print the wire traffic and the commands of a day, decoded field by field."""
+    """Print every message that was sent and received, decoded.
+
+    It reads a day's journal, which also holds the commands of the feed and the operator.
+
+    Examples:
+        psxsim journal --port OUCH01
+        psxsim journal data --client-id MYTOKEN1
+    """
     from psxsim.records import formats, output
     from psxsim.records.selection import Selection, select
     from psxsim.records.traffic import Channel
 
     if order is not None and client_id is not None:
-        fail("give --order or --client-id, not both", 2)
+        fail("give --order or --client-id, not both", BAD_INPUT)
     if not set(only or ()) <= set(Channel):
-        fail(f"--only takes {', '.join(Channel)}", 2)
+        fail(f"--only takes {', '.join(Channel)}", BAD_INPUT)
     times = (_time("--from", since), _time("--to", until))
     if day is None and any(isinstance(when, datetime) for when in times):
         day = None if source is not None and source.is_file() else "all"
@@ -87,13 +105,13 @@ def journal(
             out.write(show(entry) + "\n")
 
 
-def _add_table(name: str, help: str) -> None:
-    @export.command(name, help=help)
+def _table_command(name: str, summary: str) -> Callable[..., None]:
     def table(
         source: Source = None,
         day: DayName = None,
         path: Output = None,
         format: TableFormat = None,
+        as_json: Annotated[bool, typer.Option("--json", help="Short for --format json.")] = False,
         url: Url = DEFAULT_URL,
     ) -> None:
         from psxsim.records import formats, ledger, output
@@ -105,33 +123,36 @@ def _add_table(name: str, help: str) -> None:
         }
         columns, rows = tables[name]
         named_json = path is not None and path.name.lower().endswith((".json", ".json.gz"))
-        is_json = named_json if format is None else format is Format.JSON
+        is_json = as_json or (named_json if format is None else format is Format.JSON)
         with _reading(source, day, url) as days, output.text(path) as out:
             (formats.write_json if is_json else formats.write_csv)(out, columns, rows(days))
 
-
-_add_table("orders", "Every order, with its latest terms and what became of it.")
-_add_table("trades", "Every trade and routed fill, with both parties. Broken ones are marked.")
-_add_table("positions", "Shares and cash by MPID and symbol, without broken trades.")
+    table.__doc__ = f"{summary}\n\nExamples:\n    psxsim export {name} -o {name}.csv"
+    return table
 
 
-@export.command()
 def itch(
     source: Source = None, day: DayName = None, path: Output = None, url: Url = DEFAULT_URL
 ) -> None:
-    """A day's ITCH 5.0 as a BinaryFILE."""
+    """Write a day's ITCH 5.0 in Nasdaq's BinaryFILE format.
+
+    Examples:
+        psxsim export itch -o day.itch.gz
+    """
     from psxsim.records import captures, output
 
     _refuse_terminal(path)
     with _reading(source, day, url) as days:
         if len(days.chosen) > 1:
             names = ", ".join(chosen.path.stem for chosen in days.chosen[-5:])
-            fail(f"a BinaryFILE holds one session: give --day one journal's number, of {names}", 2)
+            fail(
+                f"a BinaryFILE holds one session: give --day one journal's number, of {names}",
+                BAD_INPUT,
+            )
         with output.binary(path) as out:
             captures.write_binary_file(out, days.chosen[0])
 
 
-@export.command()
 def pcap(
     port: Annotated[str, typer.Option(help="The port's name.")],
     source: Source = None,
@@ -139,7 +160,13 @@ def pcap(
     path: Output = None,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """A port's traffic, for Wireshark. Use Decode As SoupBinTCP for OUCH and ITCH."""
+    """Write a port's traffic as a capture, for Wireshark.
+
+    For OUCH and ITCH, choose Decode As SoupBinTCP in Wireshark.
+
+    Examples:
+        psxsim export pcap --port OUCH01 -o ouch01.pcap
+    """
     from psxsim.records import captures, output, reading
 
     _refuse_terminal(path)
@@ -192,9 +219,25 @@ def _time(option: str, written: str | None) -> datetime | time | None:
             return datetime.fromisoformat(text)
         return time.fromisoformat(f"0{text}" if text[1:2] == ":" else text)
     except ValueError:
-        fail(f"{option}: {written!r} is not a time like 10:00:05.25 or 2016-12-12T10:00", 2)
+        fail(f"{option}: {written!r} is not a time like 10:00:05.25 or 2016-12-12T10:00", BAD_INPUT)
 
 
 def _refuse_terminal(path: Path | None) -> None:
     if path is None and sys.stdout.isatty():
-        fail("this export is binary: name a file with --output, or pipe it", 2)
+        fail("this export is binary: name a file with --output, or pipe it", BAD_INPUT)
+
+
+_TABLES = {
+    "orders": "Write every order, with its latest terms and what became of it.",
+    "trades": "Write every trade and routed fill, with both parties. Broken ones are marked.",
+    "positions": "Write shares and cash by firm and symbol, without broken trades.",
+}
+export = group(
+    """Write a day's orders, trades, positions or traffic to a file.
+
+    Examples:
+        psxsim export trades -o trades.csv
+    """,
+    {name: _table_command(name, summary) for name, summary in _TABLES.items()}
+    | {"itch": itch, "pcap": pcap},
+)

@@ -1,1 +1,1 @@
-"""Commands that send an order to a running venue, or look at its books and orders."""
+"""Commands that send and cancel orders, or look at books, orders and trades."""

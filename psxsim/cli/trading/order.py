@@ -1,127 +1,224 @@
-"""`psxsim order`: send one order over a real wire, and print the answers."""
+"""`psxsim order`: send one order over a real wire, and say what became of it."""
 
-import asyncio
+import sys
+from decimal import Decimal, InvalidOperation
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from psxsim.api import DEFAULT_URL, Api
-from psxsim.cli.common import PROTOCOL_NAMES, Url, fail, printable, venue_at
+from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
+from psxsim.api import DEFAULT_URL
+from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, Url, check_protocol, fail, venue_at
+from psxsim.cli.output import AsJson, print_json
+from psxsim.cli.trading import order_summary
+from psxsim.text import printable
 
 if TYPE_CHECKING:
-    from psxsim.dialects.common.orders import Order
+    from psxsim.cli.trading.sending import Sent
 
+_Choice = TypeVar("_Choice", bound=StrEnum)
 _SHORT_NAMES = {"ouch": "ouch42", "fix": "fix42"}
-
-
-class Side(StrEnum):
-    """The sides that the command offers."""
-
-    BUY = "buy"
-    SELL = "sell"
-    SHORT = "short"
-
-
-def _protocol(written: str) -> str:
-    from psxsim.dialects.common.registry import DIALECTS
-
-    name = _SHORT_NAMES.get(written.lower(), written.lower())
-    if name not in DIALECTS:
-        choices = ", ".join(map(repr, [*_SHORT_NAMES, *DIALECTS]))
-        raise typer.BadParameter(f"{written!r} is not one of {choices}.")
-    return name
+_MAX_SECONDS = 86_400
 
 
 def order(
-    side: Annotated[Side, typer.Argument(case_sensitive=False)],
-    shares: int,
-    symbol: str,
-    price: Annotated[str | None, typer.Argument(help="None: a market order, on FIX.")] = None,
+    side: Annotated[Side, typer.Argument(case_sensitive=False, help="The order's side.")],
+    shares: Annotated[int, typer.Argument(help="How many shares.")],
+    symbol: Annotated[str, typer.Argument(help="A symbol, such as ZVZZT.")],
+    price: Annotated[
+        str | None,
+        typer.Argument(
+            help="The limit, in dollars. Leave it out for a market order, or a peg with no limit."
+        ),
+    ] = None,
     protocol: Annotated[
         str,
-        typer.Option(
-            callback=_protocol, help=f"One of {PROTOCOL_NAMES}; ouch is ouch42, fix is fix42."
-        ),
+        typer.Option(help=f"One of {PROTOCOL_NAMES}. ouch means ouch42, and fix means fix42."),
     ] = "ouch",
-    login: Annotated[
-        str | None, typer.Option(help="A port that is not in use. Default: one of its own.")
+    order_type: Annotated[
+        OrderType | None,
+        typer.Option(
+            "--type",
+            metavar="TYPE",
+            case_sensitive=False,
+            help="The order type, by default price-to-comply.",
+        ),
     ] = None,
-    password: Annotated[str, typer.Option(envvar="PSXSIM_PASSWORD")] = "",
-    ioc: Annotated[bool, typer.Option("--ioc", help="Immediate or cancel.")] = False,
-    hidden: Annotated[bool, typer.Option("--hidden", help="Non-displayed.")] = False,
+    hidden: Annotated[
+        bool, typer.Option("--hidden", help="Short for --type non-displayed.")
+    ] = False,
+    post_only: Annotated[
+        bool, typer.Option("--post-only", help="Short for --type post-only.")
+    ] = False,
+    tif: Annotated[
+        TimeInForce | None,
+        typer.Option(case_sensitive=False, help="The time in force, by default system-day."),
+    ] = None,
+    ioc: Annotated[
+        bool, typer.Option("--ioc", help="Immediate or cancel: short for --tif ioc.")
+    ] = False,
+    seconds: Annotated[
+        int | None, typer.Option(min=1, max=_MAX_SECONDS, help="How long a timed order lives.")
+    ] = None,
+    peg: Annotated[
+        Peg | None, typer.Option(case_sensitive=False, help="The price that the order follows.")
+    ] = None,
+    offset: Annotated[
+        str | None,
+        typer.Option(metavar="DOLLARS", help="Added to a peg's price. It may be negative."),
+    ] = None,
+    minimum: Annotated[
+        int, typer.Option(min=0, help="The fewest shares that may trade at once.")
+    ] = 0,
+    showing: Annotated[
+        int, typer.Option(min=0, help="Display this many shares, and keep the rest in reserve.")
+    ] = 0,
+    discretion: Annotated[
+        str | None,
+        typer.Option(metavar="PRICE", help="The far end of a hidden range beyond the limit."),
+    ] = None,
+    sweep: Annotated[
+        Sweep | None,
+        typer.Option(case_sensitive=False, help="Mark it as an intermarket sweep order."),
+    ] = None,
+    route: Annotated[
+        Route | None, typer.Option(case_sensitive=False, help="A strategy for routing it away.")
+    ] = None,
+    client_id: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Its token or ClOrdID. Without it, one is made up."),
+    ] = None,
+    login: Annotated[
+        str | None,
+        typer.Option(help="Log in as this port. Without it, the command adds a port of its own."),
+    ] = None,
+    password: Annotated[
+        str, typer.Option(envvar="PSXSIM_PASSWORD", help="The password of --login.")
+    ] = "",
+    wire: Annotated[
+        bool, typer.Option("--wire", help="Show the messages sent and received, decoded.")
+    ] = False,
+    as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """Send one order, and print the answers. Exits 1 if it is rejected."""
-    from msgspec.structs import replace
+    """Send one order, and say what became of it.
 
-    from exchange.orders import terms
-    from psxsim.client._common import _dollars
-    from psxsim.dialects.common.orders import Order, Request
-    from psxsim.dialects.common.registry import DIALECTS
+    The command logs in on the protocol's real wire, sends the order, and logs out. What is left
+    of the order stays on the book. The exit status is 1 if the order is rejected. In a pipe, the
+    output also has the venue's raw answers and a line for each event.
 
-    dialect = DIALECTS[protocol]
+    Examples:
+        psxsim order sell 100 ZVZZT 10.00
+        psxsim order buy 500 ZVZZT 10.05 --protocol fix --showing 100
+        psxsim order buy 100 ZVZZT 10.05 --peg midpoint --wire
+    """
+    from psxsim.cli.trading import sending
+    from psxsim.dialects.common.orders import Order
+
+    protocol = _SHORT_NAMES.get(protocol.lower(), protocol.lower())
+    check_protocol(protocol)
     wanted = Order(
         symbol=symbol.upper(),
-        side=terms.Side(side),
+        side=side,
         shares=shares,
-        price=None,
-        type=terms.OrderType.NON_DISPLAYED if hidden else terms.OrderType.PRICE_TO_COMPLY,
-        time_in_force=terms.TimeInForce.IOC if ioc else terms.TimeInForce.SYSTEM_DAY,
+        price=_dollars("PRICE", price),
+        type=_agreed(
+            OrderType.PRICE_TO_COMPLY,
+            {
+                "--type": order_type,
+                "--hidden": OrderType.NON_DISPLAYED if hidden else None,
+                "--post-only": OrderType.POST_ONLY if post_only else None,
+            },
+        ),
+        time_in_force=_agreed(
+            TimeInForce.SYSTEM_DAY,
+            {
+                "--tif": tif,
+                "--ioc": TimeInForce.IOC if ioc else None,
+                "--seconds": TimeInForce.TIMED if seconds else None,
+            },
+        ),
+        seconds=seconds or 0,
+        peg=peg,
+        offset=_dollars("--offset", offset),
+        minimum=minimum,
+        showing=showing,
+        discretion=_dollars("--discretion", discretion),
+        sweep=sweep,
+        route=route and route.value,
     )
-    if price is None and dialect.lacks(Request.ENTER, wanted):
-        name = dialect.specification.split()[0]
-        fail(f"{name} has no market orders: give a price, or add --protocol fix", 2)
-    with venue_at(url) as api:
-        name = login or dialect.command_login or f"CLI{protocol[:3].upper()}"
-        if login is None and not _port(api, name, protocol):
-            api.post("/v1/ports", {"name": name, "protocol": protocol, "mpid": "CLIX"})
-        try:
-            wanted = replace(wanted, price=None if price is None else _dollars(price))
-            client_id, answers = asyncio.run(_send(api, protocol, name, password, wanted))
-        except ValueError as error:
-            fail(str(error), 2)
-        except OSError as error:
-            fail(f"{name}: {error}")
-        port = _port(api, name, protocol).get("name", "")
-        found = api.get("/v1/orders", port=port, client_id=client_id)["orders"]
-        events = api.get(f"/v1/orders/{found[0]['order']}")["events"] if found else []
+    if tif is TimeInForce.TIMED and not seconds:
+        fail("--tif timed needs --seconds, as in --seconds 30", BAD_INPUT)
+    if offset is not None and peg is None:
+        fail("--offset needs --peg, as in --peg primary", BAD_INPUT)
 
-    for answer in answers:
-        print(printable(dialect.describe(answer)))
-    for event in events:
-        print(printable(f"Order {found[0]['order']}. {event['why']}"))
-    if not events or events[0]["type"] == "rejected":
+    with venue_at(url) as api:
+        try:
+            sending.check_expressible(protocol, wanted)
+            login = login or sending.own_login(api, protocol, wanted)
+            sent = sending.send(api, protocol, login, password, wanted, client_id)
+        except ValueError as error:
+            fail(str(error), BAD_INPUT)
+        except OSError as error:
+            fail(f"{login}: {error}")
+    if as_json:
+        _print_as_json(sent, wire)
+    else:
+        _print_as_text(sent, wire)
+    if sent.life is None:
+        fail("the venue did not take the order: its log says why")
+    if sent.life["events"][0]["type"] == "rejected":
         raise typer.Exit(1)
 
 
-def _port(api: Api, login: str, protocol: str) -> dict[str, Any]:
-    """What the API says of the login's port; empty if there is none yet."""
-    for port in api.get("/v1/ports")["ports"]:
-        settings = port["settings"]
-        if (settings["name"].upper(), settings["protocol"]) == (login.upper(), protocol):
-            return dict(api.get(f"/v1/ports/{port['name']}"))
-    return {}
-
-
-async def _send(
-    api: Api, protocol: str, login: str, password: str, order: "Order"
-) -> tuple[str, list[bytes]]:
-    """Returns the order's id and the venue's answers."""
-    from psxsim.dialects.common.orders import Request
-    from psxsim.dialects.common.registry import DIALECTS
-    from psxsim.dialects.common.sessions import Login
-
-    async def next_outbound() -> int:
-        return int(_port(api, login, protocol)["next_outbound"])
-
-    dialect = DIALECTS[protocol]
-    comp_id = _port(api, login, protocol).get("settings", {}).get("comp_id", "NQPX")
-    address = (api.host, api.listeners()[dialect.listener])
-    session = await dialect.connect(Login(*address, login, password, comp_id))
+def _dollars(name: str, written: str | None) -> Decimal | None:
+    if written is None:
+        return None
     try:
-        client_id = await dialect.unused_id(session)
-        session.send(dialect.encode(Request.ENTER, order, "", client_id))
-        return client_id, await session.drain(next_outbound, is_answer_due=True)
-    finally:
-        await session.close()
+        dollars = Decimal(written.replace("$", "", 1))
+    except InvalidOperation:
+        dollars = Decimal("NaN")
+    if not dollars.is_finite():
+        fail(f"{name} must be in dollars, such as 10.05, not {written[:40]!a}", BAD_INPUT)
+    return dollars
+
+
+def _agreed(usual: _Choice, by_option: dict[str, _Choice | None]) -> _Choice:
+    """The one choice that several options can make."""
+    given = {option: choice for option, choice in by_option.items() if choice is not None}
+    if len(set(given.values())) > 1:
+        fail(f"{' and '.join(given)} contradict each other: give only one", BAD_INPUT)
+    return next(iter(given.values()), usual)
+
+
+def _print_as_json(sent: "Sent", wire: bool) -> None:
+    from psxsim.records.formats import fields_by_name
+
+    messages = [
+        {"direction": direction, "name": message.name, "fields": fields_by_name(message)}
+        for direction, message in sent.decoded()
+    ]
+    print_json((sent.life or {"order": None}) | ({"wire": messages} if wire else {}))
+
+
+def _print_as_text(sent: "Sent", wire: bool) -> None:
+    from psxsim.dialects.common.registry import DIALECTS
+
+    # Scripts read the raw answers from the first lines, and the events from the last.
+    is_for_script = not wire and not sys.stdout.isatty()
+    lines: list[str] = []
+    if is_for_script:
+        lines += map(DIALECTS[sent.protocol].describe, sent.answers)
+    elif wire or sent.life is None:
+        from psxsim.records.formats import fields_as_text
+
+        lines += (f"{way:<9}{each.name}  {fields_as_text(each)}" for way, each in sent.decoded())
+    if (life := sent.life) is not None:
+        lines.append(order_summary.summary(life))
+        if is_for_script:
+            lines += (f"Order {life['order']}. {event['why']}" for event in life["events"])
+        else:
+            lines += (f"  {reason}" for reason in order_summary.reasons(life))
+    for line in lines:
+        print(printable(line))

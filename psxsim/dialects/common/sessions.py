@@ -30,6 +30,12 @@ class Login(NamedTuple):
 class SoupSession(SoupClient):
     """A SoupBinTCP session."""
 
+    last_sent = b""
+
+    def send(self, message: bytes) -> None:
+        super().send(message)
+        self.last_sent = message
+
     @property
     def position(self) -> Position:
         return self.session, self.next_sequence
@@ -57,6 +63,11 @@ class FixSession:
     @property
     def position(self) -> Position:
         return self.client.sequence_numbers
+
+    @property
+    def last_sent(self) -> bytes:
+        """The whole frame."""
+        return self.client._link.last_frame
 
     def send(self, message: bytes) -> None:
         written = message.decode(errors="surrogateescape").split("\x01")[:-1]

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import sys
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from decimal import Decimal
@@ -13,7 +12,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.api import DEFAULT_URL
-from psxsim.cli.common import Url, fail, printable, venue_at
+from psxsim.cli.common import BAD_INPUT, Url, fail, venue_at
+from psxsim.cli.output import AsJson, note, report
 
 if TYPE_CHECKING:
     from psxsim.playback.player import Pace, Player
@@ -29,44 +29,61 @@ class Role(StrEnum):
 
 def play(
     files: Annotated[
-        list[Path], typer.Argument(help="Feed, CSV or ITCH 5.0 files, gzipped or not.")
+        list[Path], typer.Argument(help="Feed, CSV or ITCH 5.0 files, which may be gzipped.")
     ],
-    speed: Annotated[str, typer.Option(help='Times real time, or "max" for flat out.')] = "1",
+    speed: Annotated[
+        str, typer.Option(help='A multiple of real time, or "max" for as fast as possible.')
+    ] = "1",
     role: Annotated[
-        Role, typer.Option("--as", help="ITCH as the away market, or as orders on our book.")
+        Role,
+        typer.Option("--as", help="Whether ITCH becomes the away market, or orders on our book."),
     ] = Role.AWAY,
     symbol: Annotated[
         list[str] | None,
-        typer.Option(
-            help="Play only this one; may be repeated. It names that of a file with none."
-        ),
+        typer.Option(help="Play only this symbol. It also names the symbol of a file with none."),
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", help="Rush through all before this time of day.")
+        str | None,
+        typer.Option("--from", metavar="TIME", help="Play all before this time of day at once."),
     ] = None,
-    until: Annotated[str | None, typer.Option(help="Stop after this time of day.")] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Stop after this time of day.")
+    ] = None,
     day: Annotated[
         datetime | None,
         typer.Option("--date", formats=["%Y-%m-%d"], help="Which of a file's days to play."),
     ] = None,
     venue: Annotated[
-        str, typer.Option(help="Whose quotes they are, if ITCH or CSV has no say.")
+        str, typer.Option(help="The away venue whose quotes they are, if the file does not say.")
     ] = "Q",
     quote_unit: Annotated[
         int | None,
         typer.Option(
-            min=1, max=10_000, help="Shares in 1 of a CSV quote's size: 1, or 100 in TAQ."
+            min=1,
+            max=10_000,
+            help="How many shares a quote size of 1 means in a CSV file: 1, or 100 in TAQ.",
         ),
     ] = None,
     keep_going: Annotated[
         bool, typer.Option("--keep-going", help="Report each bad row, instead of stopping at one.")
     ] = False,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Print what would be played. It needs no venue.")
+        bool,
+        typer.Option(
+            "--dry-run", help="Print what would be played, as lines of JSON. It needs no venue."
+        ),
     ] = False,
+    as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
-    """Play recorded quotes, trades or ITCH to a venue. Several files are merged by time."""
+    """Play a recorded market to a venue.
+
+    The files hold quotes, trades or ITCH. Several files are merged by time.
+
+    Examples:
+        psxsim play quotes.csv --speed 60
+        psxsim play day.itch.gz --symbol AAPL --as orders --from 09:30
+    """
     from gateways.parsing.names import tidy_symbol
     from gateways.parsing.user_input import InputError
     from psxsim.playback.player import Player
@@ -77,7 +94,7 @@ def play(
         pace = _pace(speed, start, until)
         symbols = frozenset(tidy_symbol(s) for given in symbol or () for s in given.split(","))
     except ValueError as error:
-        fail(str(error), 2)
+        fail(str(error), BAD_INPUT)
     options = ReadOptions(symbols, role is Role.ORDERS, venue, quote_unit, day and day.date())
     faults = 0
 
@@ -86,7 +103,7 @@ def play(
         faults += 1
         if not keep_going:
             raise InputError(f"{row.place}: {cause}")
-        _tell(f"{row.place}: {cause}")
+        note(f"{row.place}: {cause}")
 
     try:
         with contextlib.ExitStack() as stack:
@@ -97,7 +114,7 @@ def play(
                 played = _print(rows, pace, complain)
             else:
                 player = Player(stack.enter_context(venue_at(url)), pace, complain)
-                stack.callback(_sum_up, player)
+                stack.callback(_sum_up, player, as_json)
                 with _progress_bar(recordings, player):
                     player.play(rows)
                 played = player.played
@@ -179,26 +196,25 @@ def _progress_bar(recordings: list["Recording"], player: "Player") -> Iterator[N
         yield
 
 
-def _sum_up(player: "Player") -> None:
+def _sum_up(player: "Player", as_json: bool) -> None:
     from psxsim.playback.times import show
 
     if player.shift_ns:
-        _tell(
+        note(
             f"the venue's clock ran {show(player.shift_ns)} ahead of the file, since it cannot go"
             " back: to keep the file's times, set an earlier start under [clock], or use --from"
         )
     for reason, count in player.rejected.items():
-        _tell(f"the venue rejected {count:,} of the orders: {reason}")
-    reached = "" if player.time_ns is None else f", up to {show(player.time_ns)}"
-    print(f"Rows played: {player.played:,}{reached}")
+        note(f"the venue rejected {count:,} of the orders: {reason}")
+    reached = None if player.time_ns is None else show(player.time_ns)
+    facts = {"played": player.played, "reached": reached, "rejected": dict(player.rejected)}
+    report(
+        as_json, facts, f"Rows played: {player.played:,}{f', up to {reached}' if reached else ''}"
+    )
 
 
 def _tell_notes(recordings: list["Recording"]) -> None:
     for recording in recordings:
         for text, (first, count) in recording.notes.items():
             more = f" and {count - 1:,} more" if count > 1 else ""
-            _tell(f"{recording.place(first)}{more}: {text}")
-
-
-def _tell(text: str) -> None:
-    print(f"psxsim: {printable(text)}", file=sys.stderr)
+            note(f"{recording.place(first)}{more}: {text}")

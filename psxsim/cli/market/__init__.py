@@ -1,0 +1,1 @@
+"""Commands that move the market around a running venue, or its clock."""

@@ -1,0 +1,1 @@
+"""Commands that set up a venue, start it, and say how it is."""
