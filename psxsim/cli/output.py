@@ -2,7 +2,9 @@
 
 import contextlib
 import json
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable
 from typing import Annotated, Any
 
@@ -13,6 +15,7 @@ from psxsim.text import printable
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for a program to read.")]
 
 TIME_OF_DAY = slice(11, 26)  # In an ISO 8601 time, to the microsecond.
+_NARROWEST_TEXT = 30
 
 
 def print_json(value: object) -> None:
@@ -25,6 +28,15 @@ def report(as_json: bool, answer: object, sentence: str) -> None:
         print_json(answer)
     else:
         print(printable(sentence))
+
+
+def print_hanging(start: str, text: str) -> None:
+    """On a terminal, a long text goes on below its own first word. A pipe gets it in one line."""
+    lines = [printable(text)]
+    if sys.stdout.isatty():
+        width = max(shutil.get_terminal_size().columns - len(start), _NARROWEST_TEXT)
+        lines = textwrap.wrap(lines[0], width, break_long_words=False, break_on_hyphens=False)
+    print(start + f"\n{' ' * len(start)}".join(lines))
 
 
 def note(text: str) -> None:

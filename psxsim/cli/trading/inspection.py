@@ -6,7 +6,7 @@ import typer
 
 from psxsim.api import DEFAULT_URL, Api
 from psxsim.cli.common import Symbol, Url, venue_at
-from psxsim.cli.output import TIME_OF_DAY, AsJson, note, print_json, print_table
+from psxsim.cli.output import TIME_OF_DAY, AsJson, note, print_hanging, print_json, print_table
 from psxsim.cli.trading import finding
 from psxsim.text import printable
 
@@ -68,9 +68,9 @@ def explain(
         return
     print(printable(f"Order {life['order']}, {life['client_id']} on port {life['port']}"))
     for event in life["events"]:
-        print(f"{event['time'][TIME_OF_DAY]}  {printable(event['why'])}")
+        print_hanging(f"{event['time'][TIME_OF_DAY]}  ", event["why"])
         if event["type"] != "ignored":
-            print(f"{'':17}{_around(event)}; {event['open_shares']:,} shares open.")
+            print_hanging(" " * 17, f"{_around(event)}; {event['open_shares']:,} shares open.")
 
 
 def _find(api: Api, written: str, port: str | None) -> finding.Found:

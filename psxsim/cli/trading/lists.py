@@ -1,6 +1,7 @@
 """`psxsim list`: the control API's lists, as tables."""
 
 import sys
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -54,7 +55,8 @@ def list_all(
     """List live orders, trades, positions, ports, symbols and more.
 
     Orders, trades and positions take the filters --port, --mpid and --symbol. Trades and positions
-    are today's. In a terminal, trades are shown in short; a pipe or --json gets every column.
+    are today's. In a terminal, orders and trades are shown in short; a pipe or --json gets every
+    column.
 
     Examples:
         psxsim list orders --port OUCH01
@@ -75,7 +77,7 @@ def list_all(
     if as_json:
         print_json(page)
         return
-    shape = _short_trade if kind is Kind.TRADES and sys.stdout.isatty() else _flatten
+    shape = _SHORT_ROWS.get(kind, _flatten) if sys.stdout.isatty() else _flatten
     print_rows([shape(row) for row in page[key] or ()], kind)
     if page["next_after"] is not None:
         note(f"more follow: add --after {page['next_after']}")
@@ -97,3 +99,19 @@ def _short_trade(trade: dict[str, Any]) -> dict[str, object]:
         "seller": f"{trade['sell_mpid']} #{trade['sell_order']}",
         "broken": "yes" if trade["broken"] else "",
     }
+
+
+def _short_order(order: dict[str, Any]) -> dict[str, object]:
+    return {
+        **{key: order[key] for key in ("order", "port", "mpid")},
+        "client id": order["client_id"],
+        **{key: order[key] for key in ("symbol", "side", "limit")},
+        "open": order["open_shares"],
+        "filled": order["executed_shares"],
+    }
+
+
+_SHORT_ROWS: dict[Kind, Callable[[dict[str, Any]], dict[str, object]]] = {
+    Kind.ORDERS: _short_order,
+    Kind.TRADES: _short_trade,
+}

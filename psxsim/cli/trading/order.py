@@ -10,7 +10,7 @@ import typer
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
 from psxsim.api import DEFAULT_URL
 from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, Url, check_protocol, fail, venue_at
-from psxsim.cli.output import AsJson, print_json
+from psxsim.cli.output import AsJson, print_hanging, print_json
 from psxsim.cli.trading import order_summary
 from psxsim.text import printable
 
@@ -218,7 +218,8 @@ def _print_as_text(sent: "Sent", wire: bool) -> None:
         lines.append(order_summary.summary(life))
         if is_for_script:
             lines += (f"Order {life['order']}. {event['why']}" for event in life["events"])
-        else:
-            lines += (f"  {reason}" for reason in order_summary.reasons(life))
     for line in lines:
         print(printable(line))
+    if life is not None and not is_for_script:
+        for reason in order_summary.reasons(life):
+            print_hanging("  ", reason)
