@@ -44,7 +44,10 @@ def configure() -> None:
     ]
     if sys.stderr.isatty():
         renderers = [
-            structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
+            structlog.dev.ConsoleRenderer(
+                colors=not os.environ.get("NO_COLOR"),
+                exception_formatter=structlog.dev.plain_traceback,
+            )
         ]
     structlog.configure(
         [structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), *renderers],
