@@ -1,4 +1,4 @@
-"""Runs the benchmarks that are named, or the usual ones. `docs/performance.md` has the method."""
+"""Runs the benchmarks that are named, or the usual ones: see `docs/contributing/benchmarks.md`."""
 
 import importlib
 import sys

@@ -2,7 +2,7 @@
 <!--
   psxsim's FIX 4.2 dialect, as a QuickFIX data dictionary: order entry, FLITE, drop copy and market
   data. A field is required only if all of them have it. Side, OrdType, Display and PurgeAction list
-  no values, because a refusal repeats the value that it refuses. docs/fix.md has the codes.
+  no values, because a refusal repeats the value that it refuses. docs/reference/protocols/fix.md has the codes.
 -->
 <fix type="FIX" major="4" minor="2" servicepack="0">
   <header>

@@ -5,7 +5,7 @@
 //
 // The argument is a data dictionary, which turns all of QuickFIX's validation on. The session is
 // QuickFIX's own, unchanged. What this file adds is what a firm's code adds: it builds orders, and
-// keeps its beliefs from the reports. docs/driver-protocol.md describes the lines on stdin.
+// keeps its beliefs from the reports. docs/reference/driver-protocol.md describes the lines on stdin.
 
 #include <poll.h>
 #include <unistd.h>

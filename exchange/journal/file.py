@@ -1,5 +1,6 @@
 """The journal file: a versioned header, then checksummed records, each written whole or not
-at all. `docs/storage.md` gives the format; `exchange.journal.batch` says what a record holds.
+at all. `docs/reference/stored-formats.md` gives the format; `exchange.journal.batch` says what a
+record holds.
 """
 
 import os

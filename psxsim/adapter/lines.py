@@ -1,4 +1,4 @@
-"""The driver protocol: a JSON object a line, in and out. `docs/driver-protocol.md` describes it."""
+"""The driver protocol: a JSON object a line, as in `docs/reference/driver-protocol.md`."""
 
 import asyncio
 import json

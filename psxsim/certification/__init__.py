@@ -1,1 +1,1 @@
-"""Certification of a firm's order entry client. `docs/certification.md` is its manual."""
+"""Certification of a firm's order entry client. `docs/reference/certification.md` is its manual."""

@@ -27,7 +27,8 @@ class Ouch50Client(_Sender[Message]):
     """Sends orders and receives the exchange's reports.
 
     Prices go in as dollars, in a `str` or `Decimal`, and come back as integers of $0.0001.
-    `options` go in the appendage, under the names in docs/ouch50.md, and come back as fields.
+    `options` go in the appendage, under the names in docs/reference/protocols/ouch50.md, and come
+    back as fields.
     Sending never blocks, and raises `ValueError` only for what the wire cannot carry.
     """
 

@@ -74,7 +74,7 @@ def entry_as_json(entry: Entry) -> str:
 
 
 def _cell(value: object) -> object:
-    """Both steps can be undone: see docs/records.md."""
+    """Both steps can be undone: see docs/reference/records.md."""
     if isinstance(value, bool):
         return "true" if value else "false"
     if not isinstance(value, str):

@@ -1,4 +1,4 @@
-"""Scenario files into scenarios. `docs/scenarios.md` describes the format, which is public."""
+"""Reads scenario files, whose public format is in `docs/reference/scenario-language.md`."""
 
 import re
 import unicodedata

@@ -1,6 +1,6 @@
 """The `PSXSIM_*` variables that stand in for a venue file, or for single keys of one.
 
-Their names are a public interface: `docs/settings.md` lists them.
+Their names are a public interface: `docs/reference/variables.md` lists them.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""A running venue, and the few calls that a test makes. `docs/pytest.md` describes them."""
+"""A running venue, and the calls that a test makes: see `docs/reference/pytest-plugin.md`."""
 
 import os
 from collections.abc import Iterator, Mapping

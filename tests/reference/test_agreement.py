@@ -1,7 +1,7 @@
 """The core against the reference model, command by command, on seeded random streams.
 
 PSXSIM_STREAMS sets how many national streams run, and PSXSIM_FIRST_STREAM the seed of the first.
-A quarter as many run with only orders and bands. See docs/testing.md.
+A quarter as many run with only orders and bands. See docs/contributing/testing.md.
 """
 
 import os

@@ -19,7 +19,7 @@ from psxsim.certification.operators.operator import Instruction, Operator
 MAX_LINE_BYTES = 64 * 1024
 _MAX_QUOTED = 200
 _EXIT_SECONDS = 3
-_CLAUSE = "The driver protocol: docs/driver-protocol.md."
+_CLAUSE = "The driver protocol: docs/reference/driver-protocol.md."
 _REMEDY = "Answer each line on stdin with one JSON object on stdout, flushed. Log to stderr."
 _ADVICE = (_REMEDY, _CLAUSE)
 

@@ -1,4 +1,4 @@
-"""Whose orders a port may enter (docs/settings.md: `firms` and `accept_any`)."""
+"""Whose orders a port may enter (docs/reference/settings.md: `firms` and `accept_any`)."""
 
 import pytest
 

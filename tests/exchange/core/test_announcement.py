@@ -1,4 +1,4 @@
-"""The first thing that an owner hears of an entry or a replace (docs/ouch.md)."""
+"""What an owner first hears of an entry or a replace (docs/reference/protocols/ouch42.md)."""
 
 import pytest
 

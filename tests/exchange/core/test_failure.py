@@ -1,4 +1,4 @@
-"""A core that fails cancels its orders, and leaves nothing on the feed (docs/storage.md)."""
+"""A failed core cancels its orders, and leaves nothing on the feed (docs/guides/keep-data.md)."""
 
 from exchange.core import failure
 from exchange.messages.commands import ListSymbol

@@ -1,4 +1,4 @@
-"""Kill switches (docs/api.md), and a port's limits and rate (docs/settings.md)."""
+"""Kill switches, and a port's limits and rate (docs/reference/risk-controls.md)."""
 
 import pytest
 

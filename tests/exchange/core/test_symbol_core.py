@@ -1,4 +1,4 @@
-"""A broken trade (reading R37, docs/reviews.md), and a pause that lasts (Rule 3100(a)(4))."""
+"""A broken trade (reading R37), and a pause that lasts (Rule 3100(a)(4))."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The liquidity flags of a fill, and of one that was prevented (docs/ouch.md and docs/fix.md)."""
+"""The liquidity flags of a fill, and of one that was prevented (see the pages on OUCH and FIX)."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""A market move wakes only the orders whose review it could change (docs/architecture.md)."""
+"""A market move wakes only the orders whose review it could change."""
 
 import pytest
 

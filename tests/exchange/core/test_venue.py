@@ -45,7 +45,7 @@ def test_the_end_of_a_level_1_halt_does_not_end_the_level_3_halt_that_followed()
 
 @pytest.mark.parametrize(("hours", "phases"), [(1, []), (8, [Phase.START_OF_DAY])])
 def test_a_clock_that_is_set_back_starts_the_day_again_only_if_it_had_ended(hours, phases):
-    """docs/api.md, under Resets. The driver starts at 10:00, and system hours end at 17:00."""
+    """The driver starts at 10:00, and system hours end at 17:00."""
     driver = Driver()
     driver.advance(hours * HOUR)
 

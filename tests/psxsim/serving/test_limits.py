@@ -1,4 +1,4 @@
-"""The rows of docs/limits.md that no protocol's own tests reach."""
+"""The rows of docs/reference/limits.md that no protocol's own tests reach."""
 
 import asyncio
 import json

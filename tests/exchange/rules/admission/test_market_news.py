@@ -1,4 +1,4 @@
-"""How many symbols and away venues the venue takes news of (docs/limits.md)."""
+"""How many symbols and away venues the venue takes news of (docs/reference/limits.md)."""
 
 import pytest
 
