@@ -74,9 +74,12 @@ def test_a_toml_sample_is_a_venue_file_or_a_profile(text):
 @pytest.mark.parametrize("text", blocks("json", [DOCS / "reference/protocols/feed.md"]))
 def test_a_feed_sample_is_taken_unless_only_the_venue_says_it(text):
     for line in text.splitlines():
-        assert json.loads(line)["type"] in ("error", "nbbo", "broken_trade") or objects.read_line(
-            line.encode()
-        )
+        assert json.loads(line)["type"] in (
+            "error",
+            "nbbo",
+            "broken_trade",
+            "pong",
+        ) or objects.read_line(line.encode())
 
 
 def test_every_source_path_that_a_page_names_exists():
