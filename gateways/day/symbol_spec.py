@@ -17,13 +17,35 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
     """A [[symbol]] of the venue file."""
 
     name: str
+    """The ticker, of up to 8 characters, such as `BRK.B`."""
+
     algorithm: Algorithm = Algorithm.PRICE_TIME
+    """How Rule 3307 shares an incoming order among the resting orders at one price."""
+
     pilot_group: Literal[1, 2, 3] | None = None
+    """The symbol's Test Group in the tick size pilot. Without it, the symbol is in no Test Group.
+    """
+
     prior_close: Decimal | None = None
+    """The previous day's closing price, in dollars."""
+
     round_lot: Annotated[int, Meta(ge=1, le=100_000)] = 100
+    """The number of shares in a round lot."""
+
     leverage: Annotated[int, Meta(ge=-10, le=10)] = 1
+    """The multiple of a leveraged product, which is negative for an inverse one and cannot be 0. It
+    widens the guideline of Rule 3312, and the computed price bands in Tier 2.
+    """
+
     luld_tier: Literal[1, 2] = 2
+    """The symbol's tier in the LULD Plan. It sets the width of computed price bands, and how far a
+    Market Maker Peg stands from the market.
+    """
+
     tick: Decimal | None = None
+    """The price increment from $1.00 up, in dollars. Without it, the increment is 0.01. It must
+    divide 1.00 evenly, and cannot be set together with `pilot_group`.
+    """
 
     def __post_init__(self) -> None:
         self.name = tidy_symbol(self.name)

@@ -44,7 +44,10 @@ class FollowSpec(Struct, forbid_unknown_fields=True):
     """The [follow] table of a venue file."""
 
     feed: str
+    """The host and TCP port of the other venue's feed, such as `market:15200`."""
+
     symbols: Annotated[list[str], Meta(min_length=1, max_length=MAX_SYMBOLS)] | None = None
+    """The symbols to follow. Without it, every symbol is followed."""
 
     def __post_init__(self) -> None:
         self.address()

@@ -29,6 +29,7 @@ class _AboutSymbol(_Object):
     """News of one symbol."""
 
     symbol: str
+    """The symbol that it applies to."""
 
     def __post_init__(self) -> None:
         self.symbol = tidy_symbol(self.symbol)
@@ -42,10 +43,19 @@ class Quote(_AboutSymbol, tag="quote"):
     """Replaces that venue's last quote. A side with no price, or a size of 0, is no quote."""
 
     venue: str = "Q"
+    """The name of the away venue that quotes, as up to 16 letters or digits."""
+
     bid: Decimal | None = None
+    """The bid, in dollars. Without it, the away venue has no bid."""
+
     bid_size: _Shares | None = None
+    """How many shares are bid. Without it, the size is 100. A size of 0 means no bid."""
+
     ask: Decimal | None = None
+    """The offer, in dollars. Without it, the away venue has no offer."""
+
     ask_size: _Shares | None = None
+    """How many shares are offered. Without it, the size is 100. A size of 0 means no offer."""
 
     def command(self) -> Command:
         venue = self.venue.strip().upper()
@@ -71,7 +81,10 @@ class Bands(_AboutSymbol, tag="bands"):
     """The Limit Up-Limit Down bands. Both null: there are none."""
 
     lower: Decimal | None
+    """The lower price band, in dollars."""
+
     upper: Decimal | None
+    """The upper price band, in dollars. It must be above the lower one."""
 
     def command(self) -> Command:
         lower = to_price(self.lower or Decimal(), "lower")

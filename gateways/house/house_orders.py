@@ -16,16 +16,39 @@ class HouseOrder(Struct, forbid_unknown_fields=True, omit_defaults=True):
     """With no price and no peg, it is a market order."""
 
     symbol: str
+    """The symbol to trade."""
+
     side: Side
+    """Whether the order buys or sells, and how a sale is marked."""
+
     shares: _Shares
+    """The order's size."""
+
     price: Decimal | None = None
+    """The limit, in dollars. An order with no price and no peg is a market order."""
+
     type: OrderType = OrderType.PRICE_TO_COMPLY
+    """The order type, from Rule 3301A(b)."""
+
     time_in_force: Literal["system-day", "market-day", "ioc", "fok"] = "system-day"
+    """How long the order lives. `system-day` lasts through system hours, and `market-day` through
+    market hours. `ioc` is immediate or cancel, and `fok` is fill or kill.
+    """
+
     peg: Peg | None = None
+    """The price that the order follows. Without it, the order is not pegged."""
+
     min_qty: _Shares = 0
+    """The fewest shares that may trade at once, or 0 for no minimum."""
+
     max_floor: _Shares = 0
+    """How many shares to display, with the rest in reserve, or 0 for no reserve."""
+
     mpid: str = "HOUS"
+    """The firm that the order belongs to."""
+
     client_id: str = ""
+    """Your own name for the order, of up to 64 characters."""
 
     def __post_init__(self) -> None:
         self.symbol, self.mpid = tidy_symbol(self.symbol), tidy_mpid(self.mpid)

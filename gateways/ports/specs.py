@@ -22,33 +22,120 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     """A [[port]] of the venue file."""
 
     name: str
+    """The login: a SoupBinTCP username of up to 6 characters, or a FIX client's SenderCompID of up
+    to 64.
+    """
+
     protocol: ProtocolName
+    """The protocol that the port's client speaks. `drop` is a FIX drop copy."""
+
     mpid: str = ""
+    """The firm that the port belongs to, as up to 4 letters or digits. Every port needs one, except
+    an `itch` port.
+    """
+
     password: str | None = None
+    """The password, of up to 10 characters on SoupBinTCP and 128 on FIX. It is never stored or
+    logged. Without it, the client's password is not checked.
+    """
+
     firms: list[str] = []
+    """Other MPIDs that the port may enter orders for. A drop port copies their orders too."""
+
     market_maker: bool = False
+    """Whether the firm is a market maker. Attributed orders and Market Maker Pegs need this."""
+
     self_match: SelfMatch = SelfMatch.OFF
+    """What happens when an incoming order would trade with one of its own firm, under Rule 3307(c).
+    `off` lets them trade. `decrement` cancels the smaller size from both. `cancel-oldest` and
+    `cancel-newest` cancel one of the two in full.
+    """
+
     self_match_group: str = ""
+    """A name of up to 16 characters, which narrows `self_match` to the firm's ports that have the
+    same group. Without it, `self_match` covers the whole MPID.
+    """
+
     when_band_leaves: Literal["stay", "cancel"] = "stay"
+    """What becomes of an order that was repriced to a price band, once the bands move so far that a
+    buy is below the lower band or a sell is above the upper. Rule 3100(a)(5)(E)(2)(a)(i) gives the
+    choice.
+    """
+
     when_cross_clears: Literal["adjust", "cancel"] = "adjust"
+    """What becomes of an order in a tick pilot Test Group that crossed an away quote on entry, once
+    that quote moves away. `adjust` ranks it at the price that it crossed. Rule 3317(d)(2) to (4)
+    gives the choice.
+    """
+
     when_lock_clears: WhenLockClears = WhenLockClears.STAY
+    """What becomes of an order that was repriced so as not to lock or cross an away quote, once
+    that quote moves away. Rule 3301A(b) gives the choice.
+    """
+
     when_bid_falls: Literal["stay", "cancel"] = "stay"
+    """What becomes of a short sale that the short-sale test repriced, once the national best bid
+    falls. Rule 3303 gives the choice.
+    """
+
     cancel_on_disconnect: bool = False
+    """Whether the port's live orders are cancelled when its connection ends, which includes a clean
+    stop of the venue.
+    """
+
     max_shares: Annotated[int, Meta(ge=1, le=999_999)] | None = None
+    """Rejects an order for more shares than this."""
+
     max_notional: Annotated[int, Meta(ge=1, le=10**12)] | None = None
+    """Rejects an order worth more dollars than this. Its worth is its shares times its limit, or
+    times the reference price if it has no limit.
+    """
+
     fat_finger_percent: Decimal | None = None
+    """Rejects an order whose limit is more than this percentage through the reference price. It may
+    be from 0.01 to 1,000.
+    """
+
     restricted_symbols: list[str] = []
+    """Rejects an order in any of these symbols."""
+
     max_orders_per_second: Annotated[int, Meta(ge=1, le=1_000_000)] | None = None
+    """Rejects each order beyond this many in any one second of real time."""
+
     tcp_port: Annotated[int, Meta(ge=0, le=65_535)] | None = None
+    """A TCP port for this login alone, in addition to the common listener. 0 picks a free one. The
+    ready file names it by listener and login, as in `fix:FIRM`.
+    """
+
     comp_id: str | None = None
+    """The venue's CompID on this port. Without it, the `comp_id` of `[venue]` applies."""
+
     adopt_sequence_numbers: bool = False
+    """Whether the venue takes on the sequence numbers of a client that remembers an earlier venue.
+    """
+
     reset_on_logon: bool = False
+    """Whether both sides number their messages from 1 at every Logon."""
+
     custom_tags: bool = False
+    """Whether reports carry PSX's own tags, which stock FIX dictionaries lack."""
+
     duplicate_orders: Literal["ignore", "reject"] = "ignore"
+    """What happens to a new order whose ClOrdID has been used. `ignore` gives no answer, as PSX
+    does. `reject` answers as the FIX standard says.
+    """
+
     dictionary: str | None = None
+    """The path of a QuickFIX dictionary, against which every incoming message is validated."""
+
     market_data: Literal["book", "nbbo"] = "book"
+    """What a market data request gets if it does not say: the venue's own book, or the NBBO."""
+
     copies: Literal["everything", "executions"] = "everything"
+    """On a drop port, whether to copy every report, or only fills and broken trades."""
+
     drop_version: Literal["fix42", "fix44"] = "fix42"
+    """On a drop port, the version of FIX that it speaks."""
 
     def __post_init__(self) -> None:
         is_fix = self.protocol.is_fix

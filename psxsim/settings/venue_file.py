@@ -1,4 +1,7 @@
-"""The venue file. Its keys are a public interface: `docs/settings.md` lists them."""
+"""The venue file. Its keys are a public interface.
+
+`make reference` writes `docs/reference/settings.md` from the docstring under each key.
+"""
 
 from collections.abc import Iterable
 from datetime import date, datetime, time
@@ -38,12 +41,27 @@ class Listen(_Table):
     """The [listen] table: the host, and each listener's TCP port."""
 
     host: str = "127.0.0.1"
+    """The address that every listener binds to. On any address but loopback, the control API and
+    the feed ask for a token.
+    """
+
     ouch: _TcpPort = 15000
+    """The TCP port for OUCH 4.2, OUCH 5.0 and RASH clients."""
+
     fix: _TcpPort = 9878
+    """The TCP port for FIX sessions, including FLITE and drop copy."""
+
     itch: _TcpPort = 15100
+    """The TCP port for ITCH market data."""
+
     feed: _TcpPort = 15200
+    """The TCP port of the feed, which takes and gives the rest of the market as lines of JSON."""
+
     http: _TcpPort = 8080
+    """The TCP port of the control API and the web console."""
+
     glimpse: _TcpPort | None = None
+    """The TCP port for GLIMPSE snapshots of the book. Without it, GLIMPSE is off."""
 
     def __post_init__(self) -> None:
         check_text("host", self.host, 253)
@@ -60,11 +78,31 @@ class VenueOptions(_Table):
     """The [venue] table."""
 
     accept_any: bool = False
+    """Whether the venue accepts clients that this file does not describe. If so, it creates an
+    unknown login or symbol on first use, takes orders for any firm, and answers a FIX client as
+    whichever CompID the client addressed.
+    """
+
     comp_id: str = DEFAULT_COMP_ID
+    """The venue's FIX CompID, which a client sends as its TargetCompID."""
+
     idle_timeout_seconds: Annotated[float, Meta(gt=0, le=86_400)] = 30
+    """How long a SoupBinTCP client may be silent before the venue disconnects it. Nasdaq's own
+    client sends its first heartbeat after 20 seconds.
+    """
+
     resume_after_ten_minutes: bool = False
+    """Whether the venue itself ends a trading pause outside the LULD Plan once it has lasted ten
+    minutes, as Rule 3100(a)(4) allows.
+    """
+
     max_open_orders: Annotated[int, Meta(ge=1, le=10**9)] = MAX_OPEN_ORDERS
+    """The most live orders that each port may have. Further orders are rejected."""
+
     automatic_ruling_seconds: Annotated[float, Meta(ge=0, le=86_400)] | None = None
+    """The venue rules on each review under Rule 3312 this long after it opens, by the venue's
+    clock. Without it, a review waits for the operator's ruling.
+    """
 
     def __post_init__(self) -> None:
         check_text("comp_id", self.comp_id, 64)
@@ -74,9 +112,21 @@ class ClockSettings(_Table):
     """The [clock] table."""
 
     mode: Clock = Clock.OPEN
+    """How the venue's time moves. `open` follows real time, and is always in market hours. `wall`
+    follows real time and the real schedule. `manual` follows the real schedule, and moves only when
+    you advance it.
+    """
+
     start: datetime = datetime(2016, 12, 12, 10)
+    """The New York time at which the manual clock starts, in the years 1980 to 2099."""
+
     roll_at: time = time(0)
+    """The New York time at which one trading day ends and the next begins. Unless the mode is
+    `open`, it must be outside system hours, which are 08:00 to 17:00.
+    """
+
     holidays: list[date] = []
+    """The dates on which the real schedule is closed, as it is at weekends."""
 
     def __post_init__(self) -> None:
         if self.start.year not in _YEARS:
@@ -92,16 +142,34 @@ class Tls(_Table):
     """The [fix_tls] table."""
 
     certificate: str
+    """The PEM file of the venue's certificate, followed by its chain if it has one."""
+
     key: str
+    """The PEM file of the certificate's private key, which must have no passphrase."""
 
 
 class Storage(_Table):
     """The [storage] table."""
 
     sync: bool = False
+    """Whether the journal must survive a loss of power, which costs one `fsync` for each batch of
+    messages. It survives a killed process either way.
+    """
+
     keep_days: Annotated[float, Meta(ge=0, le=100_000)] | None = None
+    """Removes each stored day whose last record is older than this many days of real time. A full
+    reset begins a new stored day. Without it, no day is removed for its age.
+    """
+
     keep_megabytes: Annotated[int, Meta(ge=0)] | None = None
+    """Removes the oldest stored days while the journals together are larger than this. Without it,
+    a `--data` folder has no limit, and a temporary folder keeps 1,000 megabytes.
+    """
+
     new_day_if_replay_differs: bool = False
+    """Whether to begin the next day, instead of refusing to start, if replaying the journal would
+    send anything other than what was sent. That can happen when you upgrade psxsim after a crash.
+    """
 
 
 class Settings(_Table):

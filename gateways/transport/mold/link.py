@@ -27,10 +27,19 @@ class MoldSpec(Struct, forbid_unknown_fields=True):
     """The [mold] table of a venue file."""
 
     port: Annotated[int, Meta(ge=1, le=65_535)]
+    """The UDP port that datagrams are sent to, where your client listens."""
+
     host: str = "127.0.0.1"
+    """The IPv4 address that datagrams are sent to: one machine, or a multicast group."""
+
     request_port: Annotated[int, Meta(ge=0, le=65_535)] = 15102
+    """The UDP port of the re-request server, on the `host` of `[listen]`. 0 picks a free one."""
+
     interface: str = "127.0.0.1"
+    """For multicast, the IPv4 address of the interface to send from."""
+
     ttl: Annotated[int, Meta(ge=0, le=255)] = 1
+    """For multicast, the time to live. 1 keeps datagrams on the local network."""
 
     def __post_init__(self) -> None:
         for key in ("host", "interface"):
