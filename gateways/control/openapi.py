@@ -14,15 +14,15 @@ from litestar.routes import HTTPRoute
 from gateways.control.calls import Call
 
 _REFERENCE = "#/components/schemas/Request{name}"
-_REFUSALS = {
+REFUSALS = {
     "400": "The request is malformed.",
     "401": "The token is missing or wrong.",
-    "403": "The request comes from another origin.",
-    "404": "There is no such thing.",
-    "409": "The venue's state does not allow it.",
+    "403": "The request comes from a web page of another origin.",
+    "404": "The route, or something that the request names, does not exist.",
+    "409": "The request is well formed, but the venue's state does not allow it.",
     "413": "The body is too large.",
-    "415": "The body is not JSON.",
-    "503": "The journal cannot be written.",
+    "415": "The Content-Type is not application/json.",
+    "503": "The journal cannot be written, so the venue takes no orders.",
 }
 _ERROR = {"type": "object", "properties": {"error": {"type": "string"}}, "required": ["error"]}
 
@@ -50,7 +50,7 @@ def describe(app: Litestar) -> dict[str, Any]:
         document["paths"][path][method]["requestBody"] = _json(schema) | {"required": True}
     for operations in document["paths"].values():
         for operation in operations.values():
-            for status, meaning in _REFUSALS.items():
+            for status, meaning in REFUSALS.items():
                 operation["responses"][status] = _json(_ERROR) | {"description": meaning}
     return document
 

@@ -24,7 +24,10 @@ class Firing(Struct, forbid_unknown_fields=True):
     """An event, and the symbol that it is fired in."""
 
     name: str
+    """The event's name, such as `flash-crash`."""
+
     symbol: str
+    """The symbol that the event happens in."""
 
     def __post_init__(self) -> None:
         self.name = self.name.strip().lower().replace("_", "-").replace(" ", "-")
@@ -49,7 +52,7 @@ class Luld(Struct):
 
 @get("/v1/events")
 async def list_events(request: Call) -> Events:
-    """The events that can be fired, with a sentence for each, and those that are running."""
+    """Lists the market events that can be fired, and those that are running."""
     calls.today(request)
     operator = calls.operator(request)
     return Events(
@@ -64,7 +67,11 @@ def running_events(operator: Operator) -> list[Firing]:
 
 @post("/v1/events", status_code=200, body=Firing)
 async def fire_event(request: Call) -> Firing:
-    """Make an event's first move in a symbol. The rest follows as the clock moves."""
+    """Fires a market event in a symbol.
+
+    The call makes the event's first move, and the rest follows as the clock moves. The answer is
+    409 unless it is market hours and the symbol is trading, with no other event running in it.
+    """
     firing = await calls.body(request, Firing)
     today, operator = calls.today(request), calls.operator(request)
     names = list(operator.named_events())
@@ -80,7 +87,12 @@ async def fire_event(request: Call) -> Firing:
 
 @get("/v1/luld/{symbol:path}")
 async def get_luld(request: Call, symbol: FromPath[str]) -> Luld:
-    """`state` is normal, straddle or limit. The rest is null unless the processor has set it."""
+    """Gives a symbol's state under the Limit Up-Limit Down Plan.
+
+    `state` is `normal`, `straddle` or `limit`. `reference_price` is the price that computed bands
+    are centred on, and `reopens` is when a pause will end. Both are null unless the venue's
+    stand-in for the consolidated processor has set them.
+    """
     name = calls.symbol_of(calls.today(request), symbol).name
     state, reference, reopening_ns = calls.operator(request).luld(name)
     return Luld(

@@ -27,7 +27,10 @@ class Clearing(Struct, forbid_unknown_fields=True):
     """Which faults to clear. What is left out fits all."""
 
     port: str | None = None
+    """Clears only the faults of this port."""
+
     type: str | None = None
+    """Clears only the faults of this type."""
 
     def __post_init__(self) -> None:
         if self.type is not None:
@@ -40,13 +43,19 @@ class Clearing(Struct, forbid_unknown_fields=True):
 
 @get("/v1/faults")
 async def list_faults(request: Call) -> Faults:
-    """The faults that are set and not spent. `struck` says how often each has acted."""
+    """Lists the faults that are set and not yet used up.
+
+    Each has the keys that it was set with, and `struck`, which counts how often it has acted.
+    """
     return faults_of(calls.today(request))
 
 
 @post("/v1/faults", status_code=200, body=AnySpec)
 async def set_fault(request: Call) -> Faults:
-    """Set a fault on a port, in place of any of its type. Answers with all that are set."""
+    """Sets a fault on a port, in place of any fault of the same type there.
+
+    The answer lists all the faults that are now set.
+    """
     spec = await calls.body(request, cast(type[Spec], AnySpec))
     today, operator = calls.today(request), calls.operator(request)
     turns = operator.turns
@@ -69,7 +78,7 @@ async def set_fault(request: Call) -> Faults:
 
 @post("/v1/faults/clear", status_code=200, body=Clearing)
 async def clear_faults(request: Call) -> Faults:
-    """Clear every fault, or those of a port, a type or both. Answers with those that are left."""
+    """Clears every fault, or only those that fit the body. The answer lists those that are left."""
     wanted = await calls.body(request, Clearing)
     today, turns = calls.today(request), calls.operator(request).turns
     if wanted.port is not None and wanted.port != specs.MOLD and _exists(today, wanted.port):

@@ -30,16 +30,31 @@ _QUIET_MS = 50
 _RECORDS_AT_A_TIME = 100
 _WHOLE_RESET = msgspec.msgpack.encode(ResetMarket())
 
-_Timeout = Annotated[float, QueryParameter(ge=0, le=MAX_WAIT_SECONDS, description="Then 409.")]
+_Timeout = Annotated[
+    float, QueryParameter(ge=0, le=MAX_WAIT_SECONDS, description="How long to wait at most.")
+]
 
 
 class Step(Advance):
     """How far to move the clock, and how to tell that the clients have finished."""
 
     advance_seconds: Decimal = Decimal(0)
+    """How far to move the manual clock, up to 31 days. With 0, the call only waits for the clients,
+    and works with any clock.
+    """
+
     pids: Annotated[list[Annotated[int, Meta(ge=1, le=2**31)]], Meta(max_length=100)] = []  # noqa: RUF012
+    """The process ids of bots on the venue's own Linux host, run by the same user. Such a bot
+    counts as idle once all its threads and child processes are asleep.
+    """
+
     quiet_ms: Annotated[int, Meta(ge=0, le=10_000)] | None = None
+    """How long a client must send nothing to count as idle. Without it, the time is 50 ms, or 0 if
+    `pids` is given.
+    """
+
     timeout_seconds: Annotated[float, Meta(gt=0, le=MAX_WAIT_SECONDS)] = 10
+    """How long to wait for the clients to become idle, before answering 409."""
 
 
 class Time(Struct):
@@ -52,7 +67,11 @@ class Time(Struct):
 async def wait_for_login(
     request: Call, port: FromQuery[str], timeout_seconds: _Timeout = 10
 ) -> Connection:
-    """Answers once a client is logged in to the port. The port "#feed" is any feed subscriber."""
+    """Waits until a client is logged in to `port`, and gives its connection.
+
+    The port `#feed` stands for any subscriber to the feed. If `timeout_seconds` pass first, the
+    answer is 409.
+    """
     async with _within(timeout_seconds, f"no client logged in to {quote(port)}"):
         while True:
             turns = calls.operator(request).turns
@@ -75,7 +94,11 @@ async def wait_for_order(
     after: Annotated[int, QueryParameter(ge=0, description="An order's number.")] = 0,
     timeout_seconds: _Timeout = 10,
 ) -> OrderLife:
-    """The port's first order since `after` and the last reset, live or not, once there is one."""
+    """Waits until `port` has entered an order, and gives that order, live or not.
+
+    It is the port's first order since the last reset whose number is above `after`. If
+    `timeout_seconds` pass first, the answer is 409.
+    """
     search = _Search(calls.today(request), port, after)
     async with _within(timeout_seconds, f"{quote(port)} entered no order"):
         while True:
@@ -92,7 +115,10 @@ async def wait_for_order(
 
 @post("/v1/hold", status_code=200)
 async def hold(request: Call) -> Time:
-    """Neither hear nor answer clients until the next step, or for 10 s. It settles what is done."""
+    """Stops reading from and writing to clients, until the next step or for 10 seconds.
+
+    Use it to make several changes before any bot can react. The next step delivers them.
+    """
     _check_not_stepping(request)
     lockstep.Hold.of(calls.operator(request).turns, HOLD_SECONDS)
     return _time(request)
@@ -100,7 +126,7 @@ async def hold(request: Call) -> Time:
 
 @post("/v1/step", status_code=200, body=Step)
 async def step(request: Call) -> Time:
-    """Advance the manual clock, and answer once the clients have nothing more to say."""
+    """Advances the manual clock, and answers once every client has reacted and is idle."""
     wanted = await calls.body(request, Step)
     if wanted.advance_seconds and calls.today(request).venue.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')

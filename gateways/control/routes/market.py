@@ -78,7 +78,10 @@ class Applied(Struct):
 
 @post("/v1/feed", status_code=200, body=objects.MarketObject | list[objects.MarketObject])
 async def post_feed(request: Call) -> Applied:
-    """Apply one feed object or an array of them, all or nothing."""
+    """Applies news of the rest of the market, such as quotes, price bands and halts.
+
+    If any object in the body is refused, none is applied.
+    """
     items = objects.read_objects(load_json(await request.body()))
     today = calls.today(request)
     commands = objects.commands_for(items, today.venue)
@@ -90,7 +93,12 @@ async def post_feed(request: Call) -> Applied:
 
 @get("/v1/books/{symbol:path}")
 async def get_book(request: Call, symbol: FromPath[str]) -> Book:
-    """Every live order, hidden ones too: by ranked price, then tier of Rule 3307, then time."""
+    """Gives every live order in a symbol, including hidden ones.
+
+    Each side is sorted by ranked price, then by tier of Rule 3307, then by time. `price` is the
+    ranked price, at which the order trades, and `displayed_price` is what market data shows.
+    `parked` holds the orders that are live but off the book for now.
+    """
     return book_of(calls.symbol_of(calls.today(request), symbol))
 
 
@@ -101,7 +109,10 @@ def book_of(symbol: SymbolView) -> Book:
 
 @get("/v1/market/{symbol:path}")
 async def get_market(request: Call, symbol: FromPath[str]) -> Market:
-    """The NBBO, away quotes, bands, status, last sale, and today's volume on our book."""
+    """Gives a symbol's status, NBBO, away quotes, price bands and last sale.
+
+    `volume` counts the shares traded today on the venue's own book.
+    """
     return market_of(calls.symbol_of(calls.today(request), symbol))
 
 

@@ -80,7 +80,7 @@ def _ports(today: TradingDay) -> Iterator[Metric]:
 
 @get("/metrics", media_type="text/plain")
 async def get_metrics(request: Call) -> Response[bytes]:
-    """In Prometheus's text format."""
+    """Gives the venue's metrics, in Prometheus's text format."""
     registry = CollectorRegistry()
     registry.register(_VenueCollector(calls.operator(request), request.app.state.version))
     ProcessCollector(registry=registry)

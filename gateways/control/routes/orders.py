@@ -91,7 +91,12 @@ class Orders(Struct):
 
 @get("/v1/orders/{order:int}")
 async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
-    """An order's life today, by any reference number that it has had."""
+    """Gives one of today's orders, with every event in its life.
+
+    `order` may be any reference number that the order has had. Each event has the `rule` that
+    caused it, a sentence in `why`, and the market at that moment. An event has `match`,
+    `liquidity`, `venue` and `allocation` only where they apply.
+    """
     return life_of(calls.today(request), order)
 
 
@@ -114,7 +119,7 @@ async def list_orders(
     after: After = 0,
     limit: Limit = PAGE_SIZE,
 ) -> Orders:
-    """The live orders that fit all the filters given.
+    """Lists the live orders that fit all the filters given.
 
     With `client_id`, it gives instead the order that has had that token or ClOrdID today, live or
     not. Without a `port`, that is one order for each port that has used it.

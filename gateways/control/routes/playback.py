@@ -31,7 +31,11 @@ class Played(Struct):
 
 @post("/v1/playback", status_code=200, body=list[Step])
 async def play(request: Call) -> Played:
-    """Apply feed objects, moves of the manual clock and recorded orders in turn; all or nothing."""
+    """Plays a batch of a recorded market: feed objects, orders, and moves of the manual clock.
+
+    The steps are applied in order. If any is malformed, none is applied. `rejected` counts the
+    orders that the rules refused, by reason.
+    """
     steps = _read(await request.body())
     _check(steps, calls.today(request))
     operator, rejected = calls.operator(request), Counter[str]()

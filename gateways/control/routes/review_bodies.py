@@ -61,12 +61,25 @@ class ReviewRequest(_Body):
     """A party's request, or with `own_motion` a Senior Official's review."""
 
     basis: _Text
+    """The reason for the request."""
+
     side: Role | None = None
+    """The party that complains. It is required unless `own_motion` is true."""
+
     matches: _Matches = []
+    """The match numbers of the trades. Give this, `trades`, or both."""
+
     trades: Annotated[list[DescribedTrade], Meta(max_length=1_000)] = []
+    """Trades described by their terms. Each has `time`, `symbol`, `shares` and `price`."""
+
     routed: bool = False
+    """Whether the request comes from a market that routed the order to PSX."""
+
     outside_52_week_range: bool = False
+    """Whether the price is outside the stock's 52-week range, which makes the trade an outlier."""
+
     own_motion: bool = False
+    """Whether a Senior Official acts without a request."""
 
     def __post_init__(self) -> None:
         if not self.matches and not self.trades:
@@ -79,7 +92,11 @@ class Ruling(_Body):
     """Whether the trades are broken or stand."""
 
     decision: Decision
+    """Whether the trades are broken or stand."""
+
     matches: _Matches = []
+    """The match numbers of the trades to break. Without any, every trade that qualifies is broken.
+    """
 
     def __post_init__(self) -> None:
         if self.matches and self.decision is Decision.STAND:
@@ -90,8 +107,13 @@ class ReferencePrice(_Body):
     """`symbol` may be left out if the review has only one."""
 
     price: Decimal
+    """The new Reference Price, in dollars."""
+
     reason: _Text
+    """Why the Reference Price is changed."""
+
     symbol: str | None = None
+    """The symbol that the price is for. It is required if the review has several."""
 
     def __post_init__(self) -> None:
         self.symbol = None if self.symbol is None else tidy_symbol(self.symbol)
@@ -105,9 +127,16 @@ class ReviewPeriod(_Body):
     """The period and Reference Prices of a large Multi-Stock Event."""
 
     start: datetime
+    """When the review period begins, in New York time unless it has an offset."""
+
     end: datetime
+    """When the review period ends, in New York time unless it has an offset."""
+
     reference_times: Annotated[list[datetime], Meta(max_length=20)] = []
+    """A trade is measured against the last sale as of the latest of these times before it."""
+
     reference_prices: dict[str, Decimal] = {}
+    """A Reference Price for each symbol named, which wins over `reference_times`."""
 
     def __post_init__(self) -> None:
         self.terms()
@@ -128,44 +157,55 @@ class Factor(_Body):
     """An additional factor."""
 
     factor: _Text
+    """The circumstance that the official takes into account."""
 
 
 class InformationRequest(_Body):
     """What both parties are asked."""
 
     question: _Text
+    """What both parties are asked."""
 
 
 class Information(_Body):
     """One party's answer."""
 
     side: Role
+    """The party that gives the information."""
+
     text: _Text
+    """The information that the party gives."""
 
 
 class Disclosure(_Body):
     """The party that is shown the other's answer."""
 
     side: Role
+    """The party that is shown the information."""
 
 
 class Appeal(_Body):
     """Who appeals, and why."""
 
     side: Role
+    """The party that appeals."""
+
     basis: _Text
+    """The reason for the appeal."""
 
 
 class AppealRuling(_Body):
     """The appeal's outcome."""
 
     decision: Literal["uphold", "overturn"]
+    """Whether the ruling is upheld or overturned."""
 
 
 class Break(_Body):
     """Why the operator breaks a trade."""
 
     reason: Literal["supervisor", "consent", "outside-party"] = "supervisor"
+    """The reason that both parties are told."""
 
 
 class TradeBroken(Struct):

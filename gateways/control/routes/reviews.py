@@ -26,7 +26,7 @@ _REVIEW = "/v1/reviews/{review:int}"
 
 @post("/v1/reviews", status_code=200, body=bodies.ReviewRequest)
 async def open_review(request: Call) -> ReviewRecord:
-    """Ask for a review under Rule 3312, or begin one as a Senior Official."""
+    """Opens a review under Rule 3312, at a party's request or on a Senior Official's own motion."""
     asked = await calls.body(request, bodies.ReviewRequest)
     registry = calls.today(request).reviews
     with _searching(registry) as search:
@@ -51,7 +51,7 @@ async def list_reviews(
     after: After = 0,
     limit: Limit = PAGE_SIZE,
 ) -> bodies.Reviews:
-    """Today's reviews, and those that an earlier day left unfinished, oldest first."""
+    """Lists today's reviews, and those that an earlier day left unfinished, oldest first."""
     reviews = calls.today(request).reviews.state.reviews.values()
     rest = [review for review in reviews if review.id > after and status in (None, review.stage)]
     page = [bodies.summarise(review) for review in rest[:limit]]
@@ -60,21 +60,21 @@ async def list_reviews(
 
 @get(_REVIEW)
 async def get_review(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """A review's trades, and every step of it."""
+    """Gives one review, with its trades and every step of its record."""
     registry = calls.today(request).reviews
     return bodies.describe(_review(registry, review), registry)
 
 
 @post(f"{_REVIEW}/ruling", status_code=200, body=bodies.Ruling)
 async def rule_on_review(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Break the trades that qualify, or those named; or let them all stand."""
+    """Rules on a review, which either breaks trades or lets them all stand."""
     ruling = await calls.body(request, bodies.Ruling)
     return _act(request, messages.Rule(review, ruling.decision, ruling.matches))
 
 
 @post(f"{_REVIEW}/reference-price", status_code=200, body=bodies.ReferencePrice)
 async def set_reference_price(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Measure one symbol's trades against another Reference Price."""
+    """Measures one symbol's trades against another Reference Price."""
     given = await calls.body(request, bodies.ReferencePrice)
     trades = _review(calls.today(request).reviews, review).trades
     symbols = {trade.execution.symbol for trade in trades}
@@ -87,7 +87,7 @@ async def set_reference_price(request: Call, review: FromPath[int]) -> ReviewRec
 
 @post(f"{_REVIEW}/period", status_code=200, body=bodies.ReviewPeriod)
 async def set_review_period(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Choose the review period and Reference Prices of an event of 20 or more securities."""
+    """Chooses the review period and the Reference Prices for an event in 20 or more symbols."""
     period, points_ns, prices = (await calls.body(request, bodies.ReviewPeriod)).terms()
     registry = calls.today(request).reviews
     if not is_large_event(_review(registry, review)):
@@ -104,49 +104,49 @@ async def set_review_period(request: Call, review: FromPath[int]) -> ReviewRecor
 
 @post(f"{_REVIEW}/factors", status_code=200, body=bodies.Factor)
 async def add_factor(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Record an additional factor, which lets a trade within the guidelines be broken."""
+    """Records an additional factor, which lets a trade within the guidelines be broken."""
     given = await calls.body(request, bodies.Factor)
     return _act(request, messages.AddFactor(review, given.factor))
 
 
 @post(f"{_REVIEW}/information-request", status_code=200, body=bodies.InformationRequest)
 async def ask_for_information(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Ask both parties for supporting information, due in 30 minutes."""
+    """Asks both parties for supporting information, which is due in 30 minutes."""
     given = await calls.body(request, bodies.InformationRequest)
     return _act(request, messages.AskForInformation(review, given.question))
 
 
 @post(f"{_REVIEW}/information", status_code=200, body=bodies.Information)
 async def give_information(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Give a party's supporting information."""
+    """Records one party's supporting information."""
     given = await calls.body(request, bodies.Information)
     return _act(request, messages.GiveInformation(review, given.side, given.text))
 
 
 @post(f"{_REVIEW}/disclosure", status_code=200, body=bodies.Disclosure)
 async def disclose_information(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Show a party what the other has given."""
+    """Records that a party was shown the other party's information."""
     given = await calls.body(request, bodies.Disclosure)
     return _act(request, messages.Disclose(review, given.side))
 
 
 @post(f"{_REVIEW}/appeal", status_code=200, body=bodies.Appeal)
 async def appeal_ruling(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Appeal, within 30 minutes of the ruling."""
+    """Appeals against the ruling. This is allowed once, within 30 minutes of the ruling."""
     given = await calls.body(request, bodies.Appeal)
     return _act(request, messages.Appeal(review, given.side, given.basis))
 
 
 @post(f"{_REVIEW}/appeal-ruling", status_code=200, body=bodies.AppealRuling)
 async def decide_appeal(request: Call, review: FromPath[int]) -> ReviewRecord:
-    """Uphold or overturn the ruling, finally."""
+    """Decides an appeal. The decision is final."""
     given = await calls.body(request, bodies.AppealRuling)
     return _act(request, messages.DecideAppeal(review, given.decision == "overturn"))
 
 
 @post("/v1/trades/{match:int}/break", status_code=200, body=bodies.Break)
 async def break_trade(request: Call, match: FromPath[int]) -> bodies.TradeBroken:
-    """Break a trade at once, with no review."""
+    """Breaks the trade with this match number at once, with no review."""
     reason = BreakReason((await calls.body(request, bodies.Break)).reason)
     registry = calls.today(request).reviews
     with _searching(registry) as search:

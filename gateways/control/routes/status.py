@@ -29,7 +29,11 @@ class VenueStatus(VenueState):
 
 @get("/v1/status")
 async def get_status(request: Call) -> VenueStatus:
-    """All of `GET /v1/venue`, with counts, who is logged in, and what would surprise a client."""
+    """Gives the whole venue at a glance: its clock, its counts, and who is logged in.
+
+    It also lists what could surprise a client: halts, kill switches, faults and market events.
+    `halted` includes paused symbols, and `trades` counts today's trades.
+    """
     today, state = calls.today(request), venue_state(request)
     accounts = [each for each in today.directory.accounts.values() if not each.fact.retired]
     return VenueStatus(

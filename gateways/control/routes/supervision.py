@@ -20,9 +20,16 @@ class Cancellation(Struct, forbid_unknown_fields=True):
     """The live orders that fit all that is given."""
 
     order: calls.Number | None = None
+    """Cancels only the order that has had this reference number."""
+
     port: str | None = None
+    """Cancels only the orders of this port."""
+
     mpid: str | None = None
+    """Cancels only the orders of this firm."""
+
     symbol: str | None = None
+    """Cancels only the orders in this symbol."""
 
     def __post_init__(self) -> None:
         if self.mpid is not None:
@@ -41,8 +48,13 @@ class KillSwitch(Struct, forbid_unknown_fields=True):
     """For one port or one MPID."""
 
     port: str | None = None
+    """The port to stop. Give either this or `mpid`."""
+
     mpid: str | None = None
+    """The firm to stop, on all its ports. Give either this or `port`."""
+
     on: bool = True
+    """`false` turns the switch off, so that the port or firm can trade again."""
 
     def __post_init__(self) -> None:
         if (self.port is None) == (self.mpid is None):
@@ -69,7 +81,10 @@ class Halt(Struct, forbid_unknown_fields=True):
     """The symbol to halt, and ITCH's reason code."""
 
     symbol: str
+    """The symbol to halt."""
+
     reason: str = ""
+    """The reason code for ITCH's Trading Action message, such as `T1`."""
 
     def __post_init__(self) -> None:
         self.symbol = TradingStatus(self.symbol, Status.HALTED, self.reason).symbol
@@ -79,11 +94,17 @@ class Resumption(Struct, forbid_unknown_fields=True):
     """The symbol to resume."""
 
     symbol: str
+    """The symbol to resume."""
 
 
 @post("/v1/orders", status_code=200, body=HouseOrder)
 async def enter_house_order(request: Call) -> OrderLife:
-    """Enter an order for the venue's own account. The answer tells of a rejection too."""
+    """Enters a house order: an order that needs no client or login.
+
+    House orders belong to the port `#house`, and are repriced as FIX orders are. The answer is the
+    order's life so far. An order that the rules reject also gets a 200, with the rejection among
+    its events.
+    """
     spec = await calls.body(request, HouseOrder)
     today = calls.today(request)
     if not today.venue.would_list(spec.symbol):
@@ -95,7 +116,10 @@ async def enter_house_order(request: Call) -> OrderLife:
 
 @post("/v1/cancellations", status_code=200, body=Cancellation)
 async def cancel_orders(request: Call) -> Canceled:
-    """Cancel live orders as the supervisor: by order, port, MPID or symbol."""
+    """Cancels the live orders that fit all the keys given, of which there must be at least one.
+
+    The cancel is the supervisor's, so it works on the orders of any port.
+    """
     wanted = await calls.body(request, Cancellation)
     today = calls.today(request)
     command = CancelOrders(Cause.SUPERVISOR, mpid=wanted.mpid or "")
@@ -114,7 +138,11 @@ async def cancel_orders(request: Call) -> Canceled:
 
 @post("/v1/kill-switches", status_code=200, body=KillSwitch)
 async def set_kill_switch(request: Call) -> Canceled:
-    """On: cancel a port's or an MPID's orders, and reject new ones until it is turned off."""
+    """Turns the kill switch of a port or a firm on or off.
+
+    Turning it on cancels their live orders. New orders are then rejected until the switch is turned
+    off or the venue is reset.
+    """
     wanted = await calls.body(request, KillSwitch)
     today = calls.today(request)
     port = "" if wanted.port is None else calls.port_of(today, wanted.port)
@@ -127,7 +155,10 @@ async def set_kill_switch(request: Call) -> Canceled:
 
 @get("/v1/kill-switches")
 async def list_kill_switches(request: Call) -> KillSwitches:
-    """Those that are on. One `by_firm` came from a FIX Purge Request."""
+    """Lists the kill switches that are on.
+
+    `by_firm` is true for one that the firm set itself, with a FIX Purge Request.
+    """
     return KillSwitches(kill_switches_of(calls.today(request)))
 
 
@@ -138,7 +169,7 @@ def kill_switches_of(today: TradingDay) -> list[KillSwitchState]:
 
 @post("/v1/halts", status_code=200, body=Halt)
 async def halt(request: Call) -> Applied:
-    """Halt a symbol. `reason` is an ITCH Trading Action code, such as T1."""
+    """Halts trading in a symbol."""
     wanted = await calls.body(request, Halt)
     symbol = calls.symbol_of(calls.today(request), wanted.symbol).name
     calls.submit(request, SetStatus(symbol, Status.HALTED, wanted.reason))
@@ -147,7 +178,7 @@ async def halt(request: Call) -> Applied:
 
 @post("/v1/resumptions", status_code=200, body=Resumption)
 async def resume(request: Call) -> Applied:
-    """End a halt; or by Rule 3100(a)(4), a pause that began ten minutes ago or more."""
+    """Ends a halt. Under Rule 3100(a)(4), it also ends a pause that has lasted ten minutes."""
     symbol = (await calls.body(request, Resumption)).symbol
     listed = calls.symbol_of(calls.today(request), symbol)
     if bar := listed.why_not_resumable():

@@ -36,7 +36,7 @@ class Symbols(Struct):
 
 @get("/v1/symbols")
 async def list_symbols(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Symbols:
-    """Every listed symbol."""
+    """Lists the symbols, with their settings."""
     venue = calls.today(request).venue
     names, next_after = calls.page(list(venue.listed()), after, limit)
     return Symbols([_describe(venue.symbol(name).listing) for name in names], next_after)
@@ -44,13 +44,13 @@ async def list_symbols(request: Call, after: After = 0, limit: Limit = PAGE_SIZE
 
 @get("/v1/symbols/{name:path}")
 async def get_symbol(request: Call, name: FromPath[str]) -> Symbol:
-    """One symbol's settings."""
+    """Gives one symbol's settings."""
     return _describe(calls.symbol_of(calls.today(request), name).listing)
 
 
 @post("/v1/symbols", status_code=200, body=SymbolSpec)
 async def add_symbol(request: Call) -> Applied:
-    """List a symbol, described as in a venue file."""
+    """Adds a symbol. The answer is 409 if it is already listed."""
     spec = await calls.body(request, SymbolSpec)
     venue = calls.today(request).venue
     if spec.name in venue.listed():
@@ -63,7 +63,7 @@ async def add_symbol(request: Call) -> Applied:
 
 @patch("/v1/symbols/{name:path}", status_code=200, changes=SymbolSpec)
 async def change_symbol(request: Call, name: FromPath[str]) -> Symbol:
-    """Change only the keys that are given. A null puts a key back to its default.
+    """Changes only the keys that are given. A null puts a key back to its default.
 
     A change of `algorithm`, `round_lot`, `tick` or `pilot_group` is refused while the symbol has
     live orders, other than those of its synthetic market. ITCH sends a new Stock Directory message.
@@ -82,7 +82,7 @@ async def change_symbol(request: Call, name: FromPath[str]) -> Symbol:
 
 @delete("/v1/symbols/{name:path}", status_code=200)
 async def remove_symbol(request: Call, name: FromPath[str]) -> Symbol:
-    """Remove a symbol. ITCH shows it as halted, and its trades stay on record.
+    """Removes a symbol. ITCH shows it as halted, and its trades stay on record.
 
     It is refused while the symbol has live orders, other than those of its synthetic market.
     """

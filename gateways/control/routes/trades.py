@@ -89,7 +89,10 @@ async def list_trades(
     after: After = 0,
     limit: Limit = PAGE_SIZE,
 ) -> Trades:
-    """Today's trades on our book, oldest first, in which either party fits the filters."""
+    """Lists today's trades on the venue's own book, oldest first.
+
+    A trade is listed if either of its parties fits all the filters given.
+    """
     wanted = _Filter(calls.today(request), port, mpid, symbol)
     found: list[Trade] = []
     while True:
@@ -115,10 +118,10 @@ async def list_positions(
     after: After = 0,
     limit: Limit = PAGE_SIZE,
 ) -> Positions:
-    """Today's positions by firm and symbol, with routed fills and without broken trades.
+    """Lists today's positions by firm and symbol, with routed fills and without broken trades.
 
     Every firm begins the day flat, and is flat again after a reset of the whole market. With
-    `port`, only that port's fills count.
+    `port`, only that port's fills count. `cash` is what the firm received, less what it paid.
     """
     today = await calls.indexed_today(request)
     wanted = _Filter(today, port, mpid, symbol)

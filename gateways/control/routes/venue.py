@@ -45,6 +45,7 @@ class Advance(Struct, forbid_unknown_fields=True):
     """How far to move the manual clock."""
 
     advance_seconds: Decimal
+    """How far to move the clock, from 0 up to 31 days."""
 
     def __post_init__(self) -> None:
         seconds = self.advance_seconds
@@ -56,8 +57,17 @@ class Reset(Struct, forbid_unknown_fields=True):
     """What to reset."""
 
     keep_sessions: bool = False
+    """Whether to reset within the day, so that clients stay connected and keep their sequence
+    numbers.
+    """
+
     symbol: str | None = None
+    """Resets only this symbol's orders, quotes, bands and status. It needs `keep_sessions`."""
+
     mpid: str | None = None
+    """Resets only this firm's orders and kill switch, and the tokens of its ports. It needs
+    `keep_sessions`, and cannot be given together with `symbol`.
+    """
 
     def __post_init__(self) -> None:
         if self.mpid is not None:
@@ -70,20 +80,23 @@ class Reset(Struct, forbid_unknown_fields=True):
 
 @get("/healthz")
 async def get_health() -> Health:
-    """Needs no token."""
+    """Answers as long as the venue is alive. It needs no token."""
     return Health("ok")
 
 
 @get("/readyz")
 async def get_readiness(request: Call) -> Health:
-    """Whether orders are taken: 503 while the journal cannot be written. Needs no token."""
+    """Tells whether the venue takes orders. It needs no token.
+
+    The answer is 503 while the journal cannot be written.
+    """
     calls.operator(request).turns.check_running()
     return Health("ok")
 
 
 @get("/v1/venue")
 async def get_venue(request: Call) -> VenueState:
-    """The version, the TCP port of each listener, the clock, and the path of today's journal."""
+    """Gives the version, the listeners' ports, the clock, and the path of today's journal."""
     return venue_state(request)
 
 
@@ -94,13 +107,16 @@ def venue_state(request: Call) -> VenueState:
 
 @get("/v1/clock")
 async def get_clock(request: Call) -> ClockState:
-    """The market's time, and the hours in force."""
+    """Gives the venue's time, and tells whether it is within system hours and market hours."""
     return _clock(request)
 
 
 @post("/v1/clock", status_code=200, body=Advance)
 async def advance_clock(request: Call) -> ClockState:
-    """Move the manual clock forward. Each timer fires at its own time, and the day may roll."""
+    """Moves the manual clock forward. With any other clock, the answer is 409.
+
+    Everything that is due on the way happens at its own time, including the end of the day.
+    """
     seconds = (await calls.body(request, Advance)).advance_seconds
     if calls.today(request).venue.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
@@ -111,7 +127,10 @@ async def advance_clock(request: Call) -> ClockState:
 
 @post("/v1/reset", status_code=200, body=Reset)
 async def reset(request: Call) -> ClockState:
-    """Restore the venue file's market and clock: in a new day, or with `keep_sessions` in this."""
+    """Restores the market and the clock that the venue file describes.
+
+    With an empty body, it begins a new day and disconnects every client.
+    """
     wanted = await calls.body(request, Reset)
     today = calls.today(request)
     if wanted.keep_sessions:
@@ -124,7 +143,10 @@ async def reset(request: Call) -> ClockState:
 
 @post("/v1/end-of-day", status_code=200)
 async def end_day(request: Call) -> ClockState:
-    """End the day as the roll does, and begin the next."""
+    """Ends the trading day now, and begins the next.
+
+    With a clock that follows real time, the next day has the same date.
+    """
     calls.operator(request).roll()
     return _clock(request)
 
