@@ -5,8 +5,7 @@ A layout that the page has no place for is an error, so a new message cannot be 
 
 import pkgutil
 import re
-import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from struct import Struct, calcsize
 from types import ModuleType
@@ -21,6 +20,7 @@ from gateways.parsing.layout import Field, Layout
 from gateways.rash import rash11
 from gateways.transport.mold import packets as mold
 from gateways.transport.soup import packets as soup
+from tools.reference.markdown import link, paragraph, series, table
 
 CLIENT, VENUE, EITHER = "the client", "the venue", "either side"
 UNSIGNED, SIGNED, TEXT, CHARACTER = "unsigned", "signed", "text", "character"
@@ -104,14 +104,13 @@ def page() -> str:
     _check_that_every_layout_has_a_place()
     blocks = [
         "# Message layouts",
-        "<!-- Written by tools/reference from the code. Run make docs; do not edit. -->",
-        _paragraph(
+        paragraph(
             "This page gives the position of every field in the binary and fixed-width messages, "
             "for writing an encoder or a decoder. Each protocol's own page says what the fields "
             "mean. Offsets and lengths are in bytes, and offsets count from 0. A price is a whole "
             "number of $0.0001, so $10.05 is 100500."
         ),
-        _table(["Encoding", "Meaning"], ENCODINGS.items()),
+        table(["Encoding", "Meaning"], ENCODINGS.items()),
         *_soup_section(),
     ]
     for protocol in PROTOCOLS:
@@ -144,8 +143,8 @@ def _check_that_every_layout_has_a_place() -> None:
     placed = {
         form
         for protocol in PROTOCOLS
-        for table in protocol.tables.values()
-        for layout in table.values()
+        for layouts in protocol.tables.values()
+        for layout in layouts.values()
         for form in _forms(layout, protocol.module)
     }
     for found in pkgutil.walk_packages(gateways.__path__, "gateways."):
@@ -155,8 +154,8 @@ def _check_that_every_layout_has_a_place() -> None:
 
 
 def _entries(protocol: Protocol) -> Iterator[Entry]:
-    for sender, table in protocol.tables.items():
-        for _, layout in sorted({each.type: each for each in table.values()}.items()):
+    for sender, layouts in protocol.tables.items():
+        for _, layout in sorted({each.type: each for each in layouts.values()}.items()):
             entry = _entry(sender, _forms(layout, protocol.module))
             yield _with_appendage(entry, layout) if protocol.module is ouch50 else entry
 
@@ -169,15 +168,15 @@ def _entry(sender: str, forms: list[Layout]) -> Entry:
     blank = longest.encode(**{field.name: "" if field.is_text else 0 for field in longest.fields})
     rows.insert(_offsets(rows).index(blank.index(longest.type)), _type_row(longest.type))
 
-    lengths = _either([str(size) for size in sorted({form.size for form in forms})])
+    lengths = series([str(size) for size in sorted({form.size for form in forms})], "or")
     optional = longest.fields[min(len(form.fields) for form in forms) :]
-    names = _either([f"`{field.name}`" for field in optional])
+    names = series([f"`{field.name}`" for field in optional], "or")
     note = f"The message may end before {names}." if optional else ""
     return Entry(sender, longest.type.decode(), longest.name, lengths, rows, note)
 
 
 def _with_appendage(entry: Entry, layout: Layout) -> Entry:
-    options = Row("options", None, _link("zero or more options", "OUCH 5.0 options"))
+    options = Row("options", None, link("zero or more options", "OUCH 5.0 options"))
     rows = [*entry.rows, Row("appendage_length", 2, UNSIGNED), options]
     shortest = layout.size + len(ouch50.appendage(layout, {}))
     note = "The message may end before `appendage_length`." if shortest == layout.size else ""
@@ -200,11 +199,11 @@ def _options_section() -> list[str]:
     options = sorted(ouch50.OPTIONS.items())
     return [
         "### OUCH 5.0 options",
-        _paragraph(
+        paragraph(
             "An option is one byte of length, one byte of tag, and then the value. The length "
             "counts the tag and the value, so it is one more than the figure in this table."
         ),
-        _table(
+        table(
             ["Tag", "Length of the value", "Option", "Encoding"],
             [(tag, field.size, f"`{field.name}`", _encoding(field)) for tag, field in options],
         ),
@@ -281,13 +280,13 @@ def _mold_section() -> list[str]:
     block = [Row("length", 2, UNSIGNED), Row("message", None, "one ITCH message")]
     return [
         "## MoldUDP64",
-        _paragraph(
+        paragraph(
             "Every [MoldUDP64](moldudp64.md) datagram, in either direction, begins with this "
             f"header of {_length_of(header)} bytes. A request, a heartbeat (count 0) and an End of "
             f"Session (count {mold.END_OF_SESSION}) have nothing after it."
         ),
         _field_table(header),
-        _paragraph(
+        paragraph(
             "In a datagram of data, `message_count` blocks follow the header. A block's `length` "
             "counts only its message."
         ),
@@ -300,18 +299,18 @@ def _mold_section() -> list[str]:
 
 def _section(title: str, introduction: str, entries: list[Entry]) -> list[str]:
     index = [
-        (each.sender, f"`{each.type}`", _link(each.name, f"{title} {each.name}"), each.length)
+        (each.sender, f"`{each.type}`", link(each.name, f"{title} {each.name}"), each.length)
         for each in entries
     ]
     blocks = [
         f"## {title}",
-        _paragraph(introduction),
-        _table(["Sent by", "Type", "Name", "Length"], index),
+        paragraph(introduction),
+        table(["Sent by", "Type", "Name", "Length"], index),
     ]
     for entry in entries:
         blocks += [
             f"### {title} {entry.name}",
-            _paragraph(f"Sent by {entry.sender}, in {entry.length} bytes. {entry.note}"),
+            paragraph(f"Sent by {entry.sender}, in {entry.length} bytes. {entry.note}"),
             _field_table(entry.rows),
         ]
     return blocks
@@ -330,22 +329,4 @@ def _field_table(rows: list[Row]) -> str:
         (offset, row.length or "varies", f"`{row.name}`", row.encoding)
         for offset, row in zip(_offsets(rows), rows, strict=False)
     ]
-    return _table(["Offset", "Length", "Field", "Encoding"], cells)
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (headings, *rows)]
-    return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
-
-
-def _link(text: str, heading: str) -> str:
-    anchor = re.sub(r"[^\w ]", "", heading.lower()).replace(" ", "-")
-    return f"[{text}](#{anchor})"
-
-
-def _either(words: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def _paragraph(text: str) -> str:
-    return textwrap.fill(text.strip(), 100, break_long_words=False, break_on_hyphens=False)
+    return table(["Offset", "Length", "Field", "Encoding"], cells)

@@ -1,0 +1,1 @@
+"""Programs that help to maintain the project. They are not part of the package."""

@@ -1,0 +1,1 @@
+"""Generates the pages of the manual that list what the code declares."""
