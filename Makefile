@@ -13,7 +13,8 @@ INSTALL := -m pip install --quiet --disable-pip-version-check
 # The second is how a newer pip pins what builds the wheel.
 LOCKED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 
-.PHONY: run run-compiled docs test test-compiled test-shipping test-oldest lock lint format bench peers clean
+.PHONY: run run-compiled test test-compiled test-shipping test-oldest lock lint format
+.PHONY: docs reference bench peers clean
 
 run: .venv/.run
 	exec $(PURE)/psxsim serve $(ARGS)
@@ -55,6 +56,14 @@ format: .venv/.lint
 	$(PURE)/ruff check --fix-only .
 	$(PURE)/ruff format .
 
+# The manual as a site, in site/. A broken link or anchor fails the build.
+docs: .venv/.docs
+	$(PURE)/zensical build --clean --strict
+
+# Rewrites the pages of the manual that are generated from the code.
+reference: .venv/.run
+	$(PURE)/python -m tools.reference
+
 bench: .venv-compiled/.wheel
 	$(COMPILED)/python benchmarks/run.py $(ARGS)
 
@@ -62,7 +71,7 @@ bench: .venv-compiled/.wheel
 peers: .venv/.peers
 
 clean:
-	rm -rf .venv .venv-compiled .venv-oldest build dist *.egg-info
+	rm -rf .venv .venv-compiled .venv-oldest build dist site .cache *.egg-info
 
 $(PURE)/python $(COMPILED)/python:
 	$(PYTHON) -m venv $(patsubst %/bin,%,$(@D))
