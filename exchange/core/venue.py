@@ -194,8 +194,8 @@ class Venue:
             self.controls.recent.clear()
             self.day.tape.clear()
             self.day.breaker_level = self.day.highest_breaker_level = self.day.breaker_ends_ns = 0
-            for symbol in self.listed:
-                self.cores[symbol].reset()
+            for name in self.listed:
+                self.cores[name].reset()
         self._events.append(MarketReset(symbol, mpid))
 
     def _start_day(self, command: commands.StartDay) -> None:
