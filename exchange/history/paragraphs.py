@@ -86,7 +86,7 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     ),
     Cause.BAND_CROSSED: (
         "3100(a)(5)(E)(2)(a)(ii)",
-        "the {band_name} band {retreated} to {band}, {behind} this order's {price}, and OUCH "
+        "the {band_name} band is now {band}, {behind} this order's {price}, and OUCH "
         "orders are repriced only on entry",
     ),
     Cause.IOC_TRADE_THROUGH: (

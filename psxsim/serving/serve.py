@@ -129,6 +129,8 @@ def _banner(service: Service, is_demo: bool) -> str:
         lines.append(f"The API and the feed need PSXSIM_TOKEN={service.token}")
     if not installation.is_compiled():
         lines += _HOW_TO_COMPILE
+    if service.is_temporary:
+        lines.append("The journal is deleted when the venue stops. To keep it, give --data FOLDER.")
     lines.append(f"Journal: {today.sequencer.journal.path}")
     return "\n".join(lines)
 

@@ -68,6 +68,7 @@ class Service:
         if not is_loopback(settings.listen.host):
             self.token = os.environ.get("PSXSIM_TOKEN") or secrets.token_urlsafe(24)
         self._data = data
+        self.is_temporary = data is None
         self._new_day = new_day
         self._real_ns = real_ns
         self._exits = contextlib.AsyncExitStack()
@@ -149,7 +150,7 @@ class Service:
         is_resumed = days.today is stored
         self.days, self._listeners = days, Listeners(days, self._dictionaries, self.taps)
         unchecked = days.unchecked if is_resumed else iter(())
-        self._upkeep = Upkeep(self.folder.path, settings.storage, self._data is None, unchecked)
+        self._upkeep = Upkeep(self.folder.path, settings.storage, self.is_temporary, unchecked)
         self._opened.callback(self._upkeep.close)
         if settings.mold is not None:
             first = first_unsent if is_resumed else 1

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from exchange.history.paragraphs import NO_RULE, PARAGRAPHS
 from gateways.feed import objects
 from gateways.parsing.user_input import read
 from psxsim.certification.cases.profile import Profile
@@ -88,3 +89,14 @@ def test_every_source_path_that_a_page_names_exists():
 
     assert named
     assert {path for path in named if not (ROOT / path).exists()} == set()
+
+
+def test_every_paragraph_that_an_explanation_can_cite_has_a_row_among_the_rules():
+    rules = (DOCS / "reference/rules.md").read_text()
+    cited = {
+        paragraph.format(type_paragraph=number, pilot_paragraph=number)
+        for paragraph, _ in PARAGRAPHS.values()
+        for number in (1, 2, 3, 4)
+    }
+
+    assert cited - set(re.findall(r"(?m)^\| (.*?)(?:,| \|)", rules)) == {NO_RULE}

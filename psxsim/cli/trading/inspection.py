@@ -79,7 +79,8 @@ def _find(api: Api, written: str, port: str | None) -> finding.Found:
         return finding.only_one(named, written, port)
     for other in named:
         if other["order"] != numbered["order"]:
-            note(f"{written} is also the id of order {other['order']}, on port {other['port']}")
+            also = f"{written} is also the id of order {other['order']}"
+            note(f"{also}: for that one, add --port {other['port']}")
     return numbered
 
 
