@@ -14,7 +14,7 @@ from gateways.feed import follower
 from gateways.itch import itch50
 from gateways.parsing.user_input import InputError
 from psxsim.api import ApiError
-from psxsim.cli.operating import play
+from psxsim.cli.market import play
 from psxsim.market.events import EVENTS
 from psxsim.playback.player import Pace, Player
 from psxsim.playback.reading import rows_of

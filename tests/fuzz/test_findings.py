@@ -113,9 +113,9 @@ BAD_INSTRUCTIONS = [
     (b"hello", None, "not valid JSON"),
     (b'{"id": 7, "type": "\xff"}', None, "not valid JSON"),
     (b"[]", None, "object"),
-    (b'{"id": 7}', 7, "`type`"),
+    (b'{"id": 7}', 7, "type is missing"),
     (b'{"id": 7, "type": "position", "symbol": 1}', 7, "symbol"),
-    (b'{"id": 7, "type": "enter", "order": "B"}', 7, "`symbol`"),
+    (b'{"id": 7, "type": "enter", "order": "B"}', 7, "symbol is missing"),
     (b'{"id": 7, "type": "state", "order": "B"}', 7, "knows no 'B'"),
 ]
 

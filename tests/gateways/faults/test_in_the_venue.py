@@ -134,7 +134,11 @@ async def test_under_accept_any_a_fault_awaits_a_port_that_is_still_to_come():
     ("body", "status", "words"),
     [
         ({"port": "OUCH", "type": "latncy"}, 400, "did you mean 'latency'"),
-        ({"port": "OUCH", "type": "latency", "ms": 10_001}, 400, "ms: expected `int` <= 10000"),
+        (
+            {"port": "OUCH", "type": "latency", "ms": 10_001},
+            400,
+            "ms: must be a whole number from 0 to 10,000, not 10001",
+        ),
         ({"port": "OUCH", "type": "reject", "ms": 1}, 400, "unknown key 'ms'"),
         ({"port": "OUCHH", "type": "split"}, 404, "did you mean 'OUCH'"),
         ({"port": "OUCH", "type": "gap"}, 409, "speaks ouch42"),

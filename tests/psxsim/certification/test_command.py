@@ -76,7 +76,7 @@ BAD_INPUT = {
     "no case for this protocol": ("--skip", "test-request"),
     "is no file, and not basic or full": ("--profile", "most"),
     "is no program that can be run": ("--driver", "./no-such-adapter"),
-    "No closing quotation": ("--driver", "'open"),
+    "--driver: a quotation mark is not closed": ("--driver", "'open"),
     "--resume needs": ("--driver", OURS, "--resume"),
     "--timeout is from": ("--timeout", "nan"),
     "no ouch42 port is named": ("--login", "NOBODY"),

@@ -47,7 +47,7 @@ async def test_explain_finds_an_order_by_number_or_by_token():
     assert by_number == by_token
     assert "\x1b" not in by_number.out
     assert (
-        "Cancelled: the upper band fell to 10.30, below this order's 10.40, and OUCH orders are "
+        "Cancelled: the upper band is now 10.30, below this order's 10.40, and OUCH orders are "
         "repriced only on entry. Rule 3100(a)(5)(E)(2)(a)(ii)."
     ) in by_number.out
 
@@ -91,7 +91,7 @@ async def test_a_bad_venue_file_exits_2_with_file_key_and_cause(tmp_path):
 
     assert (result.status, result.err) == (
         2,
-        f"psxsim: {path}: listen.ouch: expected `int` <= 65535\n",
+        f"psxsim: {path}: listen.ouch: must be a whole number from 0 to 65,535, not 70000\n",
     )
 
 

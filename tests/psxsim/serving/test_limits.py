@@ -97,7 +97,7 @@ REQUESTS = {
     "a longer one, before it is sent": ("POST /v1/reset", b"", 16 * MB + 1, 413, "(?i)large"),
     "deep JSON": ("POST /v1/feed", b"[" * 100_000, None, 400, "nested|JSON"),
     "a page of 10,000": ("GET /v1/trades?limit=10000", b"", None, 200, ""),
-    "a longer page": ("GET /v1/trades?limit=10001", b"", None, 400, "limit.*10000"),
+    "a longer page": ("GET /v1/trades?limit=10001", b"", None, 400, "limit.* to 10,000"),
     "31 days": ("POST /v1/clock", b'{"advance_seconds": 2678400}', None, 200, ""),
     "a second more": ("POST /v1/clock", b'{"advance_seconds": 2678401}', None, 400, "31 days"),
     "a review of 10,001 trades": (
@@ -105,7 +105,7 @@ REQUESTS = {
         json.dumps({"basis": "b", "side": "buy", "matches": [1] * 10_001}).encode(),
         None,
         400,
-        "matches.*10000",
+        "matches.*at most 10,000",
     ),
 }
 

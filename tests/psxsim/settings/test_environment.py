@@ -103,10 +103,17 @@ def test_service_variables_and_empty_ones_change_nothing(load, noise):
 
 REFUSED = {
     "PSXSIM_CLOCK_MOD: .* did you mean 'PSXSIM_CLOCK_MODE'": {"PSXSIM_CLOCK_MOD": "wall"},
-    "with PSXSIM_LISTEN_FIX: listen.fix: expected `int` <= 65535": {"PSXSIM_LISTEN_FIX": 70000},
-    "PSXSIM_STORAGE_SYNC: storage.sync: expected `bool`": {"PSXSIM_STORAGE_SYNC": "maybe"},
+    "with PSXSIM_LISTEN_FIX: listen.fix: must be a whole number from 0 to 65,535, not 70000": {
+        "PSXSIM_LISTEN_FIX": 70000
+    },
+    "PSXSIM_STORAGE_SYNC: storage.sync: must be true or false, not 'maybe'": {
+        "PSXSIM_STORAGE_SYNC": "maybe"
+    },
     r"PSXSIM_CONFIG_TOML: .*line 2": {"PSXSIM_CONFIG_TOML": "[clock]\nmode manual"},
-    "clock: expected `object`": {"PSXSIM_CONFIG_TOML": "clock = 1", "PSXSIM_CLOCK_MODE": "wall"},
+    "clock: must be a table of keys": {
+        "PSXSIM_CONFIG_TOML": "clock = 1",
+        "PSXSIM_CLOCK_MODE": "wall",
+    },
     "absent.toml: No such file": {"PSXSIM_CONFIG": "absent.toml"},
     "both set": {"PSXSIM_CONFIG": "a.toml", "PSXSIM_CONFIG_TOML": VENUE},
 }

@@ -26,6 +26,8 @@ NOT_STATE = {
     "SymbolState": {"events", "to_review", "bid_triggers", "ask_triggers"},
     "OrderBook": {"_events"},
     "Order": {"triggers"},
+    "SignalSet": {"noted"},
+    "Signal": {"is_noted", "lowest", "highest"},
     "Journal": {"_file"},
     "Stream": {"_batch_runs"},
     "UsedIds": {"_id", "_key"},

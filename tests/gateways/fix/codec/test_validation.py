@@ -68,7 +68,7 @@ def test_a_message_is_held_to_the_dictionary(text):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("</fix>", "", "not valid XML: .* line"),
+        ("</fix>", "", r"line \d+, column \d+: not valid XML: check that each tag is closed"),
         ("fix", "html", "not a QuickFIX dictionary"),
         ("trailer", "footer", "<trailer> is missing"),
         ('<field name="Codes"/>', '<field name="Code"/>', "'Code' in message 'M' is not defined"),

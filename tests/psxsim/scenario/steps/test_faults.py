@@ -54,7 +54,7 @@ async def test_faults_act_where_they_apply_and_end_with_the_run(tmp_path):
     ("line", "words"),
     [
         ("fault latncy", "did you mean 'latency'"),
-        ("fault latency ms=fast", "ms: expected `int`"),
+        ("fault latency ms=fast", "ms: must be a whole number from 0 to 10,000, not 'fast'"),
         ("fault reject via NOBODY", "no port is named 'NOBODY'"),
         ("fault disconnect", "set disconnect with `psxsim fault`"),
     ],
