@@ -1,5 +1,7 @@
 """Turns whatever a route raises into `{"error": cause}`, in our words and not a library's."""
 
+import re
+
 import structlog
 from litestar import Response
 from litestar.exceptions import HTTPException
@@ -11,6 +13,7 @@ from gateways.parsing.user_input import InputError, quote
 from gateways.transport.turns import Stopped
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
+_MISSING_PARAMETER = re.compile(r"Missing required query parameter '(\w+)'")  # As Litestar says it.
 
 _log = structlog.get_logger()
 
@@ -33,6 +36,8 @@ def _cause(request: Call, error: HTTPException) -> str:
     path = quote(request.url.path)
     if isinstance(error.extra, list):
         return "; ".join(_bad_parameter(request, fault["key"]) for fault in error.extra)
+    if missing := _MISSING_PARAMETER.match(error.detail):
+        return f"{missing[1]} is missing: add it to the query, as in ?{missing[1]}=..."
     if error.status_code == 405:
         allowed = sorted(set((error.headers or {}).get("Allow", "").split(", ")) - {"OPTIONS", ""})
         remedy = f"use {either(allowed)}" if allowed else "see GET /openapi.json"

@@ -50,7 +50,7 @@ def toml_fault(error: tomllib.TOMLDecodeError) -> str:
 
 def json_fault(data: bytes, error: Exception) -> str:
     """`error` is msgspec's."""
-    if isinstance(error, UnicodeError):
+    if data.decode(errors="ignore").encode() != data:
         return "not valid JSON: the text must be UTF-8"
     if isinstance(error, ArithmeticError) or "out of range" in str(error):
         return "not valid JSON: a number is too large"

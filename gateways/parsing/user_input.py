@@ -188,7 +188,8 @@ def _tidy(data: object, kind: inspect.Type, place: str) -> object:
     if isinstance(kind, inspect.EnumType) and isinstance(data, str):
         return _choose(data, [member.value for member in kind.cls], place)
     if isinstance(kind, inspect.LiteralType) and isinstance(data, str):
-        return _choose(data, [str(value) for value in kind.values], place)
+        choices = {str(value): value for value in kind.values}  # A choice may be a number.
+        return choices[_choose(data, list(choices), place)]
     if isinstance(kind, _NUMBERS) and isinstance(data, str) and _NUMBER.fullmatch(data.strip()):
         data = Decimal(data)  # Templates and spreadsheets quote everything.
     if isinstance(kind, inspect.IntType) and isinstance(data, Decimal):

@@ -10,7 +10,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 
 from gateways.parsing.user_input import read
-from psxsim.api import Api
+from psxsim.api import Api, ApiError
 from psxsim.client.fix import FixClient
 from psxsim.client.itch import ItchClient
 from psxsim.client.ouch import OuchClient
@@ -35,6 +35,20 @@ class Venue:
 
     async def post(self, path, body=None):
         return await asyncio.to_thread(self.api.post, path, body)
+
+    async def patch(self, path, body):
+        return await asyncio.to_thread(self.api.patch, path, body)
+
+    async def delete(self, path):
+        return await asyncio.to_thread(self.api.delete, path)
+
+    async def refusal(self, method, path, body=None, **query):
+        """The status and the sentence with which the API refuses this call."""
+        try:
+            answer = await asyncio.to_thread(self.api.request, method, path, query, body)
+        except ApiError as error:
+            return error.status, str(error)
+        raise AssertionError(f"{method} {path} was answered with {answer}")
 
     async def feed(self, type, symbol="ZVZZT", **fields):
         await self.post("/v1/feed", {"type": type, "symbol": symbol, **fields})
