@@ -93,6 +93,11 @@ class SymbolCore:
 
     def reset(self) -> None:
         """Forget all that the feed has said, telling those who heard it. No order may be live."""
+        self._forget_prices()
+        self.halt = halts.Halt()
+        self.follow_day()
+
+    def _forget_prices(self) -> None:
         market, symbol = self.state.market, self.listing.symbol
         for venue in sorted(market.away.quotes):
             self.apply_market(commands.SetQuote(symbol, venue, 0, 0, 0, 0))
@@ -104,8 +109,6 @@ class SymbolCore:
         market.volume = 0
         self._day.tape.reset_symbol(self._day.now_ns, self.listing.locate)
         self.closing_price = 0
-        self.halt = halts.Halt()
-        self.follow_day()
 
     def follow_day(self) -> None:
         """After a change of hours, or to a market-wide halt."""
@@ -150,8 +153,9 @@ class SymbolCore:
 
     def delist(self) -> None:
         """ITCH cannot withdraw a symbol, so the market is told of a halt that never ends."""
-        self.reset()
         self.apply_market(commands.SetStatus(self.listing.symbol, commands.Status.HALTED))
+        self._forget_prices()
+        self.follow_day()
         self.is_delisted = True
 
     def _review_all(self) -> None:

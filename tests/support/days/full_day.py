@@ -77,3 +77,7 @@ async def _operate(venue):
         await venue.post("/v1/faults", race | {"port": name})
     await venue.post("/v1/kill-switches", {"mpid": "ZULU"})
     await venue.post("/v1/ports", {"name": "SELF", "protocol": "ouch42", "mpid": "BRVO"})
+    await venue.patch("/v1/symbols/OTHER", {"algorithm": "pro-rata", "leverage": 2})
+    await _trade(venue, "GONE", "5.00")
+    await venue.feed("quote", "GONE", bid="4.99", ask="5.01")
+    await venue.delete("/v1/symbols/GONE")
