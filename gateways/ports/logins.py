@@ -4,6 +4,7 @@ from hmac import compare_digest
 from typing import Final
 
 import msgspec
+import structlog
 
 from exchange.day.calendar import SECOND_NS
 from gateways.ports.account import Account
@@ -16,6 +17,8 @@ _ADD_THE_PORT: Final = (
     "or set accept_any = true under [venue]."
 )
 MAX_FAILED_LOGINS_PER_MINUTE: Final = 60
+
+_log: Final = structlog.get_logger()
 
 
 class Logins:
@@ -40,7 +43,18 @@ class Logins:
             self._passwords[account.name] = spec.password
         return account
 
+    def declare_port(self, spec: PortSpec) -> Account:
+        """As the venue file gives it, which undoes whatever the operator has changed."""
+        known = self.directory.find(spec.protocol, spec.name)
+        if known is not None and known.fact.spec.password is not None and spec.password is None:
+            _log.warning(
+                f"Port {spec.name!a} no longer needs a password, since the venue file gives none.",
+                remedy="For a password that lasts, give the port one in the venue file.",
+            )
+        return self.define_port(spec, Origin.FILE)
+
     def password_of(self, account: Account) -> str | None:
+        """Of a port that `admit` gave. It refuses one whose password a restart has lost."""
         return None if account.fact.spec.password is None else self._passwords[account.name]
 
     def is_soup_password(self, account: Account, offered: str) -> bool:

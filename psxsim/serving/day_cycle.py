@@ -327,7 +327,7 @@ class DayCycle:
         today.declared.record(declared)
 
         self.context.logins.comp_id = options.comp_id
-        in_file = {self.context.logins.define_port(spec, Origin.FILE) for spec in settings.port}
+        in_file = {self.context.logins.declare_port(spec) for spec in settings.port}
         for account in today.directory.accounts.values():
             if account.fact.origin is Origin.FILE and account not in in_file:
                 today.directory.retire(account)

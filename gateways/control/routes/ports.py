@@ -59,12 +59,16 @@ class SequenceNumbers(Struct, forbid_unknown_fields=True):
     """The numbers to give a FIX port."""
 
     next_inbound: calls.Number | None = None
+    """The MsgSeqNum that the venue expects next from the client. Without it, that stays as it is.
+    """
+
     next_outbound: calls.Number | None = None
+    """The MsgSeqNum of the venue's next message. Without it, that stays as it is."""
 
 
 @get("/v1/ports")
 async def list_ports(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Ports:
-    """Every port, with its settings and sequence numbers."""
+    """Lists the ports, with their settings and sequence numbers."""
     accounts = calls.today(request).directory.accounts.values()
     page, next_after = calls.page([a for a in accounts if not a.fact.retired], after, limit)
     return Ports([_state(account) for account in page], next_after)
@@ -74,7 +78,10 @@ async def list_ports(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) 
 async def list_connections(
     request: Call, after: After = 0, limit: Limit = PAGE_SIZE
 ) -> Connections:
-    """Every open connection but the API's own. `port` is null until it has logged in."""
+    """Lists the open connections, other than those to this API.
+
+    A connection's `port` is null until its client has logged in.
+    """
     connections = [
         Connection(endpoint.listener, endpoint.peer, endpoint.conversation.port_name or None)
         for endpoint in calls.operator(request).turns.endpoints
@@ -91,7 +98,12 @@ async def get_port(
         int, QueryParameter(ge=0, description="Wait up to 10 s until it has acted on this many.")
     ] = 0,
 ) -> PortState:
-    """One port. `received` counts today's order messages, even those that got no answer."""
+    """Gives one port's settings and sequence numbers.
+
+    `received` counts the order messages that the port has acted on today. With `?received=N`, the
+    call first waits up to 10 seconds for the count to reach N. That tells you when a message that
+    gets no answer has arrived.
+    """
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(_WAIT_SECONDS):
             while calls.account_of(calls.today(request), name).received < received:
@@ -101,31 +113,34 @@ async def get_port(
 
 @post("/v1/ports", status_code=200, body=PortSpec)
 async def define_port(request: Call) -> PortState:
-    """Add a port, described as in a venue file, or replace the one with that name and protocol.
+    """Adds a port, or replaces the one that has the same name and protocol.
 
-    A key that is left out goes back to its default, except for the password, which stays unless
-    one is given. `"password": null` clears it.
+    A key that is left out goes back to its default, except for the password, which stays unless one
+    is given. `"password": null` clears it.
     """
     given = load_json(await request.body() or b"{}")
-    return _define(request, read(given, PortSpec), keeps_password=not gives(given, "password"))
+    spec = read(given, PortSpec)
+    return _define(request, spec, Origin.API, keeps_password=not gives(given, "password"))
 
 
 @patch("/v1/ports/{name:str}", status_code=200, changes=PortSpec)
 async def change_port(request: Call, name: FromPath[str]) -> PortState:
-    """Change only the keys that are given. A null puts a key back to its default.
+    """Changes only the keys that are given. A null puts a key back to its default.
 
-    The client stays connected. Orders that are already live keep the choices that they were
-    entered with. A port's name and protocol cannot change.
+    The client stays connected. Orders that are already live keep the choices that they were entered
+    with. A port's name and protocol cannot change.
     """
     given = load_json(await request.body() or b"{}")
-    before = calls.present_account_of(calls.today(request), name).fact.spec
-    spec = read_changes(given, before, fixed=("name", "protocol"))
-    return _define(request, spec, keeps_password=not gives(given, "password"))
+    before = calls.present_account_of(calls.today(request), name).fact
+    spec = read_changes(given, before.spec, fixed=("name", "protocol"))
+    # A port of the venue file stays one, so that taking it out of the file still removes it.
+    origin = Origin.FILE if before.origin is Origin.FILE else Origin.API
+    return _define(request, spec, origin, keeps_password=not gives(given, "password"))
 
 
 @delete("/v1/ports/{name:str}", status_code=200)
 async def remove_port(request: Call, name: FromPath[str]) -> PortState:
-    """Remove a port, and close its connections. It is refused while the port has live orders."""
+    """Removes a port, and closes its connections. It is refused while the port has live orders."""
     today = calls.today(request)
     account = calls.present_account_of(today, name)
     if account.open_orders:
@@ -139,7 +154,7 @@ async def remove_port(request: Call, name: FromPath[str]) -> PortState:
 
 @post("/v1/ports/{name:str}/disconnect", status_code=200)
 async def disconnect(request: Call, name: FromPath[str]) -> PortState:
-    """Close the port's connections. A FIX client is sent a Logout, and has 2 s to answer."""
+    """Closes a port's connections. A FIX client is sent a Logout, and has 2 seconds to answer."""
     account = calls.account_of(calls.today(request), name)
     with calls.operator(request).turns.turn_in_this_day():
         leaving = _hang_up(account, "the operator closed the connection")
@@ -149,7 +164,10 @@ async def disconnect(request: Call, name: FromPath[str]) -> PortState:
 
 @post("/v1/ports/{name:str}/sequence", status_code=200, body=SequenceNumbers)
 async def set_sequence_numbers(request: Call, name: FromPath[str]) -> PortState:
-    """Set a FIX port's next numbers. A new outbound one gap-fills all that was sent before it."""
+    """Sets a FIX port's next sequence numbers.
+
+    After a change of `next_outbound`, a request to resend any earlier message gets a gap fill.
+    """
     numbers = await calls.body(request, SequenceNumbers)
     account = calls.account_of(calls.today(request), name)
     if not isinstance(account, SessionAccount):
@@ -165,7 +183,7 @@ async def set_sequence_numbers(request: Call, name: FromPath[str]) -> PortState:
     return _state(account)
 
 
-def _define(request: Call, spec: PortSpec, keeps_password: bool) -> PortState:
+def _define(request: Call, spec: PortSpec, origin: Origin, keeps_password: bool) -> PortState:
     directory, turns = calls.today(request).directory, calls.operator(request).turns
     known = directory.find(spec.protocol, spec.name)
     if spec.tcp_port not in (None, known and known.fact.spec.tcp_port):
@@ -178,7 +196,7 @@ def _define(request: Call, spec: PortSpec, keeps_password: bool) -> PortState:
     if known is None and len(directory.accounts) >= MAX_PORTS:
         raise calls.conflict(f"a venue has at most {MAX_PORTS} ports")
     with turns.turn_in_this_day():
-        account = turns.context.logins.define_port(spec, Origin.API, keeps_password)
+        account = turns.context.logins.define_port(spec, origin, keeps_password)
     return _state(account)
 
 
