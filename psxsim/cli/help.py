@@ -1,7 +1,9 @@
 """Typer's commands, with our own `--help` and with errors in plain words."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from typing import Any, NoReturn
 
 import typer
 from typer.core import TyperCommand, TyperGroup
@@ -17,6 +19,8 @@ _MAX_QUOTED = 40
 class Command(TyperCommand):
     """One command. Its help comes from its docstring and its annotations."""
 
+    allow_extra_args = True  # So that `parse_args` is the one to refuse them.
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return [*(each.label for each in usage_of(self).arguments), "[OPTIONS]"]
 
@@ -27,11 +31,14 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         written = list(args)
         try:
-            return super().parse_args(ctx, args)
+            with _refusing_bad_options(ctx):
+                extra = super().parse_args(ctx, args)
         except typer.BadParameter as error:
             given = self.make_parser(ctx).parse_args(written)[0]
-            cause = _cause(usage_of(self), error, given)
-            fail(f"{cause}. See `{ctx.command_path} --help`.", BAD_INPUT)
+            _refuse(ctx, _cause(usage_of(self), error, given))
+        if extra:
+            _refuse(ctx, f"{extra[0][:_MAX_QUOTED]!a} is one argument too many")
+        return extra
 
 
 class Group(TyperGroup):
@@ -45,6 +52,10 @@ class Group(TyperGroup):
         _write_help(formatter, usage_of(self), self.by_heading())
         formatter.write_paragraph()
         formatter.write_text(f"`{ctx.command_path} COMMAND --help` has its options and examples.")
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with _refusing_bad_options(ctx):
+            return super().parse_args(ctx, args)
 
     def by_heading(self) -> dict[str, dict[str, Any]]:
         headings: dict[str, dict[str, Any]] = {}
@@ -95,6 +106,31 @@ def _write_help(formatter: Any, usage: Usage, headings: dict[str, dict[str, Any]
         if rows:
             with formatter.section(title):
                 formatter.write_dl(rows)
+
+
+def _refuse(ctx: Any, cause: str) -> NoReturn:
+    fail(f"{cause}. See `{ctx.command_path} --help`.", BAD_INPUT)
+
+
+@contextmanager
+def _refusing_bad_options(ctx: Any) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # Typer does not export the classes of these errors.
+        name = getattr(error, "option_name", None)
+        if name is None:
+            raise
+        _refuse(ctx, _option_cause(name, ctx.command.get_params(ctx)))
+
+
+def _option_cause(name: str, parameters: list[Any]) -> str:
+    options = {word: each for each in parameters for word in each.opts if word.startswith("-")}
+    if name in options:
+        return f"{name} takes no value" if options[name].is_flag else f"{name} needs a value"
+    if name[1:].isdigit():
+        return "an argument cannot be negative"
+    close = get_close_matches(name[:_MAX_QUOTED], options, n=1, cutoff=0.7)
+    return f"there is no option {name[:_MAX_QUOTED]!a}" + (f": try {close[0]}" if close else "")
 
 
 def _cause(usage: Usage, error: typer.BadParameter, given: Mapping[str, object]) -> str:

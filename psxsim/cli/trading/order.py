@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _Choice = TypeVar("_Choice", bound=StrEnum)
 _SHORT_NAMES = {"ouch": "ouch42", "fix": "fix42"}
 _MAX_SECONDS = 86_400
+_MAX_EXPONENT = 1_000  # Beyond any price, and well within what a Decimal can compute with.
 
 
 def order(
@@ -179,7 +180,7 @@ def _dollars(name: str, written: str | None) -> Decimal | None:
         dollars = Decimal(written.replace("$", "", 1))
     except InvalidOperation:
         dollars = Decimal("NaN")
-    if not dollars.is_finite():
+    if not dollars.is_finite() or abs(dollars.adjusted()) > _MAX_EXPONENT:
         fail(f"{name} must be in dollars, such as 10.05, not {written[:40]!a}", BAD_INPUT)
     return dollars
 
