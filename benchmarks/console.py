@@ -49,8 +49,8 @@ def _watch(api, question, done):
         view = api.post("/console/view", question | cursor)
         rest = REST_FACTOR * (time.perf_counter() - began)
         assert b"psxsim_" in api.request("GET", "/metrics", {}, None)
-        next_match = view["symbol"]["matches"][1]
-        cursor = {"epoch": view["epoch"], "from_ms": view["now_ms"]}
-        cursor["after_match"] = max(next_match - 1, 0)
-        saw |= bool(view.get("events") or view.get("messages"))
+        trades = view["symbol"]["trades"]
+        cursor |= {"epoch": view["epoch"], "from_ms": view["now_ms"]}
+        cursor |= {"after_match": trades[-1]["match"]} if trades else {}
+        saw |= bool((view.get("events") or view["messages"])["rows"])
     return saw

@@ -63,6 +63,14 @@ class ReasonCodes(NamedTuple):
     cancels: Mapping[Cause, bytes]
     liquidity: Mapping[Liquidity, bytes]
 
+    def reject_causes(self) -> dict[str, list[Cause]]:
+        """By the code that they share, written as text."""
+        causes: dict[str, list[Cause]] = {}
+        for cause, code in self.rejects.items():
+            text = code.decode() if isinstance(code, bytes) else str(code)
+            causes.setdefault(text, []).append(cause)
+        return causes
+
 
 @dataclass(frozen=True, kw_only=True)
 class Protocol:

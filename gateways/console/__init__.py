@@ -1,1 +1,1 @@
-"""The web console: its files, and the bounded views of the venue that it polls."""
+"""The web console: its files, and the views of the venue that it polls."""

@@ -1,36 +1,16 @@
-"""What the price chart draws: samples of a few symbols' markets, and the latest trades."""
+"""The lines of the price chart: samples of a few symbols' markets."""
 
 from array import array
 from bisect import bisect_left
 from collections import OrderedDict
 from itertools import islice
 
-from msgspec import Struct
-
-from exchange.day.tape import Tape
-from exchange.securities.prices import format_price
 from exchange.view import SymbolView, VenueView
-from gateways.console.journal_tail import JournalTail, Owner
 
 MAX_SYMBOLS = 24
 MAX_SAMPLES = 3_600
-MAX_TRADES = 300
-_SEARCHED_TRADES = 5_000
 _HOLDS_MS = 1_000  # How long a sample stands for the market if no other is taken.
 _COLUMNS = 7  # Time in ms, lower band, upper band, NBB, NBO, last sale, 1 if it is not trading.
-
-
-class TradeRow(Struct):
-    """A trade, with its parties if they are known."""
-
-    match: int
-    time_ms: int
-    price: str
-    shares: int
-    buy_order: int
-    sell_order: int
-    buyer: Owner | None
-    seller: Owner | None
 
 
 class Samples:
@@ -64,26 +44,6 @@ class Samples:
             _add(rows, lapses_ms, [0] * (_COLUMNS - 1))
         lower, upper, nbb, nbo, *_ = symbol.prices()
         _add(rows, now_ms, [lower, upper, nbb, nbo, symbol.last_sale(), symbol.is_halted()])
-
-
-def latest_trades(tape: Tape, locate: int, after: int, tail: JournalTail) -> list[TradeRow]:
-    """Oldest first."""
-    matches = tape.matches()
-    recent = range(max(after + 1, matches.start), matches.stop)[-_SEARCHED_TRADES:]
-    own = (trade for trade in map(tape.get, reversed(recent)) if trade.locate == locate)
-    return [
-        TradeRow(
-            trade.match,
-            trade.time_ns // 1_000_000,
-            format_price(trade.price),
-            trade.shares,
-            trade.buy_order,
-            trade.sell_order,
-            tail.owner_of(trade.buy_order),
-            tail.owner_of(trade.sell_order),
-        )
-        for trade in islice(own, MAX_TRADES)
-    ][::-1]
 
 
 def _add(rows: "array[int]", now_ms: int, values: list[int]) -> None:

@@ -1,35 +1,25 @@
 """What a venue keeps for its consoles. None of it is journaled, or can change the venue."""
 
+import asyncio
+import contextlib
 import secrets
-from collections.abc import Callable
-
-from msgspec import Struct
+import time
+from functools import lru_cache
 
 from exchange.messages.commands import Clock
+from gateways.console.certification import Certification
 from gateways.console.chart import Samples
-from gateways.console.journal_tail import JournalTail
+from gateways.console.events import EventLists
+from gateways.console.messages import MessageLists
+from gateways.console.turns import RecordedTurn
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 
 _SAMPLE_MS = 250
-
-
-class CaseProgress(Struct):
-    """One case of a certification run."""
-
-    name: str
-    title: str
-    mandatory: bool
-    verdict: str  # As in the report, or "running".
-    note: str  # Why it failed or was skipped.
-
-
-class Progress(Struct):
-    """Of a certification run."""
-
-    heading: str
-    step: str  # Of the case being played.
-    cases: list[CaseProgress]
+_REMEMBERED_TURNS = 4
+# Past this, indexing the journal as fast as it grows would slow the venue's clients noticeably.
+_BUSY_BYTES_PER_SECOND = 2_000_000
+_PAGE_PATIENCE_SECONDS = 5  # An open page asks more often than this.
 
 
 class WatchedDay:
@@ -38,15 +28,28 @@ class WatchedDay:
     def __init__(self, today: TradingDay) -> None:
         self.today = today
         self.epoch = secrets.token_hex(4)
-        self.tail = JournalTail(today)
         self.samples = Samples()
+        journal = today.sequencer.journal
+        self.turn_at = lru_cache(_REMEMBERED_TURNS)(lambda at: RecordedTurn(journal.record_at(at)))
+        self.events = EventLists(today, self.turn_at)
+        self.messages = MessageLists(today, self.turn_at, self.events)
+        self.is_busy = False
+        self._last_growth = (time.monotonic(), journal.end)
+
+    def note_growth(self) -> None:
+        (then, size), now = self._last_growth, time.monotonic()
+        end = self.today.sequencer.journal.end
+        self.is_busy = end - size > _BUSY_BYTES_PER_SECOND * max(now - then, _SAMPLE_MS / 1000)
+        self._last_growth = (now, end)
 
 
 class Console:
     """One for each venue, shared by every page that is open on it."""
 
     def __init__(self) -> None:
-        self.progress: Callable[[], Progress] | None = None
+        self.certification: Certification | None = None
+        self.report_taken = asyncio.Event()
+        self.last_viewed_at = float("-inf")
         self._watched: WatchedDay | None = None
         self._next_sample_ms = 0
 
@@ -61,6 +64,13 @@ class Console:
         if monotonic_ms >= self._next_sample_ms:
             self._next_sample_ms = monotonic_ms + _SAMPLE_MS
             self.watch(today).samples.take(today.venue, market_ms(turns))
+            self.watch(today).note_growth()
+
+    async def hand_over_report(self) -> None:
+        """A certification's venue stops when the run ends, so an open page gets the result now."""
+        if time.monotonic() - self.last_viewed_at < _PAGE_PATIENCE_SECONDS:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self.report_taken.wait(), _PAGE_PATIENCE_SECONDS)
 
 
 def market_ms(turns: TurnScheduler) -> int:

@@ -13,11 +13,13 @@ from gateways.control import errors, guard, openapi
 from gateways.control.connection import HttpConnection
 from gateways.control.operator import Operator
 from gateways.control.routes import (
+    books,
     events,
     faults,
     lockstep,
     market,
     metrics,
+    notices,
     orders,
     playback,
     ports,
@@ -34,7 +36,9 @@ _MODULES = (
     events,
     supervision,
     faults,
+    books,
     market,
+    notices,
     orders,
     playback,
     ports,
@@ -98,6 +102,7 @@ class ControlServer:
         headers = {name.decode(): value.decode("latin-1") for name, value in scope["headers"]}
         refusal = guard.check(scope["method"], scope["path"], headers, self._context.token)
         if refusal is None:
+            scope["path"] = ports.with_name_escaped(scope["path"])
             await self._app(scope, receive, send)
             return
         status, cause = refusal

@@ -6,7 +6,7 @@ from exchange.sequencer import Sequencer
 from exchange.trade_reviews.registry import ReviewRegistry
 from gateways.day.declared_symbols import DeclaredSymbols
 from gateways.faults.source import Faults
-from gateways.house.house_port import HousePort
+from gateways.house.house_port import HOUSE, HousePort
 from gateways.house.playback_port import PlaybackPort
 from gateways.ports.directory import PortDirectory
 from gateways.protocols import ProtocolName
@@ -18,7 +18,7 @@ class TradingDay:
     def __init__(self, journal: Journal) -> None:
         self.sequencer = Sequencer(journal)
         self.venue = self.sequencer.venue
-        self.index = DayIndex(journal, self.sequencer.history)
+        self.index = DayIndex(journal, self.sequencer.history, HOUSE)
         for protocol in ProtocolName:
             if (publisher := protocol.declared.publisher) is not None:
                 publisher(self.sequencer)

@@ -4,16 +4,12 @@ import asyncio
 import time
 from collections.abc import Callable
 
-import structlog
-
 from gateways.faults.datagrams import FaultyDatagrams
 from gateways.faults.output import FaultyOutput
 from gateways.faults.table import FaultTable
 from gateways.transport.link import Link
 from gateways.transport.mold.link import MoldLink
 from gateways.transport.turns import Endpoint, TurnScheduler
-
-_log = structlog.get_logger()
 
 
 class LinkFaults:
@@ -72,7 +68,6 @@ class LinkFaults:
             link.send(output.release_all() if is_last else output.release(now_ns))
         has_more = conversation.has_output()
         if output.is_cut and output.is_empty():
-            _log.info("Disconnected by a fault.", peer=link.peer, port=conversation.port_name)
             link.cut()
         elif is_last or (link.is_drained and output.is_empty() and not has_more):
             link.linger()

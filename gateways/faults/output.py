@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
-from typing import Final
+from typing import Final, TypeVar
 
 from exchange.day.calendar import MILLISECOND_NS
 from gateways.faults import messages, specs
@@ -12,6 +12,7 @@ from gateways.ports.account import Account
 
 # Past this, the rest waits in the journal, as it does for a client that reads slowly.
 MAX_HELD_BYTES: Final = 256 * 1024
+_S = TypeVar("_S", bound=specs.Spec)
 
 
 @dataclass(slots=True)
@@ -38,7 +39,12 @@ class FaultyOutput:
         self._join_due_ns = 0
         self._held: deque[_Held] = deque()
         self._held_bytes = 0
-        self.is_cut = False  # The connection is to end once all that is held has been sent.
+        self._cutting: Fault[specs.Disconnect] | None = None
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether the connection is to end once all that is held has been sent."""
+        return self._cutting is not None
 
     def is_empty(self) -> bool:
         return not self._held_bytes
@@ -55,14 +61,16 @@ class FaultyOutput:
 
     def push(self, data: bytes, now_ns: int) -> None:
         for kind, message in (messages.cut_fix if self._is_fix else messages.cut_soup)(data):
-            if self.is_cut:
-                return
-            when = self._disconnects() if kind is Kind.REPORT else None
-            self.is_cut = when is not None
-            if when != "before":
-                for version in self._spoil(kind, message):
-                    self._held_bytes += len(version)
-                    self._join(version, now_ns)
+            if self._cutting is not None:
+                self._cutting.spoiled.append(message)
+                continue
+            self._cutting = self._disconnects() if kind is Kind.REPORT else None
+            if self._cutting is not None and self._cutting.spec.when == "before":
+                self._cutting.spoiled.append(message)
+                continue
+            for version in self._spoil(kind, message):
+                self._held_bytes += len(version)
+                self._join(version, now_ns)
 
     def release(self, now_ns: int) -> bytes:
         """What is due, for one write."""
@@ -95,35 +103,40 @@ class FaultyOutput:
         self._held_bytes = 0
         return data
 
-    def _disconnects(self) -> str | None:
-        """Whether to, before or after this report. The first after an order message is its ack."""
+    def _disconnects(self) -> Fault[specs.Disconnect] | None:
+        """The fault, if it strikes at this report. The first after an order message is its ack."""
         fault, account = self._table.find(self._port, specs.Disconnect), self._account
         if fault is None:
             return None
         if account.fact.spec.protocol.takes_orders and account.received == fault.received:
             return None
         fault.received = account.received
-        return fault.spec.when if self._table.strike(self._port, specs.Disconnect) else None
+        return self._table.strike(self._port, specs.Disconnect)
 
     def _spoil(self, kind: Kind, message: bytes) -> list[bytes]:
         """What goes out in its place."""
-        table, port = self._table, self._port
-        silence = table.find(port, specs.WithholdHeartbeats)
+        silence = self._table.find(self._port, specs.WithholdHeartbeats)
         is_beat = kind is Kind.HEARTBEAT or (
             kind is Kind.ANSWER and silence and silence.spec.answers
         )
-        if is_beat and table.strike(port, specs.WithholdHeartbeats):
+        if is_beat and self._strike(specs.WithholdHeartbeats, message):
             return []
-        if self._may_strike(specs.Gap, kind) and table.strike(port, specs.Gap):
+        if self._may_strike(specs.Gap, kind) and self._strike(specs.Gap, message):
             return []
-        if self._may_strike(specs.Garble, kind) and (garble := table.strike(port, specs.Garble)):
+        if self._may_strike(specs.Garble, kind) and (garble := self._strike(specs.Garble, message)):
             return [messages.with_wrong_checksum(message, garble.chance)]
         if self._may_strike(specs.Duplicate, kind) and (
-            copy := table.strike(port, specs.Duplicate)
+            copy := self._strike(specs.Duplicate, message)
         ):
             again = messages.as_possible_duplicate(message) if copy.spec.poss_dup else message
             return [message, again]
         return [message]
+
+    def _strike(self, type: type[_S], message: bytes) -> Fault[_S] | None:
+        fault = self._table.strike(self._port, type)
+        if fault is not None:
+            fault.spoiled.append(message)
+        return fault
 
     def _may_strike(self, type: type[specs.FixSpec], kind: Kind) -> bool:
         fault = self._table.find(self._port, type)

@@ -32,6 +32,10 @@ class Faults(FaultSource):
     def all(self) -> list[Fault[Spec]]:
         return self.on_the_wire.all() + self.in_the_venue.all()
 
+    def ended(self) -> list[Fault[Spec]]:
+        """The latest that were spent, cleared or replaced."""
+        return [*self.on_the_wire.ended, *self.in_the_venue.ended]
+
     def set(self, spec: Spec) -> None:
         """Within a turn, like `clear`."""
         if isinstance(spec, VenueSpec):
@@ -76,6 +80,9 @@ class Faults(FaultSource):
     def rejects(self, order: Order) -> bool:
         fault = self.in_the_venue.strike(order.port.name, Reject)
         self._stand_by()
+        account = self._accounts.get(order.port.name)
+        if fault is not None and account is not None:
+            account.forced_reject_as = fault.spec.cause_on(account.fact.spec.protocol)
         return fault is not None
 
     def race(self, order: Order) -> None:

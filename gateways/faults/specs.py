@@ -7,7 +7,9 @@ from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 
+from exchange.orders.causes import Cause
 from gateways.parsing.names import check_text
+from gateways.parsing.user_input import quote
 from gateways.protocols import ProtocolName
 
 MOLD = "mold"  # The datagram feed has no login, and so no port's name.
@@ -107,6 +109,24 @@ class VenueSpec(Spec, kw_only=True):
 
 class Reject(VenueSpec, tag="reject", kw_only=True):
     """Rejects a new order, whatever the rules say."""
+
+    reason: str | int | None = None  # A reject code of the port's protocol. None is "other".
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.reason is not None:
+            self.reason = str(self.reason)
+            if not any(self.reason in reject_codes(each) for each in ProtocolName):
+                raise ValueError(f"reason {quote(self.reason)} is no protocol's reject code")
+
+    def cause_on(self, protocol: ProtocolName) -> Cause:
+        """One that the protocol reports with the chosen code, or else with its code for "other"."""
+        return reject_codes(protocol).get(str(self.reason), [Cause.FORCED_REJECT])[0]
+
+
+def reject_codes(protocol: ProtocolName) -> dict[str, list[Cause]]:
+    reasons = protocol.declared.reasons
+    return {} if reasons is None else reasons.reject_causes()
 
 
 class FillBeforeCancel(VenueSpec, tag="fill_before_cancel", kw_only=True):

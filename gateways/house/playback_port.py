@@ -50,6 +50,11 @@ class PlaybackPort(Source):
                 self._sequencer.record_message(PLAYBACK, msgspec.msgpack.encode(Release(symbol)))
                 self._release(symbol)
 
+    def live_orders_with(self, client_id: str) -> list[int]:
+        """A recording's ids need be unique only within a symbol."""
+        found = [self._live.get((symbol, client_id)) for symbol in self._sequencer.venue.listed()]
+        return [order.id for order in found if order is not None]
+
     def take_rejections(self) -> list[Cause]:
         rejections, self._rejections = self._rejections, []
         return rejections

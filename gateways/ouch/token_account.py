@@ -20,6 +20,7 @@ from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms
 from exchange.sequencer import Sequencer
 from gateways.ports.conversation import Conversation
+from gateways.ports.notices import WARNING
 from gateways.ports.specs import PortFact
 from gateways.ports.used_ids import UsedIds
 from gateways.transport.soup.account import SoupAccount
@@ -134,17 +135,19 @@ class TokenAccount(SoupAccount):
         return False
 
     def _ignore_change(self, name: str, token: bytes, remedy: str) -> None:
-        is_known = self._used.get(token) >= 0
-        # Losing the race with a fill is ordinary, and must not crowd real faults out of the log.
-        if not self.conversations or (is_known and name in self._logged_late):
+        if not self.conversations:
             return
-        ignored = f"Ignored {name} for token {text(token)!a}"
-        if is_known:
-            self._logged_late.add(name)
-            cause = f"{ignored}: order {self._used.get(token)} has finished, or has a newer token."
-            self.warn(cause, f"{remedy} Only this connection's first such message is logged.")
-        else:
+        order_id, ignored = self._used.get(token), f"Ignored {name} for token {text(token)!a}"
+        if order_id < 0:
             self.warn(f"{ignored}, which no order has had.", remedy)
+            return
+        cause = f"{ignored}: order {order_id} has finished, or has a newer token."
+        # Losing the race with a fill is ordinary, and must not crowd real faults out of the log.
+        if name in self._logged_late:
+            self.conversations[0].notices.add_unlogged(WARNING, cause, remedy)
+        else:
+            self._logged_late.add(name)
+            self.warn(cause, f"{remedy} Only this connection's first such message is logged.")
 
     def _ignore_modify(self, order: Order, cause: Cause) -> None:
         self.warn(
@@ -172,7 +175,7 @@ class TokenAccount(SoupAccount):
             self._executed(event, token)
         elif isinstance(event, Rejected):
             self._used.add(token, event.order.id)
-            self._rejected(event.terms, event.cause)
+            self._rejected(event.terms, self.reported_cause(event.cause))
         elif isinstance(event, ReplaceRefused):
             self._change_refused(event)
         else:

@@ -11,6 +11,7 @@ _PRICES = {"price", "bid", "ask", "lower", "upper", "prior_close", "tick", "refe
 _PRICES |= {"peg_offset", "discretion_price", "display_price", "peg_diff", "disc_price"}
 _CLIENT_IDS = ("token", "existing_token", "new_token", "previous_token")
 _REFERENCES = ("order_ref", "old_ref", "new_ref", "order")
+_SIDES = {"B": "buy", "S": "sell", "T": "short", "E": "short-exempt"}
 
 
 class Field(NamedTuple):
@@ -19,6 +20,16 @@ class Field(NamedTuple):
     name: str
     value: object
     tag: int | None = None
+
+
+class Requested(NamedTuple):
+    """What an order or a replace asks for. A part that the message does not have is empty."""
+
+    client_id: str
+    symbol: str
+    side: str
+    shares: str
+    price: str
 
 
 class Decoded(NamedTuple):
@@ -34,21 +45,28 @@ class Decoded(NamedTuple):
     match: int = 0
     since_midnight_ns: int | None = None
     time_ns: int | None = None
+    requested: Requested | None = None
+    reason: str = ""  # The code of a reject, a cancel or a break.
 
 
-def describe(type: str, name: str, values: Mapping[str, Any]) -> Decoded:
-    """A binary message or a command, from its fields by name."""
+def describe(
+    type: str, name: str, values: Mapping[str, Any], client_ids: tuple[str, ...] = ()
+) -> Decoded:
+    """A binary message or a command, from its fields by name. A new client id comes last."""
     milliseconds = values.get("milliseconds")
+    client_ids = client_ids or tuple(values[key] for key in _CLIENT_IDS if key in values)
     return Decoded(
         type,
         name,
         [Field(key, _readable(key, value)) for key, value in values.items()],
         values.get("stock") or values.get("symbol") or "",
         values.get("locate", 0),
-        tuple(values[key] for key in _CLIENT_IDS if key in values),
+        client_ids,
         tuple(values[key] for key in _REFERENCES if values.get(key)),
         values.get("match", 0),
         values.get("timestamp") if milliseconds is None else milliseconds * 1_000_000,
+        requested=_requested(values, client_ids),
+        reason=str(values.get("reason", "")),
     )
 
 
@@ -64,6 +82,13 @@ def describing(decode: Callable[[bytes], layout.Message]) -> Callable[[bytes], D
 
 def undecoded(data: bytes) -> Decoded:
     return Decoded("?", "Unknown", [Field("hex", data.hex())])
+
+
+def _requested(values: Mapping[str, Any], client_ids: tuple[str, ...]) -> Requested | None:
+    if not (client_ids and "shares" in values and "price" in values):
+        return None
+    side, price = _SIDES.get(values.get("side", ""), ""), str(_readable("price", values["price"]))
+    return Requested(client_ids[-1], values.get("stock", ""), side, str(values["shares"]), price)
 
 
 def _readable(name: str, value: object) -> object:

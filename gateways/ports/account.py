@@ -28,6 +28,7 @@ class Account(Source):
             self.stream = sequencer.open_stream(fact.name)
         self.conversations: list[Conversation] = []
         self.received = 0  # Order messages today.
+        self.forced_reject_as = Cause.FORCED_REJECT  # As the reject fault that last struck chose.
         sequencer.apply(SetLimits(fact.name, fact.spec.limits()))
 
     def redefine(self, fact: PortFact) -> None:
@@ -39,6 +40,10 @@ class Account(Source):
     def find(self, client_id: str) -> int:
         """The order that has had this token or ClOrdID today; 0 if none has."""
         return 0
+
+    def reported_cause(self, cause: Cause) -> Cause:
+        """Whose code the client gets for a reject. The order's history keeps the true cause."""
+        return self.forced_reject_as if cause is Cause.FORCED_REJECT else cause
 
     def free_ids(self) -> None:
         """Let the tokens or ClOrdIDs of all but live orders be used again."""

@@ -4,6 +4,7 @@ from exchange.day.calendar import SECOND_NS
 from exchange.sequencer import Sequencer
 from gateways.ports.directory import PortDirectory
 from gateways.ports.logins import Logins
+from gateways.ports.notice_history import NoticeHistory
 
 
 class ConnectionContext:
@@ -12,6 +13,7 @@ class ConnectionContext:
     def __init__(self, sequencer: Sequencer, directory: PortDirectory) -> None:
         self.sequencer = sequencer
         self.logins = Logins(directory)
+        self.notices = NoticeHistory()
         self.monotonic_ns = 0
         self.idle_timeout_ns = 30 * SECOND_NS
         self.token: str | None = None  # If set, the feed and the API need it.

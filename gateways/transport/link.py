@@ -8,7 +8,7 @@ from typing import Final, Protocol, cast
 import structlog
 
 from gateways.ports.conversation import Conversation
-from gateways.ports.notices import WARNING, Notice
+from gateways.ports.notices import INFO, LOG_IN_AGAIN, WARNING, Notice
 from gateways.transport.turns import TurnScheduler
 
 MAX_CONNECTIONS: Final = 4096
@@ -79,7 +79,9 @@ class Link(asyncio.Protocol):
             return
         self._turns.endpoints[self] = None
         if len(self._turns.endpoints) > MAX_CONNECTIONS:
-            _log.warning(f"Refused a connection: {MAX_CONNECTIONS} are open.", peer=self.peer)
+            cause = f"Refused a connection: {MAX_CONNECTIONS} are open."
+            self.conversation.notices.overrule_ending(WARNING, cause, "Close some of the others.")
+            self.log_notices()
             self.transport.abort()
 
     def data_received(self, data: bytes) -> None:
@@ -143,7 +145,11 @@ class Link(asyncio.Protocol):
         return not (self._gone or self._closing or self.transport.is_closing())
 
     def log_notices(self) -> None:
-        for notice in self.conversation.notices.take():
+        notices = self.conversation.notices
+        for notice in notices.take_for_history():
+            name = self.conversation.port_name or notices.login
+            self.context.notices.add(self._turns.real_ns(), name, self.peer, notice)
+        for notice in notices.take():
             facts = {"port": self.conversation.port_name, "remedy": notice.remedy}
             log = _log.warning if notice.level == WARNING else _log.info
             log(notice.cause, peer=self.peer, **{k: v for k, v in facts.items() if v})
@@ -152,6 +158,8 @@ class Link(asyncio.Protocol):
 
     def cut(self) -> None:
         """End as if the network had failed. The port is free at once."""
+        cause = "The venue cut the connection, because a disconnect fault was set on the port."
+        self.conversation.notices.overrule_ending(INFO, cause, LOG_IN_AGAIN)
         self.linger()
         self.was_cut = self._gone = True
         self._end_input()

@@ -10,12 +10,13 @@ from psxsim.api import ApiError
 from psxsim.certification.cases.case_files import Case
 from psxsim.certification.cases.case_steps import POSITION
 from psxsim.certification.endings import Failed, Quit, Skipped, Unresponsive
+from psxsim.certification.operators.guided import Tester
 from psxsim.certification.operators.operator import Operator
 from psxsim.certification.playing import questions, session_steps
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.reports import writers
 from psxsim.certification.reports.model import Attempt, CaseResult, Failure, Report, Source, Verdict
-from psxsim.certification.reports.progress import progress
+from psxsim.certification.reports.progress import RunInConsole
 from psxsim.certification.venue.client_session import ClientSession
 from psxsim.scenario.playing.outcomes import Mismatch, differences
 
@@ -37,14 +38,16 @@ class CertificationRun:
     retries: int
     _unresponsive: int = 0
     _has_traded: bool = False
-    _playing: str = ""
+
+    def __post_init__(self) -> None:
+        tester = self.operator if isinstance(self.operator, Tester) else None
+        self._shown = RunInConsole(self.report, self.folder, self.session.tap, tester)
 
     async def play(self, cases: list[Case]) -> None:
         """The report is on disk at every moment, and says that it is partial until the end."""
         results = {result.name: result for result in self.report.cases}
         self.report.stopped = INTERRUPTED
-        tap = self.session.tap
-        self.session.show_progress(lambda: progress(self.report, self._playing, tap.transcript))
+        self.session.console.certification = self._shown
         self._save(writers.write)
         try:
             for number, case in enumerate(cases, 1):
@@ -56,20 +59,22 @@ class CertificationRun:
             self.report.stopped = str(reason)
         finally:
             self._save(writers.write)
+            self._shown.has_ended = True
             await self.operator.stop()
+            await self.session.console.hand_over_report()
 
     async def _play_case(self, case: Case, result: CaseResult) -> None:
         retries = self.retries
         while True:
             attempt = Attempt(Verdict.NOT_RUN, reason=INTERRUPTED)
-            began, self._playing = time.monotonic(), case.name
+            began, self._shown.playing = time.monotonic(), case.name
             try:
                 await self._attempt(case, attempt)
             finally:
                 attempt.seconds = round(time.monotonic() - began, 3)
                 self.session.tap.begin([])
                 result.add(attempt)
-                self._playing = ""
+                self._shown.playing = ""
                 self._save(writers.write_json)
             self._announce(result, attempt)
             if attempt.verdict is not Verdict.FAILED:

@@ -35,8 +35,9 @@ USUAL_PORTS = {
 
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n", re.MULTILINE | re.DOTALL)
 _FILE_NAME = re.compile(r"[Ss]ave\s+this\s+as\s+`([\w.]+)`")
-# These differ from run to run: times, dates, session names, durations and made-up tokens.
+# These differ from run to run: a free port, times, dates, session names, durations and tokens.
 _VARIES = re.compile(
+    r"(?<=console at )\S+|"
     r"\d\d:\d\d:\d\d(\.\d+)?|\d{4}-\d\d-\d\d|\b\d{10}\b|\b\d+\.\d+s\b|\bC[\dA-F]{12}\b"
 )
 # So do order and match numbers, since the demo venue's synthetic market takes some.

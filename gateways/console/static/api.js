@@ -1,13 +1,11 @@
 // Calls to the venue, with the token if it wants one.
 
-import { $, onSubmit, put, toast } from "./dom.js";
+import { $, onSubmit, put } from "./dom.js";
 
 const TIMEOUT_MS = 15000;
 
 /** The venue answered, and said no. */
 export class Refusal extends Error {}
-
-export const changes = new EventTarget();
 
 let prompting;
 
@@ -38,7 +36,7 @@ export async function call(path, body) {
     const method = body ? "POST" : "GET";
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const response = await fetch(path, { method, headers, signal, body: body && JSON.stringify(body) });
-    const answer = await response.json();
+    const answer = await response.json(); // A proxy's own error page fails here, as no answer.
     if (response.ok) return answer;
     if (response.status !== 401) throw new Refusal(answer.error);
     if (token === sessionStorage.token) await askForToken(Boolean(token));
@@ -46,15 +44,3 @@ export async function call(path, body) {
 }
 
 export const causeOf = (error) => (error instanceof Refusal ? error.message : "The venue does not answer.");
-
-/** A call that the user asked for. It gives undefined if it failed, and has then said why. */
-export async function act(path, body, done) {
-  try {
-    const answer = await call(path, body);
-    if (done) toast(done);
-    if (body) changes.dispatchEvent(new Event("change"));
-    return answer;
-  } catch (error) {
-    toast(causeOf(error), "ask");
-  }
-}

@@ -19,18 +19,17 @@ export class Past {
   samples = [];
   trades = [];
 
-  add({ samples, trades, matches, broken }) {
+  add({ samples, trades, first_match, broken }) {
     if (samples.length) this.samples = this.samples.filter((row) => row[TIME] < samples[TIME]);
     for (let i = 0; i < samples.length; i += COLUMNS) {
       this.samples.push(samples.slice(i, i + COLUMNS).map((value, column) => (column && column < HALTED ? value / UNITS : value)));
     }
     this.samples = this.samples.slice(-KEPT);
-    const [first, next] = matches;
-    const held = this.trades.filter(({ match }) => match >= first && match < (trades[0]?.match ?? next));
+    const held = this.trades.filter(({ match }) => first_match && match >= first_match && match < (trades[0]?.match ?? Infinity));
     this.trades = [...held, ...trades].slice(-KEPT);
     const brokenMatches = new Set(broken);
     for (const trade of this.trades) trade.broken ||= brokenMatches.has(trade.match);
-    this.afterMatch = Math.max(next - 1, 0);
+    this.afterMatch = this.trades.at(-1)?.match ?? 0;
   }
 
   get lastMs() {

@@ -1,43 +1,96 @@
 // The depth ladder: our book by price, with the bands and the best away quotes in their places.
 
-import { $, List, put } from "./dom.js";
-import { count } from "./format.js";
+import { refresh } from "./actions.js";
+import { closeDetails, showDetails } from "./details.js";
+import { $, put } from "./dom.js";
+import { count, senderTone } from "./format.js";
+import { List, PagedList, table } from "./list.js";
+import { openOrder } from "./orders.js";
+import { fillTicket } from "./symbol.js";
 
 const EMPTY = ["", ""];
+const [USUAL_LEVELS, MAX_LEVELS] = [20, 1000];
+const SIDE_OF_COLUMN = ["bids", "bids", "both", "asks", "asks"];
 
 export class Ladder {
-  #centred;
+  #symbol;
+  #levels = USUAL_LEVELS;
+  #centredAt; // The scroll position that the page last set. Any other is the user's.
+  #queue;
 
-  constructor(open) {
-    this.list = new List($("#ladder"), (row) => (row.marks ? describeMark(row) : describeRung(row)), open);
+  constructor() {
+    this.list = new List($("#ladder"), (row) => (row.marks ? describeMark(row) : describeRung(row)), (row, column) => this.#open(row, column));
+    $("#more-prices").onclick = () => {
+      this.#levels = Math.min(3 * this.#levels, MAX_LEVELS);
+      refresh();
+    };
+    $("#centre-ladder").onclick = () => {
+      this.#centredAt = undefined;
+      refresh();
+    };
   }
 
-  show({ name, bids, asks, market, orders, parked }) {
+  question(symbol) {
+    if (symbol !== this.#symbol) {
+      if (this.#queue?.list.body.isConnected) closeDetails();
+      [this.#symbol, this.#levels, this.#centredAt] = [symbol, USUAL_LEVELS, undefined];
+    }
+    const queue = this.#queue?.list.body.isConnected ? this.#queue : undefined;
+    return { levels: this.#levels, queue: queue?.asked, cursors: { queue: queue?.list.cursor() } };
+  }
+
+  show({ name, bids, asks, market, orders, parked, queue }, asked) {
     put($("#depth-note"), `${count(orders)} resting${parked ? `, and ${count(parked)} parked` : ""}`);
-    const largest = Math.max(1, ...[...bids, ...asks].map((rung) => rung.displayed));
+    const isCut = bids.has_more || asks.has_more;
+    put($("#depth-cut"), isCut ? `Only the best ${count(asked.levels)} prices a side` : "");
+    $("#more-prices").hidden = !isCut || asked.levels === MAX_LEVELS;
+    const largest = Math.max(1, ...[...bids.rows, ...asks.rows].map((rung) => rung.displayed));
     const rungs = new Map();
-    for (const [side, list] of Object.entries({ bids, asks })) {
-      for (const rung of list) {
+    for (const [side, { rows }] of Object.entries({ bids, asks })) {
+      for (const rung of rows) {
         const isBest = rung.price === market.nbbo[side === "bids" ? "bid" : "ask"];
         const row = rungs.get(rung.price) ?? { price: rung.price, largest, rank: 0 };
         rungs.set(rung.price, { ...row, [side]: rung, isBest: isBest || row.isBest });
       }
     }
+    const box = this.list.body.closest(".scroll");
+    const isScrolled = this.#centredAt !== undefined && Math.abs(box.scrollTop - this.#centredAt) > 1;
     const rows = [...rungs.values(), ...marks(market)].sort((a, b) => b.price - a.price || b.rank - a.rank);
-    this.list.show(rows, name);
-    this.#centre(name, bids[0]?.price ?? market.nbbo.bid);
+    $("#centre-ladder").hidden = !isScrolled;
+    if (this.list.show(rows, `${name} ${asked.levels}`) && !isScrolled) this.#centre(box, bids.rows[0]?.price ?? market.nbbo.bid);
+    if (queue && asked.queue === this.#queue.asked) this.#queue.list.showPage(queue, asked.cursors.queue);
   }
 
-  /** Keeps the inside in the middle, unless the user has scrolled away from it. */
-  #centre(name, bestBid) {
+  /** Puts the best prices in the middle. */
+  #centre(box, bestBid) {
     const { body } = this.list;
-    const box = body.closest(".scroll");
-    if (body.classList.contains("held")) return;
-    if (this.#centred?.name === name && box.matches(":hover") && box.scrollTop !== this.#centred.top) return;
     const first = [...body.children].find((row) => +row.item.price <= +bestBid) ?? body.lastElementChild;
     box.scrollTop = (first?.offsetTop ?? 0) - box.clientHeight / 2;
-    this.#centred = { name, top: box.scrollTop };
+    this.#centredAt = box.scrollTop;
   }
+
+  /** The orders that are ranked or displayed at a price: on the side that was clicked, if it has any. */
+  #open(row, column) {
+    const side = row[SIDE_OF_COLUMN[column]] ? SIDE_OF_COLUMN[column] : "both";
+    const columns = [["Order", "left"], ["From", "left"], ["Shares"], ["Ranked"], ["Shown"]];
+    const [node, body] = table(columns, "No order is at this price any more.");
+    const list = new PagedList(body, describeQueued, ({ order }) => openOrder(order), refresh, ["First", "Previous", "Next"]);
+    this.#queue = { list, asked: [side, row.price] };
+    fillTicket(row.price);
+    showDetails(`${this.#symbol} ${side === "both" ? "orders" : side} at ${row.price}`, node);
+    refresh();
+  }
+}
+
+function describeQueued({ order, sender, client_id, is_buy, shares, ranked_price, displayed_price }) {
+  const cells = [
+    [order, "left"],
+    [`${sender.mpid} ${client_id}`.trim(), senderTone(sender)],
+    [count(shares), is_buy ? "bid" : "ask"],
+    [ranked_price],
+    [displayed_price ?? "hidden", displayed_price === ranked_price ? "" : "unseen"],
+  ];
+  return { key: `${order} ${displayed_price} ${shares}`, cells };
 }
 
 /** `rank` orders the rows of one price. */

@@ -1,18 +1,20 @@
-// The poll that keeps the page live, its header, and its keys.
+// The poll that keeps the page live, and its keys.
 
-import { Refusal, act, call, causeOf, changes } from "./api.js";
+import { changes } from "./actions.js";
+import { Refusal, call } from "./api.js";
+import { certification } from "./certification.js";
 import { Past, showChart } from "./chart.js";
-import { fillTicket, showDesk } from "./desk.js";
-import { closeDetails, openQueue, refreshDetails, wantedQueue } from "./details.js";
-import { $, button, el, onSubmit, put, toast } from "./dom.js";
-import { change, second } from "./format.js";
+import { closeDetails, refreshDetails } from "./details.js";
+import { $, put, toast } from "./dom.js";
+import { showHeader, stepSymbol } from "./header.js";
 import { Ladder } from "./ladder.js";
 import { Panels } from "./panels.js";
+import { placeOf, stayAt } from "./place.js";
+import { showSymbol } from "./symbol.js";
 
 const POLL_MS = 400;
 const SLOWEST_POLL_MS = 2000;
 const REST_FACTOR = 20; // A venue that is slow to answer is busy, and is asked less often.
-const HOURS = { market: "market hours", extended: "outside market hours", closed: "closed" };
 
 let view;
 let past = new Past();
@@ -20,85 +22,66 @@ let isFrozen = false;
 let isWanted = true; // The user has asked for a view, which even a frozen page shows.
 let wake = () => {};
 
-const wantedSymbol = () => new URLSearchParams(location.hash.slice(1)).get("symbol") ?? "";
-const goTo = (symbol) => (location.hash = new URLSearchParams({ symbol }));
-
 function refresh() {
   isWanted = true;
   wake();
 }
 
-const panels = new Panels(refresh);
-const ladder = new Ladder(({ price, bids, asks }) => {
-  fillTicket(price);
-  openQueue(view.symbol.name, bids && (bids.ranked || !asks) ? "bids" : "asks", price);
-  refresh();
-});
+const panels = new Panels();
+const ladder = new Ladder();
+
+function question() {
+  const symbol = placeOf("symbol").toUpperCase() || (view?.symbol?.name ?? "");
+  const hasPast = symbol === view?.symbol?.name && past.samples.length;
+  const held = hasPast ? { epoch: view.epoch, from_ms: past.lastMs, after_match: past.afterMatch } : {};
+  const parts = [panels.question(view?.epoch, symbol), ladder.question(symbol)];
+  return Object.assign({ symbol, ...held }, ...parts, { cursors: Object.assign({}, ...parts.map((part) => part.cursors)) });
+}
 
 async function poll() {
-  const symbol = wantedSymbol() || (view?.symbol?.name ?? "");
-  const hasPast = symbol === view?.symbol?.name && past.samples.length;
-  const cursor = hasPast ? { epoch: view.epoch, from_ms: past.lastMs, after_match: past.afterMatch } : {};
-  const asked = { symbol, ...cursor, ...panels.question(), queue: wantedQueue() };
+  const asked = question();
   const answer = await call("console/view", asked);
-  if (hasPast && answer.now_ms < past.lastMs) {
+  if (asked.epoch && answer.now_ms < past.lastMs) {
     past = new Past(); // A reset has set the clock back.
     return refresh();
   }
-  if (view && answer.epoch !== view.epoch) closeDetails(); // Its numbers may now mean other things.
-  if (answer.epoch !== cursor.epoch) past = new Past();
-  view = answer;
-  if (view.symbol && symbol && view.symbol.name !== symbol) {
-    toast(`${symbol} is not listed.`, "ask");
-    goTo(view.symbol.name);
+  if (asked.symbol && answer.symbol?.name !== asked.symbol) {
+    toast(`${asked.symbol} is not listed.`, "ask");
+    const shown = view?.symbol?.name;
+    stayAt({ symbol: shown !== asked.symbol && shown });
+    if (shown && shown !== asked.symbol) return refresh(); // The page stays on it.
   }
-  showHeader();
+  if (view && answer.epoch !== view.epoch) closeDetails(); // Its numbers may now mean other things.
+  if (answer.epoch !== asked.epoch) past = new Past();
+  view = answer;
+  showHeader(view);
   panels.show(view, asked);
   if (view.symbol) {
     past.add(view.symbol);
-    showDesk(view.symbol);
-    ladder.show(view.symbol);
+    showSymbol(view.symbol, view.hours);
+    ladder.show(view.symbol, asked);
     showChart(past, view.now_ms);
-    panels.showTape(view.symbol.name, past.trades);
   }
-  if (asked.queue === wantedQueue()) refreshDetails(view.symbol);
-}
-
-function showHeader() {
-  const { symbols, symbol, clock, hours } = view;
-  document.title = symbol ? `${symbol.name} ${symbol.last_sale ?? ""} · psxsim` : "psxsim";
-  put($("#version"), view.version);
-  put($("#clock"), `${second(view.now_ms)} ET`);
-  put($("#hours"), clock === "manual" ? `manual clock, ${HOURS[hours]}` : HOURS[hours]);
-  $("#advance").hidden = clock !== "manual";
-  const nav = $("#symbols");
-  while (nav.children.length > symbols.length) nav.lastChild.remove();
-  symbols.forEach((each, i) => {
-    if (!nav.children[i]) {
-      nav.append(button("", () => goTo(view.symbols[i].name)));
-      nav.lastChild.append(el("span"), el("span"), el("span"));
-    }
-    const [name, last, move] = nav.children[i].children;
-    put(name, each.name);
-    put(last, each.last_sale ?? "", "dim");
-    put(move, ...(each.status === "trading" ? change(each) : [each.status, "warn"]));
-    const [tab, isCurrent] = [nav.children[i], each.name === symbol.name];
-    if (isCurrent && tab.ariaCurrent === "false") tab.scrollIntoView({ block: "nearest", inline: "nearest" });
-    tab.ariaCurrent = isCurrent;
-  });
+  refreshDetails();
+  if (view.certification) await certification.show(view.certification);
+  if (view.unread_share && !view.is_busy) refresh(); // Each view reads more of the journal.
 }
 
 function showState(error) {
-  document.body.classList.toggle("stale", Boolean(error));
-  if (error) put($("#live"), error instanceof Refusal ? "Stopped" : "No answer", "ask");
+  const hasEnded = certification.hasEnded; // Its venue stops then, which is no fault.
+  document.body.classList.toggle("stale", Boolean(error) && !hasEnded);
+  if (hasEnded) put($("#live"), "Finished", "dim");
+  else if (error) put($("#live"), error instanceof Refusal ? "Stopped" : "No answer", "ask");
   else put($("#live"), ...(isFrozen ? ["Frozen", "warn"] : ["Live", "bid"]));
-  if (error) toast(causeOf(error), "ask");
+  $("#trouble").hidden = !error || hasEnded;
+  if (error) put($("#trouble"), error instanceof Refusal ? error.message : "The venue does not answer.");
 }
 
 async function run() {
-  for (;;) {
+  while (!certification.hasEnded) {
     const began = performance.now();
-    if (isWanted || !(isFrozen || document.hidden)) {
+    // A certification's result can be had only as the run ends, so it is followed even unseen.
+    if (isWanted || view?.certification || !(isFrozen || document.hidden)) {
       isWanted = false;
       await poll().then(() => showState(), (error) => {
         console.warn(error);
@@ -119,11 +102,6 @@ function toggleFrozen() {
   showState();
 }
 
-function stepSymbol(way) {
-  const names = view?.symbols.map(({ name }) => name) ?? [];
-  if (names.length) goTo(names.at((names.indexOf(wantedSymbol() || view.symbol.name) + way) % names.length));
-}
-
 const KEYS = {
   "/": () => $("#find input").focus(),
   "[": () => stepSymbol(-1),
@@ -131,11 +109,12 @@ const KEYS = {
   "?": () => $("#help").showModal(),
   d: () => ladder.list.focus(),
   e: () => $("#fire select").focus(),
+  f: () => $("#look-up input").focus(),
   p: toggleFrozen,
   s: () => panels.tape.focus(),
   t: () => $("#ticket select").focus(),
   w: () => $("#details").focus(),
-  ...Object.fromEntries([0, 1, 2, 3, 4].map((place) => [place + 1, () => panels.enter(place)])),
+  ...Object.fromEntries([0, 1, 2, 3, 4, 5].map((place) => [place + 1, () => panels.enter(place)])),
 };
 
 document.onkeydown = (event) => {
@@ -147,12 +126,6 @@ document.onkeydown = (event) => {
   action();
 };
 
-onSubmit($("#find"), ({ symbol = "" }) => {
-  goTo(symbol.toUpperCase());
-  $("#find").reset();
-  document.activeElement.blur();
-});
-for (const each of $("#advance").children) each.onclick = () => act("v1/clock", { advance_seconds: each.dataset.seconds });
 $("#live").onclick = toggleFrozen;
 $("#keys").onclick = KEYS["?"];
 changes.addEventListener("change", refresh);

@@ -1,56 +1,59 @@
-// The tape, and the tabs: order events, connections, faults, reviews and certification.
+// The tape and the tabs: what each asks of the venue, and where the answer goes.
 
-import { act, call } from "./api.js";
-import { openFault, openMessage, openOrder, openReview, openTrade } from "./details.js";
-import { $, List, el, onSubmit, put } from "./dom.js";
-import { count, eventWord, millisecond, sideTone, timeOf, withoutHeading } from "./format.js";
-
-const TAPE_ROWS = 100;
-const VERDICT_TONES = { passed: "bid", failed: "ask", skipped: "warn", running: "own" };
-// A list of messages is easier to read without what every one of them has.
-const ENVELOPE = [8, 9, 10, 34, 35, 49, 52, 56, "timestamp", "locate", "tracking"];
+import { act, refresh } from "./actions.js";
+import { certification } from "./certification.js";
+import { $, put } from "./dom.js";
+import { describeFault, openFault, showFaultForm } from "./faults.js";
+import { count } from "./format.js";
+import { PagedList } from "./list.js";
+import { describeEvent, openOrder } from "./orders.js";
+import { placeOf, stayAt } from "./place.js";
+import { describeMessage, describeNotice, describePort, openMessage, openNotice, openPort } from "./ports.js";
+import { describeReview, describeTrade, openReview, openTrade } from "./trades.js";
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
-const ownerTone = (owner) => (owner && !owner.is_background ? "left own" : "left dim");
+const paged = (selector, describe, open, turns) => new PagedList($(selector), describe, open, refresh, turns);
+const IN_ORDER = ["First", "Previous", "Next"];
 
 export class Panels {
   #panel;
-  #port = "";
-  #faultTypes;
   #wantsFocus = false;
-  #hasCertified = false;
 
-  /** `refresh` asks for a new view at once. */
-  constructor(refresh) {
-    this.refresh = refresh;
-    this.tape = new List($("#tape"), describeTrade, ({ symbol, trade }) => openTrade(symbol, trade));
-    this.messages = new List($("#messages"), describeMessage, openMessage);
+  constructor() {
+    this.tape = paged("#tape", describeTrade, openTrade);
     this.lists = {
-      orders: new List($("#events"), describeEvent, ({ order }) => openOrder(order)),
-      connections: new List($("#ports"), describePort, ({ port }) => this.#choosePort(port)),
-      faults: new List($("#fault-list"), describeFault, openFault),
-      reviews: new List($("#review-list"), describeReview, ({ id }) => openReview(id)),
-      certification: new List($("#cases"), describeCase),
+      events: paged("#events", describeEvent, ({ order }) => openOrder(order)),
+      ports: paged("#ports", describePort, ({ port }) => this.#choosePort(port), IN_ORDER),
+      messages: paged("#messages", describeMessage, openMessage),
+      notices: paged("#notice-list", describeNotice, openNotice),
+      faults: paged("#fault-list", describeFault, openFault, IN_ORDER),
+      reviews: paged("#review-list", describeReview, openReview),
     };
     for (const tab of tabs) tab.onclick = () => this.#select(tab);
     $("#tabs").onkeydown = (event) => this.#onTabKey(event);
-    $("#kind").onchange = $("#background").onchange = $("#this-symbol").onchange = refresh;
-    onSubmit($("#look-up"), ({ order }) => openOrder(order));
-    $("#disconnect").onclick = () => act(`v1/ports/${encodeURIComponent(this.#port)}/disconnect`, {}, `${this.#port} is disconnected.`);
-    $("#clear-faults").onclick = () => act("v1/faults/clear", {}, "Every fault is cleared.");
-    $("#fault [name=type]").onchange = () => this.#showFaultSettings();
-    onSubmit($("#fault"), (values) => this.#setFault(values));
-    this.#mark(tabs[0]);
+    for (const filter of document.querySelectorAll(".filter")) filter.onchange = refresh;
+    $("#disconnect").onclick = () => {
+      const port = placeOf("port");
+      act(`v1/ports/${encodeURIComponent(port)}/disconnect`, {}, { done: `${port} is disconnected.` });
+    };
+    $("#port-events").onclick = () => this.#narrow("orders");
+    $("#port-notices").onclick = () => this.#narrow("notices");
   }
 
-  question() {
-    return {
+  question(epoch, symbol) {
+    this.#mark();
+    const filters = {
       panel: this.#panel,
+      port: this.#panel === "connections" ? placeOf("port") : ($(`#${this.#panel} .port`)?.value.trim() ?? ""),
       kind: $("#kind").value || null,
       background: $("#background").checked,
       every_symbol: !$("#this-symbol").checked,
-      port: this.#port,
+      routine: $("#routine").checked,
     };
+    const { panel, port, kind, background, every_symbol, routine } = filters;
+    const narrowed = { events: [port, kind, background, every_symbol || symbol], messages: [port], notices: [port, routine] };
+    const cursors = Object.entries(this.lists).map(([name, list]) => [name, list.cursor(epoch, panel, narrowed[name])]);
+    return { ...filters, cursors: { ...Object.fromEntries(cursors), tape: this.tape.cursor(epoch, symbol) } };
   }
 
   /** By its place among the tabs, with the keyboard going to its list. */
@@ -61,32 +64,37 @@ export class Panels {
     this.#select(tabs[place]);
   }
 
-  showTape(symbol, trades) {
-    const rows = trades.slice(-TAPE_ROWS).map((trade, i, all) => ({ symbol, trade, tick: trade.price - (all[i - 1] ?? trade).price }));
-    this.tape.show(rows.reverse(), symbol);
-  }
-
   show(view, asked) {
-    for (const tab of tabs.slice(1, -1)) put(tab.lastElementChild, view.counts[tab.dataset.panel] || "");
-    $("#sampled").hidden = !view.is_sampled;
-    const subject = JSON.stringify([view.epoch, asked.kind, asked.background, asked.every_symbol || view.symbol?.name]);
-    if (view.events) this.lists.orders.show(view.events, subject);
-    if (view.reviews) this.lists.reviews.show(view.reviews);
-    if (view.certification) this.#showCertification(view.certification);
+    for (const tab of tabs.slice(1, -1)) put(tab.lastElementChild, view.counts[tab.dataset.panel] ? count(view.counts[tab.dataset.panel]) : "");
+    const read = Math.floor(100 * (1 - view.unread_share));
+    put($("#unread"), view.unread_share ? `Reading the record: ${read}%. The lists lack the rest${view.is_busy ? " while the venue is so busy" : ""}.` : "");
+    for (const [name, list] of Object.entries(this.lists)) if (view[name]) list.showPage(view[name], asked.cursors[name]);
+    if (view.symbol) this.#showTape(view.symbol.tape, asked.cursors.tape);
     if (asked.panel === "connections") this.#showConnections(view, asked.port);
-    if (asked.panel === "faults") this.#showFaults(view);
+    if (asked.panel === "notices") put($("#dropped"), view.dropped_notices ? `${count(view.dropped_notices)} older ones are forgotten.` : "");
+    if (asked.panel === "faults") showFaultForm(view);
     if (this.#wantsFocus && asked.panel === this.#panel) {
       this.#wantsFocus = false;
-      this.lists[this.#panel].focus();
+      const first = { orders: "events", connections: "ports" }[this.#panel] ?? this.#panel;
+      (this.lists[first] ?? certification.list).focus();
     }
   }
 
-  #select(tab) {
-    this.#mark(tab);
-    this.refresh();
+  #showTape(page, cursor) {
+    const rows = page.rows.map((trade, i, all) => ({ ...trade, tick: trade.price - (all[i + 1] ?? trade).price }));
+    this.tape.showPage({ ...page, rows }, cursor);
   }
 
-  #mark(chosen) {
+  #select(tab) {
+    stayAt({ tab: tab.dataset.panel });
+    this.#mark();
+    refresh();
+  }
+
+  /** The tab that the address names. */
+  #mark() {
+    const chosen = tabs.find((tab) => tab.dataset.panel === placeOf("tab") && !tab.hidden) ?? tabs[0];
+    if (chosen.dataset.panel === this.#panel) return;
     this.#panel = chosen.dataset.panel;
     for (const body of document.querySelectorAll("[role=tabpanel] .held")) body.classList.remove("held");
     for (const tab of tabs) {
@@ -105,118 +113,26 @@ export class Panels {
     this.#select(tab);
   }
 
+  #narrow(panel) {
+    $(`#${panel} .port`).value = placeOf("port");
+    this.#select($(`[data-panel=${panel}]`));
+  }
+
   #choosePort(port) {
-    this.#port = port;
-    this.refresh();
+    stayAt({ port });
+    openPort(port);
+    refresh();
   }
 
-  #showConnections({ ports, messages }, port) {
-    this.lists.connections.show(ports);
-    this.messages.show(messages ?? [], port);
-    if (port) put($("#port-name"), `Messages of ${port}`);
-    $("#disconnect").hidden = !ports.some((row) => port && row.port === port && row.peer);
-    const first = ports.find((row) => row.port && row.peer);
-    if (!this.#port && first) this.#choosePort(first.port);
-  }
-
-  async #showFaults({ ports, faults }) {
-    this.lists.faults.show(faults);
-    const names = [...new Set(ports.map(({ port }) => port).filter(Boolean))];
-    const known = [...$("#port-names").options].map((option) => option.value);
-    if (String(names) !== String(known)) $("#port-names").replaceChildren(...names.map((name) => new Option(name)));
-    if (this.#faultTypes) return;
-    this.#faultTypes = await call("console/faults").catch(() => undefined);
-    if (!this.#faultTypes || $("#fault [name=type]").length) return;
-    $("#fault [name=type]").append(...Object.keys(this.#faultTypes).map((type) => new Option(type)));
-    this.#showFaultSettings();
-  }
-
-  #showFaultSettings() {
-    const { port, seed, ...settings } = this.#faultTypes[$("#fault [name=type]").value];
-    if (port) $("#fault [name=port]").value = port;
-    const fields = Object.entries(settings).map(([name, usual]) => {
-      const isNumber = usual === null || typeof usual === "number";
-      const options = { name, type: isNumber ? "number" : "text", step: "any", placeholder: String(usual ?? "all") };
-      return el("label", "", name, Object.assign(el("input"), options));
-    });
-    $("#fault-settings").replaceChildren(...fields);
-  }
-
-  #setFault({ port, type, ...settings }) {
-    const typed = Object.entries(settings).map(([name, value]) => [name, { true: true, false: false }[value] ?? value]);
-    act("v1/faults", { port, type, ...Object.fromEntries(typed) }, `${type} is set on ${port}.`);
-  }
-
-  #showCertification({ heading, step, cases }) {
-    const tab = tabs.at(-1);
-    const done = cases.filter(({ verdict }) => ["passed", "failed", "skipped"].includes(verdict)).length;
-    put(tab.lastElementChild, `${done}/${cases.length}`);
-    put($("#run"), heading);
-    put($("#step"), step);
-    Object.assign($("#progress"), { max: cases.length || 1, value: done });
-    this.lists.certification.show(cases);
-    if (!this.#hasCertified) {
-      this.#hasCertified = true;
-      tab.hidden = false;
-      this.#mark(tab);
+  #showConnections({ ports, messages, is_connected }, port) {
+    put($("#port-name"), messages ? `Messages of ${port}` : "Choose a port to read its messages");
+    if (!messages) this.lists.messages.showPage({ rows: [], next: null });
+    $("#port-events").hidden = $("#port-notices").hidden = !messages;
+    $("#disconnect").hidden = !is_connected;
+    const first = ports.rows.find((row) => row.port && row.peer);
+    if (!messages && first && first.port !== port) {
+      stayAt({ port: first.port });
+      refresh();
     }
   }
-}
-
-function describeTrade({ trade: { match, time_ms, price, shares, buyer, seller, broken }, tick }) {
-  const cells = [
-    [millisecond(time_ms), "left dim"],
-    [price, tick > 0 ? "bid" : tick < 0 ? "ask" : ""],
-    [count(shares)],
-    [buyer?.mpid, ownerTone(buyer)],
-    [seller?.mpid, ownerTone(seller)],
-  ];
-  return { key: match, cells, className: broken ? "broken" : "" };
-}
-
-function describeEvent({ key, time_ms, type, kind, owner, symbol, side, shares, price, why }) {
-  const [word, tone] = eventWord(type);
-  const cells = [
-    [millisecond(time_ms), "left dim"],
-    [owner.is_background ? owner.mpid : owner.port, owner.is_background ? "left dim" : "left"],
-    [symbol, "left"],
-    [word, `left ${kind === "requests" ? "dim" : tone}`],
-    [side, `left ${sideTone(side)}`],
-    [count(shares)],
-    [price],
-    [withoutHeading(why), kind === "requests" ? "prose dim" : "prose"],
-  ];
-  return { key, cells };
-}
-
-function describePort({ port, protocol, mpid, peer, received, sent }) {
-  const totals = [received, sent].map((total) => [total === undefined ? "" : count(total)]);
-  const cells = [[port || "–", "left"], [protocol, "left"], [mpid, "left"], [peer || "not connected", peer ? "left bid" : "left"], ...totals];
-  return { key: `${port} ${peer}`, cells, className: peer ? "" : "dim", inert: !port };
-}
-
-function describeMessage({ key, real_ms, number, name, fields }) {
-  const content = fields.filter(([field, , tag]) => !ENVELOPE.includes(tag ?? field));
-  const cells = [
-    [millisecond(real_ms), "left dim"],
-    number === null ? ["→ in", "left own"] : [`← ${number}`, "left dim"],
-    [name, "left"],
-    [content.map(([field, value, tag]) => `${field || tag}=${value}`).join(" "), "left dim"],
-  ];
-  return { key, cells };
-}
-
-function describeFault({ spec: { port, type, ...settings }, struck }) {
-  const text = Object.entries(settings).map(([name, value]) => `${name}=${value}`).join(" ");
-  return { key: `${port} ${type}`, cells: [[port, "left"], [type, "left warn"], [count(struck)], [text, "left dim"]] };
-}
-
-function describeReview({ id, time, status, decision, trade_count, basis }) {
-  const tone = ["open", "appealed"].includes(status) ? "left warn" : "left";
-  return { key: id, cells: [[id], [timeOf(time), "left dim"], [status, tone], [decision, "left"], [count(trade_count)], [basis, "prose"]] };
-}
-
-function describeCase({ name, title, mandatory, verdict, note }) {
-  const cells = [[verdict, `left ${VERDICT_TONES[verdict] ?? "dim"}`], [mandatory ? title : `${title} (optional)`, "prose"], [note, "prose dim"]];
-  return { key: name, cells, inert: true };
 }

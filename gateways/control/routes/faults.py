@@ -68,6 +68,10 @@ async def set_fault(request: Call) -> Faults:
             raise calls.conflict(
                 f"{spec.type} is no fault for {spec.port}, which speaks {protocol}"
             )
+        codes = specs.reject_codes(protocol)
+        if isinstance(spec, specs.Reject) and spec.reason is not None and spec.reason not in codes:
+            choices = ", ".join(sorted(codes, key=lambda code: (len(code), code)))
+            raise calls.conflict(f"{protocol} has no reject code {spec.reason}: it has {choices}")
     if len(today.faults.all()) >= MAX_FAULTS:
         raise calls.conflict(f"at most {MAX_FAULTS} faults can be set at once: clear some")
     with turns.turn_in_this_day():
@@ -91,8 +95,12 @@ async def clear_faults(request: Call) -> Faults:
 
 
 def _exists(today: TradingDay, port: str) -> bool:
-    """Or should: only under `accept_any` may a port's first login be still to come."""
-    return port in today.directory.accounts or not today.venue.accept_any
+    """Or should: only under `accept_any` may a port's first login be still to come.
+
+    A SoupBinTCP login in another letter case would reach the existing port, and make no new one.
+    """
+    is_taken = port in today.directory.accounts or today.directory.protocols_of(port)
+    return bool(is_taken) or not today.venue.accept_any
 
 
 def faults_of(today: TradingDay) -> Faults:

@@ -13,7 +13,7 @@ from gateways.fix.codec.timestamps import SECOND_NS
 from gateways.fix.session import notices
 from gateways.fix.session.outbox import Outbox
 from gateways.fix.session.session import Now, Session
-from gateways.ports.notices import INFO, WARNING, Notices
+from gateways.ports.notices import INFO, LOG_IN_AGAIN, WARNING, Notices
 
 LOGON_TIMEOUT_NS: Final = 10 * SECOND_NS
 LOGOUT_TIMEOUT_NS: Final = 2 * SECOND_NS
@@ -103,7 +103,7 @@ class Lifecycle:
         if self._state == AWAITING_LOGON:
             self._end(INFO, f"Closed before any Logon{reason}.", "")
         elif self._state == LOGGED_ON:
-            self._start_logout(text, INFO, f"Logging the client out{reason}.", "")
+            self._start_logout(text, INFO, f"Logging the client out{reason}.", LOG_IN_AGAIN)
 
     def lost(self) -> None:
         """The socket has gone. Whatever was fed and not yet processed goes with it."""

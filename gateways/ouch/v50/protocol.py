@@ -14,7 +14,7 @@ def _describe(message: Message) -> Decoded:
     fields = message.fields
     numbers = [fields[key] for key in ("orig_user_ref", "user_ref") if key in fields]
     ids = tuple(ouch50.client_id(number, fields.get("user_ref_idx", 0)) for number in numbers)
-    return describe(message.type, message.name, fields)._replace(client_ids=ids)
+    return describe(message.type, message.name, fields, ids)
 
 
 OUCH50 = Protocol(

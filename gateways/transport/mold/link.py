@@ -113,6 +113,8 @@ class MoldLink:
         else:
             self._wake()
         self._answer_requests()
+        for notice in feed.notices.take_for_history():
+            self._turns.context.notices.add(self._turns.real_ns(), "", self.listener, notice)
         for notice in feed.notices.take():
             _log.warning(notice.cause, listener=self.listener, remedy=notice.remedy)
 

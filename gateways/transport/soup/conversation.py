@@ -6,7 +6,7 @@ from exchange.day.calendar import SECOND_NS
 from exchange.journal.streams import Stream
 from gateways.ports.account import Account
 from gateways.ports.conversation import Conversation
-from gateways.ports.notices import INFO, WARNING, Notices
+from gateways.ports.notices import INFO, LOG_IN_AGAIN, WARNING, Notices
 from gateways.transport.context import ConnectionContext
 from gateways.transport.soup import packets, protocol_detection
 from gateways.transport.soup.account import SoupAccount
@@ -108,7 +108,7 @@ class SoupConversation(Conversation):
 
     def hang_up(self, reason: str) -> None:
         if self._account is not None:
-            self._close(f"Disconnected: {reason}.", "")
+            self._close(f"Disconnected: {reason}.", LOG_IN_AGAIN, INFO)
         self.closed = True
 
     def lost(self) -> None:
@@ -124,7 +124,8 @@ class SoupConversation(Conversation):
         if self._holds_port and is_cut_off:
             self.notices.add_last(WARNING, "The client left in the middle of a packet.", FRAMING)
         elif self._holds_port:
-            self.notices.add_last(INFO, "The client closed the connection.", "")
+            remedy = "If it meant to leave, send a Logout Request first."
+            self.notices.add_last(INFO, "The client closed the connection.", remedy)
         elif self._account is None and is_cut_off:
             self._close("The client left before a whole Login Request.", "Send all 49 bytes.")
         self._release_port()
@@ -146,6 +147,7 @@ class SoupConversation(Conversation):
     def _on_login(self, login: LoginRequested) -> None:
         context = self._context
         directory = context.directory
+        self.notices.login = login.username
         protocol = protocol_detection.protocol_of_login(directory, self._listener, login.username)
         account = context.logins.admit(
             protocol, login.username, self.own_port, context.monotonic_ns
@@ -172,7 +174,7 @@ class SoupConversation(Conversation):
     def _accept(self, account: Account, session: str, requested: int) -> None:
         self._account = account
         self._holds_port = True
-        self._context.logins.note_login(account)
+        self._context.logins.note_login(account, self.notices)
         self.port_name = account.name
         self.session_name = session
         account.conversations.append(self)
@@ -189,11 +191,11 @@ class SoupConversation(Conversation):
         self._unsequenced = self._session.reject(code)
         self._close(f"Refused a login as {login.username!a}: {cause}.", remedy)
 
-    def _close(self, cause: str, remedy: str) -> None:
+    def _close(self, cause: str, remedy: str, level: str = WARNING) -> None:
         if self.closed:
             return
         self.closed = True
-        self.notices.add_last(WARNING if remedy else INFO, cause, remedy)
+        self.notices.add_last(level if remedy else INFO, cause, remedy)
         self._release_port()
 
     def _release_port(self) -> None:

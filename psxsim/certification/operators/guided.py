@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
@@ -15,6 +16,7 @@ from psxsim.certification.operators.operator import Instruction, Operator
 PATIENCE_SECONDS = 30 * 60
 HELP = "At any time, type skip, fail or quit."
 _MAX_LINE_BYTES = 1024
+_SHOWN_LINES = 8
 _THOUSANDS = re.compile(r"(?<=[0-9]),(?=[0-9]{3}(?![0-9]))")
 _QUESTIONS = {
     "open": "How many shares of {} are open?",
@@ -33,7 +35,8 @@ class Tester(Operator):
     patience_seconds = PATIENCE_SECONDS
 
     def __init__(self, say: Callable[[str], None], keyboard: int = 0) -> None:
-        self._say = say
+        self.dialogue: deque[str] = deque(maxlen=_SHOWN_LINES)  # The latest, for the console.
+        self._print = say
         self._lines: asyncio.Queue[str | None] = asyncio.Queue()
         arguments = (asyncio.get_running_loop(), keyboard)
         # A thread, since stdin may be a file. It takes no lock, so it cannot hold up the exit.
@@ -80,6 +83,16 @@ class Tester(Operator):
     async def stop(self) -> None:
         pass
 
+    def type_line(self, line: str) -> None:
+        """From the keyboard, or from the console."""
+        if self._lines.qsize() < _MAX_LINE_BYTES:  # Only a program types faster than this.
+            self.dialogue.append(line)
+            self._lines.put_nowait(line)
+
+    def _say(self, text: str) -> None:
+        self.dialogue.append(text.strip())
+        self._print(text)
+
     async def _read(self, prompt: str) -> str:
         self._say(f"  ? {prompt}")
         try:
@@ -107,9 +120,5 @@ class Tester(Operator):
                 while data := os.read(keyboard, _MAX_LINE_BYTES):
                     *lines, pending = (pending[:_MAX_LINE_BYTES] + data).split(b"\n")
                     for line in lines:
-                        loop.call_soon_threadsafe(self._queue_line, line.decode(errors="replace"))
+                        loop.call_soon_threadsafe(self.type_line, line.decode(errors="replace"))
             loop.call_soon_threadsafe(self._lines.put_nowait, None)
-
-    def _queue_line(self, line: str) -> None:
-        if self._lines.qsize() < _MAX_LINE_BYTES:  # Only a program types faster than this.
-            self._lines.put_nowait(line)

@@ -1,22 +1,55 @@
 """A run so far, as its venue's console shows it."""
 
-from gateways.console.state import CaseProgress, Progress
-from psxsim.certification.reports.model import CaseResult, Line, Report, Source, Verdict
+from pathlib import Path
+
+from msgspec import structs
+
+from gateways.console.certification import CaseProgress, Progress
+from psxsim.certification.operators.guided import Tester
+from psxsim.certification.reports import writers
+from psxsim.certification.reports.model import CaseResult, Report, Source, Verdict
+from psxsim.certification.venue.tap import ClientTap
 
 
-def progress(report: Report, playing: str, transcript: list[Line]) -> Progress:
-    """`playing` names the case whose transcript that is."""
-    steps = (line.name for line in reversed(transcript) if line.source is Source.STEP)
-    cases = [
-        CaseProgress(case.name, case.title, case.mandatory, "running", "")
-        if case.name == playing
-        else CaseProgress(case.name, case.title, case.mandatory, case.verdict, _note(case))
-        for case in report.cases
-    ]
-    return Progress(f"{report.protocol}, {report.mode}", next(steps, ""), cases)
+class RunInConsole:
+    """The console's `Certification`. `tester` is None if an adapter works the client."""
 
+    def __init__(
+        self, report: Report, folder: Path | None, tap: ClientTap, tester: Tester | None
+    ) -> None:
+        self.playing = ""  # The name of the case.
+        self.has_ended = False
+        self._report = report
+        self._folder = folder
+        self._tap = tap
+        self._tester = tester
 
-def _note(case: CaseResult) -> str:
-    if case.failure:
-        return case.failure.message
-    return case.attempts[-1].reason if case.verdict is Verdict.SKIPPED else ""
+    def progress(self) -> Progress:
+        report = self._report
+        steps = (line.name for line in reversed(self._tap.transcript) if line.source is Source.STEP)
+        stopped = report.stopped and f", and stopped early: {report.stopped}"
+        return Progress(
+            f"{report.protocol}, {report.mode}",
+            next(steps, ""),
+            [self._case(case) for case in report.cases],
+            None if self._tester is None else list(self._tester.dialogue),
+            f"{report.result}{stopped}" if self.has_ended else "",
+            "" if self._folder is None else str(self._folder.resolve() / "report.html"),
+        )
+
+    def report_html(self) -> str:
+        return writers.to_html(self._report)
+
+    def answer(self, text: str) -> None:
+        assert self._tester is not None
+        self._tester.type_line(text)
+
+    def _case(self, case: CaseResult) -> CaseProgress:
+        heading = (case.name, case.title, case.mandatory)
+        if case.name == self.playing:
+            return CaseProgress(*heading, "running", "", {})
+        if failure := case.failure:
+            facts = {key: text for key, text in structs.asdict(failure).items() if text}
+            return CaseProgress(*heading, case.verdict, facts.pop("message", ""), facts)
+        note = case.attempts[-1].reason if case.verdict is Verdict.SKIPPED else ""
+        return CaseProgress(*heading, case.verdict, note, {})

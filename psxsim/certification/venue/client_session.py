@@ -1,12 +1,11 @@
 """The client's place on the running venue, and what a case does there that no API call can."""
 
 import contextlib
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from pathlib import Path
 
 import msgspec
 
-from gateways.console.state import Progress
 from gateways.fix.session_account import SessionAccount
 from gateways.ports.account import Account
 from gateways.ports.specs import PortSpec
@@ -28,10 +27,13 @@ class ClientSession:
         listener, host = plan.port.listener, plan.settings.listen.host
         self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.tcp_port = service.ports.get(f"{listener}:{self.name}", service.ports[listener])
+        tls = plan.settings.fix_tls if listener == "fix" else None
+        self.tls_certificate = None if tls is None else str(Path(tls.certificate).resolve())
         self.comp_id = plan.port.comp_id or plan.settings.venue.comp_id
         address = f"[{self.host}]" if ":" in self.host else self.host
         self.url = f"http://{address}:{service.ports['http']}"
         self.venue = RunningVenue(Api(self.url, service.token))
+        self.console = service.console
         self.tap = ClientTap(listener, self.name)
         service.taps.append(self.tap)
         self.connection: Connection | None = None  # Today's latest login that a case has checked.
@@ -68,9 +70,6 @@ class ClientSession:
 
     async def set_sequence(self, **numbers: int) -> None:
         await self.venue.control.post(f"/v1/ports/{self.name}/sequence", numbers)
-
-    def show_progress(self, progress: Callable[[], Progress]) -> None:
-        self._service.console.progress = progress
 
     async def clear(self, case_port: PortSpec) -> None:
         """A clean market in the same session, with the port as the case wants it."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail
-from psxsim.cli.output import AsJson, print_json, text_to_stderr
+from psxsim.cli.output import AsJson, note, print_json, text_to_stderr
 from psxsim.text import printable
 
 if TYPE_CHECKING:
@@ -138,6 +138,8 @@ def certify(
                 if is_guided:
                     _say(f"The console at {session.url} shows the progress and the messages.")
                     _say(f"Do what each > says, and answer each ?. {guided.HELP}")
+                else:
+                    note(f"the console at {session.url} shows the progress and the messages")
                 timing = (timeout, file.profile.heartbeat_seconds, retries)
                 await CertificationRun(session, operator, result, folder, _say, *timing).play(cases)
 

@@ -1,29 +1,13 @@
 """The console as a person uses it, in Chromium."""
 
-import asyncio
-import os
 import re
 
-from psxsim.certification import run, selection
-from psxsim.certification.cases import case_files, profile
-from psxsim.certification.operators import guided
-from psxsim.certification.reports import model
-from psxsim.certification.venue import client_session
-from psxsim.certification.venue.plan import make_plan
+from tests.support.console import press, row
 from tests.support.peers.browser import expect, opened
 from tests.support.sockets.wire import MANUAL, ZVZZT, port
 from tests.support.venue import running
 
 VENUE = MANUAL + ZVZZT + '[[symbol]]\nname = "ZXZZT"\n' + port("FIX", "ALFA", protocol="fix42")
-
-
-def row(page, table, text):
-    return page.locator(f"#{table} tr", has_text=text).first
-
-
-async def press(page, *keys):
-    for key in keys:
-        await page.keyboard.press(key)
 
 
 async def test_the_token_is_asked_for_until_it_is_right_and_kept_by_the_tab():
@@ -123,27 +107,3 @@ async def test_the_operator_sets_bands_halts_sets_a_fault_and_breaks_a_trade():
         await venue.post("/v1/reset", {"keep_sessions": True})
         await expect(page.locator("#clock")).to_have_text("10:00:00 ET")
         await expect(page.locator("#tape tr")).to_have_count(0)
-
-
-async def test_a_certification_shows_its_progress():
-    every, file = case_files.load("ouch42"), profile.load("full")
-    report = model.Report("ouch42", "guided")
-    selection.fill_in(report, every, file)
-    first, second = every[:2]
-    chosen = selection.choose(report, every, file.profile, {second.name}, {first.name})
-    keyboard, typing = os.pipe()
-    async with client_session.opened(
-        make_plan("ouch42", None, "", "", False), None, False
-    ) as place:
-        examiner = run.CertificationRun(
-            place, guided.Tester(print, keyboard), report, None, print, 2, 1, 0
-        )
-        async with opened(place.url) as page:
-            playing = asyncio.create_task(examiner.play(chosen))
-            await expect(row(page, "cases", "running")).to_contain_text(second.title)
-            await expect(row(page, "cases", first.title)).to_contain_text("--skip names it")
-            os.write(typing, b"fail\nnext\n")
-            await playing
-            await expect(row(page, "cases", "failed")).to_contain_text("cannot do this")
-            await expect(page.get_by_role("tab").last).to_contain_text(f"{len(every)}/{len(every)}")
-    os.close(typing)

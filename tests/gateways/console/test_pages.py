@@ -43,6 +43,9 @@ async def test_only_the_files_need_no_token():
         for method, path in [
             ("POST", "/console/view"),
             ("GET", "/console/faults"),
+            ("GET", "/console/trades/1"),
+            ("GET", "/console/certification/report"),
+            ("POST", "/console/certification/answer"),
             ("POST", "/"),
             ("GET", "/console/static/../faults"),
             ("GET", "/console/static/%2e%2e/%2e%2e/v1/ports"),

@@ -2,23 +2,38 @@
 
 import pytest
 
-from gateways.console import chart, ladder, messages, routes
-from gateways.console import journal_tail as tail_module
+from gateways.console import paging
 from psxsim.api import ApiError
+from psxsim.client.fix import FixClient
+from psxsim.client.flite import FliteClient
+from psxsim.client.ouch import OuchClient
+from psxsim.client.ouch50 import Ouch50Client
+from psxsim.client.rash import RashClient
+from tests.support.console import house
 from tests.support.sockets.wire import MANUAL, ZVZZT, port
-from tests.support.venue import running
+from tests.support.venue import HOST, running
 
 VENUE = MANUAL + ZVZZT + '[[symbol]]\nname = "ZXZZT"\n' + port("OUCH", "ALFA")
 TEN_O_CLOCK_MS = 1_481_554_800_000  # 2016-12-12, in New York.
 
 
-async def house(venue, side, shares, price, symbol="ZVZZT", **terms):
-    order = {"symbol": symbol, "side": side, "shares": shares, "price": price, **terms}
-    return (await venue.post("/v1/orders", order))["order"]
-
-
 async def view(venue, **question):
-    return await venue.post("/console/view", question)
+    """Once the whole journal has been read."""
+    while (answer := await venue.post("/console/view", question))["unread_share"]:
+        pass
+    return answer
+
+
+async def every_row(venue, name, **question):
+    rows, cursors = [], {}
+    while True:
+        answer = await view(venue, cursors=cursors, **question)
+        page = answer.get(name) or answer["symbol"][name]
+        assert len(page["rows"]) <= paging.ROWS
+        rows += page["rows"]
+        if page["next"] is None:
+            return rows
+        cursors = {name: page["next"]}
 
 
 def columns(rows, *names):
@@ -37,16 +52,17 @@ async def test_the_ladder_tells_ranked_from_displayed_and_shows_hidden_interest(
         at_the_top = (await view(venue, queue=["bids", "10.05"]))["symbol"]["queue"]
 
     names = ("price", "displayed", "ranked", "hidden", "shown_at", "has_clients")
-    assert columns(symbol["bids"], *names) == [
+    assert columns(symbol["bids"]["rows"], *names) == [
         ("10.05", 0, 300, 300, "10.04", True),
         ("10.04", 300 + 100, 700 + 100, 700, None, False),
     ]
-    assert columns(symbol["asks"], *names) == [("10.10", 200, 1000, 800, None, True)]
-    assert columns(symbol["queue"], "order", "displayed_price") == [
+    assert columns(symbol["asks"]["rows"], *names) == [("10.10", 200, 1000, 800, None, True)]
+    assert columns(symbol["queue"]["rows"], "order", "displayed_price") == [
+        (slid, "10.04"),
         (shown, "10.04"),
         (hidden, None),
     ]
-    assert columns(at_the_top, "order", "displayed_price") == [(slid, "10.04")]
+    assert columns(at_the_top["rows"], "order", "displayed_price") == [(slid, "10.04")]
 
 
 async def test_order_events_are_newest_first_and_can_be_narrowed():
@@ -61,51 +77,93 @@ async def test_order_events_are_newest_first_and_can_be_narrowed():
             "symbol": await view(venue, symbol="ZXZZT", every_symbol=False),
         }
 
-    found = {name: columns(each["events"], "order", "type") for name, each in views.items()}
+    found = {name: columns(each["events"]["rows"], "order", "type") for name, each in views.items()}
     ended = [(off_tick, "rejected"), (taker, "canceled")]
     assert found["clients"] == [*ended, (taker, "executed"), (taker, "accepted")]
     assert sorted(found["fills"]) == [(resting, "executed"), (taker, "executed")]
     assert found["refusals"] == ended
     assert found["symbol"] == ended[:1]
-    cancel = views["refusals"]["events"][1]
-    assert (cancel["symbol"], cancel["side"], cancel["shares"]) == ("ZVZZT", "buy", 200)
+    cancel = views["refusals"]["events"]["rows"][1]
+    assert columns([cancel["terms"]], "symbol", "side", "shares") == [("ZVZZT", "buy", "200")]
     assert "an IOC never rests" in cancel["why"]
 
 
-async def test_a_busy_venue_gives_bounded_answers_that_end_with_the_latest(monkeypatch):
-    monkeypatch.setattr(tail_module, "BURST_BYTES", 200_000)
+async def test_every_long_list_comes_in_pages_that_together_hold_all_of_it():
     async with running(VENUE) as venue, venue.ouch("OUCH") as ouch:
-        early = await house(venue, "buy", 100, "1.00")
-        await view(venue)
-        for i in range(3000):
-            ouch.enter(f"B{i}", "B", 100, "ZVZZT", f"{2 + i % 30}.00")
-        for i in range(400):
-            ouch.enter(f"S{i}", "S", 1, "ZVZZT", "1.00")
-        await venue.drain(ouch, "OUCH", 3400)
-        await venue.post("/v1/cancellations", {"order": early})
-        orders = await view(venue, queue=["bids", "31.00"])
-        connections = await view(venue, panel="connections", port="OUCH")
+        for i in range(200):
+            ouch.enter(f"B{i}", "B", 100, "ZVZZT", "10.00")
+        for i in range(130):
+            ouch.enter(f"S{i}", "S", 100, "ZVZZT", "10.00")
+        await venue.drain(ouch, "OUCH", 330)
+        events = await every_row(venue, "events", kind="requests")
+        tape = await every_row(venue, "tape")
+        queue = await every_row(venue, "queue", queue=["bids", "10.00"])
+        messages = await every_row(venue, "messages", panel="connections", port="OUCH")
 
-    symbol = orders["symbol"]
-    assert orders["is_sampled"]
-    assert len(orders["events"]) == routes.MAX_ROWS
-    assert columns(orders["events"], "order", "type")[0] == (early, "canceled")
-    assert [rung["price"] for rung in symbol["bids"]] == [f"{31 - i}.00" for i in range(20)]
-    assert len(symbol["queue"]) == ladder.QUEUE_ORDERS
-    assert [trade["match"] for trade in symbol["trades"]] == [*range(401 - chart.MAX_TRADES, 401)]
-    assert len(connections["messages"]) == messages.MAX_MESSAGES
+    assert [event["order"] for event in events] == [*range(330, 0, -1)]
+    assert [trade["match"] for trade in tape] == [*range(130, 0, -1)]
+    assert [entry["client_id"] for entry in queue] == [f"B{i}" for i in range(130, 200)]
+    numbers = [message["number"] for message in messages]
+    assert numbers.count(None) == 330
+    # A System Event, an Accepted for each order, and an Executed for each side of each trade.
+    assert [*filter(None, numbers)] == [*range(1 + 330 + 2 * 130, 0, -1)]
 
 
-async def test_an_order_older_than_what_is_read_is_still_named(monkeypatch):
-    monkeypatch.setattr(tail_module, "BURST_BYTES", 4_000)
-    async with running(VENUE) as venue:
-        old = await house(venue, "sell", 100, "20.00", client_id="old")
-        for _ in range(20):
-            await house(venue, "buy", 100, "10.00")
-        await venue.post("/v1/cancellations", {"order": old})
-        events = (await view(venue))["events"]
+async def test_a_later_page_stays_as_it_is_while_the_list_grows():
+    async with running(VENUE) as venue, venue.ouch("OUCH") as ouch:
+        for i in range(70):
+            ouch.enter(f"B{i}", "B", 100, "ZVZZT", "10.00")
+        await venue.drain(ouch, "OUCH", 70)
+        cursors = {"events": (await view(venue))["events"]["next"]}
+        await house(venue, "buy", 100, "9.00")
+        page = (await view(venue, cursors=cursors))["events"]
 
-    assert [event["type"] for event in events if event["client_id"] == "old"] == ["canceled"]
+    assert [event["order"] for event in page["rows"]] == [*range(10, 0, -1)]
+    assert (page["skipped"], page["total"], page["next"]) == (61, 71, None)
+
+
+@pytest.mark.parametrize("protocol", ["ouch42", "ouch50", "rash", "fix42", "flite"])
+async def test_an_ignored_order_has_its_own_terms_and_a_reject_its_cause(protocol):
+    client_type, listener, again, other, buy, sell = {
+        "ouch42": (OuchClient, "ouch", "T1", "T2", "B", "S"),
+        "ouch50": (Ouch50Client, "ouch", 1, 2, "B", "S"),
+        "rash": (RashClient, "ouch", "T1", "T2", "B", "S"),
+        "fix42": (FixClient, "fix", "T1", "T2", "1", "2"),
+        "flite": (FliteClient, "fix", "T1", "T2", "1", "2"),
+    }[protocol]
+    async with running(VENUE + port("BOT", "BRVO", protocol=protocol)) as venue:
+        async with client_type.connect(HOST, venue.ports[listener], "BOT") as client:
+            client.enter(again, buy, 100, "ZVZZT", "9.95")
+            client.enter(again, buy, 200, "ZVZZT", "9.91")
+            client.enter(again, sell, 300, "ZXZZT", "9.92")
+            client.enter(other, buy, 400, "ZVZZT", "9.955")
+            await venue.get("/v1/ports/BOT", received=4)
+            events = (await view(venue, port="BOT"))["events"]["rows"]
+            messages = (await view(venue, panel="connections", port="BOT"))["messages"]["rows"]
+
+    assert columns([event["terms"] for event in events], "side", "shares", "symbol", "price") == [
+        ("buy", "400", "ZVZZT", "9.955"),
+        ("sell", "300", "ZXZZT", "9.92"),
+        ("buy", "200", "ZVZZT", "9.91"),
+        ("buy", "100", "ZVZZT", "9.95"),
+    ]
+    (reject,) = [message for message in messages if message["reason"]]
+    assert (reject["reason"], reject["order"]) == ("29" if protocol == "ouch50" else "X", 2)
+    assert "whole ticks" in reject["meaning"]
+
+
+async def test_a_busy_venue_says_how_much_of_its_record_is_still_unread():
+    async with running(VENUE) as venue, venue.ouch("OUCH") as ouch:
+        for i in range(10_000):
+            ouch.enter(f"B{i}", "B", 100, "ZVZZT", "10.00")
+        await venue.drain(ouch, "OUCH", 10_000)
+        watched = venue.service.console.watch(venue.service.days.today)
+        watched.is_busy, watched.note_growth = True, lambda: None
+        hurried = await venue.post("/console/view", {})
+        whole = await view(venue)
+
+    assert 0 < hurried["unread_share"] < 1
+    assert hurried["events"]["total"] < whole["events"]["total"] == 10_000
 
 
 async def test_messages_are_decoded_both_ways_without_passwords():
@@ -119,14 +177,16 @@ async def test_messages_are_decoded_both_ways_without_passwords():
             by_fix = await view(venue, panel="connections", port="FIX")
             by_ouch = await view(venue, panel="connections", port="OUCH")
 
-    executed, accepted, entered = by_ouch["messages"][:3]
+    executed, accepted, entered = by_ouch["messages"]["rows"][:3]
     assert [m["number"] for m in (executed, accepted, entered)] == [3, 2, None]
     assert ["price", "10.00", None] in executed["fields"]
     assert ["token", "T1", None] in entered["fields"]
-    (order,) = [each for each in by_fix["messages"] if ["MsgType", "D", 35] in each["fields"]]
+    (order,) = [
+        each for each in by_fix["messages"]["rows"] if ["MsgType", "D", 35] in each["fields"]
+    ]
     assert ["ClOrdID", "F1", 11] in order["fields"]
     assert "hush" not in str(by_fix)
-    assert columns(by_fix["ports"], "port", "received") == [("OUCH", 1), ("FIX", 1)]
+    assert columns(by_fix["ports"]["rows"], "port", "received") == [("OUCH", 1), ("FIX", 1)]
 
 
 async def test_the_chart_is_sent_once_and_again_in_a_new_day():
@@ -164,7 +224,9 @@ async def test_the_chart_breaks_across_a_long_advance_but_not_across_short_ones(
     assert samples[3::7] == [99_900, 0, 99_900]
 
 
-@pytest.mark.parametrize("panel", ["orders", "connections", "faults", "reviews", "certification"])
+@pytest.mark.parametrize(
+    "panel", ["orders", "connections", "notices", "faults", "reviews", "certification"]
+)
 async def test_looking_journals_nothing_and_needs_no_symbol(panel):
     async with running(MANUAL + "[venue]\naccept_any = true\n") as venue:
         journal = venue.service.days.context.sequencer.journal

@@ -21,23 +21,24 @@ def need_browser():
 
 
 @contextlib.asynccontextmanager
-async def opened(url):
+async def opened(url, place="", width=1440):
     """A page, which must end with no script error, pop-up or request to anywhere else."""
     chromium, faults = need_browser(), []
 
     def hear(message):
-        if message.type in ("error", "warning") and "Failed to load resource" not in message.text:
+        is_network = "Failed to load resource" in message.text or "Failed to fetch" in message.text
+        if message.type in ("error", "warning") and not is_network:
             faults.append(message.text)
 
     async with need_module("playwright.async_api").async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=chromium)
-        page = await browser.new_page(viewport={"width": 1440, "height": 860})
+        page = await browser.new_page(viewport={"width": width, "height": 860})
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", hear)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
         page.on("request", lambda call: call.url.startswith(url) or faults.append(call.url))
-        await page.goto(url)
+        await page.goto(url + place)
         yield page
         await browser.close()
     assert faults == []
