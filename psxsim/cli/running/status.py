@@ -33,7 +33,8 @@ def _facts(state: dict[str, Any]) -> Iterator[tuple[str, str]]:
     hours = "outside market hours" if clock["system_hours"] else "closed to orders"
     hours = "in market hours" if clock["market_hours"] else hours
     yield "Time", f"{clock['time'][:19].replace('T', ' ')} in New York, {hours}"
-    yield "Clock", clock["mode"]
+    is_open = clock["mode"] == "open"
+    yield "Clock", "open, which keeps market hours at any time of day" if is_open else clock["mode"]
     yield "Session", clock["session"]
     yield "Listening", ", ".join(f"{name} {port}" for name, port in state["listen"].items())
     logged_in = abridged(state["logged_in"]) or "none"

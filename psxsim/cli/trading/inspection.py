@@ -54,7 +54,8 @@ def explain(
 
     It gives each event in the order's life, the rule that caused it, and the market at the time.
     A token or ClOrdID needs --port only if several ports have used it. Digits are tried first as
-    an order's number, or with --port, first as that port's id.
+    an order's number, or with --port, first as that port's id. The manual's page of rules,
+    docs/reference/rules.md, has a row for each paragraph that is cited.
 
     Examples:
         psxsim explain 7
