@@ -1,6 +1,7 @@
 """Fuzzes one harness with Atheris: `python -m tests.fuzz.run NAME [SECONDS [FOLDER]]`.
 
-It goes on after a failure, and keeps one input for each place that fails.
+SECONDS are of processor time, so a busy machine does as much work as an idle one. A run goes on
+after a failure, and keeps one input for each place that fails.
 """
 
 import importlib
@@ -95,8 +96,8 @@ def main(name, seconds="300", folder=None):
                 (folder / f"failure-{place}.txt").write_text(traceback.format_exc())
                 print(f"FAILED: {folder}/failure-{place}: {error!r:.300}", flush=True)
         # libFuzzer never returns, and its own exit status knows nothing of those failures.
-        if (spent := time.monotonic() - began) > int(seconds):
-            cpu = time.process_time() - began_cpu
+        if (cpu := time.process_time() - began_cpu) > int(seconds):
+            spent = time.monotonic() - began
             print(
                 f"{name}: {runs} inputs in {spent:.0f} s ({cpu:.0f} s of processor time), ", end=""
             )

@@ -45,15 +45,13 @@ def test_the_lock_pins_every_requirement_within_its_bounds_and_names_no_place():
     lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
     pins = [re.fullmatch(r"([a-z0-9-]+)==([\w.]+)( ; [^/]+)?", line) for line in lines]
     assert all(pins)
-    locked = {pin[1]: pin[2] for pin in pins}
 
     file = tomllib.loads((ROOT / "pyproject.toml").read_text())
     groups = [file["build-system"]["requires"], file["project"]["dependencies"]]
     for group in [*groups, *file["project"]["optional-dependencies"].values()]:
         for wanted in map(Requirement, group):
-            version = locked.get(canonicalize_name(wanted.name))
-            assert version, f"{wanted}: run `make lock`"
-            assert version in wanted.specifier, f"{wanted}: run `make lock`"
+            versions = [pin[2] for pin in pins if pin[1] == canonicalize_name(wanted.name)]
+            assert any(each in wanted.specifier for each in versions), f"{wanted}: run `make lock`"
 
 
 @pytest.fixture(params=["wheel", "sdist with no compiler", "git", "sdist on Python 3.14"])
