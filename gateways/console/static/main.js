@@ -41,17 +41,21 @@ function question() {
 async function poll() {
   const asked = question();
   const answer = await call("console/view", asked);
+  if (!view || (!asked.symbol && answer.symbol)) {
+    view = answer; // The lists must be asked for by day and symbol, which only now are known.
+    return refresh();
+  }
   if (asked.epoch && answer.now_ms < past.lastMs) {
     past = new Past(); // A reset has set the clock back.
     return refresh();
   }
   if (asked.symbol && answer.symbol?.name !== asked.symbol) {
     toast(`${asked.symbol} is not listed.`, "ask");
-    const shown = view?.symbol?.name;
+    const shown = view.symbol?.name;
     stayAt({ symbol: shown !== asked.symbol && shown });
     if (shown && shown !== asked.symbol) return refresh(); // The page stays on it.
   }
-  if (view && answer.epoch !== view.epoch) closeDetails(); // Its numbers may now mean other things.
+  if (answer.epoch !== view.epoch) closeDetails(); // Its numbers may now mean other things.
   if (answer.epoch !== asked.epoch) past = new Past();
   view = answer;
   showHeader(view);
