@@ -23,6 +23,14 @@ class RiskControls:
     def is_idle(self) -> bool:
         return not self.limits and not self.switches
 
+    def for_trial(self, port: str) -> "RiskControls":
+        """A copy that answers for this port, without counting toward its rate limit."""
+        copy = RiskControls()
+        copy.limits, copy.switches = self.limits, self.switches
+        if port in self.recent:
+            copy.recent[port] = self.recent[port].copy()
+        return copy
+
     def set_limits(self, port: str, limits: Limits | None) -> None:
         if limits is None:
             self.limits.pop(port, None)

@@ -8,6 +8,7 @@ from enum import StrEnum
 
 import msgspec
 
+from exchange.messages import revisions
 from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.causes import Cause
 from exchange.orders.ports import Limits
@@ -56,6 +57,7 @@ class SetOptions(Command, tag="set-options"):
     accept_any: bool = False
     resume_after_ten_minutes: bool = False
     max_open_orders: int = MAX_OPEN_ORDERS
+    revision: int = revisions.FIRST
 
 
 class ListSymbol(Command, tag="list-symbol"):
@@ -169,6 +171,14 @@ class ReportTrade(SymbolCommand, tag="report-trade"):
     shares: int
 
 
+class WithdrawTrade(SymbolCommand, tag="withdraw-trade"):
+    """A trade elsewhere has been broken. `last_sale` is what that leaves its reporter with."""
+
+    price: int
+    shares: int
+    last_sale: int
+
+
 class SetStatus(SymbolCommand, tag="set-status"):
     """The listing market halts, pauses or reopens the symbol."""
 
@@ -208,6 +218,7 @@ AnyCommand = (
     | SetQuote
     | SetBands
     | ReportTrade
+    | WithdrawTrade
     | SetStatus
     | SetShortSaleTest
 )

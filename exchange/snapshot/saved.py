@@ -158,6 +158,7 @@ class Day(_Row):
     last_match: int
     last_stamp: int
     edition: str = "2016"
+    revision: int = 0
 
 
 class Stream(_Row):

@@ -78,6 +78,8 @@ async def fire_event(request: Call) -> Firing:
     if firing.name not in names:
         raise InputError(f"name: {quote(firing.name)} is no event: {suggest(firing.name, names)}")
     if firing.symbol not in today.venue.listed() and today.venue.would_list(firing.symbol):
+        if not today.venue.market_hours or today.venue.breaker_level:  # A refusal lists nothing.
+            raise calls.conflict("events need market hours, with no circuit breaker in force")
         calls.submit(request, ListSymbol(firing.symbol))
     calls.symbol_of(today, firing.symbol)
     if refusal := operator.fire_event(firing.name, firing.symbol):

@@ -1,0 +1,15 @@
+"""Corrections that change what a replay would send, each with the revision that brought it.
+
+A journal records its revision in `SetOptions`, at every start. So what an earlier release wrote
+replays as that release behaved, and a correction applies from the moment of the upgrade.
+"""
+
+from typing import Final
+
+FIRST: Final = 0
+
+REJECTED_ORDER_LISTS_NOTHING: Final = 1
+MARKET_MAKER_PEG_KEEPS_LIMIT: Final = 1
+FIX_SUB_IDS_RETURN: Final = 1
+
+LATEST: Final = 1
