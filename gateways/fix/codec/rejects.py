@@ -43,9 +43,6 @@ _TEXTS: Final = {
     OTHER: "Other",
 }
 
-# (the answer's tag, the tag that it mirrors): OnBehalfOf and DeliverTo change places.
-_ROUTING_TAGS: Final = ((115, 128), (116, 129), (128, 115), (129, 116), (144, 145), (145, 144))
-
 
 class SessionReject(Exception):
     """The message is malformed; the session answers 35=3. `text` replaces the usual 58."""
@@ -83,11 +80,6 @@ def unsupported_type_body(message: Message, number: int) -> bytes:
             (tags.BUSINESS_REJECT_REASON, b"3"),
         ]
     )
-
-
-def reverse_route(message: Message) -> bytes:
-    """The header fields that take an answer back to whoever `message` was sent on behalf of."""
-    return encode_fields([(ours, message.get(theirs) or None) for ours, theirs in _ROUTING_TAGS])
 
 
 def encode_text(text: str) -> bytes | None:

@@ -63,16 +63,20 @@ def _pass_field(
     group = layout.groups.get(count_tag)
     if group is None:
         return at
-    first = next(iter(group.members))
     entries: list[set[int]] = []
+    members, reached = list(group.members), 0
     while at < len(fields) and fields[at][0] in group.members:
         tag, value = fields[at]
-        if tag == first:
+        place = members.index(tag)
+        if not place:
             entries.append(set())
         elif not entries or tag in entries[-1]:
             if tag in layout.members:
                 break
             raise SessionReject(rejects.GROUP_OUT_OF_ORDER, tag)
+        elif place < reached:
+            raise SessionReject(rejects.GROUP_OUT_OF_ORDER, tag)
+        reached = place
         _check_value(dictionary, tag, value)
         entries[-1].add(tag)
         at = _pass_field(dictionary, group, fields, at)

@@ -67,4 +67,4 @@ class FliteAccount(FixAccount):
     def _repriced(self, chain: Chain, event: OrderEvent) -> None:
         if isinstance(event, Repriced):
             chain.price = event.price
-            self._tell(self._reports.restated(chain, REPRICING, None, self.venue.now_ns))
+            self._tell(chain, self._reports.restated(chain, REPRICING, None, self.venue.now_ns))

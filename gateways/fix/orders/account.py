@@ -3,6 +3,7 @@
 import re
 from typing import Any, Final, cast
 
+from exchange.messages import revisions
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.commands import NoteDuplicate
 from exchange.messages.order_commands import Cancel, Enter, Refuse, Replace
@@ -20,12 +21,14 @@ from exchange.messages.order_events import (
 )
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
+from exchange.orders.terms import Peg
 from exchange.sequencer import Sequencer
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
 from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.message import Message, parse, text, without_passwords
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
+from gateways.fix.codec.routing import reverse_sub_ids
 from gateways.fix.market_data.publisher import MarketDataPublisher
 from gateways.fix.orders import purge, reports
 from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain, unpack_chain
@@ -142,6 +145,7 @@ class FixAccount(SessionAccount):
         order = Order(self.port, self._mpid(firm), text(request.symbol), terms)
         chain = Chain(request.cl_ord_id, request.symbol, request.side)
         chain.order, chain.ord_type = order, request.ord_type
+        chain.sub_ids = self._sub_ids(message)
         terms.echo = chain
         refusal = request.refusal
         self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
@@ -151,6 +155,10 @@ class FixAccount(SessionAccount):
         if firm is None or (self.venue.accept_any and not _MPID.fullmatch(firm)):
             return self.port.mpid
         return text(firm)
+
+    def _sub_ids(self, message: Message) -> bytes:
+        header = reverse_sub_ids(message)
+        return header if header and self.venue.revision >= revisions.FIX_SUB_IDS_RETURN else b""
 
     def _duplicate(self, request: Request) -> None:
         cl_ord_id, now_ns = request.cl_ord_id, self.venue.now_ns
@@ -165,10 +173,12 @@ class FixAccount(SessionAccount):
             return
         chain = chain or self._reports.no_order(cl_ord_id, request.symbol, request.side)
         if request.message.get(tags.POSS_RESEND) == b"Y":
-            self._send(self._reports.status(chain, cl_ord_id, None, now_ns))
+            report = self._reports.status(chain, cl_ord_id, None, now_ns)
+            self._answer(request.message, b"8", report)
         else:
             exec_id = chain.exec_id() if chain.order_id else b"0.%d" % self.received
-            self._send(self._reports.duplicate(chain, cl_ord_id, exec_id, now_ns))
+            report = self._reports.duplicate(chain, cl_ord_id, exec_id, now_ns)
+            self._answer(request.message, b"8", report)
             if chain.order_id:
                 self._chains.save(chain)
 
@@ -188,7 +198,14 @@ class FixAccount(SessionAccount):
             if request.ord_type != _chain(order).ord_type:
                 request.refuse(Cause.BAD_ORDER_TYPE)
             terms = request.amended_terms(order.terms)
+            if terms.price is None and self._keeps_limit(order):
+                terms.price = order.terms.price
             self._change(message, Replace(order, terms, request.refusal))
+
+    def _keeps_limit(self, order: Order) -> bool:
+        """A Market Maker Peg must have one (reading F18). Any other peg may give its limit up."""
+        is_corrected = self.venue.revision >= revisions.MARKET_MAKER_PEG_KEEPS_LIMIT
+        return is_corrected and order.terms.peg is Peg.MARKET_MAKER
 
     def _change(self, message: Message, command: Cancel | Replace) -> None:
         if not self.sequencer.apply(command):  # A fault on demand has just filled the order.
@@ -225,7 +242,7 @@ class FixAccount(SessionAccount):
     def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:
         ids = (message.values.get(tag.CL_ORD_ID, b""), message.values[tag.ORIG_CL_ORD_ID])
         body = self._reports.cancel_reject(chain, ids, message.type == b"G", reason, why)
-        self.session.send(b"9", body)
+        self._answer(message, b"9", body)
 
     def _status(self, message: Message) -> None:
         cl_ord_id = read_name(message, tag.CL_ORD_ID)
@@ -233,13 +250,13 @@ class FixAccount(SessionAccount):
         has_id = tag.ORD_STATUS_REQ_ID in message.values
         request_id = read_name(message, tag.ORD_STATUS_REQ_ID) if has_id else None
         chain = self._chains.find(cl_ord_id) or self._reports.no_order(cl_ord_id, symbol, side)
-        self._send(self._reports.status(chain, cl_ord_id, request_id, self.venue.now_ns))
+        report = self._reports.status(chain, cl_ord_id, request_id, self.venue.now_ns)
+        self._answer(message, b"8", report)
 
     def _purge(self, message: Message) -> None:
         command = purge.read(message, self.port)
-        self.session.send(
-            b"PR", purge.response(message, command if isinstance(command, str) else "")
-        )
+        refusal = command if isinstance(command, str) else ""
+        self._answer(message, b"PR", purge.response(message, refusal))
         if not isinstance(command, str):
             self.sequencer.apply(command)
 
@@ -253,11 +270,11 @@ class FixAccount(SessionAccount):
         if isinstance(event, Accepted):
             self._begin(chain, event)
             self._adopt_terms(chain, event)
-            self._tell(self._reports.plain(chain, NEW, b"", now_ns))
+            self._tell(chain, self._reports.plain(chain, NEW, b"", now_ns))
         elif isinstance(event, Executed):
             chain.cum_qty += event.shares
             chain.notional += event.shares * event.price
-            self._tell(self._reports.fill(chain, event, now_ns))
+            self._tell(chain, self._reports.fill(chain, event, now_ns))
         elif isinstance(event, Canceled):
             self._canceled(chain, event)
         elif isinstance(event, Replaced):
@@ -265,13 +282,15 @@ class FixAccount(SessionAccount):
             previous, chain.cl_ord_id = chain.cl_ord_id, self._request.cl_ord_id
             chain.order_qty = chain.cum_qty + chain.leaves_qty
             self._adopt_terms(chain, event)
-            self._tell(self._reports.replaced(chain, previous, now_ns))
+            self._tell(chain, self._reports.replaced(chain, previous, now_ns))
         elif isinstance(event, (Slid, Repriced)):
             self._repriced(chain, event)
         elif isinstance(event, Rejected):
             self._begin(chain, event)
             chain.ending = REJECTED
-            self._tell(self._reports.rejected(chain, event.cause, now_ns))
+            self._tell(
+                chain, self._reports.rejected(chain, self.reported_cause(event.cause), now_ns)
+            )
         elif isinstance(event, ReplaceRefused):
             assert self._request is not None
             letter = self._reports.reject_letter(event.cause)
@@ -290,7 +309,7 @@ class FixAccount(SessionAccount):
             chain = self._reports.forgotten_order(fill)
         self.told.clear()
         for report in self._reports.broken(chain, fill, self.venue.now_ns):
-            self._tell(report)
+            self._tell(chain, report)
         if is_todays and not chain.leaves_qty:
             self._chains.save(chain)
 
@@ -312,27 +331,30 @@ class FixAccount(SessionAccount):
         cause, now_ns = event.cause, self.venue.now_ns
         if event.open_shares:
             chain.order_qty -= event.shares
-            self._tell(self._reports.restated(chain, reports.PARTIAL_DECLINE, cause, now_ns))
+            self._tell(chain, self._reports.restated(chain, reports.PARTIAL_DECLINE, cause, now_ns))
             return
         previous, chain.ending = chain.cl_ord_id, CANCELED
         if cause is Cause.USER and self._cancel_id:
             chain.cl_ord_id = self._cancel_id
-        self._tell(self._reports.canceled(chain, previous, cause, now_ns))
+        self._tell(chain, self._reports.canceled(chain, previous, cause, now_ns))
 
     def _repriced(self, chain: Chain, event: OrderEvent) -> None:
         is_news = event.cause is not Cause.MARKET_OPENED and event.cause is not Cause.ROUTED_AGAIN
         if event.price and (is_news or event.price != chain.price):
             chain.price = event.price
-            self._tell(self._reports.restated(chain, reports.REPRICING, None, self.venue.now_ns))
+            self._tell(
+                chain, self._reports.restated(chain, reports.REPRICING, None, self.venue.now_ns)
+            )
 
-    def _tell(self, execution_report: bytes) -> None:
+    def _tell(self, chain: Chain, execution_report: bytes) -> None:
         """Of a change to an order, which a drop port copies."""
-        self.session.send(b"8", execution_report)
+        self.session.send(b"8", execution_report, chain.sub_ids)
         if self.sequencer.observers:
             self.told.append(execution_report)
 
-    def _send(self, execution_report: bytes) -> None:
-        self.session.send(b"8", execution_report)
+    def _answer(self, request: Message, msg_type: bytes, body: bytes) -> None:
+        """A request that changes no order."""
+        self.session.send(msg_type, body, self._sub_ids(request))
 
 
 def _chain(order: Order) -> Chain:

@@ -36,6 +36,7 @@ class Chain:
         "price",
         "reports",
         "side",
+        "sub_ids",
         "symbol",
     )
 
@@ -47,6 +48,7 @@ class Chain:
         self.side = side
         self.ord_type = b""
         self.echo = b""  # The fields that every report repeats.
+        self.sub_ids = b""  # The header fields of every report.
         self.order_qty = 0
         self.price = 0
         self.cum_qty = 0
@@ -59,7 +61,9 @@ class Chain:
         """A stored format: fields are only ever appended."""
         names = (self.cl_ord_id, self.symbol, self.side, self.ord_type, self.echo)
         amounts = (self.order_qty, self.price, self.cum_qty, self.leaves_qty, self.notional)
-        return _encode((self.order_id, names, amounts, self.reports, self.ending))
+        row = (self.order_id, names, amounts, self.reports, self.ending)
+        # Only if there are any, so that an earlier release's orders pack as they did.
+        return _encode((*row, self.sub_ids) if self.sub_ids else row)
 
     def status(self) -> bytes:
         if self.ending is not None:
@@ -84,9 +88,10 @@ class Chain:
 
 
 def unpack_chain(data: bytes) -> Chain:
-    order_id, names, amounts, reports, ending = msgspec.msgpack.decode(data)
+    order_id, names, amounts, reports, ending, *appended = msgspec.msgpack.decode(data)
     chain = Chain(names[0], names[1], names[2])
     chain.order_id, chain.ord_type, chain.echo = order_id, names[3], names[4]
     chain.order_qty, chain.price, chain.cum_qty, chain.leaves_qty, chain.notional = amounts
     chain.reports, chain.ending = reports, ending
+    chain.sub_ids = appended[0] if appended else b""
     return chain

@@ -7,7 +7,7 @@ QuickFIX does.
 from collections.abc import Callable
 from typing import Final
 
-from gateways.fix.codec import checks, rejects, tags
+from gateways.fix.codec import checks, rejects, routing, tags
 from gateways.fix.codec.framing import GarbledError, NotFixError, encode
 from gateways.fix.codec.message import Message, parse, to_number
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
@@ -220,7 +220,7 @@ class Connection(Lifecycle):
             self._reject_and_log_out(session, message, number, reason, cause, remedy)
         elif message.type not in tags.SESSION_TYPES:
             cause = f"Ignored message {number}, a duplicate (43=Y) of one already received."
-            self.notices.add(INFO, cause, "")
+            self.notices.add(INFO, cause, "If it was meant as a new one, give it the next number.")
 
     def _on_message_while_logging_out(self, session: Session, message: Message) -> None:
         number = to_number(message.get(tags.MSG_SEQ_NUM)) or 0
@@ -232,7 +232,7 @@ class Connection(Lifecycle):
             try:
                 self._on_resend_request(session, message)
             except SessionReject as fault:
-                self.notices.warn(f"Ignored a ResendRequest after our Logout: {fault}.", "")
+                self.notices.warn(f"Ignored a ResendRequest after our Logout: {fault}.", "Correct it.")
         elif message.type == tags.HEARTBEAT:
             self._consume(session, number)
         else:
@@ -247,6 +247,7 @@ class Connection(Lifecycle):
     # Logon.
 
     def _on_first_message(self, message: Message) -> None:
+        self.notices.login = message.values.get(tags.SENDER_COMP_ID, b"").decode("latin-1")
         try:
             begin_string, theirs, ours = read_identity(message, self._now.real_ns)
             session = self._resolve(begin_string, theirs, ours)
@@ -299,8 +300,7 @@ class Connection(Lifecycle):
         self._enter(LOGGED_ON)
 
         our_number = store.next_outbound
-        flag = b"141=Y\x01" if logon.resets else b""
-        session.send_own(tags.LOGON, b"98=0\x01108=%d\x01%b" % (logon.heartbeat_seconds, flag))
+        session.send_own(tags.LOGON, logon.answer(store.next_inbound))
         cause = (
             f"{session.settings.their_comp_id} logged on with {session.settings.begin_string}; "
             f"its Logon is number {logon.number} and ours {our_number}."
@@ -369,7 +369,7 @@ class Connection(Lifecycle):
         # Two engines that answered each other's Rejects might never stop.
         if message.type != tags.REJECT:
             body = rejects.reject_body(message, number, fault, session.begin_string)
-            session.send_own(tags.REJECT, body, rejects.reverse_route(message))
+            session.send_own(tags.REJECT, body, routing.reverse_route(message))
         cause = f"Rejected message {number} of type {quote(message.type)}: {fault}."
         self.notices.warn(cause, "Correct the message, and send it under a new number.")
 
@@ -378,7 +378,7 @@ class Connection(Lifecycle):
             self._on_reject(message)
             return
         body = rejects.unsupported_type_body(message, number)
-        session.send_own(tags.BUSINESS_MESSAGE_REJECT, body, rejects.reverse_route(message))
+        session.send_own(tags.BUSINESS_MESSAGE_REJECT, body, routing.reverse_route(message))
         cause = f"Rejected message {number}: this port does not take type {quote(message.type)}."
         self.notices.warn(cause, "Send only the message types of the port's protocol.")
 

@@ -60,6 +60,15 @@ class Logon:
         if self.resets and self.number != 1:
             raise LogonRefused("MsgSeqNum (34) must be 1 when 141=Y", _CORRECT_THE_FIELD)
 
+    def answer(self, expected: int) -> bytes:
+        """The body of our Logon. `expected` is the number that this one should have had."""
+        body = b"98=0\x01108=%d\x01" % self.heartbeat_seconds
+        if self.resets:
+            body += b"141=Y\x01"
+        if self.next_expected:
+            body += b"789=%d\x01" % (expected + 1 if self.number == expected else expected)
+        return body
+
 
 def read_identity(message: Message, now_ns: int) -> tuple[str, str, str]:
     """(BeginString, their CompID, our CompID) of a connection's first message, if worth a reply."""

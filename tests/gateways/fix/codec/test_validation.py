@@ -12,7 +12,7 @@ from psxsim.api import ApiError
 from psxsim.client.fix import LogonRejected
 from tests.support.fix.order_entry import pick, replayed, venue_file
 from tests.support.fix.session import frame_of
-from tests.support.outside import ROOT
+from tests.support.outside import ROOT, need_shared
 from tests.support.venue import FREE_PORTS, psxsim, spawned
 
 OURS = ROOT / "config" / "fix" / "PSX42.xml"
@@ -48,6 +48,8 @@ MESSAGES = {
     "35=M|1=1|2=x|3=20161312": (6, 3),
     "35=M|1=1|2=x": (1, 3),
     "35=M|1=1|3=20161212|2=x": (15, 3),
+    "35=M|1=1|2=x|4=1|5=Y|3=20161212": (15, 3),
+    "35=M|1=2|2=x|3=20161212|4=1|5=Y|2=y|3=20161213": None,
     "35=M|1=1|2=x|3=20161212|4=2|5=Y": (16, 4),
     "35=M|1=0|2=x|3=20161212": (16, 1),
     "35=M|7=a|50=desk": (14, 50),
@@ -97,6 +99,16 @@ async def test_only_a_port_with_a_dictionary_rejects_an_unknown_tag(tmp_path):
 
         assert pick(await strict.sync(), 35, 371, 373) == [("3", "5001", "0"), ("8", None, None)]
         assert pick(await lenient.sync(), 35, 39) == [("8", "0")]
+
+
+async def test_the_members_of_a_group_must_come_in_the_dictionarys_order(tmp_path):
+    toml = venue_file("FIX.4.4", f"dictionary = '{need_shared('fix/quickfix/FIX44.xml')}'")
+    order = [(55, "ZVZZT"), (54, 1), (60, "20161212-15:00:00"), (38, 100), (40, 2), (44, 10)]
+    async with replayed(toml, tmp_path) as venue, venue.fix("FIRM", version="FIX.4.4") as client:
+        client.send("D", [(11, "A"), (78, 1), (79, "ACCOUNT"), (661, 1), (736, "USD"), *order])
+        client.send("D", [(11, "B"), (78, 1), (79, "ACCOUNT"), (736, "USD"), (661, 1), *order])
+
+        assert pick(await client.sync(), 35, 371, 373) == [("8", None, None), ("3", "661", "15")]
 
 
 async def test_the_api_can_name_only_a_dictionary_of_the_venue_file(tmp_path):

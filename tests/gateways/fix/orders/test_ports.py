@@ -329,3 +329,61 @@ async def test_an_expiry_in_the_turn_of_a_session_message_has_its_own_number(ver
 
         assert pick(await firm.sync(), 34, 39, 58) == [("4", "4", "T")]
         assert await firm.sync() == []
+
+
+async def test_answers_go_back_to_the_sub_ids_that_asked(version, tmp_path):
+    desk, other_desk = {50: "DESK", 57: "BOOK"}, {50: "RISK"}
+    async with replayed(venue_file(version), tmp_path) as venue:
+        async with venue.fix("FIRM", version=version) as firm:
+            firm.enter("A", "1", 200, "ZVZZT", "10.00", fields=desk)
+            firm.enter("PLAIN", "1", 100, "ZVZZT", "9.00")
+            firm.enter("LONG", "1", 100, "ZVZZT", "9.00", fields={50: "x" * 65})
+            firm.send("F", other_desk | {11: "B", 41: "NONE", 55: "ZVZZT", 54: 1, 38: 100})
+            firm.send("H", other_desk | {11: "A", 55: "ZVZZT", 54: 1})
+            firm.send("D", other_desk)
+            answers = await firm.sync()
+    async with replayed(venue_file(version), tmp_path) as venue:
+        await sell(venue, "S", 200)
+        await venue.post("/v1/trades/1/break")
+        async with venue.fix("FIRM", version=version, resume=firm.sequence_numbers) as firm:
+            answers += await firm.sync()
+
+    assert pick(answers, 35, 11, 50, 57) == [
+        ("8", "A", "BOOK", "DESK"),
+        ("8", "PLAIN", None, None),
+        ("8", "LONG", None, None),
+        ("9", "B", None, "RISK"),
+        ("8", "A", None, "RISK"),
+        ("3", None, None, "RISK"),
+        ("8", "A", "BOOK", "DESK"),  # The fill and the bust, both resent.
+        ("8", "A", "BOOK", "DESK"),
+    ]
+
+
+async def test_a_replace_without_a_price_leaves_a_market_maker_peg_its_limit(version, tmp_path):
+    toml = venue_file(version, "market_maker = true")
+    async with replayed(toml, tmp_path) as venue, venue.fix("FIRM", version=version) as firm:
+        await venue.feed("quote", bid="10.00", ask="10.05")
+        firm.enter("A", "1", 100, "ZVZZT", "8.00", fields={40: "P", 18: "Q"})
+        await firm.sync()
+        firm.replace("A", "B", "1", 200, "ZVZZT", None, fields={40: "P"})
+        replaced = (await firm.sync())[0]
+        await venue.feed("quote", bid="12.00", ask="12.05")  # 28% below that is 8.64.
+
+        assert pick([replaced, *await firm.sync()], 150, 11) == [("5", "B"), ("4", "B")]
+        assert replaced[44] == "8.00"
+
+
+async def test_a_new_login_is_told_once_that_it_joins_a_firm(warnings, tmp_path):
+    async with replayed(venue_file("FIX.4.2", venue="accept_any = true"), tmp_path) as venue:
+        for login in ("DESK1", "DESK2", "DESK2", "DESK1"):
+            await (await venue.fix(login)).close()
+        for connect, login in ((venue.ouch, "OTHR9"), (venue.itch, "DESK3"), (venue.ouch, "SOLO")):
+            await (await connect(login)).close()
+        notices = (await venue.get("/v1/notices", port="DESK2"))["notices"]
+
+    assert [warning.partition(" has too.")[0] for warning in warnings()] == [
+        "The new login 'DESK2' joins the firm DESK, which port 'DESK1'",
+        "The new login 'OTHR9' joins the firm OTHR, which port 'OTHER'",
+    ]
+    assert "`psxsim port change DESK2 mpid=XXXX`" in notices[0]["remedy"]

@@ -188,8 +188,21 @@ NEXT_EXPECTED = {
 def test_789_asks_for_a_resend(case):
     version, number, resent = NEXT_EXPECTED[case]
     client = Client(used_session(version))
+    ours = "35=A|34=4|98=0|108=30" + ("|789=5" if version == "4.4" else "")
 
-    assert client.send(f"35=A|34=4|98=0|108=30|789={number}") == ["35=A|34=4|98=0|108=30", *resent]
+    assert client.send(f"35=A|34=4|98=0|108=30|789={number}") == [ours, *resent]
+
+
+@pytest.mark.parametrize(
+    ("logon", "answers"),
+    [
+        ("34=7|98=0|108=30|789=4", ["35=A|34=4|98=0|108=30|789=4", "35=2|34=5|7=4|16=0"]),
+        ("34=1|98=0|108=30|141=Y|789=1", ["35=A|34=1|98=0|108=30|141=Y|789=2"]),
+        ("34=4|98=0|108=30", ["35=A|34=4|98=0|108=30"]),
+    ],
+)
+def test_our_logon_answers_789_with_the_number_that_we_expect(logon, answers):
+    assert Client(used_session("4.4")).send(f"35=A|{logon}") == answers
 
 
 # Notices.
