@@ -119,7 +119,7 @@ class FixConversation(Conversation):
         if self._addressed != account.session.settings.our_comp_id:
             spec = msgspec.structs.replace(account.fact.spec, comp_id=self._addressed)
             self._context.directory.record(msgspec.structs.replace(account.fact, spec=spec))
-        self._context.logins.note_login(account)
+        self._context.logins.note_login(account, self.notices)
         self.port_name = account.name
         self.session_name = account.sequencer.venue.session
         account.conversations.append(self)

@@ -32,6 +32,20 @@ class PortDirectory(Source):
     def protocols_of(self, login: str) -> list[ProtocolName]:
         return [protocol for protocol in ProtocolName if self.find(protocol, login) is not None]
 
+    def other_port_of_firm(self, account: Account) -> Account | None:
+        """The first that can enter orders for this port's MPID."""
+        mpid = account.fact.spec.mpid
+        for other in self.accounts.values():
+            spec = other.fact.spec
+            is_other = other is not account and not other.fact.retired
+            if (
+                is_other
+                and (mpid == spec.mpid or mpid in spec.firms)
+                and spec.protocol.takes_orders
+            ):
+                return other
+        return None
+
     def define(self, spec: PortSpec, origin: Origin) -> Account:
         """Add a port, or change the one with this login and protocol."""
         known = self.find(spec.protocol, spec.name)

@@ -9,6 +9,7 @@ import structlog
 from exchange.day.calendar import SECOND_NS
 from gateways.ports.account import Account
 from gateways.ports.directory import PortDirectory
+from gateways.ports.notices import Notices
 from gateways.ports.specs import DEFAULT_COMP_ID, Origin, PortSpec
 from gateways.protocols import ProtocolName
 
@@ -29,6 +30,7 @@ class Logins:
         self.comp_id = DEFAULT_COMP_ID  # For a FIX port that has none of its own.
         self._passwords: dict[str, str] = {}  # By port.
         self._attempts: dict[str, tuple[int, int]] = {}  # By port: since when, and how many.
+        self._newcomers: set[str] = set()  # Ports made on first use that have yet to log in.
 
     def define_port(self, spec: PortSpec, origin: Origin, keeps_password: bool = False) -> Account:
         """Add a port, or replace its settings: all of them, or all but its password."""
@@ -72,8 +74,10 @@ class Logins:
         account = directory.find(protocol, login)
         if own_port and (account is None or account.fact.spec.name != own_port):
             return f"this TCP port belongs to {own_port!a} alone", "Use the shared TCP port."
-        if account is None or account.fact.retired:
-            account = directory.define_on_first_use(protocol, login) or account
+        is_unknown = account is None or account.fact.retired
+        if is_unknown and (made := directory.define_on_first_use(protocol, login)) is not None:
+            account = made
+            self._newcomers.add(made.name)
         if account is None:
             others = directory.protocols_of(login)
             known = f" (it is a port for {others[0]})" if others else ""
@@ -88,8 +92,22 @@ class Logins:
             return cause, "Wait a minute, and send the right password."
         return account
 
-    def note_login(self, account: Account) -> None:
+    def note_login(self, account: Account, notices: Notices) -> None:
         self._attempts.pop(account.name, None)
+        if account.name in self._newcomers:
+            self._newcomers.remove(account.name)
+            self._tell_of_shared_firm(account, notices)
+
+    def _tell_of_shared_firm(self, account: Account, notices: Notices) -> None:
+        """Nobody chose its MPID, so nobody expects what acts on a whole firm to reach it."""
+        spec, other = account.fact.spec, self.directory.other_port_of_firm(account)
+        if spec.protocol.takes_orders and other is not None:
+            notices.warn(
+                f"The new login {spec.name!a} joins the firm {spec.mpid}, which port "
+                f"{other.name!a} has too. A purge, or a kill switch on the firm, acts on both.",
+                "A new login's MPID is its first four letters or digits. For a firm of its own, "
+                f"use `psxsim port change {account.name} mpid=XXXX`.",
+            )
 
     def _is_being_guessed(self, port: str, now_ns: int) -> bool:
         since_ns, count = self._attempts.get(port, (now_ns, 0))
