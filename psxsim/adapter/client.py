@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import ssl
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -73,6 +74,8 @@ class TradingClient(OrderTracker[ClientOrder]):
     async def connect(self, instruction: Instruction) -> Session:
         keys = ("host", "port", "login", "password", "target_comp_id", "heartbeat_seconds")
         login = Login(*(instruction[key] for key in keys))
+        if certificate := instruction.get("tls_certificate"):
+            login = login._replace(tls=_trusting_only(certificate))
         return await self.dialect.connect(login, self.resume_at(instruction["new_day"]))
 
     def resume_at(self, is_new_day: bool) -> Position:
@@ -118,3 +121,12 @@ class TradingClient(OrderTracker[ClientOrder]):
         with contextlib.suppress(ConnectionError):
             while True:
                 self.read(await self.session.receive())
+
+
+def _trusting_only(certificate: str) -> ssl.SSLContext:
+    """The venue's certificate is known, so it need not name the address or lead to a root."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname = False
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    context.load_verify_locations(certificate)
+    return context

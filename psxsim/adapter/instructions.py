@@ -32,7 +32,11 @@ _KEYS: dict[str, dict[str, Any]] = {
     "position": {"symbol": str},
     **{request: {"order": str, **_ORDER_KEYS} for request in Request},
 }
-_MODELS = {kind: msgspec.defstruct("Instruction", keys.items()) for kind, keys in _KEYS.items()}
+_OPTIONAL_KEYS: dict[str, list[Any]] = {"connect": [("tls_certificate", str | None, None)]}
+_MODELS = {
+    kind: msgspec.defstruct("Instruction", [*keys.items(), *_OPTIONAL_KEYS.get(kind, [])])
+    for kind, keys in _KEYS.items()
+}
 
 
 class _Any(Struct):

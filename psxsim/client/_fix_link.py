@@ -7,13 +7,13 @@ from collections import deque
 from collections.abc import Iterable
 
 from gateways.fix.codec import checks, tags
-from gateways.fix.codec.framing import MAX_FRAME_BYTES, Framer, GarbledError, encode, encode_fields
-from gateways.fix.codec.message import Message, parse
+from gateways.fix.codec.framing import MAX_FRAME_BYTES, Framer, GarbledError
+from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import SessionReject, encode_text
 from gateways.fix.codec.timestamps import format_timestamp
 from gateways.fix.session.gaps import EarlyMessages
 from gateways.fix.session.logon import describe_too_low
-from gateways.fix.session.session import encode_route
+from psxsim.client import _fix_codec
 from psxsim.client._common import _Socket
 
 _LOGON_TIMEOUT_S = 10.0
@@ -123,7 +123,7 @@ class _FixLink(_Socket):
                 frame = self._framer.next_frame()
                 if frame is None:
                     return
-                self._on_message(parse(frame))
+                self._on_message(_fix_codec.read(frame))
             except GarbledError as error:
                 # Once logged on, the next message shows the gap.
                 if not self._logged_on:
@@ -246,9 +246,13 @@ class _FixLink(_Socket):
         self._last_sent_s = self._loop.time()
 
     def _frame(self, msg_type: bytes, number: int, now_ns: int, fields: _Fields) -> bytes:
-        route = encode_route(self._sender, now_ns, self._target)
-        content = b"35=%b\x0134=%d\x01%b%b" % (msg_type, number, route, encode_fields(fields))
-        return encode(self._version, content)
+        header = [
+            (tags.MSG_SEQ_NUM, b"%d" % number),
+            (tags.SENDER_COMP_ID, self._sender),
+            (tags.SENDING_TIME, format_timestamp(now_ns)),
+            (tags.TARGET_COMP_ID, self._target),
+        ]
+        return _fix_codec.write(self._version, msg_type, [*header, *fields])
 
     # Timers and ending.
 

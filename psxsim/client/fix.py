@@ -19,6 +19,7 @@ from typing import Self
 from gateways.fix.codec import tags
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.timestamps import format_timestamp
+from psxsim.client import _fix_codec
 from psxsim.client._common import _Connecting, _dollars, _Receiver, _Reconnector
 from psxsim.client._fix_link import LogonRejected, _FixLink
 
@@ -52,7 +53,7 @@ class FixMessage(Mapping[int, str]):
     @property
     def fields(self) -> list[tuple[int, str]]:
         """Every field in order, with the header, the trailer and the repeats of a group."""
-        return [(tag, _decode(value)) for tag, value in self._message.fields]
+        return [(tag, _decode(value)) for tag, value in _fix_codec.read_fields(self.frame)]
 
     def __getitem__(self, tag: int) -> str:
         return _decode(self._message.values[tag])

@@ -11,6 +11,7 @@ from gateways.protocols import ProtocolName
 from gateways.transport.context import ConnectionContext
 from gateways.transport.link import Link
 from gateways.transport.soup import packets, protocol_detection
+from psxsim.client import _fix_codec
 
 GARBLED = "Garbled"
 _SOUP_NAMES = {
@@ -44,7 +45,11 @@ class Line(NamedTuple):
 
 
 class FixReader:
-    """Cuts both directions of a FIX connection into lines."""
+    """Cuts both directions of a FIX connection into lines.
+
+    A certification judges their fields, so simplefix reads those: a fault in the venue's parser
+    must not pass a client.
+    """
 
     def __init__(self) -> None:
         self._framers = {True: framing.Framer(), False: framing.Framer()}
@@ -58,7 +63,7 @@ class FixReader:
                 if frame is None:
                     return
                 frame = without_passwords(parse(frame))
-                decoded = describe(frame)
+                decoded = describe(frame, _fix_codec.read_fields(frame))
             except framing.GarbledError as error:
                 yield _garbled(is_inbound, error.reason)
             else:

@@ -66,10 +66,13 @@ async def _connect(player: CasePlayer) -> Connection:
         "heartbeat_seconds": player.heartbeat_seconds if session.dialect.is_fix else 1,
         "new_day": is_new_day,
     }
+    if session.tls_certificate:
+        instruction["tls_certificate"] = session.tls_certificate
     sentence = "Log in again, and carry on the same session."
     if is_new_day:
         target = f", to TargetCompID {session.comp_id}" if session.dialect.is_fix else ""
-        sentence = f"Log in at {session.host}:{session.tcp_port} as {session.name}{target}."
+        tls = ", over TLS" if session.tls_certificate else ""
+        sentence = f"Log in at {session.host}:{session.tcp_port} as {session.name}{target}{tls}."
     await player.tell(instruction, sentence)
     warning = None
 

@@ -7,8 +7,8 @@ from exchange.orders.terms import Peg, Side, Sweep, TimeInForce
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
 from gateways.fix.codec.framing import encode_fields
-from gateways.fix.codec.message import parse
 from gateways.fix.codec.names import TYPE_NAMES
+from psxsim.client import _fix_codec
 from psxsim.client.fix import _TAGS_OF_THE_SESSION, FixClient, FixMessage, _encode
 from psxsim.dialects.common import codes
 from psxsim.dialects.common.dialect import Dialect, Family, Fields, Spellings
@@ -133,7 +133,7 @@ class FixDialect(Dialect):
         return fields if request is Request.CANCEL else {tag.HANDL_INST: "1"} | fields
 
     def read(self, data: bytes) -> Report | None:
-        return self.report_of(FixMessage(parse(data)))
+        return self.report_of(FixMessage(_fix_codec.read(data)))
 
     def report_of(self, message: FixMessage) -> Report | None:
         if message.type == "9":  # OrderCancelReject
@@ -161,7 +161,8 @@ class FixDialect(Dialect):
 
     def describe(self, data: bytes) -> str:
         hidden = _TAGS_OF_THE_SESSION - {tags.MSG_TYPE}
-        return "|".join(f"{k}={v}" for k, v in FixMessage(parse(data)).fields if k not in hidden)
+        fields = FixMessage(_fix_codec.read(data)).fields
+        return "|".join(f"{k}={v}" for k, v in fields if k not in hidden)
 
     async def connect(self, login: Login, position: Position = None) -> Session:
         client = await FixClient.connect(
@@ -170,6 +171,7 @@ class FixDialect(Dialect):
             version=self.version,
             heartbeat_seconds=login.heartbeat_seconds,
             resume=position,
+            tls=login.tls,
         )
         return FixSession(client, self.has_transact_time)
 

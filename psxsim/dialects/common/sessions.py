@@ -1,5 +1,6 @@
 """The public clients behind one interface, which sends and receives a dialect's bytes."""
 
+import ssl
 from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ _TRANSACT_TIME = 60
 
 
 class Login(NamedTuple):
-    """Where to connect, and as whom. The last two are only for FIX."""
+    """Where to connect, and as whom. The last three are only for FIX."""
 
     host: str
     tcp_port: int
@@ -21,6 +22,7 @@ class Login(NamedTuple):
     password: str
     comp_id: str = ""
     heartbeat_seconds: int = 30
+    tls: ssl.SSLContext | None = None
 
     def for_connect(self) -> tuple[str, int, str, str]:
         """The arguments that every client's `connect` begins with."""
