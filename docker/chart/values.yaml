@@ -22,6 +22,7 @@ defaults:
     feed: "" # or of the one at host:port,
     tokenSecret: "" # whose token is in this Secret. By default, this venue's own token.
     symbols: [] # By default, all.
+    flow: false # Whether synthetic makers and takers trade around the followed quotes.
 
   # These replace the venue file's [listen], so that it and the Service cannot disagree.
   ports: {ouch: 15000, fix: 9878, itch: 15100, glimpse: 15101, feed: 15200, http: 8080}

@@ -1,7 +1,7 @@
 """A symbol as a venue file or the API describes it."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from msgspec import Meta, Struct, convert
 from msgspec.structs import asdict
@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 from exchange.messages.commands import ListSymbol
 from exchange.securities.listing import Algorithm
 from exchange.securities.prices import CENT, DOLLAR, format_price
+from gateways.day.flow_spec import Depth, FlowSpec, MarketChoice, Rate, Volatility
 from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import to_price
 
@@ -58,7 +59,7 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
             raise ValueError("tick must divide 1.00 evenly, as 0.01 and 0.005 do")
 
     @classmethod
-    def of(cls, listed: ListSymbol) -> "SymbolSpec":
+    def of(cls, listed: ListSymbol) -> Self:
         """What a venue file would say, to list the symbol as it is now."""
         written = asdict(listed) | {
             "prior_close": format_price(listed.prior_close) if listed.prior_close else None,
@@ -78,3 +79,41 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
             self.luld_tier,
             CENT if self.tick is None else to_price(self.tick, "tick"),
         )
+
+
+class SymbolWithMarket(SymbolSpec):
+    """What the API takes: the keys of a [[symbol]], and those of its [[market.symbol]]."""
+
+    market: bool | None = None
+    """Whether the symbol has a synthetic market. Without it, any of the other keys of a market
+    starts one, and so may the symbol's first order.
+    """
+
+    price: Decimal | None = None
+    volatility: Volatility | None = None
+    spread: Decimal | None = None
+    depth: Depth | None = None
+    rate: Rate | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.choice()  # What it raises here gets its place in the input.
+
+    def with_choice(self, choice: MarketChoice) -> Self:
+        flow, self.market = choice.flow, choice.is_on
+        self.price, self.volatility, self.spread = flow.price, flow.volatility, flow.spread
+        self.depth, self.rate = flow.depth, flow.rate
+        return self
+
+    def choice(self) -> MarketChoice:
+        flow = FlowSpec(self.name, self.price, self.volatility, self.spread, self.depth, self.rate)
+        is_implied = self.market is None and flow != FlowSpec(self.name)
+        return MarketChoice(is_implied or self.market, flow)
+
+    def settle_prices(self, last_sale: int) -> None:
+        """A market's price and the prior close fill in for each other. Raises ValueError."""
+        choice = self.choice()
+        if choice.is_on:
+            fallback = Decimal(format_price(last_sale)) if last_sale else self.prior_close
+            self.price = choice.flow.start_at(fallback)
+            self.prior_close = self.prior_close or self.price

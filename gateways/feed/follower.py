@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import time
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Annotated, Final
 
 import msgspec
@@ -17,6 +18,7 @@ from exchange.messages.commands import (
     SetShortSaleTest,
     SetStatus,
     SymbolCommand,
+    WithdrawTrade,
 )
 from exchange.messages.public_events import MarketReset, PublicEvent
 from exchange.securities.listing import MAX_SYMBOLS
@@ -26,7 +28,7 @@ from gateways.feed import objects, quotes
 from gateways.feed.conversation import MAX_LINE_BYTES
 from gateways.feed.subscriptions import encode
 from gateways.parsing.names import tidy_symbol
-from gateways.parsing.user_input import InputError, quote
+from gateways.parsing.user_input import InputError, quote, to_price
 from gateways.transport.turns import Stopped, TurnScheduler
 
 SILENCE_SECONDS: Final = 15.0
@@ -49,6 +51,11 @@ class FollowSpec(Struct, forbid_unknown_fields=True):
     symbols: Annotated[list[str], Meta(min_length=1, max_length=MAX_SYMBOLS)] | None = None
     """The symbols to follow. Without it, every symbol is followed."""
 
+    flow: bool = False
+    """Whether synthetic makers and takers trade on this venue's book, around the followed quotes.
+    They take their `seed`, `depth` and `rate` from `[market]` and `[[market.symbol]]`.
+    """
+
     def __post_init__(self) -> None:
         self.address()
         if self.symbols is not None:
@@ -69,7 +76,17 @@ class _Head(Struct):
     message: str = ""
 
 
+class _BrokenTrade(Struct):
+    """The keys of a `broken_trade` that concern another venue."""
+
+    symbol: str
+    price: Decimal
+    shares: Annotated[int, Meta(ge=0, le=1_000_000_000)]
+    last_sale: Decimal | None
+
+
 _heads: Final = msgspec.json.Decoder(_Head)
+_broken_trades: Final = msgspec.json.Decoder(_BrokenTrade)
 
 
 class _Lost(Exception):
@@ -177,6 +194,8 @@ class Follower(Subscriber):
             raise _Lost(f"it says {head.message[:300]!a}")
         if head.type == "pong":
             return self._end_of_state(venue)
+        if head.type == "broken_trade":
+            return _withdrawal(line) if head.symbol in venue.listed() else []
         if head.type not in _MARKET:
             return []
         try:
@@ -209,6 +228,16 @@ class Follower(Subscriber):
             if symbol not in stated and any(listed.bands()):
                 gone.append(SetBands(symbol, 0, 0))
         return gone
+
+
+def _withdrawal(line: bytes) -> list[Command]:
+    try:
+        trade = _broken_trades.decode(line)
+        price = to_price(trade.price, "price")
+        last_sale = to_price(trade.last_sale or Decimal(), "last_sale")
+    except (msgspec.DecodeError, ValueError, ArithmeticError):
+        return []
+    return [WithdrawTrade(trade.symbol, price, trade.shares, last_sale)] if price else []
 
 
 def _holds_already(command: SymbolCommand, listed: SymbolView) -> bool:

@@ -4,7 +4,13 @@ from typing import Protocol
 
 import msgspec
 
-from exchange.messages.commands import ReportTrade, SetBands, SymbolCommand
+from exchange.messages.commands import (
+    BreakTrade,
+    ReportTrade,
+    SetBands,
+    SymbolCommand,
+    WithdrawTrade,
+)
 from exchange.messages.public_events import (
     Listed,
     News,
@@ -78,10 +84,18 @@ class Subscriptions(Subscriber):
         if isinstance(event, Listed):
             lines = self._state(symbol)
         elif isinstance(event, News):
-            lines = [encode(describe(event.command))]
+            lines = [encode(describe(self._as_told(event.command)))]
         elif isinstance(event, Traded):
             lines = [encode(describe(ReportTrade(symbol, event.price, event.shares)))]
         self._tell(symbol, lines + self._new_nbbo(symbol))
+
+    def _as_told(self, news: SymbolCommand) -> SymbolCommand:
+        """A trade that another venue has broken is told like one of ours, with no match number."""
+        if not isinstance(news, WithdrawTrade):
+            return news
+        listed = self._sequencer.venue.symbol(news.symbol)
+        figures = (listed.last_sale(), listed.volume(), listed.closing_price())
+        return BreakTrade(news.symbol, 0, news.shares, news.price, *figures)
 
     def _tell(self, symbol: str, lines: list[bytes]) -> None:
         for reader in self._readers if lines else ():

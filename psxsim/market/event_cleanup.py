@@ -29,7 +29,8 @@ def bust(access: SymbolAccess) -> None:
 def clear_away(access: SymbolAccess) -> None:
     """The quotes and orders of participants that are gone, and their erroneous print."""
     access.cancel()
-    for venue in VENUES:
+    are_followed = access.memo.follows and not access.memo.in_event  # They have the same names.
+    for venue in () if are_followed else VENUES:
         access.submit(SetQuote(access.symbol, venue, 0, 0, 0, 0))
     bust(access)
 

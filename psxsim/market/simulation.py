@@ -7,16 +7,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from heapq import heappop, heappush
 
+from msgspec.structs import replace
+
 from exchange.day.calendar import NEVER_NS
-from exchange.messages.commands import AdvanceClock, Clock, ListSymbol
+from exchange.messages.commands import AdvanceClock, Clock, SetQuote
 from exchange.messages.order_events import Accepted, OrderEvent
-from exchange.messages.public_events import PublicEvent, SymbolEvent
+from exchange.messages.public_events import News, PublicEvent, SymbolEvent
 from exchange.sources import Subscriber
+from gateways.day.flow_spec import MAX_FLOWS, FlowSpec, MarketChoice
 from gateways.day.trading_day import TradingDay
+from gateways.feed.follower import FollowSpec
 from gateways.house.playback_port import PLAYBACK
 from gateways.parsing.user_input import to_price
 from psxsim.market import event_cleanup
-from psxsim.market.specs import FlowSpec, MarketSpec
+from psxsim.market.choices import MarketChoices
+from psxsim.market.specs import MarketSpec
 from psxsim.market.symbol_access import SymbolAccess, hours_of, memo_of
 from psxsim.market.symbol_simulation import DEFAULT_PRICE, SymbolSimulation
 
@@ -24,15 +29,26 @@ MAX_FIRST_USES = 100
 _QUIET = MarketSpec(on_first_use=False)
 
 
+def _in_force(spec: MarketSpec | None, follow: FollowSpec | None) -> MarketSpec:
+    """A follower makes no quotes or bands, since they would overwrite those that it follows."""
+    if follow is None:
+        return spec or _QUIET
+    return replace(spec, on_first_use=False, processor="off") if spec and follow.flow else _QUIET
+
+
 class MarketSimulation(Subscriber):
     """Runs each symbol's simulation when it is due. Whatever changes the market needs a turn."""
 
-    def __init__(self, today: TradingDay, spec: MarketSpec | None) -> None:
+    def __init__(
+        self, today: TradingDay, spec: MarketSpec | None, follow: FollowSpec | None = None
+    ) -> None:
         self.simulations: dict[str, SymbolSimulation] = {}
         self._today = today
         self._day = today.venue
-        self._spec = spec or _QUIET
-        self._flows = {flow.name: flow for flow in self._spec.symbol}
+        self._spec = _in_force(spec, follow)
+        self._follow = follow
+        self._followed = set(follow.symbols or ()) if follow else set()  # Empty for all.
+        self._choices = MarketChoices(today, self._spec.symbol)
         self._hours = hours_of(self._day)
         # An entry is stale unless its time is still its simulation's `due_ns`.
         self._queue: list[tuple[int, str]] = []
@@ -42,6 +58,7 @@ class MarketSimulation(Subscriber):
 
     def begin(self, yesterday: TradingDay | None = None) -> None:
         """From where `yesterday` closed, or today's journal left off, or else the settings."""
+        self._choices.inherit(yesterday or self._today)
         for symbol in self._today.venue.listed():
             self._begin_symbol(symbol, yesterday or self._today)
         self._listen()
@@ -50,6 +67,7 @@ class MarketSimulation(Subscriber):
         """After a reset within the day: one symbol, or with "" all, as the settings give them."""
         self._hours = hours_of(self._day)
         for name in [symbol] if symbol else self._today.venue.listed():
+            SymbolAccess(self._today, name, self._hours).take_back_prior_close()
             self.forget(name)
             self._begin_symbol(name, self._today)
         self._requeue()
@@ -70,11 +88,33 @@ class MarketSimulation(Subscriber):
         yield
         if symbol not in self._today.venue.listed():
             self.forget(symbol)
+            self._choices.drop(symbol)
         else:
             self._begin_symbol(symbol, self._today)
             if symbol in self._first_uses:
                 self._wake(self._simulation_of(symbol), self._day.now_ns + 1)
         self._listen()
+
+    def choice(self, symbol: str) -> MarketChoice:
+        """A market that has formed by itself counts as on."""
+        choice, simulation = self._choices.get(symbol), self.simulations.get(symbol)
+        is_alive = simulation is not None and (simulation.flow or simulation.followed_flow)
+        return replace(choice, is_on=True) if is_alive else choice
+
+    def has_room_for(self, symbol: str) -> bool:
+        return bool(self._choices.get(symbol).is_on) or self._choices.count_on() < MAX_FLOWS
+
+    def choose(self, choice: MarketChoice) -> None:
+        """The operator's word on a listed symbol, while the market is `withdrawn_from` it."""
+        symbol = choice.flow.name
+        self._choices.set(choice)
+        self._used.discard(symbol)
+        self._first_uses.pop(symbol, None)
+        access = SymbolAccess(self._today, symbol, self._hours)
+        access.memo.lent_close = 0  # It is the symbol's own now.
+        if not choice.is_on:
+            access.memo.price = 0
+        access.remember()
 
     def wind_up(self) -> None:
         """Before a roll. It goes by the notes, since a restart may have come between."""
@@ -159,6 +199,7 @@ class MarketSimulation(Subscriber):
         access, simulation.due_ns, self._is_acting = simulation.access, NEVER_NS, True
         self._use_first(simulation)
         if simulation.is_fed and simulation.flow is not None and not access.memo.setting:
+            access.take_back_prior_close()
             simulation.fall_quiet()
         self._wake(simulation, simulation.act())
         self._is_acting = False
@@ -182,6 +223,7 @@ class MarketSimulation(Subscriber):
         """A quiet venue pays nothing."""
         awaits_orders = self._spec.on_first_use and self._day.accept_any
         awaits_news = bool(self.simulations) or self._spec.processor == "all"
+        awaits_news = awaits_news or self._follow is not None
         self._set_member(self._today.sequencer.subscribers, awaits_news)
         self._set_member(self._today.sequencer.observers, awaits_orders)
 
@@ -199,10 +241,12 @@ class MarketSimulation(Subscriber):
         return self.simulations[symbol]
 
     def _begin_symbol(self, symbol: str, before: TradingDay) -> None:
-        flow, memo = self._flows.get(symbol), memo_of(before, symbol)
+        choice, memo = self._choices.get(symbol), memo_of(before, symbol)
+        flow = choice.flow if choice.is_on and self._follow is None else None
         was_acted_on = symbol in self._today.house.notes
         was_first_use = memo.price and not memo.setting and self._spec.on_first_use
-        if flow is None and not was_first_use and not was_acted_on:
+        follows = self._wants_followed_flow(symbol) and self._day.symbol(symbol).away_quotes()
+        if flow is None and not was_first_use and not was_acted_on and not follows:
             return
         simulation = self._simulation_of(symbol)
         if was_acted_on:
@@ -214,27 +258,49 @@ class MarketSimulation(Subscriber):
             last_sale = view.closing_price() or view.last_sale()
             price = memo.returns_to or last_sale or memo.price
         if flow is not None or was_first_use:
-            self._give_life(simulation, flow or FlowSpec(symbol), price, setting)
+            was_alive = was_acted_on and memo.price > 0 and not memo.in_event
+            carries_on = was_alive and price == simulation.access.view.last_sale()
+            self._give_life(simulation, flow or FlowSpec(symbol), price, setting, carries_on)
         else:
             simulation.fall_quiet()
             simulation.return_from_event()
+            if follows:
+                simulation.follow(choice.flow)
         self._wake(simulation, self._day.now_ns)
 
+    def _wants_followed_flow(self, symbol: str) -> bool:
+        if self._follow is None:
+            return False
+        is_on = self._choices.get(symbol).is_on
+        if is_on is not None:
+            return is_on
+        is_followed = not self._followed or symbol in self._followed
+        return self._follow.flow and is_followed and len(self.simulations) < MAX_FLOWS
+
     def _give_life(
-        self, simulation: SymbolSimulation, flow: FlowSpec, price: int, setting: int
+        self,
+        simulation: SymbolSimulation,
+        flow: FlowSpec,
+        price: int,
+        setting: int,
+        carries_on: bool = False,
     ) -> None:
         simulation.access.memo.price, simulation.access.memo.setting = price, setting
         simulation.access.remember()
-        simulation.live(price, to_price(flow.spread, "spread") if flow.spread else 0, flow)
+        spread = to_price(flow.spread, "spread") if flow.spread else 0
+        simulation.live(price, spread, flow, carries_on)
 
     def _use_first(self, simulation: SymbolSimulation) -> None:
         symbol = simulation.access.symbol
         if price := self._first_uses.pop(symbol, 0):
+            simulation.access.lend_prior_close(price)
             self._give_life(simulation, FlowSpec(symbol), price, 0)
 
     def publish(self, event: PublicEvent) -> None:
         if isinstance(event, SymbolEvent) and event.listing.symbol in self._day.listed():
             symbol = event.listing.symbol
+            if self._follow is not None and not self._is_acting:
+                self._follow_first_quote(event)
             simulation = (
                 self._simulation_of(symbol)
                 if self._spec.processor == "all"
@@ -245,6 +311,15 @@ class MarketSimulation(Subscriber):
             if symbol not in self._first_uses:
                 self._wake(simulation, self._day.now_ns)
 
+    def _follow_first_quote(self, event: SymbolEvent) -> None:
+        symbol = event.listing.symbol
+        simulation = self.simulations.get(symbol)
+        if simulation is not None and simulation.followed_flow is not None:
+            return
+        news = event.command if isinstance(event, News) else None
+        if isinstance(news, SetQuote) and news.bid and self._wants_followed_flow(symbol):
+            self._simulation_of(symbol).follow(self._choices.get(symbol).flow)
+
     def observe(self, event: OrderEvent) -> None:
         symbol = event.order.symbol
         if symbol in self._used or self._is_acting or not isinstance(event, Accepted):
@@ -254,19 +329,21 @@ class MarketSimulation(Subscriber):
             return
         venue, simulation = self._today.venue, self.simulations.get(symbol)
         view = venue.symbol(symbol)
-        is_described = venue.listed()[symbol] != ListSymbol(symbol)
+        is_chosen = self._choices.get(symbol).is_on is not None
         is_fed = (
             view.away_quotes()
             or any(view.bands())
             or (simulation and (simulation.flow or simulation.event))
         )
-        if is_described or is_fed or symbol in self._today.declared.symbols:
+        if is_chosen or is_fed or symbol in self._today.declared.symbols:
             return
         living = [
             each for each in self.simulations.values() if each.flow and not each.access.memo.setting
         ]
         if len(living) + len(self._first_uses) < MAX_FIRST_USES:
-            self._first_uses[symbol] = event.terms.price or DEFAULT_PRICE
+            self._first_uses[symbol] = (
+                view.listing.prior_close or event.terms.price or DEFAULT_PRICE
+            )
             # Not in this turn: under the manual clock, how orders are batched must not matter.
             self._wake(self._simulation_of(symbol), self._day.now_ns + 1)
             self._listen()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import msgspec
 
 from exchange.day.calendar import NEVER_NS
-from exchange.messages.commands import CancelOrders, Clock, SetQuote
+from exchange.messages.commands import CancelOrders, ChangeListing, Clock, SetQuote
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side
@@ -44,7 +44,9 @@ class RestartMemo(msgspec.Struct, omit_defaults=True):
     """What a restart could not tell from the venue's own state. A stored format."""
 
     price: int = 0  # At which its synthetic market began the day.
-    setting: int = 0  # The venue file's price; 0 for a symbol that first use brought to life.
+    setting: int = (
+        0  # The price that was set for it; 0 for a symbol that first use brought to life.
+    )
     reference: int = 0
     bands: tuple[int, int] = (0, 0)  # Those that the processor last set.
     reopening_ns: int = 0  # Of a pause that the processor declared.
@@ -52,6 +54,8 @@ class RestartMemo(msgspec.Struct, omit_defaults=True):
     returns_to: int = 0  # The price from before the event, until the market is back at it.
     displaced: list[SetQuote] = msgspec.field(default_factory=list)  # A feed's, to put back.
     bust: tuple[int, int, int] | None = None  # The first and last match, and the price before.
+    lent_close: int = 0  # The price of its first order, which serves as its prior close.
+    follows: bool = False  # Its makers stand round the quotes of a followed venue.
 
 
 def memo_of(today: TradingDay, symbol: str) -> RestartMemo:
@@ -86,6 +90,18 @@ class SymbolAccess:
         note = msgspec.json.encode(self.memo).decode()
         self.today.house.note(self.symbol, "" if note == "{}" else note)
 
+    def lend_prior_close(self, price: int) -> None:
+        """If it has none. The short-sale test and the bands need one."""
+        if not self.listing.prior_close:
+            self.memo.lent_close = price
+            self._set_prior_close(price)
+
+    def take_back_prior_close(self) -> None:
+        """As the market that it was lent for ends."""
+        lent, self.memo.lent_close = self.memo.lent_close, 0
+        if lent and lent == self.listing.prior_close:
+            self._set_prior_close(0)
+
     def rest(self, signed_price: int, shares: int) -> Order | None:
         """None if nothing of it rests."""
         return self.view.resting_orders().get(self._enter(signed_price, shares, rests=True))
@@ -96,6 +112,10 @@ class SymbolAccess:
     def cancel(self, order_id: int = 0) -> None:
         """One of the makers' orders, or all."""
         self.submit(CancelOrders(Cause.USER, HOUSE, MAKER, self.symbol, order_id))
+
+    def _set_prior_close(self, price: int) -> None:
+        listed = self.day.listed()[self.symbol]
+        self.submit(ChangeListing(msgspec.structs.replace(listed, prior_close=price)))
 
     def _enter(self, signed_price: int, shares: int, rests: bool) -> int:
         order = HouseOrder(

@@ -6,11 +6,13 @@ from exchange.day import calendar
 from exchange.day.calendar import MILLISECOND_NS, NEVER_NS
 from exchange.messages.commands import BreakTrade, ReportTrade, SetBands, SetQuote, SetStatus
 from exchange.messages.public_events import News, SymbolEvent, Traded
+from gateways.day.flow_spec import FlowSpec
 from psxsim.market.consolidated_processor import Processor
 from psxsim.market.events import EVENTS, Script
 from psxsim.market.flow import Flow
+from psxsim.market.followed_flow import FollowedFlow
 from psxsim.market.participants import VENUES, Participants
-from psxsim.market.specs import FlowSpec, MarketSpec
+from psxsim.market.specs import MarketSpec
 from psxsim.market.symbol_access import SymbolAccess
 
 DEFAULT_PRICE = 100_0000
@@ -25,12 +27,14 @@ class SymbolSimulation:
         self.due_ns = NEVER_NS  # As the simulation has it queued.
         self.event = ""
         self.flow: Flow | None = None
+        self.followed_flow: FollowedFlow | None = None  # In its place, on a follower.
         self.processor = Processor(access, spec)
         self.has_processor = spec.processor == "all"
         self.is_fed = False  # A feed has quoted it.
         self._spec = spec
         self._participants: Participants | None = None
         self._is_open = False
+        self._carries_on = False  # It has opened today already, before a restart or a change.
         self._script: Script | None = None
         self._script_ns = NEVER_NS
         self._is_memo_stale = False
@@ -41,15 +45,20 @@ class SymbolSimulation:
     def is_processed(self) -> bool:
         return self.has_processor or self._borrows_processor
 
-    def live(self, price: int, spread: int, spec: FlowSpec) -> None:
-        """Start its synthetic market."""
-        defaults = self._spec
+    def live(self, price: int, spread: int, spec: FlowSpec, carries_on: bool) -> None:
+        """Start its synthetic market. One that `carries_on` keeps its bands, with no opening."""
+        defaults, self._carries_on = self._spec, carries_on
         participants = self._participants = self._gather(
             price, spread, spec.depth or defaults.depth
         )
         volatility = defaults.volatility if spec.volatility is None else spec.volatility
         self.flow = Flow(participants, volatility, spec.rate or defaults.rate)
         self.has_processor = defaults.processor != "off"
+
+    def follow(self, spec: FlowSpec) -> None:
+        """Start its makers and takers round a followed venue's quotes."""
+        depth, rate = spec.depth or self._spec.depth, spec.rate or self._spec.rate
+        self.followed_flow = FollowedFlow(self.access, self._new_random(), depth, rate)
 
     def fall_quiet(self) -> None:
         self.flow = None
@@ -64,6 +73,8 @@ class SymbolSimulation:
 
     def fire(self, name: str) -> None:
         access, event = self.access, EVENTS[name]
+        if self.followed_flow is not None:
+            self.followed_flow.withdraw()
         if self._participants is None:
             self._participants = self._gather(self._present_price(), 0, self._spec.depth)
             self._is_open = True
@@ -86,6 +97,10 @@ class SymbolSimulation:
 
     def hear(self, event: SymbolEvent, is_ours: bool) -> bool:
         """Whether it must now `act`."""
+        is_followed_news = self.followed_flow is not None and isinstance(event, News)
+        return self._hear(event, is_ours) or is_followed_news
+
+    def _hear(self, event: SymbolEvent, is_ours: bool) -> bool:
         processor, news = self.processor, event.command if isinstance(event, News) else None
         if isinstance(event, Traded) and self._participants and not is_ours and not self.event:
             self._participants.apply_price_impact(event.price, event.shares)
@@ -134,24 +149,28 @@ class SymbolSimulation:
             self._follow_status(self._participants)
         if not self.event and not access.memo.reopening_ns:
             self._tidy_up()
+        followed = self.followed_flow
+        if followed is not None and self._participants is None:  # Or an event has the book.
+            followed.act()
 
-        hours = [due_ns for due_ns in access.hours if due_ns > now_ns] if flow else []
+        hours = [due_ns for due_ns in access.hours if due_ns > now_ns] if flow or followed else []
         return min(
             self._script_ns,
             flow.due_ns if flow else NEVER_NS,
+            followed.due_ns if followed else NEVER_NS,
             self.processor.due_ns if self.is_processed else NEVER_NS,
             *hours,
         )
 
     def is_spent(self) -> bool:
-        return self._participants is None and not self.is_processed
+        return self._participants is None and self.followed_flow is None and not self.is_processed
+
+    def _new_random(self) -> Random:
+        date = calendar.trading_date(self.access.day.end_ns)
+        return Random(f"{self._spec.seed} {self.access.symbol} {date}")
 
     def _gather(self, price: int, spread: int, depth: int) -> Participants:
-        access = self.access
-        random = Random(
-            f"{self._spec.seed} {access.symbol} {calendar.trading_date(access.day.end_ns)}"
-        )
-        participants = Participants(access, random, price, spread, depth)
+        participants = Participants(self.access, self._new_random(), price, spread, depth)
         self.processor.auction = lambda: participants.on_tick(participants.fair)
         return participants
 
@@ -181,7 +200,7 @@ class SymbolSimulation:
     def _follow_status(self, participants: Participants) -> None:
         access = self.access
         if not access.is_trading():
-            self._is_open = False
+            self._is_open = self._carries_on = False
             participants.withdraw()
             return
         lower, upper = access.view.quotable_bands()
@@ -190,11 +209,11 @@ class SymbolSimulation:
             participants.move_to((lower + upper) / 2)  # Such bands will not follow the price.
         if not self._is_open:
             self._is_open = True
-            if not is_fed:
-                self.processor.open_at(participants.on_tick(participants.fair))
-            participants.print(
-                participants.auction_price(), _OPENING_LOTS * access.listing.round_lot
-            )
+            if not self._carries_on:
+                if not is_fed:
+                    self.processor.open_at(participants.on_tick(participants.fair))
+                shares = _OPENING_LOTS * access.listing.round_lot
+                participants.print(participants.auction_price(), shares)
             if self.flow is not None:
                 participants.requote()
             if self.is_processed:

@@ -102,8 +102,6 @@ class Service:
         data = self._data or Path(exits.enter_context(TemporaryDirectory(prefix="psxsim-")))
         self.folder = exits.enter_context(contextlib.closing(DataFolder(data)))
         exits.callback(self._opened.close)
-        if settings.follow is not None:
-            settings.market = None  # Two markets would overwrite each other's quotes.
         self._open(self._new_day)
 
         exits.push_async_callback(self._say_farewell)

@@ -16,6 +16,7 @@ from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
 from exchange.rules.rulebook import DEFAULT_RULEBOOK
 from exchange.securities.listing import MAX_SYMBOLS
 from exchange.view import view_of_symbols
+from gateways.day.flow_spec import FlowSpec
 from gateways.day.symbol_spec import SymbolSpec
 from gateways.feed.follower import FollowSpec
 from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
@@ -26,7 +27,7 @@ from gateways.parsing.user_input import InputError, as_spelled, load_toml, read
 from gateways.ports.directory import MAX_PORTS
 from gateways.ports.specs import DEFAULT_COMP_ID, PortSpec
 from gateways.transport.mold.link import MoldSpec
-from psxsim.market.specs import FlowSpec, MarketSpec
+from psxsim.market.specs import MarketSpec
 from psxsim.settings.text_files import read_text
 
 _TcpPort = Annotated[int, Meta(ge=0, le=65_535)]
@@ -232,12 +233,11 @@ class Settings(_Table):
         if spec is None:
             spec = SymbolSpec(flow.name)
             self.symbol.append(spec)
-        flow.price = flow.price or spec.prior_close
-        if not flow.price:
-            raise ValueError(f"{place}: price is missing, and {flow.name} has no prior_close")
-        if flow.spread and flow.spread * 2 > flow.price:
-            raise ValueError(f"{place}: spread is in dollars, and at most half the price")
-        spec.prior_close = spec.prior_close or flow.price
+        try:
+            price = flow.start_at(spec.prior_close)
+        except ValueError as error:
+            raise ValueError(f"{place}: {error}") from None
+        spec.prior_close = spec.prior_close or price
         spec.luld_tier = flow.luld_tier or spec.luld_tier
         return spec
 

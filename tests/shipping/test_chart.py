@@ -145,6 +145,12 @@ def test_a_change_restarts_only_the_venues_that_it_concerns(change):
     assert "".join(name for name in "abc" if pod(before, name) != pod(after, name)) == restarted
 
 
+def test_a_follower_can_ask_for_flow_of_its_own(settings):
+    objects = render(a={}, b={"follow": {"venue": "a", "flow": True}})
+
+    assert settings(objects, "b").follow.flow
+
+
 def test_in_the_example_three_venues_follow_a_fourth(settings):
     objects = render("--values", EXAMPLE)
     leader, token = settings(objects, "market"), variables(objects, "market")["PSXSIM_TOKEN"]

@@ -20,7 +20,11 @@ Schema = dict[str, Any]
 
 _METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"]
 _PORT_KEYS = "the keys of a [`[[port]]`](settings.md#port)"
-_SYMBOL_KEYS = "the keys of a [`[[symbol]]`](settings.md#symbol)"
+_SYMBOL_KEYS = (
+    "the keys of a [`[[symbol]]`](settings.md#symbol) and of a "
+    "[`[[market.symbol]]`](settings.md#marketsymbol), and "
+    "[`market`](../guides/change-ports-and-symbols.md#a-symbols-synthetic-market)"
+)
 _BODIES_DESCRIBED_ELSEWHERE = {
     "POST /v1/ports": f"An object with {_PORT_KEYS}.",
     "PATCH /v1/ports/{name}": f"An object with any of {_PORT_KEYS}.",

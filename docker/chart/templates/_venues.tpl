@@ -79,6 +79,9 @@
   {{- with .follow.symbols -}}
     {{- $_ = set $variables "PSXSIM_FOLLOW_SYMBOLS" (join "," .) -}}
   {{- end -}}
+  {{- if .follow.flow -}}
+    {{- $_ = set $variables "PSXSIM_FOLLOW_FLOW" "true" -}}
+  {{- end -}}
 {{- end -}}
 {{- toJson $variables -}}
 {{- end -}}

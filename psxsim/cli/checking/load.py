@@ -70,12 +70,14 @@ def load(
 
 
 def _list_symbols(api: Api, count: int) -> list[str]:
-    listed = {symbol["name"] for symbol in api.rows("/v1/symbols", "symbols")}
+    listed = {symbol["name"]: symbol for symbol in api.rows("/v1/symbols", "symbols")}
     names = [f"LOAD{i}" for i in range(count)]
     for name in names:
+        # A synthetic market would take our orders.
         if name not in listed:
-            # With a prior close, no synthetic market forms round it and takes its orders.
-            api.post("/v1/symbols", {"name": name, "prior_close": "10.00"})
+            api.post("/v1/symbols", {"name": name, "prior_close": "10.00", "market": False})
+        elif listed[name].get("market") is None:
+            api.patch(f"/v1/symbols/{name}", {"market": False})
     return names
 
 

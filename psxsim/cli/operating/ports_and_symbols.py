@@ -76,8 +76,12 @@ def add_symbol(
 ) -> None:
     """List a symbol.
 
+    It takes the keys of a synthetic market too, and any of them starts one. market=false keeps the
+    symbol quiet.
+
     Examples:
         psxsim symbol add ACME algorithm=pro-rata prior_close=42.50
+        psxsim symbol add NVDA price=130 volatility=50
     """
     with venue_at(url) as api:
         api.post("/v1/symbols", _given(_symbol_keys(keys)) | {"name": symbol})
@@ -95,6 +99,7 @@ def change_symbol(
 
     Examples:
         psxsim symbol change ZVZZT algorithm=pro-rata
+        psxsim symbol change ZWZZT rate=600
     """
     with venue_at(url) as api:
         listed = api.patch(f"/v1/symbols/{symbol}", _symbol_keys(keys))
@@ -133,10 +138,10 @@ def _port_keys(words: list[str]) -> dict[str, object]:
 
 
 def _symbol_keys(words: list[str] | None) -> dict[str, object]:
-    from gateways.day.symbol_spec import SymbolSpec
+    from gateways.day.symbol_spec import SymbolWithMarket
     from psxsim.settings.written_values import typed_keys
 
-    return typed_keys(split_keys(words, "round_lot=100"), SymbolSpec)
+    return typed_keys(split_keys(words, "round_lot=100"), SymbolWithMarket)
 
 
 def _given(keys: dict[str, object]) -> dict[str, object]:
@@ -157,6 +162,8 @@ def _describe(settings: dict[str, Any]) -> str:
 def _word(value: object) -> str:
     if isinstance(value, list):
         return ",".join(value)
+    if isinstance(value, float):
+        return f"{value:g}"
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

@@ -63,7 +63,8 @@ class RunningVenue:
             login = await self._define(PortSpec("ITCH", ProtocolName.ITCH))
             self._itch = login.name, await ItchClient.connect(*login.for_connect(), sequence=0)
         name = self._unused("Z", self._symbol_numbers, 4)
-        await self.control.post("/v1/symbols", msgspec.to_builtins(spec) | {"name": name})
+        ours = {"name": name, "market": False}  # Only the scenario's own orders may meet there.
+        await self.control.post("/v1/symbols", msgspec.to_builtins(spec) | ours)
         return name
 
     async def port(self, spec: PortSpec) -> ScriptPort:

@@ -2,34 +2,22 @@
 
 import asyncio
 import contextlib
-import json
 import socket
 
 import pytest
 
 from gateways.feed.follower import FollowSpec
+from tests.support.fix.order_entry import replayed
+from tests.support.following import caught_up, following, hears
 from tests.support.venue import HOST, running, spawned
 
 ANY_SYMBOL = "venue = {accept_any = true}\n"
-
-
-def following(port, more=""):
-    return f'follow = {{feed = "{HOST}:{port}"{more}}}\n'
 
 
 async def away(venue, symbol="ZVZZT"):
     state = await venue.get(f"/v1/market/{symbol}")
     quotes = sorted((each["venue"], each["bid"], each["ask"]) for each in state["quotes"])
     return quotes, state["bands"]
-
-
-async def hears(venue, wanted):
-    """Wait until its own subscription has a line with these fields."""
-    reader, writer = await asyncio.open_connection(HOST, venue.ports["feed"])
-    with contextlib.closing(writer):
-        writer.write(b'{"type": "subscribe"}\n')
-        while not wanted.items() <= json.loads(await reader.readline()).items():
-            pass
 
 
 class Relay:
@@ -124,6 +112,45 @@ async def test_a_follower_takes_halts_and_trades_of_its_own_symbols_only():
 
             assert (await follower.get("/v1/market/ZVZZT"))["last_sale"] == "10.07"
             assert list(follower.service.days.context.sequencer._venue.cores) == ["ZVZZT"]
+
+
+async def trade(venue, price):
+    for side in ("buy", "sell"):
+        order = {"symbol": "ZVZZT", "side": side, "shares": 100, "price": price}
+        await venue.post("/v1/orders", order)
+
+
+BUSTS = {
+    # case: (the trades, of which those marked * are the follower's own; the leader's match that is
+    # broken; the follower's last sale)
+    "the latest": ("10.00 11.00", 2, "10.00"),
+    "an earlier one": ("11.00 10.00", 1, "10.00"),
+    "an earlier one at the latest price": ("10.00 10.05 10.00", 1, "10.00"),
+    "the only one": ("11.00", 1, None),
+    "our own trade came before it": ("10.00 10.02* 11.00", 2, "10.02"),
+    "our own trade came after it": ("10.00 11.00 10.02*", 2, "10.02"),
+}
+
+
+@pytest.mark.parametrize("case", BUSTS)
+async def test_a_bust_is_followed_down_a_chain_and_outlasts_a_restart(case, tmp_path):
+    prices, match, last_sale = BUSTS[case]
+    async with running(ANY_SYMBOL) as lead:
+        toml = ANY_SYMBOL + following(lead.ports["feed"])
+        async with (
+            replayed(toml, tmp_path) as follower,
+            running(ANY_SYMBOL + following(follower.ports["feed"])) as second,
+        ):
+            await caught_up(lead, second)
+            for price in prices.split():
+                await trade(follower if "*" in price else lead, price.rstrip("*"))
+                await caught_up(lead, second)
+            await lead.post(f"/v1/trades/{match}/break")
+            await caught_up(lead, second)
+
+            assert (await second.get("/v1/market/ZVZZT"))["last_sale"] == last_sale
+        async with running(toml, tmp_path) as follower:
+            assert (await follower.get("/v1/market/ZVZZT"))["last_sale"] == last_sale
 
 
 async def test_a_venue_serves_while_the_one_it_follows_is_away():
