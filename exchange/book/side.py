@@ -4,12 +4,16 @@ This is the data structure alone. `exchange.rules.allocation.priority` says wher
 """
 
 from bisect import bisect_left
+from typing import Final
 
 from exchange.book.depth import Depth
 from exchange.orders.order import Entry
 from exchange.rules.allocation import priority
 from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE, UNLIMITED
+
+# Each removal moves the rest of its tier up, so from this many on, one pass is quicker.
+MANY_REMOVALS: Final = 256
 
 
 class Tier:
@@ -76,6 +80,7 @@ class BookSide:
         self._by_price: dict[int, Level] = {}
         self._prices: list[int] = []
         self._with_setter: list[Level] = []  # Ascending: each outbid all before it.
+        self._to_compact: set[Tier] | None = None  # Those that hold emptied entries.
 
     def best_ranked(self) -> int:
         return self.levels[-1].price if self.levels else -UNLIMITED
@@ -101,10 +106,24 @@ class BookSide:
         priority.set_tier_and_key(entry, self.listing)
         self._place(entry, sets_price)
 
+    def defer_removals(self) -> None:
+        """Emptied entries stay in their tiers, and nobody may read those, until `compact`."""
+        self._to_compact = set()
+
+    def compact(self) -> None:
+        for tier in self._to_compact or ():
+            tier.entries = [entry for entry in tier.entries if entry.shares]
+        self._to_compact = None
+
     def resize(self, entry: Entry, shares: int) -> None:
         """Give the entry a new size, zero to remove it. It keeps its stamp (reading R3)."""
         level = self._by_price[entry.ranked]
-        level.remove(entry)
+        if self._to_compact is None or shares:
+            level.remove(entry)
+        else:
+            self._to_compact.add(level.tiers[entry.tier])
+            level.tiers[entry.tier].shares -= entry.shares
+            level.shares -= entry.shares
         self._show(entry, shares - entry.shares)
         entry.shares = shares
         if shares:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.book.side import MANY_REMOVALS
 from exchange.core import order_requests, repricing
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_state import SymbolState
@@ -79,6 +80,8 @@ class SymbolCore:
         elif isinstance(command, commands.ReportTrade):
             market.set_last_sale(command.price)
             self._day.tape.add_away(self._day.now_ns, self.listing.locate, command.price)
+        elif isinstance(command, commands.WithdrawTrade):
+            self._withdraw_trade(command)
         elif isinstance(command, commands.BreakTrade):
             market.set_last_sale(command.last_sale)
             market.volume, self.closing_price = command.volume, command.closing_price
@@ -88,8 +91,14 @@ class SymbolCore:
 
     def cancel(self, orders: list[Order], cause: Cause) -> None:
         """`settle` or `follow_day` must follow."""
+        book = self.state.book
+        sides = [book.bids, book.asks] if len(orders) >= MANY_REMOVALS else []
+        for side in sides:
+            side.defer_removals()
         for order in orders:
             self.state.cancel(order, order.open_shares, cause)
+        for side in sides:
+            side.compact()
 
     def reset(self) -> None:
         """Forget all that the feed has said, telling those who heard it. No order may be live."""
@@ -170,6 +179,18 @@ class SymbolCore:
                 state.to_review[crossed.order.id] = crossed.order
         if state.is_halted:
             self._update_status()
+
+    def _withdraw_trade(self, command: commands.WithdrawTrade) -> None:
+        """Where the tape has no earlier trade, the reporter's last sale stands in."""
+        day, locate = self._day, self.listing.locate
+        # If that price is still the last sale, the latest trade at it is not the broken one.
+        if not day.tape.remove_away(locate, command.price, command.price == command.last_sale):
+            return
+        last_sale = day.tape.last_sales({locate}, day.now_ns).get(locate) or command.last_sale
+        self.state.market.set_last_sale(last_sale)
+        if self.closing_price:
+            close_ns = day.time_of(day.rulebook.market_close)
+            self.closing_price = day.tape.last_sales({locate}, close_ns - 1).get(locate, 0)
 
     def _set_short_sale_test(self, command: commands.SetShortSaleTest) -> None:
         if command.active != self.short_sale_test.active:

@@ -4,6 +4,7 @@ Each of those comes with its event, so that the events account for every share.
 """
 
 from exchange.book.order_book import OrderBook
+from exchange.book.side import MANY_REMOVALS
 from exchange.core.announcement import Announcement
 from exchange.core.risk_controls import RiskControls
 from exchange.core.triggers import TriggerIndex
@@ -71,6 +72,9 @@ class SymbolState:
             return
         self.book.withdraw(taker)
         last_sale = self.market.buy.last_sale
+        is_sweep = len(match.steps) >= MANY_REMOVALS
+        if is_sweep:
+            self.book.side(not taker.is_buy).defer_removals()
         for step in match.steps:
             maker = step.entry.order
             if step.option is SelfMatch.OFF:
@@ -81,6 +85,8 @@ class SymbolState:
                 self.triggers(maker.is_buy).remove(maker)
             elif maker.terms.max_floor:
                 self._touched_reserves.append(maker)
+        if is_sweep:
+            self.book.side(not taker.is_buy).compact()
         self.market.refresh()
 
     def fill_away(self, order: Order, quote: AwayQuote) -> None:

@@ -36,6 +36,11 @@ def is_hidden(tier: int, listing: Listing) -> bool:
     return tier >= (TIME_HIDDEN if listing.algorithm is Algorithm.PRICE_TIME else HIDDEN_ROUND_LOTS)
 
 
+def shares_pro_rata(tier: int) -> bool:
+    """Of a tier of Pro Rata. In the others, each entry is filled in turn."""
+    return tier in (DISPLAYED, HIDDEN_ROUND_LOTS)
+
+
 def tier_at(price: int, entry: Entry, listing: Listing) -> int:
     """The entry's tier when it trades at `price`, which is nearly always its ranked price."""
     # Away from its displayed price, it is non-displayed interest (reading R7).

@@ -10,6 +10,7 @@ from exchange.orders.order import Entry, Order
 from exchange.orders.ports import SelfMatch
 from exchange.orders.terms import Peg
 from exchange.rules.allocation import anti_internalization, priority, pro_rata
+from exchange.rules.allocation.self_matches import SelfMatchSearch
 from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE
 
@@ -116,38 +117,58 @@ class Match:
 
     def _take_tier(self, level: Level, index: int) -> None:
         """Allocate on paper, resolve the oldest self-match, and allocate again (reading R14)."""
-        entries = level.tiers[index].entries
-        tier_shares = level.tiers[index].shares
+        tier, price = level.tiers[index], level.price
         setter = level.setter if index == priority.DISPLAYED and not self._setter_traded else None
-        decremented: list[Entry] = []
-        while self._rest:
-            if self._canceled or decremented:
-                entries = [
-                    entry
-                    for entry in entries
-                    if entry.order.id not in self._canceled and entry not in decremented
-                ]
-                tier_shares = sum(entry.shares for entry in entries)
-                if setter not in entries:
-                    setter = None
-            if not entries:
-                return
-
-            cause = priority.PRO_RATA_CAUSES[index]
-            if index == priority.DISPLAYED or index == priority.HIDDEN_ROUND_LOTS:
-                steps = self._share(entries, tier_shares, setter, level.price, cause)
-            else:
-                steps = self._in_turn(entries, level.price, cause)
-
+        resolved: Entry | None = None
+        if not self._canceled:
+            steps = self._allocate(index, tier.entries, tier.shares, setter, price)
             conflict = self._oldest_conflict(steps)
             if conflict is None:
-                for step in steps:
-                    self._add(step)
-                    # Setters at worse prices lose their status once one trades (reading R12).
-                    self._setter_traded |= step.entry is setter
+                self._fill(steps, setter)
                 return
             self._add(conflict)
-            decremented = [conflict.entry]
+            resolved = conflict.entry
+        if not self._rest:
+            return
+
+        entries = [
+            entry
+            for entry in tier.entries
+            if entry is not resolved and entry.order.id not in self._canceled
+        ]
+        left = SelfMatchSearch(self._taker, entries, setter, self._listing.round_lot)
+        self._resolve_self_matches(left, index, price)
+        if self._rest and left.shares:
+            steps = self._allocate(index, left.entries(), left.shares, left.setter, price)
+            self._fill(steps, left.setter)
+
+    def _resolve_self_matches(self, left: SelfMatchSearch, index: int, price: int) -> None:
+        while self._rest and left.shares:
+            if priority.shares_pro_rata(index):
+                entry, shares = left.oldest_pro_rata(self._rest)
+            else:
+                entry, shares = left.oldest_in_turn(self._rest)
+            if entry is None:
+                return
+            step = Allocation(entry, shares, price, priority.PRO_RATA_CAUSES[index])
+            step.option = anti_internalization.option(self._taker, entry.order)
+            self._add(step)
+            for gone in entry.order.entries if step.option is SelfMatch.CANCEL_OLDEST else [entry]:
+                left.remove(gone)
+
+    def _allocate(
+        self, index: int, entries: list[Entry], tier_shares: int, setter: Entry | None, price: int
+    ) -> list[Allocation]:
+        cause = priority.PRO_RATA_CAUSES[index]
+        if priority.shares_pro_rata(index):
+            return self._share(entries, tier_shares, setter, price, cause)
+        return self._in_turn(entries, price, cause)
+
+    def _fill(self, steps: list[Allocation], setter: Entry | None) -> None:
+        for step in steps:
+            self._add(step)
+            # Setters at worse prices lose their status once one trades (reading R12).
+            self._setter_traded |= step.entry is setter
 
     def _share(
         self, entries: list[Entry], tier_shares: int, setter: Entry | None, price: int, cause: Cause
