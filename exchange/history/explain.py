@@ -1,5 +1,6 @@
 """An order's life in plain words, from the events that the journal recorded."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from exchange.day import calendar
@@ -50,7 +51,10 @@ class Explained(NamedTuple):
 
 
 def explain(life: list[Record]) -> list[Explained]:
-    explained: list[Explained] = []
+    return list(explain_each(life))
+
+
+def explain_each(life: list[Record]) -> Iterator[Explained]:
     terms: dict[str, Any] = {}
     for record in life:
         details = details_of(record)
@@ -63,8 +67,7 @@ def explain(life: list[Record]) -> list[Explained]:
         rule, sentence = (text.format_map(blanks) for text in PARAGRAPHS[Cause(record.cause)])
         source = rule if rule.startswith(("Regulation", NO_RULE)) else f"Rule {rule}"
         why = f"{_HEADINGS[record.type]}: {sentence}. {source}."
-        explained.append(Explained(record, terms, details, market, rule, why))
-    return explained
+        yield Explained(record, terms, details, market, rule, why)
 
 
 def details_of(record: Record) -> dict[str, Any]:

@@ -1,11 +1,13 @@
 """Each order's life, read from what the journal recorded and never recomputed."""
 
 from array import array
+from collections.abc import Iterator
 
 import msgspec
 from librt.strings import BytesWriter
 
 from exchange.history import event_records
+from exchange.history.turn_index import TurnIndex
 from exchange.journal import batch, packing
 from exchange.journal.file import Journal
 from exchange.messages.order_events import Broken, OrderEvent
@@ -22,6 +24,11 @@ class OrderHistory:
         self._journal = journal
         self._turn = BytesWriter()  # The events of the record about to be written.
         self._turn_count = 0
+        self._journaled = TurnIndex(journal)
+        # When this turn is asked about, its events so far move here, so each is decoded once.
+        self._decoded: dict[int, list[batch.Record]] = {}
+        self._decoded_count = 0
+        self._decoded_pieces: list[bytes] = []
 
     def record(self, event: OrderEvent, time_ns: int) -> None:
         order_id, index = event.order.id, self.index
@@ -57,13 +64,21 @@ class OrderHistory:
 
     def turn(self) -> bytes:
         """This turn's events, as the journal's record holds them."""
-        head = BytesWriter()
-        packing.array(head, self._turn_count)
-        return head.getvalue() + self._turn.getvalue()
+        events = self._turn.getvalue()
+        if self._decoded_count:
+            events = b"".join([*self._decoded_pieces, events])
+        return _as_array(self._turn_count, events)
+
+    def events_in_turn(self) -> int:
+        return self._turn_count
 
     def end_turn(self) -> None:
         self._turn.truncate(0)
         self._turn_count = 0
+        if self._decoded_count:
+            self._decoded.clear()
+            self._decoded_pieces.clear()
+            self._decoded_count = 0
 
     def order_of(self, reference: int) -> int:
         """The id of the order that had this reference today; 0 if none had."""
@@ -74,21 +89,41 @@ class OrderHistory:
 
     def life(self, reference: int) -> list[batch.Record]:
         """The events of the order that had this reference, oldest first. Empty if none had."""
+        return list(self.newest_first(reference))[::-1]
+
+    def newest_first(self, reference: int) -> Iterator[batch.Record]:
+        """The same events, each read when it is asked for. Other turns may come meanwhile."""
         order_id = self.order_of(reference)
-        offset = self.index[order_id - self.first_reference] if order_id else 0
-        life: list[batch.Record] = []
+        offset: int = self.index[order_id - self.first_reference] if order_id else 0
         while offset:
+            records: Iterator[batch.Record]
             if offset == self._journal.end:
-                records = batch.decode_records(self.turn())
+                records = reversed(self._in_this_turn(order_id))
             else:
-                records = batch.records_of(self._journal.record_at(offset))
-            own = [record for record in records if record.order == order_id]
-            life += reversed(own)
-            offset = own[0].previous_offset
-        return life[::-1]
+                records = self._journaled.newest_first(offset, order_id)
+            offset = 0
+            for record in records:
+                offset = record.previous_offset
+                yield record
+
+    def _in_this_turn(self, order_id: int) -> list[batch.Record]:
+        if self._decoded_count < self._turn_count:
+            self._decoded_pieces.append(self._turn.getvalue())
+            self._turn.truncate(0)
+            fresh = _as_array(self._turn_count - self._decoded_count, self._decoded_pieces[-1])
+            for record in batch.decode_records(fresh):
+                self._decoded.setdefault(record.order, []).append(record)
+            self._decoded_count = self._turn_count
+        return self._decoded[order_id]
 
     def _link(self, order_id: int) -> int:
         row = order_id - self.first_reference
         previous_offset: int = self.index[row]
         self.index[row] = self._journal.end
         return previous_offset
+
+
+def _as_array(count: int, events: bytes) -> bytes:
+    head = BytesWriter()
+    packing.array(head, count)
+    return head.getvalue() + events

@@ -38,9 +38,19 @@ class Record(msgspec.Struct, array_like=True):
     details: tuple[bool | int | str | None, ...] | None
 
 
+class _RecordStart(msgspec.Struct, array_like=True, gc=False):
+    """The first fields of a `Record`. Decoding skips the rest."""
+
+    type: msgspec.Raw
+    order: int
+
+
 _encoder: Final = msgspec.msgpack.Encoder()
 _heads: Final = msgspec.msgpack.Decoder(Head)
 _records: Final = msgspec.msgpack.Decoder(list[Record])
+_record: Final = msgspec.msgpack.Decoder(Record)
+_record_starts: Final = msgspec.msgpack.Decoder(list[_RecordStart])
+_raw_records: Final = msgspec.msgpack.Decoder(list[msgspec.Raw])
 
 
 def encode(head: Head, records: bytes, sent: list[bytes]) -> bytes:
@@ -54,15 +64,30 @@ def head_of(payload: bytes) -> Head:
 
 
 def records_of(payload: bytes) -> list[Record]:
-    head_size, records_size = _SIZES.unpack_from(payload)
-    return decode_records(memoryview(payload)[_SIZES.size + head_size :][:records_size])
+    return decode_records(_events(payload))
 
 
 def decode_records(data: bytes | memoryview) -> list[Record]:
     return _records.decode(data)
 
 
+def decode_record(data: bytes) -> Record:
+    return _record.decode(data)
+
+
+def orders_and_sizes(payload: bytes) -> tuple[list[int], list[int]]:
+    """Each event's order, and its size in bytes. The last event ends at `sent_offset`."""
+    events = _events(payload)
+    orders = [start.order for start in _record_starts.decode(events)]
+    return orders, list(map(len, _raw_records.decode(events)))
+
+
 def sent_offset(payload: bytes) -> int:
     """Where the bytes sent begin."""
     head_size, records_size = _SIZES.unpack_from(payload)
     return int(_SIZES.size + head_size + records_size)
+
+
+def _events(payload: bytes) -> memoryview:
+    head_size, records_size = _SIZES.unpack_from(payload)
+    return memoryview(payload)[_SIZES.size + head_size :][:records_size]

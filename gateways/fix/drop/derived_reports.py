@@ -1,5 +1,6 @@
 """The ExecutionReports that an order would have had, if it had come by FIX."""
 
+from itertools import islice
 from typing import Final
 
 from exchange.history.explain import details_of
@@ -17,11 +18,12 @@ from exchange.messages.order_events import (
 )
 from exchange.orders.terms import Side
 from exchange.sequencer import Sequencer
-from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain
+from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain, unpack_chain
 from gateways.fix.orders.reports import PARTIAL_DECLINE, REPRICING, Reports
 from gateways.fix.orders.requests import SIDES, THIS_BOOK
 
 _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+_MAX_REMEMBERED: Final = 4_096
 
 
 class DerivedReports:
@@ -32,6 +34,8 @@ class DerivedReports:
         self.live: dict[int, Chain] = {}
         self.count = 0  # Of events. It makes ExecIDs unique without a counter for each order.
         self._history = sequencer.history
+        # By finished order: its latest break's match, and its chain as that left it.
+        self._after_break: dict[int, tuple[int, bytes]] = {}
         self._venue = sequencer.venue
 
     def report(self, event: OrderEvent) -> list[bytes]:
@@ -57,11 +61,13 @@ class DerivedReports:
             chain.cl_ord_id = _value(fill.client_id)
         else:
             if chain is None:
-                chain = Chain(_value(fill.client_id), b"", b"")
-                chain.order_id = fill.order
-                self._recall(chain)
+                chain = self._before_break(fill)
             chain.cum_qty -= fill.shares
             chain.notional -= fill.shares * fill.price
+            if not chain.leaves_qty:
+                if len(self._after_break) >= _MAX_REMEMBERED:
+                    self._after_break.clear()
+                self._after_break[fill.order] = (fill.match, chain.pack())
         self._describe(chain, fill.mpid, fill.symbol, fill.side)
         self.count += 1
         chain.reports = self.count - 1
@@ -100,6 +106,18 @@ class DerivedReports:
         echo = self.reports.echo
         instrument = echo.instrument(_value(symbol), _SIDE_CODES[side])
         chain.echo = echo.parties(_value(firm), THIS_BOOK) + instrument
+
+    def _before_break(self, fill: BrokenFill) -> Chain:
+        """Reading a sweep's whole life for each of its breaks would cost the square of it."""
+        if fill.order in self._after_break:
+            match, packed = self._after_break[fill.order]
+            _, previous = islice(self._history.newest_first(fill.order), 2)
+            if previous.type == "broken" and details_of(previous)["match"] == match:
+                return unpack_chain(packed)
+        chain = Chain(_value(fill.client_id), b"", b"")
+        chain.order_id = fill.order
+        self._recall(chain)
+        return chain
 
     def _recall(self, chain: Chain) -> None:
         """Bring the chain up to just before the event that is being reported."""
