@@ -74,6 +74,7 @@ class Background:
 
     def __init__(self, sequencer: Sequencer) -> None:
         self._journal = sequencer.journal.path
+        self._status: int | None = None
         self._child = os.fork()
         if not self._child:
             try:
@@ -83,23 +84,30 @@ class Background:
             finally:
                 os._exit(1)
 
-    def poll(self) -> bool | None:
-        """None while it runs, and then whether the snapshot is in place. Raises OSError."""
-        child, status = os.waitpid(self._child, os.WNOHANG)
-        if not child:
-            return None
-        draft = _draft(self._journal, child)
+    def has_ended(self) -> bool:
+        if self._status is None:
+            child, status = os.waitpid(self._child, os.WNOHANG)
+            self._status = status if child else None
+        return self._status is not None
+
+    def is_written(self) -> bool:
+        return self._status == 0
+
+    def stop(self) -> None:
+        """`finish` must follow."""
+        if not self.has_ended():
+            os.kill(self._child, signal.SIGKILL)
+
+    def finish(self) -> None:
+        """Wait for the child, and put its snapshot in place if it is whole. Raises OSError."""
+        if self._status is None:
+            self._status = os.waitpid(self._child, 0)[1]
+        draft = _draft(self._journal, self._child)
         try:
-            if not status:
+            if self.is_written():
                 draft.replace(path_of(self._journal))
         finally:
             draft.unlink(missing_ok=True)
-        return not status
-
-    def abandon(self) -> None:
-        os.kill(self._child, signal.SIGKILL)
-        os.waitpid(self._child, 0)
-        _draft(self._journal, self._child).unlink(missing_ok=True)
 
 
 def _check_header(path: Path, start: bytes) -> None:

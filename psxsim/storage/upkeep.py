@@ -1,7 +1,9 @@
 """What a running venue does for its data folder between turns."""
 
+import contextlib
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import structlog
@@ -9,6 +11,7 @@ import structlog
 from gateways.day.trading_day import TradingDay
 from psxsim.settings.venue_file import Storage
 from psxsim.storage import retention, snapshots
+from psxsim.storage.chores import Chore
 
 # A restart repeats the work since the last snapshot, so that is what is measured.
 SNAPSHOT_AFTER_CPU_SECONDS = 1.5
@@ -31,6 +34,11 @@ class Upkeep:
         self._unchecked = unchecked
         self._today: TradingDay | None = None
         self._background: snapshots.Background | None = None
+        # One at a time, and no snapshot meanwhile, so that no two ever touch the same file.
+        self._chore: Chore | None = None
+        # What the chore has to tell. It logs nothing itself, since the log has one writer.
+        self._removed: list[str] = []
+        self._snapshot_failed = False
         self._saved_end = 0
         self._saved_cpu_seconds = time.process_time()
         self._retention_due = 0.0
@@ -38,12 +46,19 @@ class Upkeep:
     def tick(self, today: TradingDay) -> None:
         """Raises JournalError if it finds the journal damaged."""
         try:
+            if today is not self._today and self._today is not None:
+                self._unchecked = iter(())
+            self._check_some()
+            if self._chore is not None and self._chore.is_running():
+                return
+            self._end_chore()
             if today is not self._today:
                 self._begin(today)
-            self._check_some()
-            if time.monotonic() >= self._retention_due:
-                self._remove_old_days()
-            self._keep_snapshot_fresh(today)
+            elif time.monotonic() >= self._retention_due:
+                self._chore = Chore(partial(self._remove_old_days, today.sequencer.journal.path))
+                self._retention_due = time.monotonic() + _RETENTION_EVERY_SECONDS
+            else:
+                self._keep_snapshot_fresh(today)
         except OSError as error:
             _log.warning(f"Could not tend the data folder: {error}.")
 
@@ -58,18 +73,42 @@ class Upkeep:
             _log.warning(f"Wrote no snapshot, so the next start replays more: {error.strerror}.")
 
     def close(self) -> None:
-        if self._background is not None:
-            self._background.abandon()
-            self._background = None
+        with contextlib.suppress(OSError):
+            self._end_chore()
+        if (background := self._stop_background()) is not None:
+            with contextlib.suppress(OSError):
+                background.finish()
+
+    def _end_chore(self) -> None:
+        chore, self._chore = self._chore, None
+        if chore is not None:
+            chore.wait()
+        while self._removed:
+            _log.info("Removed an old day, as [storage] says to.", journal=self._removed.pop(0))
+        if self._snapshot_failed:
+            self._snapshot_failed = False
+            _log.warning("A snapshot could not be written.", remedy="Check the free space.")
+
+    def _stop_background(self) -> snapshots.Background | None:
+        background, self._background = self._background, None
+        if background is not None:
+            background.stop()
+        return background
 
     def _begin(self, today: TradingDay) -> None:
-        self.close()
-        if self._today is not None:
-            self._unchecked = iter(())
-        self._today, self._saved_end, self._retention_due = today, 0, 0.0
+        self._today, self._saved_end = today, 0
+        self._retention_due = time.monotonic() + _RETENTION_EVERY_SECONDS
         if today.sequencer.replayed_inputs:  # Or each crash would add to what the next replays.
             self._saved_cpu_seconds -= SNAPSHOT_AFTER_CPU_SECONDS
-        snapshots.remove_all_but(self._folder, today.sequencer.journal.path)
+        journal = today.sequencer.journal.path
+        self._chore = Chore(partial(self._clear_up, journal, self._stop_background()))
+
+    def _clear_up(self, journal: Path, background: snapshots.Background | None) -> None:
+        """A chore: what earlier days have left."""
+        if background is not None:
+            background.finish()
+        self._remove_old_days(journal)
+        snapshots.remove_all_but(self._folder, journal)
 
     def _check_some(self) -> None:
         until = time.monotonic() + _CHECK_SECONDS_PER_TICK
@@ -77,22 +116,24 @@ class Upkeep:
             if time.monotonic() >= until:
                 return
 
-    def _remove_old_days(self) -> None:
-        self._retention_due = time.monotonic() + _RETENTION_EVERY_SECONDS
+    def _remove_old_days(self, journal: Path) -> None:
+        """A chore."""
         megabytes = self._settings.keep_megabytes
         if megabytes is None and self._is_temporary:
             megabytes = TEMPORARY_MEGABYTES
-        retention.remove_old_days(self._folder, self._settings.keep_days, megabytes)
+        self._removed += retention.remove_old_days(journal, self._settings.keep_days, megabytes)
+
+    def _put_in_place(self, background: snapshots.Background) -> None:
+        """A chore, since it frees the space of the snapshot before."""
+        background.finish()
+        self._snapshot_failed = not background.is_written()
 
     def _keep_snapshot_fresh(self, today: TradingDay) -> None:
         if (background := self._background) is not None:
-            self._background = None  # Should `poll` raise, the child is gone and its pid free.
-            is_written = background.poll()
-            if is_written is None:
-                self._background = background
-                return
-            if not is_written:
-                _log.warning("A snapshot could not be written.", remedy="Check the free space.")
+            if background.has_ended():
+                self._background = None
+                self._chore = Chore(partial(self._put_in_place, background))
+            return
         end, cpu_seconds = today.sequencer.journal.end, time.process_time()
         if self._is_temporary or end == self._saved_end:
             self._saved_cpu_seconds = cpu_seconds
