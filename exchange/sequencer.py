@@ -18,7 +18,7 @@ import msgspec
 
 from exchange.core.venue import Venue
 from exchange.day.calendar import NEVER_NS
-from exchange.day.timers import Deferred
+from exchange.day.timers import Deferred, StepDue
 from exchange.history.finished_orders import FINISHED_ORDERS, FinishedOrderStore
 from exchange.history.order_history import OrderHistory
 from exchange.journal import batch
@@ -32,6 +32,9 @@ from exchange.messages.public_events import MarketReset, PhaseBegan, PublicEvent
 from exchange.orders.causes import Cause
 from exchange.sources import FaultSource, Source, Subscriber
 from exchange.view import VenueView
+
+# Whoever has more input than this to give ends the turn, and goes on in another.
+WORK_PER_TURN: Final = 1_000
 
 _commands: Final = msgspec.msgpack.Decoder(commands.AnyCommand)
 
@@ -60,6 +63,7 @@ class Sequencer:
         self._stop_ns = NEVER_NS
         self._inputs: list[tuple[str, int, bytes]] = []
         self._runs: list[Run] = []
+        self._symbols_stepped = 0  # In this turn. A step of the day visits every symbol.
         self.finished_orders = FinishedOrderStore(self.open_stream(FINISHED_ORDERS), self.history)
 
     def open_stream(self, name: str) -> Stream:
@@ -107,6 +111,10 @@ class Sequencer:
         self._dispatch(self._venue.apply_order(command))
         return is_in_time
 
+    def work_in_turn(self) -> int:
+        """Mostly its inputs and order events. Unlike the time taken, it is the same on each run."""
+        return len(self._inputs) + self.history.events_in_turn() + self._symbols_stepped
+
     def commit(self) -> list[Stream]:
         """Journal the turn in one write. Returns the streams that have more to send."""
         if not self._inputs:
@@ -144,6 +152,7 @@ class Sequencer:
 
     def forget_turn(self) -> None:
         self._inputs.clear()
+        self._symbols_stepped = 0
         self.history.end_turn()
         self._runs.clear()
 
@@ -207,6 +216,8 @@ class Sequencer:
             self._dispatch(self._venue.fire(timer))
             if isinstance(timer, Deferred):
                 self.sources[timer.source].receive(timer.message)
+            elif isinstance(timer, StepDue):
+                self._symbols_stepped += len(self._venue.cores)
         day.now_ns = max(day.now_ns, to_ns)
         if is_beyond_stop:
             raise _Reached
@@ -220,6 +231,8 @@ class Sequencer:
                     source.open_orders += 1
                 elif not event.open_shares and not isinstance(event, Rejected):
                     source.open_orders -= 1
+                    if event.order.terms.expire_ns:
+                        self._venue.forget_expiry(event.order)
                 source.report(event)
                 for observer in self.observers:
                     observer.observe(event)

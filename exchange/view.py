@@ -10,9 +10,10 @@ from typing import Final, NamedTuple
 
 from msgspec.structs import asdict
 
+from exchange.book.book_copy import SideCopy as SideCopy
 from exchange.book.order_book import OrderBook
 from exchange.core.symbol_core import SymbolCore
-from exchange.core.venue import Venue
+from exchange.core.venue import Venue, fits
 from exchange.day import carry_over
 from exchange.day.calendar import SECOND_NS
 from exchange.day.tape import Tape
@@ -41,6 +42,8 @@ from exchange.rules.clearly_erroneous import guideline_percent, meets
 from exchange.rules.rulebook import Rulebook
 from exchange.securities.listing import MAX_SYMBOLS, Listing
 from exchange.securities.prices import ordinary
+
+_ORDERS_PER_STEP: Final = 1_000
 
 
 class Queue(NamedTuple):
@@ -131,6 +134,10 @@ class SymbolView:
                     is_hidden = priority.is_hidden(index, self.listing)
                     yield Queue(abs(level.price), is_hidden, tier.shares, tier.entries)
 
+    def copy_side(self, is_buy: bool, orders: int | None = None) -> SideCopy:
+        """All of one side as it stands, or at least its best `orders`."""
+        return SideCopy(self._book().side(is_buy), orders)
+
     def best_ranked(self) -> tuple[int, int]:
         """Our own best bid and offer, hidden or not."""
         book = self._book()
@@ -219,6 +226,11 @@ class VenueView:
     def accept_any(self) -> bool:
         return self._day.accept_any
 
+    @property
+    def revision(self) -> int:
+        """See `exchange.messages.revisions`."""
+        return self._day.revision
+
     def since_midnight_ns(self) -> int:
         return self._day.now_ns - self._day.midnight_ns
 
@@ -237,6 +249,9 @@ class VenueView:
     def last_numbers(self) -> tuple[int, int]:
         """The last order reference number, and the last match number."""
         return self._day.last_reference, self._day.last_match
+
+    def timer_count(self) -> int:
+        return self._day.timer_count()
 
     def has_deferred(self, source: str) -> bool:
         return self._day.has_deferred(source)
@@ -289,6 +304,26 @@ class VenueView:
     def live_orders(self, selection: CancelOrders) -> list[Order]:
         """The orders that this command would cancel."""
         return [order for _, orders in self._venue.select(selection) for order in orders]
+
+    def scan_live_orders(self, selection: CancelOrders) -> Iterator[list[Order]]:
+        """Those of a port, firm or symbol, in no order, and a bounded step at a time.
+
+        Turns may come between the steps, so an order may have ended by the time it is given.
+        """
+        cores = self._venue.cores
+        for symbol in [selection.symbol] if selection.symbol else list(cores):
+            book = cores[symbol].state.book
+            orders = [*book.orders.values(), *book.parked.values()]
+            for start in range(0, len(orders) + 1, _ORDERS_PER_STEP):
+                step = orders[start : start + _ORDERS_PER_STEP]
+                yield [order for order in step if fits(order, selection)]
+
+    def standing_shares(self, order: Order) -> int:
+        """What a live order has executed, less its fills that were broken."""
+        if order.port.policy.forgets_broken_fills:
+            return order.executed_shares
+        # The core still counts them, so that a replace cannot bring them back.
+        return order.executed_shares - self.tape.broken_shares(order.id)
 
     def erroneous_percent(self, symbol: str, reference_price: int) -> int:
         """Rule 3312's guideline for a single trade in Regular Trading Hours."""

@@ -75,6 +75,10 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
         order_entry.enter(state, order, replaced)
     if terms.expire_ns != previous.expire_ns:
         _set_expiry(state, order)
+        if terms.expire_ns and previous.expire_ns:
+            state.day.note_further_expiry(order.id)
+        elif previous.expire_ns:
+            state.day.void_expiries(order.id, previous.expire_ns)
 
 
 def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> None:

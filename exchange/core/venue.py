@@ -7,14 +7,14 @@ from collections.abc import Callable
 
 from msgspec.structs import asdict
 
-from exchange.core import failure
+from exchange.core import failure, first_use
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_core import SymbolCore
 from exchange.day import calendar, schedule, timers
 from exchange.day.state import DayState
 from exchange.messages import commands
 from exchange.messages.order_commands import OrderCommand
-from exchange.messages.order_events import Broken, Event, Rejected
+from exchange.messages.order_events import Broken, Event
 from exchange.messages.public_events import (
     BreakerTripped,
     Listed,
@@ -27,7 +27,7 @@ from exchange.messages.public_events import (
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.rules import circuit_breakers
-from exchange.rules.admission import hours, market_news
+from exchange.rules.admission import hours
 from exchange.rules.rulebook import EDITIONS
 from exchange.securities.listing import Listing
 
@@ -53,8 +53,9 @@ class Venue:
             return self._events
         core = self.cores.get(order.symbol)
         if core is None or core.is_delisted:
-            if not market_news.would_list(order.symbol, len(self.cores), self.day):
-                self._events.append(Rejected(order, Cause.BAD_SYMBOL, 0, ()))
+            rejected = first_use.rejection(command, len(self.cores), self.day, self.controls)
+            if rejected is not None:
+                self._events.append(rejected)
                 return self._events
             core = self._list(commands.ListSymbol(order.symbol), [])
         try:
@@ -99,6 +100,7 @@ class Venue:
             self.day.accept_any = command.accept_any
             self.day.resume_after_ten_minutes = command.resume_after_ten_minutes
             self.day.max_open_orders = command.max_open_orders
+            self.day.revision = command.revision
         elif isinstance(command, commands.StartDay):
             self._start_day(command)
         elif isinstance(command, commands.OpenSystem):
@@ -111,7 +113,7 @@ class Venue:
             self.day.set_timer(timers.Deferred(command.due_ns, command.source, command.message))
         elif isinstance(command, commands.BreakFill):
             if command.fill.match in self.day.tape.matches():
-                self.day.tape.broken.add(command.fill.match)
+                self.day.tape.mark_broken(command.fill.match)
             if command.fill.symbol in self.cores:
                 self.cores[command.fill.symbol].break_fill(command.fill)
             else:  # It was delisted on the day of the trade.
@@ -130,8 +132,8 @@ class Venue:
             orders: list[Order] = []
             for live in (book.orders, book.parked):
                 if not command.order:
-                    orders += [order for order in live.values() if _fits(order, command)]
-                elif command.order in live and _fits(live[command.order], command):
+                    orders += [order for order in live.values() if fits(order, command)]
+                elif command.order in live and fits(live[command.order], command):
                     orders.append(live[command.order])
             if orders:
                 selected.append((self.cores[symbol], sorted(orders, key=_id)))
@@ -156,6 +158,17 @@ class Venue:
         elif isinstance(timer, timers.BreakerEnds) and timer.due_ns == day.breaker_ends_ns:
             self._trip_breaker(0)
         return self._events
+
+    def is_void(self, timer: timers.AnyTimer) -> bool:
+        """Whether it is the expiry of an order that has ended."""
+        if not isinstance(timer, timers.Expiry):
+            return False
+        return self.cores[timer.symbol].state.book.find(timer.order) is None
+
+    def forget_expiry(self, order: Order) -> None:
+        """A timed order has ended, so its timer need not be kept until it is due."""
+        if self.day.void_expiries(order.id, order.terms.expire_ns):
+            self.day.sweep_timers(self.is_void)
 
     def _cancel(self, command: commands.CancelOrders) -> None:
         for core, orders in self.select(command):
@@ -320,7 +333,7 @@ def _restate(listing: Listing, command: commands.ListSymbol) -> None:
         setattr(listing, name, value)
 
 
-def _fits(order: Order, command: commands.CancelOrders) -> bool:
+def fits(order: Order, command: commands.CancelOrders) -> bool:
     return (
         command.port in ("", order.port.name)
         and command.mpid in ("", order.firm)

@@ -1,12 +1,14 @@
 """What all cores share of the trading day: the time, the hours in force, counters and timers."""
 
+from collections.abc import Callable
 from datetime import time
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 
 from exchange.day import calendar
 from exchange.day.calendar import NEVER_NS
 from exchange.day.tape import Tape
 from exchange.day.timers import AnyTimer, Deferred
+from exchange.messages import revisions
 from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
 from exchange.messages.public_events import Phase
 from exchange.rules.rulebook import DEFAULT_RULEBOOK
@@ -37,6 +39,7 @@ class DayState:
         self.accept_any = False
         self.resume_after_ten_minutes = False
         self.max_open_orders = MAX_OPEN_ORDERS
+        self.revision = revisions.FIRST
         self.last_reference = 0
         self.last_match = 0
         self.last_stamp = 0
@@ -44,6 +47,8 @@ class DayState:
         self.next_due_ns = NEVER_NS
         self._timers: list[tuple[int, int, int, AnyTimer]] = []
         self._timers_set = 0
+        self._timers_voided = 0  # Since they were last swept.
+        self._further_expiries: dict[int, int] = {}  # By live order: how often its time changed.
 
     def new_reference(self) -> int:
         self.last_reference += 1
@@ -70,6 +75,26 @@ class DayState:
     def timers(self) -> list[AnyTimer]:
         """In the order of firing."""
         return [row[3] for row in sorted(self._timers)]
+
+    def timer_count(self) -> int:
+        return len(self._timers)
+
+    def note_further_expiry(self, order: int) -> None:
+        """The timer before it stays, since the order may yet be given that time again."""
+        self._further_expiries[order] = self._further_expiries.get(order, 0) + 1
+
+    def void_expiries(self, order: int, expire_ns: int) -> bool:
+        """Of an order that has ended. True once half the timers may be void, and worth a sweep."""
+        self._timers_voided += self._further_expiries.pop(order, 0)
+        if expire_ns > self.now_ns:  # Or else its last has fired.
+            self._timers_voided += 1
+        return 2 * self._timers_voided >= len(self._timers)
+
+    def sweep_timers(self, is_void: Callable[[AnyTimer], bool]) -> None:
+        self._timers = [row for row in self._timers if not is_void(row[3])]
+        heapify(self._timers)
+        self._timers_voided = 0
+        self.next_due_ns = self._timers[0][0] if self._timers else NEVER_NS
 
     def has_deferred(self, source: str) -> bool:
         return any(isinstance(row[3], Deferred) and row[3].source == source for row in self._timers)

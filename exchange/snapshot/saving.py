@@ -3,8 +3,6 @@
 import msgspec
 
 from exchange.core.symbol_core import SymbolCore
-from exchange.core.venue import Venue
-from exchange.day.timers import AnyTimer, Expiry
 from exchange.journal.streams import Stream
 from exchange.messages.commands import ListSymbol
 from exchange.orders.order import Order
@@ -25,7 +23,7 @@ def save(sequencer: Sequencer) -> saved.Snapshot:
         journal.end,
         journal.tail(journal.end),
         day,
-        [timer for timer in venue.day.timers() if not _is_void(timer, venue)],
+        [timer for timer in venue.day.timers() if not venue.is_void(timer)],
         venue.controls.switches,
         {port: list(times) for port, times in venue.controls.recent.items()},
         [field_copying.PORT.save(port) for port in ports],
@@ -37,10 +35,6 @@ def save(sequencer: Sequencer) -> saved.Snapshot:
         [_stream(stream) for stream in sequencer.streams.values()],
         [(name, part.save()) for name, part in parts.items()],
     )
-
-
-def _is_void(timer: AnyTimer, venue: Venue) -> bool:
-    return isinstance(timer, Expiry) and not venue.cores[timer.symbol].state.book.find(timer.order)
 
 
 def _stream(stream: Stream) -> saved.Stream:

@@ -37,8 +37,10 @@ class TradeBreaker:
         self, executions: list[Execution], reason: BreakReason, cause: Cause, review: int
     ) -> None:
         undone: dict[int, tuple[int, int]] = {}  # By order: shares and value, since its day.
-        for execution in self._state.broken_later.values():
-            _count(undone, execution)
+        orders = _orders_of([each for each in executions if each.next_open_ns])
+        for execution in self._state.broken_later.values() if orders else ():
+            if execution.buyer.order in orders or execution.seller.order in orders:
+                _count(undone, execution)
         for execution in executions:
             assert not self.is_broken(execution), "a trade is broken once"
             if execution.next_open_ns:
@@ -86,6 +88,10 @@ class TradeBreaker:
             volume = symbol.volume() - (each.shares if counted else 0)
             trade = (each.symbol, each.match, each.shares, each.price)
             self._sequencer.apply(BreakTrade(*trade, last_sale, volume, close))
+
+
+def _orders_of(executions: list[Execution]) -> set[int]:
+    return {party.order for each in executions for party in (each.buyer, each.seller)}
 
 
 def _count(undone: dict[int, tuple[int, int]], execution: Execution) -> None:

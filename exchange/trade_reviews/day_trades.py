@@ -5,6 +5,7 @@ busy day costs the next one neither memory nor journal until one of its trades i
 """
 
 from array import array
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
@@ -14,6 +15,7 @@ from exchange.day.calendar import NEVER_NS
 from exchange.day.tape import Tape
 from exchange.history.explain import details_of
 from exchange.history.order_history import OrderHistory
+from exchange.journal.batch import Record
 from exchange.journal.file import Journal, JournalError
 from exchange.messages.commands import Clock
 from exchange.orders.terms import Side, TimeInForce
@@ -32,6 +34,7 @@ class DayTrades:
     ) -> None:
         self.facts = facts
         self.tape = tape
+        self.matches = tape.matches()  # Today's tape grows, but `facts` fits only these.
         self._history = history
         self._next_open_ns = next_open_ns
         self._parties: dict[int, dict[int, Party]] = {}  # By order, then by match.
@@ -40,7 +43,20 @@ class DayTrades:
         listed = enumerate(self.facts.symbols, 1)
         return {locate: listing[0] for locate, listing in listed if listing[0] in symbols}
 
+    def between(self, period: Period) -> range:
+        matches = self.tape.between(period.start_ns, period.end_ns)
+        return range(matches.start, min(matches.stop, self.matches.stop))
+
+    def read_parties(self, match: int) -> Iterator[None]:
+        """The slow part of `execution`, a step at a time."""
+        trade = self.tape.get(match)
+        for order in (trade.buy_order, trade.sell_order):
+            if order not in self._parties:
+                yield from self._read_order(order)
+
     def execution(self, match: int) -> Execution:
+        for _ in self.read_parties(match):
+            pass
         trade, hours = self.tape.get(match), self.facts.regular_hours
         symbol, leverage = self.facts.symbols[trade.locate - 1]
         return Execution(
@@ -52,8 +68,8 @@ class DayTrades:
             trade.reference_price,
             hours.start_ns <= trade.time_ns < hours.end_ns,
             leverage,
-            self._party(trade.buy_order, match),
-            self._party(trade.sell_order, match),
+            self._parties[trade.buy_order][match],
+            self._parties[trade.sell_order][match],
             match in self.tape.broken,
             self._next_open_ns,
         )
@@ -70,17 +86,17 @@ class DayTrades:
         finally:
             file.close()
 
-    def _party(self, order: int, match: int) -> Party:
-        if order not in self._parties:
-            self._parties[order] = self._read_parties(order)
-        return self._parties[order][match]
-
-    def _read_parties(self, order: int) -> dict[int, Party]:
-        life = self._history.life(order)
-        terms = details_of(life[0])
+    def _read_order(self, order: int) -> Iterator[None]:
+        life: list[Record] = []
+        for record in self._history.newest_first(order):
+            life.append(record)
+            yield None
+        terms = details_of(life[-1])
         parties: dict[int, Party] = {}
         shares = notional = 0
-        for record in life:
+        while life:
+            yield None
+            record = life.pop()
             details = details_of(record)
             if "order_type" in details:
                 terms = details
@@ -96,7 +112,7 @@ class DayTrades:
             party.limit = terms["limit"] or 0
             party.time_in_force = TimeInForce(terms["time_in_force"])
             party.executed_shares, party.notional = shares, notional
-        return parties
+        self._parties[order] = parties
 
 
 def regular_hours(venue: VenueView) -> Period:

@@ -60,7 +60,7 @@ def remove_spent_tapes(registry: ReviewRegistry) -> None:
     for path in registry.sequencer.journal.path.parent.glob(f"*{day_trades.SUFFIX}"):
         journal = path.with_suffix(".journal")
         if journal.name not in needed and journal.exists():
-            path.unlink()
+            path.unlink(missing_ok=True)  # Its whole day may be being removed.
 
 
 def _is_unfinished(review: Review, now_ns: int) -> bool:

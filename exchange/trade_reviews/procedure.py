@@ -35,6 +35,7 @@ class Procedure:
         self._now_ns = now_ns
         self._breaker = breaker
         self._rulebook = rulebook
+        self._found: list[Finding] | None = None
 
     def refusal(self, message: messages.AboutReview) -> str:
         review = self._review
@@ -102,7 +103,9 @@ class Procedure:
         self._rule(Decision.BREAK if may_break else Decision.STAND, [], ", automatically")
 
     def _findings(self) -> list[Finding]:
-        return findings(self._review, self._rulebook)
+        if self._found is None:
+            self._found = findings(self._review, self._rulebook)
+        return self._found
 
     def _step_refusal(self, message: messages.AboutReview) -> str:
         review = self._review
@@ -179,6 +182,7 @@ class Procedure:
         return [each for each in executions if not self._breaker.is_broken(each)]
 
     def _measure(self) -> None:
+        self._found = None  # The trades, or their Reference Prices, have changed.
         review, found = self._review, self._findings()
         qualifying = len([finding for finding in found if finding.qualifies()])
         late = len([finding for finding in found if not finding.timely])

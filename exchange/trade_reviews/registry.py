@@ -12,7 +12,7 @@ from exchange.trade_reviews import messages
 from exchange.trade_reviews.breaking import CAUSES, TradeBreaker
 from exchange.trade_reviews.findings import Finding, findings
 from exchange.trade_reviews.procedure import Procedure, past_next_open
-from exchange.trade_reviews.state import Review, ReviewsState, Stage
+from exchange.trade_reviews.state import Disputed, Review, ReviewsState, Stage
 
 MAX_REVIEWS: Final = 100_000
 _SOURCE: Final = "#reviews"
@@ -28,6 +28,7 @@ class ReviewRegistry(Source):
         self.state = ReviewsState()
         self.rule_after_ns: int | None = None  # The setting. Each `Open` journals its own copy.
         self._venue = sequencer.venue
+        self._reviews_of: dict[int, set[int]] = {}  # By match: the reviews that hold it now.
         sequencer.sources[_SOURCE] = self
 
     def breaker(self) -> TradeBreaker:
@@ -39,7 +40,7 @@ class ReviewRegistry(Source):
     def submit(self, message: messages.Message) -> str:
         """Journal a message and act on it, or else say why the rule does not allow it."""
         self.sequencer.submit(AdvanceClock(0))  # Deadlines are judged by this turn's time.
-        refusal = self._refusal(message)
+        refusal = self.refusal(message)
         if not refusal:
             data = msgspec.msgpack.encode(message)
             self.sequencer.record_message(_SOURCE, data)
@@ -54,6 +55,10 @@ class ReviewRegistry(Source):
             self.breaker().break_all([told.execution], told.reason, CAUSES[told.reason], 0)
         elif told.review in self.state.reviews:  # A timer may outlive a reset.
             review = self.state.reviews[told.review]
+            if isinstance(told, messages.SetPeriod):
+                for trade in review.trades:
+                    self._reviews_of[trade.execution.match].discard(review.id)
+                self._index(review.id, told.trades)
             if not isinstance(told, messages.RulingDue):
                 self._procedure(review).act(told)
             self._rule_if_due(review)
@@ -75,8 +80,21 @@ class ReviewRegistry(Source):
 
     def load(self, data: bytes) -> None:
         self.state = _states.decode(data)
+        self._reviews_of.clear()
+        for review in self.state.reviews.values():
+            self._index(review.id, review.trades)
 
-    def _refusal(self, message: messages.Message) -> str:
+    def forget_all(self) -> None:
+        """Review numbers go on."""
+        self.state = ReviewsState(self.state.last_id)
+        self._reviews_of.clear()
+
+    def _index(self, review: int, trades: list[Disputed]) -> None:
+        for trade in trades:
+            self._reviews_of.setdefault(trade.execution.match, set()).add(review)
+
+    def refusal(self, message: messages.Message) -> str:
+        """Why the rule does not allow this now; empty if it does."""
         if isinstance(message, messages.AboutReview):
             return self._procedure(self.state.reviews[message.review]).refusal(message)
         if isinstance(message, messages.BreakOutright):
@@ -98,7 +116,8 @@ class ReviewRegistry(Source):
     def _settled(self, told: messages.Open) -> str:
         """A party's remedy against a ruling is the appeal, whose outcome binds officials too."""
         matches = {trade.execution.match for trade in told.trades if trade.filed}
-        for review in self.state.reviews.values():
+        earlier = {each for match in matches for each in self._reviews_of.get(match, set())}
+        for review in [self.state.reviews[each] for each in sorted(earlier)]:
             if told.filing.own_motion:
                 binds = review.stage in (Stage.UPHELD, Stage.OVERTURNED)
             else:
@@ -115,6 +134,7 @@ class ReviewRegistry(Source):
         state.last_id += 1
         review = Review(state.last_id, told.filing, now_ns, told.trades, symbols, told.period)
         state.reviews[review.id] = review
+        self._index(review.id, review.trades)
         self._procedure(review).open()
         if told.rule_after_ns is not None:
             review.automatic_ns = now_ns + told.rule_after_ns
@@ -140,4 +160,4 @@ class ReviewRegistry(Source):
 
     def on_reset(self, symbol: str, mpid: str) -> None:
         if not symbol and not mpid:
-            self.state = ReviewsState(self.state.last_id)
+            self.forget_all()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from exchange.messages.commands import ListSymbol
+from gateways.day.flow_spec import MarketChoice
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 
@@ -18,7 +19,7 @@ class Operator(Protocol):
         """Move the manual clock, rolling the day as often as that takes."""
 
     def advance_in_slices(self, by_ns: int) -> Iterator[None]:
-        """The same, yielding between turns where there is much market to play."""
+        """The same, yielding between turns where there is much to do on the way."""
 
     def named_events(self) -> dict[str, str]:
         """Each with its description."""
@@ -35,7 +36,16 @@ class Operator(Protocol):
     def orders_that_bar_a_change(self, symbol: str) -> int:
         """How many are live in the symbol, less those that its synthetic market can withdraw."""
 
-    def change_symbol(self, listing: ListSymbol) -> None:
+    def market_choice(self, symbol: str) -> MarketChoice:
+        """As the venue file, the operator or the symbol's first order has decided it."""
+
+    def has_room_for_market(self, symbol: str) -> bool:
+        """Whether the symbol has a synthetic market, or the venue can run one more."""
+
+    def add_symbol(self, listing: ListSymbol, choice: MarketChoice) -> None:
+        """List it. If it is to have a synthetic market, that has a price."""
+
+    def change_symbol(self, listing: ListSymbol, choice: MarketChoice | None) -> None:
         """Give a listed symbol these settings. If they need an empty book, it can be had."""
 
     def remove_symbol(self, symbol: str) -> None:

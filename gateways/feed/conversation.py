@@ -11,6 +11,7 @@ from typing import Final
 from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import ListSymbol
 from exchange.securities.listing import MAX_SYMBOLS
+from exchange.sequencer import WORK_PER_TURN
 from gateways.feed import objects, quotes
 from gateways.feed.subscriptions import Subscriptions, encode
 from gateways.parsing.user_input import InputError
@@ -63,7 +64,12 @@ class FeedConversation(Conversation):
         self.feed(b"\n", 0)
 
     def process(self, limit: int) -> bool:
+        # One quote can move hundreds of pegs, so a count of lines does not bound the work.
+        sequencer = self._context.sequencer
+        enough = sequencer.work_in_turn() + WORK_PER_TURN
         for _ in range(limit):
+            if sequencer.work_in_turn() >= enough:
+                break
             line = None if self.closed else self._next_line()
             if line is None:
                 return False

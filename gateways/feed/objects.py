@@ -2,6 +2,7 @@
 
 import re
 from codecs import BOM_UTF8
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, cast
 
@@ -176,19 +177,30 @@ def read_line(line: bytes) -> Line:
 
 def read_objects(data: object) -> list[MarketObject]:
     """One object, or an array. Raises InputError."""
+    return list(read_each(data))
+
+
+def read_each(data: object) -> Iterator[MarketObject]:
     model = cast(Any, MarketObject)
     if isinstance(data, list):
-        return [read(item, model, f"[{i}]") for i, item in enumerate(data)]
-    return [read(data, model)]
+        for i, item in enumerate(data):
+            yield read(item, model, f"[{i}]")
+    else:
+        yield read(data, model)
 
 
 def commands_for(objects: list[MarketObject], venue: VenueView) -> list[Command]:
     """Raises InputError unless the venue can apply them all."""
     result = [item.command() for item in objects]
-    if (refusal := venue.check_news(result)) is not None:
-        cause = refusal.cause or unknown_symbol(refusal.unknown_symbol, venue)
-        raise InputError(at(f"[{refusal.place}]" if len(result) > 1 else "", cause))
+    check_commands(result, venue)
     return result
+
+
+def check_commands(news: list[Command], venue: VenueView) -> None:
+    """Likewise."""
+    if (refusal := venue.check_news(news)) is not None:
+        cause = refusal.cause or unknown_symbol(refusal.unknown_symbol, venue)
+        raise InputError(at(f"[{refusal.place}]" if len(news) > 1 else "", cause))
 
 
 def unknown_symbol(symbol: str, venue: VenueView) -> str:

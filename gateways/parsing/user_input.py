@@ -5,6 +5,7 @@ Keys and choices may be in any letter case. Every error says where, and what was
 
 import re
 import tomllib
+from bisect import bisect_left
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
@@ -19,6 +20,7 @@ from gateways.parsing.syntax_errors import json_fault, toml_fault
 
 _T = TypeVar("_T")
 _Struct = TypeVar("_Struct", bound=msgspec.Struct)
+_MAX_COMPARED = 1_000
 _MAX_QUOTED = 40
 _PLACE = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
 _STEP = re.compile(r"\[([0-9]+)\]|\.?(\w+)")  # Of a path such as port[0].name.
@@ -114,6 +116,10 @@ def quote(value: object) -> str:
 
 def suggest(word: str, choices: list[str]) -> str:
     by_lower = {choice.lower(): choice for choice in choices}
+    if len(by_lower) > _MAX_COMPARED:  # Comparing a word with every symbol would stall the venue.
+        names = sorted(by_lower)
+        first = max(0, bisect_left(names, word.lower()) - _MAX_COMPARED // 2)
+        by_lower = {name: by_lower[name] for name in names[first : first + _MAX_COMPARED]}
     close = get_close_matches(word[:_MAX_QUOTED].lower(), by_lower, n=1)
     if close:
         return f"did you mean {by_lower[close[0]]!r}?"

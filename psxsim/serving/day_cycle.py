@@ -1,5 +1,6 @@
 """The succession of trading days: resuming the last, ending one, and beginning the next."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -9,11 +10,13 @@ import structlog
 
 from exchange.day import calendar
 from exchange.journal.file import Journal
-from exchange.messages import commands
+from exchange.messages import commands, revisions
 from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
+from exchange.sequencer import WORK_PER_TURN
 from exchange.trade_reviews import handover
 from exchange.trade_reviews.state import ReviewsState
+from gateways.day.flow_spec import MarketChoice
 from gateways.day.trading_day import TradingDay
 from gateways.feed.subscriptions import Subscriptions
 from gateways.house.house_port import HOUSE
@@ -29,7 +32,9 @@ from psxsim.storage import recovery
 from psxsim.storage.data_folder import DataFolder, journals_in, ordinal_of
 
 # A shorter advance is not interrupted, so that how a bot answers it does not depend on timing.
-_MOVES_PER_SLICE = 1_000
+_UNINTERRUPTED_MOVES = 1_000
+_WORK_OF_A_ROLL = 100  # Besides one for each symbol and port, on the scale of `WORK_PER_TURN`.
+_WORK_WORTH_COLLECTING = 3_000
 
 _log = structlog.get_logger()
 
@@ -49,6 +54,7 @@ class DayCycle:
         self._real_ns = real_ns
         # Their journals stay open for clients that are still reading them.
         self._ended: list[TradingDay] = []
+        self._uncollected_work = 0  # Of making the days that have been let go of.
         self.unchecked: Iterator[int] = iter(())  # See `recovery.check`.
         self._divergence = ""  # Why the stored day cannot go on, if it cannot.
         today = self.today = self._recover_last() or self._open(1, self._first_instant())
@@ -85,20 +91,38 @@ class DayCycle:
         target_ns = self._target_ns = (
             max(self._target_ns, self.context.sequencer.venue.now_ns) + by_ns
         )
+        moves, work = _UNINTERRUPTED_MOVES, 0
         while target_ns <= self._target_ns:
-            today = self.today
-            day = today.venue
             with self.turns.turn():
-                is_played = self.market.play(min(target_ns, day.end_ns - 1), _MOVES_PER_SLICE)
+                sequencer, day = self.today.sequencer, self.today.venue
+                is_played = self._play(min(target_ns, day.end_ns - 1), moves)
                 if is_played and target_ns < day.end_ns:
-                    today.sequencer.submit(commands.AdvanceClock(max(0, target_ns - day.now_ns)))
+                    sequencer.submit(commands.AdvanceClock(max(0, target_ns - day.now_ns)))
                     return
+                work += sequencer.work_in_turn()
             if is_played:
                 self.roll()
+                work += _work_of(self.today)
                 if target_ns >= self.context.sequencer.venue.end_ns:
                     self.market.pass_over()
-            else:
+            if not is_played or work >= WORK_PER_TURN:
+                moves, work = 1, 0
                 yield
+
+    def _play(self, to_ns: int, moves: int) -> bool:
+        """At least that many of the market's moves, and a turn's worth. False if more is due."""
+        sequencer, day = self.today.sequencer, self.today.venue
+        while not self.market.play(to_ns, moves):
+            if sequencer.work_in_turn() >= WORK_PER_TURN:
+                return False
+            moves = 1
+        # A small venue's timers can all fire in one move of the clock, but a large one's cannot.
+        is_large = max(day.timer_count(), len(day.listed())) > WORK_PER_TURN
+        while is_large and day.next_due_ns <= to_ns:
+            sequencer.submit(commands.AdvanceClock(max(0, day.next_due_ns - day.now_ns)))
+            if sequencer.work_in_turn() >= WORK_PER_TURN or self.market.due_ns() <= to_ns:
+                return False
+        return True
 
     def named_events(self) -> dict[str, str]:
         return {name: event.description for name, event in EVENTS.items()}
@@ -125,11 +149,26 @@ class DayCycle:
         is_simulated = symbol in self.market.simulations
         return sum(not is_simulated or (o.port.name, o.firm) != (HOUSE, MAKER) for o in live)
 
-    def change_symbol(self, listing: commands.ListSymbol) -> None:
+    def market_choice(self, symbol: str) -> MarketChoice:
+        return self.market.choice(symbol)
+
+    def has_room_for_market(self, symbol: str) -> bool:
+        return self.market.has_room_for(symbol)
+
+    def add_symbol(self, listing: commands.ListSymbol, choice: MarketChoice) -> None:
+        with self.turns.turn_in_this_day(), self.market.withdrawn_from(listing.symbol):
+            self.today.sequencer.submit(listing)
+            self.market.choose(choice)
+
+    def change_symbol(self, listing: commands.ListSymbol, choice: MarketChoice | None) -> None:
+        venue = self.today.venue
         with self.turns.turn_in_this_day(), ExitStack() as stack:
-            if self.today.venue.needs_empty_book(listing):
+            if choice is not None or venue.needs_empty_book(listing):
                 stack.enter_context(self.market.withdrawn_from(listing.symbol))
-            self.today.sequencer.submit(commands.ChangeListing(listing))
+            if listing != venue.listed()[listing.symbol]:
+                self.today.sequencer.submit(commands.ChangeListing(listing))
+            if choice is not None:
+                self.market.choose(choice)
 
     def remove_symbol(self, symbol: str) -> None:
         with self.turns.turn_in_this_day(), self.market.withdrawn_from(symbol):
@@ -167,6 +206,7 @@ class DayCycle:
             for today in [day for day in self._ended if day.venue.session not in in_use]:
                 today.sequencer.journal.close()
                 self._ended.remove(today)
+                self._uncollected_work += _work_of(today)
 
     def close(self) -> None:
         for today in (*self._ended, self.today):
@@ -188,7 +228,7 @@ class DayCycle:
         if not new_day and not self._settings.storage.new_day_if_replay_differs:
             raise recovery.refusal(self._divergence)
         _log.warning(f"Ending the stored day without its open orders: {self._divergence}.")
-        self.today.reviews.state = ReviewsState(self.today.reviews.state.last_id)
+        self.today.reviews.forget_all()
         self.roll()
 
     def _cancel_for_lost_connections(self) -> None:
@@ -254,6 +294,7 @@ class DayCycle:
                         endpoint.conversation.end_day()
                         self.turns.note_output(endpoint)
 
+        self._free_earlier_days()
         carried = [] if restores else self._carried_symbols(yesterday)
         reviews = ReviewsState(yesterday.reviews.state.last_id)
         with self.turns.stopping_on_error():
@@ -265,6 +306,13 @@ class DayCycle:
         self._ended.append(yesterday)
         self._start(yesterday, start_ns, carried, reviews, restores)
         handover.remove_spent_tapes(self.today.reviews)
+
+    def _free_earlier_days(self) -> None:
+        """A day is full of cycles. Between two days no order is live, so collecting is cheap."""
+        self.close_unread_journals()
+        if self._uncollected_work >= _WORK_WORTH_COLLECTING:
+            self._uncollected_work = 0
+            gc.collect()
 
     def _carried_symbols(self, yesterday: TradingDay) -> list[commands.Command]:
         """As the day left them, but for those that the venue file has changed since."""
@@ -304,7 +352,7 @@ class DayCycle:
             _log.info("A new day has begun.", date=date.isoformat(), session=session)
 
     def _start_market(self, yesterday: TradingDay | None) -> None:
-        self.market = MarketSimulation(self.today, self._settings.market)
+        self.market = MarketSimulation(self.today, self._settings.market, self._settings.follow)
         self.market.begin(yesterday)
         self.turns.before_commit = self.market.catch_up
 
@@ -313,7 +361,10 @@ class DayCycle:
         options = settings.venue
         today.sequencer.submit(
             commands.SetOptions(
-                options.accept_any, options.resume_after_ten_minutes, options.max_open_orders
+                options.accept_any,
+                options.resume_after_ten_minutes,
+                options.max_open_orders,
+                revisions.LATEST,
             )
         )
         delay = options.automatic_ruling_seconds
@@ -331,6 +382,11 @@ class DayCycle:
         for account in today.directory.accounts.values():
             if account.fact.origin is Origin.FILE and account not in in_file:
                 today.directory.retire(account)
+
+
+def _work_of(day: TradingDay) -> int:
+    """About what it takes to begin and end it, were nothing to happen."""
+    return _WORK_OF_A_ROLL + len(day.venue.listed()) + len(day.directory.accounts)
 
 
 def is_over(today: TradingDay, real_ns: int) -> bool:

@@ -1,6 +1,7 @@
 """The control API: keeping in step with a bot in another process."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from decimal import Decimal
@@ -12,10 +13,11 @@ from litestar.params import FromQuery, QueryParameter
 from msgspec import Meta, Struct
 
 from exchange.day.calendar import SECOND_NS
+from exchange.history.explain import details_of
 from exchange.journal import batch
 from exchange.journal.file import FIRST_OFFSET, RECORD_HEADER_BYTES
 from exchange.messages.commands import Clock, ResetMarket
-from gateways.control import calls
+from gateways.control import calls, pacing
 from gateways.control.calls import Call
 from gateways.control.routes.orders import OrderLife, life_of
 from gateways.control.routes.ports import Connection
@@ -27,7 +29,6 @@ from gateways.transport import lockstep
 HOLD_SECONDS = 10
 MAX_WAIT_SECONDS = 600
 _QUIET_MS = 50
-_RECORDS_AT_A_TIME = 100
 _WHOLE_RESET = msgspec.msgpack.encode(ResetMarket())
 
 _Timeout = Annotated[
@@ -108,9 +109,10 @@ async def wait_for_order(
             if not search.read_on():
                 await asyncio.sleep(0)
             elif search.found:
-                return life_of(today, search.found)
+                break
             else:
                 await calls.operator(request).turns.next_turn()
+    return await life_of(request, search.found)
 
 
 @post("/v1/hold", status_code=200)
@@ -160,13 +162,16 @@ class _Search:
         self.today = today
         self.found = 0
         self._port, self._after, self._offset = port, after, FIRST_OFFSET
+        self._end = today.sequencer.journal.end  # As it was at the last reading.
 
     def read_on(self) -> bool:
         """True at the journal's end."""
-        journal = self.today.sequencer.journal
-        for _ in range(_RECORDS_AT_A_TIME):
-            if self._offset == journal.end:
-                return True
+        journal, until = self.today.sequencer.journal, time.perf_counter() + pacing.SLICE_SECONDS
+        # It reads what was written meanwhile as well, or a busy venue would never be caught.
+        least, self._end = self._offset + journal.end - self._end, journal.end
+        while self._offset < journal.end:
+            if self._offset > least and time.perf_counter() >= until:
+                return False
             payload = journal.record_at(self._offset)
             self._offset += RECORD_HEADER_BYTES + len(payload)
             inputs = batch.head_of(payload).inputs
@@ -174,12 +179,12 @@ class _Search:
                 self.found = 0
             elif not self.found and any(source == self._port for source, _, _ in inputs):
                 self.found = self._first_in(payload)
-        return False
+        return True
 
     def _first_in(self, payload: bytes) -> int:
         for record in batch.records_of(payload):
             is_new = record.type in ("accepted", "rejected") and record.order > self._after
-            if is_new and life_of(self.today, record.order).port == self._port:
+            if is_new and details_of(record)["port"] == self._port:
                 return record.order
         return 0
 

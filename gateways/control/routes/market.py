@@ -1,38 +1,18 @@
-"""The control API: books, the national market and the feed."""
+"""The control API: the national market and the feed."""
 
 from litestar import get, post
 from litestar.params import FromPath
 from msgspec import Struct
 
-from exchange.messages.commands import Status
-from exchange.orders.order import Entry, Order
-from exchange.securities.prices import NO_PRICE, format_price
-from exchange.view import SymbolView
-from gateways.control import calls
+from exchange.messages.commands import Command, Status
+from exchange.securities.prices import format_price
+from exchange.sequencer import WORK_PER_TURN
+from exchange.view import SymbolView, VenueView
+from gateways.control import calls, pacing
 from gateways.control.calls import Call
 from gateways.feed import objects
 from gateways.feed.objects import dollars
-from gateways.parsing.user_input import load_json
-
-
-class BookOrder(Struct):
-    """A live order on the book."""
-
-    order: int
-    port: str
-    client_id: str
-    shares: int
-    price: str | None
-    displayed_price: str | None
-    displayed_shares: int
-
-
-class Book(Struct):
-    """A symbol's live orders, in priority."""
-
-    bids: list[BookOrder]
-    asks: list[BookOrder]
-    parked: list[BookOrder]
+from gateways.parsing.user_input import InputError, load_json
 
 
 class TwoSides(Struct):
@@ -80,31 +60,46 @@ class Applied(Struct):
 async def post_feed(request: Call) -> Applied:
     """Applies news of the rest of the market, such as quotes, price bands and halts.
 
-    If any object in the body is refused, none is applied.
+    If any object in the body is refused, none is applied. A long batch is applied in several turns,
+    and orders may trade between them. Should another call meanwhile make an object impossible, as
+    by removing its symbol, the batch stops there with a 409.
     """
-    items = objects.read_objects(load_json(await request.body()))
-    today = calls.today(request)
-    commands = objects.commands_for(items, today.venue)
+    given = load_json(await request.body())
+    commands = await pacing.finish(pacing.each(_command_of, objects.read_each(given)))
+    objects.check_commands(commands, calls.today(request).venue)
+    applied = _apply_some(request, commands, 0)
+    while applied < len(commands):
+        await pacing.pause()
+        applied = _apply_some(request, commands, applied)
+    return Applied(applied)
+
+
+def _command_of(item: objects.MarketObject) -> Command:
+    return item.command()
+
+
+def _apply_some(request: Call, commands: list[Command], first: int) -> int:
+    """One turn's worth. Returns how many have now been applied."""
+    today, cause = calls.today(request), ""
     with calls.operator(request).turns.turn_in_this_day():
-        for command in commands:
-            today.sequencer.submit(command)
-    return Applied(len(commands))
+        for place in range(first, len(commands)):
+            if today.sequencer.work_in_turn() >= WORK_PER_TURN and place > first:
+                return place
+            if first and (cause := why_no_longer(commands[place], today.venue)):
+                break
+            today.sequencer.submit(commands[place])
+    if cause:
+        raise calls.conflict(f"[{place}]: {cause}. The objects before it were applied")
+    return len(commands)
 
 
-@get("/v1/books/{symbol:path}")
-async def get_book(request: Call, symbol: FromPath[str]) -> Book:
-    """Gives every live order in a symbol, including hidden ones.
-
-    Each side is sorted by ranked price, then by tier of Rule 3307, then by time. `price` is the
-    ranked price, at which the order trades, and `displayed_price` is what market data shows.
-    `parked` holds the orders that are live but off the book for now.
-    """
-    return book_of(calls.symbol_of(calls.today(request), symbol))
-
-
-def book_of(symbol: SymbolView) -> Book:
-    parked = [_book_order(order) for order in symbol.parked_orders().values()]
-    return Book(_in_priority(symbol, True), _in_priority(symbol, False), parked)
+def why_no_longer(command: Command, venue: VenueView) -> str:
+    """Why news that was checked some turns ago cannot be applied now; empty if it can."""
+    try:
+        objects.check_commands([command], venue)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 @get("/v1/market/{symbol:path}")
@@ -134,27 +129,4 @@ def market_of(symbol: SymbolView) -> Market:
     )
 
 
-def _in_priority(symbol: SymbolView, is_buy: bool) -> list[BookOrder]:
-    entries = [
-        entry for queue in symbol.queues(is_buy) for entry in sorted(queue.entries, key=_stamp)
-    ]
-    return [_book_order(order) for order in dict.fromkeys(entry.order for entry in entries)]
-
-
-def _stamp(entry: Entry) -> int:
-    return entry.stamp
-
-
-def _book_order(order: Order) -> BookOrder:
-    return BookOrder(
-        order.id,
-        order.port.name,
-        order.terms.client_id,
-        order.open_shares,
-        dollars(abs(order.ranked)),
-        dollars(abs(order.displayed)),
-        sum(entry.shares for entry in order.entries if entry.displayed != NO_PRICE),
-    )
-
-
-ROUTES = [post_feed, get_book, get_market]
+ROUTES = [post_feed, get_market]

@@ -1,35 +1,33 @@
 """Prometheus metrics, read from the venue's own counters when scraped, so orders pay nothing."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from litestar import Response, get
-from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, InfoMetricFamily, Metric
 from prometheus_client.process_collector import ProcessCollector
 from prometheus_client.registry import Collector
 
-from gateways.control import calls
+from gateways.control import calls, pacing
 from gateways.control.calls import Call
-from gateways.control.operator import Operator
+from gateways.control.pacing import Work
 from gateways.day.trading_day import TradingDay
+from gateways.ports.account import Account
 from gateways.transport.turns import TurnScheduler
 
 _TEXT_FORMAT = "text/plain; version=0.0.4"  # Which every Prometheus reads. Litestar adds a charset.
+_PORTS_PER_STEP = 50
 
 
-class _VenueCollector(Collector):
-    """Gives the venue's metrics for one scrape."""
+class _Given(Collector):
+    """Metrics that have been read already, in the form that the library writes from."""
 
-    def __init__(self, operator: Operator, version: str) -> None:
-        self._operator = operator
-        self._version = version
+    def __init__(self, metrics: Iterable[Metric]) -> None:
+        self._metrics = metrics
 
-    def collect(self) -> Iterator[Metric]:
-        yield InfoMetricFamily("psxsim", "The release.", {"version": self._version})
-        yield from _service(self._operator.turns)
-        yield from _market(self._operator.today)
-        yield from _ports(self._operator.today)
+    def collect(self) -> Iterable[Metric]:
+        return self._metrics
 
 
 def _service(turns: TurnScheduler) -> Iterator[Metric]:
@@ -60,7 +58,7 @@ def _market(today: TradingDay) -> Iterator[Metric]:
     yield GaugeMetricFamily("psxsim_breaker_level", "Of the market-wide halt; 0 for none.", level)
 
 
-def _ports(today: TradingDay) -> Iterator[Metric]:
+def _ports(accounts: list[Account]) -> Iterator[Metric]:
     labels = ["port", "protocol"]
     received = CounterMetricFamily("psxsim_received", "Order messages today.", labels=labels)
     sent = CounterMetricFamily("psxsim_sent", "Sequenced messages today.", labels=labels)
@@ -68,7 +66,7 @@ def _ports(today: TradingDay) -> Iterator[Metric]:
     behind = GaugeMetricFamily(
         "psxsim_port_slow_connections", "Clients whose output is waiting for them.", labels=labels
     )
-    for account in today.directory.accounts.values():
+    for account in accounts:
         if not account.fact.retired:
             values = [account.name, account.fact.spec.protocol]
             received.add_metric(values, account.received)
@@ -78,13 +76,30 @@ def _ports(today: TradingDay) -> Iterator[Metric]:
     yield from (received, sent, connected, behind)
 
 
+def _text(metrics: Iterable[Metric]) -> bytes:
+    return generate_latest(_Given(metrics))
+
+
+def _text_of_ports(accounts: list[Account]) -> Work[bytes]:
+    """A metric's lines must stay together, under one heading."""
+    texts = [[_text([metric])] for metric in _ports([])]
+    for start in range(0, len(accounts), _PORTS_PER_STEP):
+        metrics = _ports(accounts[start : start + _PORTS_PER_STEP])
+        for pieces, metric in zip(texts, metrics, strict=True):
+            pieces.append(_text([metric]).removeprefix(pieces[0]))
+        yield
+    return b"".join(piece for pieces in texts for piece in pieces)
+
+
 @get("/metrics", media_type="text/plain")
 async def get_metrics(request: Call) -> Response[bytes]:
     """Gives the venue's metrics, in Prometheus's text format."""
-    registry = CollectorRegistry()
-    registry.register(_VenueCollector(calls.operator(request), request.app.state.version))
-    ProcessCollector(registry=registry)
-    return Response(generate_latest(registry), media_type=_TEXT_FORMAT)
+    operator = calls.operator(request)
+    release = InfoMetricFamily("psxsim", "The release.", {"version": request.app.state.version})
+    venue = _text([release, *_service(operator.turns), *_market(operator.today)])
+    ports = await pacing.finish(_text_of_ports(list(operator.today.directory.accounts.values())))
+    process = _text(ProcessCollector(registry=None).collect())
+    return Response(venue + ports + process, media_type=_TEXT_FORMAT)
 
 
 ROUTES = [get_metrics]

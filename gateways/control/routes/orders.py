@@ -1,19 +1,28 @@
 """The control API: orders, and their explanations."""
 
+from heapq import heappush, heappushpop
+
 from litestar import get
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath, FromQuery
 from msgspec import Struct
 
-from exchange.history.explain import Explained, explain
+from exchange.history.event_records import DETAILS
+from exchange.history.explain import Explained, details_of, explain_each
+from exchange.journal.batch import Record
 from exchange.messages.commands import CancelOrders
 from exchange.orders.causes import Cause
-from gateways.control import calls
+from exchange.orders.order import Order
+from gateways.control import calls, pacing
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
+from gateways.control.pacing import Work
 from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import dollars
+from gateways.house.house_port import HOUSE
+from gateways.house.playback_port import PLAYBACK
 
 _FILL_SIGNS = {"executed": 1, "routed": 1, "broken": -1}
+_WITH_TERMS = {type for type, names in DETAILS.items() if "order_type" in names}
 
 
 class BidAndAsk(Struct):
@@ -97,16 +106,30 @@ async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
     caused it, a sentence in `why`, and the market at that moment. An event has `match`,
     `liquidity`, `venue` and `allocation` only where they apply.
     """
-    return life_of(calls.today(request), order)
+    life = await life_of(request, order)
+    await pacing.finish(pacing.encode_in_place(life.events))
+    return life
 
 
-def life_of(today: TradingDay, order: int) -> OrderLife:
-    life = explain(today.sequencer.history.life(order))
+async def life_of(request: Call, order: int) -> OrderLife:
+    life = await pacing.read_today(request, lambda today: _read_life(today, order))
+    return await pacing.finish(_explain(life, order))
+
+
+def _read_life(today: TradingDay, order: int) -> Work[list[Record]]:
+    life: list[Record] = []
+    for record in today.sequencer.history.newest_first(order):
+        life.append(record)
+        yield
+    return life[::-1]
+
+
+def _explain(life: list[Record], order: int) -> Work[OrderLife]:
     if not life:
         raise NotFoundException(f"no order has had the number {order} today")
     summary = _summarise(life)
     fields = {name: getattr(summary, name) for name in summary.__struct_fields__}
-    return OrderLife(**fields, events=[_event(explained) for explained in life])
+    return OrderLife(**fields, events=(yield from pacing.each(_event, explain_each(life))))
 
 
 @get("/v1/orders")
@@ -122,52 +145,71 @@ async def list_orders(
     """Lists the live orders that fit all the filters given.
 
     With `client_id`, it gives instead the order that has had that token or ClOrdID today, live or
-    not. Without a `port`, that is one order for each port that has used it.
+    not. Without a `port`, that is one order for each port that has used it. If none has, or with
+    the port `#house`, it is the latest house order that has that `client_id`.
     """
     today = calls.today(request)
     if client_id:
-        return Orders(_by_client_id(today, port, client_id), None)
+        return Orders(await _by_client_id(request, port, client_id), None)
     selection = CancelOrders(
         Cause.USER,
         port and calls.port_of(today, port),
         mpid.upper(),
         symbol and calls.symbol_of(today, symbol).name,
     )
-    live = today.venue.live_orders(selection)
-    rest = sorted((order for order in live if order.id > after), key=lambda order: order.id)
-    # The core counts an OUCH order's broken fills, so that a replace cannot bring them back.
-    broken = [today.venue.tape.get(match) for match in today.venue.tape.broken]
-    corrected = {order for trade in broken for order in (trade.buy_order, trade.sell_order)}
-    page = [
-        _summarise(explain(today.sequencer.history.life(order.id)))
-        if order.id in corrected
-        else OrderSummary(
-            order.id,
-            order.port.name,
-            order.firm,
-            order.terms.client_id,
-            order.symbol,
-            order.terms.side,
-            order.terms.shares,
-            dollars(order.terms.price or 0),
-            order.open_shares,
-            order.executed_shares,
-        )
-        for order in rest[:limit]
-    ]
-    return Orders(page, page[-1].order if len(rest) > limit else None)
+    return await pacing.read_today(request, lambda day: _live_page(day, selection, after, limit))
 
 
-def _by_client_id(today: TradingDay, port: str, client_id: str) -> list[OrderSummary]:
+def _live_page(today: TradingDay, selection: CancelOrders, after: int, limit: int) -> Work[Orders]:
+    if selection.symbol and not today.venue.has_locate(selection.symbol):  # A new day has begun.
+        return Orders([], None)
+    lowest: list[tuple[int, Order]] = []  # A heap, of one more than the page holds.
+    for orders in today.venue.scan_live_orders(selection):
+        for order in orders:
+            if order.id > after:
+                (heappush if len(lowest) <= limit else heappushpop)(lowest, (-order.id, order))
+        yield
+    found = [order for _, order in sorted(lowest, reverse=True)]
+    page: list[OrderSummary] = []
+    for order in found[:limit]:
+        if order.open_shares:
+            page.append(_as_it_stands(order, today.venue.standing_shares(order)))
+        yield
+    return Orders(page, found[limit - 1].id if len(found) > limit else None)
+
+
+def _as_it_stands(order: Order, executed_shares: int) -> OrderSummary:
+    return OrderSummary(
+        order.id,
+        order.port.name,
+        order.firm,
+        order.terms.client_id,
+        order.symbol,
+        order.terms.side,
+        order.terms.shares,
+        dollars(order.terms.price or 0),
+        order.open_shares,
+        executed_shares,
+    )
+
+
+async def _by_client_id(request: Call, port: str, client_id: str) -> list[OrderSummary]:
     """Each port has its own ids, so without a port there may be several orders."""
-    accounts = [calls.account_of(today, port)] if port else today.directory.accounts.values()
-    orders = sorted(filter(None, (account.find(client_id) for account in accounts)))
-    return [_summarise(explain(today.sequencer.history.life(order))) for order in orders]
+    today = calls.today(request)
+    wanted = port and calls.port_of(today, port)
+    accounts = [each for each in today.directory.accounts.values() if wanted in ("", each.name)]
+    orders = [order for account in accounts if (order := account.find(client_id))]
+    if wanted == PLAYBACK:
+        orders = today.playback.live_orders_with(client_id)
+    elif not orders and wanted in ("", HOUSE):  # Only now, since it means reading the journal.
+        today = await calls.indexed_today(request)
+        orders = [order] if (order := today.index.unwired_ids.get(client_id, 0)) else []
+    return [_summarise(today.sequencer.history.life(order)) for order in sorted(orders)]
 
 
-def _summarise(life: list[Explained]) -> OrderSummary:
-    terms = life[-1].terms
-    records = [event.record for event in life if event.record.type != "ignored"]
+def _summarise(life: list[Record]) -> OrderSummary:
+    terms = details_of(next(record for record in reversed(life) if record.type in _WITH_TERMS))
+    records = [record for record in life if record.type != "ignored"]
     return OrderSummary(
         records[0].order,
         terms["port"],

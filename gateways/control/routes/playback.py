@@ -1,6 +1,6 @@
 """The control API: a recorded market, in batches."""
 
-from collections import Counter
+from collections import Counter, deque
 from itertools import groupby
 from typing import Any, cast
 
@@ -11,8 +11,10 @@ from msgspec import Struct
 from exchange.day.calendar import SECOND_NS
 from exchange.history.paragraphs import PARAGRAPHS
 from exchange.messages.commands import Clock
-from gateways.control import calls
+from exchange.sequencer import WORK_PER_TURN
+from gateways.control import calls, pacing
 from gateways.control.calls import Call
+from gateways.control.routes.market import why_no_longer
 from gateways.control.routes.venue import MAX_ADVANCE_SECONDS
 from gateways.day.trading_day import TradingDay
 from gateways.feed import objects
@@ -34,25 +36,46 @@ async def play(request: Call) -> Played:
     """Plays a batch of a recorded market: feed objects, orders, and moves of the manual clock.
 
     The steps are applied in order. If any is malformed, none is applied. `rejected` counts the
-    orders that the rules refused, by reason.
+    orders that the rules refused, by reason. A long batch is applied in several turns, and orders
+    may trade between them.
     """
     steps = _read(await request.body())
     _check(steps, calls.today(request))
-    operator, rejected = calls.operator(request), Counter[str]()
+    rejected, work = Counter[str](), 0
     for are_waits, run in groupby(steps, lambda step: isinstance(step, Wait)):
-        group = list(run)
+        group = deque(run)
         if are_waits:
-            operator.advance(sum(cast(Wait, step).nanoseconds for step in group))
-        with operator.turns.turn():
-            today = operator.today
-            for step in group:
-                if isinstance(step, OrderStep):
-                    today.playback.play(step)
-                elif not isinstance(step, Wait):
-                    today.sequencer.submit(step.command())
-            today.playback.release_waiting()
-        rejected.update(PARAGRAPHS[cause][1] for cause in today.playback.take_rejections())
+            by_ns = sum(cast(Wait, step).nanoseconds for step in group)
+            for _ in calls.operator(request).advance_in_slices(by_ns):
+                await pacing.pause()
+        while group:
+            if work >= WORK_PER_TURN:
+                work = 0
+                await pacing.pause()
+            work += _play_some(request, group, rejected)
     return Played(len(steps), dict(rejected))
+
+
+def _play_some(request: Call, steps: deque[Step], rejected: Counter[str]) -> int:
+    """Takes one turn's worth from `steps`, and returns how much work that was."""
+    today, cause = calls.today(request), ""
+    with calls.operator(request).turns.turn_in_this_day():
+        enough = today.sequencer.work_in_turn() + WORK_PER_TURN
+        while steps and not cause and today.sequencer.work_in_turn() < enough:
+            step = steps.popleft()
+            if isinstance(step, OrderStep):
+                today.playback.play(step)
+            elif not isinstance(step, Wait):
+                command = step.command()
+                if not (cause := why_no_longer(command, today.venue)):
+                    today.sequencer.submit(command)
+        if cause or not steps:
+            today.playback.release_waiting()
+        work = today.sequencer.work_in_turn()
+    rejected.update(PARAGRAPHS[each][1] for each in today.playback.take_rejections())
+    if cause:
+        raise calls.conflict(f"{cause}. The steps before that were applied")
+    return work
 
 
 def _read(data: bytes) -> list[Step]:

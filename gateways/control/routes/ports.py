@@ -3,13 +3,14 @@
 import asyncio
 import contextlib
 from typing import Annotated
+from urllib.parse import quote, unquote
 
 import msgspec
 from litestar import delete, get, patch, post
 from litestar.params import FromPath, QueryParameter
 from msgspec import Struct
 
-from gateways.control import calls
+from gateways.control import calls, pacing
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.fix.session_account import SessionAccount
 from gateways.parsing.user_input import gives, load_json, read, read_changes
@@ -19,6 +20,7 @@ from gateways.ports.directory import MAX_PORTS
 from gateways.ports.specs import Origin, PortSpec
 
 _WAIT_SECONDS = 10
+_PORTS, _ACTIONS = "/v1/ports/", ("/disconnect", "/sequence")
 
 
 class PortState(Struct):
@@ -66,12 +68,21 @@ class SequenceNumbers(Struct, forbid_unknown_fields=True):
     """The MsgSeqNum of the venue's next message. Without it, that stays as it is."""
 
 
+def with_name_escaped(path: str) -> str:
+    """A FIX port's name may hold a slash, which the router would take for the end of the name."""
+    if not path.startswith(_PORTS):
+        return path
+    rest = path.removeprefix(_PORTS).rstrip("/")
+    action = next((each for each in _ACTIONS if rest.endswith(each)), "")
+    return _PORTS + quote(rest.removesuffix(action), safe="") + action
+
+
 @get("/v1/ports")
 async def list_ports(request: Call, after: After = 0, limit: Limit = PAGE_SIZE) -> Ports:
     """Lists the ports, with their settings and sequence numbers."""
     accounts = calls.today(request).directory.accounts.values()
     page, next_after = calls.page([a for a in accounts if not a.fact.retired], after, limit)
-    return Ports([_state(account) for account in page], next_after)
+    return Ports(await pacing.finish(pacing.each(_state, page)), next_after)
 
 
 @get("/v1/connections")
@@ -106,9 +117,9 @@ async def get_port(
     """
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(_WAIT_SECONDS):
-            while calls.account_of(calls.today(request), name).received < received:
+            while calls.account_of(calls.today(request), unquote(name)).received < received:
                 await calls.operator(request).turns.next_turn()
-    return _state(calls.present_account_of(calls.today(request), name))
+    return _state(calls.present_account_of(calls.today(request), unquote(name)))
 
 
 @post("/v1/ports", status_code=200, body=PortSpec)
@@ -131,7 +142,7 @@ async def change_port(request: Call, name: FromPath[str]) -> PortState:
     with. A port's name and protocol cannot change.
     """
     given = load_json(await request.body() or b"{}")
-    before = calls.present_account_of(calls.today(request), name).fact
+    before = calls.present_account_of(calls.today(request), unquote(name)).fact
     spec = read_changes(given, before.spec, fixed=("name", "protocol"))
     # A port of the venue file stays one, so that taking it out of the file still removes it.
     origin = Origin.FILE if before.origin is Origin.FILE else Origin.API
@@ -142,9 +153,11 @@ async def change_port(request: Call, name: FromPath[str]) -> PortState:
 async def remove_port(request: Call, name: FromPath[str]) -> PortState:
     """Removes a port, and closes its connections. It is refused while the port has live orders."""
     today = calls.today(request)
-    account = calls.present_account_of(today, name)
+    account = calls.present_account_of(today, unquote(name))
     if account.open_orders:
-        raise calls.has_live_orders(f"port {name}", account.open_orders, f"--port {name}")
+        raise calls.has_live_orders(
+            f"port {account.name}", account.open_orders, f"--port {account.name}"
+        )
     with calls.operator(request).turns.turn_in_this_day():
         today.directory.retire(account)
         leaving = _hang_up(account, "the operator removed the port")
@@ -155,7 +168,7 @@ async def remove_port(request: Call, name: FromPath[str]) -> PortState:
 @post("/v1/ports/{name:str}/disconnect", status_code=200)
 async def disconnect(request: Call, name: FromPath[str]) -> PortState:
     """Closes a port's connections. A FIX client is sent a Logout, and has 2 seconds to answer."""
-    account = calls.account_of(calls.today(request), name)
+    account = calls.account_of(calls.today(request), unquote(name))
     with calls.operator(request).turns.turn_in_this_day():
         leaving = _hang_up(account, "the operator closed the connection")
     await _wait_until_gone(request, account, leaving)
@@ -169,7 +182,7 @@ async def set_sequence_numbers(request: Call, name: FromPath[str]) -> PortState:
     After a change of `next_outbound`, a request to resend any earlier message gets a gap fill.
     """
     numbers = await calls.body(request, SequenceNumbers)
-    account = calls.account_of(calls.today(request), name)
+    account = calls.account_of(calls.today(request), unquote(name))
     if not isinstance(account, SessionAccount):
         raise calls.conflict(
             "a SoupBinTCP client chooses its own place in the stream as it logs in"

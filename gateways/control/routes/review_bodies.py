@@ -13,7 +13,9 @@ from exchange.trade_reviews.findings import Finding
 from exchange.trade_reviews.registry import ReviewRegistry
 from exchange.trade_reviews.search import MAX_TRADES
 from exchange.trade_reviews.state import Decision, Period, Review, Role, Stage
+from gateways.control import pacing
 from gateways.control.calls import Number, moment
+from gateways.control.pacing import Work
 from gateways.feed.objects import dollars
 from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import to_price
@@ -301,21 +303,24 @@ def summarise(review: Review) -> ReviewSummary:
     )
 
 
-def describe(review: Review, registry: ReviewRegistry) -> ReviewRecord:
+def describe(review: Review, registry: ReviewRegistry) -> Work[ReviewRecord]:
     summary, period, breaker = summarise(review), review.period, registry.breaker()
     is_waiting = review.automatic_ns and review.stage is Stage.OPEN
-    return ReviewRecord(
+    record = ReviewRecord(
         **{name: getattr(summary, name) for name in summary.__struct_fields__},
         multi_stock_symbols=review.event_symbols or None,
         period=StartAndEnd(moment(period.start_ns), moment(period.end_ns)) if period else None,
         information_due=moment(review.information_due_ns) if review.information_due_ns else None,
         automatic_ruling=moment(review.automatic_ns) if is_waiting else None,
-        trades=[_trade(finding, breaker) for finding in registry.findings(review)],
+        trades=[],
         steps=[
             ReviewStep(moment(s.time_ns), s.type, s.rule, s.why, s.side, s.text or None)
             for s in review.steps
         ],
     )
+    found = registry.findings(review)
+    record.trades = yield from pacing.each(lambda finding: _trade(finding, breaker), found)
+    return record
 
 
 def _trade(finding: Finding, breaker: TradeBreaker) -> ReviewedTrade:

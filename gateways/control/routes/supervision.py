@@ -111,7 +111,7 @@ async def enter_house_order(request: Call) -> OrderLife:
         calls.symbol_of(today, spec.symbol)
     with calls.operator(request).turns.turn_in_this_day():
         order = today.house.enter(spec)
-    return life_of(today, order)
+    return await life_of(request, order)
 
 
 @post("/v1/cancellations", status_code=200, body=Cancellation)

@@ -1,6 +1,6 @@
 """The control API: the day's trades, and the positions that they add up to."""
 
-import asyncio
+import time
 from collections import defaultdict
 
 from litestar import get
@@ -9,12 +9,11 @@ from msgspec import Struct
 
 from exchange.history.day_index import Owner, Traded
 from exchange.securities.prices import format_price
-from gateways.control import calls
+from gateways.control import calls, pacing
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
+from gateways.control.pacing import Work
 from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import dollars
-
-_MATCHES_PER_SLICE = 1_000
 
 
 class Trade(Struct):
@@ -98,15 +97,18 @@ async def list_trades(
     while True:
         today = await calls.indexed_today(request)
         matches = today.venue.tape.matches()
+        until = time.perf_counter() + pacing.SLICE_SECONDS
         rest = range(max(after + 1, matches.start), matches.stop)
-        for after in rest[:_MATCHES_PER_SLICE]:
+        for after in rest:
             if (trade := _trade(today, after, wanted)) is not None:
                 if len(found) == limit:
                     return Trades(found, found[-1].match)
                 found.append(trade)
-        if len(rest) <= _MATCHES_PER_SLICE:
+            if time.perf_counter() >= until:
+                break
+        else:
             return Trades(found, None)
-        await asyncio.sleep(0)
+        await pacing.pause()
 
 
 @get("/v1/positions")
@@ -125,15 +127,24 @@ async def list_positions(
     """
     today = await calls.indexed_today(request)
     wanted = _Filter(today, port, mpid, symbol)
+    return await pacing.finish(_positions(today, wanted, after, limit))
+
+
+def _positions(today: TradingDay, wanted: _Filter, after: int, limit: int) -> Work[Positions]:
+    # Copied at once, so that both sides of every trade are counted, or neither.
+    owners, traded = list(today.index.traded), today.index.traded.values()
+    shares, values = [each.shares for each in traded], [each.value for each in traded]
     totals: defaultdict[tuple[str, str], tuple[Traded, Traded]]
     totals = defaultdict(lambda: (Traded(), Traded()))
-    for owner, traded in today.index.traded.items():
-        if traded.shares and wanted.fits(owner):
+    for i, owner in enumerate(owners):
+        if shares[i] and wanted.fits(owner):
             total = totals[owner.mpid, owner.symbol][0 if owner.is_buy else 1]
-            total.shares += traded.shares
-            total.value += traded.value
+            total.shares += shares[i]
+            total.value += values[i]
+        yield
     keys, next_after = calls.page(sorted(totals), after, limit)
-    return Positions([_position(*key, *totals[key]) for key in keys], next_after)
+    page = yield from pacing.each(lambda key: _position(*key, *totals[key]), keys)
+    return Positions(page, next_after)
 
 
 def _trade(today: TradingDay, match: int, wanted: _Filter) -> Trade | None:

@@ -1,6 +1,5 @@
 """The control API: the venue as a whole, its clock and its day."""
 
-import asyncio
 from decimal import Decimal
 
 from litestar import get, post
@@ -8,7 +7,7 @@ from msgspec import Struct
 
 from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import Clock
-from gateways.control import calls
+from gateways.control import calls, pacing
 from gateways.control.calls import Call
 from gateways.parsing.names import tidy_mpid
 
@@ -121,7 +120,7 @@ async def advance_clock(request: Call) -> ClockState:
     if calls.today(request).venue.clock is not Clock.MANUAL:
         raise calls.conflict('the clock follows real time: set mode = "manual" under [clock]')
     for _ in calls.operator(request).advance_in_slices(int(seconds * SECOND_NS)):
-        await asyncio.sleep(0.001)  # Long enough for a request that takes several loop turns.
+        await pacing.pause()
     return _clock(request)
 
 

@@ -1,8 +1,9 @@
 """A connection to GLIMPSE: the login of an ITCH port, a snapshot, and End of Session."""
 
+from collections.abc import Iterator
 from typing import Final
 
-from gateways.itch.glimpse.snapshot import snapshot
+from gateways.itch.glimpse.snapshot import Snapshot
 from gateways.ports.account import Account
 from gateways.ports.notices import INFO
 from gateways.transport.context import ConnectionContext
@@ -11,7 +12,7 @@ from gateways.transport.soup.conversation import SoupConversation
 from gateways.transport.soup.session import LoginRequested
 
 MAX_UNREAD_SNAPSHOTS: Final = 32
-_PIECE_BYTES: Final = 64 * 1024
+_MESSAGES_PER_PIECE: Final = 500
 _LINGER_SECONDS: Final = 60.0  # The sockets' buffers may still hold megabytes of the snapshot.
 
 
@@ -23,20 +24,26 @@ class GlimpseConversation(SoupConversation):
     ) -> None:
         super().__init__(context, "itch", now_ns)
         self._readers = readers
-        self._snapshot = b""
-        self._sent_bytes = 0
+        self._unsent: Iterator[bytes] | None = None
 
     def has_output(self) -> bool:
-        return bool(self._snapshot) or super().has_output()
+        return self._unsent is not None or super().has_output()
 
     def take_output(self) -> bytes:
-        answer = super().take_output()
-        piece = self._snapshot[self._sent_bytes : self._sent_bytes + _PIECE_BYTES]
-        self._sent_bytes += len(piece)
-        if piece and self._sent_bytes == len(self._snapshot):
-            self.linger_seconds = _LINGER_SECONDS
-            self._close("The snapshot has been sent.", "")
-        return answer + piece
+        answer, unsent = super().take_output(), self._unsent
+        if unsent is None:
+            return answer
+        pieces = [answer]
+        for _ in range(_MESSAGES_PER_PIECE):
+            message = next(unsent, None)
+            if message is None:
+                pieces.append(packets.END_OF_SESSION)
+                self.linger_seconds = _LINGER_SECONDS
+                self._close("The snapshot has been sent.", "")
+                break
+            if message:
+                pieces.append(packets.sequenced(message))
+        return b"".join(pieces)
 
     def _accept(self, account: Account, session: str, requested: int) -> None:
         if len(self._readers) >= MAX_UNREAD_SNAPSHOTS:
@@ -46,10 +53,7 @@ class GlimpseConversation(SoupConversation):
             return
         self._readers.add(self)
         self.port_name = account.name
-        data = bytearray()
-        for message in snapshot(self._context.sequencer):
-            data += packets.sequenced(message)
-        self._snapshot = bytes(data) + packets.END_OF_SESSION
+        self._unsent = Snapshot(self._context.sequencer).messages()
         self._unsequenced = self._session.accept(session, 1)
         self.notices.add_last(INFO, f"Logged in to GLIMPSE, in session {session}.", "")
         if requested != 1:
@@ -59,7 +63,7 @@ class GlimpseConversation(SoupConversation):
     def _release_port(self) -> None:
         # A client that has only stopped sending may still be reading.
         if self.closed:
-            self._snapshot = b""
+            self._unsent = None
             self._readers.discard(self)
 
     def lost(self) -> None:

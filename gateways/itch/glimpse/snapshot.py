@@ -2,51 +2,75 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import asdict
+
+from exchange.messages.commands import ListSymbol
+from exchange.securities.listing import Listing
 from exchange.securities.prices import NO_PRICE
 from exchange.sequencer import Sequencer
-from exchange.view import SymbolView
+from exchange.view import SideCopy, SymbolView
 from gateways.itch import itch50, publisher
 from gateways.itch.glimpse.glimpse50 import end_of_snapshot
 from gateways.parsing.layout import Layout
 
 
-def snapshot(sequencer: Sequencer) -> Iterator[bytes]:
-    """Take it all before the next command: only then do the books and the stream agree."""
-    venue = sequencer.venue
-    now = venue.since_midnight_ns()
-    symbols = list(venue.symbols())
-    for phase in venue.phases:
-        yield _pack(itch50.SYSTEM_EVENT, 0, now, (publisher.PHASES[phase],))
-    for symbol in symbols:
-        yield publisher.stock_directory(symbol.listing, now)
-    for symbol in symbols:
-        action = publisher.trading_action(_stock(symbol), symbol.status())
-        yield _pack(itch50.TRADING_ACTION, symbol.listing.locate, now, action)
-    for symbol in symbols:
-        restriction = publisher.reg_sho(_stock(symbol), symbol.short_sale_test())
-        yield _pack(itch50.REG_SHO, symbol.listing.locate, now, restriction)
-    for symbol in symbols:
-        yield from _orders(symbol, now)
-    yield end_of_snapshot(sequencer.streams[publisher.STREAM].next_number)
+class _SymbolCopy:
+    """All that a snapshot says of one symbol."""
+
+    def __init__(self, symbol: SymbolView, listed: ListSymbol) -> None:
+        self.listed = listed
+        self.locate = symbol.listing.locate
+        self.stock = symbol.name.encode().ljust(8)
+        self.status = symbol.status()
+        self.short_sale_test = symbol.short_sale_test()
+        self.bids = symbol.copy_side(True)
+        self.asks = symbol.copy_side(False)
 
 
-def _orders(symbol: SymbolView, now: int) -> Iterator[bytes]:
-    stock, locate = _stock(symbol), symbol.listing.locate
-    for code in (b"B", b"S"):
-        for entry in [entry for queue in symbol.queues(code == b"B") for entry in queue.entries]:
-            if entry.displayed == NO_PRICE:
-                continue
-            add = (entry.reference, code, entry.shares, stock, abs(entry.displayed))
-            if entry.order.terms.attributable:
-                mpid = publisher.wire_mpid(entry.order.firm)
-                yield _pack(itch50.ADD_ORDER_ATTRIBUTED, locate, now, (*add, mpid))
-            else:
-                yield _pack(itch50.ADD_ORDER, locate, now, add)
+class Snapshot:
+    """It copies the venue at once, since only then do the books and the stream agree.
 
+    Packing the messages takes far longer, and is done as they are read.
+    """
 
-def _stock(symbol: SymbolView) -> bytes:
-    return symbol.name.encode().ljust(8)
+    def __init__(self, sequencer: Sequencer) -> None:
+        venue = sequencer.venue
+        self._now = venue.since_midnight_ns()
+        self._phases = list(venue.phases)
+        self._symbols = [
+            _SymbolCopy(venue.symbol(name), listed) for name, listed in venue.listed().items()
+        ]
+        self._next_number = sequencer.streams[publisher.STREAM].next_number
 
+    def messages(self) -> Iterator[bytes]:
+        """An empty one stands for an entry that is hidden, so that each step is short."""
+        for phase in self._phases:
+            yield self._pack(itch50.SYSTEM_EVENT, 0, (publisher.PHASES[phase],))
+        for symbol in self._symbols:
+            listing = Listing(locate=symbol.locate, **asdict(symbol.listed))
+            yield publisher.stock_directory(listing, self._now)
+        for symbol in self._symbols:
+            action = publisher.trading_action(symbol.stock, symbol.status)
+            yield self._pack(itch50.TRADING_ACTION, symbol.locate, action)
+        for symbol in self._symbols:
+            restriction = publisher.reg_sho(symbol.stock, symbol.short_sale_test)
+            yield self._pack(itch50.REG_SHO, symbol.locate, restriction)
+        for symbol in self._symbols:
+            for place in range(len(symbol.bids.entries)):
+                yield self._add_order(symbol, b"B", symbol.bids, place)
+            for place in range(len(symbol.asks.entries)):
+                yield self._add_order(symbol, b"S", symbol.asks, place)
+        yield end_of_snapshot(self._next_number)
 
-def _pack(layout: Layout, locate: int, now: int, body: tuple[object, ...]) -> bytes:
-    return layout.struct.pack(layout.type, locate, 0, now.to_bytes(6, "big"), *body)
+    def _add_order(self, symbol: _SymbolCopy, code: bytes, side: SideCopy, place: int) -> bytes:
+        entry = side.entries[place]
+        if entry.displayed == NO_PRICE:
+            return b""
+        add = (entry.reference, code, side.shares[place], symbol.stock, abs(entry.displayed))
+        if side.terms[place].attributable:
+            mpid = publisher.wire_mpid(entry.order.firm)
+            return self._pack(itch50.ADD_ORDER_ATTRIBUTED, symbol.locate, (*add, mpid))
+        return self._pack(itch50.ADD_ORDER, symbol.locate, add)
+
+    def _pack(self, layout: Layout, locate: int, body: tuple[object, ...]) -> bytes:
+        return layout.struct.pack(layout.type, locate, 0, self._now.to_bytes(6, "big"), *body)

@@ -98,7 +98,8 @@ def _market_time(path: Path, written: str) -> int:
 def _books(today: "TradingDay", symbols: list[str]) -> list[dict[str, Any]]:
     import msgspec
 
-    from gateways.control.routes.market import book_of, market_of
+    from gateways.control.routes.books import book_of
+    from gateways.control.routes.market import market_of
     from gateways.feed.objects import unknown_symbol
 
     live = [

@@ -26,7 +26,11 @@ MIRRORED = {
     "placement": (Placement(0, 0, None), saved.Placement, ""),
     "port": (PORT, saved.Port, "policy"),
     "halt": (CORE.halt, saved.Halt, ""),
-    "day": (VENUE.day, saved.Day, "rulebook real_ns tape next_due_ns _timers _timers_set"),
+    "day": (
+        VENUE.day,
+        saved.Day,
+        "rulebook real_ns tape next_due_ns _timers _timers_set _timers_voided _further_expiries",
+    ),
     "venue": (VENUE, saved.Snapshot, "controls listed failures _events"),
     "risk controls": (VENUE.controls, saved.Snapshot, "limits"),
     "core": (CORE, saved.Core, "state _day"),
