@@ -15,7 +15,15 @@ USUAL = (
     "many_clients",
     "flooding_client",
 )
-ON_REQUEST = ("big_book", "console", "cpu_and_memory", "startup", "latency_curve", "long_day")
+ON_REQUEST = (
+    "big_book",
+    "console",
+    "cpu_and_memory",
+    "heavy_calls",
+    "startup",
+    "latency_curve",
+    "long_day",
+)
 BENCHMARKS = (*USUAL, *ON_REQUEST)
 # The first release's names still work, so that one command compares a build with that release.
 FORMER_NAMES = {

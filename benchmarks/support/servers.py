@@ -16,7 +16,7 @@ from psxsim.api import Api
 from support import wires
 
 PSXSIM = [sys.executable, "-P", "-m", "psxsim"]
-_FREE_PORTS = "listen = {ouch = 0, fix = 0, itch = 0, feed = 0, http = 0}\n"
+_LISTENERS = ("ouch", "fix", "itch", "feed", "http")
 _ONE_SYMBOL = 'venue = {accept_any = true}\nsymbol = [{name = "ZVZZT"}]\n'
 # Wide enough that the usual load neither slides nor routes.
 _MARKET = [
@@ -33,14 +33,15 @@ def ceiling():
 
 
 @contextlib.contextmanager
-def serve(toml, *options):
-    """`psxsim serve` on a venue file that has no [listen].
+def serve(toml, *options, also=()):
+    """`psxsim serve` on a venue file that has no [listen]. `also` names further listeners.
 
     Gives its `process`, its `api`, and each listener's TCP port under the listener's name.
     """
     with tempfile.TemporaryDirectory() as folder:
         config, ready = Path(folder, "venue.toml"), Path(folder, "ready.json")
-        config.write_text(_FREE_PORTS + toml)
+        free_ports = ", ".join(f"{name} = 0" for name in (*_LISTENERS, *also))
+        config.write_text(f"listen = {{{free_ports}}}\n{toml}")
         command = [*PSXSIM, "serve", "--config", config, "--ready-file", ready, *options]
         with _process(command) as process:
             assert process.stdout.readline(), "the venue did not start"

@@ -1,5 +1,6 @@
 """The memory and processor time that a process has used. Reading a live one needs Linux."""
 
+import contextlib
 import os
 from pathlib import Path
 
@@ -11,8 +12,11 @@ def resident_bytes(process):
 
 def cpu_seconds(process):
     """Of its living threads, to the nanosecond: fine enough for an idle venue."""
-    threads = Path(f"/proc/{process.pid}/task").iterdir()
-    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+    nanoseconds = 0
+    for thread in Path(f"/proc/{process.pid}/task").iterdir():
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # It has just ended.
+            nanoseconds += int((thread / "schedstat").read_text().split()[0])
+    return nanoseconds / 1e9
 
 
 def cpu_ticks(process):
