@@ -39,7 +39,7 @@ class Faults(FaultSource):
     def set(self, spec: Spec) -> None:
         """Within a turn, like `clear`."""
         if isinstance(spec, VenueSpec):
-            self._sequencer.record_fact(FAULTS, msgspec.msgpack.encode(spec))
+            self._sequencer.record_fact(FAULTS, _encode(spec))
             return
         fault = Fault(spec)
         if spec.port in self._accounts:
@@ -69,8 +69,8 @@ class Faults(FaultSource):
         self._stand_by()
 
     def save(self) -> bytes:
-        encode = msgspec.msgpack.encode
-        return encode([(encode(f.spec), f.struck, f.chance.rolls) for f in self.in_the_venue.all()])
+        faults = [(_encode(f.spec), f.struck, f.chance.rolls) for f in self.in_the_venue.all()]
+        return msgspec.msgpack.encode(faults)
 
     def load(self, data: bytes) -> None:
         for spec, struck, rolls in msgspec.msgpack.decode(data):
@@ -102,3 +102,11 @@ class Faults(FaultSource):
     def _stand_by(self) -> None:
         """Orders pass through here only while there is a fault to look for."""
         self._sequencer.faults = self if self.in_the_venue.by_port else None
+
+
+def _encode(spec: Spec) -> bytes:
+    """A reject with no `reason` is stored as it was before there was such a key."""
+    fields = msgspec.to_builtins(spec)
+    if isinstance(spec, Reject) and spec.reason is None:
+        del fields["reason"]
+    return msgspec.msgpack.encode(fields)

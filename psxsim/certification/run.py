@@ -14,9 +14,9 @@ from psxsim.certification.operators.guided import Tester
 from psxsim.certification.operators.operator import Operator
 from psxsim.certification.playing import questions, session_steps
 from psxsim.certification.playing.case_player import CasePlayer
+from psxsim.certification.progress import RunInConsole
 from psxsim.certification.reports import writers
 from psxsim.certification.reports.model import Attempt, CaseResult, Failure, Report, Source, Verdict
-from psxsim.certification.reports.progress import RunInConsole
 from psxsim.certification.venue.client_session import ClientSession
 from psxsim.scenario.playing.outcomes import Mismatch, differences
 

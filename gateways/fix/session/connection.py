@@ -220,7 +220,7 @@ class Connection(Lifecycle):
             self._reject_and_log_out(session, message, number, reason, cause, remedy)
         elif message.type not in tags.SESSION_TYPES:
             cause = f"Ignored message {number}, a duplicate (43=Y) of one already received."
-            self.notices.add(INFO, cause, "If it was meant as a new one, give it the next number.")
+            self.notices.add(INFO, cause, "If it is a new one, give it the next number.")
 
     def _on_message_while_logging_out(self, session: Session, message: Message) -> None:
         number = to_number(message.get(tags.MSG_SEQ_NUM)) or 0
@@ -232,7 +232,9 @@ class Connection(Lifecycle):
             try:
                 self._on_resend_request(session, message)
             except SessionReject as fault:
-                self.notices.warn(f"Ignored a ResendRequest after our Logout: {fault}.", "Correct it.")
+                self.notices.warn(
+                    f"Ignored a ResendRequest after our Logout: {fault}.", "Correct it."
+                )
         elif message.type == tags.HEARTBEAT:
             self._consume(session, number)
         else:
