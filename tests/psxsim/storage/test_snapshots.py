@@ -20,7 +20,14 @@ from tests.support.days.full_day import full_day
 # Caches, what only a connection sets, and what a review works out again.
 NOT_STATE = {
     "Sequencer": {"real_ns", "replayed_inputs", "_runs"},
-    "DayState": {"real_ns", "_timers", "_timers_set", "next_due_ns"},
+    "DayState": {
+        *("real_ns", "_timers", "_timers_set", "next_due_ns"),
+        *("_timers_voided", "_further_expiries"),
+    },
+    "Tape": {"clearings", "_ours_by_symbol", "_away_by_symbol"},
+    "OrderHistory": {"_journaled"},
+    "FinishedOrderStore": {"_runs", "_rewritten"},
+    "DerivedReports": {"_after_break"},
     "Venue": {"_events"},
     "VenueView": {"_symbols"},
     "SymbolState": {"events", "to_review", "bid_triggers", "ask_triggers"},
