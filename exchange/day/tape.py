@@ -12,6 +12,7 @@ _LOCATE: Final = 2
 _AWAY_PRICE: Final = 3
 _AWAY_COLUMNS: Final = 4  # Our last match number at the time, the time, the locate, the price.
 _ROWS_PER_BATCH: Final = 1_024
+_Saved = tuple[list[int], dict[int, int], bytes, bytes]
 
 
 class Trade(NamedTuple):
@@ -151,9 +152,17 @@ class Tape:
         return msgspec.msgpack.encode((sorted(self.broken), self.reset_after, *packed))
 
     def load(self, data: bytes) -> None:
-        broken, self.reset_after, rows, away = msgspec.msgpack.decode(data)
+        """Raises ValueError or msgspec's DecodeError if it is not what `save` gives."""
+        broken, self.reset_after, rows, away = msgspec.msgpack.decode(data, type=_Saved)
         self._replace_rows(rows, away)
+        if len(self._rows) % _COLUMNS or len(self._away) % _AWAY_COLUMNS:
+            raise ValueError("a row of trades is cut short")
+        matches = self.matches()
+        if (matches.stop - matches.start) * _COLUMNS != len(self._rows):
+            raise ValueError("the match numbers are not consecutive")
         for match in broken:
+            if match not in matches:
+                raise ValueError(f"match {match} is broken, but was never made")
             self.mark_broken(match)
 
     def _replace_rows(self, rows: bytes, away: bytes) -> None:

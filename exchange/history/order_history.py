@@ -9,7 +9,7 @@ from librt.strings import BytesWriter
 from exchange.history import event_records
 from exchange.history.turn_index import TurnIndex
 from exchange.journal import batch, packing
-from exchange.journal.file import Journal
+from exchange.journal.file import Journal, JournalError
 from exchange.messages.order_events import Broken, OrderEvent
 from exchange.orders.causes import Cause
 
@@ -101,10 +101,14 @@ class OrderHistory:
                 records = reversed(self._in_this_turn(order_id))
             else:
                 records = self._journaled.newest_first(offset, order_id)
-            offset = 0
+            here, offset = offset, 0
             for record in records:
                 offset = record.previous_offset
                 yield record
+            if not 0 <= offset < here:  # It could go round for ever.
+                cause = f"order {order_id}'s event before it is not earlier in the file"
+                path = self._journal.path
+                raise JournalError(f"{path}: the record at offset {here} cannot be used: {cause}")
 
     def _in_this_turn(self, order_id: int) -> list[batch.Record]:
         if self._decoded_count < self._turn_count:

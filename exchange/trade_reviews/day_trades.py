@@ -12,26 +12,38 @@ from typing import Final
 import msgspec
 
 from exchange.day.calendar import NEVER_NS
-from exchange.day.tape import Tape
+from exchange.day.tape import Tape, Trade
 from exchange.history.explain import details_of
 from exchange.history.order_history import OrderHistory
 from exchange.journal.batch import Record
 from exchange.journal.file import Journal, JournalError
 from exchange.messages.commands import Clock
 from exchange.orders.terms import Side, TimeInForce
+from exchange.securities.prices import UNLIMITED
 from exchange.sequencer import Sequencer
 from exchange.trade_reviews.state import DayFacts, EarlierDay, Execution, Party, Period
 from exchange.view import VenueView
 
 SUFFIX: Final = ".tape"
+_MAX_LEVERAGE: Final = 10
 
 
 class DayTrades:
-    """Looks up one day's trades. Keep it for one question only: it caches what it reads."""
+    """Looks up one day's trades. Keep it for one question only: it caches what it reads.
+
+    `path` is an earlier day's tape. To check all of it at once would hold up the venue, so each
+    trade is checked as it is read, and one that makes no sense raises JournalError.
+    """
 
     def __init__(
-        self, facts: DayFacts, tape: Tape, history: OrderHistory, next_open_ns: int
+        self,
+        facts: DayFacts,
+        tape: Tape,
+        history: OrderHistory,
+        next_open_ns: int,
+        path: Path | None = None,
     ) -> None:
+        self._path = path
         self.facts = facts
         self.tape = tape
         self.matches = tape.matches()  # Today's tape grows, but `facts` fits only these.
@@ -47,12 +59,31 @@ class DayTrades:
         matches = self.tape.between(period.start_ns, period.end_ns)
         return range(matches.start, min(matches.stop, self.matches.stop))
 
+    def trade(self, match: int) -> Trade:
+        trade = self.tape.get(match)
+        if self._path is not None and not (trade.match == match and self._is_possible(trade)):
+            raise self._unusable(f"match {match} has impossible terms")
+        return trade
+
+    def last_sales(self, locates: set[int], at_ns: int) -> dict[int, int]:
+        try:
+            prices = self.tape.last_sales(locates, at_ns)
+        except TypeError:
+            raise self._unusable("the match numbers are not consecutive") from None
+        if self._path is not None and not all(0 <= each < UNLIMITED for each in prices.values()):
+            raise self._unusable("a last sale has an impossible price")
+        return prices
+
     def read_parties(self, match: int) -> Iterator[None]:
         """The slow part of `execution`, a step at a time."""
-        trade = self.tape.get(match)
+        trade = self.trade(match)
         for order in (trade.buy_order, trade.sell_order):
             if order not in self._parties:
-                yield from self._read_order(order)
+                steps = self._read_order(order)
+                while self._take_step(steps, order):
+                    yield None
+            if match not in self._parties[order]:
+                raise self._unusable(f"the journal gives order {order} no part in match {match}")
 
     def execution(self, match: int) -> Execution:
         for _ in self.read_parties(match):
@@ -86,6 +117,33 @@ class DayTrades:
         finally:
             file.close()
 
+    def _is_possible(self, trade: Trade) -> bool:
+        return (
+            0 <= trade.time_ns < NEVER_NS
+            and 1 <= trade.locate <= len(self.facts.symbols)
+            and 0 < abs(self.facts.symbols[trade.locate - 1][1]) <= _MAX_LEVERAGE
+            and 0 < trade.shares < 2**32
+            and 0 < trade.price < 2**32
+            and 0 <= trade.reference_price < UNLIMITED
+        )
+
+    def _take_step(self, steps: Iterator[None], order: int) -> bool:
+        """False at their end. No replay has checked an earlier day's journal."""
+        try:
+            for _ in steps:
+                return True
+        except JournalError:
+            raise
+        except Exception as error:
+            if self._path is None:
+                raise
+            cause = f"order {order} cannot be read from the journal ({type(error).__name__})"
+            raise self._unusable(cause) from error
+        return False
+
+    def _unusable(self, cause: str) -> JournalError:
+        return JournalError(f"{self._path or 'the tape'}: {cause}")
+
     def _read_order(self, order: int) -> Iterator[None]:
         life: list[Record] = []
         for record in self._history.newest_first(order):
@@ -107,11 +165,13 @@ class DayTrades:
             if record.type == "executed":
                 names = (terms["port"], terms["firm"], terms["client_id"])
                 parties[details["match"]] = Party(order, *names, Side(terms["side"]), 0, 0, 0)
-        for party in parties.values():
+        for match, party in parties.items():
             party.order_shares = terms["shares"]
             party.limit = terms["limit"] or 0
             party.time_in_force = TimeInForce(terms["time_in_force"])
             party.executed_shares, party.notional = shares, notional
+            if self._path is not None:  # The next day's journal will hold it, and must read back.
+                parties[match] = msgspec.msgpack.decode(msgspec.msgpack.encode(party), type=Party)
         self._parties[order] = parties
 
 
@@ -138,12 +198,15 @@ def of_earlier_day(day: EarlierDay, journal: Journal) -> DayTrades:
         file.close()
     if len(parts) < 3:
         raise JournalError(f"{file.path}: the file is cut short")
-    facts, tape, history = (
-        msgspec.msgpack.decode(parts[0], type=DayFacts),
-        Tape(),
-        OrderHistory(journal),
-    )
-    tape.load(parts[1])
-    history.first_reference, history.index = facts.first_reference, array("q", parts[2])
+    tape, history = Tape(), OrderHistory(journal)
+    try:
+        facts = msgspec.msgpack.decode(parts[0], type=DayFacts)
+        tape.load(parts[1])
+        history.first_reference, history.index = facts.first_reference, array("q", parts[2])
+    except (ValueError, RecursionError, msgspec.DecodeError) as error:
+        raise JournalError(f"{file.path}: it is not a tape: {str(error)[:200]}") from None
+    if tape.matches() != range(day.first_match, day.last_match + 1):
+        matches = f"{day.first_match} to {day.last_match}"
+        raise JournalError(f"{file.path}: it does not hold that day's matches, {matches}")
     journal.end = journal.path.stat().st_size  # No offset is that of a turn still being written.
-    return DayTrades(facts, tape, history, day.next_open_ns)
+    return DayTrades(facts, tape, history, day.next_open_ns, file.path)

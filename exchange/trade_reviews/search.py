@@ -52,7 +52,7 @@ class Search:
             matches: dict[tuple[str, int, int], list[int]] = {}
             for day in self._days(period):
                 for match in day.between(period):
-                    trade = day.tape.get(match)
+                    trade = day.trade(match)
                     name = day.facts.symbols[trade.locate - 1][0]
                     matches.setdefault((name, trade.shares, trade.price), []).append(match)
                     yield None
@@ -75,13 +75,13 @@ class Search:
                 yield None
             sales: list[tuple[int, dict[int, int]]] = []
             for at_ns in sorted(points_ns):
-                sales.append((at_ns, day.tape.last_sales(set(locates), at_ns)))
+                sales.append((at_ns, day.last_sales(set(locates), at_ns)))
                 yield None
             for match in day.between(period):
                 if len(found) > MAX_TRADES:
                     break
                 yield None
-                trade = day.tape.get(match)
+                trade = day.trade(match)
                 if trade.locate not in locates:
                     continue
                 reference = trade.reference_price
