@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,11 @@ from psxsim.storage.data_folder import journals_in, ordinal_of
 
 PORTS = "#ports"  # The source of ports' definitions.
 ITCH = "#itch"  # The one stream that every ITCH port reads.
+# What values of the wrong shape, type or size cause. The first is the base of msgspec's errors.
+_NONSENSE = (
+    *(msgspec.MsgspecError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError),
+    *(RuntimeError, struct.error, sqlite3.IntegrityError, sqlite3.ProgrammingError),
+)
 
 
 class RecordsError(Exception):
@@ -65,6 +71,7 @@ class Day:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.offset: int | None = None  # Of the record last given, until a pass has ended.
         self.session = ""
         self.end_ns = 0
         self.ports: dict[str, Port] = {}
@@ -74,8 +81,10 @@ class Day:
         with contextlib.closing(Journal(self.path, writable=False)) as journal:
             for payload in journal.records():
                 if journal.end + RECORD_HEADER_BYTES + len(payload) > self._size:
-                    return
+                    break
+                self.offset = journal.end
                 yield payload
+        self.offset = None
 
     def turns(self) -> Iterator[Turn]:
         now_ns, is_manual = 0, True
@@ -135,10 +144,30 @@ def choose(source: Path, day: str | None) -> Days:
     return Days([Day(path) for path in chosen], [Day(path) for path in later if path not in chosen])
 
 
+@contextlib.contextmanager
+def opened(source: Path, day: str | None) -> Iterator[Days]:
+    """As `choose`. A record whose checksums hold, but which makes no sense, raises JournalError.
+
+    Records are decoded only as far as they are used, so such a one can fail anywhere in the block.
+    """
+    days = choose(source, day)
+    try:
+        yield days
+    except _NONSENSE as error:
+        unfinished = [each for each in (*days.chosen, *days.later) if each.offset is not None]
+        if unfinished:
+            place = f"{unfinished[0].path}: the record at offset {unfinished[0].offset}"
+            place += ", or one before it,"
+        else:
+            place = f"{days.chosen[0].path if len(days.chosen) == 1 else source}: a record"
+        cause = f"{type(error).__name__}: {str(error)[:200]}"
+        raise JournalError(f"{place} cannot be used: {cause}") from error
+
+
 def session_of(journal: Path) -> str:
-    day = Day(journal)
-    next(day.turns(), None)
-    return day.session
+    with opened(journal, None) as days:
+        next(days.chosen[0].turns(), None)
+    return days.chosen[0].session
 
 
 def need_port(days: list[Day], name: str) -> None:

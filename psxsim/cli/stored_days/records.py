@@ -181,10 +181,11 @@ def _reading(source: Path | None, day: str | None, url: str) -> Iterator["Days"]
     import sqlite3
 
     from exchange.journal.file import JournalError
-    from psxsim.records.reading import RecordsError, choose
+    from psxsim.records.reading import RecordsError, opened
 
     try:
-        yield choose(source or _journal_at(url), day)
+        with opened(source or _journal_at(url), day) as days:
+            yield days
     except BrokenPipeError:  # As after `| head`. Python would complain again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (JournalError, RecordsError) as error:
