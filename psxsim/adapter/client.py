@@ -46,6 +46,7 @@ class TradingClient(OrderTracker[ClientOrder]):
         super().__init__(dialect)
         self.orders: dict[str, ClientOrder] = {}  # By the names in the instructions.
         self._reading: asyncio.Task[None] | None = None
+        self._unreadable = ""  # What was wrong with the first message that could not be read.
 
     async def obey(self, instruction: Instruction) -> dict[str, object]:
         kind = instruction["type"]
@@ -58,6 +59,8 @@ class TradingClient(OrderTracker[ClientOrder]):
                 self._reading = asyncio.create_task(self._read_all())
             case "logout":
                 await self.log_out()
+            case "state" | "position" if self._unreadable:  # The answer could be wrong.
+                raise ValueError(f"the venue sent a malformed message: {self._unreadable}")
             case "state":
                 return self.state(self.orders[instruction["order"]])
             case "position":
@@ -120,7 +123,11 @@ class TradingClient(OrderTracker[ClientOrder]):
     async def _read_all(self) -> None:
         with contextlib.suppress(ConnectionError):
             while True:
-                self.read(await self.session.receive())
+                message = await self.session.receive()
+                try:
+                    self.read(message)
+                except ValueError as error:
+                    self._unreadable = self._unreadable or str(error)[:200]
 
 
 def _trusting_only(certificate: str) -> ssl.SSLContext:

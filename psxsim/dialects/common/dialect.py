@@ -75,7 +75,10 @@ class Dialect(ABC):
 
     @abstractmethod
     def read(self, data: bytes) -> Report | None:
-        """The report in one of the venue's messages; None if it is one to pass over."""
+        """The report in one of the venue's messages; None if it is one to pass over.
+
+        Raises ValueError if the message is malformed.
+        """
 
     @abstractmethod
     def describe(self, data: bytes) -> str:

@@ -1,5 +1,6 @@
 """What the dialects on a FIX session share. By default the orders are those of FIX 4.2."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 
@@ -25,6 +26,8 @@ _EXEC_ID, _EXEC_REF_ID, _LAST_PX, _LAST_SHARES, _ORDER_ID = 17, 19, 31, 32, 37
 _CONTRA_BROKER, _RESTATEMENT_REASON, _LIQUIDITY_FLAG = 375, 378, 9882
 EXEC_TRANS_TYPE, EXEC_TYPE, _LEAVES_QTY = 20, 150, 151
 _BUST, _REPRICING = "1", "3"  # An ExecTransType, and an ExecRestatementReason.
+_COUNT = re.compile(r"[0-9]{1,20}")
+_PRICE = re.compile(r"-?([0-9]{1,20}(\.[0-9]{0,30})?|\.[0-9]{1,30})")
 _REPORT_KINDS = {
     "0": ReportKind.ACCEPTED,
     "5": ReportKind.REPLACED,
@@ -133,7 +136,10 @@ class FixDialect(Dialect):
         return fields if request is Request.CANCEL else {tag.HANDL_INST: "1"} | fields
 
     def read(self, data: bytes) -> Report | None:
-        return self.report_of(FixMessage(_fix_codec.read(data)))
+        try:
+            return self.report_of(FixMessage(_fix_codec.read(data)))
+        except KeyError as error:
+            raise ValueError(f"an ExecutionReport lacks tag {error.args[0]}") from None
 
     def report_of(self, message: FixMessage) -> Report | None:
         if message.type == "9":  # OrderCancelReject
@@ -145,13 +151,14 @@ class FixDialect(Dialect):
             kind = ReportKind.BROKEN
         elif message.get(_RESTATEMENT_REASON) == _REPRICING:
             kind = ReportKind.REPRICED
-        report = Report(kind, message.get(tag.CL_ORD_ID, ""), open_shares=int(message[_LEAVES_QTY]))
+        report = Report(kind, message.get(tag.CL_ORD_ID, ""))
+        report.open_shares = _count(message, _LEAVES_QTY)
         if tag.PRICE in message:
-            report.working_price = Decimal(message[tag.PRICE])
+            report.working_price = _dollars(message, tag.PRICE)
         if kind in (ReportKind.ACCEPTED, ReportKind.REPLACED):
-            report.number = int(message[_ORDER_ID])
+            report.number = _count(message, _ORDER_ID)
         elif kind in (ReportKind.EXECUTED, ReportKind.BROKEN):
-            report.shares, report.price = int(message[_LAST_SHARES]), Decimal(message[_LAST_PX])
+            report.shares, report.price = _count(message, _LAST_SHARES), _dollars(message, _LAST_PX)
             report.match = message[_EXEC_ID if kind is ReportKind.EXECUTED else _EXEC_REF_ID]
             report.venue = message.get(_CONTRA_BROKER, "")
             report.took_liquidity = message.get(_LIQUIDITY_FLAG) in codes.TOOK_LIQUIDITY
@@ -174,6 +181,18 @@ class FixDialect(Dialect):
             tls=login.tls,
         )
         return FixSession(client, self.has_transact_time)
+
+
+def _count(message: FixMessage, key: int) -> int:
+    if not _COUNT.fullmatch(message[key]):
+        raise ValueError(f"tag {key} is not a whole number of up to 20 digits")
+    return int(message[key])
+
+
+def _dollars(message: FixMessage, key: int) -> Decimal:
+    if not _PRICE.fullmatch(message[key]):
+        raise ValueError(f"tag {key} is not a price")
+    return Decimal(message[key])
 
 
 def _instructions(order: Order) -> str:
