@@ -10,5 +10,6 @@ HARNESSES = (
     "clients",
     "playback",
     "certification",
+    "observation",
 )
 BETWEEN_STEPS = b"\n~"

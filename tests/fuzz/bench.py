@@ -109,7 +109,8 @@ class Bench:
         self._failure = None
         self._feed = None
         self.dictionaries = {}
-        self._listeners = Listeners(self.days, self.dictionaries, [])
+        self.taps = []
+        self._listeners = Listeners(self.days, self.dictionaries, self.taps)
 
     def connect(self, listener):
         self.wires.append(Wire(self._listeners.connect(listener)))
@@ -164,8 +165,8 @@ def check_cores(today):
 
 
 @contextlib.asynccontextmanager
-async def open_bench(settings, path=None):
-    """On leaving, every journal must replay to the same bytes."""
+async def open_bench(settings, path=None, replayed=slice(None)):
+    """On leaving, the journals that `replayed` picks must replay to the same bytes."""
     with scratch() as spare, contextlib.closing(DataFolder(path or spare)) as folder:
         bench = Bench(settings, folder)
         try:
@@ -181,7 +182,7 @@ async def open_bench(settings, path=None):
         finally:
             bench.days.turns.close()
             bench.days.close()
-        for name in journals_in(folder.path):
+        for name in journals_in(folder.path)[replayed]:
             with contextlib.closing(Journal(name, writable=False)) as journal:
                 today = TradingDay(journal)
                 today.sequencer.replay()

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+from unittest import mock
 
 from gateways.itch import itch50
 from gateways.itch.glimpse import glimpse50
@@ -16,6 +17,7 @@ from psxsim.client import _fix_link
 from psxsim.client import mold as mold_client
 from psxsim.client.book import Book, BookError
 from psxsim.client.fix import FixMessage
+from psxsim.client.soup import SoupClient
 from tests.fuzz import fix, soup
 from tests.fuzz.bench import Wire, open_bench, script, settings_of, steps_of
 
@@ -45,6 +47,11 @@ def seeds():
         yield script(b"I" + add, b"I" + sample(layout))
     yield script(b"G" + glimpse50.end_of_snapshot(7), b"A" + packets.login_accepted("A", 1)[3:])
     yield b"s" + packets.sequenced(add) + packets.SERVER_HEARTBEAT
+    accepted = packets.login_accepted(_SESSION, 1) + packets.sequenced(add)
+    again = packets.login_accepted(_SESSION, 2) + packets.packet(packets.TYPE_END_OF_SESSION, b"")
+    yield script(b"l" + packets.SERVER_HEARTBEAT + accepted, b"l\0\2+x" + again)
+    yield script(b"l" + accepted, b"l\0\2JS", b"l" + accepted)
+    yield b"l\0\2JA"
     yield script(*(b"m" + mold.encode(_SESSION, first, [add, add]) for first in (1, 5)))
     yield script(b"m" + mold.encode("A", 2**64 - 1, [add]), b"m" + mold.encode("B", 1, []))
     yield script(*(b"q" + mold.Header(_SESSION, first, 9).encode() for first in (1, 4, 99)))
@@ -67,6 +74,8 @@ def target(data):
                 _decode(b"I", payload, book)
     if any(kind in (b"m", b"q", b"f", b"r") for kind, _ in steps):
         asyncio.run(_converse(steps))
+    if connections := [body for kind, body in steps if kind == b"l"]:
+        asyncio.run(_log_in(connections))
 
 
 def _decode(kind, data, book):
@@ -80,6 +89,27 @@ def _decode(kind, data, book):
     if kind == b"I":
         with contextlib.suppress(BookError):
             book.apply(message)
+
+
+async def _log_in(connections):
+    """`l`: all that a server sends on one connection. The SoupBinTCP client resumes on the next."""
+
+    async def create_connection(make_link, host, port):
+        wire = Wire(make_link())
+        loop.call_soon(wire.link.data_received, connections.pop(0))
+        loop.call_soon(wire.close)
+        return wire, wire.link
+
+    loop, client = asyncio.get_running_loop(), None
+    with mock.patch.object(loop, "create_connection", create_connection):
+        while connections:
+            with contextlib.suppress(ConnectionError):
+                if client is None:
+                    client = await SoupClient.connect("", 0, "A")
+                else:
+                    await client._resume("", 0, "A", "")
+                while True:
+                    await client.receive()
 
 
 async def _converse(steps):

@@ -1,15 +1,26 @@
-"""Feed lines, and the control API's JSON bodies, with their prices and times."""
+"""Feed lines, and the paths, queries and bodies of the control API's and the console's routes."""
 
 import asyncio
+import contextlib
 import json
 from functools import cache
 from types import SimpleNamespace
+from urllib.parse import unquote, unquote_to_bytes
 
 from structlog.testing import capture_logs
 
 from gateways.console import routes
 from gateways.console.state import Console
+from gateways.control.routes import lockstep
 from gateways.control.server import ControlServer
+from gateways.faults import specs
+from gateways.parsing.user_input import InputError, load_json, read
+from gateways.transport.lockstep import Hold
+from psxsim.certification.operators.guided import Tester
+from psxsim.certification.progress import RunInConsole
+from psxsim.certification.reports.model import Report
+from psxsim.certification.venue.tap import ClientTap
+from tests.fuzz import fix
 from tests.fuzz.bench import MARKET, NEWS, open_bench, script, settings_of, steps_of
 
 VENUE = f"""{MARKET}
@@ -22,7 +33,14 @@ JSON_TOKENS = [
     *(b'"NaN"', b'"sNaN"', b'"Infinity"', b'"1e999999999"', b'"1_0"', b"9" * 20, b"199999.99"),
     *(b"\\ud800", b"\\u0000", b"\\u0130", b"\xef\xbb\xbf", b"\xff", b"\r\n", b"ZWZZT", b"ZJZZT"),
 ]
-TOKENS = [*JSON_TOKENS, b"paused", b"+23:59", b"9999-12-31T23:59:59", b"fok", b"post-only"]
+TOKENS = [
+    *JSON_TOKENS,
+    *(b"paused", b"+23:59", b"9999-12-31T23:59:59", b"fok", b"post-only", b"nan", b"inf", b"-1"),
+    *(b"%00", b"%ff", b"%2F", b"%23house", b"%23playback", b"%23feed", b"%C2%B2", b"&after="),
+]
+METHODS = {b"g": "GET", b"p": "POST", b"a": "PATCH", b"d": "DELETE"}
+_LOGON = b"fA|98=0|108=30"
+_ORDER = b"fD|11=A|21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00"
 _REVIEW = b'p/v1/reviews {"basis":"x","own_motion":true,"matches":[1]}'
 _BODIES = {
     "feed": [json.loads(line) for line in NEWS[:2]],
@@ -32,11 +50,15 @@ _BODIES = {
     "kill-switches": {"mpid": "HOUS", "on": True},
     "halts": {"symbol": "ZVZZT", "reason": "T1"},
     "resumptions": {"symbol": "ZVZZT"},
-    "symbols": {"name": "A", "tick": 0.005, "prior_close": "1.5", "round_lot": 10, "leverage": 2},
+    "symbols": {"name": "A", "tick": 0.005, "prior_close": "1.5", "round_lot": 10, "leverage": 2}
+    | {"market": True, "price": 1.5, "volatility": 30, "spread": 0.02, "depth": 500, "rate": 1},
     "ports": {"name": "F", "protocol": "fix42", "mpid": "B", "fat_finger_percent": 1.5}
     | {"firms": ["C"], "password": "p", "max_notional": 5, "restricted_symbols": ["A"]},
     "ports/F/sequence": {"next_inbound": 5, "next_outbound": 7},
     "clock": {"advance_seconds": 1.5},
+    "step": {"advance_seconds": 1.5, "pids": [], "quiet_ms": 0, "timeout_seconds": 5},
+    "events": {"name": "flash-crash", "symbol": "ZVZZT"},
+    "playback": [{"type": "wait", "nanoseconds": 1}],
     "reset": {"keep_sessions": True, "symbol": "ZVZZT"},
     "end-of-day": {},
     "trades/1/break": {"reason": "consent"},
@@ -57,50 +79,161 @@ _BODIES = {
     "reviews/1/appeal": {"side": "buy", "basis": "x"},
     "reviews/1/appeal-ruling": {"decision": "overturn"},
 }
+_CHANGES = {
+    "/v1/ports/F": {"max_shares": 100, "password": None, "firms": ["B"], "self_match": "decrement"},
+    "/v1/symbols/ZWZZT": {
+        "algorithm": "price-time",
+        "prior_close": 2,
+        "round_lot": 10,
+        "tick": None,
+    },
+}
+_FAULT_KEYS = {
+    "latency": {"ms": 1, "jitter_ms": 1},
+    "split": {"pieces": 2, "ms": 1},
+    "join": {"messages": 2, "ms": 1},
+    "disconnect": {"when": "after"},
+    "withhold_heartbeats": {"answers": True},
+    "gap": {"heartbeats": True},
+    "duplicate": {"poss_dup": False},
+    "reject": {"reason": "H"},
+    "fill_before_cancel": {"shares": 50},
+}
+_QUERIES = [
+    *(f"/v1/{path}?after=0&limit=1" for path in ("books/ZVZZT", "ports", "connections", "symbols")),
+    "/v1/orders?port=F&mpid=ALFA&symbol=ZVZZT&after=0&limit=1",
+    "/v1/orders?port=F&client_id=A",
+    "/v1/trades?port=%23house&mpid=BRVO&symbol=ZVZZT&after=0&limit=1",
+    "/v1/positions?port=%23house&mpid=BRVO&symbol=ZVZZT&after=0&limit=1",
+    "/v1/notices?port=F&after=0&limit=1",
+    "/v1/reviews?status=open&after=0&limit=1",
+    "/v1/ports/F?received=1",
+    "/v1/wait/login?port=F&timeout_seconds=5",
+    "/v1/wait/order?port=F&after=0&timeout_seconds=5",
+]
+_PLAIN_PATHS = b"""v1/orders/1 v1/market/ZVZZT v1/luld/ZVZZT v1/events v1/kill-switches v1/status
+v1/venue v1/clock healthz readyz metrics""".split()
+
+
+def _step(kind, path, body=None):
+    return f"{kind}{path} {'' if body is None else json.dumps(body)}".rstrip().encode()
+
+
+def _fault_seeds():
+    common = {"port": "F", "count": 2, "probability": 0.9, "seed": 1}
+    for name in specs.TYPES:
+        port = {"port": "mold"} if name.endswith("datagrams") else {}
+        fault = _step("p", "/v1/faults", {"type": name} | common | port | _FAULT_KEYS.get(name, {}))
+        cancel = b"fF|11=B|41=A|55=ZVZZT|54=1"
+        yield script(fault, _LOGON, _ORDER, cancel, b"g/console/faults/LATEST")
+    clear = _step("p", "/v1/faults/clear", {"port": "mold", "type": "reorder-datagrams"})
+    yield script(fault, b"g/v1/faults", _step("p", "/console/view", {"panel": "faults"}), clear)
+
+
+def _console_seeds():
+    view = {"symbol": "ZVZZT", "epoch": "", "from_ms": 0, "after_match": 0, "levels": 5}
+    view |= {"queue": ["both", "10.04"], "port": "F", "kind": None, "background": True}
+    view |= {"every_symbol": False, "routine": True}
+    lists = {"orders": "events", "connections": "messages", "notices": "notices"}
+    for panel, name in (lists | {"reviews": "reviews"}).items():
+        asked = view | {"panel": panel, "cursors": {name: 1, "tape": 2, "queue": 0, "ports": 0}}
+        yield script(_LOGON, _ORDER, _REVIEW, _step("p", "/console/view", asked))
+    yield script(_REVIEW, b"g/console/trades/1", b"g/console/reviews/1", b"g/console/faults")
+    answer = _step("p", "/console/certification/answer", {"text": "1,200"})
+    yield script(answer, b"g/console/certification/report")
 
 
 def seeds():
-    posts = {path: f"p/v1/{path} {json.dumps(body)}".encode() for path, body in _BODIES.items()}
+    posts = {path: _step("p", f"/v1/{path}", body) for path, body in _BODIES.items()}
     for path, post in posts.items():
         yield script(_REVIEW, post) if path.startswith("reviews/") else post
     yield script(_REVIEW, *(post for path, post in posts.items() if path.startswith("reviews/")))
     yield script(posts["end-of-day"], _REVIEW, posts["trades/1/break"], b"g/v1/reviews/1")
-    yield script(b"g/v1/orders/1", b"g/v1/books/ZVZZT", b"g/v1/market/ZVZZT", b"g/v1/ports/F")
+    for query in _QUERIES:
+        yield script(_LOGON, _ORDER, _REVIEW, b"g" + query.encode())
+    yield script(*(b"g/" + path for path in _PLAIN_PATHS))
+    for path, body in _CHANGES.items():
+        yield script(_step("a", path, body), _step("g", path))
+    yield script(posts["symbols"], b"d/v1/symbols/A", _LOGON, b"d/v1/ports/F")
+    yield script(_LOGON, b"p/v1/hold", posts["step"], b"p/v1/ports/F/disconnect")
+    yield from _fault_seeds()
+    yield from _console_seeds()
     for line in NEWS:
         yield script(b'n{"type":"subscribe","symbols":["ZVZZT"]}', b"n" + line, b"t\4\0")
     yield b'l{"type":"login","token":"secret"}\r\n{"TYPE":"Subscribe"}\r' + NEWS[0]
 
 
-def target(data):
-    asyncio.run(_run(data))
+def target(data, patience_seconds=0.02):
+    """Returns each call's method, path and status."""
+    return asyncio.run(_run(data, patience_seconds))
 
 
-async def _run(data):
-    """`p`: a POST's path and body. `g`: a GET's path. `l`: all that a feed client sends."""
+async def _run(data, patience_seconds):
+    """`g`, `p`, `a`, `d`: a call's path, query and body. `l`: all that a feed client sends.
+    `f`: a message from the FIX port.
+    """
     async with open_bench(settings_of(VENUE)) as bench:
-        for kind, body in steps_of(data):
-            if kind in (b"p", b"g"):
+        answered, client = [], None
+        for number, (kind, body) in enumerate(steps_of(data)):
+            if kind in METHODS:
                 path, _, content = body.partition(b" ")
-                await call(bench, "POST" if kind == b"p" else "GET", path, content)
+                for fault in bench.days.today.faults.all()[-1:]:  # Numbers go on between inputs.
+                    path = path.replace(b"LATEST", b"%d" % fault.number)
+                status = await _call_briefly(bench, METHODS[kind], path, content, patience_seconds)
+                answered.append((METHODS[kind], path, status))
                 await bench.settle()
-            elif kind == b"l":
+                continue
+            _release_clients(bench)
+            if kind == b"l":
                 bench.context.token = "secret"
                 await bench.send(bench.connect("feed"), body)
                 bench.context.token = None
+            elif kind == b"f":
+                if client is None:
+                    client, first = bench.connect("fix"), number
+                await bench.send(client, fix.framed(b"F", number - first + 1, body))
             else:
                 await bench.take_shared_step(kind, body)
+        _release_clients(bench)
         for wire in bench.wires:
-            for line in wire.received.splitlines():
+            for line in wire.received.splitlines() if wire is not client else ():
                 assert "type" in json.loads(line)
+    return answered
+
+
+def _release_clients(bench):
+    for wrapper in bench.days.turns.wrappers[:]:
+        if isinstance(wrapper, Hold):
+            wrapper.release()
+
+
+async def _call_briefly(bench, method, path, content, patience_seconds):
+    """A route that waits is given up on, and a step that names processes is only read."""
+    route = unquote_to_bytes(path)
+    if b"step" in route:
+        with contextlib.suppress(InputError):
+            if read(load_json(content), lockstep.Step).pids:
+                return None
+    console = server()._app.state.console
+    console.certification = _guided_run() if b"certification" in route else None
+    may_wait = b"step" in route or b"wait" in route
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(patience_seconds if may_wait else None):
+            return (await call(bench, method, path, content))[0]
+    return None
+
+
+def _guided_run():
+    tester = Tester(lambda text: None, keyboard=-1)
+    return RunInConsole(Report("fix42", "guided"), None, ClientTap("fix", "F"), tester)
 
 
 @cache
-def _server():
+def server():
     """Made once, since that takes far longer than a day does."""
     nobody = SimpleNamespace(turns=SimpleNamespace(context=SimpleNamespace(token=None)))
-    return ControlServer(
-        nobody, routes.ROUTES, version="0", listen={}, console=Console(), dictionaries={}, taps=[]
-    )
+    state = {"version": "0", "listen": {"mold": 1}, "console": Console(), "dictionaries": {}}
+    return ControlServer(nobody, routes.ROUTES, taps=[], **state)
 
 
 async def call(bench, method, path, content):
@@ -111,13 +244,14 @@ async def call(bench, method, path, content):
         replies.append(message)
 
     replies = []
+    path, _, query = path.partition(b"?")
     headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(content))]
-    scope = {"type": "http", "method": method, "path": path.decode(errors="replace")}
-    scope |= {"raw_path": path, "query_string": b"", "headers": headers, "root_path": ""}
+    scope = {"type": "http", "method": method, "path": unquote(path)}
+    scope |= {"raw_path": path, "query_string": query, "headers": headers, "root_path": ""}
     scope |= {"scheme": "http", "server": ("localhost", 80), "state": {}}
-    _server().follow(bench.days)
+    server().follow(bench.days)
     with capture_logs() as logs:
-        await _server()._guarded(scope, receive, send)
+        await server()._guarded(scope, receive, send)
     bench.check()
     for entry in logs:
         if "exc_info" in entry:

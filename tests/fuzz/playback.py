@@ -28,12 +28,15 @@ TOKENS = [
     *(b"N/A", b" PM", b" UTC", b" EDT", b"+99:99", b"23:59:59", b"1481554800", b"42716", b"END"),
     *(b"2016-11-06", b"9999-12-31", b"Dec", b"seconds", b"date", b"suffix", b"sep=", b"# "),
     *(b"\xff" * 4, bytes(4), (2_000_000_000).to_bytes(4), b"ZWZZT   ", b"paused", b'"pong"'),
+    b"\n^-",
 ]
 _CHOICES = {
     b"a": ReadOptions(),
     b"o": ReadOptions(as_orders=True),
     b"z": ReadOptions(frozenset(["ZVZZT"]), quote_unit=10_000, day=date(2016, 12, 12)),
 }
+_BETWEEN_FILES = b"\n^"
+_MOST_FILES = 4
 _ROUTES = {b"p": b"/v1/playback", b"e": b"/v1/events"}  # No other: one takes process ids.
 _TABLES = [
     "time,symbol,bid,bid_size,ask,ask_size\n10:00:00.25,ZVZZT,9.99,100,10.01,200\n10:01,A,,,1,1\n",
@@ -74,6 +77,10 @@ def seeds():
         messages = (_itch(itch50.ADD_ORDER), _itch(layout, **others, **new))
         yield from (kind + b"i" + script(*messages) for kind in (b"a", b"o"))
     yield b"z-" + itch50.ADD_ORDER.size.to_bytes(2) + _itch(itch50.ADD_ORDER)
+    files = [b"-" + each.encode() for each in _TABLES]
+    files += [b"-" + b"\n".join(timed[:3]), b"-" + NEWS[0], b"i" + _itch(itch50.ADD_ORDER)]
+    for i in range(len(files)):
+        yield (b"a", b"o")[i % 2] + _BETWEEN_FILES.join((files * 2)[i : i + 3])
     for line in NEWS:
         yield b"p[%b]" % b",".join([_STEPS[0], line, *_STEPS[1:]])
         yield script(b'f%b\n{"type":"pong"}\n%b\n' % (NEWS[0], line), b'f{"type":"pong"}\n')
@@ -85,31 +92,38 @@ def seeds():
 
 def target(data):
     """`a`, `o` or `z` for the options, then `i` and ITCH messages, or another byte and a file.
+    More files may follow, to be merged with it.
+
     Or a script. `p`, `e`: a route's body. `f`: all that a followed venue sends on one connection.
     """
     if data[:1] not in _CHOICES:
         asyncio.run(_run(data))
         return
-    content = data[2:]
-    if data[1:2] == b"i":
-        messages = [(kind + body)[:60_000] for kind, body in steps_of(content)]
-        content = b"".join(len(message).to_bytes(2) + message for message in messages)
     with scratch() as folder:
-        (folder / "file").write_bytes(content)
-        rows = _read(folder / "file", _CHOICES[data[:1]])
+        for i, file in enumerate(data[1:].split(_BETWEEN_FILES)[:_MOST_FILES]):
+            (folder / str(i)).write_bytes(_content_of(file))
+        rows = _read(folder, _CHOICES[data[:1]])
     with contextlib.redirect_stdout(io.StringIO()):
         play._print(iter(rows), Pace(), lambda row, cause: None)
     if any(row.steps for row in rows):
         asyncio.run(_play(rows))
 
 
-def _read(path, choices):
+def _content_of(file):
+    if file[:1] != b"i":
+        return file[1:]
+    messages = [(kind + body)[:60_000] for kind, body in steps_of(file[1:])]
+    return b"".join(len(message).to_bytes(2) + message for message in messages)
+
+
+def _read(folder, choices):
     rows = []
     try:
-        with contextlib.closing(Recording(path)) as recording:
-            rows.extend(rows_of([recording], choices))
+        with contextlib.ExitStack() as exits:
+            opened = (contextlib.closing(Recording(path)) for path in sorted(folder.iterdir()))
+            rows.extend(rows_of([exits.enter_context(each) for each in opened], choices))
     except InputError as error:
-        assert str(error).startswith(str(path))  # noqa: PT017
+        assert str(error).startswith(f"{folder}/")  # noqa: PT017
     return rows
 
 

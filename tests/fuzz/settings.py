@@ -1,23 +1,28 @@
-"""Venue files and variables, up to a day's start and roll; FIX dictionaries, up to their use.
+"""Venue files and variables, up to a day's start and roll; FIX dictionaries, up to their use;
+and the command line's KEY=VALUE words, up to the venue's answer.
 
 No address is bound or followed, and no file that a venue file names is opened.
 """
 
 import asyncio
 import contextlib
+import json
 import os
 from unittest import mock
 
 from exchange.day.calendar import SECOND_NS
+from gateways.day.symbol_spec import SymbolWithMarket
 from gateways.fix.codec import message
 from gateways.fix.codec.dictionary import Dictionary
 from gateways.fix.codec.rejects import SessionReject
 from gateways.fix.codec.validation import validate
 from gateways.parsing.user_input import InputError
+from gateways.ports.specs import PortSpec
 from psxsim.settings import environment, venue_file
 from psxsim.settings.text_files import read_text
+from psxsim.settings.written_values import typed_keys
 from tests.fuzz import feed, fix, soup
-from tests.fuzz.bench import open_bench, scratch, steps_of
+from tests.fuzz.bench import open_bench, scratch, settings_of, steps_of
 
 TOKENS = [
     *feed.JSON_TOKENS,
@@ -54,6 +59,18 @@ _VARIABLES = [
     b"eMOLD_PORT=tcp://127.0.0.1:1\n~eMOLD_TTL=1\n~eSTORAGE_KEEP_DAYS=1\n~eFIX_TLS_KEY=a",
     b"eCONFIG_TOML=[Venue]\nAccept_Any = false\n~eVENUE_ACCEPT_ANY=yes",
 ]
+_COMMANDS = {
+    b"P": (PortSpec, "POST", b"/v1/ports"),
+    b"p": (PortSpec, "PATCH", b"/v1/ports/F"),
+    b"S": (SymbolWithMarket, "POST", b"/v1/symbols"),
+    b"s": (SymbolWithMarket, "PATCH", b"/v1/symbols/ZWZZT"),
+}
+_WORDS = [
+    b"kPname=B protocol=ouch50 mpid=B firms=C,D market-maker=yes max_notional=5.5 password='x'",
+    b"kpmax_shares= Cancel_On_Disconnect=ON restricted_symbols=[a,'B'] self_match=decrement",
+    b"kSname=A prior_close=42.50 tick=0.005 pilot_group=0 luld_tier=2 leverage=-2 market=no",
+    b'ksround_lot="10" algorithm=price-time prior_close=',
+]
 _DICTIONARY = """<?xml version="1.0" encoding="UTF-8"?><fix major="4" minor="2">
 <header>{header}</header><trailer><field name="T10"/></trailer>
 <messages><message msgtype="D"><component name="C" required="Y"/></message></messages>
@@ -74,11 +91,17 @@ def seeds():
         yield b"v" + text.encode()
     yield b"v" + _VENUES[3].replace("\n", "\r\n").encode("utf-16")
     yield from _VARIABLES
+    yield from _WORDS
     yield b"d" + _DICTIONARY.encode()
 
 
 def target(data):
-    """`d` and a dictionary; steps of `e` and a variable; or any other byte and a venue file."""
+    """`d` and a dictionary; steps of `e` and a variable; `k`, a command's letter and its words;
+    or any other byte and a venue file.
+    """
+    if data[:1] == b"k" and data[1:2] in _COMMANDS:
+        asyncio.run(_give_words(*_COMMANDS[data[1:2]], data[2:]))
+        return
     if data[:1] == b"e":
         _read_variables(data)
         return
@@ -108,6 +131,13 @@ def _read_variables(data):
         assert str(error).startswith("PSXSIM_")  # noqa: PT017
         return
     asyncio.run(_run(venue))
+
+
+async def _give_words(model, method, path, data):
+    pairs = (os.fsdecode(word).partition("=") for word in data.split(b" "))
+    keys = typed_keys({key: value for key, _, value in pairs}, model)
+    async with open_bench(settings_of(feed.VENUE)) as bench:
+        await feed.call(bench, method, path, json.dumps(keys).encode())
 
 
 async def _run(venue):

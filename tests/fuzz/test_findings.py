@@ -1,11 +1,16 @@
 """What the harnesses have found, each cut down to its cause."""
 
+import asyncio
 import zlib
+from array import array
+from contextlib import closing
 from decimal import Decimal
 
 import msgspec
 import pytest
 
+from exchange.day.tape import Trade
+from exchange.history.order_history import OrderHistory
 from exchange.journal import batch
 from exchange.journal.file import FIRST_OFFSET, Journal, JournalError
 from exchange.snapshot import saved
@@ -86,6 +91,64 @@ def test_a_snapshot_with_a_right_checksum_that_cannot_be_loaded_is_passed_over(t
     assert sequencer.replayed_inputs == sum(len(batch.head_of(each).inputs) for each in payloads)
 
 
+@pytest.mark.parametrize("case", ["too short for its sizes", "events that are not MessagePack"])
+def test_an_export_refuses_a_record_with_no_meaning_and_gives_its_place(tmp_path, case):
+    path = rewritten(tmp_path, NONSENSE[case])
+
+    refusal = storage.export_damaged(path, choice=1)
+
+    assert f"{path.name}: the record at offset {FIRST_OFFSET}, or one before it, " in refusal
+
+
+def with_trade(**terms):
+    """A change to the first trade of a tape."""
+
+    def change(facts, tape, index):
+        broken, resets, rows, away = msgspec.msgpack.decode(tape)
+        numbers = array("q", rows)
+        for name, value in terms.items():
+            numbers[Trade._fields.index(name)] = value
+        return facts, msgspec.msgpack.encode((broken, resets, numbers.tobytes(), away)), index
+
+    return change
+
+
+BAD_TAPES = {
+    "it is not a tape: Expected `object`": lambda facts, tape, index: (b"\1", tape, index),
+    "it is not a tape: Expected `array`": lambda facts, tape, index: (facts, b"\1", index),
+    "it is not a tape: bytes length": lambda facts, tape, index: (facts, tape, index[1:]),
+    "it is not a tape: the match numbers are not consecutive": with_trade(match=-5),
+    "match 1 has impossible terms": with_trade(locate=99),
+    "order 77 cannot be read from the journal": with_trade(buy_order=77),
+    "the journal gives order 4 no part in match 1": with_trade(sell_order=4),
+}
+
+
+@pytest.mark.parametrize("cause", BAD_TAPES)
+def test_a_tape_with_right_checksums_but_no_meaning_refuses_the_review(tmp_path, cause):
+    path = storage.write_rolled_sample(tmp_path)
+    with closing(Journal(path, writable=False)) as file:
+        parts = BAD_TAPES[cause](*file.records())
+    storage.rewrite(path, parts, [])
+
+    status, answer = asyncio.run(storage.use_tape(tmp_path))[1]
+
+    assert status == 409
+    assert f"{path.name}: {cause}" in answer.decode()
+
+
+def test_an_orders_history_that_leads_back_to_itself_is_refused(tmp_path):
+    event = batch.Record("canceled", 1, FIRST_OFFSET, 0, "", 0, 0, 0, 0, 1, (), ())
+    head = batch.head_of(storage.sample(b"o")[2][0])
+    with closing(Journal(tmp_path / "a.journal")) as journal:
+        journal.append(batch.encode(head, msgspec.msgpack.encode([event]), []))
+        history = OrderHistory(journal)
+        history.index.append(FIRST_OFFSET)
+
+        with pytest.raises(JournalError, match="order 1's event before it is not earlier"):
+            history.life(1)
+
+
 def test_a_mold_datagram_is_refused_if_no_request_could_name_the_message_after_it():
     assert packets.decode(packets.encode("A", 2**64 - 2, [b"x"]))[1] == [b"x"]
     with pytest.raises(ValueError, match="does not fit in 8 bytes"):
@@ -128,6 +191,24 @@ def test_our_adapter_answers_a_bad_instruction_and_goes_on(line, number, cause):
 
     assert (first, refusal["id"], last) == ({"id": 1}, number, {"id": 2})
     assert cause in refusal["error"]
+
+
+MALFORMED_REPORTS = [
+    ("ouch42", b"x", "no outbound OUCH 4.2 message has type b'x'"),
+    ("fix42", b"8|11=1", "an ExecutionReport lacks tag 150"),
+    ("flite", b"8|11=1|37=1|150=5|151=1", "an ExecutionReport lacks tag 41"),
+    ("fix42", b"8|11=1|150=4|151=x", "tag 151 is not a whole number of up to 20 digits"),
+    ("fix42", b"8|11=1|150=4|151=0|44=sNaN", "tag 44 is not a price"),
+    ("fix44", b"8|11=1|150=4|151=0|44=1e9999", "tag 44 is not a price"),
+]
+
+
+@pytest.mark.parametrize(("protocol", "message", "cause"), MALFORMED_REPORTS)
+def test_our_adapter_states_nothing_after_a_message_that_it_cannot_read(protocol, message, cause):
+    answers = certification.answers_after(protocol, [message])
+
+    refusal = f"the venue sent a malformed message: {cause}"
+    assert [answer.get("error") for answer in answers] == [None, refusal, refusal, None]
 
 
 def test_our_adapter_takes_no_order_before_a_session():

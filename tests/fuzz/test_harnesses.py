@@ -1,13 +1,14 @@
 """The harnesses without Atheris: on their seeds, and on faults that they must notice."""
 
 import importlib
+import re
 
 import pytest
 
 from exchange.journal.file import JournalError
 from exchange.messages.commands import ListSymbol
 from gateways.feed.conversation import MAX_LINE_BYTES
-from tests.fuzz import HARNESSES, soup
+from tests.fuzz import HARNESSES, feed, soup
 from tests.fuzz.bench import open_bench, settings_of
 
 
@@ -19,6 +20,28 @@ def test_a_harness_finds_no_fault_in_its_seeds(name):
     assert seeds
     for seed in [b"", *seeds, *harness.TOKENS[:3]]:
         harness.target(seed)
+
+
+def test_every_route_has_a_seed_that_it_can_read_with_all_its_query():
+    """A seed that is refused for the venue's state, with 409, has been read."""
+    calls = [call for seed in feed.seeds() for call in feed.target(seed, patience_seconds=60)]
+    read = [
+        (method, path.decode()) for method, path, status in calls if status < 300 or status == 409
+    ]
+
+    unseeded = []
+    for route in feed.server()._app.routes:
+        if route.path.startswith(("/schema", "/openapi.json")):  # They take no input.
+            continue
+        pattern = re.compile(re.sub(r"{.*?}", "[^/?]+", route.path) + r"($|\?)")
+        for method, (handler, _) in route.route_handler_map.items():
+            paths = [path for used, path in read if used == method and pattern.match(path)]
+            given = {*re.findall(r"(\w+)=", " ".join(paths)), *route.path_parameters, "request"}
+            missing = set(handler.parsed_fn_signature.parameters) - given
+            if method != "OPTIONS" and (missing or not paths):
+                unseeded.append((method, route.path, missing))
+
+    assert unseeded == []
 
 
 async def fail_a_core(bench):
