@@ -19,7 +19,7 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
         "less than a round lot was left showing, so {shares} more shares came from the reserve "
         "with a new time priority",
     ),
-    Cause.DUPLICATE: ("3306", "{client_id} was sent again, and an id is good once a day"),
+    Cause.DUPLICATE: ("3306", "a later message reused {client_id}, and an id is good once a day"),
     Cause.AWAITING_OPEN: ("3301B", "a market-hours order is held off the book until 9:30"),
     Cause.MARKET_OPENED: ("3301B", "{placement}, now that market hours have begun"),
     # Fills

@@ -80,18 +80,16 @@ class EventLists:
         offset, place = self._index.place_of(number)
         turn, client_id = self._turn_at(offset), told.details["client_id"]
         account = self._today.directory.accounts[told.terms["port"]]
-        describe = account.fact.spec.protocol.declared.describe
-        received = (data for number, data in turn.messages_of(account) if number is None)
-        requests = (describe(data, is_inbound=True).requested for data in received)
-        with_this_id = [each for each in requests if each and each.client_id == client_id]
         # The turn may hold the first use of the id too, so the two are paired from the end.
-        later = sum(
-            other > place and turn.events[other].details == told.record.details
-            for other in turn.places_by_order[told.record.order]
-        )
-        if later < len(with_this_id):
-            return with_this_id[-1 - later]
-        return Requested(client_id, "", "", "", "")
+        ignored = turn.places_of_ignored(told.record.order, client_id)
+        requests = turn.requests_with(account, client_id)
+        requested = None
+        if (
+            request := dict(zip(ignored[::-1], requests[::-1], strict=False)).get(place)
+        ) is not None:
+            _, data = turn.messages_of(account)[request]
+            requested = account.fact.spec.protocol.declared.describe(data, True).requested
+        return requested or Requested(client_id, "", "", "", "")
 
 
 def _terms(told: Explained) -> Requested:

@@ -31,6 +31,7 @@ class MessageRow(Struct):
     order: int | None
     reason: str
     meaning: str  # Of the reason.
+    is_ignored: bool  # Because its id had been used.
     fault: str = ""  # The type of fault that withheld or spoiled it.
 
 
@@ -87,6 +88,7 @@ class MessageLists:
             order or None,
             decoded.reason,
             decoded.reason and self._meaning(decoded.reason, account, order, offset),
+            number is None and _is_ignored(decoded, key % _PLACES, account, turn, order),
         )
         return row, data
 
@@ -118,3 +120,14 @@ class MessageLists:
             return ""
         sentences = [PARAGRAPHS[cause][1] for cause in reasons.reject_causes().get(code, [])]
         return "; or ".join(each for each in sentences if "{" not in each)
+
+
+def _is_ignored(
+    decoded: Decoded, place: int, account: Account, turn: RecordedTurn, order: int
+) -> bool:
+    """The turn may hold the first use of the id too, so it is the last uses that were ignored."""
+    if decoded.requested is None:
+        return False
+    client_id = decoded.requested.client_id
+    ignored = turn.places_of_ignored(order, client_id)
+    return bool(ignored) and place in turn.requests_with(account, client_id)[-len(ignored) :]

@@ -12,6 +12,7 @@ class RecordedTurn:
     def __init__(self, payload: bytes) -> None:
         self._payload = payload
         self._messages: dict[str, list[tuple[int | None, bytes]]] = {}
+        self._requests: dict[str, dict[str, list[int]]] = {}
 
     @cached_property
     def head(self) -> batch.Head:
@@ -34,6 +35,22 @@ class RecordedTurn:
         if account.name not in self._messages:
             self._messages[account.name] = self._received(account) + self._sent(account)
         return self._messages[account.name]
+
+    def requests_with(self, account: Account, client_id: str) -> list[int]:
+        """The places among the port's messages of the orders and replaces that bring this id."""
+        if account.name not in self._requests:
+            describe = account.fact.spec.protocol.declared.describe
+            places: dict[str, list[int]] = {}
+            for place, (_, data) in enumerate(self._received(account)):
+                if requested := describe(data, is_inbound=True).requested:
+                    places.setdefault(requested.client_id, []).append(place)
+            self._requests[account.name] = places
+        return self._requests[account.name].get(client_id, [])
+
+    def places_of_ignored(self, order: int, client_id: str) -> list[int]:
+        """Among `events`: one for each message that reused this id of the order."""
+        own = ((place, self.events[place]) for place in self.places_by_order.get(order, []))
+        return [at for at, each in own if (each.type, each.details) == ("ignored", (client_id,))]
 
     def _received(self, account: Account) -> list[tuple[int | None, bytes]]:
         return [

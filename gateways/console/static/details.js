@@ -2,7 +2,7 @@
 
 import { changes } from "./actions.js";
 import { Refusal, causeOf } from "./api.js";
-import { $, button, el, put, toast } from "./dom.js";
+import { $, button, clearError, el, put, toast } from "./dom.js";
 import { count, timeOf } from "./format.js";
 
 const REFRESH_MS = 1000;
@@ -34,6 +34,8 @@ export function showDetails(title, ...children) {
   redraw(title, ...children);
 }
 
+export const isIdle = () => invitation.isConnected && !wanted?.load;
+
 export function closeDetails() {
   showDetails("Why");
   $("#details").append(invitation);
@@ -47,6 +49,7 @@ export async function follow(load, render, first) {
     const answer = first ?? (await load());
     if (own !== wanted) return;
     subject = own;
+    clearError();
     present(answer, began);
   } catch (error) {
     toast(causeOf(error), "ask");

@@ -46,6 +46,9 @@ export function onSubmit(form, action) {
   };
 }
 
+/** Once something has worked, an earlier error would only mislead. */
+export const clearError = () => $("#toast").matches(".ask") && put($("#toast"), "", "");
+
 let toastTimer;
 export function toast(text, tone = "") {
   put($("#toast"), text, tone);

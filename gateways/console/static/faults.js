@@ -73,8 +73,8 @@ onSubmit($("#fault"), setFault);
 $("#clear-faults").onclick = () => act("v1/faults/clear", {}, { done: "Every fault is cleared." });
 
 export function describeFault({ key, spec: { port, type, ...settings }, struck, state }) {
-  const text = Object.entries(settings).filter(([, value]) => value !== null).map(([name, value]) => `${name}=${value}`).join(" ");
-  const cells = [[port, "left"], [type, "left"], [state, state === "set" ? "left warn" : "left"], [count(struck)], [text, "left dim"]];
+  const text = Object.entries(settings).filter(([, value]) => value !== null).map(([name, value]) => (name === "count" && !value ? "until cleared," : `${name}=${value}`)).join(" ");
+  const cells = [[port, "left"], [type, "left"], [state, state === "set" ? "left warn" : "left"], [count(struck)], [text, "left wraps dim"]];
   return { key, cells, className: state === "set" ? "" : "dim" };
 }
 

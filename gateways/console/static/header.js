@@ -21,7 +21,7 @@ export function showHeader(shown) {
   put($("#version"), view.version);
   put($("#date"), date(now_ms));
   put($("#clock"), `${second(now_ms)} ET`);
-  put($("#hours"), clock === "manual" ? `manual clock, ${HOURS[hours]}` : HOURS[hours]);
+  put($("#hours"), { manual: `manual clock, ${HOURS[hours]}`, open: "market always open" }[clock] ?? HOURS[hours]);
   $("#advance").hidden = clock !== "manual";
   showSymbols(view);
 }

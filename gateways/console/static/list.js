@@ -46,6 +46,13 @@ export class List {
     return true;
   }
 
+  /** Its rows are about to be others, whose keys may be the same. */
+  startAfresh() {
+    this.#chosen = undefined;
+    const box = this.body.closest("table").parentElement;
+    if (box.matches(".scroll")) box.scrollTop = 0;
+  }
+
   focus() {
     this.body.querySelector('[tabindex="0"]')?.focus({ focusVisible: true });
   }
@@ -96,6 +103,7 @@ export class List {
 export class PagedList extends List {
   #cursors = []; // Of the pages turned to, after the first.
   #filter;
+  #page;
   #next = null;
 
   /** `turn` asks for the page at `cursor`. */
@@ -125,7 +133,11 @@ export class PagedList extends List {
 
   /** `cursor` is the one that was asked for. The user may have turned on since. */
   showPage({ rows, next, total, skipped }, cursor) {
-    if (cursor !== this.#cursors.at(-1) || !this.show(rows, `${this.#filter} ${cursor}`)) return;
+    const page = `${this.#filter} ${cursor}`;
+    if (cursor !== this.#cursors.at(-1)) return;
+    if (page !== this.#page) this.startAfresh();
+    this.#page = page;
+    if (!this.show(rows, page)) return;
     this.#next = next;
     const isFirst = cursor === undefined;
     this.pager.hidden = isFirst && next === null;

@@ -39,7 +39,7 @@ export async function findOrder(text) {
     if (numbered && !orders.some(({ order }) => order === numbered.order)) orders.unshift(numbered);
     if (orders.length > 1) showDetails(`${orders.length} orders fit ${text}`, orderTable(orders));
     else if (orders.length) openOrder(orders[0].order);
-    else toast(`No order has had the number, token or ClOrdID ${text} today. Letter case matters.`, "ask");
+    else toast(`No order has had the number, token or ClOrdID ${text} today. Letter case matters. If its message got no answer, look under Notices.`, "ask");
   } catch (error) {
     toast(causeOf(error), "ask");
   }

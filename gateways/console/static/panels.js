@@ -2,6 +2,7 @@
 
 import { act, refresh } from "./actions.js";
 import { certification } from "./certification.js";
+import { isIdle } from "./details.js";
 import { $, put } from "./dom.js";
 import { describeFault, openFault, showFaultForm } from "./faults.js";
 import { count } from "./format.js";
@@ -13,6 +14,7 @@ import { describeReview, describeTrade, openReview, openTrade } from "./trades.j
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
 const paged = (selector, describe, open, turns) => new PagedList($(selector), describe, open, refresh, turns);
+const NO_EVENTS = $("#events").dataset.empty;
 const IN_ORDER = ["First", "Previous", "Next"];
 
 export class Panels {
@@ -70,6 +72,7 @@ export class Panels {
     put($("#unread"), view.unread_share ? `Reading the record: ${read}%. The lists lack the rest${view.is_busy ? " while the venue is so busy" : ""}.` : "");
     for (const [name, list] of Object.entries(this.lists)) if (view[name]) list.showPage(view[name], asked.cursors[name]);
     if (view.symbol) this.#showTape(view.symbol.tape, asked.cursors.tape);
+    if (asked.panel === "orders") $("#events").dataset.empty = asked.port ? `No such events for a port named exactly ${asked.port}.` : NO_EVENTS;
     if (asked.panel === "connections") this.#showConnections(view, asked.port);
     if (asked.panel === "notices") put($("#dropped"), view.dropped_notices ? `${count(view.dropped_notices)} older ones are forgotten.` : "");
     if (asked.panel === "faults") showFaultForm(view);
@@ -129,6 +132,7 @@ export class Panels {
     if (!messages) this.lists.messages.showPage({ rows: [], next: null });
     $("#port-events").hidden = $("#port-notices").hidden = !messages;
     $("#disconnect").hidden = !is_connected;
+    if (messages && isIdle()) openPort(port);
     const first = ports.rows.find((row) => row.port && row.peer);
     if (!messages && first && first.port !== port) {
       stayAt({ port: first.port });

@@ -7,9 +7,10 @@ import { actions, el, pairs } from "./dom.js";
 import { count, date, fieldsInBrief, millisecond, sideTone } from "./format.js";
 import { PagedList, table } from "./list.js";
 import { openOrder, orderButton } from "./orders.js";
-import { goTo } from "./place.js";
+import { goTo, placeOf } from "./place.js";
 
 const ROWS = 50;
+const IGNORED = "It was ignored, because its id had been used earlier today.";
 const TURNS = ["First", "Previous", "Next"];
 // What became of a message that a fault struck, by the type of the fault.
 const FATES = { garble: "garbled", duplicate: "sent twice" };
@@ -18,13 +19,13 @@ export const fateOf = (fault) => FATES[fault] ?? "withheld";
 
 export function describePort({ port, protocol, mpid, peer, received, sent, problem }) {
   const totals = [received, sent].map((total) => [total === undefined ? "" : count(total)]);
-  const state = peer ? [peer, "left bid"] : problem ? [`not connected: ${problem}`, "prose warn"] : ["not connected", "left"];
+  const state = peer ? [peer, "left bid"] : problem ? [`not connected: ${problem}`, "prose wraps warn"] : ["not connected", "left"];
   const cells = [[port || "–", "left"], [protocol, "left"], [mpid, "left"], state, ...totals];
-  return { key: `${port} ${peer}`, cells, className: peer ? "" : "dim", inert: !port };
+  return { key: `${port} ${peer}`, cells, className: `${peer ? "" : "dim"} ${port && port === placeOf("port") ? "chosen" : ""}`, inert: !port };
 }
 
-export function describeMessage({ key, real_ms, number, name, fields, reason, meaning, fault }) {
-  const note = [fault && `It was ${fateOf(fault)} by the ${fault} fault.`, meaning && `Code ${reason}. ${meaning}`];
+export function describeMessage({ key, real_ms, number, name, fields, reason, meaning, is_ignored, fault }) {
+  const note = [is_ignored && IGNORED, fault && `It was ${fateOf(fault)} by the ${fault} fault.`, meaning && `Code ${reason}. ${meaning}`];
   const cells = [
     [millisecond(real_ms), "left dim"],
     number === null ? ["→ in", "left own"] : [`← ${number}`, "left dim"],
@@ -35,13 +36,14 @@ export function describeMessage({ key, real_ms, number, name, fields, reason, me
   return { key, cells };
 }
 
-export function openMessage({ name, fields, order, reason, meaning, fault }) {
+export function openMessage({ name, fields, order, reason, meaning, is_ignored, fault }) {
   const named = fields.map(([field, value, tag]) => [tag === null ? field : `${tag} ${field}`, value]);
   showDetails(
     name,
+    is_ignored && el("p", "warn", IGNORED),
     fault && el("p", "warn", `This message was ${fateOf(fault)} by the ${fault} fault.`),
     meaning && el("p", "", `Code ${reason}. ${meaning}`),
-    order && actions(orderButton("Explain order", order)),
+    order && actions(orderButton(is_ignored ? "The id belongs to order" : "Explain order", order)),
     pairs(named),
   );
 }
@@ -103,7 +105,7 @@ function pagedTable(kind, columns, describe, open) {
 const goToSymbol = ({ symbol }) => goTo({ symbol });
 
 function describePosition({ mpid, symbol, position, bought, sold, cash }) {
-  const cells = [[symbol, "left"], [count(position), position < 0 ? "ask" : "bid"], [count(bought)], [count(sold)], [cash]];
+  const cells = [[symbol, "left"], [count(position), position < 0 ? "ask" : "bid"], [count(bought)], [count(sold)], [cash.replace(/\B(?=(\d{3})+\.)/g, ",")]];
   return { key: `${mpid} ${symbol}`, cells };
 }
 

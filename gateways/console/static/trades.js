@@ -98,7 +98,7 @@ function renderReview(review, shown) {
   const { id, outcome, basis, trades, steps, refusals } = review;
   const barred = { break: "Break", stand: "Let stand", overturn: "Overturn", "appeal-buy": "An appeal" };
   const showMore = () => renderReview(review, Object.assign(shown, { trades: 10 * shown.trades }));
-  const [node, body] = table([["Trade", "left"], ["Finding", "left"]], "");
+  const [node, body] = table([["Match", "left"], ["Finding", "left"]], "");
   const describe = (trade) => ({ key: trade.match, cells: [[trade.match, "left"], [finding(trade), "left"]], inert: true });
   new List(body, describe).show(trades.slice(0, shown.trades));
   redraw(
@@ -114,6 +114,6 @@ function renderReview(review, shown) {
 }
 
 function finding({ shares, symbol, price, reference_price, guideline_percent, qualifies, broken }) {
-  const measure = reference_price ? `against ${reference_price} and ${guideline_percent}%` : "with no Reference Price";
+  const measure = reference_price ? `against a Reference Price of ${reference_price} and a guideline of ${guideline_percent}%` : "with no Reference Price";
   return `${count(shares)} ${symbol} at ${price}, ${measure}: ${broken ? "broken" : qualifies ? "qualifies" : "does not qualify"}`;
 }

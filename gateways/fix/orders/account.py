@@ -118,7 +118,7 @@ class FixAccount(SessionAccount):
     def _act(self, message: Message) -> None:
         self.received += 1
         if len(message.values.get(tags.TEXT, b"")) > _MAX_TEXT_BYTES:
-            self._disconnect_over_text()
+            self._disconnect_over_text(message)
         elif message.type == b"D":
             self._new_order(message)
         elif message.type == b"F":
@@ -130,9 +130,12 @@ class FixAccount(SessionAccount):
         else:
             self._purge(message)
 
-    def _disconnect_over_text(self) -> None:
+    def _disconnect_over_text(self, message: Message) -> None:
         why = f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes"
-        self.warn(f"Dropped a message whose {why}.", "Shorten it: PSX disconnects over this too.")
+        cause = (
+            f"Dropped a message whose {why}. Its ClOrdID is {quote(message.get(tag.CL_ORD_ID))}."
+        )
+        self.warn(cause, "Shorten it: PSX disconnects over this too.")
         for conversation in self.conversations:
             conversation.hang_up(why)
 

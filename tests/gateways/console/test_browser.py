@@ -80,7 +80,8 @@ async def test_the_operator_sets_bands_halts_sets_a_fault_and_breaks_a_trade():
 
         await row(page, "tape", "12.00").click()
         await page.get_by_role("button", name="Review for the buyer").click()
-        await expect(page.locator("#details")).to_contain_text("against 10.00 and 10%: qualifies")
+        finding = "Reference Price of 10.00 and a guideline of 10%: qualifies"
+        await expect(page.locator("#details")).to_contain_text(finding)
         await page.get_by_role("button", name="Break", exact=True).click()
         await expect(row(page, "tape", "12.00")).to_have_class("broken")
 

@@ -110,7 +110,7 @@ async def test_a_port_shows_its_open_orders_and_its_positions():
         await house(venue, "buy", 100, "10.00")
         await expect(row(page, "details", "T1")).to_have_text("T1sell ZVZZT at 10.00200")
         cells = row(page, "details", "-100").locator("td")
-        await expect(cells).to_have_text(["ZVZZT", "-100", "0", "100", "1000.00"])
+        await expect(cells).to_have_text(["ZVZZT", "-100", "0", "100", "1,000.00"])
 
 
 async def test_what_is_cut_says_so_and_gives_the_rest_on_demand():

@@ -147,6 +147,8 @@ async def test_an_ignored_order_has_its_own_terms_and_a_reject_its_cause(protoco
         ("buy", "200", "ZVZZT", "9.91"),
         ("buy", "100", "ZVZZT", "9.95"),
     ]
+    received = [message for message in messages if message["number"] is None]
+    assert [message["is_ignored"] for message in received] == [False, True, True, False]
     (reject,) = [message for message in messages if message["reason"]]
     assert (reject["reason"], reject["order"]) == ("29" if protocol == "ouch50" else "X", 2)
     assert "whole ticks" in reject["meaning"]
