@@ -18,6 +18,7 @@ from exchange.journal.file import FIRST_OFFSET, RECORD_HEADER_BYTES, Journal
 from exchange.messages.commands import ResetMarket
 
 _SLICE_BYTES: Final = 128 * 1024  # A few milliseconds of reading.
+_SLICE_EVENTS: Final = 1_000  # Of a turn that is larger than a slice.
 _PORT, _FIRM, _SYMBOL, _SIDE = map(DETAILS["accepted"].index, ("port", "firm", "symbol", "side"))
 _CLIENT_ID: Final = DETAILS["accepted"].index("client_id")
 _MATCH: Final = DETAILS["executed"].index("match")
@@ -60,6 +61,8 @@ class DayIndex:
         self._history = history
         self._unwired_port = unwired_port
         self._cursor = FIRST_OFFSET
+        self._large_turn: list[msgspec.Raw] = []  # The unread events at the cursor, last first.
+        self._turn_end = FIRST_OFFSET
         self._owners: list[Owner] = []
         self._owner_numbers: dict[Owner, int] = {}
         # By an order's id, less the day's first reference number.
@@ -69,13 +72,22 @@ class DayIndex:
     def unread_bytes(self) -> int:
         return self._journal.end - self._cursor
 
+    def has_read(self, offset: int) -> bool:
+        """Whether it has read the whole of the turn at this offset."""
+        return offset < self._cursor
+
     def read_slice(self, extra_bytes: int = 0) -> None:
         journal = self._journal
         stop = min(journal.end, self._cursor + _SLICE_BYTES + extra_bytes)
         while self._cursor < stop:
-            payload = journal.record_at(self._cursor)
-            self._read(payload)
-            self._cursor += RECORD_HEADER_BYTES + len(payload)
+            if not self._large_turn:
+                self._begin_turn(journal.record_at(self._cursor))
+            events = _SLICE_EVENTS * (1 + extra_bytes // _SLICE_BYTES)
+            for _ in range(min(events, len(self._large_turn))):
+                self._note_event(batch.decode_record(self._large_turn.pop()))
+            if self._large_turn:
+                return
+            self._cursor = self._turn_end
 
     def catch_up(self) -> Iterator[None]:
         """Yields between slices, so that the caller can let the venue work."""
@@ -91,20 +103,23 @@ class DayIndex:
         number: int = self._owner_of[order - self._history.first_reference]
         return self._owners[number]
 
-    def _read(self, payload: bytes) -> None:
+    def _begin_turn(self, payload: bytes) -> None:
+        """A turn of the usual size is read whole."""
+        self._turn_end = self._cursor + RECORD_HEADER_BYTES + len(payload)
         head = batch.head_of(payload)
         if _WHOLE_RESET in payload and _resets_the_market(head):
             self.traded.clear()
             self.matches.clear()
         self._note_turn(head)
-        records = batch.records_of(payload)
-        if records:
+        records: list[batch.Record] = []
+        if len(payload) > _SLICE_BYTES:
+            self._large_turn = batch.undecoded_records_of(payload)[::-1]
+        else:
+            records = batch.records_of(payload)
+        if records or self._large_turn:
             self.events.begin_turn(self._cursor)
         for record in records:
-            if record.order >= self._history.first_reference:
-                self._note_event(record)
-            else:  # The break of an earlier day's trade.
-                self.events.skip()
+            self._note_event(record)
 
     def _note_turn(self, head: batch.Head) -> None:
         names = {source for source, kind, _ in head.inputs if kind == batch.MESSAGE}
@@ -115,6 +130,9 @@ class DayIndex:
 
     def _note_event(self, record: batch.Record) -> None:
         row = record.order - self._history.first_reference
+        if row < 0:  # The break of an earlier day's trade.
+            self.events.skip()
+            return
         if record.type in _FIRST_EVENTS:
             self._note_owner(record, row)
         if record.type in _FIRST_EVENTS or record.type in _CHANGES_OF_TERMS:

@@ -71,7 +71,12 @@ def decode_records(data: bytes | memoryview) -> list[Record]:
     return _records.decode(data)
 
 
-def decode_record(data: bytes) -> Record:
+def undecoded_records_of(payload: bytes) -> list[msgspec.Raw]:
+    """For a reader that must not spend long on one turn."""
+    return _raw_records.decode(_events(payload))
+
+
+def decode_record(data: bytes | msgspec.Raw) -> Record:
     return _record.decode(data)
 
 

@@ -69,7 +69,9 @@ class MessageLists:
 
     def _turns_of(self, account: Account) -> Sequence[int]:
         """A port's stream has its name, unless it is a feed that takes nothing in."""
-        return self._today.index.turns.get(account.stream.name, ())
+        index = self._today.index
+        turns = index.turns.get(account.stream.name, ())
+        return turns[:-1] if turns and not index.has_read(turns[-1]) else turns
 
     def _count_messages(self, account: Account, offset: int) -> int:
         return len(self._turn_at(offset).messages_of(account))

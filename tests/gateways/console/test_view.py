@@ -253,3 +253,19 @@ async def test_the_console_is_no_part_of_the_public_api():
         paths = (await venue.get("/openapi.json"))["paths"]
 
     assert [path for path in paths if path == "/" or "console" in path] == []
+
+
+async def test_a_large_turn_is_indexed_a_slice_at_a_time():
+    async with running(VENUE) as venue, venue.ouch("OUCH") as ouch:
+        for i in range(3_000):
+            ouch.enter(f"B{i}", "B", 100, "ZVZZT", "10.00")
+        await venue.drain(ouch, "OUCH", 3_000)
+        await view(venue)
+        await house(venue, "sell", 300_000, "10.00")
+        index, counts = venue.service.days.today.index, [3_000]
+        for _ in index.catch_up():
+            counts.append(len(index.events))
+        tape = (await view(venue))["symbol"]["tape"]
+
+    assert counts == [*range(3_000, 9_001, 1_000)]  # Its acceptance and 6,000 fills make 6,001.
+    assert (tape["total"], tape["rows"][0]["match"]) == (3_000, 3_000)

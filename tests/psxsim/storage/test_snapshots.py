@@ -17,7 +17,7 @@ from psxsim import installation
 from psxsim.storage import recovery, snapshots
 from tests.support.days.full_day import full_day
 
-# Caches, what only a connection sets, and what a review works out again.
+# Caches, what only a connection sets or the console shows, and what a review works out again.
 NOT_STATE = {
     "Sequencer": {"real_ns", "replayed_inputs", "_runs"},
     "DayState": {
@@ -40,7 +40,10 @@ NOT_STATE = {
     "UsedIds": {"_id", "_key"},
     "Reports": {"_time", "_time_ms"},
     "Session": {"_route", "_route_ms"},
-    "Account": {"_request", "_dead_order", "told", "_stock", "_symbol", "_firm", "_firm_name"},
+    "Account": {"_request", "_dead_order", "told", "_stock", "_symbol", "_firm", "_firm_name"}
+    | {"forced_reject_as"},
+    "Fault": {"number"},
+    "FaultTable": {"ended"},
     "HousePort": {"port"},
     "Port": {"firms"},
 }
