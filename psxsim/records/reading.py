@@ -12,14 +12,16 @@ import msgspec
 from exchange.day import calendar
 from exchange.journal import batch
 from exchange.journal.file import RECORD_HEADER_BYTES, Journal, JournalError
+from gateways.fix.codec.framing import GarbledError
 from psxsim.storage.data_folder import journals_in, ordinal_of
 
 PORTS = "#ports"  # The source of ports' definitions.
 ITCH = "#itch"  # The one stream that every ITCH port reads.
-# What values of the wrong shape, type or size cause. The first is the base of msgspec's errors.
+# What values of the wrong shape, type or size cause.
 _NONSENSE = (
     *(msgspec.MsgspecError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError),
     *(RuntimeError, struct.error, sqlite3.IntegrityError, sqlite3.ProgrammingError),
+    GarbledError,
 )
 
 

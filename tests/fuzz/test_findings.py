@@ -100,6 +100,12 @@ def test_an_export_refuses_a_record_with_no_meaning_and_gives_its_place(tmp_path
     assert f"{path.name}: the record at offset {FIRST_OFFSET}, or one before it, " in refusal
 
 
+def test_an_export_refuses_a_recorded_fix_message_that_is_garbled(tmp_path):
+    path = rewritten(tmp_path, lambda payload: payload.replace(b"\x0155=", b"\x015x="), b"f")
+
+    assert "cannot be used: GarbledError" in storage.export_damaged(path, choice=0)
+
+
 def with_trade(**terms):
     """A change to the first trade of a tape."""
 
