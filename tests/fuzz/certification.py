@@ -45,6 +45,7 @@ TOKENS = [
     *(b"NaN", b"sNaN", b"1e999999", b"skipped", b"not run", b"|20=1", b"|378=3", b"|41=1"),
 ]
 _MOST_LINES = 100
+_MOST_TYPED_LINES = 1_500  # More than the tester's queue holds.
 _PROTOCOLS = list(DIALECTS)
 _CONNECT = {"type": "connect", "host": "127.0.0.1", "port": 1, "login": "A", "password": ""}
 _CONNECT |= {"target_comp_id": "NQPX", "heartbeat_seconds": 1, "new_day": True}
@@ -168,7 +169,7 @@ async def _type(typed):
     """The tester is asked every kind of question in turn, until the keyboard ends."""
     keys = ["position", "average_price"]
     with scratch() as folder:
-        (folder / "keyboard").write_bytes(typed)
+        (folder / "keyboard").write_bytes(b"\n".join(typed.split(b"\n")[:_MOST_TYPED_LINES]))
         with (folder / "keyboard").open("rb") as keyboard:
             tester = guided.Tester(str.encode, keyboard.fileno())
             while True:

@@ -4,8 +4,9 @@ import asyncio
 import contextlib
 import json
 from functools import cache
+from string import punctuation
 from types import SimpleNamespace
-from urllib.parse import unquote, unquote_to_bytes
+from urllib.parse import quote, unquote, unquote_to_bytes
 
 from structlog.testing import capture_logs
 
@@ -244,7 +245,7 @@ async def call(bench, method, path, content):
         replies.append(message)
 
     replies = []
-    path, _, query = path.partition(b"?")
+    path, _, query = quote(path, punctuation).encode().partition(b"?")  # h11 takes only ASCII.
     headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(content))]
     scope = {"type": "http", "method": method, "path": unquote(path)}
     scope |= {"raw_path": path, "query_string": query, "headers": headers, "root_path": ""}

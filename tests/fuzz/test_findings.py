@@ -199,8 +199,11 @@ def test_our_adapter_answers_a_bad_instruction_and_goes_on(line, number, cause):
     assert cause in refusal["error"]
 
 
+RASH_FILL = b"00000000E1             %b%bA000000001"
 MALFORMED_REPORTS = [
     ("ouch42", b"x", "no outbound OUCH 4.2 message has type b'x'"),
+    ("rash", RASH_FILL % (b"000x00", b"0000100000"), "Executed: shares is not a number"),
+    ("rash", RASH_FILL % (b"000300", b"0 00100000"), "Executed: price is not a number"),
     ("fix42", b"8|11=1", "an ExecutionReport lacks tag 150"),
     ("flite", b"8|11=1|37=1|150=5|151=1", "an ExecutionReport lacks tag 41"),
     ("fix42", b"8|11=1|150=4|151=x", "tag 151 is not a whole number of up to 20 digits"),

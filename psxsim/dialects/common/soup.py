@@ -14,6 +14,7 @@ from psxsim.dialects.common.sessions import Login, Position, Session, SoupSessio
 
 ID_FIELDS = ("new_token", "token", "user_ref")
 _PREVIOUS_ID_FIELDS = ("existing_token", "orig_user_ref")
+_NUMBER_FIELDS = ("order_ref", "price", "shares", "open_shares", "decrement", "match")
 _SIDES = {Side.BUY: "B", Side.SELL: "S", Side.SHORT: "T", Side.SHORT_EXEMPT: "E"}
 _SWEEPS = {None: "N", Sweep.ISO: "Y", Sweep.TRADE_AT: "y"}
 _SECONDS = {TimeInForce.IOC: 0, TimeInForce.MARKET_CLOSE: 99_998, TimeInForce.SYSTEM_DAY: 99_999}
@@ -127,6 +128,9 @@ class SoupDialect(Dialect):
         fields, kind = message.fields, REPORT_KINDS.get(message.name, ReportKind.OTHER)
         if kind is None:
             return None
+        for name in _NUMBER_FIELDS:  # RASH's decoder leaves as text what is not all digits.
+            if isinstance(fields.get(name), str):
+                raise ValueError(f"{message.name}: {name} is not a number")
         report = Report(kind, next((str(fields[name]) for name in ID_FIELDS if name in fields), ""))
         match kind:
             case ReportKind.ACCEPTED | ReportKind.REPLACED:
