@@ -40,6 +40,7 @@ TOKENS = [
     *(b"%00", b"%ff", b"%2F", b"%23house", b"%23playback", b"%23feed", b"%C2%B2", b"&after="),
 ]
 METHODS = {b"g": "GET", b"p": "POST", b"a": "PATCH", b"d": "DELETE"}
+_WORDS_OF_A_WAIT = (b"step", b"wait", b"received", b"disconnect")
 _LOGON = b"fA|98=0|108=30"
 _ORDER = b"fD|11=A|21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00"
 _REVIEW = b'p/v1/reviews {"basis":"x","own_motion":true,"matches":[1]}'
@@ -155,8 +156,9 @@ def seeds():
     yield script(*(b"g/" + path for path in _PLAIN_PATHS))
     for path, body in _CHANGES.items():
         yield script(_step("a", path, body), _step("g", path))
-    yield script(posts["symbols"], b"d/v1/symbols/A", _LOGON, b"d/v1/ports/F")
-    yield script(_LOGON, b"p/v1/hold", posts["step"], b"p/v1/ports/F/disconnect")
+    yield script(posts["symbols"], b"d/v1/symbols/A", b"d/v1/ports/F")
+    yield script(_LOGON, b"p/v1/hold", posts["step"])
+    yield b"p/v1/ports/F/disconnect"
     yield from _fault_seeds()
     yield from _console_seeds()
     for line in NEWS:
@@ -217,7 +219,7 @@ async def _call_briefly(bench, method, path, content, patience_seconds):
                 return None
     console = server()._app.state.console
     console.certification = _guided_run() if b"certification" in route else None
-    may_wait = b"step" in route or b"wait" in route
+    may_wait = method == "DELETE" or any(word in route for word in _WORDS_OF_A_WAIT)
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(patience_seconds if may_wait else None):
             return (await call(bench, method, path, content))[0]
