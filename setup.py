@@ -20,7 +20,7 @@ from setuptools.command.build_ext import build_ext
 # what no order passes through and what calls asyncio.
 NOT_COMPILED = """
     exchange/**/__init__.py gateways/**/__init__.py
-    gateways/console/* gateways/control/**/* gateways/parsing/* gateways/protocols.py
+    gateways/console/**/* gateways/control/**/* gateways/parsing/* gateways/protocols.py
     gateways/feed/follower.py gateways/faults/[!s]* gateways/itch/itch50.py gateways/rash/rash11.py
     gateways/transport/l*.py gateways/transport/t*.py gateways/transport/mold/link.py
     gateways/transport/mold/packets.py gateways/itch/glimpse/glimpse50.py

@@ -9,8 +9,9 @@ from litestar.exceptions import NotFoundException
 from litestar.params import FromPath
 from msgspec import Meta, Struct
 
-from gateways.console import faults, reviews, trades, view
+from gateways.console import view
 from gateways.console.certification import Certification
+from gateways.console.panels import faults, reviews, trades
 from gateways.console.state import Console
 from gateways.control import calls
 from gateways.control.calls import Call

@@ -8,10 +8,10 @@ from functools import lru_cache
 
 from exchange.messages.commands import Clock
 from gateways.console.certification import Certification
-from gateways.console.chart import Samples
-from gateways.console.events import EventLists
-from gateways.console.messages import MessageLists
-from gateways.console.turns import RecordedTurn
+from gateways.console.panels.chart import Samples
+from gateways.console.panels.events import EventLists
+from gateways.console.panels.messages import MessageLists
+from gateways.console.panels.turns import RecordedTurn
 from gateways.day.trading_day import TradingDay
 from gateways.transport.turns import TurnScheduler
 

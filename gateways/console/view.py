@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 from exchange.history.event_index import ANY_SYMBOL, Kind
 from exchange.messages.commands import Status
 from exchange.view import SymbolView
-from gateways.console import chart, connections, faults, ladder, reviews, trades
+from gateways.console.panels import chart, connections, faults, ladder, reviews, trades
 from gateways.console.state import WatchedDay, market_ms
 from gateways.control.operator import Operator
 from gateways.control.routes.market import market_of

@@ -99,4 +99,4 @@ def test_every_paragraph_that_an_explanation_can_cite_has_a_row_among_the_rules(
         for number in (1, 2, 3, 4)
     }
 
-    assert cited - set(re.findall(r"(?m)^\| (.*?)(?:,| \|)", rules)) == {NO_RULE}
+    assert cited - set(re.findall(r"(?m)^\| (?:Rule )?(.*?)(?:,| \|)", rules)) == {NO_RULE}

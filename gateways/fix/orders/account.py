@@ -133,7 +133,7 @@ class FixAccount(SessionAccount):
     def _disconnect_over_text(self, message: Message) -> None:
         why = f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes"
         cause = (
-            f"Dropped a message whose {why}. Its ClOrdID is {quote(message.get(tag.CL_ORD_ID))}."
+            f"Dropped the message with ClOrdID {quote(message.get(tag.CL_ORD_ID))}, whose {why}."
         )
         self.warn(cause, "Shorten it: PSX disconnects over this too.")
         for conversation in self.conversations:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateways.console import paging
+from gateways.console.panels import paging
 from psxsim.api import ApiError
 from psxsim.client.fix import FixClient
 from psxsim.client.flite import FliteClient

@@ -8,9 +8,9 @@ from msgspec import Struct
 from exchange.history.event_index import Kind, kind_of
 from exchange.history.explain import Explained, explain
 from exchange.journal.batch import Record
-from gateways.console import paging
-from gateways.console.senders import Sender, is_background
-from gateways.console.turns import RecordedTurn
+from gateways.console.panels import paging
+from gateways.console.panels.senders import Sender, is_background
+from gateways.console.panels.turns import RecordedTurn
 from gateways.day.trading_day import TradingDay
 from gateways.feed.objects import dollars
 from gateways.parsing.decoded import Requested

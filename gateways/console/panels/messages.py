@@ -8,9 +8,9 @@ from msgspec import Struct, structs
 
 from exchange.history.explain import details_of
 from exchange.history.paragraphs import PARAGRAPHS
-from gateways.console import paging
-from gateways.console.events import EventLists
-from gateways.console.turns import RecordedTurn
+from gateways.console.panels import paging
+from gateways.console.panels.events import EventLists
+from gateways.console.panels.turns import RecordedTurn
 from gateways.day.trading_day import TradingDay
 from gateways.parsing.decoded import Decoded
 from gateways.ports.account import Account

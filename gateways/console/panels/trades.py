@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from exchange.securities.prices import format_price
-from gateways.console import paging
-from gateways.console.senders import Sender
+from gateways.console.panels import paging
+from gateways.console.panels.senders import Sender
 from gateways.day.trading_day import TradingDay
 
 CHARTED_TRADES = 1_000  # In one answer.

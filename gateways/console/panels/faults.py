@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from msgspec import inspect
 
-from gateways.console import paging
+from gateways.console.panels import paging
 from gateways.day.trading_day import TradingDay
 from gateways.faults.specs import AnySpec, MoldSpec, Spec
 from gateways.faults.table import Fault

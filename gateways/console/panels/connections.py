@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gateways.console import paging
+from gateways.console.panels import paging
 from gateways.day.trading_day import TradingDay
 from gateways.ports.notice_history import KeptNotice, NoticeHistory
 from gateways.transport.turns import TurnScheduler

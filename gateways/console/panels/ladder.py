@@ -8,8 +8,8 @@ from msgspec import Struct
 from exchange.orders.order import Entry
 from exchange.securities.prices import NO_PRICE, format_price
 from exchange.view import Queue, SymbolView
-from gateways.console import paging
-from gateways.console.senders import Sender, is_background
+from gateways.console.panels import paging
+from gateways.console.panels.senders import Sender, is_background
 from gateways.feed.objects import dollars
 
 USUAL_LEVELS = 20

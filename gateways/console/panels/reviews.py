@@ -9,7 +9,7 @@ from exchange.trade_reviews.findings import is_large_event
 from exchange.trade_reviews.registry import ReviewRegistry
 from exchange.trade_reviews.search import Search
 from exchange.trade_reviews.state import Decision, Disputed, Filing, Review, Role, Stage
-from gateways.console import paging
+from gateways.console.panels import paging
 
 _NAMED_TRADES = 3
 # By stage and decision. Overturning a ruling of "stand" breaks the trades.

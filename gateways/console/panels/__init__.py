@@ -1,0 +1,1 @@
+"""What each panel of the page shows, as rows and pages."""
