@@ -38,7 +38,7 @@ class EndOfSession(ConnectionError):
 
 
 class _CannotResume(ConnectionError):
-    """The server took the login, but would not carry on where the last connection stopped."""
+    """The session cannot be carried on from where the last connection stopped."""
 
 
 class _Link(_Socket):
@@ -149,7 +149,11 @@ class _Client(_Receiver[_MessageT]):
         return _Connecting(log_in())
 
     async def _resume(self, host: str, port: int, username: str, password: str) -> None:
-        request = packets.login_request(username, password, self._session, self._next_sequence)
+        try:
+            request = packets.login_request(username, password, self._session, self._next_sequence)
+        except ValueError as error:
+            # The session's name and the sequence number both came from the server.
+            raise _CannotResume(f"the server's session cannot be asked for: {error}") from None
         link, session, sequence = await _open_link(host, port, request)
         if (session, sequence) != (self._session, self._next_sequence):
             link.abort()

@@ -135,3 +135,18 @@ async def test_a_client_outlives_a_restart_of_the_venue(tmp_path):
 
     async with Service(settings, tmp_path), ouch:
         assert (await ouch.receive()).type == "C"
+
+
+@pytest.mark.parametrize(
+    ("position", "cause"),
+    [(b"D\xbcY".rjust(10) + b"1".rjust(20), "ASCII"), (b"DAY1".rjust(10) + b"9" * 20, "20 digits")],
+)
+async def test_a_position_that_no_login_can_name_is_a_connection_error(server, position, cause):
+    connecting = SoupClient.connect(*server.address, "BOT1", reconnect_seconds=60)
+    client, peer = await asyncio.gather(connecting, server.answer(b"A" + position, b"Sone"))
+    assert await client.receive() == b"one"
+    peer.writer.close()
+
+    with pytest.raises(ConnectionError, match=cause):
+        await client.receive()
+    await client.close()
