@@ -14,7 +14,7 @@ import pytest
 from tests.shipping.programs import BUILDING, run
 from tests.support.outside import ROOT, need_module
 
-UNTRACKED = (".*", "__pycache__", "*.egg-info", "build", "dist", "data")
+UNTRACKED = (".*", "__pycache__", "*.egg-info", "build", "dist", "site", "data")
 
 
 def pytest_collection_modifyitems(items):
