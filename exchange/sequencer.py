@@ -105,7 +105,7 @@ class Sequencer:
                 command = Refuse(order, Cause.TOO_MANY_ORDERS)
             elif faults is not None and faults.rejects(order):
                 command = Refuse(order, Cause.FORCED_REJECT)
-        elif faults is not None and order.open_shares:
+        elif faults is not None and order.open_shares and not order.is_away():
             faults.race(order)
         is_in_time = not order.id or order.open_shares > 0
         self._dispatch(self._venue.apply_order(command))
@@ -215,7 +215,7 @@ class Sequencer:
             timer = day.take_timer()
             self._dispatch(self._venue.fire(timer))
             if isinstance(timer, Deferred):
-                self.sources[timer.source].receive(timer.message)
+                self.sources[timer.source].receive_deferred(timer.message)
             elif isinstance(timer, StepDue):
                 self._symbols_stepped += len(self._venue.cores)
         day.now_ns = max(day.now_ns, to_ns)

@@ -39,6 +39,10 @@ class Source(Subscriber):
         """Act on a message that the journal replays."""
         raise NotImplementedError
 
+    def receive_deferred(self, message: bytes) -> None:
+        """Act on a message that it has had held back until now, by `Defer` or `Wait`."""
+        self.receive(message)
+
     def restore(self, fact: bytes) -> None:
         """Take on a fact about itself, as it is recorded and again when the journal replays it."""
         raise NotImplementedError

@@ -22,6 +22,7 @@ from exchange.messages.commands import (
     CancelOrders,
     Clock,
     Command,
+    Destination,
     ListSymbol,
     Relist,
     SetKillSwitch,
@@ -35,7 +36,8 @@ from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
 from exchange.orders.order import Entry, Order
 from exchange.orders.ports import Port
-from exchange.orders.terms import Side, Terms
+from exchange.orders.terms import Route, Side, Terms
+from exchange.rules import strategies
 from exchange.rules.admission import market_news, validation
 from exchange.rules.allocation import priority
 from exchange.rules.clearly_erroneous import guideline_percent, meets
@@ -44,6 +46,7 @@ from exchange.securities.listing import MAX_SYMBOLS, Listing
 from exchange.securities.prices import ordinary
 
 _ORDERS_PER_STEP: Final = 1_000
+_ROUTES: Final = {route.value: route for route in Route}
 
 
 class Queue(NamedTuple):
@@ -78,8 +81,12 @@ class SymbolView:
     def why_not_resumable(self) -> str:
         """Why the operator may not end its halt or pause; empty if they may."""
         core = self._cores[self.name]
-        is_halt = core.halt.status is Status.HALTED
-        return "" if is_halt else core.halt.bars_resuming(core.state.day.now_ns)
+        day, is_halt = core.state.day, core.halt.status is Status.HALTED
+        return "" if is_halt else core.halt.bars_resuming(day.now_ns, day.rulebook)
+
+    def operational_halts(self) -> Mapping[str, bool]:
+        """By its letter, each market's latest word on whether it has halted the symbol."""
+        return self._cores[self.name].operational_halts
 
     def short_sale_test(self) -> SetShortSaleTest:
         return self._cores[self.name].short_sale_test
@@ -231,6 +238,22 @@ class VenueView:
         """See `exchange.messages.revisions`."""
         return self._day.revision
 
+    def destinations(self) -> Mapping[str, Destination]:
+        """By letter, the other venues that are down, or that refuse routed orders."""
+        return self._day.destinations
+
+    def is_dark(self, venue: str) -> bool:
+        return venue in self._day.dark_venues()
+
+    def route_named(self, name: str) -> Route | None:
+        """None unless this edition has such a route."""
+        route = _ROUTES.get(name)
+        return route if route is not None and strategies.is_offered(route, self.rulebook) else None
+
+    def fee_rates(self) -> Mapping[str, int]:
+        """By the names and in the units of `exchange.rules.fees`."""
+        return {} if self._day.fees is None else self._day.fees.rates
+
     def since_midnight_ns(self) -> int:
         return self._day.now_ns - self._day.midnight_ns
 
@@ -362,9 +385,10 @@ class VenueView:
         return set(self.symbol(symbol).away_quotes()) if symbol in self._venue.listed else None
 
 
-def view_of_symbols(listings: list[ListSymbol]) -> VenueView:
+def view_of_symbols(listings: list[ListSymbol], edition: str = "2016") -> VenueView:
     """A venue that has only these symbols, to check a venue file against."""
     venue = Venue()
+    venue.day.adopt_rules(edition)
     for listing in listings:
         venue.apply(listing)
     return VenueView(venue)

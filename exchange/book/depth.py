@@ -16,11 +16,15 @@ class _Shown:
 
 
 class Depth:
-    """Prices are signed. `best` shows any shares, and `best_lot` a round lot or more."""
+    """Prices are signed. `best` shows any shares, and `best_lot` a round lot or more.
 
-    __slots__ = ("_lot_prices", "_prices", "_round_lot", "_shown", "best", "best_lot")
+    With `adds_up`, the shares at better prices count toward a price's round lot (rule C9).
+    """
 
-    def __init__(self, round_lot: int) -> None:
+    __slots__ = ("_adds_up", "_lot_prices", "_prices", "_round_lot", "_shown", "best", "best_lot")
+
+    def __init__(self, round_lot: int, adds_up: bool) -> None:
+        self._adds_up = adds_up
         self._round_lot = round_lot
         self._shown: dict[int, _Shown] = {}
         self._prices: list[int] = []
@@ -36,7 +40,20 @@ class Depth:
         """The best prices, best first, each with its shares."""
         return [(price, self._shown[price].shares) for price in self._prices[: -count - 1 : -1]]
 
+    def quoted_shares(self) -> int:
+        """The size of our quote at `best_lot`."""
+        if not self._adds_up:
+            return self.shares_at(self.best_lot)
+        return self.shares_from(self.best_lot)
+
+    def shares_from(self, price: int) -> int:
+        """All that show at this price or better."""
+        prices = self._prices[bisect_left(self._prices, price) :]
+        return sum([self._shown[each].shares for each in prices])
+
     def best_unpegged_lot(self) -> int:
+        if self._adds_up:
+            return self._best_added_up(False)
         for price in reversed(self._lot_prices):
             shown = self._shown[price]
             if shown.shares - shown.pegged >= self._round_lot:
@@ -56,8 +73,20 @@ class Depth:
         if (before > 0) != (after > 0):
             self.best = _file(self._prices, price, after > 0)
         lot = self._round_lot
-        if (before >= lot) != (after >= lot):
+        if self._adds_up:
+            if price >= self.best_lot:
+                self.best_lot = self._best_added_up(True)
+        elif (before >= lot) != (after >= lot):
             self.best_lot = _file(self._lot_prices, price, after >= lot)
+
+    def _best_added_up(self, with_pegs: bool) -> int:
+        total = 0
+        for price in reversed(self._prices):
+            shown = self._shown[price]
+            total += shown.shares if with_pegs else shown.shares - shown.pegged
+            if total >= self._round_lot:
+                return price
+        return -UNLIMITED
 
 
 def _file(prices: list[int], price: int, present: bool) -> int:

@@ -6,6 +6,7 @@ from exchange.messages.order_events import Event
 from exchange.messages.public_events import Displayed, Withdrawn
 from exchange.orders.order import Entry, Order
 from exchange.rules.allocation.minimum_quantity import minimum
+from exchange.rules.allocation.reserve import random_slice
 from exchange.securities.listing import Listing
 from exchange.securities.prices import NO_PRICE
 
@@ -29,8 +30,8 @@ class OrderBook:
 
     def __init__(self, listing: Listing, day: DayState, events: list[Event]) -> None:
         self.listing = listing
-        self.bids = BookSide(listing)
-        self.asks = BookSide(listing)
+        self.bids = BookSide(listing, day.rulebook)
+        self.asks = BookSide(listing, day.rulebook)
         self.orders: dict[int, Order] = {}
         self.parked: dict[int, Order] = {}  # Live, but with no price for now.
         self._day = day
@@ -55,7 +56,9 @@ class OrderBook:
         self.orders[order.id] = order
         shown = 0
         if order.displayed != NO_PRICE:
-            shown = min(order.terms.max_floor or order.open_shares, order.open_shares)
+            shown = order.open_shares
+            if order.terms.max_floor:
+                shown = min(self._next_slice(order), shown)
             self._show(order, shown, order.reference)
         else:
             self.withdraw(order)
@@ -115,7 +118,7 @@ class OrderBook:
 
     def cut_slice(self, order: Order) -> Entry:
         reserve = next(entry for entry in order.entries if entry.displayed == NO_PRICE)
-        shares = min(order.terms.max_floor, reserve.shares)
+        shares = min(self._next_slice(order), reserve.shares)
         new_slice = self._show(order, shares, self._day.new_reference())
         self.take(reserve, shares)
         return new_slice
@@ -124,6 +127,12 @@ class OrderBook:
         """By reference, what the feed still shows of lifted orders."""
         lifted = [*self._lifted_bids.values(), *self._lifted_asks.values()]
         return {waiting.entry.reference: waiting.shares for waiting in lifted}
+
+    def _next_slice(self, order: Order) -> int:
+        if not order.terms.reserve_range:
+            return order.terms.max_floor
+        order.slices_drawn += 1
+        return random_slice(order.terms, order.id, order.slices_drawn, self.listing.round_lot)
 
     def _lifted(self, is_buy: bool) -> dict[int, _Lifted]:
         return self._lifted_bids if is_buy else self._lifted_asks

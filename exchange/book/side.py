@@ -9,6 +9,7 @@ from typing import Final
 from exchange.book.depth import Depth
 from exchange.orders.order import Entry
 from exchange.rules.allocation import priority
+from exchange.rules.rulebook import Rulebook
 from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE, UNLIMITED
 
@@ -73,10 +74,10 @@ class Level:
 class BookSide:
     """The bids or the offers, with their depth and their Price-Setting Orders."""
 
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing, rulebook: Rulebook) -> None:
         self.listing = listing
         self.levels: list[Level] = []  # Ascending, so that the best is last.
-        self.shown = Depth(listing.round_lot)
+        self.shown = Depth(listing.round_lot, rulebook.odd_lots_add_up_across_prices)
         self._by_price: dict[int, Level] = {}
         self._prices: list[int] = []
         self._with_setter: list[Level] = []  # Ascending: each outbid all before it.

@@ -4,8 +4,9 @@ from exchange.core.symbol_state import SymbolState
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Terms
-from exchange.rules.admission import hours, validation
-from exchange.rules.pricing import pipeline
+from exchange.rules.admission import hours, limit_protection, validation
+from exchange.rules.execution import routing
+from exchange.rules.pricing import pegging, pipeline
 from exchange.securities.prices import UNLIMITED
 
 
@@ -24,6 +25,10 @@ def refusal(state: SymbolState, order: Order, terms: Terms, is_renewed: bool) ->
         return cause
     if state.is_halted:
         return Cause.HALTED
+    if limit_protection.rejects(terms, state.market.view(order.is_buy)):
+        return Cause.LIMIT_PROTECTION
+    if terms.route is not None and routing.is_directed_to_a_down_venue(terms.route, day):
+        return Cause.DESTINATION_DOWN
     return _check_peg(state, order, terms) or check_risk(state, order, terms)
 
 
@@ -34,10 +39,12 @@ def check_risk(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
 
 
 def _check_peg(state: SymbolState, order: Order, terms: Terms) -> Cause | None:
-    """A peg is rejected if it has no price to follow, or too low a one (readings F11, F15)."""
+    """A peg is rejected if it has too low a price, or none and may not wait (F11, F15, C6)."""
     if terms.peg is None or hours.must_wait(terms, state.day):
         return None
     trial = Order(order.port, order.firm, order.symbol, terms)
     trial.limit = UNLIMITED if terms.price is None else order.signed(terms.price)
     aimed = pipeline.aim(trial, state.market.view(order.is_buy), False)
+    if aimed.cause is Cause.NO_PEG_PRICE and pegging.waits_for_price(trial, state.day.rulebook):
+        return None
     return aimed.cause if aimed.parks or aimed.cause is Cause.MIDPOINT_TOO_LOW else None

@@ -15,6 +15,10 @@ from exchange.rules.admission import market_news
 from exchange.securities.listing import Listing
 
 
+def usual_listing(symbol: str, day: DayState) -> ListSymbol:
+    return ListSymbol(symbol, day.rulebook.default_algorithm)
+
+
 def rejection(
     command: OrderCommand, listed_count: int, day: DayState, controls: RiskControls
 ) -> Rejected | None:
@@ -24,7 +28,7 @@ def rejection(
         return Rejected(order, Cause.BAD_SYMBOL, 0, ())
     if day.revision < revisions.REJECTED_ORDER_LISTS_NOTHING:
         return None
-    listing = Listing(locate=0, **asdict(ListSymbol(order.symbol)))
+    listing = Listing(locate=0, **asdict(usual_listing(order.symbol, day)))
     trial = SymbolCore(listing, day, controls.for_trial(order.port.name), [])
     trial.follow_day()
     cause = (

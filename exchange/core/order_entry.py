@@ -1,14 +1,16 @@
 """An order meets the book: it takes what it can, then rests or is cancelled."""
 
-from exchange.core import taking
+from exchange.core import routing_out, taking
 from exchange.core.announcement import Announcement
 from exchange.core.symbol_state import SymbolState
+from exchange.market.side_view import SideView
 from exchange.messages.order_events import Executed, OrderEvent, Repriced, Slid
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel, park
+from exchange.orders.terms import OrderType
 from exchange.rules.admission import hours
-from exchange.rules.pricing import locked_markets, pegging, pipeline, tick_pilot
+from exchange.rules.pricing import locked_markets, pegging, pipeline, post_only, tick_pilot
 from exchange.rules.repricing import repriced_repeatedly
 from exchange.securities.prices import NO_PRICE, UNLIMITED, ordinary
 
@@ -34,6 +36,11 @@ def enter(state: SymbolState, order: Order, announcement: Announcement) -> None:
     pegging.keep_price(order, view)
     announcement.price = ordinary(aimed.aim or order.limit)
     announcement.displayed_price = ordinary(aimed.displayed)
+    gives_limit = announcement is state.acceptance and pegging.waits_for_price(order, view.rulebook)
+    if gives_limit:
+        announcement.price = ordinary(order.limit)
+        if aimed.cause is not None:
+            announcement.displayed_price = 0
     if aimed.has_price():
         placement = _trade(state, order, aimed)
     else:
@@ -42,7 +49,22 @@ def enter(state: SymbolState, order: Order, announcement: Announcement) -> None:
 
     if order.open_shares:
         if placement.cause is not None and placement.has_price():
-            _announce_slide(state, order, placement, announcement)
+            if gives_limit:
+                announcement.displayed_price = 0
+                _report_prices(state, order, placement, placement.cause)
+            else:
+                _announce_slide(state, order, placement, announcement)
+        come_to_rest(state, order, placement)
+
+
+def resume_routing(state: SymbolState, order: Order) -> None:
+    """Its children are back. It goes on to other venues, or meets the book as a new order would."""
+    aimed = pipeline.aim(order, state.market.view(order.is_buy), True)
+    placement = _trade(state, order, aimed) if aimed.has_price() else aimed
+    if order.open_shares:
+        if placement.has_price():
+            order.reference = state.day.new_reference()
+            _report_prices(state, order, placement, placement.cause or Cause.ROUTING_ENDED)
         come_to_rest(state, order, placement)
 
 
@@ -58,7 +80,9 @@ def come_to_rest(state: SymbolState, order: Order, placement: Placement) -> None
     order.needs_slice = False
     if placement.has_price():
         state.post(order, placement)
-    elif placement.parks and repriced_repeatedly.applies(order):
+        if state.day.rulebook.offers_trade_now:
+            taking.answer_posting(state, order)
+    elif placement.parks and _can_park(order):
         state.park(order, placement)
     else:
         assert placement.cause is not None, "nothing is cancelled without a cause"
@@ -73,6 +97,12 @@ def cancel_if_locking(state: SymbolState, order: Order, placement: Placement) ->
     return placement
 
 
+def _can_park(order: Order) -> bool:
+    return order.is_away() or (
+        repriced_repeatedly.applies(order) and not order.terms.is_immediate()
+    )
+
+
 def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
     """Route and take what the order can. Returns what is to become of any shares left."""
     terms, view = order.terms, state.market.view(order.is_buy)
@@ -82,23 +112,54 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
     exceeds_collar = pegging.exceeds_collar(order, aimed.aim, view)
     executed_shares = order.executed_shares
     if terms.route is not None:
-        taking.route(state, order, terms.route, aimed, True)
+        routing_out.route(state, order, terms.route, aimed.aim, True)
     cause = Cause.IOC
-    if order.open_shares:
-        price = pipeline.reach(order, aimed, view, is_sweep)
-        # A discretionary order aims at the far end of its range (reading F12).
-        aim = price if terms.discretion else aimed.aim
-        cause = taking.take(state, order, price, aim, terms.sweep, True)
+    if order.open_shares and order.routing is None:
+        cause = _take(state, order, aimed)
     state.replenish()
 
+    if order.routing is not None:
+        return park(Cause.AWAITING_CHILDREN)
     if exceeds_collar:
         return cancel(Cause.COLLAR)
     if terms.is_immediate():
         return cancel(Cause.IOC_AT_BAND if cause is Cause.IOC and aimed.at_band else cause)
+    if cause is Cause.SMALLER_THAN_MINIMUM:
+        return _behind_smaller_orders(order, view)
+    if terms.type is OrderType.POST_ONLY:
+        slid = locked_markets.slide(order, aimed, view, is_sweep)
+        if (unwanted := post_only.cancel_cause(order, aimed, slid, view)) is not None:
+            return cancel(unwanted)
     placement = pipeline.rest(order, aimed, view, is_sweep)
     if order.executed_shares > executed_shares and tick_pilot.cancels_remainder(order, placement):
         return cancel(Cause.PILOT_REMAINDER)
     return cancel_if_locking(state, order, placement)
+
+
+def _take(state: SymbolState, order: Order, aimed: Placement) -> Cause:
+    terms, view = order.terms, state.market.view(order.is_buy)
+    if terms.has_discretion():
+        far_end = pipeline.range_on_entry(order, aimed, view)
+        if far_end != -UNLIMITED:  # It then aims at the far end of its range (reading F12).
+            return taking.take(state, order, far_end, far_end, terms.sweep, True)
+    price = pipeline.reach(order, aimed, view, terms.sweep is not None)
+    return taking.take(state, order, price, aimed.aim, terms.sweep, True)
+
+
+def _behind_smaller_orders(order: Order, view: SideView) -> Placement:
+    """Taking has lowered the order's limit to one tick below them (rule C5)."""
+    if not order.can_have(order.limit):
+        return cancel(Cause.NO_VALID_PRICE)
+    aimed = pipeline.aim(order, view, False)
+    placement = pipeline.rest(order, aimed, view, False) if aimed.has_price() else aimed
+    placement.cause = placement.cause or Cause.BEHIND_SMALLER_ORDERS
+    return placement
+
+
+def _report_prices(state: SymbolState, order: Order, placement: Placement, cause: Cause) -> None:
+    order.ranked = placement.ranked
+    order.displayed = placement.displayed
+    state.events.append(Repriced(order, cause, 0, state.market.prices))
 
 
 def _announce_slide(

@@ -1,13 +1,14 @@
 """Rule 3306: an owner enters, cancels, replaces or modifies an order."""
 
-from exchange.core import admission, order_entry
+from exchange.core import admission, order_entry, taking
 from exchange.core.symbol_state import SymbolState
-from exchange.day.timers import Expiry
-from exchange.messages.order_events import Modified, Rejected, ReplaceRefused
+from exchange.day.timers import Deferred, Expiry
+from exchange.messages.order_events import Modified, Rejected, ReplaceRefused, Waiting
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms, TimeInForce
 from exchange.rules.admission import validation
+from exchange.rules.execution import trade_now
 from exchange.rules.execution.matching import Allocation, Match
 from exchange.rules.pricing import short_sales
 
@@ -27,7 +28,7 @@ def hit(state: SymbolState, order: Order, maker: Order) -> None:
     order.open_shares = rest = order.terms.shares
     order.limit = order.ranked = -maker.ranked
     state.accept(order, Cause.ENTERED)
-    match = Match(order, state.listing)
+    match = Match(order, rest, state.listing, state.day.rulebook)
     for part in sorted(maker.entries, key=lambda part: not part.displayed):
         if rest:
             match.steps.append(
@@ -48,6 +49,18 @@ def cancel(state: SymbolState, order: Order, size: int, cause: Cause) -> None:
         state.cancel(order, shares, cause)
 
 
+def wait(state: SymbolState, order: Order, message: bytes) -> None:
+    """A cancel or change waits for the order's children (rule C21)."""
+    assert order.routing is not None
+    state.day.set_timer(Deferred(order.routing.due_ns, order.port.name, message))
+    state.events.append(Waiting(order, Cause.REQUEST_WAITS, 0, state.market.prices))
+
+
+def take_now(state: SymbolState, order: Order) -> None:
+    if trade_now.can_act(order) and not state.is_halted:
+        taking.take_now(state, order)
+
+
 def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | None) -> None:
     """Only a reduction keeps priority; any other change is a new order."""
     policy, previous = order.port.policy, order.terms
@@ -60,7 +73,9 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     if refusal is not None:
         _refuse(state, order, refusal)
         # An invalid OUCH replace cancels the old order, but one in a halt leaves it (reading R33).
-        if policy.replace_is_new_order and refusal is not Cause.HALTED:
+        # Limit Order Protection cancels it on any protocol (rule C1).
+        is_invalid = policy.replace_is_new_order and refusal is not Cause.HALTED
+        if is_invalid or refusal is Cause.LIMIT_PROTECTION:
             state.cancel(order, order.open_shares, Cause.INVALID_REPLACE)
         return
 
@@ -73,6 +88,8 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     replaced.previous_client_id = previous.client_id
     if renews:
         order_entry.enter(state, order, replaced)
+    elif terms.discretion_limit != previous.discretion_limit and order.entries:
+        state.to_review[order.id] = order
     if terms.expire_ns != previous.expire_ns:
         _set_expiry(state, order)
         if terms.expire_ns and previous.expire_ns:
@@ -84,6 +101,9 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
 def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> None:
     shares = _open_shares_under(order, total_shares)
     enlarged = shares > order.open_shares
+    if enlarged and not order.port.policy.modify_can_enlarge:
+        _refuse(state, order, Cause.MODIFY_ENLARGES)
+        return
     refusal = validation.check_shares(total_shares, state.day.rulebook)
     if (side is Side.BUY) != order.is_buy:
         refusal = Cause.BAD_SIDE
@@ -109,7 +129,8 @@ def modify(state: SymbolState, order: Order, side: Side, total_shares: int) -> N
     state.events.append(Modified(order, Cause.MODIFIED, shares, state.market.prices))
     if renews:
         order_entry.enter_again(state, order, Cause.ENLARGED if enlarged else Cause.PERMITTED_PRICE)
-    elif order.placement is not None:  # Its marking decides which triggers it needs.
+    elif order.placement is not None and order.routing is None:
+        # Its marking decides which triggers it needs.
         state.to_review[order.id] = order
 
 
@@ -125,6 +146,8 @@ def _renew(state: SymbolState, order: Order, shares: int) -> None:
     state.lift(order)
     state.market.refresh()
     order.open_shares = shares
+    order.updates = order.waits_until_ns = 0
+    order.routing = None
     order.reference = state.day.new_reference()
 
 

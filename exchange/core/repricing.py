@@ -2,18 +2,19 @@
 
 from typing import Final
 
-from exchange.core import order_entry, taking
+from exchange.core import order_entry, routing_out, taking
 from exchange.core.announcement import Announcement
 from exchange.core.symbol_state import SymbolState
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
-from exchange.orders.placement import Placement, cancel
+from exchange.orders.placement import Placement, cancel, park
 from exchange.orders.terms import OrderType
 from exchange.rules.execution import routing
 from exchange.rules.pricing import locked_markets, pegging, pipeline
 from exchange.rules.repricing import repriced_once, repriced_repeatedly, review
 
 # Pegs can chase each other for ever, so one market move gets this many passes (reading F30).
+# An edition with a limit on each order's updates needs no other.
 MAX_ROUNDS: Final = 1_000
 
 
@@ -25,7 +26,7 @@ def settle(state: SymbolState) -> None:
         if not state.to_review and state.bid_triggers.is_empty() and state.ask_triggers.is_empty():
             return
         orders = _concerned(state)
-        if _move(state, orders, rounds >= MAX_ROUNDS):
+        if _move(state, orders, rounds >= MAX_ROUNDS and not state.day.rulebook.max_updates):
             rounds += 1
         elif not _use_discretion(state, orders):
             return
@@ -53,19 +54,27 @@ def _move(state: SymbolState, orders: list[Order], is_endless: bool) -> bool:
         if repriced_once.is_in_place(order, placement):
             order.placement = placement
             state.to_review[order.id] = order  # For the triggers of its new placement.
+        elif is_endless and placement.has_price():
+            verdicts.append((order, cancel(Cause.ENDLESS)))
+        elif _is_update(placement) and not state.count_update(order):
+            verdicts.append((order, cancel(Cause.UPDATE_LIMIT)))
         else:
-            gives_up = is_endless and placement.has_price()
-            verdicts.append((order, cancel(Cause.ENDLESS) if gives_up else placement))
+            verdicts.append((order, placement))
 
     for order, placement in verdicts:
         state.lift(order)
-        if not placement.has_price() and not placement.parks:
+        if not _is_update(placement):
             order_entry.come_to_rest(state, order, placement)
     for order, placement in verdicts:
-        if placement.has_price() or placement.parks:  # By its turn, a peg may have a price again.
+        if _is_update(placement):  # By its turn, a peg may have a price again.
             state.market.refresh()
             _reenter(state, order, placement)
     return bool(verdicts)
+
+
+def _is_update(verdict: Placement) -> bool:
+    """Rather than a cancel."""
+    return verdict.has_price() or verdict.parks
 
 
 def _review(state: SymbolState, order: Order) -> Placement | None:
@@ -95,6 +104,10 @@ def _reenter(state: SymbolState, order: Order, placement: Placement) -> None:
         order_entry.enter_again(state, order, Cause.MARKET_OPENED)
         return
 
+    if order.routing is not None:
+        order_entry.resume_routing(state, order)
+        return
+
     if repriced_repeatedly.applies(order):
         placement = _follow(state, order)
     else:
@@ -121,9 +134,11 @@ def _follow(state: SymbolState, order: Order) -> Placement:
         taking.take(state, order, min(placement.ranked, order.collar), aimed.aim, None, False)
         return cancel(Cause.COLLAR)
 
-    if terms.route is not None and routing.is_due_again(terms.route, aimed.aim, view):
+    if terms.route is not None and routing.is_due_again(terms.route, aimed.aim, view, state.day):
         _announce(state, order, aimed, Cause.ROUTED_AGAIN).emit_reprice()
-        taking.route(state, order, terms.route, aimed, False)
+        routing_out.route(state, order, terms.route, aimed.aim, False)
+        if order.is_away():
+            return park(Cause.AWAITING_CHILDREN)
         if order.open_shares:
             taking.take(state, order, aimed.aim, aimed.aim, None, False)
         return pipeline.rest(order, aimed, view, False)

@@ -39,12 +39,7 @@ class RiskControls:
 
     def set_switch(self, command: SetKillSwitch) -> None:
         """The operator's word ends a firm's own switch too, but not the other way round."""
-        self.switches = [
-            switch
-            for switch in self.switches
-            if (switch.port, switch.mpid) != (command.port, command.mpid)
-            or (command.by_firm and not switch.by_firm)
-        ]
+        self.switches = [switch for switch in self.switches if not _replaces(command, switch)]
         if command.on:
             self.switches.append(command)
 
@@ -52,7 +47,7 @@ class RiskControls:
         """Why the order may not take on these terms. If it may, it counts toward the rate limit."""
         port = order.port.name
         for switch in self.switches:
-            if switch.port == port or switch.mpid == order.firm:
+            if _covers(switch, port, order.firm):
                 return Cause.DISABLED
         limits = self.limits.get(port)
         if limits is None:
@@ -66,3 +61,14 @@ class RiskControls:
                 return Cause.MESSAGE_RATE
             recent.append(real_ns)
         return cause
+
+
+def _covers(switch: SetKillSwitch, port: str, mpid: str) -> bool:
+    return switch.port in ("", port) and switch.mpid in ("", mpid)
+
+
+def _replaces(command: SetKillSwitch, switch: SetKillSwitch) -> bool:
+    if switch.by_firm and not command.by_firm:
+        return _covers(command, switch.port, switch.mpid)
+    is_same = (switch.port, switch.mpid) == (command.port, command.mpid)
+    return is_same and switch.by_firm == command.by_firm

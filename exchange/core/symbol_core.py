@@ -3,21 +3,24 @@
 from typing import Final
 
 from exchange.book.side import MANY_REMOVALS
-from exchange.core import order_requests, repricing
+from exchange.core import order_requests, repricing, routing_out
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_state import SymbolState
+from exchange.day import timers
 from exchange.day.state import DayState
-from exchange.day.timers import TenMinutesPaused
 from exchange.messages import commands, order_commands
 from exchange.messages.broken_fill import BrokenFill
-from exchange.messages.order_events import Broken, Event
+from exchange.messages.order_events import Broken, Event, Waiting
 from exchange.messages.public_events import News
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.rules import halts
+from exchange.securities import venues
 from exchange.securities.listing import Listing
 
 _OPERATIONS_HALT: Final = "O1"  # A Trading Action reason code.
+# After these no order may be live, so they do not wait for an order's children.
+_EMPTYING_CAUSES: Final = (Cause.SYSTEM_HOURS_ENDED, Cause.DAY_ENDED, Cause.RESET)
 
 
 class SymbolCore:
@@ -33,6 +36,7 @@ class SymbolCore:
         self.halt = halts.Halt()
         # Unlike `halt`, this takes in any market-wide halt.
         self.status = commands.SetStatus(listing.symbol, commands.Status.TRADING)
+        self.operational_halts: dict[str, bool] = {}  # Each market's latest word, by its letter.
         self.short_sale_test = commands.SetShortSaleTest(listing.symbol, False)
         self.closing_price = 0  # The last sale of market hours, once they have ended.
         self._day = day
@@ -43,6 +47,9 @@ class SymbolCore:
         try:
             if isinstance(command, order_commands.Enter):
                 order_requests.enter(state, order)
+            elif order.is_away():
+                assert isinstance(command, order_commands.Wait), "nothing else can change it now"
+                order_requests.wait(state, order, command.message)
             elif isinstance(command, order_commands.Cancel):
                 order_requests.cancel(state, order, command.size, Cause.USER)
             elif isinstance(command, order_commands.Refuse):
@@ -53,11 +60,27 @@ class SymbolCore:
                 order_requests.modify(state, order, command.side, command.shares)
             elif isinstance(command, order_commands.Hit):
                 order_requests.hit(state, order, command.maker)
+            elif isinstance(command, order_commands.TradeNow):
+                order_requests.take_now(state, order)
             self.settle()
         finally:  # Even if this core fails, the owner hears of the order before its fills.
             if state.acceptance is not None:
                 state.acceptance.emit_acceptance()
                 state.acceptance = None
+
+    def fire(self, timer: timers.OrderTimer) -> None:
+        state, order = self.state, self.state.book.parked.get(timer.order)
+        if order is None:
+            return
+        progress = order.routing
+        if isinstance(timer, timers.PegWaitEnds):
+            if order.waits_until_ns == timer.due_ns:
+                state.cancel(order, order.open_shares, Cause.PEG_WAIT_ENDED)
+        elif isinstance(timer, timers.RoutingResumes):
+            state.to_review[order.id] = order
+        elif progress is not None:
+            routing_out.children_return(state, order, progress)
+        self.settle()
 
     def break_fill(self, fill: BrokenFill) -> None:
         """A break restores no shares to the order (reading R37)."""
@@ -87,6 +110,9 @@ class SymbolCore:
             market.volume, self.closing_price = command.volume, command.closing_price
         elif isinstance(command, commands.SetShortSaleTest):
             self._set_short_sale_test(command)
+        elif isinstance(command, commands.SetOperationalHalt):
+            self.operational_halts[command.market] = command.is_halted
+            self._take_status(self.status)
         self.settle()
 
     def cancel(self, orders: list[Order], cause: Cause) -> None:
@@ -96,13 +122,18 @@ class SymbolCore:
         for side in sides:
             side.defer_removals()
         for order in orders:
-            self.state.cancel(order, order.open_shares, cause)
+            if order.is_away() and cause not in _EMPTYING_CAUSES:
+                self._cancel_on_return(order, cause)
+            else:
+                self.state.cancel(order, order.open_shares, cause)
         for side in sides:
             side.compact()
 
     def reset(self) -> None:
         """Forget all that the feed has said, telling those who heard it. No order may be live."""
         self._forget_prices()
+        for market in [name for name, is_halted in self.operational_halts.items() if is_halted]:
+            self.apply_market(commands.SetOperationalHalt(self.listing.symbol, market, False))
         self.halt = halts.Halt()
         self.follow_day()
 
@@ -137,7 +168,8 @@ class SymbolCore:
 
     def set_status(self, status: commands.SetStatus) -> None:
         self.status = status
-        self.state.is_halted = status.status is not commands.Status.TRADING
+        is_trading = status.status is commands.Status.TRADING
+        self.state.is_halted = not is_trading or self.operational_halts.get(venues.PSX, False)
 
     def without_orders(self) -> "SymbolCore":
         """A new core with this one's market, and an empty book built to the listing as it is."""
@@ -150,7 +182,7 @@ class SymbolCore:
         market.set_last_sale(state.market.buy.last_sale)
         market.set_bands(state.market.lower_band, state.market.upper_band)
         core._set_short_sale_test(self.short_sale_test)
-        core.closing_price = self.closing_price
+        core.closing_price, core.operational_halts = self.closing_price, self.operational_halts
         return core
 
     def successor(self) -> "SymbolCore":
@@ -166,6 +198,14 @@ class SymbolCore:
         self._forget_prices()
         self.follow_day()
         self.is_delisted = True
+
+    def _cancel_on_return(self, order: Order, cause: Cause) -> None:
+        assert order.routing is not None
+        if order.routing.ending in (None, Cause.IOC):
+            order.routing.ending = cause
+            self.state.events.append(
+                Waiting(order, Cause.REQUEST_WAITS, 0, self.state.market.prices)
+            )
 
     def _review_all(self) -> None:
         book = self.state.book
@@ -203,7 +243,7 @@ class SymbolCore:
         self.halt.follow(command, day.now_ns, self.state.market.buy.has_bands())
         if command.status is commands.Status.PAUSED:
             due_ns = self.halt.began_ns + halts.TEN_MINUTES_NS
-            day.set_timer(TenMinutesPaused(due_ns, self.listing.symbol))
+            day.set_timer(timers.TenMinutesPaused(due_ns, self.listing.symbol))
         self._update_status()
 
     def _update_status(self) -> None:
@@ -213,6 +253,16 @@ class SymbolCore:
         if day.breaker_level:
             status = commands.SetStatus(symbol, commands.Status.HALTED, f"MWC{day.breaker_level}")
         if status != self.status:
-            self.set_status(status)
             state.events.append(News(self.listing, status))
-            self._review_all()
+            self._take_status(status)
+
+    def _take_status(self, status: commands.SetStatus) -> None:
+        was_halted = self.state.is_halted
+        self.set_status(status)
+        is_declared = self.state.is_halted and not was_halted
+        if is_declared and self._day.rulebook.halt_cancels_midpoint_orders:
+            live = self.state.book.live_orders()
+            self.cancel(
+                [order for order in live if order.terms.is_midpoint()], Cause.MIDPOINT_HALTED
+            )
+        self._review_all()

@@ -8,7 +8,9 @@ from exchange.book.side import MANY_REMOVALS
 from exchange.core.announcement import Announcement
 from exchange.core.risk_controls import RiskControls
 from exchange.core.triggers import TriggerIndex
+from exchange.day.calendar import SECOND_NS
 from exchange.day.state import DayState
+from exchange.day.timers import PegWaitEnds
 from exchange.market.away_quotes import AwayQuote
 from exchange.market.national_market import NationalMarket
 from exchange.messages.commands import ReportTrade
@@ -27,10 +29,11 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Entry, Order
 from exchange.orders.placement import Placement
 from exchange.orders.ports import SelfMatch
+from exchange.rules.allocation import anti_internalization
 from exchange.rules.allocation.minimum_quantity import minimum
 from exchange.rules.execution.matching import Allocation, Match
-from exchange.rules.pricing import locked_markets, short_sales
-from exchange.rules.repricing import review
+from exchange.rules.pricing import locked_markets, pegging, short_sales
+from exchange.rules.repricing import review, update_limit
 from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE
 
@@ -78,7 +81,7 @@ class SymbolState:
         for step in match.steps:
             maker = step.entry.order
             if step.option is SelfMatch.OFF:
-                self._fill(taker, step, last_sale)
+                self._fill(taker, match.taker_cause, step, last_sale)
             else:
                 self._prevent(taker, step)
             if not maker.open_shares:
@@ -89,13 +92,15 @@ class SymbolState:
             self.book.side(not taker.is_buy).compact()
         self.market.refresh()
 
-    def fill_away(self, order: Order, quote: AwayQuote) -> None:
-        """A routed fill, which uses the quote up."""
-        shares, price = min(order.open_shares, quote.shares), abs(quote.price)
+    def fill_away(self, order: Order, quote: AwayQuote, shares: int) -> None:
+        """A routed fill, which takes its shares from the quote."""
+        price, route, fees = abs(quote.price), order.terms.route, self.day.fees
+        assert route is not None
         self.book.withdraw(order)
-        order.open_shares -= shares
+        self.reduce(order, shares)
         order.executed_shares += shares
-        self.events.append(Routed(order, shares, self.market.prices, price, quote.venue))
+        fee = None if fees is None else fees.routed(route, quote.venue, shares, price)
+        self.events.append(Routed(order, shares, self.market.prices, price, quote.venue, fee))
         left = self.market.away.after_fill(quote.venue, not order.is_buy, shares)
         self.market.set_quote(left)
         self.market.set_last_sale(price)
@@ -106,6 +111,7 @@ class SymbolState:
     def post(self, order: Order, placement: Placement) -> None:
         order.ranked = placement.ranked
         order.displayed = placement.displayed
+        order.waits_until_ns = 0
         if order.terms.min_qty or order.minimum:
             order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
         if review.needs_no_triggers(order, placement):
@@ -133,6 +139,18 @@ class SymbolState:
         was_parked = before is not None and before.parks and before.cause is not Cause.AWAITING_OPEN
         if not was_parked:
             self.events.append(Parked(order, placement.cause, 0, self.market.prices))
+        rulebook = self.day.rulebook
+        if not order.waits_until_ns and pegging.waits_for_price(order, rulebook):
+            order.waits_until_ns = self.day.now_ns + rulebook.peg_wait_seconds * SECOND_NS
+            self.day.set_timer(PegWaitEnds(order.waits_until_ns, order.symbol, order.id))
+
+    def count_update(self, order: Order) -> bool:
+        """Before the system updates an order. False if it must cancel the order instead."""
+        if update_limit.is_reached(order, self.day.rulebook):
+            return False
+        if self.day.rulebook.max_updates:
+            order.updates += 1
+        return True
 
     def replenish(self) -> None:
         """Cut new slices only once the taker is done, or a reserve would jump the hidden queue.
@@ -173,13 +191,16 @@ class SymbolState:
             order.needs_slice = True
             self.to_review[order.id] = order
             return
+        if not self.count_update(order):
+            self.cancel(order, order.open_shares, Cause.UPDATE_LIMIT)
+            return
         new_slice = self.book.cut_slice(order)
         shares, prices, reference = new_slice.shares, self.market.prices, new_slice.reference
         self.events.append(
             Replenished(order, Cause.REPLENISHED, shares, prices, reference=reference)
         )
 
-    def _fill(self, taker: Order, step: Allocation, last_sale: int) -> None:
+    def _fill(self, taker: Order, taker_cause: Cause, step: Allocation, last_sale: int) -> None:
         """Rule 3307(d): both are decremented. (e): the price is the resting order's."""
         entry, shares, price = step.entry, step.shares, abs(step.price)
         maker = entry.order
@@ -192,7 +213,10 @@ class SymbolState:
 
         added = self._liquidity(entry)
         inputs = (entry.shares, step.tier_shares, step.taker_shares, self.listing.round_lot)
-        made = Executed(maker, step.cause, shares, market, price, match, added, taker.id, inputs)
+        fee = self._fee(added, shares, price)
+        made = Executed(
+            maker, step.cause, shares, market, price, match, added, taker.id, fee, inputs
+        )
         self.book.side(maker.is_buy).note_trade(entry)
         self.book.take(entry, shares)
 
@@ -202,7 +226,8 @@ class SymbolState:
         removed = Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
         displayed = abs(entry.displayed)
         reference = entry.reference if displayed else 0
-        took = Executed(taker, Cause.TOOK, shares, market, price, match, removed, maker.id)
+        fee = self._fee(removed, shares, price)
+        took = Executed(taker, taker_cause, shares, market, price, match, removed, maker.id, fee)
         self.events.append(took)
         self.events.append(made)
         self.events.append(Traded(self.listing, match, shares, price, reference, displayed))
@@ -212,6 +237,10 @@ class SymbolState:
         buyer, seller = (taker.id, maker.id) if taker.is_buy else (maker.id, taker.id)
         now_ns, locate = self.day.now_ns, self.listing.locate
         self.day.tape.add((match, now_ns, locate, shares, price, last_sale, buyer, seller))
+
+    def _fee(self, liquidity: Liquidity, shares: int, price: int) -> int | None:
+        fees = self.day.fees
+        return None if fees is None else fees.on_our_book(liquidity, shares, price)
 
     def _liquidity(self, entry: Entry) -> Liquidity:
         terms = entry.order.terms
@@ -247,10 +276,24 @@ class SymbolState:
         self, order: Order, contra: Order, shares: int, step: Allocation, cause: Cause
     ) -> None:
         order.prevented_shares += shares
-        liquidity = Liquidity.ADDED if order is step.entry.order else Liquidity.REMOVED
+        maker = step.entry.order
+        taker, liquidity = (
+            (contra, Liquidity.ADDED) if order is maker else (order, Liquidity.REMOVED)
+        )
         market, price = self.market.prices, abs(step.price)
+        level = anti_internalization.compared_level(taker, maker)
+        details = anti_internalization.wants_details(order, taker)
         self.events.append(
             SelfMatchCanceled(
-                order, cause, shares, market, price, step.shares, liquidity, contra.id
+                order,
+                cause,
+                shares,
+                market,
+                price,
+                step.shares,
+                liquidity,
+                contra.id,
+                level,
+                details,
             )
         )

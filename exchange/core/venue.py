@@ -28,7 +28,7 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.rules import circuit_breakers
 from exchange.rules.admission import hours
-from exchange.rules.rulebook import EDITIONS
+from exchange.securities import venues
 from exchange.securities.listing import Listing
 
 
@@ -57,7 +57,7 @@ class Venue:
             if rejected is not None:
                 self._events.append(rejected)
                 return self._events
-            core = self._list(commands.ListSymbol(order.symbol), [])
+            core = self._list(first_use.usual_listing(order.symbol, self.day), [])
         try:
             core.apply_order(command)
         except Exception as error:
@@ -69,7 +69,7 @@ class Venue:
         if isinstance(command, commands.SymbolCommand):
             core = self.cores.get(command.symbol)
             if core is None or (core.is_delisted and not isinstance(command, commands.BreakTrade)):
-                self._list(commands.ListSymbol(command.symbol), [command])
+                self._list(first_use.usual_listing(command.symbol, self.day), [command])
             else:
                 self._tell(core, command)
         elif isinstance(command, commands.ListSymbol):
@@ -97,10 +97,9 @@ class Venue:
             schedule.rewind(self.day, command)
             self._tell_cores()
         elif isinstance(command, commands.SetOptions):
-            self.day.accept_any = command.accept_any
-            self.day.resume_after_ten_minutes = command.resume_after_ten_minutes
-            self.day.max_open_orders = command.max_open_orders
-            self.day.revision = command.revision
+            self._set_options(command)
+        elif isinstance(command, commands.SetDestination):
+            self._set_destination(venues.letter_of(command.venue), command.state)
         elif isinstance(command, commands.StartDay):
             self._start_day(command)
         elif isinstance(command, commands.OpenSystem):
@@ -149,11 +148,14 @@ class Venue:
                 self._cancel(
                     commands.CancelOrders(Cause.TIMED_OUT, symbol=order.symbol, order=order.id)
                 )
+        elif isinstance(timer, timers.OrderTimer):
+            self._fire_for_order(timer)
         elif isinstance(timer, timers.StepDue):
             self._take_step(timer.step)
         elif isinstance(timer, timers.TenMinutesPaused):
             core = self.cores[timer.symbol]
-            if day.resume_after_ten_minutes and not core.halt.bars_resuming(day.now_ns):
+            is_barred = core.halt.bars_resuming(day.now_ns, day.rulebook)
+            if day.resume_after_ten_minutes and not is_barred:
                 self._tell(core, commands.SetStatus(timer.symbol, commands.Status.TRADING))
         elif isinstance(timer, timers.BreakerEnds) and timer.due_ns == day.breaker_ends_ns:
             self._trip_breaker(0)
@@ -169,6 +171,29 @@ class Venue:
         """A timed order has ended, so its timer need not be kept until it is due."""
         if self.day.void_expiries(order.id, order.terms.expire_ns):
             self.day.sweep_timers(self.is_void)
+
+    def _fire_for_order(self, timer: timers.OrderTimer) -> None:
+        self._guard(self.cores[timer.symbol], lambda core: core.fire(timer))
+
+    def _set_options(self, command: commands.SetOptions) -> None:
+        day = self.day
+        day.accept_any = command.accept_any
+        day.resume_after_ten_minutes = command.resume_after_ten_minutes
+        day.max_open_orders = command.max_open_orders
+        day.revision = command.revision
+        day.fee_changes = command.fee_changes
+        day.adopt_rules(day.rulebook.edition)
+        if command.routing != day.routing:
+            day.routing = command.routing
+            self._tell_cores()
+
+    def _set_destination(self, venue: str, state: commands.Destination) -> None:
+        if state is commands.Destination.UP:
+            self.day.destinations.pop(venue, None)
+        else:
+            self.day.destinations[venue] = state
+        for symbol in self.listed:  # An order that routes again may now have somewhere to go.
+            self._guard(self.cores[symbol], SymbolCore.settle)
 
     def _cancel(self, command: commands.CancelOrders) -> None:
         for core, orders in self.select(command):
@@ -205,6 +230,7 @@ class Venue:
         else:
             self.controls.switches.clear()
             self.controls.recent.clear()
+            self.day.destinations.clear()
             self.day.tape.clear()
             self.day.breaker_level = self.day.highest_breaker_level = self.day.breaker_ends_ns = 0
             for name in self.listed:
@@ -213,7 +239,8 @@ class Venue:
 
     def _start_day(self, command: commands.StartDay) -> None:
         day = self.day
-        day.rulebook = EDITIONS[command.edition]
+        day.closes_early = command.closes_early
+        day.adopt_rules(command.edition)
         day.session = command.session
         day.clock = command.clock
         day.now_ns = command.start_ns
@@ -338,6 +365,7 @@ def fits(order: Order, command: commands.CancelOrders) -> bool:
         command.port in ("", order.port.name)
         and command.mpid in ("", order.firm)
         and command.is_buy in (None, order.is_buy)
+        and command.side in (None, order.terms.side)
         and command.group_id in (0, order.terms.group_id)
     )
 

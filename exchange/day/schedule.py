@@ -38,7 +38,8 @@ def rewind(day: DayState, command: RewindClock) -> None:
     day.drop_timers()
     day.now_ns, day.end_ns = command.start_ns, command.end_ns
     day.midnight_ns = calendar.midnight_before(day.now_ns)
-    day.is_trading_day = command.is_trading_day
+    day.is_trading_day, day.closes_early = command.is_trading_day, command.closes_early
+    day.adopt_rules(day.rulebook.edition)
     day.open_ns = day.close_ns = 0
     day.phases = [Phase.START_OF_DAY]
     day.system_hours &= day.is_trading_day and day.now_ns >= day.time_of(day.rulebook.system_open)

@@ -9,9 +9,10 @@ from exchange.day.calendar import NEVER_NS
 from exchange.day.tape import Tape
 from exchange.day.timers import AnyTimer, Deferred
 from exchange.messages import revisions
-from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
+from exchange.messages.commands import MAX_OPEN_ORDERS, Clock, Destination, RoutingOptions
 from exchange.messages.public_events import Phase
-from exchange.rules.rulebook import DEFAULT_RULEBOOK
+from exchange.rules.fees import FeeSchedule
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, EDITIONS
 
 
 class DayState:
@@ -28,6 +29,7 @@ class DayState:
         self.close_ns = 0  # When they end.
         self.end_ns = NEVER_NS
         self.is_trading_day = True
+        self.closes_early = False
         self.phases: list[Phase] = []  # Those that have begun.
         self.system_hours = False
         self.market_hours = False
@@ -40,6 +42,10 @@ class DayState:
         self.resume_after_ten_minutes = False
         self.max_open_orders = MAX_OPEN_ORDERS
         self.revision = revisions.FIRST
+        self.fee_changes: dict[str, int] = {}
+        self.fees: FeeSchedule | None = None  # None while a day from before fees is replayed.
+        self.routing = RoutingOptions()
+        self.destinations: dict[str, Destination] = {}  # By letter, those that are not up.
         self.last_reference = 0
         self.last_match = 0
         self.last_stamp = 0
@@ -49,6 +55,16 @@ class DayState:
         self._timers_set = 0
         self._timers_voided = 0  # Since they were last swept.
         self._further_expiries: dict[int, int] = {}  # By live order: how often its time changed.
+
+    def adopt_rules(self, edition: str) -> None:
+        """Also after a change to `closes_early`, `fee_changes` or `revision`."""
+        rulebook = EDITIONS[edition]
+        self.rulebook = rulebook.with_early_close() if self.closes_early else rulebook
+        has_fees = self.revision >= revisions.FILLS_HAVE_FEES
+        self.fees = FeeSchedule(rulebook, self.fee_changes) if has_fees else None
+
+    def dark_venues(self) -> tuple[str, ...]:
+        return self.routing.dark_venues if self.rulebook.routes_by_table else ()
 
     def new_reference(self) -> int:
         self.last_reference += 1

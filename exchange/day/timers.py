@@ -51,11 +51,43 @@ class BreakerEnds(Timer, tag="breaker-ends"):
 
 
 class Deferred(Timer, tag="deferred"):
-    """A message that a source has left for itself. It `receive`s it again when it is due."""
+    """A message that a source has left for itself. It is given it again when it is due."""
 
     precedence: ClassVar[int] = 3
     source: str
     message: bytes
 
 
-AnyTimer = Expiry | StepDue | TenMinutesPaused | BreakerEnds | Deferred
+class OrderTimer(Timer):
+    """Something for one order's core to do. It is void if the order no longer waits for it."""
+
+    symbol: str
+    order: int
+
+
+class PegWaitEnds(OrderTimer, tag="peg-wait-ends"):
+    """A peg has been without a price for as long as it may (rule C6)."""
+
+    precedence: ClassVar[int] = 0
+
+
+class ChildrenReturn(OrderTimer, tag="children-return"):
+    """Other venues answer an order's children."""
+
+
+class RoutingResumes(OrderTimer, tag="routing-resumes"):
+    """The same instant, but after the `Deferred` cancels and changes that waited for them."""
+
+    precedence: ClassVar[int] = 4
+
+
+AnyTimer = (
+    Expiry
+    | StepDue
+    | TenMinutesPaused
+    | BreakerEnds
+    | Deferred
+    | PegWaitEnds
+    | ChildrenReturn
+    | RoutingResumes
+)

@@ -10,6 +10,8 @@ from exchange.journal.batch import Record
 from exchange.messages.order_events import MARKET_FIELDS
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Side, TimeInForce
+from exchange.rules.fees import format_fee
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, Rulebook
 from exchange.securities.prices import format_price
 
 _HEADINGS = {
@@ -23,6 +25,9 @@ _HEADINGS = {
     "replenished": "Replenished",
     "executed": "Executed",
     "routed": "Routed",
+    "sent": "Sent",
+    "returned": "Returned",
+    "waiting": "Waiting",
     "canceled": "Cancelled",
     "ignored": "Ignored",
     "broken": "Broken",
@@ -50,11 +55,12 @@ class Explained(NamedTuple):
     why: str
 
 
-def explain(life: list[Record]) -> list[Explained]:
-    return list(explain_each(life))
+def explain(life: list[Record], rulebook: Rulebook = DEFAULT_RULEBOOK) -> list[Explained]:
+    return list(explain_each(life, rulebook))
 
 
-def explain_each(life: list[Record]) -> Iterator[Explained]:
+def explain_each(life: list[Record], rulebook: Rulebook = DEFAULT_RULEBOOK) -> Iterator[Explained]:
+    """`rulebook` is that of the order's day, which numbers the paragraphs."""
     terms: dict[str, Any] = {}
     for record in life:
         details = details_of(record)
@@ -65,8 +71,9 @@ def explain_each(life: list[Record]) -> Iterator[Explained]:
         )
         blanks = terms | _words(record, terms, market) | details | _arithmetic(record, details)
         rule, sentence = (text.format_map(blanks) for text in PARAGRAPHS[Cause(record.cause)])
-        source = rule if rule.startswith(("Regulation", NO_RULE)) else f"Rule {rule}"
-        why = f"{_HEADINGS[record.type]}: {sentence}. {source}."
+        rule = rulebook.cite(rule)
+        source = rule if rule.startswith(("Regulation", "Equity", NO_RULE)) else f"Rule {rule}"
+        why = f"{_HEADINGS[record.type]}: {sentence}. {source}.{_fee(record)}"
         yield Explained(record, terms, details, market, rule, why)
 
 
@@ -112,6 +119,15 @@ def _arithmetic(record: Record, details: dict[str, Any]) -> dict[str, object]:
     return {"pro_rata": text}
 
 
+def _fee(record: Record) -> str:
+    if not record.fee:
+        return ""
+    amount = f"${format_fee(abs(record.fee))}"
+    if record.type == "broken":
+        return f" Its {'rebate' if record.fee > 0 else 'fee'} of {amount} is reversed."
+    return f" {'Fee' if record.fee > 0 else 'Rebate'}: {amount}."
+
+
 def _placement(record: Record) -> str:
     if not record.price:
         return "entered"
@@ -129,15 +145,24 @@ def _describe(terms: dict[str, Any]) -> str:
         parts.append(f"until {calendar.in_new_york(terms['expire_ns']):%H:%M:%S}")
     else:
         parts.append(terms["time_in_force"])
+    terms = dict.fromkeys(DETAILS["accepted"], 0) | terms  # A record leaves the rarer ones off.
     attributes = {
         "attributable": "attributable",
         "peg": f"{terms['peg']} peg",
         "peg_offset": f"offset {_price(terms['peg_offset'])}",
         "discretion": f"discretion {_price(terms['discretion'])}",
+        "discretion_limit": f"discretion to {_price(terms['discretion_limit'])}",
+        "discretion_peg": f"discretion with a {terms['discretion_peg']} peg",
+        "discretion_offset": f"discretion offset {_price(terms['discretion_offset'])}",
         "min_qty": f"minimum {terms['min_qty']:,}",
         "max_floor": f"showing {terms['max_floor']:,}",
+        "reserve_range": f"give or take {terms['reserve_range']:,}",
         "sweep": f"{terms['sweep']} sweep",
         "route": f"route {terms['route']}",
+        "trade_now": "Trade Now",
+        "self_match": f"self-match {terms['self_match']}",
+        "self_match_level": f"self-match level {terms['self_match_level']}",
+        "self_match_group": f"self-match group {terms['self_match_group']}",
     }
     return ", ".join(parts + [text for name, text in attributes.items() if terms[name]])
 

@@ -22,6 +22,10 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.DUPLICATE: ("3306", "a later message reused {client_id}, and an id is good once a day"),
     Cause.AWAITING_OPEN: ("3301B", "a market-hours order is held off the book until 9:30"),
     Cause.MARKET_OPENED: ("3301B", "{placement}, now that market hours have begun"),
+    Cause.CHILD_SENT: ("3315", "a child order for {fill}, to the away venue {venue}"),
+    Cause.CHILD_RETURNED: ("3315", "{shares} shares, which {venue} did not fill at {price}"),
+    Cause.AWAITING_CHILDREN: ("3315", "it is off the book until its child orders are answered"),
+    Cause.REQUEST_WAITS: ("3315", "a cancel or change must wait for its child orders' answers"),
     # Fills
     Cause.TIME_DISPLAYED: ("3307(a)(2)", "{fill}, as displayed interest in time priority"),
     Cause.TIME_HIDDEN: ("3307(a)(3)", "{fill}, as non-displayed interest in time priority"),
@@ -45,6 +49,11 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     ),
     Cause.HIDDEN_ODD_LOT: ("3307(b)(6)", "{fill}, as a non-displayed odd lot, largest first"),
     Cause.TOOK: ("3307(e)", "{fill}, the resting order's price: any improvement is the taker's"),
+    Cause.LARGEST_FIRST: (
+        "3301B",
+        "{fill}, largest first, to a taker whose minimum each resting order must meet",
+    ),
+    Cause.TRADED_NOW: ("3301B", "{fill}, by Trade Now, from an order that locked or crossed it"),
     Cause.ROUTED: ("3315", "{fill} at the away venue {venue}"),
     Cause.FORCED_FILL: (
         NO_RULE,
@@ -151,6 +160,29 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
         "the away {far} is now {away}, which locks or crosses its non-displayed price, {price}",
     ),
     Cause.ENDLESS: ("3301B", "it and another order kept repricing each other, 1,000 times over"),
+    Cause.UPDATE_LIMIT: (
+        "3301B",
+        "the system may update an order only 10,000 times, or 1,000 if it is a primary or Market "
+        "Maker Peg",
+    ),
+    Cause.POST_ONLY_MEETS_AWAY: (
+        "3301A(b)(4)",
+        "it would lock or cross the away {far}, {away}, and its port is set to cancel a Post-Only "
+        "rather than slide it",
+    ),
+    Cause.POST_ONLY_MEETS_BOOK: (
+        "3301A(b)(4)",
+        "it would lock or cross a displayed {far} on our book, and its port is set to cancel a "
+        "Post-Only rather than slide it",
+    ),
+    Cause.SMALLER_THAN_MINIMUM: (
+        "3301B",
+        "{shares} shares, since its port makes each resting order meet its minimum, and the next "
+        "was smaller",
+    ),
+    Cause.PEG_WAIT_ENDED: ("3301B", "it has had no price to peg to for one second"),
+    Cause.MIDPOINT_HALTED: ("3301B", "a midpoint order does not outlast a halt or a pause"),
+    Cause.AWAY_REFUSED: ("3315", "{shares} shares, since an away venue refused its child order"),
     Cause.TIMED_OUT: ("3301B", "its time in force ran out"),
     Cause.MARKET_HOURS_ENDED: (
         "3301B",
@@ -266,6 +298,15 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
         "3315",
         "taken off the book to be routed again, since an away {far} locks or crosses it",
     ),
+    Cause.ROUTING_ENDED: ("3315", "{placement}, now that its child orders have been answered"),
+    Cause.DISCRETION_RETURNED: (
+        "3301B",
+        "{placement} with a new time priority, since its discretionary IOC did not fill in full",
+    ),
+    Cause.BEHIND_SMALLER_ORDERS: (
+        "3301B",
+        "{placement}, one tick {behind} resting orders that are each smaller than its minimum",
+    ),
     Cause.PILOT_MIDPOINT: (
         "3317(d)({pilot_paragraph})",
         "{placement}: it would lock or cross the away {far}, {away}, so it shows one tick "
@@ -298,6 +339,7 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.BAD_SIDE: ("3306", "the side is not buy, sell, short or short exempt"),
     Cause.BAD_SHARES: ("3301B", "the size must be a whole number of shares, at least 1"),
     Cause.TOO_MANY_SHARES: ("3301B", "the size must be at most 999,999 shares"),
+    Cause.MODIFY_ENLARGES: ("3306", "a Modify cannot enlarge an order; send a Replace"),
     Cause.BAD_PRICE: ("3301B", "the price must be above 0 and at most 199,999.99"),
     Cause.OFF_TICK: (
         "Regulation NMS 612",
@@ -308,11 +350,12 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.BAD_MINIMUM: (
         "3301B",
         "a minimum quantity must be at least a round lot and at most the order's size, and on "
-        "OUCH the order must be IOC",
+        "OUCH the order must be IOC; today's OUCH 5.0 also needs whole round lots",
     ),
     Cause.BAD_RESERVE: (
         "3301B",
-        "the displayed size of a reserve order must be whole round lots, on a displayed type",
+        "the displayed size of a reserve order must be whole round lots, on a displayed type, and "
+        "any random range must be fewer whole lots than that",
     ),
     Cause.NO_PEG_PRICE: (
         "3301B",
@@ -328,20 +371,27 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     ),
     Cause.BAD_DISCRETION: (
         "3301B",
-        "discretion needs 388=0, an offset in 389, and a limit order that is not Post-Only, "
-        "pegged, routable, fill-or-kill or with a minimum",
+        "discretion needs a valid range, and an order that is not a market order, Post-Only, "
+        "routable, fill-or-kill or with a minimum; 388 must be 0, with 389 and no peg",
     ),
     Cause.BAD_EXPIRY: ("3301B", "the expiry time must be later today, by the venue's clock"),
-    Cause.BAD_ROUTE: ("3315", "the routing strategy is not one of INET, PSCN, PSTG, PSKN and PSKP"),
+    Cause.BAD_ROUTE: ("3315", "the route is not one that this edition of the rules offers"),
     Cause.NOT_ROUTABLE: (
         "3315",
-        "a routable order cannot be Post-Only, pegged, a sweep, fill-or-kill or have a minimum",
+        "a routable order cannot be Post-Only, pegged, fill-or-kill or have a minimum; only a "
+        "directed order may be a sweep, and it must be IOC; it and PTFY need a limit",
     ),
     Cause.NOT_MARKET_MAKER: (
         "3301A(b)",
         "a Market Maker Peg needs a port with market_maker = true",
     ),
     Cause.HALTED: ("3100", "trading in the symbol is halted or paused"),
+    Cause.LIMIT_PROTECTION: (
+        "Equity Trader Alert 2016-172",
+        "with the NBBO at {nbbo}, its limit is more than both 10% and $0.50 {beyond} the national "
+        "best {far}",
+    ),
+    Cause.DESTINATION_DOWN: ("3315", "the venue that it is directed to is down"),
     Cause.CLOSED: (
         "3301B",
         "it is outside system hours, which are 8:00 to 17:00 in New York on trading days",

@@ -36,6 +36,7 @@ class Record(msgspec.Struct, array_like=True):
     reference: int
     market: tuple[int, ...]
     details: tuple[bool | int | str | None, ...] | None
+    fee: int | None = None  # Of a fill, or of a break that takes one back: see `rules.fees`.
 
 
 class _RecordStart(msgspec.Struct, array_like=True, gc=False):

@@ -1,9 +1,11 @@
 """The other venues' quotes in one symbol.
 
 A quote is protected from one round lot up, and one beyond the bands is ignored (reading F1).
+A dark venue's quote is hidden interest, which only an order that is routed there can find.
 """
 
 from exchange.messages.commands import SetQuote
+from exchange.securities import venues
 from exchange.securities.prices import UNLIMITED
 
 
@@ -24,14 +26,20 @@ class AwaySide:
     def __init__(self, round_lot: int) -> None:
         self.quotes: list[AwayQuote] = []
         self.protected: list[AwayQuote] = []
+        self.dark: list[AwayQuote] = []
         self.best = -UNLIMITED
         self.best_protected = -UNLIMITED
         self._round_lot = round_lot
 
-    def rebuild(self, quotes: list[AwayQuote], band: int) -> None:
+    def rebuild(self, quotes: list[AwayQuote], band: int, dark_venues: tuple[str, ...]) -> None:
         self.quotes = []
+        self.dark.clear()
         for quote in quotes:
-            if quote.price <= band:
+            if quote.price > band:
+                continue
+            if dark_venues and quote.venue in dark_venues:
+                self.dark.append(quote)
+            else:
                 self._insert(quote)
         self.protected = [quote for quote in self.quotes if quote.shares >= self._round_lot]
         self.best = self.quotes[0].price if self.quotes else -UNLIMITED
@@ -47,6 +55,13 @@ class AwaySide:
                 break
             index += 1
         self.quotes.insert(index, quote)
+
+    def of_venue(self, venue: str) -> AwayQuote | None:
+        """If the feed has spelled the venue in two ways, the quote under this name comes first."""
+        quotes = self.quotes + self.dark
+        found = [quote for quote in quotes if quote.venue == venue]
+        found += [quote for quote in quotes if venues.letter_of(quote.venue) == venue]
+        return found[0] if found else None
 
     def protected_shares_at(self, price: int) -> int:
         return sum(quote.shares for quote in self.protected if quote.price == price)
@@ -67,13 +82,15 @@ class AwayQuotes:
         else:
             self.quotes.pop(quote.venue, None)
 
-    def rebuild(self, buy_band: int, sell_band: int) -> None:
+    def rebuild(self, buy_band: int, sell_band: int, dark_venues: tuple[str, ...]) -> None:
         quotes = list(self.quotes.values())
         self.bids.rebuild(
-            [AwayQuote(q.venue, q.bid, q.bid_size) for q in quotes if q.bid], buy_band
+            [AwayQuote(q.venue, q.bid, q.bid_size) for q in quotes if q.bid], buy_band, dark_venues
         )
         self.asks.rebuild(
-            [AwayQuote(q.venue, -q.ask, q.ask_size) for q in quotes if q.ask], sell_band
+            [AwayQuote(q.venue, -q.ask, q.ask_size) for q in quotes if q.ask],
+            sell_band,
+            dark_venues,
         )
 
     def protected_prices(self) -> set[int]:

@@ -51,7 +51,7 @@ class NationalMarket:
         lower, upper = (self.lower_band, self.upper_band) if in_force else (0, 0)
         buy.set_bands(upper, lower)
         sell.set_bands(-lower, -upper)
-        self.away.rebuild(buy.band.value, sell.band.value)
+        self.away.rebuild(buy.band.value, sell.band.value, self._day.dark_venues())
         buy.away_far.value = -self.away.asks.best_protected if in_force else UNLIMITED
         sell.away_far.value = -self.away.bids.best_protected if in_force else UNLIMITED
         buy.near_open_or_close = sell.near_open_or_close = self._day.near_open_or_close

@@ -43,6 +43,7 @@ class SideView:
         self.far = Signal(signals)  # The NBO.
         self.midpoint = Signal(signals)
         self.contra_ranked = _BestContra(signals, contra)  # Our best sell, hidden or not.
+        self.contra_shown = ComputedSignal(signals, lambda: -contra.shown.best)
         # A displayed peg must not follow itself, so its NBBO leaves our pegs out (reading R18).
         self.unpegged_near = _BestUnpegged(signals, 1, away_own, own)
         self.unpegged_far = _BestUnpegged(signals, -1, away_contra, contra)
@@ -61,7 +62,7 @@ class SideView:
 
     def near_shares(self) -> int:
         near, shown = self.near.value, self.own.shown
-        ours = shown.shares_at(near) if shown.best_lot == near else 0
+        ours = shown.quoted_shares() if shown.best_lot == near else 0
         return ours + self.away_own.protected_shares_at(near)
 
     def set_bands(self, band: int, passive_band: int) -> None:

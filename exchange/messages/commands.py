@@ -12,6 +12,7 @@ from exchange.messages import revisions
 from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.causes import Cause
 from exchange.orders.ports import Limits
+from exchange.orders.terms import Side
 from exchange.securities.listing import Algorithm
 from exchange.securities.prices import CENT
 
@@ -32,6 +33,15 @@ class Status(StrEnum):
     TRADING = "trading"
     PAUSED = "paused"
     HALTED = "halted"
+    QUOTATION_ONLY = "quotation-only"  # The end of a halt or pause. Nothing trades here yet.
+
+
+class Destination(StrEnum):
+    """What another venue does with an order that is routed to it."""
+
+    UP = "up"
+    DOWN = "down"
+    REFUSING = "refusing"
 
 
 class Command(msgspec.Struct, omit_defaults=True):
@@ -49,15 +59,26 @@ class StartDay(Command, tag="start-day"):
     last_reference: int = 0
     last_match: int = 0
     edition: str = "2016"  # Of the rulebook.
+    closes_early: bool = False
+
+
+class RoutingOptions(msgspec.Struct, omit_defaults=True, frozen=True):
+    """The settings of routing by table (rule C21)."""
+
+    delay_ns: int = 0  # How long a child order is away.
+    dark_venues: tuple[str, ...] = ("DARK",)  # Their quotes are hidden interest.
+    tables: dict[str, tuple[str, ...]] = {}  # By strategy, in place of its usual one.
 
 
 class SetOptions(Command, tag="set-options"):
-    """The [venue] settings that decide what happens to orders."""
+    """The settings that decide what happens to orders."""
 
     accept_any: bool = False
     resume_after_ten_minutes: bool = False
     max_open_orders: int = MAX_OPEN_ORDERS
     revision: int = revisions.FIRST
+    fee_changes: dict[str, int] = {}  # By the names in `exchange.rules.fees`.
+    routing: RoutingOptions = msgspec.field(default_factory=RoutingOptions)
 
 
 class ListSymbol(Command, tag="list-symbol"):
@@ -71,6 +92,7 @@ class ListSymbol(Command, tag="list-symbol"):
     pilot_group: int = 0
     luld_tier: int = 2
     tick: int = CENT
+    limit_protection: bool = True
 
 
 class ChangeListing(Command, tag="change-listing"):
@@ -105,6 +127,13 @@ class TripBreaker(Command, tag="trip-breaker"):
     level: int
 
 
+class SetDestination(Command, tag="set-destination"):
+    """Another venue goes down, begins to refuse routed orders, or takes them again."""
+
+    venue: str
+    state: Destination
+
+
 class CancelOrders(Command, tag="cancel-orders"):
     """Every live order that fits all that is given."""
 
@@ -115,10 +144,11 @@ class CancelOrders(Command, tag="cancel-orders"):
     order: int = 0
     is_buy: bool | None = None
     group_id: int = 0
+    side: Side | None = None  # Unlike `is_buy`, it tells the markings of a sale apart.
 
 
 class SetKillSwitch(Command, tag="set-kill-switch"):
-    """For a port or an MPID. The operator's also cancels its orders; a firm's own does not."""
+    """For a port, an MPID, or one MPID on one port. Only the operator's also cancels orders."""
 
     port: str = ""
     mpid: str = ""
@@ -139,6 +169,7 @@ class RewindClock(Command, tag="rewind-clock"):
     start_ns: int
     end_ns: int
     is_trading_day: bool
+    closes_early: bool = False
 
 
 class SymbolCommand(Command):
@@ -186,6 +217,13 @@ class SetStatus(SymbolCommand, tag="set-status"):
     reason: str = ""  # A Trading Action reason code.
 
 
+class SetOperationalHalt(SymbolCommand, tag="set-operational-halt"):
+    """One market halts or releases the symbol on itself alone. Only our own stops our trading."""
+
+    market: str  # Its letter: see `exchange.securities.venues`.
+    is_halted: bool
+
+
 class SetShortSaleTest(SymbolCommand, tag="set-short-sale-test"):
     """The Short Sale Price Test of Regulation SHO begins or ends."""
 
@@ -211,6 +249,7 @@ AnyCommand = (
     | EndDay
     | AdvanceClock
     | TripBreaker
+    | SetDestination
     | CancelOrders
     | SetKillSwitch
     | ResetMarket
@@ -220,6 +259,7 @@ AnyCommand = (
     | ReportTrade
     | WithdrawTrade
     | SetStatus
+    | SetOperationalHalt
     | SetShortSaleTest
 )
 

@@ -62,3 +62,18 @@ class Modify(OrderCommand):
         self.order = order
         self.side = side
         self.shares = shares
+
+
+class TradeNow(OrderCommand):
+    """A resting order with a hidden rank takes what locks it now. Silent if nothing does."""
+
+
+class Wait(OrderCommand):
+    """In place of a cancel or change of an order that `is_away`. Answered by Waiting.
+
+    The order's port is given `message` again, by `receive_deferred`, once the children are back.
+    """
+
+    def __init__(self, order: Order, message: bytes) -> None:
+        self.order = order
+        self.message = message

@@ -10,6 +10,7 @@ from typing import ClassVar, Final
 from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
+from exchange.orders.ports import SelfMatchLevel
 
 # The market as an event saw it. Journals store these tuples, so fields are only ever appended.
 MarketPrices = tuple[int, ...]
@@ -134,9 +135,37 @@ class Repriced(OrderEvent):
 
 
 class Parked(OrderEvent):
-    """The order is live but off the book, until it has a price or its hours begin."""
+    """The order is live but off the book, until it has a price, its hours or its shares back."""
 
     type: ClassVar[str] = "parked"
+
+
+class Waiting(OrderEvent):
+    """A cancel or change of the order will be applied once its child orders are answered."""
+
+    type: ClassVar[str] = "waiting"
+
+
+class ChildEvent(OrderEvent):
+    """News of a child order at another venue, for `shares` at `price`, that is not a fill."""
+
+    def __init__(
+        self, order: Order, cause: Cause, shares: int, market: MarketPrices, price: int, venue: str
+    ) -> None:
+        super().__init__(order, cause, shares, market, price, 0)
+        self.venue: Final = venue
+
+
+class Sent(ChildEvent):
+    """A child order has left."""
+
+    type: ClassVar[str] = "sent"
+
+
+class Returned(ChildEvent):
+    """These shares of a child order have come back unfilled."""
+
+    type: ClassVar[str] = "returned"
 
 
 class Replenished(OrderEvent):
@@ -146,7 +175,10 @@ class Replenished(OrderEvent):
 
 
 class Executed(OrderEvent):
-    """One side of a trade. A maker's `allocation` is (its size, tier shares, taker shares, lot)."""
+    """One side of a trade. A maker's `allocation` is (its size, tier shares, taker shares, lot).
+
+    `fee` is in the unit of `exchange.rules.fees`, and None in a day from before there were fees.
+    """
 
     type: ClassVar[str] = "executed"
 
@@ -160,12 +192,14 @@ class Executed(OrderEvent):
         match: int,
         liquidity: Liquidity,
         contra: int,
+        fee: int | None,
         allocation: tuple[int, ...] = (),
     ) -> None:
         super().__init__(order, cause, shares, market, price)
         self.match: Final = match
         self.liquidity: Final = liquidity
         self.contra: Final = contra
+        self.fee: Final = fee
         self.allocation: Final = allocation
 
 
@@ -175,9 +209,15 @@ class Routed(Executed):
     type: ClassVar[str] = "routed"
 
     def __init__(
-        self, order: Order, shares: int, market: MarketPrices, price: int, venue: str
+        self,
+        order: Order,
+        shares: int,
+        market: MarketPrices,
+        price: int,
+        venue: str,
+        fee: int | None,
     ) -> None:
-        super().__init__(order, Cause.ROUTED, shares, market, price, 0, Liquidity.ROUTED, 0)
+        super().__init__(order, Cause.ROUTED, shares, market, price, 0, Liquidity.ROUTED, 0, fee)
         self.venue: Final = venue
 
 
@@ -200,8 +240,12 @@ class SelfMatchCanceled(Canceled):
         prevented_shares: int,
         liquidity: Liquidity,
         contra: int,
+        level: SelfMatchLevel,
+        has_details: bool,
     ) -> None:
         super().__init__(order, cause, shares, market, price)
+        self.level: Final = level
+        self.has_details: Final = has_details  # Whether its owner wants to hear of that trade.
         self.prevented_shares: Final = prevented_shares
         self.liquidity: Final = liquidity
         self.contra: Final = contra

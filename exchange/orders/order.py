@@ -4,6 +4,7 @@ from mypy_extensions import mypyc_attr
 
 from exchange.orders.placement import Placement
 from exchange.orders.ports import Port
+from exchange.orders.routing_pass import RoutingPass
 from exchange.orders.terms import Side, Terms
 from exchange.securities.prices import MAX_PRICE, NO_PRICE, UNLIMITED
 
@@ -37,8 +38,12 @@ class Order:
         "prevented_shares",
         "ranked",
         "reference",
+        "routing",
+        "slices_drawn",
         "symbol",
         "terms",
+        "updates",
+        "waits_until_ns",
     )
 
     def __init__(self, port: Port, firm: str, symbol: str, terms: Terms) -> None:
@@ -62,6 +67,10 @@ class Order:
         self.is_held = False  # It waits for market hours to begin (reading F27).
         self.needs_slice = False  # Its next slice may not show at its price (reading F21).
         self.parked_stamp = 0
+        self.waits_until_ns = 0  # A parked peg is cancelled then (rule C6).
+        self.routing: RoutingPass | None = None  # Only while that keeps it off the book.
+        self.slices_drawn = 0  # Of a random reserve.
+        self.updates = 0  # What the system has done to it since it was entered (rule C24).
         self.entries: list[Entry] = []  # Oldest first.
 
     def signed(self, price: int) -> int:
@@ -69,6 +78,10 @@ class Order:
 
     def can_have(self, signed_price: int) -> bool:
         return 0 < self.signed(signed_price) <= MAX_PRICE
+
+    def is_away(self) -> bool:
+        """Whether child orders are out at other venues, so that any change to it must wait."""
+        return self.routing is not None and bool(self.routing.children)
 
     def stamp(self) -> int:
         return self.entries[0].stamp if self.entries else self.parked_stamp

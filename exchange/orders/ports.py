@@ -15,6 +15,17 @@ class SelfMatch(StrEnum):
     DECREMENT = "decrement"
     CANCEL_OLDEST = "cancel-oldest"
     CANCEL_NEWEST = "cancel-newest"
+    DECREMENT_NO_DETAILS = "decrement-no-details"  # Its owner is not told of the prevented trade.
+    USE_REMOVER = "use-remover"  # Resting, it accepts the taker's option (rule C10).
+
+
+class SelfMatchLevel(StrEnum):
+    """What two orders must have in common to be one firm's (rule C10)."""
+
+    MPID = "mpid"
+    ORGANIZATION = "organization"
+    AFFILIATE = "affiliate"
+    ANY = "any"
 
 
 class WhenLockClears(StrEnum):
@@ -36,6 +47,8 @@ class Policy:
     minimum_needs_ioc: bool
     rounds_minimum: bool  # A minimum quantity in mixed lots is rounded down to whole lots.
     forgets_broken_fills: bool = False  # A replace's total leaves them out, as FIX's CumQty does.
+    rejects_mixed_lot_minimum: bool = False
+    modify_can_enlarge: bool = True
 
 
 REPRICED_ONCE: Final = Policy(
@@ -72,9 +85,16 @@ class Port:
         self.policy = policy
         self.self_match = SelfMatch.OFF
         self.self_match_group = ""
+        self.self_match_level = SelfMatchLevel.MPID
+        self.organization = ""  # An id of the firms that have one owner.
+        self.affiliate = ""  # An id of a member and those that it sponsors.
         self.cancels_when_band_leaves = False  # Rule 3100(a)(5)(E)(2)(a)(i)
         self.cancels_when_cross_clears = False  # Rule 3317(d)(2) to (4)
         self.when_lock_clears = WhenLockClears.STAY  # Rule 3301A(b)
         self.cancels_when_bid_falls = False  # Rule 3303
+        self.cancels_post_only_for_away = False  # Rule C2, rather than slide it.
+        self.cancels_post_only_for_book = False
+        self.trades_now = False  # Rule C3, for an order that does not say.
+        self.applies_minimum_to_each = False  # Rule C5
         self.is_market_maker = False
         self.firms: list[str] = []  # Other MPIDs that it may enter orders for.

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 from mypy_extensions import mypyc_attr
 
+from exchange.orders.ports import SelfMatch, SelfMatchLevel
+
 
 class Side(StrEnum):
     """A sale is marked long, short or short exempt."""
@@ -52,12 +54,36 @@ class Sweep(StrEnum):
 
 
 class Route(StrEnum):
-    """Rule 3315."""
+    """Rule 3315: a strategy, or with a name that begins IS, a single venue."""
 
     PSCN = "PSCN"
     PSTG = "PSTG"
     PSKN = "PSKN"
     PSKP = "PSKP"
+    PTFY = "PTFY"
+    TFYX = "TFYX"
+    PMOP = "PMOP"
+    PCRT = "PCRT"
+    XDRK = "XDRK"
+    XCST = "XCST"
+    SCAR = "SCAR"
+    ISAM = "ISAM"
+    ISPA = "ISPA"
+    ISBX = "ISBX"
+    ISCB = "ISCB"
+    ISCX = "ISCX"
+    ISCN = "ISCN"
+    ISNY = "ISNY"
+    ISBZ = "ISBZ"
+    ISBY = "ISBY"
+    ISNA = "ISNA"
+    ISNX = "ISNX"
+    ISNQ = "ISNQ"
+    ISIX = "ISIX"
+    ISLT = "ISLT"
+    ISMX = "ISMX"
+    ISMI = "ISMI"
+    IS24 = "IS24"
 
 
 @mypyc_attr(acyclic=True)
@@ -72,6 +98,9 @@ class Terms:
         "attributable",
         "client_id",
         "discretion",
+        "discretion_limit",
+        "discretion_offset",
+        "discretion_peg",
         "echo",
         "expire_ns",
         "group_id",
@@ -80,11 +109,16 @@ class Terms:
         "peg",
         "peg_offset",
         "price",
+        "reserve_range",
         "route",
+        "self_match",
+        "self_match_group",
+        "self_match_level",
         "shares",
         "side",
         "sweep",
         "time_in_force",
+        "trade_now",
         "type",
     )
 
@@ -106,12 +140,22 @@ class Terms:
         self.expire_ns = 0  # With TIMED.
         self.min_qty = 0
         self.max_floor = 0
+        self.reserve_range = 0  # How far each slice may be from `max_floor`, at random.
         self.attributable = False
         self.peg: Peg | None = None
         self.peg_offset = 0  # Added to the peg price, on either side.
         self.discretion = 0  # The width of the range.
+        # Or else its far end, as a price of its own: a limit, a peg with an offset, or both.
+        self.discretion_limit = 0
+        self.discretion_peg: Peg | None = None
+        self.discretion_offset = 0
         self.sweep: Sweep | None = None
         self.route: Route | None = None
+        # For these four, None leaves it to the port.
+        self.trade_now: bool | None = None
+        self.self_match: SelfMatch | None = None
+        self.self_match_level: SelfMatchLevel | None = None
+        self.self_match_group: str | None = None
         self.group_id = 0  # The owner's label, for cancelling many orders at once.
         self.echo: object = None  # What the gateway needs for its reports. No rule reads it.
 
@@ -121,11 +165,19 @@ class Terms:
         terms.expire_ns = self.expire_ns
         terms.min_qty = self.min_qty
         terms.max_floor = self.max_floor
+        terms.reserve_range = self.reserve_range
         terms.attributable = self.attributable
         terms.peg = self.peg
         terms.peg_offset = self.peg_offset
         terms.discretion = self.discretion
+        terms.discretion_limit = self.discretion_limit
+        terms.discretion_peg = self.discretion_peg
+        terms.discretion_offset = self.discretion_offset
         terms.route = self.route
+        terms.trade_now = self.trade_now
+        terms.self_match = self.self_match
+        terms.self_match_level = self.self_match_level
+        terms.self_match_group = self.self_match_group
         terms.group_id = self.group_id
         terms.echo = self.echo
         return terms
@@ -139,6 +191,20 @@ class Terms:
     def is_midpoint(self) -> bool:
         peg = self.peg
         return peg is not None and (peg is Peg.MIDPOINT or peg is Peg.MIDPOINT_POST_ONLY)
+
+    def has_discretion(self) -> bool:
+        return self.discretion != 0 or self.has_far_end()
+
+    def has_far_end(self) -> bool:
+        """Whether its discretionary range ends at a price of its own, rather than a width away."""
+        return self.discretion_limit != 0 or self.discretion_peg is not None
+
+    def has_self_match_choice(self) -> bool:
+        return not (
+            self.self_match is None
+            and self.self_match_level is None
+            and self.self_match_group is None
+        )
 
     def is_market(self) -> bool:
         return self.price is None and self.peg is None

@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import SetStatus, Status
+from exchange.rules.rulebook import Rulebook
 
 TEN_MINUTES_NS: Final = 600 * SECOND_NS
 
@@ -23,7 +24,8 @@ class Halt:
         self.reopened = command.status is Status.TRADING
         if self.reopened:
             return
-        if command.status is not self.status:
+        # A quotation-only period is the end of the halt or pause before it.
+        if command.status is not self.status and command.status is not Status.QUOTATION_ONLY:
             self.began_ns = now_ns
             self.under_plan = command.status is Status.PAUSED and has_bands
         self.status = command.status
@@ -37,10 +39,12 @@ class Halt:
             self.reason = ""
             self.under_plan = self.reopened = False
 
-    def bars_resuming(self, now_ns: int) -> str:
+    def bars_resuming(self, now_ns: int, rulebook: Rulebook) -> str:
         """(a)(4): why the Exchange may not resume by itself; empty if it may."""
         if self.status is not Status.PAUSED:
             return "it is not paused"
+        if not rulebook.may_resume_alone:
+            return f"under the rules of {rulebook.edition}, only the listing market ends a pause"
         if self.under_plan:
             return "it had price bands, so its pause is the Plan's to end"
         if now_ns - self.began_ns < TEN_MINUTES_NS:

@@ -1,9 +1,13 @@
-"""The numbers and switches of the rules, as one edition of the rulebook gives them."""
+"""The numbers and switches of the rules, as one edition of the rulebook gives them.
 
-from dataclasses import dataclass
+The defaults are those of 2016. The labels C1 to C26 are those of `docs/reference/editions.md`.
+"""
+
+from dataclasses import dataclass, replace
 from datetime import time
 from typing import Final
 
+from exchange.securities.listing import Algorithm
 from exchange.securities.prices import CENT, DOLLAR, UNLIMITED
 
 
@@ -46,7 +50,95 @@ class Rulebook:
         (50 * DOLLAR, 5),
         (UNLIMITED, 3),
     )
+    # C1: how far through the NBBO a limit may be, which is the greater of these. 0 is any distance.
+    limit_protection_percent: int = 0
+    limit_protection_amount: int = 0
+    # C2 and C22
+    post_only_locks_hidden: bool = False
+    offers_post_only_cancels: bool = False
+    post_only_improves_on_limit: bool = False
+    # C3 and C5
+    offers_trade_now: bool = False
+    offers_minimum_for_each: bool = False
+    # C6: how long a peg waits for a price. With 0, a new one is rejected and a resting one stays.
+    peg_wait_seconds: int = 0
+    # C7
+    discretion_posts_first: bool = False
+    # C8: up to each prior close, the round lot.
+    round_lots: tuple[tuple[int, int], ...] = ((UNLIMITED, 100),)
+    # C9
+    odd_lots_add_up_across_prices: bool = False
+    # C10 and C23: the taker's choices govern, at a level that both orders have chosen.
+    self_match_has_levels: bool = False
+    # C13
+    may_resume_alone: bool = True
+    halt_cancels_midpoint_orders: bool = False
+    renumbered_paragraphs: tuple[tuple[str, str], ...] = ()
+    # C14
+    has_tick_pilot: bool = True
+    # C19: where the fees differ from those in `exchange.rules.fees`.
+    fee_rates: tuple[tuple[str, int], ...] = ()
+    # C21: every strategy, with child orders, rather than four that fill at once.
+    routes_by_table: bool = False
+    # C24: how often the system may update one order; the second is for primary and Market Maker
+    # Pegs. With 0, the limit is instead on the rounds of repricing after one command.
+    max_updates: int = 0
+    max_peg_updates: int = 0
+    # C25
+    default_algorithm: Algorithm = Algorithm.PRICE_TIME
+
+    def round_lot(self, prior_close: int) -> int:
+        """For a symbol that is given none. With no prior close, it is a new stock's."""
+        return next(lot for up_to, lot in self.round_lots if prior_close <= up_to)
+
+    def cite(self, paragraph: str) -> str:
+        """The number that a paragraph of the filings has in this edition."""
+        for old, new in self.renumbered_paragraphs:
+            if paragraph.startswith(old):
+                return new + paragraph.removeprefix(old)
+        return paragraph
+
+    def with_early_close(self) -> "Rulebook":
+        """C15: whatever is tied to the close moves with it."""
+        return replace(
+            self,
+            breaker_cutoff=time(12, 25),
+            closing_period_begins=time(12, 35),
+            market_close=time(13),
+            system_close=time(14),
+        )
 
 
 DEFAULT_RULEBOOK: Final = Rulebook("2016")
-EDITIONS: Final = {DEFAULT_RULEBOOK.edition: DEFAULT_RULEBOOK}
+_RULEBOOK_2026: Final = Rulebook(
+    "2026",
+    limit_protection_percent=10,
+    limit_protection_amount=50 * CENT,
+    post_only_locks_hidden=True,
+    offers_post_only_cancels=True,
+    post_only_improves_on_limit=True,
+    offers_trade_now=True,
+    offers_minimum_for_each=True,
+    peg_wait_seconds=1,
+    discretion_posts_first=True,
+    round_lots=((250 * DOLLAR, 100), (1_000 * DOLLAR, 40), (10_000 * DOLLAR, 10), (UNLIMITED, 1)),
+    odd_lots_add_up_across_prices=True,
+    self_match_has_levels=True,
+    may_resume_alone=False,
+    halt_cancels_midpoint_orders=True,
+    renumbered_paragraphs=(("3100(a)(5)", "3100(a)(2)"),),
+    has_tick_pilot=False,
+    fee_rates=(
+        ("added", -200_000),
+        ("added_large", -200_000),
+        ("added_reserve", -200_000),
+        ("added_midpoint", -180_000),
+        ("added_hidden", -50_000),
+        ("sub_dollar_removed", 30),
+    ),
+    routes_by_table=True,
+    max_updates=10_000,
+    max_peg_updates=1_000,
+    default_algorithm=Algorithm.PRO_RATA_PRICE_SETTER,
+)
+EDITIONS: Final = {rulebook.edition: rulebook for rulebook in (DEFAULT_RULEBOOK, _RULEBOOK_2026)}

@@ -38,6 +38,7 @@ class Listing:
     luld_tier: int = 2
     pilot_group: int = 0  # The tick pilot's Test Group, or 0 outside them.
     tick: int = CENT  # From $1.00 up, outside the Test Groups.
+    limit_protection: bool = True  # In an edition that has Limit Order Protection.
 
     def needs_empty_book_for(self, other: "Listing") -> bool:
         """Whether the two differ in what a resting order's price or place in its queue rests on."""

@@ -7,7 +7,6 @@ from exchange.orders.order import Entry, Order
 from exchange.orders.placement import Placement
 from exchange.orders.ports import Port
 from exchange.orders.terms import Terms
-from exchange.rules.rulebook import EDITIONS
 from exchange.sequencer import Sequencer
 from exchange.snapshot import field_copying, saved
 
@@ -20,7 +19,7 @@ def load(snapshot: saved.Snapshot, sequencer: Sequencer) -> None:
     sequencer.history.index.frombytes(snapshot.history)
     sequencer.finished_orders.numbers.frombytes(snapshot.finished_orders)
     field_copying.DAY.load(snapshot.day, venue.day)
-    venue.day.rulebook = EDITIONS[snapshot.day.edition]
+    venue.day.adopt_rules(snapshot.day.edition)
     venue.day.tape.load(snapshot.tape)
     venue.controls.switches = snapshot.switches
     venue.controls.recent = {port: deque(times) for port, times in snapshot.recent.items()}
@@ -52,6 +51,7 @@ def _market(row: saved.Core, venue: Venue) -> None:
     core = venue.cores[row.listing.symbol]
     market = core.state.market
     field_copying.HALT.load(row.halt, core.halt)
+    core.operational_halts = row.operational_halts
     core.set_status(row.status)
     core.short_sale_test, core.closing_price = row.short_sale_test, row.closing_price
     market.sell.short_sale_test = row.short_sale_test.active

@@ -12,7 +12,8 @@ from exchange.day.timers import AnyTimer
 from exchange.messages import commands
 from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
-from exchange.orders.ports import SelfMatch, WhenLockClears
+from exchange.orders.ports import SelfMatch, SelfMatchLevel, WhenLockClears
+from exchange.orders.routing_pass import RoutingPass
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
 
 
@@ -33,6 +34,13 @@ class Port(_Row):
     cancels_when_cross_clears: bool
     when_lock_clears: WhenLockClears
     cancels_when_bid_falls: bool
+    self_match_level: SelfMatchLevel = SelfMatchLevel.MPID
+    organization: str = ""
+    affiliate: str = ""
+    cancels_post_only_for_away: bool = False
+    cancels_post_only_for_book: bool = False
+    trades_now: bool = False
+    applies_minimum_to_each: bool = False
 
 
 class Terms(_Row):
@@ -54,6 +62,14 @@ class Terms(_Row):
     sweep: Sweep | None
     route: Route | None
     group_id: int
+    reserve_range: int = 0
+    discretion_limit: int = 0
+    discretion_peg: Peg | None = None
+    discretion_offset: int = 0
+    trade_now: bool | None = None
+    self_match: SelfMatch | None = None
+    self_match_level: SelfMatchLevel | None = None
+    self_match_group: str | None = None
 
 
 class Placement(_Row):
@@ -103,6 +119,10 @@ class Order(_Row):
     needs_slice: bool
     parked_stamp: int
     entries: list[Entry]  # Empty if it is parked.
+    waits_until_ns: int = 0
+    routing: RoutingPass | None = None
+    slices_drawn: int = 0
+    updates: int = 0
 
 
 class Halt(_Row):
@@ -130,6 +150,7 @@ class Core(_Row):
     quotes: list[commands.SetQuote]
     orders: list[Order]
     is_delisted: bool = False
+    operational_halts: dict[str, bool] = {}
 
 
 class Day(_Row):
@@ -159,6 +180,10 @@ class Day(_Row):
     last_stamp: int
     edition: str = "2016"
     revision: int = 0
+    closes_early: bool = False
+    fee_changes: dict[str, int] = {}
+    routing: commands.RoutingOptions = msgspec.field(default_factory=commands.RoutingOptions)
+    destinations: dict[str, commands.Destination] = {}
 
 
 class Stream(_Row):

@@ -64,6 +64,7 @@ def _core(core: SymbolCore, sequencer: Sequencer, ports: dict[Port, int]) -> sav
         list(market.away.quotes.values()),
         orders,
         core.is_delisted,
+        core.operational_halts,
     )
 
 

@@ -32,4 +32,5 @@ def ends_with_market_hours(terms: Terms) -> bool:
 
 
 def _is_market_hours_peg(terms: Terms) -> bool:
-    return terms.peg is not None and terms.peg is not Peg.MARKET_MAKER
+    is_pegged = terms.peg is not None and terms.peg is not Peg.MARKET_MAKER
+    return is_pegged or terms.discretion_peg is not None

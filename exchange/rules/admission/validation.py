@@ -2,7 +2,8 @@
 
 from exchange.orders.causes import Cause
 from exchange.orders.ports import Port
-from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
+from exchange.orders.terms import OrderType, Peg, Route, Side, Terms, TimeInForce
+from exchange.rules import strategies
 from exchange.rules.rulebook import Rulebook
 from exchange.securities.listing import Listing
 from exchange.securities.prices import DOLLAR, MAX_PRICE
@@ -25,15 +26,19 @@ def check_locate(side: Side, has_locate: bool, rulebook: Rulebook) -> Cause | No
 def check(terms: Terms, port: Port, listing: Listing, rulebook: Rulebook) -> Cause | None:
     """Why these terms are rejected, if they are. Valid ones are put in their final form."""
     _settle_type(terms, port)
-    cause = check_amendment(terms, listing, rulebook)
+    if port.trades_now and terms.trade_now is None and rulebook.offers_trade_now:
+        terms.trade_now = True
+    cause = _check_offered(terms, rulebook) or check_amendment(terms, listing, rulebook)
     if cause is None and terms.peg is not None:
         cause = _check_peg(terms, port)
-    if cause is None and terms.max_floor:
+    if cause is None and (terms.max_floor or terms.reserve_range):
         cause = _check_reserve(terms, listing)
     if cause is None and terms.min_qty:
         cause = _check_minimum(terms, port, listing)
     if cause is None and terms.discretion:
         cause = _check_discretion(terms)
+    if cause is None and (terms.has_far_end() or terms.discretion_offset):
+        cause = _check_far_end(terms)
     return cause
 
 
@@ -43,11 +48,24 @@ def check_amendment(terms: Terms, listing: Listing, rulebook: Rulebook) -> Cause
     price = terms.price
     if cause is None and price is not None:
         cause = _check_price(price, terms, listing)
-    if cause is None and terms.route is not None and not _can_route(terms):
+    if cause is None and terms.route is not None and not _can_route(terms.route, terms):
         cause = Cause.NOT_ROUTABLE
     if cause is None and terms.peg is not None and terms.sweep is not None:
         cause = Cause.BAD_PEG
+    if cause is None and not 0 <= terms.discretion_limit <= MAX_PRICE:
+        cause = Cause.BAD_DISCRETION
     return cause
+
+
+def _check_offered(terms: Terms, rulebook: Rulebook) -> Cause | None:
+    """Whether this edition has all that the order asks for."""
+    if terms.trade_now and not rulebook.offers_trade_now:
+        return Cause.UNSUPPORTED
+    if terms.has_self_match_choice() and not rulebook.self_match_has_levels:
+        return Cause.UNSUPPORTED
+    if terms.route is not None and not strategies.is_offered(terms.route, rulebook):
+        return Cause.BAD_ROUTE
+    return None
 
 
 def _settle_type(terms: Terms, port: Port) -> None:
@@ -92,6 +110,8 @@ def _check_peg(terms: Terms, port: Port) -> Cause | None:
 def _check_reserve(terms: Terms, listing: Listing) -> Cause | None:
     if terms.max_floor % listing.round_lot or not terms.is_displayed():
         return Cause.BAD_RESERVE
+    if terms.reserve_range % listing.round_lot or terms.reserve_range >= terms.max_floor:
+        return Cause.BAD_RESERVE
     return None
 
 
@@ -99,6 +119,8 @@ def _check_minimum(terms: Terms, port: Port, listing: Listing) -> Cause | None:
     min_qty = terms.min_qty
     if port.policy.rounds_minimum:
         min_qty -= min_qty % listing.round_lot
+    if port.policy.rejects_mixed_lot_minimum and min_qty % listing.round_lot:
+        return Cause.BAD_MINIMUM
     if not listing.round_lot <= min_qty <= terms.shares:
         return Cause.BAD_MINIMUM
     if not terms.is_immediate():
@@ -116,15 +138,39 @@ def _check_discretion(terms: Terms) -> Cause | None:
     return None if is_limit and _is_unconditional(terms) else Cause.BAD_DISCRETION
 
 
-def _can_route(terms: Terms) -> bool:
-    """Neither a sweep nor an order with a condition can be routed (reading F13)."""
-    return terms.sweep is None and _is_unconditional(terms)
+def _check_far_end(terms: Terms) -> Cause | None:
+    """A range with a far end of its own may also belong to a peg (rule C17)."""
+    peg = terms.discretion_peg
+    takes_offset = peg is Peg.PRIMARY or peg is Peg.MARKET
+    is_refused = (
+        terms.discretion
+        or terms.is_market()
+        or terms.route is not None
+        or _has_condition(terms)
+        or not (_is_plain_peg(terms.peg) and _is_plain_peg(peg))
+        or (peg is not None and terms.sweep is not None)
+        or abs(terms.discretion_offset) > (MAX_PRICE if takes_offset else 0)
+    )
+    return Cause.BAD_DISCRETION if is_refused else None
+
+
+def _is_plain_peg(peg: Peg | None) -> bool:
+    return peg is not Peg.MIDPOINT_POST_ONLY and peg is not Peg.MARKET_MAKER
+
+
+def _can_route(route: Route, terms: Terms) -> bool:
+    """No order with a condition can be, and only a directed one may be a sweep (F13, C21)."""
+    if not _is_unconditional(terms) or (terms.price is None and strategies.needs_limit(route)):
+        return False
+    if route in strategies.DIRECTED:
+        return terms.time_in_force is TimeInForce.IOC
+    return terms.sweep is None
 
 
 def _is_unconditional(terms: Terms) -> bool:
-    return not (
-        terms.type is OrderType.POST_ONLY
-        or terms.peg is not None
-        or terms.min_qty
-        or terms.time_in_force is TimeInForce.FOK
-    )
+    return terms.peg is None and not _has_condition(terms)
+
+
+def _has_condition(terms: Terms) -> bool:
+    is_all_or_none = terms.time_in_force is TimeInForce.FOK
+    return terms.type is OrderType.POST_ONLY or terms.min_qty != 0 or is_all_or_none

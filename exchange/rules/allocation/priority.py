@@ -14,7 +14,7 @@ HIDDEN_ROUND_LOTS: Final = 2
 MINIMUM_QUANTITY: Final = 3
 HIDDEN_ODD_LOTS: Final = 4
 
-PRICE_TIME_CAUSES: Final = (Cause.TIME_DISPLAYED, Cause.TIME_HIDDEN)
+PRICE_TIME_CAUSES: Final = [Cause.TIME_DISPLAYED, Cause.TIME_HIDDEN]
 PRO_RATA_CAUSES: Final = [
     Cause.PRO_RATA_DISPLAYED,
     Cause.DISPLAYED_ODD_LOT,
@@ -22,6 +22,8 @@ PRO_RATA_CAUSES: Final = [
     Cause.MINIMUM_QUANTITY,
     Cause.HIDDEN_ODD_LOT,
 ]
+# For a taker that shares nothing out (rule C5).
+IN_TURN_CAUSES: Final = [Cause.LARGEST_FIRST] * 3 + [Cause.MINIMUM_QUANTITY, Cause.LARGEST_FIRST]
 
 # A key is one integer, to compare quickly: a size in the high bits, then the stamp.
 _STAMP_BITS: Final = 40

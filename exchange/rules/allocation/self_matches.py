@@ -9,13 +9,19 @@ from heapq import heappop, heappush
 from exchange.orders.order import Entry, Order
 from exchange.orders.ports import SelfMatch
 from exchange.rules.allocation import anti_internalization, pro_rata
+from exchange.rules.rulebook import Rulebook
 
 
 class SelfMatchSearch:
     """A tier on paper, less the entries whose self-matches have been resolved."""
 
     def __init__(
-        self, taker: Order, entries: list[Entry], setter: Entry | None, round_lot: int
+        self,
+        taker: Order,
+        entries: list[Entry],
+        setter: Entry | None,
+        round_lot: int,
+        rulebook: Rulebook,
     ) -> None:
         """`entries` are in the tier's order."""
         # Last first, since most removals are from the front, and would move all the rest.
@@ -23,6 +29,7 @@ class SelfMatchSearch:
         self.shares = 0
         self.setter: Entry | None = None
         self._taker = taker
+        self._rulebook = rulebook
         self._round_lot = round_lot
         self._sizes: dict[int, int] = {}  # How many entries have each size, in the tier's order.
         # Heaps of the entries that must not trade with the taker, but for the setter.
@@ -127,7 +134,10 @@ class SelfMatchSearch:
         return None
 
     def _conflicts(self, entry: Entry) -> bool:
-        return anti_internalization.option(self._taker, entry.order) is not SelfMatch.OFF
+        return (
+            anti_internalization.option(self._taker, entry.order, self._rulebook)
+            is not SelfMatch.OFF
+        )
 
     def _has(self, entry: Entry) -> bool:
         place = self._place(entry)

@@ -11,6 +11,7 @@ from exchange.orders.ports import SelfMatch
 from exchange.orders.terms import Peg
 from exchange.rules.allocation import anti_internalization, priority, pro_rata
 from exchange.rules.allocation.self_matches import SelfMatchSearch
+from exchange.rules.rulebook import Rulebook
 from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE
 
@@ -39,7 +40,8 @@ class Allocation:
 class Match:
     """The steps that one taker would cause, in order. Prices are signed as the resting side's."""
 
-    def __init__(self, taker: Order, listing: Listing) -> None:
+    def __init__(self, taker: Order, shares: int, listing: Listing, rulebook: Rulebook) -> None:
+        self.taker_cause = Cause.TOOK
         self.steps: list[Allocation] = []
         self.filled_shares = 0
         self.trade_at_prices: set[int] | None = None  # Unsigned. Only shown shares trade there.
@@ -48,7 +50,8 @@ class Match:
         self.locked_price = NO_PRICE
         self._taker = taker
         self._listing = listing
-        self._rest = taker.open_shares
+        self._rulebook = rulebook
+        self._rest = shares
         self._canceled: set[int] = set()  # Resting orders that option (B) has removed.
         self._setter_traded = False
 
@@ -112,7 +115,7 @@ class Match:
             if entry.order.minimum > self._rest or entry.order.id in self._canceled:
                 continue
             step = Allocation(entry, min(entry.shares, self._rest), price, cause)
-            step.option = anti_internalization.option(self._taker, entry.order)
+            step.option = self._option(entry)
             self._add(step)
 
     def _take_tier(self, level: Level, index: int) -> None:
@@ -136,7 +139,9 @@ class Match:
             for entry in tier.entries
             if entry is not resolved and entry.order.id not in self._canceled
         ]
-        left = SelfMatchSearch(self._taker, entries, setter, self._listing.round_lot)
+        left = SelfMatchSearch(
+            self._taker, entries, setter, self._listing.round_lot, self._rulebook
+        )
         self._resolve_self_matches(left, index, price)
         if self._rest and left.shares:
             steps = self._allocate(index, left.entries(), left.shares, left.setter, price)
@@ -151,7 +156,7 @@ class Match:
             if entry is None:
                 return
             step = Allocation(entry, shares, price, priority.PRO_RATA_CAUSES[index])
-            step.option = anti_internalization.option(self._taker, entry.order)
+            step.option = self._option(entry)
             self._add(step)
             for gone in entry.order.entries if step.option is SelfMatch.CANCEL_OLDEST else [entry]:
                 left.remove(gone)
@@ -224,12 +229,15 @@ class Match:
     def _oldest_conflict(self, steps: list[Allocation]) -> Allocation | None:
         oldest: Allocation | None = None
         for step in steps:
-            step.option = anti_internalization.option(self._taker, step.entry.order)
+            step.option = self._option(step.entry)
             if step.option is not SelfMatch.OFF and (
                 oldest is None or step.entry.stamp < oldest.entry.stamp
             ):
                 oldest = step
         return oldest
+
+    def _option(self, entry: Entry) -> SelfMatch:
+        return anti_internalization.option(self._taker, entry.order, self._rulebook)
 
     def _add(self, step: Allocation) -> None:
         if step.option is SelfMatch.OFF:

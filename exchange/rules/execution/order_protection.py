@@ -7,6 +7,7 @@ from exchange.market.national_market import NationalMarket
 from exchange.market.side_view import SideView
 from exchange.orders.order import Order
 from exchange.orders.terms import Sweep
+from exchange.rules.execution import minimum_for_each
 from exchange.rules.execution.matching import Match
 from exchange.rules.pricing import tick_pilot
 
@@ -20,9 +21,15 @@ def is_in_reach(price: int, view: SideView) -> bool:
 
 
 def match(
-    taker: Order, price: int, aim: int, market: NationalMarket, sweep: Sweep | None, on_entry: bool
+    taker: Order,
+    price: int,
+    aim: int,
+    market: NationalMarket,
+    sweep: Sweep | None,
+    on_entry: bool,
+    shares: int,
 ) -> Match | None:
-    """What the taker would do with `price` as its limit; None if nothing is in reach."""
+    """What `shares` of the taker would do with `price` as a limit; None if nothing is in reach."""
     view = market.view(taker.is_buy)
     if not is_in_reach(price, view):
         return None
@@ -39,14 +46,15 @@ def match(
     if protected and sweep is not Sweep.TRADE_AT and tick_pilot.has_trade_at(view.listing):
         trade_at_prices = market.protected_prices()
     if trade_at_prices and on_entry and tick_pilot.is_block(taker.open_shares, view):
-        block = _walk_book(taker, price, aim, cap, market, None)
+        block = _walk_book(taker, shares, price, aim, cap, market, None)
         if tick_pilot.is_block(block.filled_shares, view):
             return block
-    return _walk_book(taker, price, aim, cap, market, trade_at_prices)
+    return _walk_book(taker, shares, price, aim, cap, market, trade_at_prices)
 
 
 def _walk_book(
     taker: Order,
+    shares: int,
     price: int,
     aim: int,
     cap: int,
@@ -54,7 +62,12 @@ def _walk_book(
     trade_at_prices: set[int] | None,
 ) -> Match:
     view = market.view(taker.is_buy)
-    match = Match(taker, view.listing)
+    listing, rulebook = view.listing, view.rulebook
+    match: Match
+    if minimum_for_each.applies(taker, listing.round_lot, rulebook):
+        match = minimum_for_each.MinimumForEachMatch(taker, shares, listing, rulebook)
+    else:
+        match = Match(taker, shares, listing, rulebook)
     match.trade_at_prices = trade_at_prices
     if view.own.has_level(aim):  # What rests at the taker's aim is locked already (reading F11).
         match.locked_price = -aim

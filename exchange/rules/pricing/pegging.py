@@ -9,6 +9,7 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Peg
 from exchange.rules.pricing import market_maker_peg
+from exchange.rules.rulebook import Rulebook
 from exchange.securities.prices import DOLLAR, MAX_PRICE, NO_PRICE, UNLIMITED
 
 
@@ -42,6 +43,14 @@ def keep_price(order: Order, view: SideView) -> None:
     if order.terms.peg is Peg.MARKET_MAKER:
         pegged = price(order, Peg.MARKET_MAKER, view)
         order.peg_price = NO_PRICE if pegged == -UNLIMITED else pegged
+
+
+def waits_for_price(order: Order, rulebook: Rulebook) -> bool:
+    """Whether it is acknowledged at its limit, and may be without a price for a while (rule C6)."""
+    peg = order.terms.peg
+    if peg is None or peg is Peg.MARKET_MAKER or not rulebook.peg_wait_seconds:
+        return False
+    return not order.terms.is_midpoint() or order.port.policy.reprices_repeatedly
 
 
 def missing_cause(order: Order, view: SideView) -> Cause:

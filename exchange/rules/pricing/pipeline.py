@@ -10,7 +10,14 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel, park
 from exchange.orders.terms import OrderType, Peg
-from exchange.rules.pricing import locked_markets, pegging, post_only, price_bands, short_sales
+from exchange.rules.pricing import (
+    discretion,
+    locked_markets,
+    pegging,
+    post_only,
+    price_bands,
+    short_sales,
+)
 from exchange.securities.prices import NO_PRICE, UNLIMITED
 
 
@@ -59,8 +66,6 @@ def _restrain(
 def reach(order: Order, aimed: Placement, view: SideView, is_sweep: bool) -> int:
     """The highest price that an entering order's type lets it take."""
     terms = order.terms
-    if terms.discretion:
-        return discretionary_price(order, view)
     price = aimed.aim
     if terms.attributable or terms.type is OrderType.POST_ONLY:  # These slide before they take.
         price = locked_markets.slide(order, aimed, view, is_sweep).ranked
@@ -71,16 +76,28 @@ def reach_from(order: Order, ranked: int, view: SideView) -> int:
     """The highest price that an order ranked at this price may take."""
     terms = order.terms
     if terms.type is OrderType.POST_ONLY:
-        return post_only.reach(ranked, view)
+        return post_only.reach(order, ranked, view)
     if terms.peg is None:
         return ranked
     return ranked - 1 if terms.peg is Peg.MIDPOINT_POST_ONLY else min(ranked, order.collar)
 
 
-def discretionary_price(order: Order, view: SideView) -> int:
-    """The far end of the range, held back like any limit (reading F12)."""
-    end = view.listing.on_tick(order.limit + order.terms.discretion)
-    return _restrain(order, end, None, view, True).aim
+def restrained(order: Order, price: int, view: SideView) -> int:
+    """`price`, lowered by the band and the Permitted Price."""
+    return _restrain(order, price, None, view, True).aim
+
+
+def discretionary_price(order: Order, own_price: int, view: SideView) -> int:
+    """The far end of the range, held back like any limit; -UNLIMITED for none (reading F12)."""
+    end = restrained(order, discretion.far_end(order, view), view)
+    return end if order.terms.discretion or end > own_price else -UNLIMITED
+
+
+def range_on_entry(order: Order, aimed: Placement, view: SideView) -> int:
+    """Likewise, if the order uses its range before it posts (rule C7)."""
+    if view.rulebook.discretion_posts_first and not order.terms.is_immediate():
+        return -UNLIMITED
+    return discretionary_price(order, aimed.aim, view)
 
 
 def rest(order: Order, aimed: Placement, view: SideView, is_sweep: bool) -> Placement:

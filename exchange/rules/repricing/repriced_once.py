@@ -10,7 +10,7 @@ from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel
 from exchange.orders.ports import WhenLockClears
 from exchange.orders.terms import OrderType
-from exchange.rules.pricing import price_bands, short_sales, tick_pilot
+from exchange.rules.pricing import post_only, price_bands, short_sales, tick_pilot
 from exchange.rules.repricing import repriced_repeatedly
 from exchange.securities.prices import NO_PRICE
 
@@ -70,7 +70,7 @@ def _lock_cleared(order: Order, placement: Placement, view: SideView) -> Placeme
 
 
 def _is_free(order: Order, price: int, view: SideView) -> bool:
-    if order.terms.type is OrderType.POST_ONLY and view.contra_ranked <= price:
+    if order.terms.type is OrderType.POST_ONLY and post_only.barrier(view) <= price:
         return False
     return view.away_far > price
 

@@ -6,12 +6,14 @@ Prices are signed; comments speak for a buy.
 
 from typing import Final
 
+from exchange.day.state import DayState
 from exchange.market.national_market import NationalMarket
 from exchange.market.side_view import SideView
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement
 from exchange.orders.terms import OrderType
+from exchange.rules import strategies
 from exchange.rules.execution import order_protection, routing
 from exchange.rules.pricing import locked_markets, pegging, pipeline, price_bands
 from exchange.securities.prices import NO_PRICE
@@ -32,10 +34,12 @@ def applies(order: Order) -> bool:
     terms = order.terms
     if order.port.policy.reprices_repeatedly or order.needs_slice:
         return True
-    return (terms.peg is not None and not terms.is_midpoint()) or routing.routes_again(terms.route)
+    return (terms.peg is not None and not terms.is_midpoint()) or strategies.routes_again(
+        terms.route
+    )
 
 
-def review(order: Order, market: NationalMarket) -> Placement | None:
+def review(order: Order, market: NationalMarket, day: DayState) -> Placement | None:
     """Where the order must go now; None if it stays as it is."""
     view = market.view(order.is_buy)
     aimed = pipeline.aim(order, view, True)
@@ -48,7 +52,7 @@ def review(order: Order, market: NationalMarket) -> Placement | None:
         return placement
     if pegging.exceeds_collar(order, aimed.aim, view) or _would_take(order, aimed, market):
         return placement
-    return placement if routing.is_due_again(order.terms.route, aimed.aim, view) else None
+    return placement if routing.is_due_again(order.terms.route, aimed.aim, view, day) else None
 
 
 def belongs(order: Order, aimed: Placement, view: SideView) -> Placement:
@@ -86,8 +90,11 @@ def _would_take(order: Order, aimed: Placement, market: NationalMarket) -> bool:
     """Whether a resting Post-Only could now take with enough improvement (reading R24)."""
     if order.terms.type is not OrderType.POST_ONLY:
         return False
-    price = pipeline.reach(order, aimed, market.view(order.is_buy), False)
-    match = order_protection.match(order, price, aimed.aim, market, None, False)
+    view = market.view(order.is_buy)
+    price = pipeline.reach(order, aimed, view, False)
+    if view.rulebook.post_only_locks_hidden and price <= order.ranked:
+        return False  # A sell at its own rank may have posted there to lock it (rule C2).
+    match = order_protection.match(order, price, aimed.aim, market, None, False, order.open_shares)
     return match is not None and bool(match.steps)
 
 

@@ -5,8 +5,9 @@ from exchange.market.national_market import NationalMarket
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement
 from exchange.orders.terms import OrderType
+from exchange.rules import strategies
 from exchange.rules.admission import hours
-from exchange.rules.execution import order_protection, routing
+from exchange.rules.execution import order_protection
 from exchange.rules.pricing import pipeline
 from exchange.rules.repricing import repriced_once, repriced_repeatedly
 from exchange.securities.prices import NO_PRICE
@@ -16,17 +17,20 @@ def review(order: Order, market: NationalMarket, day: DayState) -> Placement | N
     """Where the order must go now; None if it stays as it is."""
     if order.is_held:
         return None if hours.must_wait(order.terms, day) else Placement(order.limit, NO_PRICE, None)
+    if order.routing is not None:
+        return None if order.is_away() else Placement(order.limit, NO_PRICE, None)
     if repriced_repeatedly.applies(order):
-        return repriced_repeatedly.review(order, market)
+        return repriced_repeatedly.review(order, market, day)
     return repriced_once.review(order, market.view(order.is_buy))
 
 
 def has_discretion_in_reach(order: Order, market: NationalMarket) -> bool:
     """Whether a sell has come inside a resting order's discretionary range (reading F12)."""
-    if not order.terms.discretion or not order.entries:
+    if not order.terms.has_discretion() or not order.entries:
         return False
     view = market.view(order.is_buy)
-    return order_protection.is_in_reach(pipeline.discretionary_price(order, view), view)
+    price = pipeline.discretionary_price(order, order.ranked, view)
+    return order_protection.is_in_reach(price, view)
 
 
 def needs_no_triggers(order: Order, placement: Placement) -> bool:
@@ -37,6 +41,6 @@ def needs_no_triggers(order: Order, placement: Placement) -> bool:
     terms = order.terms
     if placement.cause is not None or placement.displayed == NO_PRICE:
         return False
-    if terms.peg is not None or terms.discretion or routing.routes_again(terms.route):
+    if terms.peg is not None or terms.has_discretion() or strategies.routes_again(terms.route):
         return False
     return not (terms.type is OrderType.POST_ONLY and order.port.policy.reprices_repeatedly)

@@ -31,9 +31,9 @@ def told(events):
 class Driver:
     """It starts at 10:00 on a trading day, with one symbol. Each call returns its events."""
 
-    def __init__(self, **options):
+    def __init__(self, edition="2016", **options):
         self.venue = Venue()
-        self.apply(commands.StartDay("1", commands.Clock.MANUAL, START_NS, END_NS))
+        self.apply(commands.StartDay("1", commands.Clock.MANUAL, START_NS, END_NS, edition=edition))
         self.apply(commands.SetOptions(**options))
         self.apply(commands.ListSymbol(SYMBOL))
         self.apply(commands.OpenSystem())

@@ -5,6 +5,7 @@ import pytest
 from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import SetStatus, Status
 from exchange.rules.halts import Halt
+from exchange.rules.rulebook import DEFAULT_RULEBOOK
 
 RESUMPTIONS = {
     # case: (status, whether there were bands, seconds since, whether the Exchange may resume)
@@ -28,7 +29,7 @@ def test_the_exchange_may_end_a_pause_outside_the_plan_after_ten_minutes(case):
     halt = Halt()
     halt.follow(SetStatus("ZVZZT", status), 1_000 * SECOND_NS, has_bands)
 
-    assert (halt.bars_resuming((1_000 + seconds) * SECOND_NS) == "") == may_resume
+    assert (halt.bars_resuming((1_000 + seconds) * SECOND_NS, DEFAULT_RULEBOOK) == "") == may_resume
 
 
 @pytest.mark.parametrize("case", REASONS)

@@ -7,7 +7,7 @@ from exchange.history.event_records import DETAILS
 from exchange.messages.commands import ListSymbol
 from exchange.orders.order import Entry, Order
 from exchange.orders.placement import Placement
-from exchange.orders.ports import REPRICED_ONCE, Port
+from exchange.orders.ports import REPRICED_ONCE, Port, SelfMatch, SelfMatchLevel
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
 from exchange.snapshot import saved
 
@@ -29,7 +29,8 @@ MIRRORED = {
     "day": (
         VENUE.day,
         saved.Day,
-        "rulebook real_ns tape next_due_ns _timers _timers_set _timers_voided _further_expiries",
+        "rulebook fees real_ns tape next_due_ns _timers _timers_set _timers_voided "
+        "_further_expiries",
     ),
     "venue": (VENUE, saved.Snapshot, "controls listed failures _events"),
     "risk controls": (VENUE.controls, saved.Snapshot, "limits"),
@@ -73,6 +74,8 @@ def test_an_amendment_carries_over_every_attribute_but_the_sweep():
         if type(getattr(marked, name)) in (int, bool):
             setattr(marked, name, type(getattr(marked, name))(7))
     marked.peg, marked.route, marked.sweep, marked.echo = Peg.PRIMARY, Route.PSCN, Sweep.ISO, b"."
+    marked.discretion_peg, marked.trade_now, marked.self_match_group = Peg.MARKET, True, "G"
+    marked.self_match, marked.self_match_level = SelfMatch.DECREMENT, SelfMatchLevel.ANY
     amended = marked.amended("1", Side.BUY, 7, 7)
 
     assert all(getattr(marked, name) for name in attributes(marked))

@@ -30,7 +30,8 @@ def test_an_order_past_a_limit_is_refused(case):
     limits = Limits()
     setattr(limits, name, value)
     listing = Listing("ZVZZT", 1, Algorithm.PRICE_TIME, 100)
-    market = NationalMarket(listing, BookSide(listing), BookSide(listing), DayState())
+    day = DayState()
+    market = NationalMarket(listing, *(BookSide(listing, day.rulebook) for _ in range(2)), day)
     market.set_quote(SetQuote("ZVZZT", "Q", 99_000, 100, 100_000, 100))
     terms = Terms("1", Side.BUY, shares, price, OrderType.PRICE_TO_COMPLY, TimeInForce.IOC)
 
