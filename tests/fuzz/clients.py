@@ -107,7 +107,9 @@ async def _log_in(connections):
                 if client is None:
                     client = await SoupClient.connect("", 0, "A")
                 else:
-                    await client._resume("", 0, "A", "")
+                    lost, client = client, None  # If it cannot resume, a new one takes its place.
+                    await lost._resume("", 0, "A", "")
+                    client = lost
                 while True:
                     await client.receive()
 
