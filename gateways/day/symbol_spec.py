@@ -7,6 +7,7 @@ from msgspec import Meta, Struct, convert
 from msgspec.structs import asdict
 
 from exchange.messages.commands import ListSymbol
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, Rulebook
 from exchange.securities.listing import Algorithm
 from exchange.securities.prices import CENT, DOLLAR, format_price
 from gateways.day.flow_spec import Depth, FlowSpec, MarketChoice, Rate, Volatility
@@ -20,8 +21,10 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
     name: str
     """The ticker, of up to 8 characters, such as `BRK.B`."""
 
-    algorithm: Algorithm = Algorithm.PRICE_TIME
-    """How Rule 3307 shares an incoming order among the resting orders at one price."""
+    algorithm: Algorithm | None = None
+    """How Rule 3307 shares an incoming order among the resting orders at one price. Without it,
+    that is `price-time` under the rules of 2016, and `pro-rata-price-setter` under those of 2026.
+    """
 
     pilot_group: Literal[1, 2, 3] | None = None
     """The symbol's Test Group in the tick size pilot. Without it, the symbol is in no Test Group.
@@ -30,8 +33,10 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
     prior_close: Decimal | None = None
     """The previous day's closing price, in dollars."""
 
-    round_lot: Annotated[int, Meta(ge=1, le=100_000)] = 100
-    """The number of shares in a round lot."""
+    round_lot: Annotated[int, Meta(ge=1, le=100_000)] | None = None
+    """The number of shares in a round lot. Without it, that is 100 under the rules of 2016, and
+    depends on `prior_close` under those of 2026.
+    """
 
     leverage: Annotated[int, Meta(ge=-10, le=10)] = 1
     """The multiple of a leveraged product, which is negative for an inverse one and cannot be 0. It
@@ -48,13 +53,16 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
     divide 1.00 evenly, and cannot be set together with `pilot_group`.
     """
 
+    limit_protection: bool = True
+    """Under the rules of 2026, whether Limit Order Protection applies to the symbol."""
+
     def __post_init__(self) -> None:
         self.name = tidy_symbol(self.name)
         if not self.leverage:
             raise ValueError("leverage must not be 0")
         if self.tick is not None and self.pilot_group:
             raise ValueError("tick cannot be set with pilot_group, which makes it 0.05")
-        tick = self.command().tick
+        tick = self.command(DEFAULT_RULEBOOK).tick
         if not tick or DOLLAR % tick:
             raise ValueError("tick must divide 1.00 evenly, as 0.01 and 0.005 do")
 
@@ -68,16 +76,18 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
         }
         return convert({"name": written.pop("symbol"), **written}, cls)
 
-    def command(self) -> ListSymbol:
+    def command(self, rulebook: Rulebook) -> ListSymbol:
+        prior_close = to_price(self.prior_close or Decimal(), "prior_close")
         return ListSymbol(
             self.name,
-            self.algorithm,
-            self.round_lot,
+            self.algorithm or rulebook.default_algorithm,
+            self.round_lot or rulebook.round_lot(prior_close),
             self.leverage,
-            to_price(self.prior_close or Decimal(), "prior_close"),
+            prior_close,
             self.pilot_group or 0,
             self.luld_tier,
             CENT if self.tick is None else to_price(self.tick, "tick"),
+            self.limit_protection,
         )
 
 

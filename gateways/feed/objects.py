@@ -59,9 +59,7 @@ class Quote(_AboutSymbol, tag="quote"):
     """How many shares are offered. Without it, the size is 100. A size of 0 means no offer."""
 
     def command(self) -> Command:
-        venue = self.venue.strip().upper()
-        if not _VENUE.fullmatch(venue):
-            raise ValueError(f"venue {quote(self.venue)} must be 1 to 16 letters or digits")
+        venue = tidy_venue(self.venue)
         bid, ask = _side(self.bid, self.bid_size, "bid"), _side(self.ask, self.ask_size, "ask")
         return commands.SetQuote(self.symbol, venue, *bid, *ask)
 
@@ -138,6 +136,16 @@ class CircuitBreaker(_Object, tag="circuit_breaker"):
         return commands.TripBreaker(self.level)
 
 
+class RoutingDestination(_Object, tag="destination"):
+    """An away venue goes down, begins to refuse the orders that are routed to it, or is up."""
+
+    venue: str
+    state: commands.Destination
+
+    def command(self) -> Command:
+        return commands.SetDestination(tidy_venue(self.venue), self.state)
+
+
 class Subscribe(_Object, tag="subscribe"):
     """Asks for the market in these symbols, or in all."""
 
@@ -158,9 +166,18 @@ class Login(_Object, tag="login"):
     token: str
 
 
-MarketObject = Quote | Bands | Trade | TradingStatus | ShortSaleTest | CircuitBreaker
+MarketObject = (
+    Quote | Bands | Trade | TradingStatus | ShortSaleTest | CircuitBreaker | RoutingDestination
+)
 Line = MarketObject | Subscribe | Ping | Login
 _lines = msgspec.json.Decoder(Line)
+
+
+def tidy_venue(written: str) -> str:
+    venue = written.strip().upper()
+    if not _VENUE.fullmatch(venue):
+        raise ValueError(f"venue {quote(written)} must be 1 to 16 letters or digits")
+    return venue
 
 
 def read_line(line: bytes) -> Line:

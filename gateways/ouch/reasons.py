@@ -16,7 +16,7 @@ REJECTS: Final[dict[Cause, bytes]] = dict.fromkeys(
     Cause.BAD_SYMBOL: b"S",
     **dict.fromkeys((Cause.BAD_SHARES, Cause.TOO_MANY_SHARES), b"Z"),
     **dict.fromkeys((Cause.BAD_PRICE, Cause.OFF_TICK, Cause.OFF_PILOT_TICK), b"X"),
-    **dict.fromkeys((Cause.BAD_ORDER_TYPE, Cause.FAT_FINGER), b"X"),
+    **dict.fromkeys((Cause.BAD_ORDER_TYPE, Cause.FAT_FINGER, Cause.LIMIT_PROTECTION), b"X"),
     **dict.fromkeys((Cause.BAD_DISPLAY, Cause.BAD_PEG), b"D"),
     Cause.BAD_MINIMUM: b"N",
     Cause.BAD_FIRM: b"L",
@@ -34,7 +34,7 @@ _CANCELED_BY: Final[dict[bytes, list[Cause]]] = {
     b"U": [Cause.USER, Cause.INVALID_REPLACE, Cause.PURGED],
     b"I": [
         *(Cause.IOC, Cause.IOC_AT_BAND, Cause.IOC_TRADE_THROUGH, Cause.IOC_TRADE_AT),
-        *(Cause.MINIMUM_NOT_MET, Cause.MARKET_WITHOUT_BANDS),
+        *(Cause.MINIMUM_NOT_MET, Cause.SMALLER_THAN_MINIMUM, Cause.MARKET_WITHOUT_BANDS),
     ],
     b"Q": [Cause.SELF_MATCH_DECREMENT, Cause.SELF_MATCH_OLDEST, Cause.SELF_MATCH_NEWEST],
     REGULATORY: [
@@ -45,10 +45,14 @@ _CANCELED_BY: Final[dict[bytes, list[Cause]]] = {
         *(Cause.PILOT_CROSS_CANCELED, Cause.LOCK_CLEARED_CANCELED, Cause.BID_FELL, Cause.COLLAR),
         *(Cause.NO_VALID_PRICE, Cause.MIDPOINT_MOVED, Cause.MARKET_MAKER_LIMIT, Cause.ENDLESS),
         *(Cause.NO_PEG_PRICE, Cause.NO_MIDPOINT, Cause.MIDPOINT_TOO_LOW),
-        *(Cause.CORE_FAILED, Cause.DISCONNECTED),
+        *(Cause.CORE_FAILED, Cause.DISCONNECTED, Cause.UPDATE_LIMIT, Cause.PEG_WAIT_ENDED),
     ],
     b"T": [Cause.TIMED_OUT, Cause.MARKET_HOURS_ENDED, Cause.SYSTEM_HOURS_ENDED, Cause.DAY_ENDED],
     b"S": [Cause.SUPERVISOR, Cause.KILLED, Cause.RESET],
+    b"F": [Cause.POST_ONLY_MEETS_AWAY],
+    b"G": [Cause.POST_ONLY_MEETS_BOOK],
+    b"H": [Cause.MIDPOINT_HALTED],
+    b"J": [Cause.AWAY_REFUSED],
 }
 CANCELS: Final[dict[Cause, bytes]] = {
     cause: letter for letter, causes in _CANCELED_BY.items() for cause in causes

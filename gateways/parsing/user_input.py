@@ -193,9 +193,12 @@ def _tidy(data: object, kind: inspect.Type, place: str) -> object:
         return [_tidy(item, kind.item_type, f"{place}[{i}]") for i, item in enumerate(data)]
     if isinstance(kind, inspect.EnumType) and isinstance(data, str):
         return _choose(data, [member.value for member in kind.cls], place)
-    if isinstance(kind, inspect.LiteralType) and isinstance(data, str):
+    if isinstance(kind, inspect.LiteralType):
         choices = {str(value): value for value in kind.values}  # A choice may be a number.
-        return choices[_choose(data, list(choices), place)]
+        if isinstance(data, str):
+            return choices[_choose(data, list(choices), place)]
+        if type(data) is int and abs(data) < 10**_MAX_QUOTED:
+            return choices.get(str(data), data)
     if isinstance(kind, _NUMBERS) and isinstance(data, str) and _NUMBER.fullmatch(data.strip()):
         data = Decimal(data)  # Templates and spreadsheets quote everything.
     if isinstance(kind, inspect.IntType) and isinstance(data, Decimal):

@@ -9,7 +9,14 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from exchange.orders.ports import REPRICED_ONCE, Limits, Port, SelfMatch, WhenLockClears
+from exchange.orders.ports import (
+    REPRICED_ONCE,
+    Limits,
+    Port,
+    SelfMatch,
+    SelfMatchLevel,
+    WhenLockClears,
+)
 from exchange.securities.prices import DOLLAR
 from gateways.parsing.names import check_text, tidy_mpid, tidy_symbol
 from gateways.protocols import ProtocolName
@@ -48,12 +55,47 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     self_match: SelfMatch = SelfMatch.OFF
     """What happens when an incoming order would trade with one of its own firm, under Rule 3307(c).
     `off` lets them trade. `decrement` cancels the smaller size from both. `cancel-oldest` and
-    `cancel-newest` cancel one of the two in full.
+    `cancel-newest` cancel one of the two in full. `decrement-no-details` is reported as a plain
+    cancel. Under the rules of 2026 both orders need a choice, and the incoming order's governs.
+    `use-remover` then accepts an incoming order's choice, and itself prevents nothing.
     """
 
     self_match_group: str = ""
     """A name of up to 16 characters, which narrows `self_match` to the firm's ports that have the
     same group. Without it, `self_match` covers the whole MPID.
+    """
+
+    self_match_level: SelfMatchLevel = SelfMatchLevel.MPID
+    """Under the rules of 2026, what two orders must have in common to be one firm's. Both must have
+    the same level, unless one has `any`.
+    """
+
+    organization: str = ""
+    """An id of up to 16 characters, shared by the ports of firms that have one owner. Self-match
+    prevention compares it at the level `organization`.
+    """
+
+    affiliate: str = ""
+    """An id of up to 16 characters, shared by a member's ports and those that it sponsors.
+    Self-match prevention compares it at the level `affiliate`.
+    """
+
+    when_post_only_meets_away: Literal["slide", "cancel"] = "slide"
+    """Under the rules of 2026, what becomes of a new Post-Only order that would lock or cross an
+    away quote.
+    """
+
+    when_post_only_meets_book: Literal["slide", "cancel"] = "slide"
+    """Under the rules of 2026, what becomes of a new Post-Only order that would lock or cross a
+    displayed order on the book.
+    """
+
+    trade_now: bool = False
+    """Under the rules of 2026, whether the port's orders have Trade Now unless they decline it."""
+
+    minimum_applies_to: Literal["total", "each"] = "total"
+    """Under the rules of 2026, whether an incoming order's minimum quantity may be met by the total
+    of the orders that it reaches, or must be met by each of them.
     """
 
     when_band_leaves: Literal["stay", "cancel"] = "stay"
@@ -137,6 +179,20 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     drop_version: Literal["fix42", "fix44"] = "fix42"
     """On a drop port, the version of FIX that it speaks."""
 
+    dialect: Literal["psx", "stock"] | None = None
+    """On a FIX port, `psx` behaves exactly as PSX does, and `stock` as a standard FIX engine
+    expects. Without it, the dialect is `stock` under the rules of 2016 and `psx` under those of
+    2026. FIX 4.4 is always `stock`.
+    """
+
+    pending_reports: bool = False
+    """In the `psx` dialect, whether Pending New and Pending Cancel precede the final reports."""
+
+    mirrored: bool = False
+    """On an OUCH or RASH port, whether two connections may be logged in at once. They share tokens
+    and sequence numbers, and each is sent every message.
+    """
+
     def __post_init__(self) -> None:
         is_fix = self.protocol.is_fix
         check_text("name", self.name, 64 if is_fix else 6)
@@ -146,8 +202,9 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
             check_text("comp_id", self.comp_id, 64)
         if self.dictionary is not None and not is_fix:
             raise ValueError("dictionary is only for a port on a FIX session")
-        if self.self_match_group:
-            check_text("self_match_group", self.self_match_group, 16)
+        for key in ("self_match_group", "organization", "affiliate"):
+            if getattr(self, key):
+                check_text(key, getattr(self, key), 16)
         if self.mpid:
             self.mpid = tidy_mpid(self.mpid)
         elif self.protocol.declared.publisher is None:
@@ -185,6 +242,13 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
         port.is_market_maker = self.market_maker
         port.self_match = self.self_match
         port.self_match_group = self.self_match_group
+        port.self_match_level = self.self_match_level
+        port.organization = self.organization
+        port.affiliate = self.affiliate
+        port.cancels_post_only_for_away = self.when_post_only_meets_away == "cancel"
+        port.cancels_post_only_for_book = self.when_post_only_meets_book == "cancel"
+        port.trades_now = self.trade_now
+        port.applies_minimum_to_each = self.minimum_applies_to == "each"
         port.cancels_when_band_leaves = self.when_band_leaves == "cancel"
         port.cancels_when_cross_clears = self.when_cross_clears == "cancel"
         port.when_lock_clears = self.when_lock_clears

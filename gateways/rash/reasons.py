@@ -12,7 +12,7 @@ REJECTS: Final = fix.REJECTS | {
     Cause.NO_LOCATE: b"l",
     Cause.NO_CROSSES: b"F",
 }
-CANCELS: Final = ouch.CANCELS | {Cause.COLLAR: b"K"}
+CANCELS: Final = ouch.CANCELS | {Cause.COLLAR: b"K", Cause.MIDPOINT_HALTED: b"Z"}
 LIQUIDITY: Final = fix.LIQUIDITY
 ROUTED_TO: Final = {"Q": b"Q", "T": b"Q", "XNAS": b"Q", "B": b"B", "XBOS": b"B"}  # In place of X.
 BREAKS: Final = ouch.BREAKS

@@ -316,7 +316,7 @@ class DayCycle:
 
     def _carried_symbols(self, yesterday: TradingDay) -> list[commands.Command]:
         """As the day left them, but for those that the venue file has changed since."""
-        declared = [spec.command() for spec in self._settings.symbol]
+        declared = [spec.command(self._settings.rulebook) for spec in self._settings.symbol]
         edited = {
             listing.symbol: listing for listing in declared if yesterday.declared.is_edited(listing)
         }
@@ -335,6 +335,7 @@ class DayCycle:
         date = calendar.trading_date(end_ns)
         session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
         start = commands.StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
+        start.edition = self._settings.venue.rules
         if yesterday is not None:
             start.last_reference, start.last_match = yesterday.venue.last_numbers()
 
@@ -365,13 +366,14 @@ class DayCycle:
                 options.resume_after_ten_minutes,
                 options.max_open_orders,
                 revisions.LATEST,
+                routing=settings.routing.options(),
             )
         )
         delay = options.automatic_ruling_seconds
         today.reviews.rule_after_ns = None if delay is None else round(delay * calendar.SECOND_NS)
         for command in carried:
             today.sequencer.submit(command)
-        declared = [spec.command() for spec in settings.symbol]
+        declared = [spec.command(today.venue.rulebook) for spec in settings.symbol]
         for listing in declared:
             if listing.symbol not in today.venue.listed():
                 today.sequencer.submit(listing)
@@ -402,6 +404,6 @@ def check_edits(settings: Settings, today: TradingDay) -> None:
     if clock is not settings.clock.mode:
         raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
     for i, spec in enumerate(settings.symbol):
-        if today.declared.is_edited(spec.command()):
+        if today.declared.is_edited(spec.command(today.venue.rulebook)):
             cause = f"{spec.name} is listed differently in the stored day"
             raise InputError(f"symbol[{i}]: {cause}: {remedy}")

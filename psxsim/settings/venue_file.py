@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
 from exchange.history.paragraphs import PARAGRAPHS
 from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
-from exchange.rules.rulebook import DEFAULT_RULEBOOK
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, EDITIONS, Rulebook
 from exchange.securities.listing import MAX_SYMBOLS
 from exchange.view import view_of_symbols
 from gateways.day.flow_spec import FlowSpec
@@ -28,6 +28,7 @@ from gateways.ports.directory import MAX_PORTS
 from gateways.ports.specs import DEFAULT_COMP_ID, PortSpec
 from gateways.transport.mold.link import MoldSpec
 from psxsim.market.specs import MarketSpec
+from psxsim.settings.routing_spec import RoutingSpec
 from psxsim.settings.text_files import read_text
 
 _TcpPort = Annotated[int, Meta(ge=0, le=65_535)]
@@ -77,6 +78,11 @@ class Listen(_Table):
 
 class VenueOptions(_Table):
     """The [venue] table."""
+
+    rules: Literal["2016", "2026"] = "2016"
+    """The [edition](editions.md) of PSX's rules and wires. Choose `2026` for a client that will
+    trade today. A number will do too.
+    """
 
     accept_any: bool = False
     """Whether the venue accepts clients that this file does not describe. If so, it creates an
@@ -180,6 +186,7 @@ class Settings(_Table):
     venue: VenueOptions = field(default_factory=VenueOptions)
     clock: ClockSettings = field(default_factory=ClockSettings)
     storage: Storage = field(default_factory=Storage)
+    routing: RoutingSpec = field(default_factory=RoutingSpec)
     follow: FollowSpec | None = None
     symbol: Annotated[list[SymbolSpec], Meta(max_length=MAX_SYMBOLS)] = []
     port: Annotated[list[PortSpec], Meta(max_length=MAX_PORTS)] = []
@@ -202,6 +209,10 @@ class Settings(_Table):
                 self._list(flow, f"market.symbol[{i}]")
         if self.quote or self.bands or self.order:
             self._check_opening_market()
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return EDITIONS[self.venue.rules]
 
     def bring_to_life(self, name: str, price: Decimal) -> None:
         """As `--symbol` asks: a synthetic market at this price. Raises ValueError."""
@@ -242,7 +253,9 @@ class Settings(_Table):
         return spec
 
     def _check_opening_market(self) -> None:
-        venue = view_of_symbols([spec.command() for spec in self.symbol])
+        venue = view_of_symbols(
+            [spec.command(self.rulebook) for spec in self.symbol], self.venue.rules
+        )
         for table in ("quote", "bands", "order"):
             for i, item in enumerate(getattr(self, table)):
                 if item.symbol not in venue.listed():

@@ -75,7 +75,9 @@ async def add_symbol(request: Call) -> Applied:
     if not venue.locates_left() and not venue.has_locate(spec.name):
         raise calls.conflict(f"a venue lists at most {MAX_SYMBOLS} symbols in a day")
     _settle_market(request, spec, 0)
-    calls.operator(request).add_symbol(spec.command(), spec.choice())
+    calls.operator(request).add_symbol(
+        spec.command(calls.today(request).venue.rulebook), spec.choice()
+    )
     return Applied(1)
 
 
@@ -97,7 +99,7 @@ async def change_symbol(request: Call, name: FromPath[str]) -> Symbol:
     changes_market = spec.choice() != before.choice()
     if changes_market:
         _settle_market(request, spec, symbol.last_sale())
-    change = spec.command()
+    change = spec.command(calls.today(request).venue.rulebook)
     if today.venue.needs_empty_book(change):
         _check_no_orders(request, symbol.name)
     if changes_market or change != listed:

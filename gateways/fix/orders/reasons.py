@@ -29,6 +29,9 @@ REJECT_CODES: Final = {
     Cause.BAD_SHARES: Reject(b"Q", 0, 13),
     Cause.TOO_MANY_SHARES: Reject(b"Z", 3, 3),
     Cause.BAD_PRICE: _BAD_PRICE,
+    Cause.MODIFY_ENLARGES: Reject(b"Q", 0, 13),
+    Cause.LIMIT_PROTECTION: _BAD_PRICE,
+    Cause.DESTINATION_DOWN: Reject(b"G"),
     Cause.OFF_TICK: _BAD_PRICE,
     Cause.OFF_PILOT_TICK: _BAD_PRICE,
     Cause.BAD_ORDER_TYPE: Reject(b"V", 0, 11),
@@ -68,7 +71,12 @@ REJECTS: Final[dict[Cause, bytes]] = {
 # PSX's FIX has no letter for a regulatory cancel, so that is the system's.
 CANCELS: Final[dict[Cause, bytes]] = {
     cause: b"Z" if letter == ouch.REGULATORY else letter for cause, letter in ouch.CANCELS.items()
-} | {Cause.COLLAR: b"K", Cause.DISCONNECTED: b"L"}
+} | {
+    Cause.COLLAR: b"K",
+    Cause.DISCONNECTED: b"L",
+    Cause.SMALLER_THAN_MINIMUM: b"q",
+    Cause.MIDPOINT_HALTED: b"Z",
+}
 LIQUIDITY: Final[dict[Liquidity, bytes]] = ouch.LIQUIDITY | {
     Liquidity.ADDED_RESERVE: b"u",
     Liquidity.ROUTED: b"X",

@@ -14,6 +14,7 @@ REJECTS: Final = dict.fromkeys(ouch.REJECTS, 15) | {
     Cause.BAD_DISPLAY: 3,
     Cause.BAD_RESERVE: 4,
     Cause.BAD_PEG: 5,
+    Cause.LIMIT_PROTECTION: 6,
     Cause.HALTED: 7,
     Cause.BAD_SIDE: 9,
     Cause.BAD_FIRM: 12,

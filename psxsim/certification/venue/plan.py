@@ -60,7 +60,9 @@ def make_plan(
     weekday = today - timedelta(days=max(today.weekday() - 4, 0))
     ours = Settings(
         venue.listen,
-        VenueOptions(False, venue.venue.comp_id, venue.venue.idle_timeout_seconds),
+        VenueOptions(
+            comp_id=venue.venue.comp_id, idle_timeout_seconds=venue.venue.idle_timeout_seconds
+        ),
         ClockSettings(Clock.MANUAL, datetime.combine(weekday, time(10))),
         symbol=[plain if each is listed else each for each in venue.symbol],
         port=[port, *(each for each in readers if each.name.upper() != port.name.upper())],

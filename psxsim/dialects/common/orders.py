@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct, field
 
+from exchange.orders.ports import SelfMatch, SelfMatchLevel
 from exchange.orders.terms import OrderType, Peg, Side, Sweep, TimeInForce
 
 
@@ -16,6 +17,7 @@ class Request(StrEnum):
     REDUCE = "reduce"
     REPLACE = "replace"
     MODIFY = "modify"
+    TRADE_NOW = "trade-now"
 
 
 class Order(Struct, frozen=True, kw_only=True):
@@ -36,9 +38,16 @@ class Order(Struct, frozen=True, kw_only=True):
     offset: Decimal | None = None
     minimum: int = 0
     showing: int = 0
-    discretion: Decimal | None = None  # The far end of the range.
+    showing_range: int = 0  # How far each slice may be from `showing`, at random.
+    discretion: Decimal | None = None  # The far end of the range, or its limit if that is pegged.
+    discretion_peg: Peg | None = None
+    discretion_offset: Decimal | None = None
     sweep: Sweep | None = None
     route: str | None = None
+    trade_now: bool = False
+    self_match: SelfMatch | None = None  # In place of the port's, at `self_match_level`.
+    self_match_level: SelfMatchLevel | None = None  # None is the MPID.
+    self_match_group: str | None = None
 
     @property
     def is_short(self) -> bool:

@@ -59,7 +59,7 @@ def load(folder, data):
 def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, form):
     venue = load(tmp_path, AS_SAVED[form])
 
-    listing = venue.symbol[0].command()
+    listing = venue.symbol[0].command(venue.rulebook)
     assert (listing.symbol, listing.algorithm, listing.prior_close) == (
         "BRK.B",
         "pro-rata",
