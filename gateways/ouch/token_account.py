@@ -150,11 +150,13 @@ class TokenAccount(SoupAccount):
             self.warn(cause, f"{remedy} Only this connection's first such message is logged.")
 
     def _ignore_modify(self, order: Order, cause: Cause) -> None:
-        self.warn(
-            f"Ignored a Modify of {order.terms.client_id!a}: {cause}.",
+        remedy = (
             "A Modify changes side only among S, T and E, gives a total of 1 to 999,999 shares, "
-            "and during a halt cannot enlarge an order, or mark it short at or below the bid.",
+            "and during a halt cannot enlarge an order, or mark it short at or below the bid."
         )
+        if cause is Cause.MODIFY_ENLARGES:
+            remedy = "Send a Replace to enlarge an order."
+        self.warn(f"Ignored a Modify of {order.terms.client_id!a}: {cause}.", remedy)
 
     # Outbound.
 

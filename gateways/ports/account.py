@@ -6,7 +6,7 @@ import msgspec
 
 from exchange.messages.commands import CancelOrders, SetLimits
 from exchange.orders.causes import Cause
-from exchange.orders.ports import Policy
+from exchange.orders.ports import Policy, Port
 from exchange.sequencer import Sequencer
 from exchange.sources import Source
 from gateways.ports.conversation import Conversation
@@ -19,9 +19,9 @@ class Account(Source):
     def __init__(self, fact: PortFact, sequencer: Sequencer, shared_stream: str = "") -> None:
         self.name = fact.name
         self.fact = fact
-        self.port = fact.spec.port(fact.name)
         self.sequencer = sequencer
         self.venue = sequencer.venue
+        self.port = self._make_port()
         if shared_stream:
             self.stream = sequencer.streams[shared_stream]
         else:
@@ -35,7 +35,10 @@ class Account(Source):
         """Orders already entered keep the choices that they came with, but not the limits."""
         self.sequencer.apply(SetLimits(fact.name, fact.spec.limits()))
         self.fact = fact
-        self.port = fact.spec.port(fact.name)
+        self.port = self._make_port()
+
+    def _make_port(self) -> Port:
+        return self.fact.spec.port(self.name)
 
     def find(self, client_id: str) -> int:
         """The order that has had this token or ClOrdID today; 0 if none has."""
@@ -70,7 +73,8 @@ class Account(Source):
 
     def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
         self.conversations.remove(conversation)
-        if self.fact.spec.cancel_on_disconnect and not day_is_over:
+        # A mirrored port is disconnected only when the last of its connections has gone.
+        if self.fact.spec.cancel_on_disconnect and not (day_is_over or self.conversations):
             self.sequencer.submit(CancelOrders(Cause.DISCONNECTED, port=self.name))
 
     def warn(self, cause: str, remedy: str) -> None:

@@ -8,9 +8,11 @@ from typing import Final
 
 from exchange.day.calendar import MILLISECOND_NS
 from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.order_commands import Wait
 from exchange.messages.order_events import Acceptance, Canceled, Executed, Routed
 from exchange.orders.causes import Cause
 from exchange.orders.terms import Terms
+from exchange.securities import venues
 from exchange.sequencer import Sequencer
 from gateways.ouch.token_account import TokenAccount, echo, text, token_of
 from gateways.ports.specs import PortFact
@@ -18,6 +20,7 @@ from gateways.rash import enter_order, rash11, reasons
 from gateways.rash.enter_order import AT
 
 _NINE_DIGITS: Final = 1_000_000_000  # References and match numbers go on from day to day.
+_ORDER_ID_BYTES: Final = 8
 
 
 class RashAccount(TokenAccount):
@@ -26,6 +29,7 @@ class RashAccount(TokenAccount):
     def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
         super().__init__(fact, sequencer)
         self.remedy = "Send RASH's O (139 to 141 bytes), Q (141 to 143) or X (21), one a packet."
+        self._routed_flags = reasons.ROUTED_TO[self.venue.rulebook.edition]
 
     def check(self, message: bytes) -> str | None:
         size = len(message)
@@ -42,22 +46,31 @@ class RashAccount(TokenAccount):
         self.received += 1
         token = message[AT["token"]]
         if message[:1] == b"X":
-            self._read_cancel(
-                token, enter_order.number(message[rash11.CANCEL_ORDER.spans["shares"]])
-            )
+            self._read_cancel(token, message)
         elif self._is_new(token):
             terms, refusal = enter_order.read(message, self.venue)
             symbol = sys.intern(text(message[AT["stock"]]))
             self._enter_order(text(message[AT["firm"]]), symbol, terms, refusal)
 
-    def _read_cancel(self, token: bytes, size: int) -> None:
+    def receive_deferred(self, message: bytes) -> None:
+        """A Cancel that waited, after its order's id: a reset may since have freed the token."""
+        order_id, cancel = message[:_ORDER_ID_BYTES], message[_ORDER_ID_BYTES:]
+        token = cancel[AT["token"]]
         order = self._live.get(token)
+        if order is not None and order.id == int.from_bytes(order_id, "big"):
+            self._read_cancel(token, cancel)
+
+    def _read_cancel(self, token: bytes, message: bytes) -> None:
+        order = self._live.get(token)
+        size = enter_order.number(message[rash11.CANCEL_ORDER.spans["shares"]])
         if order is None:
             remedy = "Name a live order by its token, padded with spaces."
             self._ignore_change(rash11.CANCEL_ORDER.name, token, remedy)
         elif size < 0:
             cause = f"Ignored a Cancel of {text(token)!a}: its size is no number."
             self.warn(cause, "Send six digits, such as 000000 to cancel all.")
+        elif order.is_away():  # RASH has no Cancel Pending, so the client hears nothing yet.
+            self.sequencer.apply(Wait(order, order.id.to_bytes(_ORDER_ID_BYTES, "big") + message))
         else:
             self._cancel(order, size)
 
@@ -91,7 +104,7 @@ class RashAccount(TokenAccount):
     def _executed(self, event: Executed, token: bytes) -> None:
         flag = reasons.LIQUIDITY[event.liquidity]
         if isinstance(event, Routed):
-            flag = reasons.ROUTED_TO.get(event.venue, flag)
+            flag = self._routed_flags.get(venues.letter_of(event.venue), flag)
         fields = (token, event.shares, event.price, flag, event.match % _NINE_DIGITS)
         self.send(self._stamped(b"E%b%06d%010d%b%09d" % fields))
 

@@ -11,12 +11,8 @@ from gateways.ouch.token_account import SIDES, text
 from gateways.ouch.v42.enter_order import DISPLAY_PEGS, SWEEPS, TYPES, time_in_force
 from gateways.rash import rash11
 
-_PEGS: Final[dict[bytes, Peg | None]] = {
-    b"N": None,
-    b"M": Peg.MIDPOINT,
-    b"P": Peg.MARKET,
-    b"R": Peg.PRIMARY,
-}
+_PEGS: Final[dict[bytes, Peg | None]] = {b"N": None, **attributes.PEGS}
+_TRADE_NOW: Final[dict[bytes, bool | None]] = {b"B": True, b"N": False, b" ": None, b"": None}
 _SIGNS: Final = {b"+": 1, b"-": -1}
 _DAY_SECONDS: Final = 86_400
 AT: Final = rash11.ENTER_WITH_CROSS.spans
@@ -69,17 +65,20 @@ def read(message: bytes, venue: VenueView) -> tuple[Terms, Cause | None]:
         if tif >= _DAY_SECONDS:  # Special values that we do not know lie up here.
             return terms, Cause.UNSUPPORTED
         terms.expire_ns = venue.expiry_after(tif)
-    if random_reserve or far_offset or message[AT["disc_peg"]] != b"N":
+    has_range = random_reserve or far_offset or message[AT["disc_peg"]] != b"N"
+    if has_range and not attributes.takes_ranges(venue):
         return terms, Cause.UNSUPPORTED
+    if random_reserve:
+        terms.max_floor, terms.reserve_range = max_floor, random_reserve
     return terms, (
-        _read_ending(terms, message)
+        _read_ending(terms, message, venue)
         or _read_peg(terms, message, offset)
-        or attributes.read_discretion(terms, far_end)
-        or attributes.read_route(terms, message[AT["route"]])
+        or _read_discretion(terms, message, far_end, far_offset, venue)
+        or attributes.read_route(terms, message[AT["route"]], venue)
     )
 
 
-def _read_ending(terms: Terms, message: bytes) -> Cause | None:
+def _read_ending(terms: Terms, message: bytes, venue: VenueView) -> Cause | None:
     """Only an Enter Order with Cross can be a sweep. Either may end with Trade Now."""
     has_cross = message[:1] == rash11.ENTER_WITH_CROSS.type
     if has_cross:
@@ -90,7 +89,19 @@ def _read_ending(terms: Terms, message: bytes) -> Cause | None:
         if terms.sweep is None and iso != b"N":
             return Cause.UNSUPPORTED
     trade_now = message[(AT if has_cross else rash11.ENTER_ORDER.spans)["trade_now"]]
-    return None if trade_now in (b"", b" ", b"N") else Cause.UNSUPPORTED
+    if not venue.rulebook.offers_trade_now:
+        return None if trade_now in (b"", b" ", b"N") else Cause.UNSUPPORTED
+    terms.trade_now = _TRADE_NOW.get(trade_now)
+    return None if trade_now in _TRADE_NOW else Cause.UNSUPPORTED
+
+
+def _read_discretion(
+    terms: Terms, message: bytes, far_end: int, offset: int, venue: VenueView
+) -> Cause | None:
+    code, sign = message[AT["disc_peg"]], _SIGNS.get(message[AT["disc_sign"]], 0)
+    if code not in _PEGS or (offset and not sign):
+        return Cause.BAD_DISCRETION
+    return attributes.read_discretion(terms, far_end, _PEGS[code], sign * offset, venue)
 
 
 def _read_peg(terms: Terms, message: bytes, offset: int) -> Cause | None:

@@ -3,6 +3,7 @@
 from typing import Final
 
 from exchange.orders.causes import Cause
+from exchange.securities import venues
 from gateways.fix.orders import reasons as fix
 from gateways.ouch import reasons as ouch
 
@@ -14,5 +15,9 @@ REJECTS: Final = fix.REJECTS | {
 }
 CANCELS: Final = ouch.CANCELS | {Cause.COLLAR: b"K", Cause.MIDPOINT_HALTED: b"Z"}
 LIQUIDITY: Final = fix.LIQUIDITY
-ROUTED_TO: Final = {"Q": b"Q", "T": b"Q", "XNAS": b"Q", "B": b"B", "XBOS": b"B"}  # In place of X.
+# By edition, the venues whose fills have a flag of their own in place of X.
+ROUTED_TO: Final = {
+    "2016": {venues.NASDAQ: b"Q", venues.BX: b"B"},
+    "2026": {venues.NASDAQ: b"Q", venues.BX: b"B", venues.NYSE: b"D"},
+}
 BREAKS: Final = ouch.BREAKS

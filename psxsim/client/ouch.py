@@ -101,5 +101,9 @@ class OuchClient(_Sender[Message]):
         """Change an order's size, or its side among "S", "T" and "E"."""
         self.send(ouch42.MODIFY_ORDER.encode(token=token, side=side, shares=shares))
 
+    def trade_now(self, token: str) -> None:
+        """Have a resting order take what locks it. Under the rules of 2016 this disconnects."""
+        self.send(ouch42.TRADE_NOW.encode(token=token))
+
     def _decode(self, payload: bytes) -> Message:
         return ouch42.decode_outbound(payload)

@@ -73,7 +73,8 @@ class Ouch50Client(_Sender[Message]):
     ) -> None:
         """Replace an order, which loses its priority. `shares` includes those already executed.
 
-        Only side, stock, capacity, firm and route carry over: repeat anything else to keep it.
+        Side, stock, capacity, firm, route, group and customer type carry over. Repeat anything
+        else to keep it.
         """
         self._send(
             ouch50.REPLACE_ORDER, options, orig_user_ref=orig_user_ref, user_ref=user_ref,

@@ -46,13 +46,19 @@ class RashClient(_Sender[Message]):
         disc_price: str | Decimal = "0",
         route: str = "",
         sub_id: str = "",
+        disc_peg: str = "N",
+        disc_offset: str | Decimal = "0",
+        random_reserve: int = 0,
+        trade_now: str = "N",
     ) -> None:
         """Enter an order. One whose token was already used today gets no reply.
 
         A peg's `price` may be None. `tif` is as in OUCH 4.2. A sweep goes as Enter Order with
-        Cross, and so is answered by "R" in place of "A".
+        Cross, and so is answered by "R" in place of "A". `trade_now` is "B" for it, "N" against
+        it, or "" for the port's default.
         """
         offset = _price_units(peg_offset, _LARGEST_PRICE, signed=True)
+        far_offset = _price_units(disc_offset, _LARGEST_PRICE, signed=True)
         cross = {} if iso == "N" else {"iso": iso, "cross_type": "N"}
         message = (rash11.ENTER_WITH_CROSS if cross else rash11.ENTER_ORDER).encode(
             token=token, side=side, shares=shares, stock=stock,
@@ -60,8 +66,9 @@ class RashClient(_Sender[Message]):
             tif=tif, firm=firm, display=display, min_qty=min_qty, max_floor=max_floor,
             peg=peg, peg_sign="-" if offset < 0 else "+", peg_diff=abs(offset),
             disc_price=_price_units(disc_price, _LARGEST_PRICE),
-            disc_peg="N", disc_sign="+", disc_diff=0, capacity=capacity, random_reserve=0,
-            route=route, sub_id=sub_id, customer_type="N", trade_now="N", **cross,
+            disc_peg=disc_peg, disc_sign="-" if far_offset < 0 else "+", disc_diff=abs(far_offset),
+            capacity=capacity, random_reserve=random_reserve, route=route, sub_id=sub_id,
+            customer_type="N", trade_now=trade_now, **cross,
         )  # fmt: skip
         self.send(message)
 

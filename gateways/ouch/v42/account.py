@@ -6,6 +6,7 @@ from typing import Final
 from librt.strings import read_u32_be
 
 from exchange.messages.broken_fill import BrokenFill
+from exchange.messages.order_commands import TradeNow
 from exchange.messages.order_events import (
     Acceptance,
     Canceled,
@@ -30,10 +31,10 @@ from gateways.ports.specs import PortFact
 _NO_FIRM: Final = 0x20202020  # Four spaces.
 
 _ENTER: Final = ouch42.ENTER_ORDER.struct
-_SIZES: Final = {layout.type[0]: layout.size for layout in ouch42.INBOUND.values()}
 _ENTER_TYPE: Final = ord("O")
 _REPLACE_TYPE: Final = ord("U")
 _CANCEL_TYPE: Final = ord("X")
+_TRADE_NOW_TYPE: Final = ord("N")
 
 
 class OuchAccount(TokenAccount):
@@ -41,17 +42,22 @@ class OuchAccount(TokenAccount):
 
     def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
         super().__init__(fact, sequencer)
-        self.remedy = "Send OUCH 4.2's O (48 or 49 bytes), U (47), X (19) or M (20), one a packet."
+        self._sizes = {layout.type[0]: layout.size for layout in ouch42.INBOUND.values()}
+        others = "U (47), X (19), M (20) or N (15)"
+        if not self.venue.rulebook.offers_trade_now:
+            del self._sizes[_TRADE_NOW_TYPE]
+            others = "U (47), X (19) or M (20)"
+        self.remedy = f"Send OUCH 4.2's O (48 or 49 bytes), {others}, one a packet."
         self._stock = b""  # Of the last order, which the next is likely to repeat.
         self._symbol = ""
         self._firm = self.port.mpid.encode().ljust(4)
         self._firm_name = self.port.mpid
 
     def check(self, message: bytes) -> str | None:
-        size = len(message)
-        if _SIZES.get(message[0]) == size or (message[0] == _ENTER_TYPE and size == at.END + 1):
+        kind, size = message[0], len(message)
+        if self._sizes.get(kind) == size or (kind == _ENTER_TYPE and size == at.END + 1):
             return None
-        return f"The client sent an OUCH message of type {chr(message[0])!a} and {size} bytes."
+        return f"The client sent an OUCH message of type {chr(kind)!a} and {size} bytes."
 
     def system_event(self, code: bytes) -> bytes:
         return ouch42.SYSTEM_EVENT.struct.pack(b"S", self.venue.since_midnight_ns(), code)
@@ -72,6 +78,8 @@ class OuchAccount(TokenAccount):
             self._cancel(order, int(read_u32_be(message, at.CANCEL_SHARES)))
         elif kind == _REPLACE_TYPE:
             self._read_replace(order, message)
+        elif kind == _TRADE_NOW_TYPE:
+            self.sequencer.apply(TradeNow(order))
         else:
             self._modify(
                 order, message[at.MODIFY_SIDE], int(read_u32_be(message, at.MODIFY_SHARES))
@@ -136,7 +144,7 @@ class OuchAccount(TokenAccount):
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
         now, reason = self.venue.since_midnight_ns(), reasons.CANCELS[event.cause]
-        if isinstance(event, SelfMatchCanceled):
+        if isinstance(event, SelfMatchCanceled) and event.has_details:
             trade = (event.prevented_shares, event.price, reasons.LIQUIDITY[event.liquidity])
             self.send(
                 ouch42.AIQ_CANCELED.struct.pack(b"D", now, token, event.shares, reason, *trade)

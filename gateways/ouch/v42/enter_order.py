@@ -23,6 +23,7 @@ TYPES: Final = {
     ord("W"): OrderType.NON_DISPLAYED,
 }
 DISPLAY_PEGS: Final = {ord("M"): Peg.MIDPOINT, ord("W"): Peg.MIDPOINT_POST_ONLY}
+_WITHOUT_TRADE_NOW: Final = {ord("m"): ord("M"), ord("n"): ord("N")}
 SWEEPS: Final = {ord("Y"): Sweep.ISO, ord("y"): Sweep.TRADE_AT}
 
 
@@ -30,6 +31,10 @@ def read(message: bytes, token: bytes, venue: VenueView) -> tuple[Terms, Cause |
     """The terms, and what in the message has no meaning, if anything."""
     side, display, iso = SIDES.get(message[at.SIDE]), message[at.DISPLAY], message[at.ISO]
     kind, tif = TYPES.get(display), int(read_u32_be(message, at.TIF))
+    trades_now = kind is None and display in _WITHOUT_TRADE_NOW and venue.rulebook.offers_trade_now
+    if trades_now:
+        display = _WITHOUT_TRADE_NOW[display]
+        kind = TYPES[display]
     terms = Terms(
         text(token),
         Side.BUY if side is None else side,
@@ -42,6 +47,8 @@ def read(message: bytes, token: bytes, venue: VenueView) -> tuple[Terms, Cause |
     terms.min_qty = int(read_u32_be(message, at.MIN_QTY))
     if kind is OrderType.NON_DISPLAYED:
         terms.peg = DISPLAY_PEGS.get(display)
+        if trades_now:
+            terms.trade_now = True
     if iso != ord("N"):
         terms.sweep = SWEEPS.get(iso)
     if 0 < tif < UNTIL_MARKET_CLOSE:

@@ -59,6 +59,7 @@ REPLACE_ORDER: Final = Layout(
 )
 CANCEL_ORDER: Final = Layout(b"X", "Cancel Order", _TOKEN, _SHARES)
 MODIFY_ORDER: Final = Layout(b"M", "Modify Order", _TOKEN, _SIDE, _SHARES)
+TRADE_NOW: Final = Layout(b"N", "Trade Now", _TOKEN)  # Nasdaq's.
 
 # The stretch that Accepted and Replaced have in common.
 _TERMS: Final = (
@@ -104,7 +105,7 @@ PRIORITY_UPDATE: Final = Layout(
 )
 ORDER_MODIFIED: Final = Layout(b"M", "Order Modified", _TIMESTAMP, _TOKEN, _SIDE, _OPEN_SHARES)
 
-INBOUND: Final = by_type([ENTER_ORDER, REPLACE_ORDER, CANCEL_ORDER, MODIFY_ORDER])
+INBOUND: Final = by_type([ENTER_ORDER, REPLACE_ORDER, CANCEL_ORDER, MODIFY_ORDER, TRADE_NOW])
 OUTBOUND: Final = by_type(
     [
         SYSTEM_EVENT,

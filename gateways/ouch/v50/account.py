@@ -3,6 +3,7 @@
 import sys
 from typing import Any, Final
 
+from exchange.messages import revisions
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.commands import CancelOrders, Command, NoteDuplicate, SetKillSwitch
 from exchange.messages.order_events import (
@@ -17,12 +18,14 @@ from exchange.messages.order_events import (
 )
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
+from exchange.orders.ports import Port
 from exchange.orders.terms import Side, Terms
 from exchange.sequencer import Sequencer
 from gateways.ouch.bbo_weight import bbo_weight
 from gateways.ouch.token_account import SIDE_CODES, SIDES, TokenAccount, echo, text, token_of
 from gateways.ouch.v42.enter_order import accepted_display
-from gateways.ouch.v50 import enter_order, ouch50, reasons
+from gateways.ouch.v50 import enter_order, ouch50, reasons, self_match
+from gateways.ouch.v50.editions import EDITIONS
 from gateways.ouch.v50.enter_order import number
 from gateways.parsing.layout import Layout
 from gateways.ports.specs import PortFact
@@ -38,6 +41,7 @@ _MASS_CANCEL: Final = ouch50.MASS_CANCEL.spans  # Disable and Enable begin as it
 _LAST_USER_REF: Final = 0xFFFFFFFF
 _NO_CL_ORD_ID: Final = b" " * 14
 _KEPT_BY_A_REPLACE: Final = (ouch50.FIRM, ouch50.ROUTE)
+_KEPT_UNLESS_GIVEN: Final = (ouch50.GROUP_ID, ouch50.CUSTOMER_TYPE)
 _REPEATED_BY_REPLACED: Final = frozenset(
     (
         *(ouch50.FIRM, ouch50.MIN_QTY, ouch50.MAX_FLOOR, ouch50.PRICE_TYPE, ouch50.POST_ONLY),
@@ -56,6 +60,7 @@ class Ouch50Account(TokenAccount):
     """A token here is an order's UserRefNum and channel, as text."""
 
     def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        self._edition = EDITIONS[sequencer.venue.rulebook.edition]
         super().__init__(fact, sequencer)
         self.remedy = (
             "Send OUCH 5.0's O, U, X, M, Q, C, D or E, one a packet. "
@@ -64,6 +69,11 @@ class Ouch50Account(TokenAccount):
         self._last_refs: dict[int, int] = {}  # The highest UserRefNum consumed, by channel.
         # Where in the stream each token was accepted: a Broken Trade needs its ClOrdID.
         self._acceptances = UsedIds()
+
+    def _make_port(self) -> Port:
+        port = super()._make_port()
+        port.policy = self._edition.policy
+        return port
 
     def _state(self) -> dict[str, Any]:
         own = {"last_refs": self._last_refs, "acceptances": self._acceptances.buckets}
@@ -129,7 +139,7 @@ class Ouch50Account(TokenAccount):
         self._last_refs[channel] = max(user_ref, self._last_refs.get(channel, 0))
 
     def _read(self, message: bytes, options: Options, token: bytes) -> tuple[Terms, Cause | None]:
-        terms, refusal = enter_order.read(message, options, text(token), self.venue)
+        terms, refusal = enter_order.read(message, options, text(token), self.venue, self._edition)
         terms.attributable = terms.attributable and self.port.is_market_maker  # For a Post-Only.
         return terms, refusal
 
@@ -147,7 +157,10 @@ class Ouch50Account(TokenAccount):
             self._cancel(order, int.from_bytes(message[layout.spans["shares"]], "big"))
         elif layout is ouch50.MODIFY_ORDER:
             _, _, side, shares = layout.struct.unpack_from(message)
-            self._modify(order, side[0], shares)
+            if not shares and self.venue.revision >= revisions.MODIFY_TO_ZERO_CANCELS:
+                self._cancel(order, 0)
+            else:
+                self._modify(order, side[0], shares)
         else:
             self._read_replace(order, message, options)
 
@@ -158,16 +171,29 @@ class Ouch50Account(TokenAccount):
         )
         if not self._is_new(token):
             return
-        kept = _options(order.terms)
-        options: Options = {tag: kept[tag] for tag in _KEPT_BY_A_REPLACE if tag in kept}
-        options.update({tag: asked[tag] for tag in asked if tag not in _KEPT_BY_A_REPLACE})
+        options = self._options_after_replace(order.terms, asked)
+        side: Side | None = order.terms.side
+        if ouch50.SIDE in options and self._edition.replace_changes_side:
+            side = SIDES.get(options.pop(ouch50.SIDE)[0])
+        if side is None or (side is Side.BUY) != order.is_buy:
+            side, side_refusal = order.terms.side, Cause.BAD_SIDE
+        else:
+            side_refusal = None
         _, _, user_ref, shares, price, tif, display, iso, cl_ord_id = _REPLACE.unpack_from(message)
         _, _, _, _, stock, _, _, _, capacity, _, cross_type, _ = _ENTER.unpack_from(old)
-        what = (user_ref, SIDE_CODES[order.terms.side], shares, stock, price, tif, display)
+        what = (user_ref, SIDE_CODES[side], shares, stock, price, tif, display)
         entered = _ENTER.pack(b"O", *what, capacity, iso, cross_type, cl_ord_id)
         entered += ouch50.appendage(ouch50.ENTER_ORDER, options)
         terms, refusal = self._read(entered, options, token)
-        self._replace(order, terms, refusal)
+        self._replace(order, terms, side_refusal or refusal)
+
+    def _options_after_replace(self, old: Terms, asked: Options) -> Options:
+        kept = _options(old)
+        options: Options = {tag: kept[tag] for tag in _KEPT_BY_A_REPLACE if tag in kept}
+        if self.venue.revision >= revisions.REPLACE_KEEPS_GROUP:
+            options.update({tag: kept[tag] for tag in _KEPT_UNLESS_GIVEN if tag in kept})
+        options.update({tag: asked[tag] for tag in asked if tag not in _KEPT_BY_A_REPLACE})
+        return options
 
     def _act_for_firm(self, token: bytes, message: bytes, options: Options) -> None:
         """Mass Cancel, Disable or Enable. The response comes before any Canceled."""
@@ -188,7 +214,8 @@ class Ouch50Account(TokenAccount):
     def _firm_command(self, firm: str, message: bytes, options: Options) -> Command | Cause:
         is_ours = firm == self.port.mpid or firm in self.port.firms
         if message[:1] != b"C":
-            switch = SetKillSwitch(mpid=firm, on=message[:1] == b"D", by_firm=True)
+            port = self.name if self._edition.disables_own_port_only else ""
+            switch = SetKillSwitch(port, firm, on=message[:1] == b"D", by_firm=True)
             return switch if is_ours else Cause.BAD_FIRM
         # Under accept_any the port may have orders for any firm, and only its own are cancelled.
         if not (is_ours or (self.venue.accept_any and self._is_mpid(firm))):
@@ -200,14 +227,13 @@ class Ouch50Account(TokenAccount):
             return Cause.BAD_SIDE
         if symbol and symbol not in self.venue.listed() and not self.venue.accept_any:
             return Cause.BAD_SYMBOL
-        return CancelOrders(
-            Cause.PURGED,
-            port=self.name,
-            mpid=firm,
-            symbol=symbol,
-            is_buy=None if side is None else SIDES[side[0]] is Side.BUY,
-            group_id=number(options, ouch50.GROUP_ID),
-        )
+        selection = CancelOrders(Cause.PURGED, port=self.name, mpid=firm, symbol=symbol)
+        selection.group_id = number(options, ouch50.GROUP_ID)
+        if side is not None and self._edition.mass_cancel_tells_sales_apart:
+            selection.side = SIDES[side[0]]
+        elif side is not None:
+            selection.is_buy = SIDES[side[0]] is Side.BUY
+        return selection
 
     # Outbound.
 
@@ -262,9 +288,9 @@ class Ouch50Account(TokenAccount):
 
     def _canceled(self, event: Canceled, token: bytes) -> None:
         reason = reasons.CANCELS[event.cause]
-        if isinstance(event, SelfMatchCanceled):
+        if isinstance(event, SelfMatchCanceled) and event.has_details:
             flag = reasons.LIQUIDITY[event.liquidity]
-            trade = (event.prevented_shares, event.price, flag, reasons.AIQ_STRATEGIES[event.cause])
+            trade = (event.prevented_shares, event.price, flag, self_match.letter_that_acted(event))
             self._tell(ouch50.AIQ_CANCELED, token, event.shares, reason, *trade)
         else:
             self._tell(ouch50.CANCELED, token, event.shares, reason)
@@ -290,8 +316,8 @@ class Ouch50Account(TokenAccount):
                 return  # Its price and its reference are the ones that Accepted gave.
             display = b"Y" if event.displayed_price else b"N"
             self._tell(ouch50.PRIORITY_UPDATE, token, event.price, display, event.reference)
-            if event.displayed_price and event.displayed_price != event.price:
-                shown = min(event.terms.max_floor or event.open_shares, event.open_shares)
+            shows_other_price = event.displayed_price not in (0, event.price)
+            if shows_other_price and (shown := _shares_shown(event)):
                 self._restate(event, token, b"P", shown)
         elif isinstance(event, Replenished):
             self._restate(event, token, b"R", event.shares)
@@ -317,6 +343,14 @@ class Ouch50Account(TokenAccount):
 
 def _options(terms: Terms) -> Options:
     return ouch50.options_of(ouch50.ENTER_ORDER, echo(terms))
+
+
+def _shares_shown(event: Repriced) -> int:
+    """A random slice is drawn only as the order comes to rest, so the book is asked for it."""
+    if not event.terms.reserve_range:
+        return min(event.terms.max_floor or event.open_shares, event.open_shares)
+    entries = event.order.entries
+    return sum([e.shares for e in entries if e.displayed and e.reference == event.reference])
 
 
 def _token_of(field: bytes, options: Options) -> bytes:

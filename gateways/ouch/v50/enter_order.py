@@ -7,9 +7,10 @@ from exchange.orders.terms import OrderType, Peg, Side, Terms, TimeInForce
 from exchange.securities.prices import MAX_PRICE
 from exchange.view import VenueView
 from gateways.ouch import attributes
-from gateways.ouch.token_account import SIDES
+from gateways.ouch.token_account import SIDES, text
 from gateways.ouch.v42.enter_order import SWEEPS
-from gateways.ouch.v50 import ouch50
+from gateways.ouch.v50 import ouch50, self_match
+from gateways.ouch.v50.editions import Edition
 
 _DAY_SECONDS: Final = 86_400
 _TIMES: Final = {
@@ -31,7 +32,7 @@ _PEGS: Final[dict[bytes, Peg | None]] = {
     b"R": Peg.PRIMARY,
     b"Q": Peg.MARKET_MAKER,
 }
-# Options that may only be sent with a value that asks for nothing.
+# Where an edition lacks one of these options, it still takes a value that asks for nothing.
 _IDLE: Final[dict[int, tuple[bytes, ...]]] = {
     ouch50.DISCRETION_PRICE_TYPE: (b"L",),
     ouch50.DISCRETION_PEG_OFFSET: (bytes(4),),
@@ -41,14 +42,12 @@ _IDLE: Final[dict[int, tuple[bytes, ...]]] = {
     ouch50.AIQ_STRATEGY: (b"*",),
     ouch50.AIQ_GROUP: (b"  ",),
 }
-_SUPPORTED: Final = frozenset(
-    (
-        *(ouch50.FIRM, ouch50.MIN_QTY, ouch50.CUSTOMER_TYPE, ouch50.MAX_FLOOR, ouch50.PRICE_TYPE),
-        *(ouch50.PEG_OFFSET, ouch50.DISCRETION_PRICE, ouch50.POST_ONLY, ouch50.ROUTE),
-        *(ouch50.EXPIRE_TIME, ouch50.GROUP_ID, ouch50.SHARES_LOCATED, ouch50.LOCATE_BROKER),
-        ouch50.USER_REF_IDX,
-    )
+_RANGES: Final = (
+    ouch50.DISCRETION_PRICE_TYPE,
+    ouch50.DISCRETION_PEG_OFFSET,
+    ouch50.RANDOM_RESERVES,
 )
+_TRADE_NOW: Final[dict[bytes, bool | None]] = {b"Y": True, b"N": False, b" ": None}
 
 
 def number(options: dict[int, bytes], tag: int) -> int:
@@ -56,7 +55,7 @@ def number(options: dict[int, bytes], tag: int) -> int:
 
 
 def read(
-    message: bytes, options: dict[int, bytes], client_id: str, venue: VenueView
+    message: bytes, options: dict[int, bytes], client_id: str, venue: VenueView, edition: Edition
 ) -> tuple[Terms, Cause | None]:
     """The terms, and what in the message has no meaning, if anything."""
     fields = ouch50.ENTER_ORDER.struct.unpack_from(message)
@@ -85,20 +84,26 @@ def read(
         if not 0 < seconds < _DAY_SECONDS:
             return terms, Cause.BAD_EXPIRY
         terms.expire_ns = venue.expiry_after(seconds)
-    return terms, _read_options(terms, options, price) if options else None
+    return terms, _read_options(terms, options, price, venue, edition) if options else None
 
 
-def _read_options(terms: Terms, options: dict[int, bytes], price: int) -> Cause | None:
+def _read_options(
+    terms: Terms, options: dict[int, bytes], price: int, venue: VenueView, edition: Edition
+) -> Cause | None:
     for tag, value in options.items():
-        if tag not in _SUPPORTED and value not in _IDLE.get(tag, ()):
+        is_offered = tag in edition.order_options and (
+            tag not in _RANGES or attributes.takes_ranges(venue)
+        )
+        if not is_offered and value not in _IDLE.get(tag, ()):
             return Cause.UNSUPPORTED
     terms.min_qty = number(options, ouch50.MIN_QTY)
     terms.max_floor = number(options, ouch50.MAX_FLOOR)
+    terms.reserve_range = number(options, ouch50.RANDOM_RESERVES)
     terms.group_id = number(options, ouch50.GROUP_ID)
 
     price_type = options.get(ouch50.PRICE_TYPE, b"L")
     terms.peg = _PEGS.get(price_type)
-    terms.peg_offset = int.from_bytes(options.get(ouch50.PEG_OFFSET, b""), "big", signed=True)
+    terms.peg_offset = _offset(options, ouch50.PEG_OFFSET)
     if price_type not in _PEGS or abs(terms.peg_offset) > (MAX_PRICE if terms.peg else 0):
         return Cause.BAD_PEG
     if terms.peg is not None and price in ouch50.MARKET_PRICES:
@@ -106,9 +111,37 @@ def _read_options(terms: Terms, options: dict[int, bytes], price: int) -> Cause 
 
     return (
         _read_post_only(terms, options.get(ouch50.POST_ONLY, b"N"))
-        or attributes.read_discretion(terms, number(options, ouch50.DISCRETION_PRICE))
-        or attributes.read_route(terms, options.get(ouch50.ROUTE, b""))
+        or _read_discretion(terms, options, venue)
+        or attributes.read_route(terms, options.get(ouch50.ROUTE, b""), venue)
+        or _read_trade_now(terms, options, edition)
+        or self_match.read(
+            terms,
+            options.get(ouch50.AIQ_STRATEGY, b"*").decode("latin-1"),
+            text(options.get(ouch50.AIQ_GROUP, b"")),
+        )
     )
+
+
+def _offset(options: dict[int, bytes], tag: int) -> int:
+    return int.from_bytes(options.get(tag, b""), "big", signed=True)
+
+
+def _read_discretion(terms: Terms, options: dict[int, bytes], venue: VenueView) -> Cause | None:
+    price_type = options.get(ouch50.DISCRETION_PRICE_TYPE, b"L")
+    peg, far_end = attributes.PEGS.get(price_type), number(options, ouch50.DISCRETION_PRICE)
+    if peg is None and price_type != b"L":
+        return Cause.BAD_DISCRETION
+    if peg is not None and far_end in ouch50.MARKET_PRICES:
+        far_end = 0
+    offset = _offset(options, ouch50.DISCRETION_PEG_OFFSET)
+    return attributes.read_discretion(terms, far_end, peg, offset, venue)
+
+
+def _read_trade_now(terms: Terms, options: dict[int, bytes], edition: Edition) -> Cause | None:
+    value = options.get(ouch50.TRADE_NOW, b" ")
+    if ouch50.TRADE_NOW in edition.order_options:
+        terms.trade_now = _TRADE_NOW.get(value)
+    return None if value in _TRADE_NOW else Cause.UNSUPPORTED
 
 
 def _read_post_only(terms: Terms, value: bytes) -> Cause | None:

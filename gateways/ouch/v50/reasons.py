@@ -11,6 +11,7 @@ REJECTS: Final = dict.fromkeys(ouch.REJECTS, 15) | {
     Cause.NO_PEG_PRICE: 1,
     Cause.CLOSED: 2,
     Cause.MARKET_CLOSED: 2,
+    Cause.DESTINATION_DOWN: 2,
     Cause.BAD_DISPLAY: 3,
     Cause.BAD_RESERVE: 4,
     Cause.BAD_PEG: 5,
@@ -25,6 +26,7 @@ REJECTS: Final = dict.fromkeys(ouch.REJECTS, 15) | {
     Cause.NO_MIDPOINT: 18,
     Cause.BAD_SHARES: 19,
     Cause.TOO_MANY_SHARES: 19,
+    Cause.MODIFY_ENLARGES: 19,
     Cause.NO_CROSSES: 20,
     Cause.NOT_ROUTABLE: 22,
     Cause.BAD_SYMBOL: 23,
@@ -45,10 +47,3 @@ REJECTS: Final = dict.fromkeys(ouch.REJECTS, 15) | {
 CANCELS: Final = ouch.CANCELS | {Cause.COLLAR: b"K"}
 LIQUIDITY: Final = ouch.LIQUIDITY | {Liquidity.ADDED_LARGE: b"A", Liquidity.ADDED_RESERVE: b"u"}
 BREAKS: Final = ouch.BREAKS
-
-# The self-match option that acted.
-AIQ_STRATEGIES: Final = {
-    Cause.SELF_MATCH_DECREMENT: b"D",
-    Cause.SELF_MATCH_OLDEST: b"O",
-    Cause.SELF_MATCH_NEWEST: b"W",
-}

@@ -37,6 +37,7 @@ class Dialect(ABC):
     family: Family
     can_replace = True
     reports_reprices = True
+    has_trade_now_message = False
     listener: str  # The key under [listen].
     is_fix = False  # It runs on a FIX session.
     requests_with_new_id = frozenset((Request.ENTER, Request.REPLACE))
@@ -88,12 +89,18 @@ class Dialect(ABC):
     async def connect(self, login: Login, position: Position = None) -> Session:
         """Logs in at `start_of_day`, at an earlier session's `position`, or for new messages."""
 
+    def for_edition(self, edition: str) -> "Dialect":
+        """The protocol as a venue speaks it under that edition of the rules."""
+        return self
+
     async def unused_id(self, session: Session) -> str:
         """An id for an order, on a port that others may have used earlier today."""
         return "C" + secrets.token_hex(6).upper()
 
     def lacks(self, request: Request, order: Order) -> str:
         """What the protocol cannot express, to follow "has no"; empty if it can."""
+        if request is Request.TRADE_NOW and not self.has_trade_now_message:
+            return "Trade Now message"
         if needed := [what for what, is_so in self.limitations(request, order).items() if is_so]:
             return needed[0]
         for name, usual in _DEFAULTS.items():  # It also lacks any that no field carries.

@@ -25,6 +25,7 @@ _LAYOUTS = {
     Request.REDUCE: "CANCEL_ORDER",
     Request.REPLACE: "REPLACE_ORDER",
     Request.MODIFY: "MODIFY_ORDER",
+    Request.TRADE_NOW: "TRADE_NOW",
 }
 _DEAD, _SHOWN_AT_OTHER_PRICE = "D", "Z"  # An acceptance's state, and its display.
 
@@ -74,6 +75,8 @@ class SoupDialect(Dialect):
     def fields(self, request: Request, order: Order) -> Fields:
         if request in (Request.CANCEL, Request.REDUCE):
             return {"shares": order.shares if request is Request.REDUCE else 0}
+        if request is Request.TRADE_NOW:
+            return {}
         if request is Request.MODIFY:
             return {"shares": order.shares, "side": _SIDES[order.side]}
         carried_over = ("side", "stock", "route") if request is Request.REPLACE else ()
@@ -94,8 +97,8 @@ class SoupDialect(Dialect):
         return spellings
 
     def layout(self, request: Request) -> Layout:
-        layout: Layout | None = getattr(self.codec, _LAYOUTS[request], None)
-        if layout is None:
+        layout = getattr(self.codec, _LAYOUTS[request], None)
+        if not isinstance(layout, Layout):
             raise ValueError(f"{self.specification} has no {request.title()} message")
         return layout
 
@@ -160,6 +163,11 @@ class SoupDialect(Dialect):
     async def connect(self, login: Login, position: Position = None) -> Session:
         session, sequence = position or ("", 0)
         return await SoupSession.connect(*login.for_connect(), session=session, sequence=sequence)
+
+
+def given(fields: Fields) -> Fields:
+    """Those that the order asks for. What another client puts in the rest is not compared."""
+    return {name: value for name, value in fields.items() if value}
 
 
 def _dollars(price: int) -> Decimal:
