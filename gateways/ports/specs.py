@@ -24,6 +24,9 @@ from gateways.protocols import ProtocolName
 DEFAULT_COMP_ID = "NQPX"
 _BASIS_POINT = Decimal("0.01")
 
+DialectName = Literal["psx", "stock"]
+_USUAL_DIALECTS: dict[str, DialectName] = {"2016": "stock", "2026": "psx"}  # By edition.
+
 
 class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     """A [[port]] of the venue file."""
@@ -160,7 +163,9 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     """Whether both sides number their messages from 1 at every Logon."""
 
     custom_tags: bool = False
-    """Whether reports carry PSX's own tags, which stock FIX dictionaries lack."""
+    """Whether reports carry PSX's own tags, which stock FIX dictionaries lack. In the `psx` dialect
+    they always do.
+    """
 
     duplicate_orders: Literal["ignore", "reject"] = "ignore"
     """What happens to a new order whose ClOrdID has been used. `ignore` gives no answer, as PSX
@@ -180,9 +185,9 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     """On a drop port, the version of FIX that it speaks."""
 
     dialect: Literal["psx", "stock"] | None = None
-    """On a FIX port, `psx` behaves exactly as PSX does, and `stock` as a standard FIX engine
+    """On a `fix42` port, `psx` behaves exactly as PSX does, and `stock` as a standard FIX engine
     expects. Without it, the dialect is `stock` under the rules of 2016 and `psx` under those of
-    2026. FIX 4.4 is always `stock`.
+    2026. FIX 4.4, FLITE and drop ports are always `stock`.
     """
 
     pending_reports: bool = False
@@ -202,6 +207,11 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
             check_text("comp_id", self.comp_id, 64)
         if self.dictionary is not None and not is_fix:
             raise ValueError("dictionary is only for a port on a FIX session")
+        if self.dialect == "psx" and self.protocol is not ProtocolName.FIX42:
+            raise ValueError(
+                f'dialect "psx" is only for a fix42 port, which then takes FIX 4.0 to 4.2, as PSX '
+                f"does: leave it out of a {self.protocol} port"
+            )
         for key in ("self_match_group", "organization", "affiliate"):
             if getattr(self, key):
                 check_text(key, getattr(self, key), 16)
@@ -224,6 +234,12 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
         """For a port on a FIX session. One that takes no orders chooses its own version."""
         protocol = self.protocol if self.protocol.takes_orders else ProtocolName(self.drop_version)
         return protocol.declared.fix_version
+
+    def dialect_in(self, edition: str) -> DialectName | None:
+        """The dialect in force on a day with these rules. None unless it is on a FIX session."""
+        if self.protocol is ProtocolName.FIX42:
+            return self.dialect or _USUAL_DIALECTS[edition]
+        return "stock" if self.protocol.is_fix else None
 
     def limits(self) -> Limits | None:
         limits = Limits()

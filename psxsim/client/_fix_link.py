@@ -10,8 +10,8 @@ from gateways.fix.codec import checks, tags
 from gateways.fix.codec.framing import MAX_FRAME_BYTES, Framer, GarbledError
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import SessionReject, encode_text
-from gateways.fix.codec.timestamps import format_timestamp
-from gateways.fix.session.gaps import EarlyMessages
+from gateways.fix.codec.timestamps import format_for_version
+from gateways.fix.session.gaps import EarlyMessages, endless_range
 from gateways.fix.session.logon import describe_too_low
 from psxsim.client import _fix_codec
 from psxsim.client._common import _Socket
@@ -47,6 +47,7 @@ class _FixLink(_Socket):
     ) -> None:
         super().__init__()
         self.next_outbound, self.next_inbound = numbers
+        self.skips_the_past = False  # Then it counts from whatever the server's Logon has.
         self.inbox: deque[tuple[int, Message]] = deque()  # With each message's number.
         self.ended_in_order = False
         self.last_frame = b""  # The last that was sent.
@@ -86,6 +87,9 @@ class _FixLink(_Socket):
         if not self._is_open():
             raise ConnectionError(self._ending or "the connection is closed")
         self._write(msg_type, fields)
+
+    def timestamp(self, time_ns: int) -> bytes:
+        return format_for_version(time_ns, self._version)
 
     async def wait(self) -> None:
         """Until something has arrived or the session ends. Raises if it has ended already."""
@@ -164,6 +168,8 @@ class _FixLink(_Socket):
         # These do not wait for their turn: if they are early, a gap fill may pass over them.
         test_id = message.get(tags.TEST_REQ_ID)
         if message.type == tags.LOGON:
+            if self.skips_the_past and not self._logged_on:
+                self.next_inbound = number
             self._logged_on = True
         elif message.type == tags.RESEND_REQUEST:
             self._fill_gap(message)
@@ -176,7 +182,7 @@ class _FixLink(_Socket):
             self._on_expected(message)
             return
         if self._early.opens_gap(self.next_inbound, number):
-            wanted = [(tags.BEGIN_SEQ_NO, b"%d" % self.next_inbound), (tags.END_SEQ_NO, b"0")]
+            wanted = endless_range(self.next_inbound, self._version)
             self._send_if_open(tags.RESEND_REQUEST, wanted)
         self._early.add(number, message)
 
@@ -202,7 +208,7 @@ class _FixLink(_Socket):
         now_ns = time.time_ns()
         gap_fill = [
             (tags.POSS_DUP_FLAG, b"Y"),
-            (tags.ORIG_SENDING_TIME, format_timestamp(now_ns)),
+            (tags.ORIG_SENDING_TIME, self.timestamp(now_ns)),
             (tags.NEW_SEQ_NO, b"%d" % after_last),
             (tags.GAP_FILL_FLAG, b"Y"),
         ]
@@ -249,7 +255,7 @@ class _FixLink(_Socket):
         header = [
             (tags.MSG_SEQ_NUM, b"%d" % number),
             (tags.SENDER_COMP_ID, self._sender),
-            (tags.SENDING_TIME, format_timestamp(now_ns)),
+            (tags.SENDING_TIME, self.timestamp(now_ns)),
             (tags.TARGET_COMP_ID, self._target),
         ]
         return _fix_codec.write(self._version, msg_type, [*header, *fields])

@@ -1,4 +1,4 @@
-"""An asyncio client for FIX 4.2 and 4.4 order entry.
+"""An asyncio client for FIX 4.0, 4.1, 4.2 and 4.4 order entry.
 
 For example:
 
@@ -19,6 +19,7 @@ from typing import Self
 from gateways.fix.codec import tags
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.timestamps import format_timestamp
+from gateways.fix.session.sequence_adoption import number_expected
 from psxsim.client import _fix_codec
 from psxsim.client._common import _Connecting, _dollars, _Receiver, _Reconnector
 from psxsim.client._fix_link import LogonRejected, _FixLink
@@ -30,6 +31,7 @@ _Value = str | int | Decimal | None
 _SHORT_SIDES = ("5", "6")
 _TAGS_OF_THE_SESSION = frozenset({8, 9, 10, 34, 35, 49, 52, 56})
 _RAW_DATA_LENGTH = 95
+_VERSIONS = tuple(version.decode() for version in tags.VERSIONS)
 
 
 class FixMessage(Mapping[int, str]):
@@ -72,6 +74,8 @@ class FixMessage(Mapping[int, str]):
 class _SessionClient(_Receiver[FixMessage]):
     """A FIX session, whatever its orders look like."""
 
+    _asks_for_reset = True
+
     def __init__(self, link: _FixLink) -> None:
         self._link = link
         self._reconnector: _Reconnector | None = None
@@ -95,14 +99,18 @@ class _SessionClient(_Receiver[FixMessage]):
 
         By default both sides start again at number 1 (141=Y). With `resume`, an earlier client's
         `sequence_numbers`, they carry on, and what was missed is ready to be received on return.
+        A server that ignores 141, as PSX does, refuses number 1 once the day's session has begun.
+        Without `resume`, the client then logs on with the number that the server expects, and
+        passes over all that was sent before.
+
         `heartbeat_seconds=0` turns heartbeats off. For TLS, give a `tls` that trusts the venue,
         such as `ssl.create_default_context(cafile=...)`. Raises `LogonRejected` if refused.
 
         With `reconnect_seconds`, a `receive` that finds the connection lost without a Logout
         tries for that long to resume.
         """
-        if version not in ("FIX.4.2", "FIX.4.4"):
-            raise ValueError(f'version must be "FIX.4.2" or "FIX.4.4", not {version!r}')
+        if version not in _VERSIONS:
+            raise ValueError(f"version must be one of {', '.join(_VERSIONS)}, not {version!r}")
         if resume is not None and not (
             len(resume) == 2 and all(isinstance(number, int) and number > 0 for number in resume)
         ):
@@ -125,7 +133,7 @@ class _SessionClient(_Receiver[FixMessage]):
             ]
             try:
                 await link.log_on(heartbeat_seconds, logon)
-                if not resets:
+                if not link.skips_the_past:
                     # If the server has a gap too, our gap fill would cover any order sent now.
                     await link.round_trip()
             except BaseException:
@@ -140,9 +148,21 @@ class _SessionClient(_Receiver[FixMessage]):
                 client._link.next_outbound = link.next_outbound
             client._link = link
 
+        async def first_link(numbers: tuple[int, int], resets: bool) -> _FixLink:
+            link = new_link(numbers)
+            link.skips_the_past = resume is None
+            await open_link(link, resets)
+            return link
+
         async def log_on() -> Self:
-            client = cls(new_link(resume or (1, 1)))
-            await open_link(client._link, resets=resume is None)
+            try:
+                link = await first_link(resume or (1, 1), resume is None and cls._asks_for_reset)
+            except LogonRejected as refusal:
+                expected = number_expected(refusal.text.encode())
+                if resume is not None or not expected:
+                    raise
+                link = await first_link((expected, 1), resets=False)
+            client = cls(link)
             if reconnect_seconds > 0:
                 again = partial(log_on_again, client)
                 client._reconnector = _Reconnector(again, _is_final, reconnect_seconds)
@@ -235,7 +255,8 @@ class FixClient(_SessionClient):
         fields: Mapping[int, _Value] | None = None,
     ) -> None:
         """Send a NewOrderSingle (D)."""
-        self.send("D", {**_order(cl_ord_id, side, shares, symbol, price), **(fields or {})})
+        order = _order(cl_ord_id, side, shares, symbol, price)
+        self.send("D", {**order, 60: self._now(), **(fields or {})})
 
     def replace(
         self,
@@ -250,18 +271,21 @@ class FixClient(_SessionClient):
     ) -> None:
         """Send an OrderCancelReplaceRequest (G). `shares` includes those already executed."""
         order = _order(cl_ord_id, side, shares, symbol, price)
-        self.send("G", {41: orig_cl_ord_id, **order, **(fields or {})})
+        self.send("G", {41: orig_cl_ord_id, **order, 60: self._now(), **(fields or {})})
 
     def cancel(
         self, orig_cl_ord_id: str, cl_ord_id: str, side: str, shares: int, symbol: str
     ) -> None:
         """Send an OrderCancelRequest (F)."""
         order: dict[int, _Value] = {55: symbol, 54: side, 38: shares}
-        self.send("F", {41: orig_cl_ord_id, 11: cl_ord_id, **order, 60: _now()})
+        self.send("F", {41: orig_cl_ord_id, 11: cl_ord_id, **order, 60: self._now()})
 
     def status(self, cl_ord_id: str, side: str, symbol: str) -> None:
-        """Send an OrderStatusRequest (H)."""
+        """Send an OrderStatusRequest (H). PSX has none, so only the stock dialect answers it."""
         self.send("H", {11: cl_ord_id, 55: symbol, 54: side})
+
+    def _now(self) -> str:
+        return self._link.timestamp(time.time_ns()).decode()
 
 
 def _is_final(error: OSError) -> bool:
@@ -281,7 +305,6 @@ def _order(
         38: shares,
         40: "1" if price is None else "2",  # OrdType: market or limit.
         44: None if price is None else _dollars(price),
-        60: _now(),
     }
 
 

@@ -1,5 +1,7 @@
 """FLITE."""
 
+from msgspec.structs import replace
+
 from exchange.orders.terms import TimeInForce
 from gateways.fix.codec import order_tags as tag
 from psxsim.client.fix import FixMessage
@@ -10,6 +12,7 @@ from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.reports import Report, ReportKind
 
 _TIMES = {TimeInForce.MARKET_CLOSE: "0", TimeInForce.SYSTEM_DAY: "1", TimeInForce.IOC: "3"}
+_WITH_TRADE_NOW = {"M": "m", "N": "n"}
 
 
 class Flite(fix.FixDialect):
@@ -26,14 +29,17 @@ class Flite(fix.FixDialect):
         return ours if any(ours.values()) else ouch42.DIALECT.limitations(request, order)
 
     def order_fields(self, order: Order) -> Fields:
-        return super().order_fields(order) | {
+        display = codes.DISPLAYS[order.peg or order.type]
+        plain = replace(order, showing_range=0, discretion_peg=None, discretion_offset=None)
+        return super().order_fields(plain) | {
             tag.ORD_TYPE: "2",
             tag.EXEC_INST: fix.SWEEPS[order.sweep] or None,
-            tag.DISPLAY: codes.DISPLAYS[order.peg or order.type],
+            tag.DISPLAY: _WITH_TRADE_NOW.get(display, display) if order.trade_now else display,
             tag.LOCATE: None,
         }
 
     def spellings(self, order: Order) -> Spellings:
+        order = replace(order, trade_now=False)  # Only the display letter asks for it here.
         spellings = super().spellings(order)
         if order.is_midpoint:  # Only the display letter makes a peg here.
             spellings[tag.ORD_TYPE] = ("2",)

@@ -17,7 +17,7 @@ from gateways.parsing.user_input import gives, load_json, read, read_changes
 from gateways.ports.account import Account
 from gateways.ports.conversation import Conversation
 from gateways.ports.directory import MAX_PORTS
-from gateways.ports.specs import Origin, PortSpec
+from gateways.ports.specs import DialectName, Origin, PortSpec
 
 _WAIT_SECONDS = 10
 _PORTS, _ACTIONS = "/v1/ports/", ("/disconnect", "/sequence")
@@ -33,6 +33,8 @@ class PortState(Struct):
     received: int
     next_outbound: int
     next_inbound: int | None
+    dialect: DialectName | None
+    """The dialect in force today, on a port that has a FIX session."""
 
 
 class Ports(Struct):
@@ -238,6 +240,7 @@ def _state(account: Account) -> PortState:
         account.received,
         account.stream.next_number,
         account.store.next_inbound if isinstance(account, SessionAccount) else None,
+        spec.dialect_in(account.venue.rulebook.edition),
     )
 
 

@@ -26,8 +26,9 @@ _TAGS = """
     528 OrderCapacity  530 MassCancelRequestType  531 MassCancelResponse
     532 MassCancelRejectReason  533 TotalAffectedOrders  553 Username  554 Password
     789 NextExpectedMsgSeqNum  790 OrdStatusReqID  851 LastLiquidityInd  925 NewPassword
-    9140 DisplayInst  9355 CrossTradeFlag  9882 LiquidityFlag  20107 GroupID
-    22202 PurgeAction  22203 PurgeResponse
+    8020 RandomReserve  9140 DisplayInst  9355 CrossTradeFlag  9391 DisplayPeg  9392 DisplayPrice
+    9396 DisplayPegOffset  9882 LiquidityFlag  20107 GroupID  22202 PurgeAction
+    22203 PurgeResponse  22204 RejectDetail
 """
 _TYPES = """
     0 Heartbeat  1 TestRequest  2 ResendRequest  3 Reject  4 SequenceReset  5 Logout  A Logon

@@ -30,12 +30,18 @@ PARTY_ROLE: Final = 452
 NO_PARTY_IDS: Final = 453
 ORDER_CAPACITY: Final = 528
 ORD_STATUS_REQ_ID: Final = 790
+RANDOM_RESERVE: Final = 8020
 DISPLAY: Final = 9140
 CROSS_TYPE: Final = 9355
+DISPLAY_PEG: Final = 9391
+DISPLAY_PRICE: Final = 9392
+DISPLAY_OFFSET: Final = 9396
+LIQUIDITY_FLAG: Final = 9882
 GROUP_ID: Final = 20107
 PURGE_ACTION: Final = 22202
 PURGE_RESPONSE: Final = 22203
 PURGE_REFUSAL: Final = 532
+REJECT_CODE: Final = 22204
 
 # PSX has these, and we do not: random reserve, and the three of the display peg.
 UNSUPPORTED: Final = (8020, 9391, 9392, 9396)

@@ -4,8 +4,13 @@ from typing import Final
 
 SOH: Final = b"\x01"
 
+FIX_40: Final = b"FIX.4.0"
+FIX_41: Final = b"FIX.4.1"
 FIX_42: Final = b"FIX.4.2"
 FIX_44: Final = b"FIX.4.4"
+# These have no milliseconds, no BusinessMessageReject, and no tags 371 to 373.
+BEFORE_FIX_42: Final = (FIX_40, FIX_41)
+VERSIONS: Final = (FIX_40, FIX_41, FIX_42, FIX_44)
 
 BEGIN_SEQ_NO: Final = 7
 BEGIN_STRING: Final = 8

@@ -6,6 +6,8 @@ from functools import lru_cache
 from time import gmtime
 from typing import Final
 
+from gateways.fix.codec.tags import BEFORE_FIX_42
+
 SECOND_NS: Final = 1_000_000_000
 
 # Second 60 is a leap second.
@@ -15,6 +17,13 @@ _TIMESTAMP: Final = re.compile(rb"(\d{8}-\d\d:\d\d):([0-5]\d|60)(?:\.(\d{3}|\d{6
 def format_timestamp(time_ns: int) -> bytes:
     """To the millisecond, rounded down."""
     return b"%b.%03d" % (_format_second(time_ns // SECOND_NS), time_ns // 1_000_000 % 1000)
+
+
+def format_for_version(time_ns: int, begin_string: bytes) -> bytes:
+    """As precisely as that version of FIX allows, rounded down."""
+    if begin_string in BEFORE_FIX_42:
+        return _format_second(time_ns // SECOND_NS)
+    return format_timestamp(time_ns)
 
 
 def parse_timestamp(text: bytes) -> int | None:

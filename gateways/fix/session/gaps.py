@@ -2,10 +2,18 @@
 
 from typing import Final
 
+from gateways.fix.codec import tags
 from gateways.fix.codec.message import Message
 
 MAX_EARLY_MESSAGES: Final = 1000
 MAX_EARLY_BYTES: Final = 1024 * 1024
+OLD_INFINITY: Final = 999_999  # The EndSeqNo that means "to the end", up to FIX 4.2.
+
+
+def endless_range(first: int, begin_string: bytes) -> list[tuple[int, bytes]]:
+    """The fields of a ResendRequest for everything from `first` on."""
+    last = OLD_INFINITY if begin_string in tags.BEFORE_FIX_42 else 0
+    return [(tags.BEGIN_SEQ_NO, b"%d" % first), (tags.END_SEQ_NO, b"%d" % last)]
 
 
 class EarlyMessages:

@@ -24,6 +24,12 @@ def from_logon(logon: Logon, session: Session) -> None:
 
 def from_logout(logout: Message, session: Session) -> None:
     """Without tag 789, a client says what it expects only as it refuses our Logon."""
-    found = _TOO_LOW.search(logout.get(tags.TEXT) or b"")
-    if session.settings.adopts_numbers and found and int(found[1]) > session.store.next_outbound:
-        session.skip_to(int(found[1]))
+    expected = number_expected(logout.get(tags.TEXT) or b"")
+    if session.settings.adopts_numbers and expected > session.store.next_outbound:
+        session.skip_to(expected)
+
+
+def number_expected(logout_text: bytes) -> int:
+    """What a Logout over too low a number says that the number should have been, or else 0."""
+    found = _TOO_LOW.search(logout_text)
+    return int(found[1]) if found else 0

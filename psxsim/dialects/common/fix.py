@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from exchange.orders.terms import Peg, Side, Sweep, TimeInForce
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
@@ -20,12 +22,14 @@ from psxsim.dialects.common.sessions import FixSession, Login, Position, Session
 SWEEPS = {None: "", Sweep.ISO: "f", Sweep.TRADE_AT: "y"}
 _SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5", Side.SHORT_EXEMPT: "6"}
 _MSG_TYPES = {Request.ENTER: "D", Request.CANCEL: "F", Request.REDUCE: "G", Request.REPLACE: "G"}
+_REPLACEABLE = (tag.ORDER_QTY, tag.PRICE, tag.DISPLAY_PRICE)
 
 # The tags of a report.
 _EXEC_ID, _EXEC_REF_ID, _LAST_PX, _LAST_SHARES, _ORDER_ID = 17, 19, 31, 32, 37
 _CONTRA_BROKER, _RESTATEMENT_REASON, _LIQUIDITY_FLAG = 375, 378, 9882
 EXEC_TRANS_TYPE, EXEC_TYPE, _LEAVES_QTY = 20, 150, 151
 _BUST, _REPRICING = "1", "3"  # An ExecTransType, and an ExecRestatementReason.
+_PENDING = ("A", "6")  # The ExecTypes that only say that an answer is coming.
 _COUNT = re.compile(r"[0-9]{1,20}")
 _PRICE = re.compile(r"-?([0-9]{1,20}(\.[0-9]{0,30})?|\.[0-9]{1,30})")
 _REPORT_KINDS = {
@@ -51,14 +55,34 @@ class FixDialect(Dialect):
     version = "FIX.4.2"
     times_in_force: Mapping[TimeInForce, str] = codes.TIMES_IN_FORCE
     has_transact_time = True
+    has_discretion_offset = True  # Tags 388 and 389.
+    client_type = FixClient
 
     def limitations(self, request: Request, order: Order) -> dict[str, object]:
         return {
             "Modify message": request is Request.MODIFY,
+            "Trade Now message": request is Request.TRADE_NOW,
             f"{order.time_in_force} time in force": order.time_in_force not in self.times_in_force,
+            "discretion on a market order": order.is_market and self._sends_far_end(order),
         }
 
     def order_fields(self, order: Order) -> Fields:
+        if not self._sends_far_end(order):
+            return self._usual_fields(order)
+        # The usual fields then give the far end of the range, and others the price to rest at.
+        return self._usual_fields(_far_end(order)) | {
+            tag.DISPLAY: self._usual_fields(order)[tag.DISPLAY],
+            tag.DISPLAY_PEG: order.peg and codes.PEGS[order.peg],
+            tag.DISPLAY_PRICE: order.price,
+            tag.DISPLAY_OFFSET: order.offset,
+        }
+
+    def _sends_far_end(self, order: Order) -> bool:
+        """Rather than the width of its discretionary range, which is only for a plain limit."""
+        has_width = self.has_discretion_offset and order.peg is None
+        return order.discretion_peg is not None or (order.discretion is not None and not has_width)
+
+    def _usual_fields(self, order: Order) -> Fields:
         display, discretion = codes.display_beside_peg(order), order.discretion
         return {
             tag.SYMBOL: order.symbol,
@@ -69,6 +93,7 @@ class FixDialect(Dialect):
             tag.TIME_IN_FORCE: self.times_in_force[order.time_in_force],
             tag.MIN_QTY: order.minimum or None,
             tag.MAX_FLOOR: order.showing or None,
+            tag.RANDOM_RESERVE: order.showing_range or None,
             tag.EXEC_INST: _instructions(order) or None,
             tag.DISPLAY: None if display == "Y" else display,
             tag.LOCATE: "N" if order.is_short else None,
@@ -104,6 +129,9 @@ class FixDialect(Dialect):
             spellings[tag.DISPLAY] = (None, "N", "M")
         elif order.has_usual_display:  # Many order systems send only attributed orders.
             spellings[tag.DISPLAY] = ("Y", "A", None)
+        if self._sends_far_end(order):
+            spellings[tag.EXEC_INST] = instruction_spellings(_far_end(order), False)
+            spellings[tag.ORD_TYPE] = ("P", "2") if order.discretion_peg else ("2", "P")
         if not order.route:
             spellings[tag.EXEC_BROKER] = (None, "INET")
         return spellings
@@ -112,8 +140,8 @@ class FixDialect(Dialect):
         """A change need not repeat the order's attributes."""
         expected = super().expected(request, order)
         if request is not Request.ENTER:
-            changed = () if request is Request.CANCEL else (tag.ORDER_QTY, tag.PRICE)
-            return {each: expected[each] for each in (tag.SYMBOL, tag.SIDE, *changed)}
+            changed = () if request is Request.CANCEL else _REPLACEABLE
+            return {k: expected[k] for k in (tag.SYMBOL, tag.SIDE, *changed) if k in expected}
         for each in (tag.LOCATE, tag.PEG_DIFFERENCE, tag.DISCRETION_OFFSET):
             if expected[each][0] is None:  # On this order the tag would mean nothing.
                 del expected[each]
@@ -146,6 +174,8 @@ class FixDialect(Dialect):
             return Report(ReportKind.REFUSED, message.get(tag.ORIG_CL_ORD_ID, ""))
         if message.type != "8":  # ExecutionReport
             return Report(ReportKind.OTHER)
+        if message[EXEC_TYPE] in _PENDING:
+            return None
         kind = _REPORT_KINDS.get(message[EXEC_TYPE], ReportKind.OTHER)
         if message.get(EXEC_TRANS_TYPE) == _BUST:
             kind = ReportKind.BROKEN
@@ -153,8 +183,8 @@ class FixDialect(Dialect):
             kind = ReportKind.REPRICED
         report = Report(kind, message.get(tag.CL_ORD_ID, ""))
         report.open_shares = _count(message, _LEAVES_QTY)
-        if tag.PRICE in message:
-            report.working_price = _dollars(message, tag.PRICE)
+        if (price_tag := self.working_price_tag(kind, message)) in message:
+            report.working_price = _dollars(message, price_tag)
         if kind in (ReportKind.ACCEPTED, ReportKind.REPLACED):
             report.number = _count(message, _ORDER_ID)
         elif kind in (ReportKind.EXECUTED, ReportKind.BROKEN):
@@ -166,13 +196,17 @@ class FixDialect(Dialect):
             report.was_requested = message.get(tags.TEXT) in (None, codes.USER_REQUESTED)
         return report
 
+    def working_price_tag(self, kind: ReportKind, message: FixMessage) -> int:
+        """Where the report gives the price that the order is working at; 0 if it does not."""
+        return tag.PRICE
+
     def describe(self, data: bytes) -> str:
         hidden = _TAGS_OF_THE_SESSION - {tags.MSG_TYPE}
         fields = FixMessage(_fix_codec.read(data)).fields
         return "|".join(f"{k}={v}" for k, v in fields if k not in hidden)
 
     async def connect(self, login: Login, position: Position = None) -> Session:
-        client = await FixClient.connect(
+        client = await self.client_type.connect(
             *login.for_connect(),
             target_comp_id=login.comp_id,
             version=self.version,
@@ -196,10 +230,18 @@ def _dollars(message: FixMessage, key: int) -> Decimal:
 
 
 def _instructions(order: Order) -> str:
-    return f"{codes.PEGS[order.peg] if order.peg else ''} {SWEEPS[order.sweep]}".strip()
+    peg = codes.PEGS[order.peg] if order.peg else ""
+    return " ".join(filter(None, (peg, SWEEPS[order.sweep], "B" if order.trade_now else "")))
+
+
+def _far_end(order: Order) -> Order:
+    """An order that is priced as the far end of this one's discretionary range."""
+    peg, offset = order.discretion_peg, order.discretion_offset
+    return replace(order, price=order.discretion, peg=peg, offset=offset, discretion=None)
 
 
 def instruction_spellings(order: Order, is_peg_optional: bool) -> tuple[object, ...]:
     """What ExecInst may hold. It need not name a peg that the display letter names already."""
-    spellings = (_instructions(order), *([SWEEPS[order.sweep]] if is_peg_optional else []))
+    without_peg = _instructions(replace(order, peg=None))
+    spellings = (_instructions(order), *([without_peg] if is_peg_optional else []))
     return (*spellings, None) if "" in spellings else spellings
