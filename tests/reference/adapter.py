@@ -3,21 +3,27 @@
 Every command is also held to `tests.reference.invariants`.
 """
 
+from dataclasses import replace
 from datetime import date, time
 from itertools import pairwise
+from unittest.mock import patch
 
 from exchange.core.venue import Venue
-from exchange.day import calendar
-from exchange.messages import commands, public_events
+from exchange.day import calendar, timers
+from exchange.messages import commands, public_events, revisions
 from exchange.messages import order_events as events
-from exchange.messages.order_commands import Cancel, Enter, Modify, Refuse, Replace
+from exchange.messages.order_commands import Cancel, Enter, Modify, Refuse, Replace, TradeNow, Wait
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
+from exchange.orders.ports import SelfMatch, SelfMatchLevel
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
+from exchange.rules.allocation.reserve import random_slice
+from exchange.rules.rulebook import EDITIONS
 from exchange.securities.listing import Algorithm
 from gateways.parsing.user_input import read
 from gateways.ports.specs import PortSpec
-from tests.reference.invariants import Invariants, begins_entry
+from tests.reference.invariants import TAKING, Invariants, begins_entry
+from tests.reference.rules import AS_RELEASED, DARK_VENUES
 
 SYMBOL = "ZVZZT"
 MIDNIGHT_NS = calendar.at(date(2016, 12, 12), time(0))
@@ -36,7 +42,7 @@ TYPES = {
 _PILOT_TYPES = ("comply", "hidden", "post-only")
 SAME_REASONS = {
     ("user",): (Cause.USER, Cause.INVALID_REPLACE),
-    ("ioc",): (
+    ("ioc", "C6 no price for an IOC", "C21 IOC in a halt"): (
         *(Cause.IOC, Cause.IOC_AT_BAND, Cause.IOC_TRADE_THROUGH, Cause.IOC_TRADE_AT),
         Cause.MINIMUM_NOT_MET,
     ),
@@ -56,49 +62,95 @@ SAME_REASONS = {
     ("F22.5 cancel cancels", "F22.5 re-enter cancels"): (Cause.LOCK_CLEARED_CANCELED,),
     ("F22.7 hidden",): (Cause.AWAY_CROSSED,),
     ("F30",): (Cause.ENDLESS,),
+    ("C1 replace",): (Cause.LIMIT_PROTECTION,),
+    ("C2 meets away",): (Cause.POST_ONLY_MEETS_AWAY,),
+    ("C2 meets our book",): (Cause.POST_ONLY_MEETS_BOOK,),
+    ("C5 too small",): (Cause.SMALLER_THAN_MINIMUM,),
+    ("C6 waited",): (Cause.PEG_WAIT_ENDED,),
+    ("C13 midpoint",): (Cause.MIDPOINT_HALTED,),
+    ("C21 refused",): (Cause.AWAY_REFUSED,),
+    ("C24 limit", "C24 a peg's limit"): (Cause.UPDATE_LIMIT,),
     tuple(f"3317(d) {t} had crossed, cancel" for t in _PILOT_TYPES): (Cause.PILOT_CROSS_CANCELED,),
     tuple(f"3317(d) {t} is locked or crossed" for t in _PILOT_TYPES): (Cause.PILOT_LOCKED,),
 }
+_NOT_FOR_A_PRICE = (Cause.AWAITING_OPEN, Cause.AWAITING_CHILDREN)
 _MODEL_REASONS = {reason: reasons[0] for reasons in SAME_REASONS for reason in reasons}
 _CORE_REASONS = {cause: reasons[0] for reasons, causes in SAME_REASONS.items() for cause in causes}
 
 
 class Exchange:
     def __init__(
-        self, algorithm, round_lot=100, pilot_group=0, luld_tier=2, prior_close=None, start=36_000
+        self,
+        algorithm,
+        round_lot=100,
+        pilot_group=0,
+        luld_tier=2,
+        prior_close=None,
+        start=36_000,
+        rules=AS_RELEASED,
     ):
         self._venue = Venue()
         self._ports = {}
         self._orders = {}  # By the model's id.
-        start_ns = MIDNIGHT_NS + start * calendar.SECOND_NS
-        end_ns = calendar.next_at(start_ns, time(0))
-        self._venue.apply(commands.StartDay("1", commands.Clock.MANUAL, start_ns, end_ns))
-        self._venue.apply(
-            commands.ListSymbol(
-                SYMBOL, Algorithm(algorithm), round_lot, 1, prior_close or 0, pilot_group, luld_tier
-            )
+        self._waiting_requests = []  # A `Wait` carries an index into this.
+        self._start_day(MIDNIGHT_NS + _ns(start), rules)
+        listing = commands.ListSymbol(
+            SYMBOL, Algorithm(algorithm), round_lot, 1, prior_close or 0, pilot_group, luld_tier
         )
+        listing.limit_protection = rules.limit_protection
+        self._venue.apply(listing)
         self._venue.apply(commands.OpenSystem())
         self._state = self._venue.cores[SYMBOL].state
-        self._invariants = Invariants(self._state)
-        self.events = []
+        self._invariants = Invariants(self._state, rules)
+        self.events, self._outcomes = [], []
         self._advance(0)
 
+    def _start_day(self, start_ns, rules):
+        end_ns = calendar.next_at(start_ns, time(0))
+        start = commands.StartDay(
+            "1", commands.Clock.MANUAL, start_ns, end_ns, edition=rules.edition
+        )
+        editions = {}
+        if (rules.max_updates, rules.max_peg_updates) != (
+            AS_RELEASED.max_updates,
+            AS_RELEASED.max_peg_updates,
+        ):
+            limits = {"max_updates": rules.max_updates, "max_peg_updates": rules.max_peg_updates}
+            editions["2026"] = replace(EDITIONS["2026"], **limits)
+        with patch.dict(EDITIONS, editions):
+            self._venue.apply(start)
+        if not rules.as_released:
+            routing = commands.RoutingOptions(
+                _ns(rules.delay_seconds), DARK_VENUES, dict(rules.tables)
+            )
+            self._venue.apply(commands.SetOptions(revision=revisions.LATEST, routing=routing))
+
     def apply(self, command):
-        self.events = []
+        self.events, self._outcomes = [], []
         kind = command["do"]
         if kind == "advance":
             self._advance(command["seconds"])
         elif kind == "enter":
             self._note(self._venue.apply_order(self._enter(command)))
-        elif kind not in ("cancel", "replace", "modify"):
+        elif kind not in ("cancel", "replace", "modify", "trade_now"):
             self._note(self._venue.apply(_market_command(command)))
         elif command["id"] in self._orders:
-            order = self._orders[command["id"]]
-            if kind != "modify" or not order.port.policy.reprices_repeatedly:
-                self._note(self._venue.apply_order(_change(order, command)))
-        told = (self._tell(*pair, kind) for pair in pairwise([None, *self.events]))
-        return [outcome for outcome in told if outcome]
+            self._request(command)
+        return self._outcomes
+
+    def notes(self):
+        notes = []
+        for event in self.events:
+            if isinstance(event, events.Executed) and event.fee is not None:
+                notes.append(("fee", _id(event.order), event.fee))
+            elif isinstance(event, events.SelfMatchCanceled):
+                notes.append(("details", _id(event.order), event.has_details))
+        return notes
+
+    def draw_slice(self, id, draw):
+        """The one thing that the model takes from the core: which slice chance gives (C16)."""
+        order = self._orders[id]
+        return random_slice(order.terms, order.id, draw, self._state.listing.round_lot)
 
     def book(self, side):
         entries = self._state.book.side(side == "buy").entries_beyond(-(1 << 50))
@@ -119,22 +171,39 @@ class Exchange:
         """Give them news that the core has not had, so that it will seem to break a rule."""
         self._invariants.check([public_events.News(self._state.listing, _market_command(command))])
 
-    def _note(self, new_events):
+    def _request(self, command):
+        kind, order = command["do"], self._orders[command["id"]]
+        if kind == "modify" and order.port.policy.reprices_repeatedly:
+            return
+        if kind == "trade_now":
+            request = TradeNow(order)
+        elif order.is_away():
+            request = Wait(order, b"%d" % len(self._waiting_requests))
+            self._waiting_requests.append(command)
+        else:
+            request = _change(order, command)
+        self._note(self._venue.apply_order(request), kind)
+
+    def _note(self, new_events, kind=None):
         self.events += new_events
         self._invariants.check(new_events)
+        told = (self._tell(*pair, kind) for pair in pairwise([None, *new_events]))
+        self._outcomes += [outcome for outcome in told if outcome]
 
     def _advance(self, seconds):
         day = self._venue.day
-        end_ns = day.now_ns + seconds * calendar.SECOND_NS
+        end_ns = day.now_ns + _ns(seconds)
         while day.next_due_ns <= end_ns:
-            self._note(self._venue.fire(self._venue.day.take_timer()))
+            timer = day.take_timer()
+            if isinstance(timer, timers.Deferred):
+                self._request(self._waiting_requests[int(timer.message)])
+            else:
+                self._note(self._venue.fire(timer))
         day.now_ns = end_ns
 
     def _port(self, port):
         if port not in self._ports:
-            choices = ("mpid", "self_match", "market_maker", "when_band_leaves", "when_bid_falls")
-            choices += ("when_cross_clears", "when_lock_clears")
-            spec = {name: getattr(port, name) for name in choices} | {
+            spec = vars(port) | {
                 "name": "PORT",
                 "protocol": f"{port.protocol}42",
                 "self_match_group": str(port.self_match_group or ""),
@@ -155,9 +224,17 @@ class Exchange:
         terms.discretion = command.get("discretion") or 0
         terms.sweep = _optional(Sweep, command.get("sweep"))
         terms.route = _optional(Route, command.get("route"))
+        terms.reserve_range = command.get("reserve_range", 0)
+        terms.discretion_limit = command.get("discretion_limit") or 0
+        terms.discretion_peg = _optional(Peg, command.get("discretion_peg"))
+        terms.discretion_offset = command.get("discretion_offset", 0)
+        terms.trade_now = command.get("trade_now")
+        terms.self_match = _optional(SelfMatch, command.get("self_match"))
+        terms.self_match_level = _optional(SelfMatchLevel, command.get("self_match_level"))
+        terms.self_match_group = _optional(str, command.get("self_match_group"))
         if tif is TimeInForce.TIMED:
             day = self._venue.day
-            terms.expire_ns = min(day.now_ns + command["seconds"] * calendar.SECOND_NS, day.end_ns)
+            terms.expire_ns = min(day.now_ns + _ns(command["seconds"]), day.end_ns)
 
         port = self._port(command["port"])
         order = self._orders[command["id"]] = Order(port, port.mpid, SYMBOL, terms)
@@ -174,14 +251,20 @@ class Exchange:
         id = _id(event.order)
         if isinstance(event, events.Routed):
             return ("route", id, event.venue, event.shares, event.price)
-        if isinstance(event, events.Executed) and event.cause is not Cause.TOOK:
+        if isinstance(event, events.Sent):
+            return ("send", id, event.venue, event.shares, event.price)
+        if isinstance(event, events.Returned):
+            return ("return", id, event.venue, event.shares)
+        if isinstance(event, events.Waiting):
+            return ("wait", id)
+        if isinstance(event, events.Executed) and event.cause not in TAKING:
             taker = self._invariants.orders[event.contra]
             return ("trade", id, _id(taker), event.shares, event.price)
         if isinstance(event, events.Canceled):
             return ("cancel", id, event.shares, _CORE_REASONS[event.cause])
         if isinstance(event, events.Repriced) and not begins_entry(previous, event):
             return ("reprice", id, event.price)
-        if isinstance(event, events.Parked) and event.cause is not Cause.AWAITING_OPEN:
+        if isinstance(event, events.Parked) and event.cause not in _NOT_FOR_A_PRICE:
             return ("park", id)
         if isinstance(event, events.Rejected):
             return ("reject", id)
@@ -194,6 +277,10 @@ class Exchange:
 def comparable(outcomes):
     """The model's outcomes with one name for each reason to cancel."""
     return [(*o[:3], _MODEL_REASONS[o[3]]) if o[0] == "cancel" else o for o in outcomes]
+
+
+def _ns(seconds):
+    return round(seconds * calendar.SECOND_NS)
 
 
 def _id(order):
@@ -229,5 +316,7 @@ def _market_command(command):
             return commands.ReportTrade(SYMBOL, command["price"], 100)
         case "status":
             return commands.SetStatus(SYMBOL, commands.Status(command["status"]))
+        case "destination":
+            return commands.SetDestination(command["venue"], commands.Destination(command["state"]))
         case "short_sale_test":
             return commands.SetShortSaleTest(SYMBOL, command["active"])

@@ -6,10 +6,11 @@ from tests.reference.orders import Entry, aggression, most_aggressive
 
 
 class Book:
-    def __init__(self, algorithm, round_lot):
+    def __init__(self, algorithm, round_lot, draw_slice):
         assert algorithm in ("price-time", "pro-rata", "pro-rata-price-setter")
         self.algorithm = algorithm
         self.round_lot = round_lot
+        self.draw_slice = draw_slice  # Given an order's id and the number of the draw (C16).
         self.entries = []  # Oldest first.
         self.last_stamp = 0
 
@@ -59,7 +60,7 @@ class Book:
 
     def post(self, order):
         """Rest all of the order's open shares, behind everything on the book."""
-        shown_shares = min(order.max_floor or order.open, order.open) if order.displayed else 0
+        shown_shares = min(self._next_slice(order), order.open) if order.displayed else 0
         if shown_shares:
             self._add(order, shown_shares, order.shown)
         if order.open > shown_shares:
@@ -75,7 +76,7 @@ class Book:
     def cut_slice(self, order):
         """The old slice and the reserve keep their stamps."""
         [reserve] = [entry for entry in self.entries_of(order) if entry.shown_price is None]
-        shares = min(order.max_floor, reserve.shares)
+        shares = min(self._next_slice(order), reserve.shares)
         self._shrink(reserve, shares)
         self._add(order, shares, order.shown)
 
@@ -105,6 +106,15 @@ class Book:
         for entry in self.side(side):
             if aggression(side, entry.order.rank) < aggression(side, setter.order.rank):
                 entry.price_setter = False
+
+    def _next_slice(self, order):
+        if not order.reserve_range or not self.draw_slice:
+            return order.max_floor or order.open
+        order.draws += 1
+        shares = self.draw_slice(order.id, order.draws)
+        assert shares % self.round_lot == 0, "C16: a slice is whole lots"
+        assert abs(shares - order.max_floor) <= order.reserve_range, "C16: within the range"
+        return shares
 
     def _add(self, order, shares, shown_price):
         entry = Entry(order, shares, shown_price, self.next_stamp())

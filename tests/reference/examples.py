@@ -466,17 +466,17 @@ def _mirror_command(command):
         bid = {"bid": _reflect(command["ask"]), "bid_size": command["ask_size"]}
         return command | bid | {"ask": _reflect(command["bid"]), "ask_size": command["bid_size"]}
     mirror = dict(command)
-    if "peg_offset" in command:
-        mirror["peg_offset"] = -command["peg_offset"]
+    for offset in {"peg_offset", "discretion_offset"} & set(command):
+        mirror[offset] = -command[offset]
     if "side" in command:
         mirror["side"] = OTHER_SIDE[command["side"]]
-    if "price" in command:
-        mirror["price"] = _reflect(command["price"])
+    for price in {"price", "discretion_limit"} & set(command):
+        mirror[price] = _reflect(command[price])
     return mirror
 
 
 def _mirror_outcome(outcome):
-    if outcome[0] in ("trade", "route", "reprice"):
+    if outcome[0] in ("trade", "route", "send", "reprice"):
         return (*outcome[:-1], _reflect(outcome[-1]))
     return outcome
 

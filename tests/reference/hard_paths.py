@@ -3,6 +3,8 @@
 from collections import Counter
 
 from tests.reference import schedule
+from tests.reference.routing import TABLES
+from tests.reference.self_match import LEVELS
 
 HARD_PATHS = [
     *("F1 odd lot", "F1 outside the bands", "F1 off the tick"),
@@ -47,6 +49,41 @@ HARD_PATHS = [
     ),
     "3317(d) hidden follows the midpoint",
 ]
+
+# What the extended streams must reach in each edition.
+_IN_BOTH = [
+    "C16 replenished",
+    "C17 on entry",
+    *(f"C17 far end {peg}" for peg in (None, "primary", "market", "midpoint")),
+    *(f"C19 {way}" for way in ("shown", "reserve", "midpoint", "hidden", "below a dollar")),
+    "route",
+]
+_ONLY_IN_2026 = [
+    *("C1 entry", "C1 replace"),
+    *("C2 locks", "C2 meets away", "C2 meets our book", "F20 could take"),
+    *(f"C3 triggered by {kind}" for kind in ("comply", "post-only", "midpoint-post-only")),
+    "C3 by message",
+    *("C5 fills", "C5 too small", "C5 limit lowered"),
+    *("C6 parked on entry", "C6 no price for an IOC", "C6 waited", "F15 returns"),
+    "C7 restamped",
+    *(f"C10 {level} meets {level}" for level in (*LEVELS, "any")),
+    *("C10 any meets organization", "C10 affiliate meets any"),
+    *("C10 use-remover rests", "C10 decrement-no-details rests"),
+    "C13 midpoint",
+    *(f"C21 {strategy}" for strategy in (*TABLES, "directed")),
+    *("C21 our lower offer first", "C21 PMOP takes only what is shown", "C21 dark fill"),
+    *(
+        f"C21 unfilled: {obstacle}"
+        for obstacle in (
+            *("halt", "down", "refusing", "no offer"),
+            *("band", "Permitted Price", "trade-through"),
+        )
+    ),
+    *("C21 refused", "C21 goes on", "C21 IOC in a halt", "F13 routes again"),
+    *("C21 cancel waits", "C21 replace waits", "C21 expiry waits"),
+    *("C24 limit", "C24 a peg's limit", "C24 at a slice", "C24 at discretion"),
+]
+EXTENDED_HARD_PATHS = {"2016": _IN_BOTH, "2026": _IN_BOTH + _ONLY_IN_2026}
 
 
 def paths_in_the_commands(setup, commands):

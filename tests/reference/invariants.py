@@ -6,13 +6,18 @@ The market is tracked here from the feed's news and the public events, as an out
 from collections import Counter, defaultdict
 from itertools import pairwise
 
+from exchange.day.calendar import SECOND_NS
 from exchange.messages import commands, public_events
 from exchange.messages import order_events as events
 from exchange.orders.causes import Cause
-from exchange.orders.terms import Side, Sweep
+from exchange.orders.terms import Peg, Side, Sweep
 from exchange.rules.repricing.review import review
+from tests.reference.rules import AS_RELEASED, DARK_VENUES
 
 BLOCK_SHARES = 5_000
+TAKING = (Cause.TOOK, Cause.TRADED_NOW)
+LONG_CHASE = 100  # Moves of one order in one command.
+_NO_PRICE = (Cause.NO_PEG_PRICE, Cause.NO_MIDPOINT)
 _MODIFY_RENEWS = (Cause.ENLARGED, Cause.PERMITTED_PRICE)
 
 
@@ -24,8 +29,9 @@ def begins_entry(previous, event):
 
 
 class Invariants:
-    def __init__(self, state):
+    def __init__(self, state, rules=AS_RELEASED):
         self.orders = {}
+        self._rules = rules
         self._state = state
         self._lot = state.listing.round_lot
         self._group = state.listing.pilot_group
@@ -34,8 +40,11 @@ class Invariants:
         self._quotes = {}
         self._bands = None
         self._market_hours = self._halted = False
+        self._nbbo_before = (0, 0)
         self._by_reference = {}
         self._ranks = {}  # order id: the rank that its owner was last told
+        self._away = Counter()  # order id: the shares of its children
+        self._parked_ns = {}  # order id: when it began to wait for a price
 
     def check(self, new_events):
         self._entered = {}  # order id: its terms, if this command enters it or makes it new
@@ -56,6 +65,7 @@ class Invariants:
         for order_id in self._blocks:
             assert self._traded[order_id] >= BLOCK_SHARES, "trade-at without an exception"
         self._check_book()
+        self._nbbo_before = self._state.market.prices[2:4]
 
     def _bands_in_force(self):
         return self._bands if self._market_hours else None
@@ -111,9 +121,14 @@ class Invariants:
         if isinstance(event, events.Acceptance | events.Repriced):
             if event.cause is not Cause.REPLACED_IN_PLACE and event.open_shares:
                 self._on_ranked(event)
-        elif event.cause is Cause.ENDLESS:  # F30 is for a long chase, and must not hide a cycle.
-            ranks = self._moves[order.id]
-            assert ranks in (sorted(ranks), sorted(ranks, reverse=True)), "repricing goes round"
+        elif event.cause in (Cause.ENDLESS, Cause.UPDATE_LIMIT):
+            ranks = self._moves[
+                order.id
+            ]  # F30 and C24 end a long chase, and must not hide a cycle.
+            if event.cause is Cause.ENDLESS or len(ranks) >= LONG_CHASE:
+                assert ranks in (sorted(ranks), sorted(ranks, reverse=True)), "repricing goes round"
+        if self._rules.is_2026:
+            self._on_event_of_2026(event)
 
         if isinstance(event, events.Acceptance | events.Modified):
             self._open[order.id] = event.shares
@@ -124,6 +139,45 @@ class Invariants:
         if isinstance(event, events.Executed):
             self._on_fill(event)
 
+    def _on_event_of_2026(self, event):
+        id = event.order.id
+        if isinstance(event, events.Sent):
+            self._on_sent(event)
+        elif isinstance(event, events.Routed | events.Returned):
+            self._away[id] -= event.shares
+            assert self._away[id] >= 0, "more shares came back than were sent"
+        elif event.cause is Cause.SYSTEM_HOURS_ENDED:
+            self._away[id] = 0
+        assert self._away[id] <= event.open_shares, "shares that are away were used here"
+
+        if isinstance(event, events.Parked) and event.cause in _NO_PRICE:
+            self._parked_ns[id] = self._state.day.now_ns
+        elif event.cause is Cause.PEG_WAIT_ENDED:
+            assert self._state.day.now_ns == self._parked_ns[id] + SECOND_NS, "a wait cut short"
+        if isinstance(event, events.Accepted):
+            self._check_limit_protection(event)
+
+    def _on_sent(self, event):
+        """C21."""
+        self._away[event.order.id] += event.shares
+        terms, sign = event.terms, 1 if event.order.is_buy else -1
+        assert not self._halted, "a child sent in a halt"
+        assert terms.price is None or sign * event.price <= sign * terms.price, "a child too far"
+        if not terms.route.startswith("IS"):
+            away = self._protected()[event.order.is_buy]
+            assert all(sign * event.price <= sign * price for price in away), (
+                "a child trades through"
+            )
+
+    def _check_limit_protection(self, event):
+        """C1."""
+        terms = event.terms
+        checked = terms.price and not terms.sweep and (terms.peg is None or terms.is_midpoint())
+        best = self._nbbo_before[event.order.is_buy]
+        if checked and best and self._rules.limit_protection:
+            through = terms.price - best if event.order.is_buy else best - terms.price
+            assert through <= 5_000 or 10 * through <= best, "a limit too far through the NBBO"
+
     def _on_ranked(self, event):
         self._by_reference[event.reference] = event.order
         self._ranks[event.order.id] = event.price
@@ -133,12 +187,16 @@ class Invariants:
     def _on_fill(self, event):
         terms, price = event.terms, event.price
         assert not self._halted
-        if terms.price is not None:
-            beyond = price - terms.price if terms.side is Side.BUY else terms.price - price
+        limits = [terms.price]
+        if event.cause is Cause.TOOK and terms.has_far_end():  # C17
+            limits.append(terms.discretion_limit or None)
+        if None not in limits:
+            sign = 1 if terms.side is Side.BUY else -1
+            beyond = min(sign * (price - limit) for limit in limits)
             assert beyond <= terms.discretion, "a fill beyond the order's limit"
         if bands := self._bands_in_force():
             assert bands[0] <= price <= bands[1], "a trade outside the bands"
-        if event.cause is Cause.TOOK:
+        if event.cause in TAKING:
             self._taker = event
             if self._taking_on_entry(event.order):
                 self._traded[event.order.id] += event.shares
@@ -179,7 +237,8 @@ class Invariants:
         elif isinstance(event, public_events.News):
             news = event.command
             if isinstance(news, commands.SetQuote):
-                self._quotes[news.venue] = news
+                if not (self._rules.is_2026 and news.venue in DARK_VENUES):
+                    self._quotes[news.venue] = news
             elif isinstance(news, commands.SetBands):
                 self._bands = (news.lower, news.upper) if news.upper else None
             elif isinstance(news, commands.SetStatus):
@@ -201,6 +260,14 @@ class Invariants:
             stands = event.price == was_shown_at and not self._taking_on_entry(order)  # R25
             assert stands or (entered and entered.sweep), "a newly displayed lock or cross"
 
+    def _check_orders_of_2026(self, live):
+        for order in live:
+            assert not (self._halted and order.terms.is_midpoint()), "a midpoint order in a halt"
+            assert not (self._away[order.id] and order.entries), "away and on the book"
+            if order.terms.peg not in (None, Peg.MARKET_MAKER) and not order.entries:
+                waited_ns = self._state.day.now_ns - self._parked_ns[order.id]
+                assert waited_ns <= SECOND_NS, "a peg waits too long"
+
     def _check_book(self):
         state = self._state
         live = state.book.live_orders()
@@ -214,6 +281,8 @@ class Invariants:
         }, "the public events give the displayed book"
         for entry in entries:
             assert abs(entry.ranked) == self._ranks[entry.order.id], "the owner knows its rank"
+        if self._rules.is_2026:
+            self._check_orders_of_2026(live)
         if self._halted:
             return
         if bands := self._bands_in_force():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tests.reference import schedule
 from tests.reference.orders import beyond
+from tests.reference.rules import DARK_VENUES
 
 
 class Bands(NamedTuple):
@@ -25,7 +26,8 @@ class Quote:
 
 
 class Market:
-    def __init__(self, round_lot, pilot_group, luld_tier, prior_close, start_seconds):
+    def __init__(self, round_lot, pilot_group, luld_tier, prior_close, start_seconds, rules):
+        self.rules = rules
         self.round_lot = round_lot
         self.pilot_group = pilot_group
         self.luld_tier = luld_tier
@@ -37,6 +39,7 @@ class Market:
         self.last_sale = None
         self.short_sale_test = False
         self.status = "trading"
+        self.destinations = {}  # C21: "up", "down" or "refusing", by venue.
         self._quotes = []
         self._bands = None
         self._paused_under_plan = False
@@ -56,7 +59,16 @@ class Market:
         return self._bands if self.market_hours else None
 
     def quotes(self):
-        """F1: every quote that is not ignored, odd lots included."""
+        """Every quote that is neither ignored nor dark, odd lots included."""
+        dark = DARK_VENUES if self.rules.is_2026 else ()
+        return [quote for quote in self._not_ignored() if quote.venue not in dark]
+
+    def quote_of(self, venue, side):
+        """C21: what a child order finds, or None."""
+        return next((q for q in self._not_ignored() if (q.venue, q.side) == (venue, side)), None)
+
+    def _not_ignored(self):
+        """F1."""
         bands = self.bands
         return [
             quote

@@ -3,10 +3,14 @@
 A command is a dict whose "do" is one of these, with the other keys beside it:
 
     enter            id, port (a Port), side, shares, price, tif, type, min_qty, max_floor, and
-                     optionally attributable, peg, peg_offset, discretion, sweep, route, seconds
+                     optionally attributable, peg, peg_offset, discretion, sweep, route, seconds,
+                     reserve_range, discretion_limit, discretion_peg, discretion_offset, trade_now,
+                     self_match, self_match_level, self_match_group
     cancel           id, size (what the chain may execute in all; 0 cancels everything)
     replace          id, shares (the chain's total), price, and optionally sweep
     modify           id, side, shares (the chain's total)
+    trade_now        id
+    destination      venue, state ("up", "down" or "refusing")
     bands            lower, upper (both None for no bands)
     quote            venue, bid, bid_size, ask, ask_size (None for an absent side)
     trade            price
@@ -22,6 +26,9 @@ An outcome is one of these tuples:
     ("reject", id)
     ("reprice", id, new_ranked_price)
     ("park", id)
+    ("send", id, venue, shares, price)
+    ("return", id, venue, shares)
+    ("wait", id)
 
 A reason is "user", "ioc", "self-match", "band", "expired", or names the reading that cancels.
 """
@@ -32,10 +39,12 @@ from tests.reference import schedule
 from tests.reference.book import Book
 from tests.reference.market import Market
 from tests.reference.orders import Port, aggression
+from tests.reference.rules import AS_RELEASED
 from tests.reference.validation import (
     SIDE_OF_MARKING,
     can_be_priced,
     order_from,
+    passes_limit_protection,
     valid_entry,
     valid_replacement,
     valid_shares,
@@ -56,15 +65,21 @@ class Model:
         luld_tier=2,
         prior_close=None,
         start_seconds=DEFAULT_START_SECONDS,
+        rules=AS_RELEASED,
+        draw_slice=None,
     ):
-        self._book = Book(algorithm, round_lot)
-        self._market = Market(round_lot, pilot_group, luld_tier, prior_close, start_seconds)
+        """`draw_slice(id, draw)` gives the random slices of C16. Without it, each is the floor."""
+        self._book = Book(algorithm, round_lot, draw_slice)
+        self._market = Market(round_lot, pilot_group, luld_tier, prior_close, start_seconds, rules)
         self._venue = Venue(self._book, self._market)
+        for step in schedule.STEPS:
+            if step > start_seconds:
+                self._venue.timers.add(step, "step")
         self.paths = self._venue.paths  # For the test that the streams reach the hard paths.
 
     def apply(self, command):
         """Carry out one command and return its outcomes in the order in which they happen."""
-        self._venue.outcomes = []
+        self._venue.outcomes, self._venue.notes = [], []
         self._dispatch(command)
         self._venue.review()
 
@@ -73,6 +88,11 @@ class Model:
             on_book[entry.order] = on_book.get(entry.order, 0) + entry.shares
         assert on_book == {order: order.open for order in self._venue.orders() if not order.waiting}
         return self._venue.outcomes
+
+    def notes(self):
+        """The last command's ("fee", id, amount) and ("details", id, whether told), in order."""
+        has_fees = not self._market.rules.as_released
+        return [note for note in self._venue.notes if has_fees or note[0] != "fee"]
 
     def book(self, side):
         """(id, shares, ranked price, shown price or None) per entry: by price, display, time."""
@@ -90,7 +110,7 @@ class Model:
         return best["buy"], best["sell"]
 
     def off_book(self):
-        """{id: open shares} of parked and held orders."""
+        """{id: open shares} of the orders that are parked, held or being routed."""
         return {order.id: order.open for order in self._venue.orders() if order.waiting}
 
     def _dispatch(self, command):
@@ -98,11 +118,12 @@ class Model:
         match command["do"]:
             case "enter":
                 self._enter(command)
-            case "cancel" | "replace" | "modify" as kind:
-                changes = {"cancel": self._cancel, "replace": self._replace, "modify": self._modify}
+            case "cancel" | "replace" | "modify" | "trade_now":
                 for order in self._venue.orders():
                     if order.id == command["id"]:
-                        changes[kind](order, command)
+                        self._request(order, command)
+            case "destination":
+                market.destinations[command["venue"]] = command["state"]
             case "bands":
                 market.set_bands(command["lower"], command["upper"])
             case "quote":
@@ -111,8 +132,7 @@ class Model:
             case "trade":
                 market.last_sale = command["price"]
             case "status":
-                market.set_status(command["status"])
-                self.paths["F26 waits for bands"] += market.waiting_for_bands
+                self._set_status(command["status"])
             case "short_sale_test":
                 market.short_sale_test = command["active"]
             case "advance":
@@ -127,9 +147,31 @@ class Model:
     def _reject(self, order):
         self._venue.outcomes.append(("reject", order.id))
 
+    def _set_status(self, status):
+        was_trading = not self._halted
+        self._market.set_status(status)
+        self.paths["F26 waits for bands"] += self._market.waiting_for_bands
+        if was_trading and self._halted and self._market.rules.is_2026:
+            for order in self._venue.orders():
+                if order.peg == "midpoint":
+                    self._venue.cancel(order, "C13 midpoint")
+
+    def _request(self, order, command):
+        if command["do"] == "trade_now":
+            if order.may_trade_now and not self._halted:
+                self.paths["C3 by message"] += self._venue.trade_now(order)
+        elif order.shares_away and command["do"] != "modify":  # Modify is not for FIX.
+            self.paths[f"C21 {command['do']} waits"] += 1
+            self._venue.outcomes.append(("wait", order.id))
+            self._venue.timers.add(order.routing.due, "request", order, command)
+        else:
+            changes = {"cancel": self._cancel, "replace": self._replace, "modify": self._modify}
+            changes[command["do"]](order, command)
+
     def _enter(self, command):
-        order = order_from(command, self._market)
-        if self._halted or not valid_entry(command, order, self._venue.now()):
+        order, now = order_from(command, self._market), self._venue.now()
+        self.paths["C1 entry"] += passes_limit_protection(order, command.get("sweep"), now)
+        if self._halted or not valid_entry(command, order, now):
             self._reject(order)
         else:
             self._venue.accept(order, command.get("sweep"))
@@ -145,17 +187,22 @@ class Model:
             return
 
         open_shares = _open_after_change(order, command["shares"])
+        replacement, now = replace(order, limit=command["price"]), self._venue.now()
         only_reduces = command["price"] == order.limit and open_shares <= order.open
         if open_shares == 0 or (only_reduces and not on_ouch):
             self._book.reduce_to(order, open_shares)
         elif self._halted:
             self.paths["F25 replace refused"] += 1
             self._reject(order)
-        elif not can_be_priced(replace(order, limit=command["price"]), self._venue.now()):
+        elif passes_limit_protection(replacement, command.get("sweep"), now):
+            if not on_ouch:
+                self._reject(order)
+            self._venue.cancel(order, "C1 replace")
+        elif not can_be_priced(replacement, now):
             self._refuse_replacement(order)
         else:
             self.paths["F29"] += order.minimum < order.entered_minimum <= open_shares
-            order.limit, order.open = command["price"], open_shares
+            order.limit, order.open, order.updates = command["price"], open_shares, 0
             self._venue.enter(order, command.get("sweep"))
 
     def _refuse_replacement(self, order):
@@ -182,24 +229,44 @@ class Model:
             order.short = was_short
         else:
             self.paths["F23"] += newly_restricted
-            order.open = open_shares
+            order.open, order.updates = open_shares, 0
             self._venue.enter(order)
 
     def _advance_to(self, end):
-        """Fire each timer in turn: at one instant timed orders first, then the schedule's step."""
         market, venue = self._market, self._venue
         assert market.seconds <= end <= schedule.MIDNIGHT
-        while True:
-            step = next((step for step in schedule.STEPS if market.step < step <= end), None)
-            due = [o for o in venue.orders() if o.expires_at and o.expires_at <= (step or end)]
-            if due:
-                venue.cancel(min(due, key=lambda order: order.expires_at), "expired")
-            elif step:
-                self._take_step(step)
+        while timer := venue.timers.take_next(end):
+            market.seconds = timer.due
+            if timer.kind == "step":
+                self._take_step(timer.due)
+            elif timer.order.open:
+                self._fire(*timer)
             else:
-                break
+                continue
             venue.review()
         market.seconds = end
+
+    def _fire(self, due, kind, order, detail):
+        if kind == "expiry":
+            self._expire(order)
+        elif kind == "peg wait ends" and order.waits_until == due:
+            self._venue.cancel(order, "C6 waited")
+        elif kind == "children return":
+            self._venue.router.answer(order)
+            if self._halted and order.is_immediate:
+                self._venue.cancel(order, "C21 IOC in a halt")
+            self._venue.timers.add(due, "routing resumes", order, detail)
+        elif kind == "request":
+            self._request(order, detail)
+        elif kind == "routing resumes":
+            detail.may_go_on = True  # If a replace has ended that pass, nothing reads this.
+
+    def _expire(self, order):
+        if order.shares_away:
+            self.paths["C21 expiry waits"] += 1
+            order.routing.ending = order.routing.ending or "expired"
+        else:
+            self._venue.cancel(order, "expired")
 
     def _take_step(self, step):
         self._market.take_step(step)
@@ -208,7 +275,7 @@ class Model:
                 self._venue.cancel(order, "expired")
             elif step == schedule.MARKET_CLOSE and order.ends_with_market_hours:  # F17, F27
                 self.paths["F17 expired"] += order.peg is not None
-                self._venue.cancel(order, "expired")
+                self._expire(order)
 
 
 def _open_after_change(order, total):

@@ -28,6 +28,7 @@ from tests.reference.examples import (
     units,
 )
 from tests.reference.orders import Port
+from tests.reference.rules import AS_RELEASED, Rules
 from tests.reference.schedule import at
 
 MAKER = Port("MAKER", "MMMM", "fix", market_maker=True)
@@ -47,6 +48,7 @@ class NationalExample(NamedTuple):
     luld_tier: int
     prior_close: int | None
     start_seconds: int
+    rules: Rules = AS_RELEASED
 
 
 def example(*script, group=0, tier=2, prior_close=None, start=(10, 0), **books):

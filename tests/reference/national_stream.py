@@ -44,6 +44,7 @@ class NationalStream(BookStream):
             setup.luld_tier,
             setup.prior_close,
             setup.start_seconds,
+            setup.rules,
         )
         self.seconds = self.start_seconds = setup.start_seconds
         self.seconds_per_command = duration_seconds / max(1, count)
@@ -85,11 +86,7 @@ class NationalStream(BookStream):
         self.sent += 1
         on_book = {row[0] for side in ("buy", "sell") for row in self.model.book(side)}
         live = sorted(on_book | set(self.model.off_book()))
-        weights = dict(self.weights)
-        if self.halted:
-            weights |= {"enter": 5, "status": 12, "bands": 2 * weights["bands"]}
-        if not live:
-            weights["change"] = 0
+        weights = self._weights_now(live)
         [kind] = self.random.choices(list(weights), list(weights.values()))
 
         if kind == "enter" and len(live) >= self.max_open:
@@ -97,17 +94,17 @@ class NationalStream(BookStream):
         elif kind == "change":
             command = self._change(live)
         else:
-            command = {
-                "enter": self._order,
-                "quote": self._quote,
-                "bands": self._bands,
-                "trade": self._trade,
-                "status": self._status,
-                "short_sale_test": self._short_sale_test,
-                "advance": self._advance,
-            }[kind]()
+            command = self._order() if kind == "enter" else getattr(self, f"_{kind}")()
         self.model.apply(command)
         return command
+
+    def _weights_now(self, live):
+        weights = dict(self.weights)
+        if self.halted:
+            weights |= {"enter": 5, "status": 12, "bands": 2 * weights["bands"]}
+        if not live:
+            weights["change"] = 0
+        return weights
 
     def _often(self, name):
         return self._chance(self.rates[name])

@@ -15,10 +15,21 @@ def peg_price(order, now):
         return _market_maker_price(order, now)
 
     best = now.best_without_pegs if order.displayed else now.best  # R18
-    followed = best[order.side if order.peg == "primary" else opposite(order.side)]
+    return _follow(order.side, order.peg, order.peg_offset, best, now)
+
+
+def far_end_peg_price(order, now):
+    """C17. None if there is no price to peg to."""
+    if order.discretion_peg == "midpoint":
+        return now.midpoint(order.side)
+    return _follow(order.side, order.discretion_peg, order.discretion_offset, now.best, now)
+
+
+def _follow(side, peg, offset, best, now):
+    followed = best[side if peg == "primary" else opposite(side)]
     if followed is None:
         return None
-    price = rounded(order.side, followed + order.peg_offset, now.pilot_group)  # F14
+    price = rounded(side, followed + offset, now.pilot_group)  # F14
     return price if in_range(price) else None
 
 

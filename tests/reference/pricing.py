@@ -11,6 +11,7 @@ from tests.reference.orders import (
     opposite,
     reaches,
 )
+from tests.reference.pegs import far_end_peg_price
 from tests.reference.ticks import ONE_CENT, ONE_DOLLAR, in_range, one_tick_behind, rounded
 
 
@@ -41,7 +42,7 @@ def held_to_permitted_price(order, price, now):
 
 def aim_of(order, peg, now):
     """The limit after the peg, the band and the Permitted Price. None is any price."""
-    price = least_aggressive(order.side, order.limit, peg)
+    price = least_aggressive(order.side, order.limit_in_force, peg)
     return held_to_permitted_price(order, held_to_band(order, price, now), now)
 
 
@@ -50,11 +51,23 @@ def too_low_for_its_type(order, price):
     return order.type == "midpoint-post-only" and price is not None and price <= ONE_DOLLAR
 
 
-def far_end(order, now):
-    """F12: how far discretion goes."""
-    price = order.limit + aggression(order.side, order.discretion)
-    price = rounded(order.side, price, now.pilot_group)
-    return held_to_permitted_price(order, held_to_band(order, price, now), now)
+def far_end(order, own_price, now):
+    """F12, C17: how far discretion goes. None if the order has no range for now."""
+    side = order.side
+    if order.discretion:
+        price = rounded(side, order.limit + aggression(side, order.discretion), now.pilot_group)
+        return held_to_permitted_price(order, held_to_band(order, price, now), now)
+    if not order.has_far_end:
+        return None
+
+    price = order.discretion_limit
+    if order.discretion_peg:
+        if (peg := far_end_peg_price(order, now)) is None:
+            return None
+        price = least_aggressive(side, price, peg)
+    price = least_aggressive(side, price, order.collar)
+    price = held_to_permitted_price(order, held_to_band(order, price, now), now)
+    return price if beyond(side, price, own_price) else None
 
 
 def slide(order, aim, now, sweep=None):
@@ -87,20 +100,28 @@ def resting_place(order, aim, book, now, sweep=None):
     """Where the order rests if it trades no more. F10: a Post-Only stays behind our book."""
     place = slide(order, aim, now, sweep)
     if order.type == "post-only":
-        best_sell = book.best_rank(opposite(order.side))
+        best_sell = post_only_barrier(order, book)
         if best_sell is not None and reaches(order.side, place.rank, best_sell):
             behind = one_tick_behind(order.side, best_sell, now.pilot_group)
             return Place(behind, behind, Lock(best_sell, under_3317=False))
     return place
 
 
+def post_only_barrier(order, book):
+    """The price of ours that a Post-Only order stays behind: F10, C2."""
+    best = book.best_shown if order.rules.is_2026 else book.best_rank
+    return best(opposite(order.side))
+
+
 def taking_limit(order, price):
-    """The furthest that an order priced at `price` takes: F10, F11, F16."""
+    """The furthest that an order priced at `price` takes: F10, F11, F16, C22."""
     if order.type == "midpoint-post-only":
         return price - aggression(order.side, 1)
-    if order.type == "post-only" and price is not None:
-        improvement = ONE_CENT if price >= ONE_DOLLAR else -(-price * 3 // 1000)
-        return price - aggression(order.side, improvement)
+    measured_from = order.limit if order.rules.is_2026 else price
+    if order.type == "post-only" and measured_from is not None:
+        improvement = ONE_CENT if measured_from >= ONE_DOLLAR else -(-measured_from * 3 // 1000)
+        improved = measured_from - aggression(order.side, improvement)
+        return least_aggressive(order.side, price, improved)
     return least_aggressive(order.side, price, order.collar)
 
 

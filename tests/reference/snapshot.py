@@ -1,6 +1,6 @@
 """The prices that the rules look at, worked out afresh from the market and our book: R18."""
 
-from tests.reference.orders import most_aggressive
+from tests.reference.orders import most_aggressive, reaches
 from tests.reference.ticks import one_tick_behind
 
 
@@ -9,6 +9,7 @@ class Snapshot:
 
     def __init__(self, market, book):
         self.market = market
+        self.rules = market.rules
         self.pilot_group = market.pilot_group
         self.bands = market.bands
         self.away = {}  # What may not be locked or traded through: nothing, off hours (F2).
@@ -54,6 +55,17 @@ class Snapshot:
 
 
 def _prices_with_a_lot(entries, market):
+    if market.rules.is_2026:  # C9
+        return [
+            entry.shown_price
+            for entry in entries
+            if market.round_lot
+            <= sum(
+                other.shares
+                for other in entries
+                if reaches(entry.order.side, other.shown_price, entry.shown_price)
+            )
+        ]
     totals = {}
     for entry in entries:
         totals[entry.shown_price] = totals.get(entry.shown_price, 0) + entry.shares

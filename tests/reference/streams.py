@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from tests.reference import schedule
 from tests.reference.book_stream import MAX_RESTING_ORDERS, BookStream
+from tests.reference.extended_stream import ExtendedStream, random_rules, with_new_settings
 from tests.reference.model import DEFAULT_START_SECONDS, Port
 from tests.reference.national_stream import NationalStream
+from tests.reference.rules import AS_RELEASED, Rules
 from tests.reference.ticks import ONE_DOLLAR, rounded
 
-__all__ = ["MAX_RESTING_ORDERS", "Setup", "generate", "generate_national"]
+__all__ = ["MAX_RESTING_ORDERS", "Setup", "generate", "generate_extended", "generate_national"]
 
 
 class Setup(NamedTuple):
@@ -21,6 +23,7 @@ class Setup(NamedTuple):
     luld_tier: int = 2
     prior_close: int | None = None
     start_seconds: int = DEFAULT_START_SECONDS
+    rules: Rules = AS_RELEASED
 
 
 def generate(seed, count):
@@ -41,10 +44,31 @@ def generate_national(seed, count):
     The clock is paced by `count`, so a shorter stream is not the start of a longer one.
     """
     random = Random(seed)
-    group = random.choice([0, 0, 0, 1, 2, 3, 3, 3, 3])
+    setup, middle = _national_setup(random, count, random.choice([0, 0, 0, 1, 2, 3, 3, 3, 3]))
+    stream = NationalStream(random, setup, middle, count, _duration_seconds(count))
+    return setup, [stream.next_command() for _ in range(count)]
+
+
+def generate_extended(seed, count, edition):
+    """Like `generate_national`, with all that `edition` has gained since the first release."""
+    random = Random(f"{edition} {seed}")
+    group = random.choice([0, 0, 1, 3]) if edition == "2016" else 0
+    setup, middle = _national_setup(random, count, group)
+    setup = setup._replace(
+        ports=with_new_settings(setup.ports, random), rules=random_rules(edition, random)
+    )
+    stream = ExtendedStream(random, setup, middle, count, _duration_seconds(count))
+    return setup, [stream.next_command() for _ in range(count)]
+
+
+def _duration_seconds(count):
+    return min(count, 3_000)
+
+
+def _national_setup(random, count, group):
+    """Returns the setup, and the price around which its orders lie."""
     near_zero = 1_000 if group else random.choice([2, 4, 400])
     middle = random.choice([10 * ONE_DOLLAR] * 4 + [ONE_DOLLAR] * 2 + [near_zero])
-    duration_seconds = min(count, 3_000)
     setup = Setup(
         algorithm=random.choice(["price-time", "pro-rata", "pro-rata-price-setter"]),
         round_lot=random.choice([100] * 8 + [40, 10, 1]),
@@ -52,10 +76,9 @@ def generate_national(seed, count):
         pilot_group=group,
         luld_tier=random.choice([1, 2]),
         prior_close=random.choice([None, middle, rounded("sell", middle * 11 // 10, 0)]),
-        start_seconds=_start_seconds(random, duration_seconds),
+        start_seconds=_start_seconds(random, _duration_seconds(count)),
     )
-    stream = NationalStream(random, setup, middle, count, duration_seconds)
-    return setup, [stream.next_command() for _ in range(count)]
+    return setup, middle
 
 
 def _start_seconds(random, duration_seconds):

@@ -1,7 +1,10 @@
 """The model gives the worked numbers of the rules and of our readings."""
 
+from collections import Counter
+
 import pytest
 
+from tests.reference.edition_examples import EDITION_EXAMPLES, FEES
 from tests.reference.examples import EXAMPLES, OUCH, buy
 from tests.reference.model import Model
 from tests.reference.national_examples import MAKER, NATIONAL_EXAMPLES, away
@@ -16,22 +19,28 @@ def test_the_model_gives_the_worked_numbers(name):
     assert {side: model.book(side) for side in example.books} == example.books
 
 
-@pytest.mark.parametrize("name", NATIONAL_EXAMPLES)
+@pytest.mark.parametrize("name", NATIONAL_EXAMPLES | EDITION_EXAMPLES)
 def test_the_model_gives_the_worked_numbers_of_the_national_market(name):
-    example = NATIONAL_EXAMPLES[name]
-    model = Model(
-        example.algorithm,
-        example.round_lot,
-        example.pilot_group,
-        example.luld_tier,
-        example.prior_close,
-        example.start_seconds,
-    )
+    example = (NATIONAL_EXAMPLES | EDITION_EXAMPLES)[name]
+    model = Model(example.algorithm, example.round_lot, *example[4:])
 
     for command, expected in example.steps:
         outcomes = [(*o[:3], None) if o[0] == "cancel" else o for o in model.apply(command)]
         assert outcomes == expected, command
     assert {side: model.book(side) for side in example.books} == example.books
+
+
+@pytest.mark.parametrize("name", FEES)
+def test_the_model_charges_the_worked_fees(name):
+    example, dollars = FEES[name]
+    model = Model(example.algorithm, example.round_lot, *example[4:])
+    for command, _ in example.steps:
+        model.apply(command)
+
+    paid = Counter()
+    for _, id, fee in model.notes():
+        paid[id] += fee
+    assert dict(paid) == {id: round(amount * 10**8) for id, amount in dollars.items()}
 
 
 def test_a_parked_peg_is_off_the_book_and_our_bid_is_in_the_nbbo():

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from tests.reference import schedule
-from tests.reference.orders import Order
+from tests.reference.orders import Order, aggression, opposite
 from tests.reference.pegs import peg_price
 from tests.reference.pricing import aim_of, too_low_for_its_type
-from tests.reference.ticks import in_range, on_tick
+from tests.reference.routing import DIRECTED, STRATEGIES_OF_2016
+from tests.reference.ticks import ONE_CENT, in_range, on_tick
 
 MAX_SHARES = 999_999
 SIDE_OF_MARKING = {"buy": "buy", "sell": "sell", "short": "sell", "exempt": "sell"}
@@ -48,10 +49,19 @@ def order_from(command, market):
         peg=peg,
         peg_offset=peg_offset,
         discretion=command.get("discretion") or 0,
+        discretion_limit=command.get("discretion_limit"),
+        discretion_peg=command.get("discretion_peg"),
+        discretion_offset=command.get("discretion_offset", 0),
         route=command.get("route"),
         entered_minimum=minimum,
         max_floor=command["max_floor"],
+        reserve_range=command.get("reserve_range", 0),
+        trade_now=command.get("trade_now", port.trade_now),
+        self_match=command.get("self_match", port.self_match),
+        self_match_level=command.get("self_match_level", port.self_match_level),
+        self_match_group=command.get("self_match_group", port.self_match_group),
         round_lot=market.round_lot,
+        rules=market.rules,
         open=command["shares"],
     )
     if minimum and order.displayed and order.tif != "fok":
@@ -72,6 +82,8 @@ def valid_entry(command, order, now):
         and _valid_sweep(order, command.get("sweep"))
         and _within_its_hours(order, now.market)
         and _has_valid_limit(order, now)
+        and _valid_route(order, now.market)
+        and not passes_limit_protection(order, command.get("sweep"), now)
         and can_be_priced(order, now)
     )
 
@@ -110,6 +122,13 @@ def _attributes_agree(command, order):
         checks.append(lot <= order.entered_minimum <= order.open)
     if order.max_floor:
         checks += [order.displayed, order.max_floor > 0, order.max_floor % lot == 0]
+    if order.reserve_range:  # C16
+        checks += [0 < order.reserve_range < order.max_floor, order.reserve_range % lot == 0]
+    if order.has_far_end:  # C17
+        checks += [kind in ("comply", "display", "hidden"), not order.is_market_order]
+        checks += [not (order.discretion or order.route or command["min_qty"]), order.tif != "fok"]
+    if order.discretion_offset:
+        checks.append(order.discretion_peg in ("primary", "market"))
     if order.tif == "timed":
         checks.append(command["seconds"] > 0)
     if order.discretion:  # F12
@@ -129,13 +148,34 @@ def _attributes_agree(command, order):
 
 
 def _valid_sweep(order, sweep):
-    """F13, F14, F18."""
-    return not (sweep and (order.peg or order.route))
+    """F13, F14, F18, C17, C21."""
+    has_strategy = order.route and order.route not in DIRECTED
+    return not (sweep and (order.peg or order.discretion_peg or has_strategy))
+
+
+def _valid_route(order, market):
+    """C21."""
+    if not market.rules.is_2026:
+        return order.route in (None, *STRATEGIES_OF_2016)
+    if order.route in DIRECTED:
+        is_down = market.destinations.get(DIRECTED[order.route]) == "down"
+        return order.tif == "ioc" and order.limit is not None and not is_down
+    return order.route != "PTFY" or order.limit is not None
+
+
+def passes_limit_protection(order, sweep, now):
+    """C1: whether the limit is too far through the NBBO."""
+    offer = now.best[opposite(order.side)]
+    exempt = sweep or order.limit is None or order.peg not in (None, "midpoint")
+    if exempt or offer is None or not (now.rules.is_2026 and now.rules.limit_protection):
+        return False
+    excess = aggression(order.side, order.limit - offer)
+    return excess > 50 * ONE_CENT and 10 * excess > offer
 
 
 def _within_its_hours(order, market):
     """A3, F17, F27."""
-    if order.peg not in (None, "market-maker"):
+    if order.keeps_the_hours_of_a_peg:
         return market.market_hours
     if order.ends_with_market_hours and market.step >= schedule.MARKET_CLOSE:
         return False
@@ -155,5 +195,5 @@ def can_be_priced(order, now):
         return True  # F27: it is priced at the open.
     peg = peg_price(order, now)
     if order.peg and peg is None:
-        return False
+        return order.waits_for_a_price and not (order.peg == "midpoint" and now.crossed)  # C6
     return not too_low_for_its_type(order, aim_of(order, peg, now))

@@ -9,17 +9,18 @@ from tests.reference.pricing import (
     Place,
     held_to_band,
     held_to_permitted_price,
+    post_only_barrier,
     resting_place,
     slide,
     taking_limit,
     too_low_for_its_type,
 )
-from tests.reference.routing import ROUTES_AGAIN, next_quote
+from tests.reference.routing import routes_again
 from tests.reference.ticks import rounded
 
 
 class Verdict(NamedTuple):
-    action: str  # "stay", "move", "cancel", "park" or "enter"
+    action: str  # "stay", "move", "cancel", "park", "enter" or "go on"
     why: str = ""
     place: Place | None = None
     aim: int | None = None
@@ -33,6 +34,8 @@ STAY = Verdict("stay")
 def judge(order, book, now):
     if order.waiting == "held":
         return Verdict("enter", "F27 entered") if now.market.market_hours else STAY
+    if order.waiting == "routing":
+        return Verdict("go on", "C21 goes on") if order.routing.may_go_on else STAY
     if order.port.protocol == "ouch":
         return _judge_ouch(order, book, now)
     verdict = price_again(order, book, now)
@@ -50,7 +53,7 @@ def price_again(order, book, now):
     if order.is_market_order and now.bands is None:
         return Verdict("cancel", "R28 no bands")
 
-    allowed = held_to_band(order, least_aggressive(side, order.limit, peg), now)
+    allowed = held_to_band(order, least_aggressive(side, order.limit_in_force, peg), now)
     aim = held_to_permitted_price(order, allowed, now)
     if too_low_for_its_type(order, aim):
         return Verdict("cancel", "F11 too low")
@@ -78,13 +81,14 @@ def _reason_to_move(order, place, aim, stands, book, now):
         return "F21 moves"
     if passes_its_collar(order, aim, now):
         return "F16 in a review"
-    if order.route in ROUTES_AGAIN and next_quote(order, aim, now.market):
+    if routes_again(order, aim, now):
         return "F13 routes again"
     if place.rank != order.rank or place.shown != order.shown:
         return "F20 falls back" if stands else f"F20 follows, peg {order.peg}"
     if order.type == "post-only":
         limit = taking_limit(order, slide(order, aim, now).rank)
-        if could_take(book, order, Taking(limit, aim), now):
+        keeps_still = now.rules.is_2026 and limit and not beyond(order.side, limit, order.rank)
+        if not keeps_still and could_take(book, order, Taking(limit, aim), now):  # C2
             return "F20 could take"
     return ""
 
@@ -149,7 +153,7 @@ def _judge_ouch(order, book, now):
 def _is_free(order, book, now):
     offers = [now.away[opposite(order.side)]]
     if order.type == "post-only":
-        offers.append(book.best_rank(opposite(order.side)))
+        offers.append(post_only_barrier(order, book))
     return all(offer is None or beyond(order.side, offer, order.lock.price) for offer in offers)
 
 
