@@ -1,8 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
-  psxsim's FIX 4.2 dialect, as a QuickFIX data dictionary: order entry, FLITE, drop copy and market
-  data. A field is required only if all of them have it. Side, OrdType, Display and PurgeAction list
-  no values, because a refusal repeats the value that it refuses. docs/reference/protocols/fix.md has the codes.
+  psxsim's FIX 4.2, as a QuickFIX data dictionary: order entry in the psx and stock dialects, FLITE,
+  drop copy and market data. A field is required only if all of them have it. Side, OrdType, Display
+  and PurgeAction list no values, because a refusal repeats the value that it refuses.
+  docs/reference/protocols/fix.md has the codes, and says which of these PSX itself lacks.
 -->
 <fix type="FIX" major="4" minor="2" servicepack="0">
   <header>
@@ -183,8 +184,13 @@
       </group>
       <field name="DiscretionInst" required="N"/>
       <field name="DiscretionOffset" required="N"/>
+      <field name="RandomReserve" required="N"/>
       <field name="Display" required="N"/>
+      <field name="DisplayPeg" required="N"/>
+      <field name="DisplayPrice" required="N"/>
+      <field name="DisplayPegOffset" required="N"/>
       <field name="LiquidityFlag" required="N"/>
+      <field name="GroupID" required="N"/>
       <field name="RejectDetail" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
@@ -467,6 +473,7 @@
     <field number="9882" name="LiquidityFlag" type="CHAR">
       <value enum="A" description="ADDED"/>
       <value enum="B" description="ROUTED_TO_BX"/>
+      <value enum="D" description="ROUTED_TO_NYSE"/>
       <value enum="J" description="ADDED_HIDDEN"/>
       <value enum="Q" description="ROUTED_TO_NASDAQ"/>
       <value enum="R" description="REMOVED"/>

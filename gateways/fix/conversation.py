@@ -5,13 +5,17 @@ from functools import partial
 import msgspec
 
 from gateways import protocols
+from gateways.fix import dialects
+from gateways.fix.codec import tags
 from gateways.fix.codec.dictionary import Dictionary
 from gateways.fix.codec.validation import validate
 from gateways.fix.session.connection import Connection
+from gateways.fix.session.logon import LogonRefused, check_comp_id
 from gateways.fix.session.session import Session
 from gateways.fix.session_account import SessionAccount
 from gateways.ports.conversation import Conversation
 from gateways.ports.directory import PortDirectory
+from gateways.ports.specs import USUAL_DIALECTS, Origin
 from gateways.protocols import ProtocolName
 from gateways.transport.context import ConnectionContext
 
@@ -36,6 +40,7 @@ class FixConversation(Conversation):
         self._account: SessionAccount | None = None
         self._resolved: SessionAccount | None = None
         self._addressed = ""  # The TargetCompID of the Logon.
+        self._begin_string = b""  # Likewise.
         self._day_is_over = False
 
     def backlog(self) -> int:
@@ -88,6 +93,7 @@ class FixConversation(Conversation):
 
     def _resolve(self, begin_string: str, theirs: str, ours: str) -> Session | str:
         context = self._context
+        self._check_version(begin_string, theirs)
         account = context.logins.admit(
             protocol_of_logon(context.directory, begin_string, theirs),
             theirs,
@@ -98,6 +104,8 @@ class FixConversation(Conversation):
             return account[0]
         assert isinstance(account, SessionAccount)
         session = account.session
+        if account.fact.origin is not Origin.LOGIN:  # `accept_any` promises to take any name.
+            check_comp_id(theirs, account.dialect)
         if ours != session.settings.our_comp_id and not context.sequencer.venue.accept_any:
             return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
         path = account.fact.spec.dictionary
@@ -107,7 +115,28 @@ class FixConversation(Conversation):
         session.settings.validator = validator
         session.settings.password = context.logins.password_of(account)
         self._resolved, self._addressed = account, ours
+        self._begin_string = begin_string.encode()
         return session
+
+    def _check_version(self, begin_string: str, login: str) -> None:
+        """Before first use can make a port for a Logon that would be refused."""
+        directory, venue = self._context.directory, self._context.sequencer.venue
+        known = directory.find(ProtocolName.FIX42, login)
+        dialect, is_known = dialects.BY_NAME[USUAL_DIALECTS[venue.rulebook.edition]], False
+        if isinstance(known, SessionAccount) and not known.fact.retired:
+            dialect, is_known = known.dialect, True
+        version = begin_string.encode()
+        if version in tags.BEFORE_FIX_42 and version not in dialect.older_versions:
+            remedy = 'Use FIX.4.2 or FIX.4.4, or a fix42 port that has `dialect = "psx"`.'
+            raise LogonRefused(f"BeginString (8) is {begin_string!a}", remedy, answered=False)
+        if version == tags.FIX_44 and is_known and dialect.older_versions and not venue.accept_any:
+            other = directory.find(protocol_of_logon(directory, begin_string, login), login)
+            if other is None:
+                remedy = (
+                    "Use FIX.4.0, FIX.4.1 or FIX.4.2, or give the port "
+                    '`protocol = "fix44"`, which always has `dialect = "stock"`.'
+                )
+                raise LogonRefused("PSX has no FIX.4.4", remedy, answered=False)
 
     def _admit(self) -> None:
         account = self._account = self._resolved
@@ -119,6 +148,7 @@ class FixConversation(Conversation):
         if self._addressed != account.session.settings.our_comp_id:
             spec = msgspec.structs.replace(account.fact.spec, comp_id=self._addressed)
             self._context.directory.record(msgspec.structs.replace(account.fact, spec=spec))
+        account.adopt_version(self._begin_string)
         self._context.logins.note_login(account, self.notices)
         self.port_name = account.name
         self.session_name = account.sequencer.venue.session

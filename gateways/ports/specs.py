@@ -25,7 +25,7 @@ DEFAULT_COMP_ID = "NQPX"
 _BASIS_POINT = Decimal("0.01")
 
 DialectName = Literal["psx", "stock"]
-_USUAL_DIALECTS: dict[str, DialectName] = {"2016": "stock", "2026": "psx"}  # By edition.
+USUAL_DIALECTS: dict[str, DialectName] = {"2016": "stock", "2026": "psx"}  # By edition.
 
 
 class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
@@ -238,7 +238,7 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
     def dialect_in(self, edition: str) -> DialectName | None:
         """The dialect in force on a day with these rules. None unless it is on a FIX session."""
         if self.protocol is ProtocolName.FIX42:
-            return self.dialect or _USUAL_DIALECTS[edition]
+            return self.dialect or USUAL_DIALECTS[edition]
         return "stock" if self.protocol.is_fix else None
 
     def limits(self) -> Limits | None:

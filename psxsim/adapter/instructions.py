@@ -1,7 +1,7 @@
 """The keys that each type of instruction must have. Any others are ignored."""
 
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, Struct
@@ -14,9 +14,15 @@ _Count = Annotated[int, Meta(ge=0, lt=2**32)]
 _DECIMAL = r"^[+-]?[0-9]{1,12}(\.[0-9]{1,12})?$"
 _Dollars = Annotated[str, Meta(pattern=_DECIMAL, extra={"expectation": 'dollars, such as "10.05"'})]
 
-# An order's instruction has every field of an `Order`, with limits on its numbers.
+# An order's instruction has every field of an `Order`, with limits on its numbers. It may leave
+# out those that the first release lacked.
+_LATER_KEYS = (
+    *("showing_range", "discretion_peg", "discretion_offset", "trade_now"),
+    *("self_match", "self_match_level", "self_match_group"),
+)
 _LIMITED: dict[object, object] = {int: _Count, Decimal | None: _Dollars | None}
 _ORDER_KEYS = {f.encode_name: _LIMITED.get(f.type, f.type) for f in msgspec.structs.fields(Order)}
+_OPTIONAL_ORDER_KEYS = [(key, _ORDER_KEYS.pop(key), None) for key in _LATER_KEYS]
 _KEYS: dict[str, dict[str, Any]] = {
     "connect": {
         "protocol": str,
@@ -32,7 +38,13 @@ _KEYS: dict[str, dict[str, Any]] = {
     "position": {"symbol": str},
     **{request: {"order": str, **_ORDER_KEYS} for request in Request},
 }
-_OPTIONAL_KEYS: dict[str, list[Any]] = {"connect": [("tls_certificate", str | None, None)]}
+_OPTIONAL_KEYS: dict[str, list[Any]] = {
+    "connect": [
+        ("tls_certificate", str | None, None),
+        ("dialect", Literal["psx", "stock"] | None, None),
+    ],
+    **dict.fromkeys(Request, _OPTIONAL_ORDER_KEYS),
+}
 _MODELS = {
     kind: msgspec.defstruct("Instruction", [*keys.items(), *_OPTIONAL_KEYS.get(kind, [])])
     for kind, keys in _KEYS.items()

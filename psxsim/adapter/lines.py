@@ -8,7 +8,7 @@ from typing import Any
 from gateways.parsing.user_input import load_json, quote
 from psxsim.adapter import instructions
 from psxsim.adapter.client import TradingClient
-from psxsim.dialects.common.registry import DIALECTS
+from psxsim.dialects.common.registry import dialect_of
 
 
 async def serve() -> None:
@@ -22,7 +22,9 @@ async def serve() -> None:
             instructions.check(instruction)
             if client is None and instruction["type"] != "connect":
                 raise ValueError("the first instruction must be 'connect'")
-            client = client or TradingClient(DIALECTS[instruction["protocol"]])
+            if client is None:
+                dialect = dialect_of(instruction["protocol"], instruction.get("dialect"))
+                client = TradingClient(dialect)
             answer = await client.obey(instruction)
         except KeyError as error:  # An order's name, or a word that this protocol has no code for.
             answer = {"error": f"this client knows no {quote(error.args[0])}"}

@@ -2,7 +2,7 @@
 
 from exchange.orders.terms import Peg, Sweep
 from gateways.fix.codec import order_tags as tag
-from psxsim.client.fix import FixClient, FixMessage
+from psxsim.client.fix import FixMessage
 from psxsim.dialects.common.fix import FixDialect
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.reports import ReportKind
@@ -14,18 +14,12 @@ class Fix42(FixDialect):
     command_login = "CLI42"
 
 
-class _ClientWithoutReset(FixClient):
-    """Its Logon never has 141=Y."""
-
-    _asks_for_reset = False
-
-
 class PsxFix42(Fix42):
     """FIX 4.2 with nothing that PSX's own specification lacks."""
 
     reports_reprices = False
     has_discretion_offset = False
-    client_type = _ClientWithoutReset
+    can_reset_numbers = False
 
     def limitations(self, request: Request, order: Order) -> dict[str, object]:
         return super().limitations(request, order) | {
@@ -40,5 +34,4 @@ class PsxFix42(Fix42):
         return tag.DISPLAY_PRICE if tag.DISPLAY_PRICE in message else tag.PRICE
 
 
-DIALECT = Fix42()
-PSX_DIALECT = PsxFix42()
+DIALECT = Fix42(psx=PsxFix42())

@@ -12,9 +12,9 @@ from gateways.fix.codec import framing, order_tags, tags
 from gateways.fix.codec.message import parse
 from gateways.fix.codec.timestamps import format_timestamp
 from gateways.transport.soup import packets
-from psxsim.dialects.common.dialect import Dialect
 from psxsim.dialects.common.fix import EXEC_TYPE, FixDialect
 from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.registry import dialect_of
 from psxsim.dialects.common.reports import ReportKind
 from psxsim.dialects.common.soup import ID_FIELDS, REPORT_KINDS, SoupDialect
 
@@ -72,15 +72,16 @@ class SoupWire:
 
 
 class FixWire:
-    """A FIX session that resets its numbers and has no heartbeats."""
+    """A FIX session with no heartbeats. It resets its numbers, unless it is given the next."""
 
     heartbeat = b""
 
-    def __init__(self, dialect: FixDialect, name: str, comp_id: str) -> None:
+    def __init__(self, dialect: FixDialect, name: str, comp_id: str, next_number: int = 0) -> None:
         self.dialect, self.is_logged_in = dialect, False
         self._version = dialect.version.encode()
         self._route = b"49=%b\x0156=%b\x01" % (name.encode(), comp_id.encode())
-        self._number = 0
+        self._number = max(next_number - 1, 0)
+        self._reset = b"" if next_number else b"141=Y\x01"
         self._framer = framing.Framer()
 
     def client_id(self, number: int) -> bytes:
@@ -93,7 +94,7 @@ class FixWire:
         return framing.encode(self._version, b"%b\x0134=%d\x01%b52=%b\x01%b" % fields)
 
     def login(self) -> bytes:
-        return self.frame(b"35=A\x0198=0\x01108=0\x01141=Y\x01")
+        return self.frame(b"35=A\x0198=0\x01108=0\x01" + self._reset)
 
     def logout(self) -> bytes:
         return self.frame(b"35=5\x01")
@@ -122,9 +123,12 @@ def template(wire: Wire, request: Request, order: Order) -> list[bytes]:
     return message.split(wire.client_id(_PLACEHOLDER))
 
 
-def wire_for(dialect: Dialect, settings: dict[str, Any]) -> Wire:
-    """`settings` are the port's, as the API gives them."""
+def wire_for(port: dict[str, Any]) -> Wire:
+    """`port` is as the API gives it."""
+    settings = port["settings"]
+    dialect = dialect_of(settings["protocol"], port["dialect"])
     if isinstance(dialect, FixDialect):
-        return FixWire(dialect, settings["name"], settings["comp_id"])
+        next_number = 0 if dialect.can_reset_numbers else port["next_inbound"]
+        return FixWire(dialect, settings["name"], settings["comp_id"], next_number)
     assert isinstance(dialect, SoupDialect)
     return SoupWire(dialect, settings["name"])

@@ -43,8 +43,8 @@ PURGE_RESPONSE: Final = 22203
 PURGE_REFUSAL: Final = 532
 REJECT_CODE: Final = 22204
 
-# PSX has these, and we do not: random reserve, and the three of the display peg.
-UNSUPPORTED: Final = (8020, 9391, 9392, 9396)
+# With any of these, Price (44) and its peg are the far end of a discretionary range.
+DISPLAY_PRICE_TAGS: Final = (DISPLAY_PEG, DISPLAY_PRICE, DISPLAY_OFFSET)
 
 # Values of PartyRole.
 EXECUTING_FIRM: Final = b"1"

@@ -55,10 +55,16 @@ class SessionReject(Exception):
 
 
 class UnsupportedMessageType(Exception):
-    """The application takes no message of this type; the session answers 35=j."""
+    """The application takes no message of this type; the session answers 35=j if there is one."""
+
+    def __init__(self, remedy: str = "Send only the message types of the port's protocol.") -> None:
+        super().__init__()
+        self.remedy = remedy
 
 
 def reject_body(message: Message, number: int, fault: SessionReject, begin_string: bytes) -> bytes:
+    if begin_string in tags.BEFORE_FIX_42:  # Only the text can name the tag.
+        return b"45=%d\x0158=%b\x01" % (number, encode_text(str(fault)) or b"")
     has_code = begin_string != tags.FIX_42 or fault.reason <= _LAST_REASON_IN_FIX_42
     return encode_fields(
         [
@@ -71,8 +77,11 @@ def reject_body(message: Message, number: int, fault: SessionReject, begin_strin
     )
 
 
-def unsupported_type_body(message: Message, number: int) -> bytes:
-    return encode_fields(
+def of_unsupported_type(message: Message, number: int, begin_string: bytes) -> tuple[bytes, bytes]:
+    """The type and the body of the answer."""
+    if begin_string in tags.BEFORE_FIX_42:
+        return tags.REJECT, b"45=%d\x0158=Unsupported Message Type\x01" % number
+    return tags.BUSINESS_MESSAGE_REJECT, encode_fields(
         [
             (tags.REF_SEQ_NUM, b"%d" % number),
             (tags.TEXT, b"Unsupported Message Type"),

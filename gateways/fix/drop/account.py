@@ -19,7 +19,9 @@ class DropAccount(SessionAccount):
 
     def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
         super().__init__(fact, sequencer)
-        self.derived = DerivedReports(sequencer, Reports(False, False))
+        self.derived = DerivedReports(
+            sequencer, Reports(self.session.begin_string, False, self.venue)
+        )
         self._firms: set[str] = set()
         self.redefine(fact)
         sequencer.observers.append(self)
@@ -28,7 +30,7 @@ class DropAccount(SessionAccount):
         super().redefine(fact)
         spec = fact.spec
         self._firms = set() if fact.retired else {spec.mpid, *spec.firms}
-        self.derived.reports = Reports(spec.begin_string == "FIX.4.4", spec.custom_tags)
+        self.derived.reports = Reports(self.session.begin_string, spec.custom_tags, self.venue)
         self.derived.live.clear()  # They may be another firm's now, or in another version.
 
     def _state(self) -> dict[str, Any]:

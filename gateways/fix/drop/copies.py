@@ -14,7 +14,6 @@ _STATUS: Final = 39
 _REJECT_REASON: Final = 103
 _EXEC_TYPE: Final = 150
 _LIQUIDITY: Final = 851
-_LIQUIDITY_FLAG: Final = 9882
 _PARTY_TAGS: Final = (tag.NO_PARTY_IDS, tag.PARTY_ID, 447, tag.PARTY_ROLE)
 _LAST_REJECT_REASON_IN_42: Final = 8
 
@@ -38,8 +37,6 @@ def convert(report: bytes, echo: EchoedFields, mpid: str) -> bytes:
         _to_44(values)
     elif is_from_44 and not echo.is_44:
         _to_42(values)
-    if not echo.custom_tags:
-        values.pop(_LIQUIDITY_FLAG, b"")
     echo.refit(values)
     return encode_fields(values.items()) + echo.parties(firm, route)
 

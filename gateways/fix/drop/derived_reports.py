@@ -16,6 +16,7 @@ from exchange.messages.order_events import (
     Repriced,
     Slid,
 )
+from exchange.orders.causes import Cause
 from exchange.orders.terms import Side
 from exchange.sequencer import Sequencer
 from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain, unpack_chain
@@ -94,7 +95,7 @@ class DerivedReports:
                 chain.price = terms.price or 0
             self._describe(chain, event.order.firm, event.order.symbol, terms.side)
             return reports.replaced(chain, previous, now_ns)
-        if isinstance(event, (Slid, Repriced)) and event.price:
+        if isinstance(event, (Slid, Repriced)) and _is_news(event, chain):
             chain.price = event.price
             return reports.restated(chain, REPRICING, None, now_ns)
         if isinstance(event, Rejected):
@@ -135,6 +136,13 @@ class DerivedReports:
             chain.leaves_qty = record.open_shares
             if record.open_shares:
                 chain.order_qty = chain.cum_qty + record.open_shares
+
+
+def _is_news(reprice: OrderEvent, chain: Chain) -> bool:
+    """Two causes give an order a new time priority, and need not move it."""
+    if not reprice.price or reprice.cause is Cause.DISCRETION_RETURNED:
+        return False
+    return reprice.cause is not Cause.ROUTING_ENDED or reprice.price != chain.price
 
 
 def _value(text: str) -> bytes:

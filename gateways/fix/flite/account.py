@@ -1,10 +1,11 @@
 """A FLITE port: a FIX port that treats orders, and tells of them, as an OUCH port does."""
 
-from typing import Final
+from typing import Any, Final
 
 from exchange.messages.order_commands import Cancel
 from exchange.messages.order_events import Acceptance, OrderEvent, Repriced
 from exchange.messages.public_events import Phase
+from exchange.sequencer import Sequencer
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.checks import read_name
 from gateways.fix.codec.message import Message
@@ -16,25 +17,39 @@ from gateways.fix.orders.chain import Chain
 from gateways.fix.orders.reports import REPRICING, Reports
 from gateways.fix.orders.requests import Request
 from gateways.fix.session.session import Session
+from gateways.ports.specs import PortFact
+from gateways.ports.start_of_day import StartOfDay
 
 _SESSION_STATUS: Final = b"h"
 _START_OF_DAY: Final = b"340=2\x01"
 _END_OF_DAY: Final = b"340=3\x01"
-_STATUSES: Final = {Phase.START_OF_DAY: _START_OF_DAY, Phase.SYSTEM_CLOSED: _END_OF_DAY}
 
 
 class FliteAccount(FixAccount):
     """It also announces the start and the end of the day, as OUCH does."""
 
+    def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
+        self._start = StartOfDay(sequencer.venue)
+        super().__init__(fact, sequencer)
+
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | self._start.save()
+
+    def _set_state(self, state: dict[str, Any]) -> None:
+        super()._set_state(state)
+        self._start.load(state)
+
     def on_logon(self, session: Session, /) -> None:
-        if self.store.next_outbound <= 3:  # Only our Logon so far, and perhaps a ResendRequest.
+        is_first = self.store.next_outbound <= 3  # Only our Logon, and perhaps a ResendRequest.
+        if is_first and not self._start.is_owed:
             session.send_own(_SESSION_STATUS, _START_OF_DAY)
             if Phase.SYSTEM_CLOSED in self.venue.phases:
                 session.send_own(_SESSION_STATUS, _END_OF_DAY)
 
     def on_phase(self, phase: Phase) -> None:
-        if phase in _STATUSES and self.store.next_outbound > 1:
-            self.session.send(_SESSION_STATUS, _STATUSES[phase])
+        starts = self._start.falls_due(phase)
+        if (starts or phase is Phase.SYSTEM_CLOSED) and self.store.next_outbound > 1:
+            self.session.send(_SESSION_STATUS, _START_OF_DAY if starts else _END_OF_DAY)
 
     def on_message(self, session: Session, message: Message, /) -> None:
         if message.type not in (b"D", b"F", b"G"):
@@ -42,10 +57,10 @@ class FliteAccount(FixAccount):
         super().on_message(session, message)
 
     def _new_reports(self) -> Reports:
-        return FliteReports()
+        return FliteReports(self.session.begin_string, True, self.venue)
 
     def _read(self, message: Message) -> Request:
-        return FliteRequest(message)
+        return FliteRequest(message, self.dialect)
 
     def _answers_duplicates(self) -> bool:
         return False

@@ -2,31 +2,31 @@
 
 from typing import Final
 
-from exchange.messages.order_events import Liquidity
+from exchange.messages.order_events import Executed
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Terms, TimeInForce
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.framing import encode_fields
 from gateways.fix.orders.chain import CANCELED, REJECTED, Chain
 from gateways.fix.orders.reports import TOO_LATE, UNKNOWN_ORDER, Reports
-from gateways.fix.orders.requests import DISPLAY_PEGS, TYPES, Request
+from gateways.fix.orders.requests import DISPLAY_PEGS, TYPES, WITHOUT_TRADE_NOW, Request
 from gateways.ouch import reasons
 
 _PEG_CODES: Final = {peg: code for code, peg in DISPLAY_PEGS.items()}
 _TYPE_CODES: Final = {kind: code for code, kind in TYPES.items() if code not in DISPLAY_PEGS}
+_WITH_TRADE_NOW: Final = {plain: code for code, plain in WITHOUT_TRADE_NOW.items()}
 _TIME_CODES: Final = {TimeInForce.SYSTEM_DAY: b"1", TimeInForce.IOC: b"3"}
 
 
 class FliteReports(Reports):
     """Writes a FLITE port's reports."""
 
-    def __init__(self) -> None:
-        super().__init__(False, True)
-
     def order_fields(self, request: Request, terms: Terms, firm: bytes) -> bytes:
         display = _TYPE_CODES[terms.type] if terms.peg is None else _PEG_CODES[terms.peg]
         if terms.attributable and terms.type is not OrderType.POST_ONLY:
             display = b"A"
+        if terms.trade_now and request.message.get(tag.DISPLAY) != display:  # Not just its port's.
+            display = _WITH_TRADE_NOW.get(display, display)
         tif = request.message.get(tag.TIME_IN_FORCE)
         if tif is None or tif not in (b"4", b"6"):
             tif = _TIME_CODES.get(terms.time_in_force, b"0")
@@ -63,8 +63,8 @@ class FliteReports(Reports):
     def reject_letter(self, cause: Cause) -> bytes:
         return reasons.REJECTS[cause]
 
-    def _liquidity_flag(self, liquidity: Liquidity) -> bytes:
-        return reasons.LIQUIDITY[liquidity]
+    def _liquidity_flag(self, chain: Chain, event: Executed) -> bytes:
+        return reasons.LIQUIDITY[event.liquidity]
 
     def _reason(self, cause: Cause) -> bytes:
         return b"58=%b\x01" % self.reject_letter(cause)

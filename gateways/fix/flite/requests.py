@@ -8,7 +8,16 @@ from exchange.view import VenueView
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.message import Message, text
-from gateways.fix.orders.requests import DISPLAY_PEGS, LIMIT, SIDES, SWEEPS, TYPES, Request
+from gateways.fix.dialects import Dialect
+from gateways.fix.orders.requests import (
+    DISPLAY_PEGS,
+    LIMIT,
+    SIDES,
+    SWEEPS,
+    TYPES,
+    WITHOUT_TRADE_NOW,
+    Request,
+)
 
 _FILL_OR_KILL: Final = b"4"
 _TIMES_IN_FORCE: Final = {
@@ -23,8 +32,8 @@ _TIMES_IN_FORCE: Final = {
 class FliteRequest(Request):
     """A NewOrderSingle or a replace on FLITE, which takes only limit orders."""
 
-    def __init__(self, message: Message) -> None:
-        super().__init__(message, message.type == b"D")
+    def __init__(self, message: Message, dialect: Dialect) -> None:
+        super().__init__(message, dialect, message.type == b"D")
         if self.ord_type != LIMIT:
             self.refuse(Cause.BAD_ORDER_TYPE)
 
@@ -34,21 +43,24 @@ class FliteRequest(Request):
         side, client_id = SIDES.get(self.side, Side.BUY), text(self.cl_ord_id)
         kind, tif = OrderType.PRICE_TO_COMPLY, TimeInForce.MARKET_CLOSE
         terms = Terms(client_id, side, self.shares, self.price, kind, tif)
-        self._read_choices(terms)
+        self._read_choices(terms, venue)
         if self.message.values.get(tag.CROSS_TYPE, b"N") != b"N":
             self.refuse(Cause.NO_CROSSES)
         return terms
 
-    def amended_terms(self, old: Terms) -> Terms:
+    def amended_terms(self, old: Terms, venue: VenueView) -> Terms:
         """What the replace leaves out carries over, but for the sweep (reading F7)."""
         terms = old.amended(text(self.cl_ord_id), old.side, self.shares, self.price)
-        self._read_choices(terms)
+        self._read_choices(terms, venue)
         return terms
 
-    def _read_choices(self, terms: Terms) -> None:
+    def _read_choices(self, terms: Terms, venue: VenueView) -> None:
         values = self.message.values
         if tag.DISPLAY in values:
             display = read_name(self.message, tag.DISPLAY)
+            terms.trade_now = None
+            if display in WITHOUT_TRADE_NOW and venue.rulebook.offers_trade_now:
+                display, terms.trade_now = WITHOUT_TRADE_NOW[display], True
             if display not in TYPES:
                 self.refuse(Cause.BAD_DISPLAY)
             terms.type, terms.peg = TYPES.get(display, terms.type), DISPLAY_PEGS.get(display)

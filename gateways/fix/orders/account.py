@@ -6,7 +6,7 @@ from typing import Any, Final, cast
 from exchange.messages import revisions
 from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.commands import NoteDuplicate
-from exchange.messages.order_commands import Cancel, Enter, Refuse, Replace
+from exchange.messages.order_commands import Cancel, Enter, Refuse, Replace, Wait
 from exchange.messages.order_events import (
     Acceptance,
     Accepted,
@@ -23,9 +23,10 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Peg
 from exchange.sequencer import Sequencer
+from gateways.fix import dialects
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
-from gateways.fix.codec.checks import read_name, required
+from gateways.fix.codec.checks import limited, read_name, required
 from gateways.fix.codec.message import Message, parse, text, without_passwords
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.codec.routing import reverse_sub_ids
@@ -33,6 +34,7 @@ from gateways.fix.market_data.publisher import MarketDataPublisher
 from gateways.fix.orders import purge, reports
 from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain, unpack_chain
 from gateways.fix.orders.chain_index import Chains
+from gateways.fix.orders.psx_reports import PsxReports, best_price_flag
 from gateways.fix.orders.requests import Request, read_firm
 from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Session
@@ -40,7 +42,12 @@ from gateways.fix.session_account import SessionAccount
 from gateways.ports.specs import PortFact
 from gateways.ports.used_ids import UsedIds
 
-_ORDER_TYPES: Final = (b"D", b"F", b"G", b"H", b"PQ")
+_MARKET_DATA_REQUEST: Final = b"V"
+_REPORTS: Final[dict[str, type[reports.Reports]]] = {
+    dialects.STOCK.name: reports.Reports,
+    dialects.PSX.name: PsxReports,
+}
+_MAY_KEEP_THE_PRICE: Final = (Cause.MARKET_OPENED, Cause.ROUTED_AGAIN, Cause.ROUTING_ENDED)
 _MAX_TEXT_BYTES: Final = 128
 _MPID: Final = re.compile(rb"[A-Z0-9]{1,4}")
 
@@ -51,16 +58,18 @@ class FixAccount(SessionAccount):
     def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
         super().__init__(fact, sequencer)
         self._is_44 = fact.spec.begin_string == "FIX.4.4"
-        self._reports = reports.Reports(self._is_44, False)
+        self._reports = self._new_reports()
+        self._sends_pending = False
         self._chains = Chains(sequencer.finished_orders)
         self._request: Request | None = None  # The order or replace being applied.
         self._cancel_id = b""  # The ClOrdID of the cancel being applied.
         self.told: list[bytes] = []  # The reports of the latest event, if a drop port exists.
         self.redefine(fact)
 
-    def redefine(self, fact: PortFact) -> None:
-        super().redefine(fact)
+    def _settle_version(self) -> None:
+        super()._settle_version()
         self._reports = self._new_reports()
+        self._sends_pending = self.dialect.offers_pending_reports and self.fact.spec.pending_reports
 
     def find(self, client_id: str) -> int:
         for encoding in ("utf-8", "latin-1"):
@@ -86,13 +95,14 @@ class FixAccount(SessionAccount):
     def free_ids(self) -> None:
         self._chains.free_ids()
 
-    # What another dialect changes.
+    # What FLITE changes.
 
     def _new_reports(self) -> reports.Reports:
-        return reports.Reports(self._is_44, self.fact.spec.custom_tags)
+        custom_tags = self.dialect.has_custom_tags or self.fact.spec.custom_tags
+        return _REPORTS[self.dialect.name](self.session.begin_string, custom_tags, self.venue)
 
     def _read(self, message: Message) -> Request:
-        return Request(message, not self._is_44)
+        return Request(message, self.dialect, not self._is_44)
 
     def _answers_duplicates(self) -> bool:
         return self.fact.spec.duplicate_orders != "ignore"
@@ -100,14 +110,17 @@ class FixAccount(SessionAccount):
     # Inbound.
 
     def on_message(self, session: Session, message: Message, /) -> None:
-        if message.type in _ORDER_TYPES:
-            self.sequencer.record_message(self.name, without_passwords(message))
-            self._act(message)
-        elif message.type == b"V":
+        if message.type not in self.dialect.message_types:
+            if message.type in dialects.STOCK.message_types:
+                remedy = f"PSX has no such message. Do without it, {dialects.OR_USE_STOCK}"
+                raise UnsupportedMessageType(remedy)
+            raise UnsupportedMessageType
+        if message.type == _MARKET_DATA_REQUEST:
             self.market_data = self.market_data or MarketDataPublisher(self, session)
             self.market_data.on_request(message)
         else:
-            raise UnsupportedMessageType
+            self.sequencer.record_message(self.name, without_passwords(message))
+            self._act(message)
 
     def receive(self, message: bytes) -> None:
         try:
@@ -115,8 +128,23 @@ class FixAccount(SessionAccount):
         except SessionReject:
             return  # The Reject that answered it is a fact of its own.
 
+    def receive_deferred(self, message: bytes) -> None:
+        """A cancel or replace that waited for child orders. It was counted when it came."""
+        order_id, _, frame = message.partition(tags.SOH)
+        chain, request = self._chains.of(int(order_id)), parse(frame)
+        if request.type == b"F" and chain.order is not None and not chain.order.is_away():
+            chain.is_cancel_pending = False
+        order = self._live_order(request, chain, False)
+        if order is not None and request.type == b"F":
+            self._cancel_order(request, order)
+        elif order is not None:
+            # Its HandlInst was checked when it came, and the port may have changed since.
+            self._replace_order(Request(request, self.dialect, False), order)
+
     def _act(self, message: Message) -> None:
         self.received += 1
+        if self.dialect.ignored_tags or tags.SENDER_SUB_ID in message.values:
+            message = self._within_dialect(message)
         if len(message.values.get(tags.TEXT, b"")) > _MAX_TEXT_BYTES:
             self._disconnect_over_text(message)
         elif message.type == b"D":
@@ -129,6 +157,21 @@ class FixAccount(SessionAccount):
             self._status(message)
         else:
             self._purge(message)
+
+    def _within_dialect(self, message: Message) -> Message:
+        """Without the tags that the dialect ignores. Raises SessionReject."""
+        dialect, values = self.dialect, message.values
+        limited(values.get(tags.SENDER_SUB_ID, b""), tags.SENDER_SUB_ID, dialect.max_sub_id_bytes)
+        ignored = [number for number in dialect.ignored_tags if number in values]
+        if not ignored:
+            return message
+        self.warn(
+            f"Ignored tag {' and '.join(map(str, ignored))} of the message with ClOrdID "
+            f"{quote(message.get(tag.CL_ORD_ID))}, as PSX would.",
+            "Send discretion as tags 9392 and 44, the firm in 109, the route in 76 and the "
+            f"capacity in 47, {dialects.OR_USE_STOCK}",
+        )
+        return Message(message.frame, {k: v for k, v in values.items() if k not in ignored})
 
     def _disconnect_over_text(self, message: Message) -> None:
         why = f"Text (58) is longer than {_MAX_TEXT_BYTES} bytes"
@@ -148,7 +191,7 @@ class FixAccount(SessionAccount):
         order = Order(self.port, self._mpid(firm), text(request.symbol), terms)
         chain = Chain(request.cl_ord_id, request.symbol, request.side)
         chain.order, chain.ord_type = order, request.ord_type
-        chain.sub_ids = self._sub_ids(message)
+        chain.sub_ids, chain.display_price = self._sub_ids(message), request.display_price
         terms.echo = chain
         refusal = request.refusal
         self.sequencer.apply(Enter(order) if refusal is None else Refuse(order, refusal))
@@ -189,21 +232,34 @@ class FixAccount(SessionAccount):
         if not self._is_44:
             required(message, tag.ORDER_QTY)
         order = self._target(message)
-        if order is not None:
-            self._cancel_id = message.values[tag.CL_ORD_ID]
-            self._change(message, Cancel(order, 0))
-            self._cancel_id = b""
+        if order is None:
+            return
+        if self._sends_pending:
+            chain = _chain(order)
+            chain.is_cancel_pending = True
+            report = self._reports.pending_cancel(chain, _ids(message), self.venue.now_ns)
+            self.session.send(b"8", report, chain.sub_ids)
+        self._cancel_order(message, order)
+
+    def _cancel_order(self, message: Message, order: Order) -> None:
+        self._cancel_id = message.values[tag.CL_ORD_ID]
+        self._change(message, Cancel(order, 0))
+        self._cancel_id = b""
 
     def _replace(self, message: Message) -> None:
-        request = self._request = self._read(message)
+        request = self._read(message)
         order = self._target(message)
         if order is not None:
-            if request.ord_type != _chain(order).ord_type:
-                request.refuse(Cause.BAD_ORDER_TYPE)
-            terms = request.amended_terms(order.terms)
-            if terms.price is None and self._keeps_limit(order):
-                terms.price = order.terms.price
-            self._change(message, Replace(order, terms, request.refusal))
+            self._replace_order(request, order)
+
+    def _replace_order(self, request: Request, order: Order) -> None:
+        self._request = request
+        if request.ord_type != _chain(order).ord_type:
+            request.refuse(Cause.BAD_ORDER_TYPE)
+        terms = request.amended_terms(order.terms, self.venue)
+        if terms.price is None and self._keeps_limit(order):
+            terms.price = order.terms.price
+        self._change(request.message, Replace(order, terms, request.refusal))
 
     def _keeps_limit(self, order: Order) -> bool:
         """A Market Maker Peg must have one (reading F18). Any other peg may give its limit up."""
@@ -211,8 +267,12 @@ class FixAccount(SessionAccount):
         return is_corrected and order.terms.peg is Peg.MARKET_MAKER
 
     def _change(self, message: Message, command: Cancel | Replace) -> None:
-        if not self.sequencer.apply(command):  # A fault on demand has just filled the order.
-            self._refuse(message, _chain(command.order), reports.TOO_LATE, b"Too late")
+        order = command.order
+        if order.is_away():
+            # With the order's id, since a reset may give its ClOrdIDs to others meanwhile.
+            self.sequencer.apply(Wait(order, b"%d\x01%b" % (order.id, without_passwords(message))))
+        elif not self.sequencer.apply(command):  # A fault on demand has just filled the order.
+            self._refuse(message, _chain(order), reports.TOO_LATE, b"Too late")
 
     def _target(self, message: Message) -> Order | None:
         """The live order that a cancel or replace names. With none, the request is answered."""
@@ -232,7 +292,8 @@ class FixAccount(SessionAccount):
             self._refuse(message, chain, reports.DUPLICATE_CL_ORD_ID, b"Duplicate ClOrdID")
         elif chain.order is None:
             self._refuse(message, chain, reports.TOO_LATE, b"Too late")
-        elif message.values[tag.ORIG_CL_ORD_ID] != chain.cl_ord_id:
+        elif message.values[tag.ORIG_CL_ORD_ID] != chain.cl_ord_id and not chain.order.is_away():
+            # While it is away, a replace that waits may yet make this the latest.
             self._refuse(message, chain, reports.UNKNOWN_ORDER, b"Not the latest ClOrdID")
         elif symbol != chain.symbol or side != chain.side:
             cause = Cause.BAD_SIDE if symbol == chain.symbol else Cause.BAD_SYMBOL
@@ -243,8 +304,7 @@ class FixAccount(SessionAccount):
         return None
 
     def _refuse(self, message: Message, chain: Chain | None, reason: int, why: bytes) -> None:
-        ids = (message.values.get(tag.CL_ORD_ID, b""), message.values[tag.ORIG_CL_ORD_ID])
-        body = self._reports.cancel_reject(chain, ids, message.type == b"G", reason, why)
+        body = self._reports.cancel_reject(chain, _ids(message), message.type == b"G", reason, why)
         self._answer(message, b"9", body)
 
     def _status(self, message: Message) -> None:
@@ -257,7 +317,7 @@ class FixAccount(SessionAccount):
         self._answer(message, b"8", report)
 
     def _purge(self, message: Message) -> None:
-        command = purge.read(message, self.port)
+        command = purge.read(message, self.port, self.dialect)
         refusal = command if isinstance(command, str) else ""
         self._answer(message, b"PR", purge.response(message, refusal))
         if not isinstance(command, str):
@@ -273,6 +333,8 @@ class FixAccount(SessionAccount):
         if isinstance(event, Accepted):
             self._begin(chain, event)
             self._adopt_terms(chain, event)
+            if self._sends_pending:
+                self.session.send(b"8", self._reports.pending_new(chain, now_ns), chain.sub_ids)
             self._tell(chain, self._reports.plain(chain, NEW, b"", now_ns))
         elif isinstance(event, Executed):
             chain.cum_qty += event.shares
@@ -327,7 +389,16 @@ class FixAccount(SessionAccount):
         chain.echo = self._reports.order_fields(request, terms, firm)
 
     def _adopt_terms(self, chain: Chain, event: Acceptance) -> None:
-        if isinstance(event, Replaced) and event.cause is not Cause.REPLACED_IN_PLACE:
+        is_in_place = event.cause is Cause.REPLACED_IN_PLACE
+        if self.dialect.flags_best_prices and not is_in_place:
+            chain.added_flag = best_price_flag(event, self.venue)
+        if not isinstance(event, Replaced):
+            return
+        request = self._request
+        if request is not None and request.display_price is not None:
+            chain.price, chain.display_price = request.price or 0, request.display_price
+            chain.echo = self._reports.echo.with_display_price(chain.echo, request.display_price)
+        elif not is_in_place:
             chain.price = event.terms.price or 0
 
     def _canceled(self, chain: Chain, event: Canceled) -> None:
@@ -342,7 +413,9 @@ class FixAccount(SessionAccount):
         self._tell(chain, self._reports.canceled(chain, previous, cause, now_ns))
 
     def _repriced(self, chain: Chain, event: OrderEvent) -> None:
-        is_news = event.cause is not Cause.MARKET_OPENED and event.cause is not Cause.ROUTED_AGAIN
+        if not self.dialect.reports_reprices or event.cause is Cause.DISCRETION_RETURNED:
+            return
+        is_news = event.cause not in _MAY_KEEP_THE_PRICE
         if event.price and (is_news or event.price != chain.price):
             chain.price = event.price
             self._tell(
@@ -358,6 +431,11 @@ class FixAccount(SessionAccount):
     def _answer(self, request: Message, msg_type: bytes, body: bytes) -> None:
         """A request that changes no order."""
         self.session.send(msg_type, body, self._sub_ids(request))
+
+
+def _ids(request: Message) -> tuple[bytes, bytes]:
+    """Its ClOrdID, which a FLITE cancel lacks, and its OrigClOrdID."""
+    return request.values.get(tag.CL_ORD_ID, b""), request.values[tag.ORIG_CL_ORD_ID]
 
 
 def _chain(order: Order) -> Chain:

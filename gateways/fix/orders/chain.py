@@ -13,7 +13,9 @@ NEW: Final = b"0"
 PARTIALLY_FILLED: Final = b"1"
 FILLED: Final = b"2"
 CANCELED: Final = b"4"
+PENDING_CANCEL: Final = b"6"
 REJECTED: Final = b"8"
+PENDING_NEW: Final = b"A"
 
 _encode: Final = msgspec.msgpack.Encoder().encode
 
@@ -23,10 +25,13 @@ class Chain:
     """The ids, quantities and status that the order's next report will give."""
 
     __slots__ = (
+        "added_flag",
         "cl_ord_id",
         "cum_qty",
+        "display_price",
         "echo",
         "ending",
+        "is_cancel_pending",
         "leaves_qty",
         "notional",
         "ord_type",
@@ -56,16 +61,28 @@ class Chain:
         self.notional = 0
         self.reports = 0
         self.ending: bytes | None = None  # Its last status, unless that is "filled".
+        # None unless `price` is the far end of a range. Then it is tag 9392, or 0 without that.
+        self.display_price: int | None = None
+        self.added_flag = b""  # In place of the usual liquidity flag for displayed shares.
+        self.is_cancel_pending = False  # As far as the client has been told.
 
     def pack(self) -> bytes:
         """A stored format: fields are only ever appended."""
         names = (self.cl_ord_id, self.symbol, self.side, self.ord_type, self.echo)
         amounts = (self.order_qty, self.price, self.cum_qty, self.leaves_qty, self.notional)
         row = (self.order_id, names, amounts, self.reports, self.ending)
-        # Only if there are any, so that an earlier release's orders pack as they did.
+        # The rest only if there are any, so that an earlier release's orders pack as they did.
+        if self.display_price is not None or self.added_flag or self.is_cancel_pending:
+            extras = (self.display_price, self.added_flag, self.is_cancel_pending)
+            return _encode((*row, self.sub_ids, extras))
         return _encode((*row, self.sub_ids) if self.sub_ids else row)
 
     def status(self) -> bytes:
+        """OrdStatus (39)."""
+        return PENDING_CANCEL if self.is_cancel_pending and self.leaves_qty else self.progress()
+
+    def progress(self) -> bytes:
+        """Its status, were nothing pending."""
         if self.ending is not None:
             return self.ending
         if not self.leaves_qty:
@@ -94,4 +111,6 @@ def unpack_chain(data: bytes) -> Chain:
     chain.order_qty, chain.price, chain.cum_qty, chain.leaves_qty, chain.notional = amounts
     chain.reports, chain.ending = reports, ending
     chain.sub_ids = appended[0] if appended else b""
+    if len(appended) > 1:
+        chain.display_price, chain.added_flag, chain.is_cancel_pending = appended[1]
     return chain

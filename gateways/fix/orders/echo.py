@@ -4,15 +4,18 @@ A validating client rejects a report with a value that its dictionary lacks, eve
 sent itself. So numbers are written afresh, and a code that does not fit is left out.
 """
 
+import re
 from typing import Final
 
 from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.terms import Terms, TimeInForce
 from exchange.securities.prices import format_price
 from gateways.fix.codec import order_tags as tag
+from gateways.fix.codec import tags
+from gateways.fix.codec.decimals import dollars
 from gateways.fix.codec.framing import encode_fields
-from gateways.fix.codec.timestamps import format_timestamp
-from gateways.fix.orders.requests import THIS_BOOK, Request
+from gateways.fix.codec.timestamps import format_for_version
+from gateways.fix.orders.requests import DISPLAY_PRICE_PEGS, THIS_BOOK, Request
 
 _TIME_IN_FORCE_CODES: Final = {
     TimeInForce.MARKET_DAY: b"0",
@@ -25,6 +28,12 @@ _TIME_IN_FORCE_CODES: Final = {
 _UNDISCLOSED: Final = b"7"
 _STOCK_INSTRUCTIONS: Final = (b"M", b"N", b"P", b"R")
 _PARTIES: Final = b"453=2\x01448=%b\x01447=C\x01452=3\x01448=%b\x01447=C\x01452=1\x01"
+_FIRM: Final = re.compile(rb"109=([^\x01]+)")
+_DISPLAY_PRICE: Final = re.compile(rb"(?<=\x01)9392=[^\x01]+\x01")
+_CUSTOM_TAGS: Final[tuple[int, ...]] = (
+    *(tag.RANDOM_RESERVE, tag.DISPLAY, *tag.DISPLAY_PRICE_TAGS),
+    *(tag.LIQUIDITY_FLAG, tag.GROUP_ID, tag.REJECT_CODE),
+)
 
 
 def _codes(letters: str) -> frozenset[bytes]:
@@ -34,9 +43,12 @@ def _codes(letters: str) -> frozenset[bytes]:
 class EchoedFields:
     """With `custom_tags`, the client's dictionary is taken to have PSX's tags and codes too."""
 
-    def __init__(self, is_44: bool, custom_tags: bool) -> None:
-        self.is_44 = is_44
+    def __init__(self, begin_string: bytes, custom_tags: bool) -> None:
+        is_44 = self.is_44 = begin_string == tags.FIX_44
+        self._begin_string = begin_string
         self.custom_tags = custom_tags
+        # The values of ExecInst that come back. None is any.
+        self.instructions: tuple[bytes, ...] | None = None if custom_tags else _STOCK_INSTRUCTIONS
         self._sides = _codes("123456789ABCDEFG" if is_44 else "123456789")
         self._ord_types = _codes("12346789DEGIJKLMP" if is_44 else "123456789ABCDEFGHIP")
         self._times_in_force = _codes("01234567A" if is_44 or custom_tags else "0123456A")
@@ -48,6 +60,17 @@ class EchoedFields:
 
     def parties(self, firm: bytes, route: bytes) -> bytes:
         return (_PARTIES if self.is_44 else b"109=%b\x0176=%b\x01") % (firm, route)
+
+    def firm_in(self, echo: bytes) -> bytes | None:
+        """The ClientID (109) that `parties` began it with."""
+        found = _FIRM.match(echo)
+        return None if found is None else found[1]
+
+    def with_display_price(self, echo: bytes, display_price: int) -> bytes:
+        """It is the one echoed field that a replace can change."""
+        if not self.custom_tags or not display_price:
+            return echo
+        return _DISPLAY_PRICE.sub(b"", echo) + b"9392=%b\x01" % dollars(display_price)
 
     def forgotten(self, fill: BrokenFill, symbol: bytes, side: bytes) -> bytes:
         """What is known of an earlier day's order."""
@@ -67,7 +90,8 @@ class EchoedFields:
         if values.get(tag.TIME_IN_FORCE) not in self._times_in_force:
             values.pop(tag.TIME_IN_FORCE, b"")
         if not self.custom_tags:
-            values.pop(tag.DISPLAY, b"")
+            for number in _CUSTOM_TAGS:
+                values.pop(number, b"")
             if values.get(tag.TIME_IN_FORCE) == b"A":
                 values[tag.TIME_IN_FORCE] = b"5"
         if kept := self._instructions(values.pop(tag.EXEC_INST, b"")):
@@ -87,16 +111,15 @@ class EchoedFields:
         if tif in self._times_in_force:
             # To PSX, A and 5 mean the same.
             echo += b"59=%b\x01" % (b"5" if tif == b"A" and not self.custom_tags else tif)
-        attributes = self._attributes(values, terms)
+        attributes = self._attributes(request, terms)
         return echo + encode_fields(attributes) if attributes else echo
 
     def _instructions(self, exec_inst: bytes) -> bytes:
-        codes = exec_inst.split()
-        return b" ".join(
-            [code for code in codes if self.custom_tags or code in _STOCK_INSTRUCTIONS]
-        )
+        known = self.instructions
+        return b" ".join([code for code in exec_inst.split() if known is None or code in known])
 
-    def _attributes(self, values: dict[int, bytes], terms: Terms) -> list[tuple[int, bytes]]:
+    def _attributes(self, request: Request, terms: Terms) -> list[tuple[int, bytes]]:
+        values = request.message.values
         fields: list[tuple[int, bytes]] = []
         if tag.ACCOUNT in values:
             fields.append((tag.ACCOUNT, values[tag.ACCOUNT]))
@@ -107,13 +130,31 @@ class EchoedFields:
         if terms.max_floor:
             fields.append((tag.MAX_FLOOR, b"%d" % terms.max_floor))
         if terms.expire_ns:
-            fields.append((tag.EXPIRE_TIME, format_timestamp(terms.expire_ns)))
-        if terms.peg_offset:
-            fields.append((tag.PEG_DIFFERENCE, format_price(terms.peg_offset).encode()))
+            fields.append(
+                (tag.EXPIRE_TIME, format_for_version(terms.expire_ns, self._begin_string))
+            )
+        offset = terms.peg_offset if request.display_price is None else terms.discretion_offset
+        if offset:
+            fields.append((tag.PEG_DIFFERENCE, format_price(offset).encode()))
         if terms.discretion:
             sign = -1 if values[tag.DISCRETION_OFFSET].startswith(b"-") else 1
             fields.append((tag.DISCRETION_INST, b"0"))
             fields.append((tag.DISCRETION_OFFSET, format_price(sign * terms.discretion).encode()))
-        if self.custom_tags and tag.DISPLAY in values:
-            fields.append((tag.DISPLAY, values[tag.DISPLAY]))
-        return fields
+        return fields + _custom_attributes(request, terms) if self.custom_tags else fields
+
+
+def _custom_attributes(request: Request, terms: Terms) -> list[tuple[int, bytes]]:
+    values = request.message.values
+    fields: list[tuple[int, bytes]] = []
+    if terms.reserve_range:
+        fields.append((tag.RANDOM_RESERVE, b"%d" % terms.reserve_range))
+    if tag.DISPLAY in values:
+        fields.append((tag.DISPLAY, values[tag.DISPLAY]))
+    if request.display_price is not None:
+        if values.get(tag.DISPLAY_PEG, b"") in DISPLAY_PRICE_PEGS:
+            fields.append((tag.DISPLAY_PEG, values[tag.DISPLAY_PEG]))
+        if request.display_price:
+            fields.append((tag.DISPLAY_PRICE, format_price(request.display_price).encode()))
+        if terms.peg_offset:
+            fields.append((tag.DISPLAY_OFFSET, format_price(terms.peg_offset).encode()))
+    return fields

@@ -1,4 +1,4 @@
-"""PSX's Purge Request (PQ) and its response (PR): a firm's own kill switch, across its ports."""
+"""PSX's Purge Request (PQ) and its response (PR): a firm's own kill switch."""
 
 from typing import Final
 
@@ -10,6 +10,7 @@ from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.framing import encode_fields
 from gateways.fix.codec.message import Message, text
+from gateways.fix.dialects import Dialect
 from gateways.fix.orders.requests import SIDES, read_firm, read_group_id
 
 _CANCEL: Final = b"1"
@@ -21,9 +22,12 @@ _ECHOED: Final[tuple[int, ...]] = (
 )
 
 
-def read(message: Message, port: Port) -> Command | str:
+def read(message: Message, port: Port, dialect: Dialect) -> Command | str:
     """What the request asks for, or why it is refused. Raises SessionReject."""
     required(message, tag.CL_ORD_ID)
+    if dialect.purges_one_port:
+        required(message, tag.ACCOUNT)
+        required(message, tag.CLIENT_ID)
     for number in _ECHOED:
         if number in message.values:
             read_name(message, number)
@@ -31,17 +35,20 @@ def read(message: Message, port: Port) -> Command | str:
     mpid = port.mpid if firm is None else text(firm)
     if mpid != port.mpid and mpid not in port.firms:
         return "ClientID is not a firm of this port"
+    only_port = port.name if dialect.purges_one_port else ""
     if action in (_DISABLE, _ENABLE):
-        return SetKillSwitch(mpid=mpid, on=action == _DISABLE, by_firm=True)
+        return SetKillSwitch(port=only_port, mpid=mpid, on=action == _DISABLE, by_firm=True)
     side = message.get(tag.SIDE)
     if action != _CANCEL or (side is not None and side not in SIDES):
         return "Unknown action or side"
     return CancelOrders(
         Cause.PURGED,
+        port=only_port,
         mpid=mpid,
         symbol=text(message.get(tag.SYMBOL) or b""),
         is_buy=None if side is None else SIDES[side] is Side.BUY,
         group_id=read_group_id(message),
+        side=SIDES[side] if side is not None and dialect.purges_one_port else None,
     )
 
 

@@ -1,7 +1,7 @@
-"""PSX's FIX dialect, outbound: the bodies of ExecutionReports and OrderCancelRejects.
+"""Order entry, outbound: the bodies of ExecutionReports and OrderCancelRejects.
 
-Nothing goes out that the stock dictionary of its version lacks, unless the port asks for PSX's
-own tags. FIX 4.4 is our extension: PSX stops at 4.2.
+In the stock dialect, nothing goes out that the stock dictionary of its version lacks, unless the
+port asks for PSX's own tags. FIX 4.4 is our extension: PSX stops at 4.2.
 """
 
 from typing import Final
@@ -10,11 +10,13 @@ from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_events import Executed, Liquidity, Routed
 from exchange.orders.causes import Cause
 from exchange.orders.terms import Terms
+from exchange.view import VenueView
+from gateways.fix.codec import tags
 from gateways.fix.codec.decimals import dollars
 from gateways.fix.codec.digits import whole
-from gateways.fix.codec.timestamps import format_timestamp
-from gateways.fix.orders import reasons
-from gateways.fix.orders.chain import CANCELED, NEW, REJECTED, Chain
+from gateways.fix.codec.timestamps import format_for_version
+from gateways.fix.orders import contra_brokers, reasons
+from gateways.fix.orders.chain import CANCELED, NEW, PENDING_CANCEL, PENDING_NEW, REJECTED, Chain
 from gateways.fix.orders.echo import EchoedFields
 from gateways.fix.orders.requests import SIDES, Request
 
@@ -30,21 +32,16 @@ PARTIAL_DECLINE: Final = 5
 
 _NO_FILL: Final = b"32=0\x0131=0\x01"
 _REMOVED: Final = (Liquidity.REMOVED, Liquidity.REMOVED_MIDPOINT)
-# The feed's one-letter venues are the consolidated tape's codes.
-_MARKET_IDS: Final = {
-    "A": "XASE", "B": "XBOS", "C": "XCIS", "H": "EPRL", "J": "EDGA", "K": "EDGX", "L": "LTSE",
-    "M": "XCHI", "N": "XNYS", "P": "ARCX", "Q": "XNAS", "T": "XNAS", "U": "MEMX", "V": "IEXG",
-    "Y": "BATY", "Z": "BATS",
-}  # fmt: skip
-_ROUTED_FLAGS: Final = {"XNAS": b"Q", "XBOS": b"B"}
 
 
 class Reports:
     """Writes one port's reports, in its version of FIX."""
 
-    def __init__(self, is_44: bool, custom_tags: bool) -> None:
-        self.echo = EchoedFields(is_44, custom_tags)
-        self._is_44 = is_44
+    def __init__(self, begin_string: bytes, custom_tags: bool, venue: VenueView) -> None:
+        self.echo = EchoedFields(begin_string, custom_tags)
+        self._begin_string = begin_string
+        self._is_44 = begin_string == tags.FIX_44
+        self._venue = venue
         self._custom_tags = custom_tags
         self._time_ms = -1
         self._time = b""
@@ -56,6 +53,14 @@ class Reports:
     def plain(self, chain: Chain, exec_type: bytes, extra: bytes, now_ns: int) -> bytes:
         return self._body(chain, chain.exec_id(), exec_type, chain.status(), extra, now_ns)
 
+    def pending_new(self, chain: Chain, now_ns: int) -> bytes:
+        return self._body(chain, chain.exec_id(), PENDING_NEW, PENDING_NEW, b"", now_ns)
+
+    def pending_cancel(self, chain: Chain, ids: tuple[bytes, bytes], now_ns: int) -> bytes:
+        """`ids` are the request's ClOrdID and OrigClOrdID."""
+        status, extra = PENDING_CANCEL, b"41=%b\x01" % ids[1]
+        return self._body(chain, chain.exec_id(), status, status, extra, now_ns, cl_ord_id=ids[0])
+
     def replaced(self, chain: Chain, previous: bytes, now_ns: int) -> bytes:
         status = chain.status()
         if status == NEW and not self._is_44:
@@ -64,8 +69,7 @@ class Reports:
 
     def restated(self, chain: Chain, reason: int, cause: Cause | None, now_ns: int) -> bytes:
         """`cause` is that of a partial cancel."""
-        letter = b"" if cause is None else b"58=%b\x01" % reasons.CANCELS[cause]
-        return self.plain(chain, b"D", b"378=%d\x01%b" % (reason, letter), now_ns)
+        return self.plain(chain, b"D", self._restatement_reason(reason, cause), now_ns)
 
     def canceled(self, chain: Chain, previous: bytes, cause: Cause, now_ns: int) -> bytes:
         extra = b"41=%b\x0158=%b\x01" % (previous, reasons.CANCELS[cause])
@@ -83,21 +87,20 @@ class Reports:
 
     def fill(self, chain: Chain, event: Executed, now_ns: int) -> bytes:
         extra = b"32=%b\x0131=%b\x01" % (whole(event.shares), dollars(event.price))
-        flag = self._liquidity_flag(event.liquidity)
+        flag = self._liquidity_flag(chain, event)
         indicator = 2 if event.liquidity in _REMOVED else 1
         if isinstance(event, Routed):
-            venue = _MARKET_IDS.get(event.venue, event.venue)
-            extra += b"382=1\x01375=%b\x01" % venue.encode()
-            exec_id, flag, indicator = chain.exec_id(), _ROUTED_FLAGS.get(venue, flag), 3
+            broker, flag = self._contra_broker(event.venue)
+            extra += b"382=1\x01375=%b\x01" % broker
+            exec_id, indicator = chain.exec_id(), 3
         else:
             exec_id = whole(event.match)
         if self._is_44:
             extra += b"851=%d\x01" % indicator
         if self._custom_tags:
             extra += b"9882=%b\x01" % flag
-        status = chain.status()
-        exec_type = b"F" if self._is_44 else status
-        return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"0", True)
+        exec_type = b"F" if self._is_44 else chain.progress()
+        return self._body(chain, exec_id, exec_type, chain.status(), extra, now_ns, b"0", True)
 
     def broken(self, chain: Chain, fill: BrokenFill, now_ns: int) -> list[bytes]:
         """The shares do not return to the book, so a live order's size is restated."""
@@ -112,7 +115,7 @@ class Reports:
         price, reason = dollars(fill.price), reasons.BREAKS[fill.reason]
         extra = b"19=%d\x0132=%d\x0131=%b\x0158=%b\x01" % (fill.match, fill.shares, price, reason)
         status, exec_id = chain.status(), b"%d.B%d" % (chain.order_id, fill.match)
-        exec_type = b"H" if self._is_44 else status
+        exec_type = b"H" if self._is_44 else chain.progress()
         return self._body(chain, exec_id, exec_type, status, extra, now_ns, b"1", True)
 
     def forgotten_order(self, fill: BrokenFill) -> Chain:
@@ -164,8 +167,17 @@ class Reports:
     def reject_letter(self, cause: Cause) -> bytes:
         return reasons.REJECTS[cause]
 
-    def _liquidity_flag(self, liquidity: Liquidity) -> bytes:
-        return reasons.LIQUIDITY[liquidity]
+    def _liquidity_flag(self, chain: Chain, event: Executed) -> bytes:
+        return reasons.LIQUIDITY[event.liquidity]
+
+    def _contra_broker(self, name: str) -> tuple[bytes, bytes]:
+        if self._venue.rulebook.routes_by_table:
+            return contra_brokers.as_today(name, self._venue)
+        return contra_brokers.as_first_released(name)
+
+    def _restatement_reason(self, reason: int, cause: Cause | None) -> bytes:
+        letter = b"" if cause is None else b"58=%b\x01" % reasons.CANCELS[cause]
+        return b"378=%d\x01%b" % (reason, letter)
 
     def _reason(self, cause: Cause) -> bytes:
         codes = reasons.REJECT_CODES[cause]
@@ -209,5 +221,5 @@ class Reports:
     def _timestamp(self, now_ns: int) -> bytes:
         if now_ns // 1_000_000 != self._time_ms:
             self._time_ms = now_ns // 1_000_000
-            self._time = format_timestamp(now_ns)
+            self._time = format_for_version(now_ns, self._begin_string)
         return self._time

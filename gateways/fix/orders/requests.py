@@ -1,12 +1,13 @@
-"""PSX's FIX dialect, inbound: an order's fields into the rulebook's terms.
+"""Order entry, inbound: an order's fields into the rulebook's terms.
 
 A malformed message raises SessionReject. A well-formed one that makes no sense as an order has
 a `refusal`, and is answered by an ExecutionReport. Tags that PSX does not know are ignored.
 """
 
 import re
-from typing import Final
+from typing import Final, cast
 
+from exchange.messages import revisions
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
 from exchange.securities.prices import MAX_PRICE, parse_price
@@ -23,6 +24,8 @@ from gateways.fix.codec.checks import (
 )
 from gateways.fix.codec.message import Message, text, to_number
 from gateways.fix.codec.rejects import SessionReject
+from gateways.fix.dialects import Dialect
+from gateways.fix.orders.chain import Chain
 
 SIDES: Final = {b"1": Side.BUY, b"2": Side.SELL, b"5": Side.SHORT, b"6": Side.SHORT_EXEMPT}
 MARKET: Final = b"1"
@@ -46,22 +49,24 @@ TYPES: Final = {
     b"M": OrderType.NON_DISPLAYED,
     b"W": OrderType.NON_DISPLAYED,
 }
+WITHOUT_TRADE_NOW: Final = {b"m": b"M", b"n": b"N"}
 _DISPLAY_REFUSALS: Final = {
-    b"m": Cause.UNSUPPORTED,  # Trade Now
+    b"m": Cause.UNSUPPORTED,  # In an edition without Trade Now.
     b"n": Cause.UNSUPPORTED,
     b"I": Cause.NO_CROSSES,
     b"d": Cause.NO_CROSSES,
 }
 DISPLAY_PEGS: Final = {b"M": Peg.MIDPOINT, b"W": Peg.MIDPOINT_POST_ONLY}
-_PEGS: Final = {b"M": Peg.MIDPOINT, b"P": Peg.MARKET, b"R": Peg.PRIMARY, b"Q": Peg.MARKET_MAKER}
+DISPLAY_PRICE_PEGS: Final = {b"M": Peg.MIDPOINT, b"P": Peg.MARKET, b"R": Peg.PRIMARY}
+_PEGS: Final = DISPLAY_PRICE_PEGS | {b"Q": Peg.MARKET_MAKER}
 SWEEPS: Final = {b"f": Sweep.ISO, b"y": Sweep.TRADE_AT}
-_NO_INSTRUCTION: Final = (b"N", b"b")  # No peg; no Trade Now.
-_ROUTES: Final = {route.value.encode(): route for route in Route}
+_NO_PEG: Final = b"N"
+_TRADE_NOW: Final = b"B"
+_NO_TRADE_NOW: Final = b"b"
 THIS_BOOK: Final = b"INET"
-# PSX's other strategies, and its directed routes.
-_ABSENT_ROUTES: Final = re.compile(
-    rb"PMOP|PTFY|PCRT|TFYX|XCST|XDRK|DOT[ADIM]|SCAR"
-    rb"|IS(?:AM|PA|BX|CB|CX|CN|NY|BZ|BY|NA|NX|NQ|IX|LT|MX|MI|24)"
+# All that PSX lists, whether or not we offer them.
+_ROUTE_NAMES: Final = frozenset(
+    [b"DOTA", b"DOTD", b"DOTI", b"DOTM", *[route.value.encode() for route in Route]]
 )
 
 # Any order without one of these is a plain one.
@@ -69,7 +74,7 @@ _ATTRIBUTE_TAGS: Final = frozenset(
     (
         *(tag.EXEC_INST, tag.DISPLAY, tag.MIN_QTY, tag.MAX_FLOOR, tag.PEG_DIFFERENCE),
         *(tag.DISCRETION_INST, tag.DISCRETION_OFFSET, tag.EXEC_BROKER, tag.NO_PARTY_IDS),
-        *(tag.CROSS_TYPE, tag.GROUP_ID, *tag.UNSUPPORTED),
+        *(tag.CROSS_TYPE, tag.GROUP_ID, tag.RANDOM_RESERVE, *tag.DISPLAY_PRICE_TAGS),
     )
 )
 _DECIMAL: Final = re.compile(rb"[+-]?(?:\d+(?:\.\d*)?|\.\d+)")
@@ -107,15 +112,30 @@ def read_group_id(message: Message) -> int:
     return group_id
 
 
+def _has_display_prices(venue: VenueView) -> bool:
+    """And random reserve, which came with them."""
+    return venue.revision >= revisions.RANDOM_RESERVE_AND_PEGGED_RANGE
+
+
+def _ask_for_trade_now(terms: Terms) -> None:
+    """An order that also opts out does without it."""
+    if terms.trade_now is None:
+        terms.trade_now = True
+
+
 class Request:
     """The size and price of a NewOrderSingle or a replace, and the first reason to refuse it."""
 
-    def __init__(self, message: Message, needs_handl_inst: bool) -> None:
+    def __init__(self, message: Message, dialect: Dialect, needs_handl_inst: bool) -> None:
         self.refusal: Cause | None = None
         self.message = message
+        self.display_price: int | None = None  # As a `Chain` has it.
+        self._dialect = dialect
         self.cl_ord_id = read_name(message, tag.CL_ORD_ID)
         if needs_handl_inst:
-            required(message, tag.HANDL_INST)
+            handl_inst = required(message, tag.HANDL_INST)
+            if dialect.checks_handl_inst and handl_inst != b"1":
+                raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tag.HANDL_INST)
         self.symbol = read_name(message, tag.SYMBOL)
         self.side = read_name(message, tag.SIDE)
         self.ord_type = read_name(message, tag.ORD_TYPE)
@@ -147,16 +167,23 @@ class Request:
         if tag.ACCOUNT in values:
             limited(values[tag.ACCOUNT], tag.ACCOUNT, _MAX_ACCOUNT_BYTES)
         if not _ATTRIBUTE_TAGS.isdisjoint(values):
-            self._read_attributes(terms)
-        if self.ord_type == PEGGED and terms.peg is None:
+            self._read_attributes(terms, venue)
+        if self.ord_type == PEGGED and terms.peg is None and terms.discretion_peg is None:
             self.refuse(Cause.BAD_PEG)
         return terms
 
-    def amended_terms(self, old: Terms) -> Terms:
-        """Only the price and the quantity can change, and a sweep must be asked for again."""
+    def amended_terms(self, old: Terms, venue: VenueView) -> Terms:
+        """Only the prices and the quantity can change, and a sweep must be asked for again."""
         terms = old.amended(text(self.cl_ord_id), old.side, self.shares, self.price)
         for instruction in self.message.values.get(tag.EXEC_INST, b"").split():
+            if instruction in self._dialect.unlisted_instructions:
+                self.refuse(Cause.UNSUPPORTED)
             terms.sweep = SWEEPS.get(instruction, terms.sweep)
+        display_price = cast(Chain, old.echo).display_price
+        if display_price is not None:
+            self._read_both_prices(terms, display_price)
+        elif tag.DISPLAY_PRICE in self.message.values and _has_display_prices(venue):
+            self.refuse(Cause.BAD_DISCRETION)  # To ignore it would show the far end of the range.
         return terms
 
     def _time_in_force(self, code: bytes) -> TimeInForce:
@@ -164,13 +191,16 @@ class Request:
             self.refuse(Cause.NO_CROSSES if code in (b"2", b"7") else Cause.UNSUPPORTED)
         return _TIMES_IN_FORCE.get(code, TimeInForce.MARKET_DAY)
 
-    def _read_attributes(self, terms: Terms) -> None:
+    def _read_attributes(self, terms: Terms, venue: VenueView) -> None:
         values = self.message.values
         for number in (tag.EXEC_INST, tag.DISPLAY):
             limited(values.get(number, b""), number, MAX_NAME_BYTES)
-        self._read_instructions(terms)
-        self._read_display(terms)
-        self._read_route(terms)
+        has_display_price = any(number in values for number in tag.DISPLAY_PRICE_TAGS)
+        self._read_instructions(terms, venue)
+        if has_display_price and _has_display_prices(venue):
+            self._read_display_price(terms)
+        self._read_display(terms, venue)
+        self._read_route(terms, venue)
         terms.group_id = read_group_id(self.message)
         if tag.MIN_QTY in values:
             terms.min_qty = self._quantity(tag.MIN_QTY, Cause.BAD_MINIMUM)
@@ -178,10 +208,11 @@ class Request:
             terms.max_floor = self._quantity(tag.MAX_FLOOR, Cause.BAD_RESERVE)
             if not terms.max_floor:
                 self.refuse(Cause.BAD_RESERVE)
-        if tag.PEG_DIFFERENCE in values:
-            terms.peg_offset = self._price(tag.PEG_DIFFERENCE, Cause.BAD_PEG)
-            if terms.peg_offset and terms.peg is None:
-                self.refuse(Cause.BAD_PEG)
+        if self.display_price is None:
+            terms.peg_offset = self._offset(tag.PEG_DIFFERENCE, terms.peg)
+        else:
+            terms.peg_offset = self._offset(tag.DISPLAY_OFFSET, terms.peg)
+            terms.discretion_offset = self._offset(tag.PEG_DIFFERENCE, terms.discretion_peg)
         if tag.DISCRETION_INST in values or tag.DISCRETION_OFFSET in values:
             if values.get(tag.DISCRETION_INST) == b"0" and tag.DISCRETION_OFFSET in values:
                 terms.discretion = abs(self._price(tag.DISCRETION_OFFSET, Cause.BAD_DISCRETION))
@@ -189,25 +220,64 @@ class Request:
                 self.refuse(Cause.BAD_DISCRETION)
         if values.get(tag.CROSS_TYPE, b"N") != b"N":
             self.refuse(Cause.NO_CROSSES)
-        if any(number in values for number in tag.UNSUPPORTED):
+        if (has_display_price or tag.RANDOM_RESERVE in values) and not _has_display_prices(venue):
             self.refuse(Cause.UNSUPPORTED)
+        elif tag.RANDOM_RESERVE in values:
+            terms.reserve_range = self._quantity(tag.RANDOM_RESERVE, Cause.BAD_RESERVE)
 
-    def _read_instructions(self, terms: Terms) -> None:
+    def _read_instructions(self, terms: Terms, venue: VenueView) -> None:
+        offers_trade_now = venue.rulebook.offers_trade_now
         for instruction in self.message.values.get(tag.EXEC_INST, b"").split():
-            if instruction in _PEGS:
+            if instruction in self._dialect.unlisted_instructions:
+                self.refuse(Cause.UNSUPPORTED)
+            elif instruction in _PEGS:
                 if terms.peg is not None:
                     self.refuse(Cause.BAD_PEG)
                 terms.peg = _PEGS[instruction]
             elif instruction in SWEEPS:
                 if terms.sweep is not Sweep.TRADE_AT:
                     terms.sweep = SWEEPS[instruction]
-            elif instruction not in _NO_INSTRUCTION:
+            elif instruction == _TRADE_NOW and offers_trade_now:
+                _ask_for_trade_now(terms)
+            elif instruction == _NO_TRADE_NOW and offers_trade_now:
+                terms.trade_now = False
+            elif instruction != _NO_PEG and instruction != _NO_TRADE_NOW:
                 self.refuse(Cause.UNSUPPORTED)
 
-    def _read_display(self, terms: Terms) -> None:
+    def _read_display_price(self, terms: Terms) -> None:
+        """The order rests there, and its Price and peg are the far end of its range (rule C17)."""
+        code = self.message.get(tag.DISPLAY_PEG)
+        terms.discretion_peg, terms.peg = terms.peg, DISPLAY_PRICE_PEGS.get(code or b"")
+        if code is not None and terms.peg is None:
+            self.refuse(Cause.BAD_PEG)
+        self._read_both_prices(terms, 0)
+        if self.ord_type == MARKET and terms.peg is None and terms.discretion_peg is None:
+            self.refuse(Cause.BAD_DISCRETION)
+
+    def _read_both_prices(self, terms: Terms, display_price: int) -> None:
+        """`display_price` is the one so far. With none, Price limits both ends of the range."""
+        if tag.DISPLAY_PRICE in self.message.values:
+            display_price = self._price(tag.DISPLAY_PRICE, Cause.BAD_PRICE)
+            if display_price <= 0:
+                self.refuse(Cause.BAD_PRICE)
+        if self.price is not None and self.price <= 0:
+            self.refuse(Cause.BAD_PRICE)
+        self.display_price = display_price
+        terms.price, terms.discretion_limit = display_price or self.price, self.price or 0
+
+    def _offset(self, number: int, peg: Peg | None) -> int:
+        offset = self._price(number, Cause.BAD_PEG) if number in self.message.values else 0
+        if offset and peg is None:
+            self.refuse(Cause.BAD_PEG)
+        return offset
+
+    def _read_display(self, terms: Terms, venue: VenueView) -> None:
         display = self.message.get(tag.DISPLAY)
         if display is None:
             return
+        if display in WITHOUT_TRADE_NOW and venue.rulebook.offers_trade_now:
+            display = WITHOUT_TRADE_NOW[display]
+            _ask_for_trade_now(terms)
         if display not in TYPES:
             self.refuse(_DISPLAY_REFUSALS.get(display, Cause.BAD_DISPLAY))
             return
@@ -217,16 +287,16 @@ class Request:
                 self.refuse(Cause.BAD_PEG)
             terms.peg = DISPLAY_PEGS[display]
 
-    def _read_route(self, terms: Terms) -> None:
+    def _read_route(self, terms: Terms, venue: VenueView) -> None:
         name = self.message.get(tag.EXEC_BROKER)
         if name is None:
             name = party(self.message, tag.EXECUTING_FIRM) or THIS_BOOK
-            if name not in _ROUTES and not _ABSENT_ROUTES.fullmatch(name):
+            if name not in _ROUTE_NAMES:
                 return  # Many clients name themselves as the executing firm, which is no route.
-        if name in _ROUTES:
-            terms.route = _ROUTES[name]
-        elif name != THIS_BOOK:
-            self.refuse(Cause.BAD_ROUTE)
+        if name != THIS_BOOK:
+            terms.route = venue.route_named(text(name))
+            if terms.route is None:
+                self.refuse(Cause.BAD_ROUTE)
 
     def _decimal(self, number: int) -> bytes:
         value = required(self.message, number)

@@ -5,15 +5,15 @@ QuickFIX does.
 """
 
 from collections.abc import Callable
-from typing import Final
 
 from gateways.fix.codec import checks, rejects, routing, tags
-from gateways.fix.codec.framing import GarbledError, NotFixError, encode
+from gateways.fix.codec.framing import GarbledError, NotFixError, encode, encode_fields
 from gateways.fix.codec.message import Message, parse, to_number
 from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
 from gateways.fix.codec.timestamps import SECOND_NS
+from gateways.fix.dialects import OR_USE_STOCK
 from gateways.fix.session import notices, sequence_adoption
-from gateways.fix.session.gaps import EarlyMessages
+from gateways.fix.session.gaps import OLD_INFINITY, EarlyMessages, endless_range
 from gateways.fix.session.lifecycle import AWAITING_LOGON, ENDED, LOGGED_ON, Lifecycle, text_field
 from gateways.fix.session.logon import (
     Logon,
@@ -29,8 +29,6 @@ from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Now, Session, encode_route
 from gateways.ports.notices import INFO, WARNING
 
-_FIX_42_INFINITY: Final = 999_999
-
 # (BeginString, their CompID, our CompID) -> the session, or why there is none.
 Resolver = Callable[[str, str, str], Session | str]
 
@@ -42,8 +40,8 @@ def _nobody() -> None:
 class Connection(Lifecycle):
     """One per socket. The owner calls `feed`, `process` and `tick`, and takes what comes of them.
 
-    `resolve` may be asked about a Logon that is then refused. `admit` is called once the Logon
-    has passed every check, before it is answered.
+    `resolve` may raise LogonRefused, and may be asked about a Logon that is then refused. `admit`
+    is called once the Logon has passed every check, before it is answered.
     """
 
     def __init__(self, resolve: Resolver, now: Now, admit: Callable[[], None] = _nobody) -> None:
@@ -192,14 +190,15 @@ class Connection(Lifecycle):
                 self._on_reject(message)
         except SessionReject as fault:
             self._send_reject(session, message, number, fault)
-        except UnsupportedMessageType:
-            self._on_unsupported_type(session, message, number)
+        except UnsupportedMessageType as fault:
+            self._on_unsupported_type(session, message, number, fault.remedy)
 
     def _on_early(self, session: Session, message: Message, number: int) -> None:
         expected = session.store.next_inbound
         remedy = "Answer the ResendRequest; later messages wait until the gap is filled."
         if self._early.opens_gap(expected, number):
-            session.send_own(tags.RESEND_REQUEST, b"7=%d\x0116=0\x01" % expected)
+            wanted = encode_fields(endless_range(expected, session.begin_string))
+            session.send_own(tags.RESEND_REQUEST, wanted)
             self.notices.warn(f"Expected message {expected} but received {number}.", remedy)
         if not self._early.add(number, message):
             self.notices.warn(
@@ -209,7 +208,7 @@ class Connection(Lifecycle):
     def _on_late(self, session: Session, message: Message, number: int) -> None:
         if message.get(tags.POSS_DUP_FLAG) != b"Y":
             text = describe_too_low(session.store.next_inbound, number)
-            self._end_with_logout(text, notices.RESET_NUMBERS)
+            self._end_with_logout(text, notices.numbers_remedy(session.settings.dialect))
         elif (
             message.type != tags.SEQUENCE_RESET
             and checks.required_time_ns(message, tags.ORIG_SENDING_TIME) > self._sending_time_ns
@@ -257,7 +256,7 @@ class Connection(Lifecycle):
                 remedy = "Make BeginString (8) and the CompIDs (49, 56) match a port of the venue."
                 raise LogonRefused(session.removesuffix("."), remedy, answered=False)
             check_free(session)
-            logon = Logon(message)
+            logon = Logon(message, session.settings.dialect)
             check_admission(logon, session)
             sequence_adoption.from_logon(logon, session)
             check_numbers(logon, session)
@@ -270,12 +269,15 @@ class Connection(Lifecycle):
         self._accept_logon(session, logon)
 
     def _on_second_logon(self, session: Session, message: Message) -> None:
-        if message.get(tags.RESET_SEQ_NUM_FLAG) != b"Y":
+        dialect = session.settings.dialect
+        if message.get(tags.RESET_SEQ_NUM_FLAG) != b"Y" or not dialect.honours_reset:
             remedy = "Log on once per connection, or send 141=Y and 34=1 to reset the numbers."
+            if not dialect.honours_reset:
+                remedy = f"PSX ignores 141=Y. Log on once per connection, {OR_USE_STOCK}"
             self._end(WARNING, "A second Logon came on the same connection.", remedy)
             return
         try:
-            logon = Logon(message)
+            logon = Logon(message, dialect)
             check_numbers(logon, session)
         except LogonRefused as refusal:
             self._end_with_logout(refusal.cause, refusal.remedy)
@@ -287,7 +289,7 @@ class Connection(Lifecycle):
         theirs, ours = values.get(tags.SENDER_COMP_ID), values.get(tags.TARGET_COMP_ID)
         if refusal.answered and theirs and ours:
             # Not through the session: a refused client must not be able to move its numbers.
-            route = encode_route(ours, self._now.real_ns, theirs)
+            route = encode_route(values[tags.BEGIN_STRING], ours, self._now.real_ns, theirs)
             content = b"35=5\x0134=%d\x01%b%b" % (refusal.number, route, text_field(refusal.cause))
             self._outbox.add_unsaved(encode(values[tags.BEGIN_STRING], content))
         cause = f"Refused a logon from {quote(theirs)} to {quote(ours)}: {refusal.cause}."
@@ -308,6 +310,9 @@ class Connection(Lifecycle):
             f"its Logon is number {logon.number} and ours {our_number}."
         )
         self.notices.add(INFO, cause, "")
+        if logon.asks_for_reset and not logon.resets and not session.settings.reset_on_logon:
+            remedy = notices.numbers_remedy(session.settings.dialect)
+            self.notices.add(INFO, "Ignored ResetSeqNumFlag (141=Y) in the Logon.", remedy)
 
         if 0 < logon.next_expected < our_number:
             # Our Logon came early for the client, so the range covers that too.
@@ -323,7 +328,7 @@ class Connection(Lifecycle):
     def _on_resend_request(self, session: Session, message: Message) -> None:
         first = checks.required_number(message, tags.BEGIN_SEQ_NO)
         last = checks.required_number(message, tags.END_SEQ_NO)
-        endless = last == 0 or (last == _FIX_42_INFINITY and session.begin_string == tags.FIX_42)
+        endless = last == 0 or (last == OLD_INFINITY and session.begin_string != tags.FIX_44)
         if first == 0:
             raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tags.BEGIN_SEQ_NO)
         if last < first and not endless:
@@ -333,7 +338,7 @@ class Connection(Lifecycle):
         last = last_sent if endless else min(last, last_sent)
         if first > last:
             cause = f"Ignored a ResendRequest from {first}: our last message is {last_sent}."
-            self.notices.warn(cause, notices.RESET_NUMBERS)
+            self.notices.warn(cause, notices.numbers_remedy(session.settings.dialect))
         elif self._outbox.add_resend(first, last):
             cause = f"Resending messages {first} to {last}."
             self.notices.add(INFO, cause, "")
@@ -375,14 +380,16 @@ class Connection(Lifecycle):
         cause = f"Rejected message {number} of type {quote(message.type)}: {fault}."
         self.notices.warn(cause, "Correct the message, and send it under a new number.")
 
-    def _on_unsupported_type(self, session: Session, message: Message, number: int) -> None:
+    def _on_unsupported_type(
+        self, session: Session, message: Message, number: int, remedy: str
+    ) -> None:
         if message.type == tags.BUSINESS_MESSAGE_REJECT:
             self._on_reject(message)
             return
-        body = rejects.unsupported_type_body(message, number)
-        session.send_own(tags.BUSINESS_MESSAGE_REJECT, body, routing.reverse_route(message))
+        msg_type, body = rejects.of_unsupported_type(message, number, session.begin_string)
+        session.send_own(msg_type, body, routing.reverse_route(message))
         cause = f"Rejected message {number}: this port does not take type {quote(message.type)}."
-        self.notices.warn(cause, "Send only the message types of the port's protocol.")
+        self.notices.warn(cause, remedy)
 
     def _on_reject(self, message: Message) -> None:
         cause = (

@@ -10,7 +10,7 @@ from exchange.journal.streams import Stream
 from exchange.sequencer import Sequencer
 from gateways.fix.codec.framing import split_frames
 
-# A fact's first byte. These are a stored format.
+# A fact's first byte. These are a stored format, which `SessionAccount` adds to.
 _SENT: Final = b"S"
 _INBOUND: Final = b"I"
 _OUTBOUND: Final = b"O"

@@ -14,6 +14,7 @@ from gateways.fix.codec.checks import (
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import SessionReject
 from gateways.fix.codec.timestamps import SECOND_NS
+from gateways.fix.dialects import OR_USE_STOCK, Dialect
 from gateways.fix.session import notices
 from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Session
@@ -37,9 +38,10 @@ class LogonRefused(Exception):
 class Logon:
     """What a well-formed Logon asks for. Raises LogonRefused for any other."""
 
-    def __init__(self, message: Message) -> None:
+    def __init__(self, message: Message, dialect: Dialect) -> None:
         self.message = message
-        self.resets = message.get(tags.RESET_SEQ_NUM_FLAG) == b"Y"
+        self.asks_for_reset = message.get(tags.RESET_SEQ_NUM_FLAG) == b"Y"
+        self.resets = self.asks_for_reset and dialect.honours_reset
         self.next_expected = 0  # 0 when the client does not say.
         try:
             self.number = required_number(message, tags.MSG_SEQ_NUM)
@@ -76,7 +78,7 @@ def read_identity(message: Message, now_ns: int) -> tuple[str, str, str]:
         cause = f"the first message has type {quote(message.type)}"
         raise LogonRefused(cause, "Send a Logon (35=A) first.", answered=False)
     begin_string = message.values[tags.BEGIN_STRING]
-    if begin_string not in (tags.FIX_42, tags.FIX_44):
+    if begin_string not in tags.VERSIONS:
         cause = f"BeginString (8) is {quote(begin_string)}"
         raise LogonRefused(cause, "Use FIX.4.2 or FIX.4.4.", answered=False)
     try:
@@ -99,6 +101,15 @@ def _is_comp_id(value: bytes) -> bool:
     return _COMP_ID.fullmatch(value) is not None and notices.before_password(value) == value
 
 
+def check_comp_id(comp_id: str, dialect: Dialect) -> None:
+    least, most = dialect.comp_id_lengths
+    if not least <= len(comp_id) <= most:
+        cause = (
+            f"PSX takes a SenderCompID of {least} to {most} characters, and this has {len(comp_id)}"
+        )
+        raise LogonRefused(cause, f"Give the port such a name, {OR_USE_STOCK}", answered=False)
+
+
 def check_free(session: Session) -> None:
     if session.outbox is not None:
         remedy = "Close the other connection, or give each client a SenderCompID of its own."
@@ -114,6 +125,11 @@ def check_admission(logon: Logon, session: Session) -> None:
         offered = logon.message.get(tags.PASSWORD) or logon.message.get(tags.RAW_DATA) or b""
         if not compare_digest(offered, password.encode()):
             remedy = "Send the port's password in Password (554) or RawData (96)."
+            if not session.settings.dialect.has_passwords:
+                remedy = (
+                    "PSX's FIX has no passwords, but this port has one. Take it off the port. To "
+                    'keep it, send it in RawData (96), as a client does with `dialect = "stock"`.'
+                )
             raise LogonRefused("Wrong or missing password", remedy)
 
     validator = session.settings.validator
@@ -138,7 +154,7 @@ def check_numbers(logon: Logon, session: Session) -> None:
         )
     else:
         return
-    raise LogonRefused(cause, notices.RESET_NUMBERS, number=outbound)
+    raise LogonRefused(cause, notices.numbers_remedy(session.settings.dialect), number=outbound)
 
 
 def describe_too_low(expected: int, number: int) -> str:

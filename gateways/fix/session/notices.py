@@ -3,19 +3,30 @@
 import re
 from typing import Final
 
+from gateways.fix.dialects import OR_USE_STOCK, Dialect
+
 _MAX_QUOTED_BYTES: Final = 120
 _PASSWORD_TAG: Final = re.compile(rb"(?:554|96)=")
 
 # Remedies that several causes share.
 SET_THE_CLOCK: Final = "Send the present time in UTC in SendingTime (52); check the client's clock."
-RESET_NUMBERS: Final = (
+_RESET_NUMBERS: Final = (
     "Keep the client's sequence numbers between connections, or start afresh: log on with 141=Y "
     "(ResetOnLogon=Y in QuickFIX), or set `reset_on_logon = true` on the port."
+)
+_KEEP_NUMBERS: Final = (
+    "PSX ignores 141=Y, so the numbers last all day. Keep the client's between connections "
+    f"(ResetOnLogon=N and a file store in QuickFIX), {OR_USE_STOCK}"
 )
 FIX_THE_FRAMING: Final = (
     "Begin each message with 8, 9 and 35, end every field with the byte 0x01, and compute "
     "BodyLength (9) and CheckSum (10) from the bytes that are sent."
 )
+
+
+def numbers_remedy(dialect: Dialect) -> str:
+    """For a client that disagrees with us about the sequence numbers."""
+    return _RESET_NUMBERS if dialect.honours_reset else _KEEP_NUMBERS
 
 
 def quote(value: bytes | None) -> str:

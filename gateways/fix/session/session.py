@@ -7,7 +7,8 @@ from typing import Protocol
 from gateways.fix.codec.digits import whole
 from gateways.fix.codec.framing import encode
 from gateways.fix.codec.message import Message
-from gateways.fix.codec.timestamps import format_timestamp
+from gateways.fix.codec.timestamps import format_for_version
+from gateways.fix.dialects import STOCK, Dialect
 from gateways.fix.session.outbox import Outbox
 from gateways.fix.session.store import Store
 from gateways.ports.notices import Clock
@@ -53,6 +54,7 @@ class SessionSettings:
     reset_on_logon: bool = False
     validator: Callable[[Message], None] | None = None
     adopts_numbers: bool = False  # See `gateways.fix.session.sequence_adoption`.
+    dialect: Dialect = STOCK
 
 
 class Session:
@@ -93,6 +95,11 @@ class Session:
         self.our_comp_id = our_comp_id.encode()
         self._route_ms = -1
 
+    def speak(self, begin_string: bytes) -> None:
+        self.settings.begin_string = begin_string.decode()
+        self.begin_string = begin_string
+        self._route_ms = -1
+
     def reset(self) -> None:
         """Start both directions again at 1. Output that still lay in the store is lost with it."""
         if self.outbox is not None:
@@ -111,7 +118,9 @@ class Session:
         now_ms = now_ns // 1_000_000
         if now_ms != self._route_ms:
             self._route_ms = now_ms
-            self._route = encode_route(self.our_comp_id, now_ns, self.their_comp_id)
+            self._route = encode_route(
+                self.begin_string, self.our_comp_id, now_ns, self.their_comp_id
+            )
         return self._route
 
     def _send(self, msg_type: bytes, body: bytes, header: bytes, from_application: bool) -> None:
@@ -129,5 +138,9 @@ class Session:
             self.outbox.add(frame, number)
 
 
-def encode_route(sender: bytes, now_ns: int, target: bytes) -> bytes:
-    return b"49=%b\x0152=%b\x0156=%b\x01" % (sender, format_timestamp(now_ns), target)
+def encode_route(begin_string: bytes, sender: bytes, now_ns: int, target: bytes) -> bytes:
+    return b"49=%b\x0152=%b\x0156=%b\x01" % (
+        sender,
+        format_for_version(now_ns, begin_string),
+        target,
+    )

@@ -52,7 +52,7 @@ def load(
             for i in range(connections):
                 name = f"LD{list(DIALECTS).index(protocol)}{i:03d}"
                 port = api.post("/v1/ports", {"name": name, "protocol": protocol, "mpid": _MPID})
-                wire = wire_for(DIALECTS[protocol], port["settings"])
+                wire = wire_for(port)
                 address = (api.host, listen[DIALECTS[protocol].listener])
                 # An earlier run today has used no more numbers than it sent messages.
                 opened.append(Connection(address, wire, names[i % symbols], port["received"]))

@@ -16,9 +16,11 @@ from gateways.protocols import ProtocolName
 from psxsim.api import Api
 from psxsim.cli.common import find_port
 from psxsim.cli.trading import finding
+from psxsim.dialects.common.dialect import Dialect
+from psxsim.dialects.common.fix import FixDialect
 from psxsim.dialects.common.orders import Order, Request
-from psxsim.dialects.common.registry import DIALECTS
-from psxsim.dialects.common.sessions import Login
+from psxsim.dialects.common.registry import DIALECTS, dialect_of
+from psxsim.dialects.common.sessions import Login, Position
 
 _OWN_MPID = "CLIX"
 
@@ -69,9 +71,16 @@ def send(
         now_ns = calendar.to_ns(datetime.fromisoformat(api.get("/v1/clock")["time"]))
         end = format_timestamp(now_ns + order.seconds * calendar.SECOND_NS)
         order = replace(order, expire_time=end.decode())
+    _check_dialect(find_port(api, login, protocol), protocol, order)
     if client_id is not None:
         _check_id(api, protocol, login, client_id)
     return asyncio.run(_converse(api, protocol, login, password, order, client_id))
+
+
+def _check_dialect(port: dict[str, Any], protocol: str, order: Order) -> None:
+    if lacking := dialect_of(protocol, port.get("dialect")).lacks(Request.ENTER, order):
+        remedy = f"use --protocol fix44, or `psxsim port change {port['name']} dialect=stock`"
+        raise ValueError(f"the {port['dialect']} dialect of {protocol} has no {lacking}: {remedy}")
 
 
 def _check_id(api: Api, protocol: str, login: str, client_id: str) -> None:
@@ -84,13 +93,24 @@ def _check_id(api: Api, protocol: str, login: str, client_id: str) -> None:
             raise ValueError(f"--client-id {client_id!a}: {cause}")
 
 
+def _position(dialect: Dialect, port: dict[str, Any]) -> Position:
+    """A FIX port that ignores a reset is met at its own numbers."""
+    resets = not isinstance(dialect, FixDialect) or dialect.can_reset_numbers
+    if resets or port["settings"].get("reset_on_logon"):
+        return None
+    return port["next_inbound"], port["next_outbound"]
+
+
 async def _converse(
     api: Api, protocol: str, login: str, password: str, order: Order, client_id: str | None
 ) -> Sent:
-    dialect = DIALECTS[protocol]
-    comp_id = find_port(api, login, protocol).get("settings", {}).get("comp_id", DEFAULT_COMP_ID)
+    port = find_port(api, login, protocol)
+    dialect = dialect_of(protocol, port.get("dialect"))
+    comp_id = port.get("settings", {}).get("comp_id", DEFAULT_COMP_ID)
     address = (api.host, api.listeners()[dialect.listener])
-    session = await dialect.connect(Login(*address, login, password, comp_id))
+    session = await dialect.connect(
+        Login(*address, login, password, comp_id), _position(dialect, port)
+    )
     try:
         new_id = client_id or await dialect.unused_id(session)
         port = find_port(api, login, protocol)

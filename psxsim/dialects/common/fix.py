@@ -43,6 +43,12 @@ _REPORT_KINDS = {
 }
 
 
+class _ClientWithoutReset(FixClient):
+    """Its Logon never has 141=Y."""
+
+    _asks_for_reset = False
+
+
 class FixDialect(Dialect):
     """A protocol of tags and values."""
 
@@ -56,7 +62,11 @@ class FixDialect(Dialect):
     times_in_force: Mapping[TimeInForce, str] = codes.TIMES_IN_FORCE
     has_transact_time = True
     has_discretion_offset = True  # Tags 388 and 389.
-    client_type = FixClient
+    can_reset_numbers = True  # By 141=Y.
+
+    def __init__(self, **variants: "FixDialect") -> None:
+        """`variants` take its place on a port whose `dialect` in force has their name."""
+        self.variants = variants
 
     def limitations(self, request: Request, order: Order) -> dict[str, object]:
         return {
@@ -206,7 +216,8 @@ class FixDialect(Dialect):
         return "|".join(f"{k}={v}" for k, v in fields if k not in hidden)
 
     async def connect(self, login: Login, position: Position = None) -> Session:
-        client = await self.client_type.connect(
+        client_type = FixClient if self.can_reset_numbers else _ClientWithoutReset
+        client = await client_type.connect(
             *login.for_connect(),
             target_comp_id=login.comp_id,
             version=self.version,

@@ -4,8 +4,8 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from gateways.protocols import ProtocolName
-from psxsim.dialects import fix42
 from psxsim.dialects.common.dialect import Dialect
+from psxsim.dialects.common.fix import FixDialect
 
 # A protocol with no module here, such as ITCH, takes no orders.
 DIALECTS: dict[str, Dialect] = {
@@ -13,9 +13,9 @@ DIALECTS: dict[str, Dialect] = {
     for name in ProtocolName
     if find_spec(f"psxsim.dialects.{name}")
 }
-_VARIANTS: dict[tuple[str, str | None], Dialect] = {(ProtocolName.FIX42, "psx"): fix42.PSX_DIALECT}
 
 
 def dialect_of(protocol: str, wire_dialect: str | None) -> Dialect:
     """For one port. `wire_dialect` is its `dialect` in force, as the control API gives it."""
-    return _VARIANTS.get((protocol, wire_dialect)) or DIALECTS[protocol]
+    usual = DIALECTS[protocol]
+    return usual.variants.get(wire_dialect or "", usual) if isinstance(usual, FixDialect) else usual
