@@ -10,9 +10,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
-FORMAT_VERSION: Final = 1
+from exchange.journal.durability import sync_to_disk
+
+FORMAT_VERSION: Final = 2
 _MAGIC: Final = b"psxsim journal "
 _FILE_HEADER: Final = b"%s%d\n" % (_MAGIC, FORMAT_VERSION)
+# Format 2 only added to format 1, so such a file reads as it is.
+_FORMAT_1_HEADER: Final = _MAGIC + b"1\n"
 
 # Payload length, its CRC-32, and a CRC-32 of those eight bytes. Without the last, a damaged
 # length would pass for a record cut short, and all that follows would be dropped.
@@ -47,8 +51,12 @@ class Journal:
         self._file = os.open(path, flags, 0o644)
         self.is_closed = False
         header = os.pread(self._file, 64, 0)
-        if header.startswith(_FILE_HEADER):
+        self._is_format_1 = header.startswith(_FORMAT_1_HEADER)
+        if self._is_format_1 or header.startswith(_FILE_HEADER):
             return
+        if header == _FORMAT_1_HEADER[:-1] and writable:
+            header = b""
+            os.ftruncate(self._file, 0)
         if not _FILE_HEADER.startswith(header):
             self.close()
             raise JournalError(f"{path}: {_describe(header)}")
@@ -96,6 +104,8 @@ class Journal:
         return os.pread(self._file, size, offset)
 
     def append(self, payload: bytes) -> None:
+        if self._is_format_1:
+            self._mark_as_upgraded()
         checked = _CHECKED_HEADER.pack(len(payload), zlib.crc32(payload))
         self._write(b"".join((checked, zlib.crc32(checked).to_bytes(4, "little"), payload)))
         self.end += RECORD_HEADER_BYTES + len(payload)
@@ -105,12 +115,21 @@ class Journal:
             self.is_closed = True
             os.close(self._file)
 
+    def _mark_as_upgraded(self) -> None:
+        """Only now, so that a release which refuses a day leaves it to the one that wrote it."""
+        try:
+            with self.path.open("r+b") as file:  # Our own descriptor can only append.
+                file.write(_FILE_HEADER)
+        except OSError as error:
+            raise CannotWrite(f"{self.path}: cannot write its header: {error.strerror}") from error
+        self._is_format_1 = False
+
     def _write(self, data: bytes) -> None:
         try:
             while data:
                 data = data[os.write(self._file, data) :]
             if self.syncs:
-                os.fsync(self._file)
+                sync_to_disk(self._file)
         except OSError as error:
             message = f"{self.path}: cannot write at offset {self.end}: {error.strerror}"
             raise CannotWrite(message) from error

@@ -174,7 +174,7 @@ class FeedConversation(Conversation):
         if len(unlisted) > venue.locates_left():
             raise InputError(f"a venue lists at most {MAX_SYMBOLS} symbols")
         for symbol in unlisted:
-            self._context.sequencer.submit(ListSymbol(symbol))
+            self._context.sequencer.submit(ListSymbol(symbol, venue.rulebook.default_algorithm))
 
     def _subscribe(self, symbols: list[str] | None) -> None:
         """A later subscription adds to an earlier one."""

@@ -14,6 +14,7 @@ from msgspec import Meta, Struct
 from exchange.messages.commands import (
     Command,
     SetBands,
+    SetOperationalHalt,
     SetQuote,
     SetShortSaleTest,
     SetStatus,
@@ -26,7 +27,7 @@ from exchange.sources import Subscriber
 from exchange.view import SymbolView, VenueView
 from gateways.feed import objects, quotes
 from gateways.feed.conversation import MAX_LINE_BYTES
-from gateways.feed.subscriptions import encode
+from gateways.feed.subscriptions import encode, public_quotes
 from gateways.parsing.names import tidy_symbol
 from gateways.parsing.user_input import InputError, quote, to_price
 from gateways.transport.turns import Stopped, TurnScheduler
@@ -37,7 +38,7 @@ _FIRST_RETRY_SECONDS: Final = 0.05
 _LAST_RETRY_SECONDS: Final = 2.0
 _BYTES_PER_TURN: Final = 16 * 1024
 _PING: Final = encode({"type": "ping"})
-_MARKET: Final = ("quote", "bands", "trade", "status", "short_sale_test")
+_MARKET: Final = ("quote", "bands", "trade", "status", "operational_halt", "short_sale_test")
 
 _log: Final = structlog.get_logger()
 
@@ -105,6 +106,7 @@ class Follower(Subscriber):
         self._turns = turns
         self._followed: set[str] = set()
         self._stated: dict[str, set[str]] | None = None  # Venues by symbol, until the first pong.
+        self._stated_halts: set[tuple[str, str]] = set()  # Likewise, each symbol and market.
         self._is_outdated = False
         self._is_following = False
         self._heard_at = 0.0
@@ -138,6 +140,7 @@ class Follower(Subscriber):
             sequencer = self._turns().context.sequencer
             sequencer.subscribers.append(self)
             self._stated, self._is_outdated, self._heard_at = {}, False, time.monotonic()
+            self._stated_halts.clear()
             try:
                 rest, pinged_at = b"", -_PING_SECONDS
                 while not self._is_outdated and self._turns().context.sequencer is sequencer:
@@ -210,6 +213,8 @@ class Follower(Subscriber):
             quoting = self._stated.setdefault(command.symbol, set())
             if isinstance(command, SetQuote):
                 quoting.add(command.venue)
+            elif isinstance(command, SetOperationalHalt):
+                self._stated_halts.add((command.symbol, command.market))
         listed = venue.find_symbol(command.symbol)
         return [] if listed is not None and _holds_already(command, listed) else [command]
 
@@ -223,8 +228,12 @@ class Follower(Subscriber):
         gone: list[Command] = []
         for symbol in sorted(self._followed & venue.listed().keys()):
             listed = venue.symbol(symbol)
-            quoting = sorted(listed.away_quotes().keys() - stated.get(symbol, set()))
-            gone += [SetQuote(symbol, name, 0, 0, 0, 0) for name in quoting]
+            quoting = {each.venue for each in public_quotes(listed, venue)}
+            for name in sorted(quoting - stated.get(symbol, set())):
+                gone.append(SetQuote(symbol, name, 0, 0, 0, 0))
+            for market, is_halted in sorted(listed.operational_halts().items()):
+                if is_halted and (symbol, market) not in self._stated_halts:
+                    gone.append(SetOperationalHalt(symbol, market, False))
             if symbol not in stated and any(listed.bands()):
                 gone.append(SetBands(symbol, 0, 0))
         return gone
@@ -244,4 +253,6 @@ def _holds_already(command: SymbolCommand, listed: SymbolView) -> bool:
     """ITCH would announce these again."""
     if isinstance(command, SetShortSaleTest):
         return command.active == listed.short_sale_test().active
+    if isinstance(command, SetOperationalHalt):
+        return command.is_halted == listed.operational_halts().get(command.market)
     return isinstance(command, SetStatus) and command == listed.status()

@@ -107,7 +107,7 @@ class Trade(_AboutSymbol, tag="trade"):
 
 
 class TradingStatus(_AboutSymbol, tag="status"):
-    """The listing market halts, pauses or reopens the symbol."""
+    """The listing market halts, pauses or reopens the symbol, or begins to take only quotes."""
 
     status: Status
     reason: str = ""
@@ -116,6 +116,16 @@ class TradingStatus(_AboutSymbol, tag="status"):
         if not _REASON.fullmatch(self.reason):
             raise ValueError("reason must be an ITCH code of up to 4 capitals, such as T1")
         return commands.SetStatus(self.symbol, self.status, self.reason)
+
+
+class OperationalHalt(_AboutSymbol, tag="operational_halt"):
+    """One market halts or releases the symbol on itself alone. Only `X`, PSX, stops our trading."""
+
+    halted: bool
+    market: Literal["X", "Q", "B"] = "X"
+
+    def command(self) -> Command:
+        return commands.SetOperationalHalt(self.symbol, self.market, self.halted)
 
 
 class ShortSaleTest(_AboutSymbol, tag="short_sale_test"):
@@ -167,7 +177,14 @@ class Login(_Object, tag="login"):
 
 
 MarketObject = (
-    Quote | Bands | Trade | TradingStatus | ShortSaleTest | CircuitBreaker | RoutingDestination
+    Quote
+    | Bands
+    | Trade
+    | TradingStatus
+    | OperationalHalt
+    | ShortSaleTest
+    | CircuitBreaker
+    | RoutingDestination
 )
 Line = MarketObject | Subscribe | Ping | Login
 _lines = msgspec.json.Decoder(Line)
@@ -245,6 +262,8 @@ def describe(command: SymbolCommand) -> dict[str, object]:
     elif isinstance(command, commands.SetStatus):
         fields = {"type": "status", "status": command.status}
         fields |= {"reason": command.reason} if command.reason else {}
+    elif isinstance(command, commands.SetOperationalHalt):
+        fields = {"type": "operational_halt", "market": command.market, "halted": command.is_halted}
     else:
         assert isinstance(command, commands.SetShortSaleTest)
         fields = {"type": "short_sale_test", "active": command.active}

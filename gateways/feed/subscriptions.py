@@ -8,6 +8,8 @@ from exchange.messages.commands import (
     BreakTrade,
     ReportTrade,
     SetBands,
+    SetOperationalHalt,
+    SetQuote,
     SymbolCommand,
     WithdrawTrade,
 )
@@ -21,6 +23,7 @@ from exchange.messages.public_events import (
 )
 from exchange.sequencer import Sequencer
 from exchange.sources import Subscriber
+from exchange.view import SymbolView, VenueView
 from gateways.feed.objects import describe, describe_sides
 
 Nbbo = tuple[int, int, int, int]
@@ -38,6 +41,11 @@ def encode(message: dict[str, object]) -> bytes:
     return msgspec.json.encode(message) + b"\n"
 
 
+def public_quotes(symbol: SymbolView, venue: VenueView) -> list[SetQuote]:
+    """A dark venue's quote is hidden interest, so no subscriber hears of it."""
+    return [quote for quote in symbol.away_quotes().values() if not venue.is_dark(quote.venue)]
+
+
 class Subscriptions(Subscriber):
     """Listens to the sequencer only while someone is subscribed."""
 
@@ -47,15 +55,19 @@ class Subscriptions(Subscriber):
         self._told: dict[str, Nbbo] = {}
 
     def follow(self, sequencer: Sequencer) -> None:
-        """A new day begins, in which yesterday's quotes are gone."""
+        """A new day begins, in which yesterday's quotes and operational halts are gone."""
         yesterday, self._sequencer = self._sequencer.venue, sequencer
         if not self._readers:
             return
         sequencer.subscribers.append(self)
         for symbol in yesterday.symbols():
-            for quote in symbol.away_quotes().values():
+            for quote in public_quotes(symbol, yesterday):
                 gone = msgspec.structs.replace(quote, bid=0, bid_size=0, ask=0, ask_size=0)
                 self._tell(symbol.name, [encode(describe(gone))])
+            for market, is_halted in sorted(symbol.operational_halts().items()):
+                if is_halted:
+                    release = SetOperationalHalt(symbol.name, market, False)
+                    self._tell(symbol.name, [encode(describe(release))])
 
     def add(self, reader: Reader) -> None:
         """Also for a reader whose symbols have changed. It is told the present state."""
@@ -83,11 +95,14 @@ class Subscriptions(Subscriber):
         symbol, lines = event.listing.symbol, []
         if isinstance(event, Listed):
             lines = self._state(symbol)
-        elif isinstance(event, News):
+        elif isinstance(event, News) and not self._is_hidden(event.command):
             lines = [encode(describe(self._as_told(event.command)))]
         elif isinstance(event, Traded):
             lines = [encode(describe(ReportTrade(symbol, event.price, event.shares)))]
         self._tell(symbol, lines + self._new_nbbo(symbol))
+
+    def _is_hidden(self, news: SymbolCommand) -> bool:
+        return isinstance(news, SetQuote) and self._sequencer.venue.is_dark(news.venue)
 
     def _as_told(self, news: SymbolCommand) -> SymbolCommand:
         """A trade that another venue has broken is told like one of ours, with no match number."""
@@ -108,8 +123,10 @@ class Subscriptions(Subscriber):
             listed.status(),
             listed.short_sale_test(),
             SetBands(symbol, *listed.bands()),
-            *listed.away_quotes().values(),
+            *public_quotes(listed, self._sequencer.venue),
         ]
+        for market, is_halted in sorted(listed.operational_halts().items()):
+            state.append(SetOperationalHalt(symbol, market, is_halted))
         self._told.pop(symbol, None)
         return [encode(describe(command)) for command in state] + self._new_nbbo(symbol)
 

@@ -9,15 +9,19 @@ from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 from exchange.messages import public_events
 from exchange.messages.commands import (
     BreakTrade,
+    SetOperationalHalt,
     SetShortSaleTest,
     SetStatus,
     Status,
     SymbolCommand,
 )
 from exchange.securities.listing import Listing
+from exchange.securities.prices import CENT
 from exchange.sequencer import Sequencer
 from exchange.sources import Subscriber
 from gateways.itch import itch50
+from gateways.itch.settings import ItchChoices
+from gateways.itch.settings_source import ItchSettings
 from gateways.parsing.layout import Layout
 from gateways.ports.account import Account
 from gateways.ports.specs import Origin
@@ -32,7 +36,14 @@ PHASES: Final = {
     public_events.Phase.SYSTEM_CLOSED: b"E",
     public_events.Phase.END_OF_DAY: b"C",
 }
-_STATES: Final = {Status.TRADING: b"T", Status.PAUSED: b"P", Status.HALTED: b"H"}
+_STATES: Final = {
+    Status.TRADING: b"T",
+    Status.PAUSED: b"P",
+    Status.HALTED: b"H",
+    Status.QUOTATION_ONLY: b"Q",
+}
+_BREAKER_PERCENTS: Final = (7, 13, 20)  # How far below the index's close each level is.
+_LEVEL_UNITS_PER_CENT: Final = 1_000_000  # A level has 8 decimals.
 _TEST_SYMBOL: Final = re.compile("Z.ZZT")
 _EXECUTION_TRACKING: Final = 2  # As in PSX's own packets.
 
@@ -46,6 +57,7 @@ class ItchPublisher(Subscriber):
         self._stocks = [b""]  # By locate.
         self._sources = sequencer.sources
         self._positions: set[tuple[str, int]] = set()  # The MPIDs and locates announced.
+        self._settings = ItchSettings(sequencer, self._send_breaker_levels)
         sequencer.subscribers.append(self)
         sequencer.saved_subscribers[self.stream.name] = self
 
@@ -55,6 +67,10 @@ class ItchPublisher(Subscriber):
     def load(self, data: bytes) -> None:
         self._stocks, positions = msgspec.msgpack.decode(data)
         self._positions = {(mpid, locate) for mpid, locate in positions}
+
+    def locates_with_participants(self) -> set[int]:
+        """No other symbol has shown an attributed order today."""
+        return {locate for _, locate in self._positions}
 
     def publish(self, event: public_events.PublicEvent) -> None:
         if isinstance(event, public_events.Displayed):
@@ -140,6 +156,12 @@ class ItchPublisher(Subscriber):
     def _send_directory(self, listing: Listing) -> None:
         self.stream.append(sequenced(stock_directory(listing, self._venue.since_midnight_ns())))
 
+    def _send_breaker_levels(self, index_close: int) -> None:
+        """Each is rounded to the index's own two decimals."""
+        cents = [(index_close // CENT * (100 - fall) + 50) // 100 for fall in _BREAKER_PERCENTS]
+        levels = tuple([each * _LEVEL_UNITS_PER_CENT for each in cents])
+        self._send(itch50.CIRCUIT_BREAKER_LEVELS, 0, 0, levels)
+
     def _register_market_makers(self) -> None:
         """A declared market maker is one in every symbol. Any other registers by quoting."""
         facts = [source.fact for source in self._sources.values() if isinstance(source, Account)]
@@ -163,7 +185,11 @@ class ItchPublisher(Subscriber):
     def _news(self, locate: int, command: SymbolCommand) -> None:
         stock = self._stocks[locate]
         if isinstance(command, SetStatus):
-            self._send(itch50.TRADING_ACTION, locate, 0, trading_action(stock, command))
+            action = trading_action(stock, command, self._settings.choices)
+            self._send(itch50.TRADING_ACTION, locate, 0, action)
+        elif isinstance(command, SetOperationalHalt):
+            halt = operational_halt(stock, command.market, command.is_halted)
+            self._send(itch50.OPERATIONAL_HALT, locate, 0, halt)
         elif isinstance(command, BreakTrade):
             self._send(itch50.BROKEN_TRADE, locate, 0, (command.match,))
         elif isinstance(command, SetShortSaleTest):
@@ -193,13 +219,19 @@ def stock_directory(listing: Listing, timestamp: int) -> bytes:
         ipo="N",
         luld_tier=str(listing.luld_tier),
         etp="Y" if is_etp else "N",
-        leverage=abs(listing.leverage) if is_etp else 0,
+        leverage=abs(int(listing.leverage)) if is_etp else 0,
         inverse="Y" if listing.leverage < 0 else "N",
     )
 
 
-def trading_action(stock: bytes, status: SetStatus) -> tuple[bytes, ...]:
+def trading_action(stock: bytes, status: SetStatus, choices: ItchChoices) -> tuple[bytes, ...]:
+    if status.status is Status.PAUSED and choices.shows_pause_as_halt:
+        return stock, b"H", b" ", b"    "
     return stock, _STATES[status.status], b" ", status.reason.encode().ljust(4)
+
+
+def operational_halt(stock: bytes, market: str, is_halted: bool) -> tuple[bytes, ...]:
+    return stock, market.encode(), b"H" if is_halted else b"T"
 
 
 def reg_sho(stock: bytes, test: SetShortSaleTest) -> tuple[bytes, ...]:

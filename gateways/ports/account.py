@@ -79,5 +79,5 @@ class Account(Source):
 
     def warn(self, cause: str, remedy: str) -> None:
         """Tell the operator. A replay has no connections, and so repeats nothing."""
-        for conversation in self.conversations:
-            conversation.notices.warn(cause, remedy)
+        if self.conversations:  # Once is enough for a mirrored port.
+            self.conversations[0].notices.warn(cause, remedy)

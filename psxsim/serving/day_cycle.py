@@ -20,6 +20,7 @@ from gateways.day.flow_spec import MarketChoice
 from gateways.day.trading_day import TradingDay
 from gateways.feed.subscriptions import Subscriptions
 from gateways.house.house_port import HOUSE
+from gateways.itch.settings_source import apply_itch_settings
 from gateways.parsing.user_input import InputError
 from gateways.ports.specs import Origin
 from gateways.transport.context import ConnectionContext
@@ -193,9 +194,9 @@ class DayCycle:
             if today.venue.clock is commands.Clock.MANUAL and not symbol and not mpid:
                 start_ns, self._target_ns = self._first_instant(), 0
                 end_ns = self._end_of_day(start_ns)
-                today.sequencer.submit(
-                    commands.RewindClock(start_ns, end_ns, self._trades_on(end_ns))
-                )
+                rewind = commands.RewindClock(start_ns, end_ns, self._trades_on(end_ns))
+                rewind.closes_early = self._settings.closes_early(calendar.trading_date(end_ns))
+                today.sequencer.submit(rewind)
             self._open_market(symbol, mpid)
             if not mpid:
                 self.market.restore(symbol)
@@ -247,10 +248,8 @@ class DayCycle:
         return TradingDay(journal)
 
     def _first_instant(self) -> int:
-        clock = self._settings.clock
-        return (
-            calendar.to_ns(clock.start) if clock.mode is commands.Clock.MANUAL else self._real_ns()
-        )
+        is_manual = self._settings.clock.mode is commands.Clock.MANUAL
+        return calendar.to_ns(self._settings.manual_start) if is_manual else self._real_ns()
 
     def _end_of_day(self, start_ns: int) -> int:
         return calendar.next_at(start_ns, self._settings.clock.roll_at)
@@ -320,7 +319,7 @@ class DayCycle:
         edited = {
             listing.symbol: listing for listing in declared if yesterday.declared.is_edited(listing)
         }
-        return yesterday.venue.carried_over(edited)
+        return yesterday.venue.carried_over(edited, self._settings.rulebook)
 
     def _start(
         self,
@@ -336,6 +335,7 @@ class DayCycle:
         session = f"{date:%y%m%d}{ordinal_of(today.sequencer.journal.path) % 10_000:04d}"
         start = commands.StartDay(session, clock.mode, start_ns, end_ns, self._trades_on(end_ns))
         start.edition = self._settings.venue.rules
+        start.closes_early = self._settings.closes_early(date)
         if yesterday is not None:
             start.last_reference, start.last_match = yesterday.venue.last_numbers()
 
@@ -350,7 +350,9 @@ class DayCycle:
             self._open_market("", "")
             self._start_market(None if restores else yesterday)
         if yesterday is not None:
-            _log.info("A new day has begun.", date=date.isoformat(), session=session)
+            _log.info(
+                "A new day has begun.", date=date.isoformat(), session=session, rules=start.edition
+            )
 
     def _start_market(self, yesterday: TradingDay | None) -> None:
         self.market = MarketSimulation(self.today, self._settings.market, self._settings.follow)
@@ -366,7 +368,8 @@ class DayCycle:
                 options.resume_after_ten_minutes,
                 options.max_open_orders,
                 revisions.LATEST,
-                routing=settings.routing.options(),
+                settings.fees.changes(),
+                settings.routing.options(),
             )
         )
         delay = options.automatic_ruling_seconds
@@ -378,6 +381,7 @@ class DayCycle:
             if listing.symbol not in today.venue.listed():
                 today.sequencer.submit(listing)
         today.declared.record(declared)
+        apply_itch_settings(settings.itch, today.sequencer)
 
         self.context.logins.comp_id = options.comp_id
         in_file = {self.context.logins.declare_port(spec) for spec in settings.port}
@@ -403,6 +407,9 @@ def check_edits(settings: Settings, today: TradingDay) -> None:
     clock = today.venue.clock
     if clock is not settings.clock.mode:
         raise InputError(f"clock.mode: the stored day runs on the {clock} clock: {remedy}")
+    edition = today.venue.rulebook.edition
+    if edition != settings.venue.rules:
+        raise InputError(f"venue.rules: the stored day runs on the rules of {edition}: {remedy}")
     for i, spec in enumerate(settings.symbol):
         if today.declared.is_edited(spec.command(today.venue.rulebook)):
             cause = f"{spec.name} is listed differently in the stored day"

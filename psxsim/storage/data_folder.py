@@ -6,6 +6,7 @@ import re
 from datetime import date
 from pathlib import Path
 
+from exchange.journal.durability import sync_to_disk
 from exchange.journal.file import JournalError
 
 _JOURNAL_NAME = re.compile(r"(\d{6,})-\d{4}-\d\d-\d\d\.journal")
@@ -44,7 +45,7 @@ class DataFolder:
         """Make a new file's name survive a loss of power."""
         descriptor = os.open(self.path, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            sync_to_disk(descriptor)
         finally:
             os.close(descriptor)
 

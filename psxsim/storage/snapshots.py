@@ -9,11 +9,12 @@ from pathlib import Path
 
 import msgspec
 
+from exchange.journal.durability import sync_to_disk
 from exchange.journal.file import Journal, JournalError
 from exchange.sequencer import Sequencer
 from exchange.snapshot import saved, saving
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Format 1 reads as this one, with the defaults of the fields that it lacks.
 _MAGIC = b"psxsim snapshot "
 _HEADER = b"%s%d\n" % (_MAGIC, FORMAT_VERSION)
 _LAST_DESCRIPTOR = 1 << 20
@@ -115,7 +116,7 @@ def _check_header(path: Path, start: bytes) -> None:
     if start.startswith(_MAGIC) and version.isdigit() and int(version) > FORMAT_VERSION:
         cause = f"snapshot format {int(version)}, but this psxsim reads format {FORMAT_VERSION}"
         raise JournalError(f"{path}: {cause}: upgrade it")
-    if not start.startswith(_HEADER):
+    if not start.startswith((_HEADER, _MAGIC + b"1\n")):
         raise Unusable(f"{path} is damaged")
 
 
@@ -140,7 +141,7 @@ def _write_draft(sequencer: Sequencer, draft: Path) -> None:
         file.write(body)
         if sequencer.journal.syncs:
             file.flush()
-            os.fsync(file.fileno())
+            sync_to_disk(file.fileno())
 
 
 def _checksum(body: bytes | memoryview) -> bytes:

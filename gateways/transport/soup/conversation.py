@@ -165,7 +165,7 @@ class SoupConversation(Conversation):
             cause = f"it asks for session {login.session!a}, but the present one is {session}"
             remedy = "Leave the session blank, or keep the venue's day across runs with --data."
             self._refuse(packets.SESSION_NOT_AVAILABLE, login, cause, remedy)
-        elif account.conversations and isinstance(account, SoupAccount):
+        elif isinstance(account, SoupAccount) and account.is_full():
             remedy = "Close the other connection, or give each client a username of its own."
             self._refuse(packets.SESSION_NOT_AVAILABLE, login, "the port is in use", remedy)
         else:
