@@ -41,8 +41,8 @@ TYPES = {
 # The model's reasons for a cancel, and the core's causes that mean the same.
 _PILOT_TYPES = ("comply", "hidden", "post-only")
 SAME_REASONS = {
-    ("user",): (Cause.USER, Cause.INVALID_REPLACE),
-    ("ioc", "C6 no price for an IOC", "C21 IOC in a halt"): (
+    ("user", "C1 replace"): (Cause.USER, Cause.INVALID_REPLACE),
+    ("ioc", "C21 IOC in a halt"): (
         *(Cause.IOC, Cause.IOC_AT_BAND, Cause.IOC_TRADE_THROUGH, Cause.IOC_TRADE_AT),
         Cause.MINIMUM_NOT_MET,
     ),
@@ -62,10 +62,10 @@ SAME_REASONS = {
     ("F22.5 cancel cancels", "F22.5 re-enter cancels"): (Cause.LOCK_CLEARED_CANCELED,),
     ("F22.7 hidden",): (Cause.AWAY_CROSSED,),
     ("F30",): (Cause.ENDLESS,),
-    ("C1 replace",): (Cause.LIMIT_PROTECTION,),
     ("C2 meets away",): (Cause.POST_ONLY_MEETS_AWAY,),
     ("C2 meets our book",): (Cause.POST_ONLY_MEETS_BOOK,),
     ("C5 too small",): (Cause.SMALLER_THAN_MINIMUM,),
+    ("C6 no price for an IOC",): (Cause.NO_PEG_PRICE,),
     ("C6 waited",): (Cause.PEG_WAIT_ENDED,),
     ("C13 midpoint",): (Cause.MIDPOINT_HALTED,),
     ("C21 refused",): (Cause.AWAY_REFUSED,),
@@ -119,11 +119,11 @@ class Exchange:
             editions["2026"] = replace(EDITIONS["2026"], **limits)
         with patch.dict(EDITIONS, editions):
             self._venue.apply(start)
-        if not rules.as_released:
-            routing = commands.RoutingOptions(
-                _ns(rules.delay_seconds), DARK_VENUES, dict(rules.tables)
-            )
-            self._venue.apply(commands.SetOptions(revision=revisions.LATEST, routing=routing))
+            if not rules.as_released:
+                routing = commands.RoutingOptions(
+                    _ns(rules.delay_seconds), DARK_VENUES, dict(rules.tables)
+                )
+                self._venue.apply(commands.SetOptions(revision=revisions.LATEST, routing=routing))
 
     def apply(self, command):
         self.events, self._outcomes = [], []

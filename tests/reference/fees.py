@@ -23,12 +23,12 @@ def for_taking(rules, shares, price):
     return shares * 30 * PER_SHARE
 
 
-def way_of_adding(entry, price):
+def way_of_adding(entry):
     if entry.order.peg == "midpoint":
         return "midpoint"
-    if entry.shown_price == price:
+    if entry.shown_price is not None:
         return "shown"
-    return "reserve" if entry.order.displayed and entry.shown_price is None else "hidden"
+    return "reserve" if entry.order.displayed else "hidden"
 
 
 def for_adding(rules, way, shares, price):

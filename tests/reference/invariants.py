@@ -289,6 +289,8 @@ class Invariants:
             for is_buy, price, _ in self._shown.values():
                 assert price <= bands[1] if is_buy else price >= bands[0], "shown beyond a band"
         for order in live:  # Repricing has ended, and not because a trigger was missed.
+            if order.routing is not None and order.routing.due_ns == state.day.now_ns:
+                continue  # C21: it goes on at this instant, after the requests that waited.
             assert review(order, state.market, state.day) is None, (
                 f"order {order.id} has yet to move"
             )

@@ -197,7 +197,7 @@ class _Walk:
             self.paths.append("F4 as if ranked there" if price == self.state else "R17")
         if entry.price_setter:
             self.book.clear_price_setters_behind(entry)
-        rules, way = self.taker.rules, fees.way_of_adding(entry, price)
+        rules, way = self.taker.rules, fees.way_of_adding(entry)
         self.notes.append(("fee", entry.order.id, fees.for_adding(rules, way, shares, price)))
         self.notes.append(("fee", self.taker.id, fees.for_taking(rules, shares, price)))
         self.paths.append(f"C19 {way if price >= ONE_DOLLAR else 'below a dollar'}")
@@ -220,10 +220,8 @@ class _Walk:
                 self._record_self_match(maker, maker.open)
                 self.book.reduce_to(maker, 0)
             case "cancel-newest":  # 3307(c)(C). R14: the taker, even one that was repriced.
-                self._record_self_match(taker, taker.open - taker.shares_away)
-                taker.open = taker.shares_away
-                if taker.open:
-                    taker.routing.ending = "self-match"
+                self._record_self_match(taker, taker.open)
+                taker.open = 0
             case option:
                 raise ValueError(f"unknown self-match option {option!r}")
 

@@ -36,8 +36,6 @@ class Router:
         state = order.routing
         while order.open:
             if order.route in DIRECTED:
-                if state.visited:
-                    break
                 self._send(order, Offer(DIRECTED[order.route], aim, order.open))
             elif offers := offers_for(order, aim, self.venue.now(), state.visited):
                 self._visit(order, aim, offers)
@@ -61,15 +59,21 @@ class Router:
         our_offer = self.venue.book.best_shown(opposite(side))
         if stops[0] != OURS and our_offer and beyond(side, price, our_offer):
             paths["C21 our lower offer first"] += 1
-            self._take(order, price - aggression(side, 1), aim)
+            self._take(order, order.open, price - aggression(side, 1), aim)
+        children = []
         for stop in stops:
+            free = order.open - sum(child.size for child in children)
             if stop == OURS:
-                self._take(order, price, aim)
-            elif shares := min(chosen[stop].size, order.open - order.shares_away):
-                self._send(order, Offer(stop, price, shares))
+                self._take(order, free, price, aim)
+            elif free > 0:
+                children.append(Offer(stop, price, min(chosen[stop].size, free)))
+        if children and not order.open:
+            paths["C21 cancelled before its children leave"] += 1
+            return
+        for child in children:
+            self._send(order, child)
 
-    def _take(self, order, price, aim):
-        shares = order.open - order.shares_away
+    def _take(self, order, shares, price, aim):
         if order.route == "PMOP":
             shown = sum(
                 entry.shares
@@ -91,6 +95,7 @@ class Router:
         state = order.routing
         state.due, state.may_go_on = self.market.seconds + self.market.rules.delay_seconds, False
         order.waiting, order.rank, order.shown = "routing", None, None
+        order.stamp = self.venue.book.next_stamp()
         self.venue.timers.add(state.due, "children return", order, state)
         self.venue.replenish()
 
@@ -106,6 +111,8 @@ class Router:
                 state.ending = state.ending or "C21 refused"
         if state.ending:
             self.venue.cancel(order, state.ending)
+        elif order.route in DIRECTED:
+            self.venue.cancel(order, "ioc")
 
     def _fill(self, order, child):
         """Returns the shares that the child trades."""

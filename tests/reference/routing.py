@@ -5,7 +5,8 @@ from typing import NamedTuple
 from tests.reference.orders import aggression, least_aggressive, opposite, reaches
 from tests.reference.rules import DARK_VENUES
 
-OURS, NASDAQ, BX, NYSE, EDGA, BYX, ARCA = "XQBNJYP"
+OURS = "PSX"
+NASDAQ, BX, NYSE, EDGA, BYX, ARCA = "QBNJYP"
 
 STRATEGIES_OF_2016 = ("PSCN", "PSTG", "PSKP", "PSKN")
 ROUTES_AGAIN = ("PSTG", "PSKN")

@@ -20,4 +20,4 @@ class Rules(NamedTuple):
 AS_RELEASED = Rules(as_released=True)
 RULES_2016 = Rules("2016")
 RULES_2026 = Rules("2026")
-DARK_VENUES = ("DARK", "DUSK")
+DARK_VENUES = ("DIM", "DUSK")

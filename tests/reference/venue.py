@@ -7,7 +7,7 @@ from tests.reference.matching import Taking, could_take, match
 from tests.reference.orders import aggression, beyond, least_aggressive, opposite, reaches
 from tests.reference.pegs import collar_of, passes_its_collar, passes_its_limit, peg_price
 from tests.reference.router import Pass, Router
-from tests.reference.routing import DIRECTED, next_quote, routes_again
+from tests.reference.routing import next_quote, routes_again
 from tests.reference.snapshot import Snapshot
 from tests.reference.ticks import one_tick_behind
 from tests.reference.timers import Timers
@@ -116,13 +116,12 @@ class Venue:
 
     def _take_and_rest(self, order, aim, sweep, first_outcome):
         """Steps 6 and 7 of R21."""
-        if order.route not in DIRECTED:
-            now = self.now()
-            walk = self.take(order, self._taking_on_entry(order, aim, sweep, now), now)
-            if walk.first_too_small and not order.is_immediate:  # C5
-                self.paths["C5 limit lowered"] += 1
-                order.lowered_limit = one_tick_behind(order.side, walk.first_too_small, 0)
-                aim = least_aggressive(order.side, aim, order.lowered_limit)
+        now = self.now()
+        walk = self.take(order, self._taking_on_entry(order, aim, sweep, now), now)
+        if walk.first_too_small and not order.is_immediate:  # C5
+            self.paths["C5 limit lowered"] += 1
+            order.lowered_limit = one_tick_behind(order.side, walk.first_too_small, 0)
+            aim = least_aggressive(order.side, aim, order.lowered_limit)
         self.replenish()
         if order.open:
             self._rest_on_entry(order, aim, sweep, self._fill_prices(order, first_outcome))
