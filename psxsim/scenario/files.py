@@ -9,11 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from exchange.rules.rulebook import EDITIONS
 from exchange.securities.prices import DOLLAR
 from gateways.parsing.user_input import InputError, quote
 from psxsim import installation
 from psxsim.dialects.common.dialect import Family
 from psxsim.scenario.language.expectations import read_outcome
+from psxsim.scenario.language.scope import Scope, split_scope
 from psxsim.scenario.language.script import LABEL, Script, Step, Steps
 from psxsim.scenario.language.setting_lines import SETTING_LINES
 from psxsim.scenario.language.words import PriceMapping, Words
@@ -32,11 +34,11 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\ufeff\x1a", "")
     | {"\u2192": "->"}
 )
-_FAMILY = re.compile(r"\[([^\]]*)\]\s*(.*)")
 _HEADING = re.compile(r"scenario\b:?\s*([^\s:]*)\s*:?\s*(.*)", re.IGNORECASE)
 _NO_MIRROR = re.compile(r"no[\s-]+mirror\b\s*:?\s*(.*)", re.IGNORECASE)
 _LABELLED = re.compile(r"([^\s:]+)\s*:(.*)")
 _NOTE = re.compile(r"([a-z]+)(?:\s+on\s+([^:]*))?\s*:\s*(.*)", re.IGNORECASE)
+_SIDES = ("buy", "sell", "short", "short-exempt")
 _RESERVED = {"at", "hidden", "none", "refused", "shares", "showing", "shows"}
 
 
@@ -62,25 +64,27 @@ class Note(NamedTuple):
 
 
 class _Clause(NamedTuple):
-    """One step or one outcome, not yet read, and the family that it is limited to."""
+    """One step or one outcome, not yet read, and what it is limited to."""
 
     line: int
-    family: Family | None
+    scope: Scope
     text: str
     is_outcome: bool
 
 
 @dataclass
 class Scenario:
-    """One scenario of a file, with a script for each family of protocols and each side."""
+    """One scenario of a file, with a script for each family of protocols, side and edition."""
 
     path: Path
     line: int
     name: str
     title: str
     families: list[Family]
+    editions: list[str]
     no_mirror: str = ""
-    scripts: dict[tuple[Family, bool], Script] = field(default_factory=dict)  # bool: mirrored
+    # By family, whether it is mirrored, and edition.
+    scripts: dict[tuple[Family, bool, str], Script] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     source: list[str] = field(default_factory=list)  # Its lines, without comments.
 
@@ -123,25 +127,26 @@ def _read_file(path: Path, grammar: Grammar) -> list[Scenario]:
     scenario = None
     for number, written in enumerate(lines, 1):
         with _at(path, number):
-            family, text = _split_family(_plain(written))
+            scope, text = split_scope(_plain(written))
             heading = _HEADING.fullmatch(text)
             if heading or (text and scenario is None):  # A lone scenario needs no heading.
                 name, title = heading.groups() if heading else (path.stem, "")
                 if not name or name.lower() in found:
                     raise InputError("give each scenario a name of its own, after 'scenario'")
-                families = [family] if heading and family else list(Family)
-                scenario, clauses = Scenario(path, number, name, title, families), []
+                family, edition = scope if heading else Scope()
+                limits = ([family] if family else [*Family], [edition] if edition else [*EDITIONS])
+                scenario, clauses = Scenario(path, number, name, title, *limits), []
                 found[name.lower()] = scenario, clauses
             if scenario is None or not text:
                 continue
             scenario.source.append(_plain(written))
             note = _NOTE.fullmatch(text)
             if note and note[1].lower() in grammar.notes:
-                if family or not note[3]:
+                if any(scope) or not note[3]:
                     raise InputError(f"write '{note[1]}: text', or '{note[1]} on fix42: text'")
                 scenario.notes.append(Note(number, note[1].lower(), note[2] or "", note[3]))
             elif not heading:
-                clauses += _read_line(scenario, number, family, text, clauses)
+                clauses += _read_line(scenario, number, scope, text, clauses)
     if not found:
         raise InputError(f"{path}: the file has no scenario")
     for scenario, clauses in found.values():
@@ -155,20 +160,8 @@ def _plain(line: str) -> str:
     return unicodedata.normalize("NFKC", line).translate(_PLAIN).partition("#")[0].strip()
 
 
-def _split_family(text: str) -> tuple[Family | None, str]:
-    found = _FAMILY.fullmatch(text)
-    if found is None:
-        return None, text
-    if not found[2]:
-        raise InputError("a family in brackets goes on the same line as what it limits")
-    words = Words(found[1], PriceMapping())
-    family = Family(words.keyword("a family of protocols", [each.value for each in Family]))
-    words.end()
-    return family, found[2]
-
-
 def _read_line(
-    scenario: Scenario, number: int, family: Family | None, text: str, before: list[_Clause]
+    scenario: Scenario, number: int, scope: Scope, text: str, before: list[_Clause]
 ) -> list[_Clause]:
     if found := _NO_MIRROR.fullmatch(text):
         if not found[1]:
@@ -176,55 +169,79 @@ def _read_line(
         scenario.no_mirror = found[1]
         return []
     step, *outcomes = (part.strip() for part in text.split("->"))
-    clauses = [_Clause(number, family, step, False)] if step else []
+    clauses = [_Clause(number, scope, step, False)] if step else []
     if not step and not before:
         raise InputError("an outcome needs a step before it")
     if not all(outcomes):
         raise InputError("an outcome is missing after ->")
     for after_arrow in outcomes:
-        limit = family
+        limit = scope
         for written in filter(None, map(str.strip, after_arrow.split(";"))):
-            own_family, outcome = _split_family(written)
-            limit = own_family or limit
+            own, outcome = split_scope(written)
+            limit = own.within(scope) if any(own) else limit
             clauses.append(_Clause(number, limit, outcome, True))
 
     # A clause that no protocol would play would look like a check, and check nothing.
     steps_so_far = (clause for clause in reversed(before) if not clause.is_outcome)
-    step_family = family if step else next(steps_so_far).family
+    step_scope = scope if step else next(steps_so_far).scope
     for clause in clauses:
-        limits = {step_family, family, clause.family} - {None}
-        if not any(limits <= {each} for each in scenario.families):
+        families, editions = (
+            {*each} - {None} for each in zip(step_scope, scope, clause.scope, strict=True)
+        )
+        if not any(families <= {each} for each in scenario.families):
             raise InputError("no protocol would play this: [ouch] and [fix] exclude each other")
+        if not any(editions <= {each} for each in scenario.editions):
+            raise InputError("no edition would play this: two editions exclude each other")
     return clauses
 
 
 def _compile(scenario: Scenario, clauses: list[_Clause], grammar: Grammar) -> None:
+    editions_differ = any(clause.scope.edition for clause in clauses)
     for family in scenario.families:
-        read_script = partial(_script, scenario, clauses, family, grammar)
-        mapping = PriceMapping(shift=grammar.shift)
-        script = scenario.scripts[family, False] = read_script(mapping)
-        if scenario.no_mirror or not grammar.has_mirror:
-            continue
-        low, high = min(mapping.prices, default=10 * DOLLAR), max(mapping.prices, default=0)
-        if obstacle := script.one_sided or ("a price of 1.00 or less" if low <= DOLLAR else ""):
+        sides: list[Script] = []
+        for edition in scenario.editions:
+            if editions_differ or not sides:
+                sides = _both_sides(scenario, clauses, family, edition, grammar)
+            for place, script in enumerate(sides):
+                scenario.scripts[family, place == 1, edition] = script
+    # A venue line may name the edition too.
+    if named := {script.edition for script in scenario.scripts.values()} - {""}:
+        scenario.editions = [edition for edition in scenario.editions if named == {edition}]
+        if not scenario.editions:
             with _at(scenario.path, scenario.line):
-                raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
-        # Whole dollars keep every price on its tick, or as far off it.
-        axis = -(-(low + high) // DOLLAR) * DOLLAR
-        scenario.scripts[family, True] = read_script(PriceMapping(axis))
+                raise InputError("no edition would play this: two editions exclude each other")
+
+
+def _both_sides(
+    scenario: Scenario, clauses: list[_Clause], family: Family, edition: str, grammar: Grammar
+) -> list[Script]:
+    """As written, and then mirrored unless it has no mirror."""
+    read_script = partial(_script, scenario, clauses, family, edition, grammar)
+    mapping = PriceMapping(shift=grammar.shift)
+    script = read_script(mapping)
+    if scenario.no_mirror or not grammar.has_mirror:
+        return [script]
+    low, high = min(mapping.prices, default=10 * DOLLAR), max(mapping.prices, default=0)
+    if obstacle := script.one_sided or ("a price of 1.00 or less" if low <= DOLLAR else ""):
+        with _at(scenario.path, scenario.line):
+            raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
+    # Whole dollars keep every price on its tick, or as far off it.
+    axis = -(-(low + high) // DOLLAR) * DOLLAR
+    return [script, read_script(PriceMapping(axis))]
 
 
 def _script(
     scenario: Scenario,
     clauses: list[_Clause],
     family: Family,
+    edition: str,
     grammar: Grammar,
     mapping: PriceMapping,
 ) -> Script:
     script = grammar.new_script()
     is_played = True
     for clause in clauses:
-        applies = clause.family in (None, family)
+        applies = clause.scope.covers(family, edition)
         is_played = is_played if clause.is_outcome else applies
         if applies and is_played:
             with _at(scenario.path, clause.line):
@@ -241,14 +258,19 @@ def _script(
 def _read_step(clause: _Clause, mapping: PriceMapping, script: Script, grammar: Grammar) -> None:
     keywords = [*grammar.steps, *grammar.settings]
     found = _LABELLED.fullmatch(clause.text)
-    if found and found[1].lower() not in (*keywords, *_RESERVED):
+    # An order may have a keyword's name, since a later release may make any name a keyword.
+    if (
+        found
+        and (Words(found[2], mapping).peek() in _SIDES or found[1].lower() not in keywords)
+        and found[1].lower() not in _RESERVED
+    ):
         if not LABEL.fullmatch(found[1]):
             raise InputError(f"{quote(found[1])} is no name: use up to 20 letters and digits")
         label, words = found[1].upper(), Words(found[2], mapping)
         act, prefix = orders.enter(label, words, script), f"{label}: "
     else:
         words, prefix = Words(" ".join(found.groups()) if found else clause.text, mapping), ""
-        if words.peek() in ("buy", "sell", "short", "short-exempt"):
+        if words.peek() in _SIDES:
             raise InputError("an order needs a name, as in 'A: buy 100 at 10.00'")
         if words.text.partition(" ")[0].upper() in script.orders:
             raise InputError("an outcome begins with ->")

@@ -2,11 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, EDITIONS
 from psxsim.api import ApiError
 from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario.files import Scenario
@@ -24,29 +25,35 @@ class Verdict(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     SKIPPED = "skipped"  # This venue cannot play it.
-    INAPPLICABLE = "not applicable"  # This protocol cannot.
+    INAPPLICABLE = "not applicable"  # This protocol or edition cannot.
 
 
 class Run(NamedTuple):
-    """One scenario on one protocol, as written or mirrored."""
+    """One scenario on one protocol and in one edition, as written or mirrored."""
 
     scenario: Scenario
     protocol: str
     mirrored: bool
+    edition: str = DEFAULT_RULEBOOK.edition
 
     def __str__(self) -> str:
-        return f"{self.scenario.name} [{self.protocol}{', mirrored' if self.mirrored else ''}]"
+        # The first edition goes unsaid, so that a run keeps its name in a history of results.
+        edition = [] if self.edition == DEFAULT_RULEBOOK.edition else [self.edition]
+        labels = [self.protocol, *edition, *(["mirrored"] if self.mirrored else [])]
+        return f"{self.scenario.name} [{', '.join(labels)}]"
 
     @property
     def script(self) -> Script:
-        return self.scenario.scripts[DIALECTS[self.protocol].family, self.mirrored]
+        return self.scenario.scripts[DIALECTS[self.protocol].family, self.mirrored, self.edition]
 
     @property
     def obstacle(self) -> str:
         """Why its protocol does not play it; empty if it does."""
         if DIALECTS[self.protocol].family not in self.scenario.families:
             return f"it is for the {self.scenario.families[0]} family"
-        return self.script.obstacle(self.protocol)
+        if self.edition not in self.scenario.editions:
+            return f"it is for the rules of {self.scenario.editions[0]}"
+        return self.script.obstacle(self.protocol, self.edition)
 
 
 @dataclass
@@ -60,13 +67,18 @@ class Result:
     seconds: float = 0
 
 
-def runs_of(scenarios: Iterable[Scenario], protocols: Iterable[str] = DIALECTS) -> list[Run]:
-    return [
-        Run(scenario, protocol, mirrored)
+def runs_of(
+    scenarios: Iterable[Scenario], protocols: Iterable[str] = DIALECTS, editions: Sequence[str] = ()
+) -> list[Run]:
+    """Edition by edition. With none given, each scenario is run in the first that it is for."""
+    runs = [
+        Run(scenario, protocol, mirrored, edition)
         for scenario in scenarios
+        for edition in editions or scenario.editions[:1]
         for protocol in protocols
         for mirrored in ((False,) if scenario.no_mirror else (False, True))
     ]
+    return sorted(runs, key=lambda run: run.edition)
 
 
 async def play(run: Run, venue: RunningVenue) -> Result:
@@ -74,7 +86,7 @@ async def play(run: Run, venue: RunningVenue) -> Result:
     if obstacle := run.obstacle:
         return Result(run, Verdict.INAPPLICABLE, obstacle)
     script, path, began = run.script, run.scenario.path, time.monotonic()
-    if obstacle := await venue.prepare(script.start, script.options, script.whole_venue):
+    if obstacle := await venue.prepare(run.edition, script.wishes, script.whole_venue):
         return Result(run, Verdict.SKIPPED, obstacle)
 
     place = f"{path}:{run.scenario.line}: before the first step"
@@ -103,6 +115,9 @@ async def play(run: Run, venue: RunningVenue) -> Result:
 
 async def _play_step(step: Step, player: ScriptPlayer) -> None:
     seen = await step.act(player)
-    cited = [outcome.order for outcome in step.expected if outcome.rule]
-    if differences(step.expected, await player.explained(seen, cited)):
-        raise Mismatch(*differences(step.expected, await player.explained(seen, player.orders)))
+    # A paragraph may be cited by the number that it has in the filings.
+    cite = EDITIONS[player.venue.edition].cite
+    expected = [replace(outcome, rule=cite(outcome.rule)) for outcome in step.expected]
+    cited = [outcome.order for outcome in expected if outcome.rule]
+    if differences(expected, await player.explained(seen, cited)):
+        raise Mismatch(*differences(expected, await player.explained(seen, player.orders)))

@@ -32,6 +32,9 @@ def read_outcome(order: str, is_hidden: bool, words: Words) -> Outcome:
     elif kind in (Kind.BROKEN, Kind.QUALIFIES, Kind.UNQUALIFIED, Kind.LATE):
         size = words.shares() if words.at_number() else None
         outcome = Outcome(order, kind, size, words.price() if words.skip("at") else None)
+    elif kind is Kind.MOVES:
+        outcome = Outcome(order, kind, words.whole("a number of times"))
+        words.expect("times")
     elif kind is Kind.CANCELLED and words.at_number():
         outcome = Outcome(order, kind, words.shares())
     if words.skip("by"):

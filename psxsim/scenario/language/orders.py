@@ -3,17 +3,39 @@
 from collections.abc import Callable
 from typing import Any
 
+from exchange.orders.ports import SelfMatch, SelfMatchLevel
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, TimeInForce
 from gateways.parsing.user_input import InputError
 from psxsim.dialects.common.orders import Order
 from psxsim.scenario.language.words import Words
 
 _ROUTES = [route.lower() for route in Route]
+_PEGS = {"midpoint": Peg.MIDPOINT, "primary-peg": Peg.PRIMARY, "market-peg": Peg.MARKET}
 
 
 def _discretion(words: Words) -> dict[str, Any]:
+    """`discretion to PRICE`, or `discretion to PEG [by OFFSET] [limit PRICE]`."""
     words.expect("to")
-    return {"discretion": words.dollars()}
+    if words.at_number():
+        return {"discretion": words.dollars()}
+    fields: dict[str, Any] = {"discretion_peg": words.choose("a price or a peg", _PEGS)}
+    fields |= {"discretion_offset": words.offset() or None} if words.skip("by") else {}
+    return fields | ({"discretion": words.dollars()} if words.skip("limit") else {})
+
+
+def _showing(words: Words) -> dict[str, Any]:
+    shares = words.shares()
+    return {"showing": shares, "showing_range": words.shares() if words.skip("range") else 0}
+
+
+def _self_match(words: Words) -> dict[str, Any]:
+    """`self-match STRATEGY [level LEVEL] [group NAME]`."""
+    fields: dict[str, Any] = {"self_match": SelfMatch(words.keyword("a strategy", SelfMatch))}
+    if words.skip("level"):
+        fields["self_match_level"] = SelfMatchLevel(words.keyword("a level", SelfMatchLevel))
+    if words.skip("group"):
+        fields["self_match_group"] = words.take("a group")
+    return fields
 
 
 def _fixed(**fields: object) -> Callable[[Words], dict[str, Any]]:
@@ -23,20 +45,20 @@ def _fixed(**fields: object) -> Callable[[Words], dict[str, Any]]:
 ATTRIBUTES: dict[str, Callable[[Words], dict[str, Any]]] = {
     **{type.value: _fixed(type=type) for type in OrderType},
     "hidden": _fixed(type=OrderType.NON_DISPLAYED),
-    "midpoint": _fixed(peg=Peg.MIDPOINT),
+    **{word: _fixed(peg=peg) for word, peg in _PEGS.items()},
     "midpoint-post-only": _fixed(peg=Peg.MIDPOINT_POST_ONLY),
-    "primary-peg": _fixed(peg=Peg.PRIMARY),
-    "market-peg": _fixed(peg=Peg.MARKET),
     "market-maker-peg": _fixed(peg=Peg.MARKET_MAKER),
     "offset": lambda words: {"offset": words.offset() or None},
     **{tif.value: _fixed(time_in_force=tif) for tif in TimeInForce if tif is not TimeInForce.TIMED},
     "for": lambda words: {"time_in_force": TimeInForce.TIMED, "seconds": words.seconds()},
     "minimum": lambda words: {"minimum": words.shares()},
-    "showing": lambda words: {"showing": words.shares()},
+    "showing": _showing,
     "discretion": _discretion,
     "iso": _fixed(sweep=Sweep.ISO),
     "trade-at-iso": _fixed(sweep=Sweep.TRADE_AT),
     "route": lambda words: {"route": words.keyword("a routing strategy", _ROUTES).upper()},
+    "trade-now": _fixed(trade_now=True),
+    "self-match": _self_match,
     "via": lambda words: {"port": words.take("a port").upper()},
 }
 
@@ -67,7 +89,7 @@ def read_order(words: Words) -> tuple[Order, str]:
         raise InputError("the price is missing: write 'at 10.00', 'at market' or a peg")
     if order.is_midpoint and "type" in fields and order.type is not OrderType.NON_DISPLAYED:
         raise InputError("a midpoint order is hidden, and takes no other type")
-    if order.discretion is not None:
+    if order.discretion is not None and order.peg is None and order.discretion_peg is None:
         sign = 1 if side is Side.BUY else -1
         if price is None or sign * (order.discretion - price) <= 0:
             raise InputError("discretion must reach beyond the order's price")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
-from datetime import time
 from http import HTTPStatus
 
 import msgspec
@@ -15,12 +14,10 @@ from gateways.ports.specs import PortSpec
 from gateways.protocols import ProtocolName
 from psxsim.api import ApiError
 from psxsim.dialects.common.orders import Order, Request
-from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario.language.words import Words
 from psxsim.scenario.playing.outcomes import Kind, Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
-from psxsim.scenario.playing.venues import USUAL_START
-from psxsim.settings.venue_file import VenueOptions
+from psxsim.scenario.playing.venues import VenueWishes, dialect_at
 
 Action = Callable[[ScriptPlayer], Awaitable[list[Outcome]]]
 Steps = dict[str, Callable[[Words, "Script"], Action]]  # By keyword.
@@ -62,8 +59,8 @@ class Script:
     symbol: SymbolSpec = field(default_factory=lambda: SymbolSpec("Z"))
     ports: dict[str, PortSpec] = field(default_factory=_usual_ports)
     pinned_ports: set[str] = field(default_factory=set)  # Those that name their own protocol.
-    options: VenueOptions = field(default_factory=VenueOptions)
-    start: time = USUAL_START
+    wishes: VenueWishes = field(default_factory=VenueWishes)
+    edition: str = ""  # If its venue line names one.
     steps: list[Step] = field(default_factory=list)
     orders: dict[str, Order] = field(default_factory=dict)  # By label, as entered.
     port_of: dict[str, str] = field(default_factory=dict)  # By an order's label.
@@ -88,11 +85,11 @@ class Script:
             for name, spec in self.ports.items()
         }
 
-    def obstacle(self, protocol: str) -> str:
+    def obstacle(self, protocol: str, edition: str) -> str:
         """Why the protocol cannot play this; empty if it can."""
         ports = self.ports_on(protocol)
         for port, request, order in self.requests:
-            if missing := DIALECTS[ports[port].protocol].lacks(request, order):
+            if missing := dialect_at(ports[port], edition).lacks(request, order):
                 return f"{ports[port].protocol} has no {missing}"
         for port, fault in self.faults:
             if not fault.suits(ports[port].protocol):

@@ -9,12 +9,22 @@ from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, read
 from gateways.ports.specs import PortSpec
 from psxsim.dialects.common.registry import DIALECTS
+from psxsim.market.specs import MarketSpec
 from psxsim.scenario.language.script import LABEL, Script
 from psxsim.scenario.language.words import Words
+from psxsim.settings.routing_spec import RoutingSpec
 from psxsim.settings.venue_file import VenueOptions
 
 MAX_PORTS = 20
-_TEXT_KEYS = ("mpid", "self_match_group", "tick")
+_TEXT_KEYS = (
+    "mpid",
+    "self_match_group",
+    "organization",
+    "affiliate",
+    "tick",
+    "leverage",
+    "delay_ms",
+)
 _OURS = ("name", "password", "comp_id", "cancel_on_disconnect", "idle_timeout_seconds")
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -62,12 +72,32 @@ def _port(words: Words, script: Script) -> None:
 
 
 def _venue(words: Words, script: Script) -> None:
-    script.options = read(msgspec.to_builtins(script.options) | read_settings(words), VenueOptions)
+    wishes, settings = script.wishes, read_settings(words)
+    wishes.options = read(msgspec.to_builtins(wishes.options) | settings, VenueOptions)
+    if "rules" in settings:
+        script.edition = wishes.options.rules
     script.whole_venue = "changes the venue's settings"
 
 
+def _routing(words: Words, script: Script) -> None:
+    script.wishes.routing = read(read_settings(words), RoutingSpec)
+    script.whole_venue = "changes the venue's routing"
+
+
+def _market(words: Words, script: Script) -> None:
+    """No symbol of a scenario has a synthetic market, so this is for computed bands."""
+    script.wishes.market = read(read_settings(words), MarketSpec)
+    script.whole_venue = "changes the venue's market"
+
+
 def _clock(words: Words, script: Script) -> None:
-    script.start = words.time_of_day()
+    """`clock [DATE] TIME [early_closes=true]`."""
+    wishes = script.wishes
+    wishes.day = words.day() if "-" in words.peek() else wishes.day
+    wishes.start = words.time_of_day()
+    if words.skip("early-closes"):
+        words.expect("=")
+        wishes.early_closes = words.choose("true or false", _TRUTHS)
     script.whole_venue = "sets the manual clock"
 
 
@@ -75,5 +105,7 @@ SETTING_LINES: dict[str, Callable[[Words, Script], None]] = {
     "symbol": _symbol,
     "port": _port,
     "venue": _venue,
+    "routing": _routing,
+    "market": _market,
     "clock": _clock,
 }

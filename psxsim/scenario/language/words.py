@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from datetime import time
+from datetime import date, time
 from decimal import Decimal
 from typing import TypeVar
 
@@ -17,6 +17,7 @@ _SEPARATOR = re.compile(r"(?<![0-9]),|,(?![0-9])|[\s\"'$]+")
 _TIMES_SIGN = re.compile(r"(?<=[0-9])[xX](?=[0-9$])|\u00d7")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 _WHOLE = re.compile(r"([0-9]{1,10})(\.0{1,2})?")
+_FEE = re.compile(r"[+-]?[0-9]{1,12}(\.[0-9]{1,8})?")
 _TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
 _UNITS = {"seconds": 1, "second": 1, "minutes": 60, "minute": 60, "hours": 3600, "hour": 3600}
 _OPPOSITES = {"buy": "sell", "sell": "buy", "bids": "offers", "offers": "bids", "asks": "bids"}
@@ -130,6 +131,29 @@ class Words:
         if seconds > _MAX_SECONDS:
             raise InputError("a length of time is at most 24 hours")
         return seconds
+
+    def milliseconds(self) -> int:
+        if self.peek(1) not in ("milliseconds", "millisecond"):
+            return 1_000 * self.seconds()
+        milliseconds = self.whole("a length of time")
+        self.take("a unit of time")
+        return milliseconds
+
+    def fee(self) -> Decimal:
+        written = self.take("an amount")
+        if not _FEE.fullmatch(_ungrouped(written)):
+            raise InputError(f"{quote(written)} is not an amount of dollars, such as 0.90 or -0.6")
+        return Decimal(_ungrouped(written))
+
+    def day(self) -> date:
+        written = self.take("a date")
+        try:
+            day = date.fromisoformat(written)
+        except ValueError:
+            raise InputError(f"{quote(written)} is not a date, such as 2026-11-27") from None
+        if not 1980 <= day.year < 2100:
+            raise InputError("a date must be in the years 1980 to 2099")
+        return day
 
     def time_of_day(self) -> time:
         written = self.take("a time")

@@ -24,6 +24,8 @@ class Kind(StrEnum):
 
     FILLS = "fills"
     RANKS = "ranks"
+    MOVES = "moves"  # So many times, in a step of many quotes.
+    WAITS = "waits"  # A cancel or change does, for the order's children.
     CANCELLED = "is cancelled"
     REJECTED = "is rejected"
     REFUSED = "is refused"
@@ -55,6 +57,7 @@ class Outcome:
     def __str__(self) -> str:
         words = [self.order, self.kind] if self.order else [self.kind.removeprefix("is ")]
         words += [f"{self.shares:,}"] if self.shares is not None else []
+        words += ["times"] if self.kind is Kind.MOVES else []
         if self.price is not None:
             words.append(("" if self.kind is Kind.RANKS else "at ") + format_price(self.price))
         if self.shown is not None and self.shown != self.price:

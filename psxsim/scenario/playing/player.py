@@ -23,6 +23,7 @@ _EVENTS = {
     Kind.REJECTED: ("rejected",),
     Kind.REFUSED: ("replace-refused",),
     Kind.BROKEN: ("broken",),
+    Kind.WAITS: ("waiting",),
 }
 
 
@@ -63,7 +64,9 @@ class ScriptPlayer:
         # Once the sender's port has caught up, all that it caused is queued for the others.
         seen = await self._collect(dict.fromkeys([port, *self._ports.values()]))
         if not any(outcome.order == label for outcome in seen):
-            seen.append(Outcome(label, Kind.IGNORED))
+            life = await self._life(self.orders[label])
+            is_waiting = bool(life) and life[-1]["type"] == "waiting"
+            seen.append(Outcome(label, Kind.WAITS if is_waiting else Kind.IGNORED))
         return [outcome for outcome in seen if outcome.kind is not Kind.DONE]
 
     async def post(self, path: str, body: object) -> list[Outcome]:
@@ -95,6 +98,11 @@ class ScriptPlayer:
         for row in (row for rows in book.values() for row in rows):
             row["label"] = labels.get(row["order"], f"order {row['order']}")
         return book
+
+    async def first_shown_shares(self, label: str) -> int:
+        """0 if ITCH has never shown the order under its first reference."""
+        await self.venue.catch_up(self._public)
+        return self._public.first_sizes.get(self.orders[label].number, 0)
 
     async def reconcile(self) -> None:
         """Whatever the scenario says, the owners, ITCH and the venue must agree with each other."""

@@ -22,7 +22,7 @@ from psxsim.scenario.playing.control import AsyncApi
 from psxsim.scenario.playing.outcomes import Kind, Outcome, WireFault, to_units
 
 _EVENTS_WITH_REPORTS = ("accepted", "executed", "routed", "canceled")
-_MAY_KEEP_THE_PRICE = (Cause.MARKET_OPENED, Cause.ROUTED_AGAIN)
+_MAY_KEEP_THE_PRICE = (Cause.MARKET_OPENED, Cause.ROUTED_AGAIN, Cause.ROUTING_ENDED)
 
 
 @dataclass(eq=False)

@@ -12,6 +12,7 @@ class PublicBook(Book):
         super().__init__()
         self.volume = 0
         self.prices: dict[int, int] = {}  # What each order reference shows or showed.
+        self.first_sizes: dict[int, int] = {}  # Likewise, the shares that it was added with.
         self._trades: dict[int, tuple[int, int]] = {}  # By match: shares and price.
         self._symbol = symbol
         self._locate = -1
@@ -36,6 +37,7 @@ class PublicBook(Book):
     def add(self, order: Order) -> None:
         super().add(order)
         self.prices[order.order_ref] = order.price
+        self.first_sizes[order.order_ref] = order.shares
 
     def trade(self, match: int) -> tuple[int, int]:
         if match not in self._trades:

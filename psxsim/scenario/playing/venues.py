@@ -9,23 +9,28 @@ import contextlib
 import secrets
 import string
 from collections.abc import AsyncIterator
-from datetime import datetime, time
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from itertools import count
 
 import msgspec
 
 from exchange.messages.commands import Clock
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, EDITIONS
 from gateways.day.symbol_spec import SymbolSpec
 from gateways.ports.specs import PortSpec
 from gateways.protocols import ProtocolName
 from psxsim.api import Api
 from psxsim.client.itch import ItchClient
-from psxsim.dialects.common.registry import DIALECTS
+from psxsim.dialects.common.dialect import Dialect
+from psxsim.dialects.common.registry import dialect_of
 from psxsim.dialects.common.sessions import Login
+from psxsim.market.specs import MarketSpec
 from psxsim.scenario.playing.control import AsyncApi
 from psxsim.scenario.playing.ports import ScriptPort
 from psxsim.scenario.playing.public_book import PublicBook
 from psxsim.serving.service import Service
+from psxsim.settings.routing_spec import RoutingSpec
 from psxsim.settings.venue_file import ClockSettings, Listen, Settings, VenueOptions
 
 USUAL_START = time(10)
@@ -33,11 +38,29 @@ _RUNS_A_DAY = 200  # Our own venue starts afresh this often, which frees its sym
 _DIGITS = string.digits + string.ascii_uppercase
 
 
+@dataclass
+class VenueWishes:
+    """What a scenario's first lines ask of the whole venue."""
+
+    options: VenueOptions = field(default_factory=VenueOptions)
+    routing: RoutingSpec = field(default_factory=RoutingSpec)
+    market: MarketSpec | None = None
+    day: date | None = None  # None is the edition's usual one.
+    start: time = USUAL_START
+    early_closes: bool | None = None
+
+
+def dialect_at(spec: PortSpec, edition: str) -> Dialect:
+    """How a client must speak to such a port."""
+    return dialect_of(spec.protocol, spec.dialect_in(edition)).for_edition(edition)
+
+
 class RunningVenue:
     """A venue that is running already, with the ports that scenarios have opened on it."""
 
     def __init__(self, api: Api) -> None:
         self.control = AsyncApi(api)
+        self.edition = DEFAULT_RULEBOOK.edition
         self._tag = "".join(secrets.choice(_DIGITS) for _ in range(3))
         self._password = secrets.token_hex(5)
         self._symbol_numbers, self._port_numbers = count(), count()
@@ -46,11 +69,13 @@ class RunningVenue:
         self._listen: dict[str, int] = {}
         self._taken: set[str] = set()
 
-    async def prepare(self, start: time, options: VenueOptions, whole_venue: str) -> str:
+    async def prepare(self, edition: str, wishes: VenueWishes, whole_venue: str) -> str:
         """Make ready for a run, or say why it cannot be played here.
 
         `whole_venue` is what the scenario does that reaches beyond its own symbol, if anything.
         """
+        if edition != self.edition:
+            return f"it needs the rules of {edition}, and this venue has those of {self.edition}"
         if whole_venue:
             return f"it {whole_venue}, which needs a venue of its own: leave out --url"
         if not (await self.control.get("/v1/clock"))["market_hours"]:
@@ -70,7 +95,7 @@ class RunningVenue:
     async def port(self, spec: PortSpec) -> ScriptPort:
         key = msgspec.json.encode(spec)
         if key not in self._ports:
-            dialect, login = DIALECTS[spec.protocol], await self._define(spec)
+            dialect, login = dialect_at(spec, self.edition), await self._define(spec)
             session = await dialect.connect(login)
             self._ports[key] = ScriptPort(login.name, dialect, session, self.control)
         return self._ports[key]
@@ -118,12 +143,16 @@ class PrivateVenue(RunningVenue):
         self._settings = service.settings
         self._runs = 0
 
-    async def prepare(self, start: time, options: VenueOptions, whole_venue: str) -> str:
+    async def prepare(self, edition: str, wishes: VenueWishes, whole_venue: str) -> str:
         self._runs += 1
-        if whole_venue or self._runs > _RUNS_A_DAY:
+        if whole_venue or edition != self.edition or self._runs > _RUNS_A_DAY:
             await self.disconnect()
-            clock = self._settings.clock  # A reset goes back to what the settings say.
-            clock.start, self._settings.venue = datetime.combine(clock.start, start), options
+            settings = self._settings  # A reset goes back to what the settings say.
+            settings.venue = msgspec.structs.replace(wishes.options, rules=edition)
+            settings.routing, settings.market = wishes.routing, wishes.market
+            day = wishes.day or EDITIONS[edition].manual_start.date()
+            settings.clock.start = datetime.combine(day, wishes.start)
+            settings.clock.early_closes, self.edition = wishes.early_closes, edition
             await self.control.post("/v1/reset", {})
             self._runs = _RUNS_A_DAY if whole_venue else 0
         return ""
@@ -144,6 +173,6 @@ async def opened(url: str | None) -> AsyncIterator[RunningVenue]:
             venue: RunningVenue = PrivateVenue(await exits.enter_async_context(service))
         else:
             venue = RunningVenue(Api(url))
-            await venue.control.get("/v1/venue")
+            venue.edition = (await venue.control.get("/v1/venue")).get("rules", venue.edition)
         exits.push_async_callback(venue.disconnect)
         yield venue

@@ -1,5 +1,6 @@
 """The steps that only look: at the book, the NBBO, the trading status and the day's figures."""
 
+from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -21,7 +22,7 @@ class _BookRow(NamedTuple):
     shares: int | None
     price: int | None
     shown: int | None
-    showing: int | None
+    showing: int | range | None
 
     @classmethod
     def read(cls, words: Words, script: Script) -> Self:
@@ -29,7 +30,11 @@ class _BookRow(NamedTuple):
         shares = words.shares() if words.at_number() else None
         price = words.price() if words.skip("at") else None
         shown = read_shown(words)
-        return cls(label, shares, price, shown, words.shares() if words.skip("showing") else None)
+        showing = words.shares() if words.skip("showing") else None
+        if showing is not None and words.peek() == "to" and words.peek(1)[:1].isdigit():
+            words.take("to")
+            return cls(label, shares, price, shown, range(showing, words.shares() + 1))
+        return cls(label, shares, price, shown, showing)
 
     @classmethod
     def of(cls, row: dict[str, Any]) -> Self:
@@ -41,7 +46,10 @@ class _BookRow(NamedTuple):
         words += [f"{self.shares:,}"] if self.shares is not None else []
         words += [f"at {format_price(self.price)}"] if self.price else []
         words += [describe_shown(self.shown)] if self.shown is not None else []
-        words += [f"showing {self.showing:,}"] if self.showing not in (None, self.shares) else []
+        if isinstance(self.showing, range):
+            words.append(f"showing {self.showing.start:,} to {self.showing.stop - 1:,}")
+        elif self.showing not in (None, self.shares):
+            words.append(f"showing {self.showing:,}")
         return " ".join(words)
 
 
@@ -78,6 +86,44 @@ def _nbbo(words: Words, script: Script) -> Action:
     return act
 
 
+def _bands_are(words: Words, script: Script) -> Action:
+    expected = " to ".join(format_price(band.price) for band in read_sides(words, "to"))
+
+    async def act(player: ScriptPlayer) -> list[Outcome]:
+        bands = (await player.control.get(f"/v1/market/{player.symbol}"))["bands"]
+        found = f"{bands['lower']} to {bands['upper']}" if bands and bands["upper"] else "none"
+        if found != expected:
+            raise _mismatch(expected, found)
+        return []
+
+    return act
+
+
+def _fees(words: Words, script: Script) -> Action:
+    label, expected = script.label(words), words.fee()
+
+    async def act(player: ScriptPlayer) -> list[Outcome]:
+        found = (await player.control.get(f"/v1/orders/{player.orders[label].number}"))["fees"]
+        if Decimal(found) != expected:
+            raise _mismatch(f"{expected:f}", found)
+        return []
+
+    return act
+
+
+def _added(words: Words, script: Script) -> Action:
+    """The size with which ITCH first showed the order."""
+    label, expected = script.label(words), words.shares()
+
+    async def act(player: ScriptPlayer) -> list[Outcome]:
+        found = await player.first_shown_shares(label)
+        if found != expected:
+            raise _mismatch(f"{expected:,}", f"{found:,}")
+        return []
+
+    return act
+
+
 def _status(words: Words, script: Script) -> Action:
     expected = words.keyword("a status", [status.value for status in Status])
     return _market("status", expected)
@@ -103,7 +149,10 @@ def _market(key: str, expected: str) -> Action:
 
 
 def _fits(expected: tuple[object, ...], found: tuple[object, ...]) -> bool:
-    return all(wanted in (None, got) for wanted, got in zip(expected, found, strict=True))
+    return all(
+        got in wanted if isinstance(wanted, range) else wanted in (None, got)
+        for wanted, got in zip(expected, found, strict=True)
+    )
 
 
 def _describe(side: QuotedSide) -> str:
@@ -121,6 +170,9 @@ STEPS: Steps = {
     "asks": partial(_book, "asks"),
     "parked": partial(_book, "parked"),
     "nbbo": _nbbo,
+    "bands-are": _bands_are,
+    "fees": _fees,
+    "added": _added,
     "status": _status,
     "last-sale": _last_sale,
     "volume": _volume,

@@ -1,17 +1,22 @@
 """The steps that move the market or the clock."""
 
+from collections import Counter
 from datetime import datetime, timedelta
+from decimal import Decimal
 from functools import partial
 from http import HTTPStatus
 from typing import Any, cast
 
+from exchange.messages.commands import Destination
 from gateways.feed.objects import MarketObject, dollars
 from gateways.parsing.user_input import InputError, read
 from psxsim.scenario.language.script import Action, Script, Steps, unless_refused
 from psxsim.scenario.language.sides import read_sides
 from psxsim.scenario.language.words import Words
-from psxsim.scenario.playing.outcomes import Mismatch, Outcome
+from psxsim.scenario.playing.outcomes import Kind, Mismatch, Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
+
+MAX_ALTERNATIONS = 20_000
 
 
 def _feed(type: str, **fields: object) -> Action:
@@ -20,11 +25,45 @@ def _feed(type: str, **fields: object) -> Action:
     return lambda player: player.post("/v1/feed", item | {"symbol": player.symbol})
 
 
-def _quote(words: Words, script: Script) -> Action:
+def _read_quote(words: Words) -> dict[str, object]:
     bid, ask = read_sides(words, "x")
     venue = words.take("a venue") if words.skip("on") else "Q"
     sizes = {"bid_size": bid.shares, "ask_size": ask.shares}
-    return _feed("quote", venue=venue, bid=dollars(bid.price), ask=dollars(ask.price), **sizes)
+    return {"venue": venue, "bid": dollars(bid.price), "ask": dollars(ask.price), **sizes}
+
+
+def _quote(words: Words, script: Script) -> Action:
+    return _feed("quote", **_read_quote(words))
+
+
+def _alternate(words: Words, script: Script) -> Action:
+    """`alternate COUNT quotes QUOTE and QUOTE`. Reprices are told only by their count."""
+    count = words.whole("a number of quotes")
+    if count > MAX_ALTERNATIONS:
+        raise InputError(f"a step alternates at most {MAX_ALTERNATIONS:,} quotes")
+    words.expect("quotes")
+    pair = [_read_quote(words)]
+    words.expect("and")
+    pair.append(_read_quote(words))
+    for fields in pair:
+        _feed("quote", **fields)
+
+    async def act(player: ScriptPlayer) -> list[Outcome]:
+        quotes = [{"type": "quote", "symbol": player.symbol, **pair[i % 2]} for i in range(count)]
+        seen = await player.post("/v1/feed", quotes)
+        moves = Counter(outcome.order for outcome in seen if outcome.kind is Kind.RANKS)
+        others = [outcome for outcome in seen if outcome.kind is not Kind.RANKS]
+        return [Outcome(order, Kind.MOVES, times) for order, times in moves.items()] + others
+
+    return act
+
+
+def _destination(words: Words, script: Script) -> Action:
+    venue, state = words.take("a venue"), words.keyword("a state", Destination)
+    item = {"type": "destination", "venue": venue, "state": state}
+    read(item, cast(Any, MarketObject))
+    script.whole_venue = "changes a routing destination"
+    return lambda player: player.post("/v1/feed", item)
 
 
 def _bands(words: Words, script: Script) -> Action:
@@ -64,23 +103,26 @@ def _operator(words: Words, script: Script) -> Action:
 
 def _wait(words: Words, script: Script) -> Action:
     until = words.time_of_day() if words.skip("until") else None
-    seconds = 0 if until is not None else words.seconds()
+    milliseconds = 0 if until is not None else words.milliseconds()
     script.whole_venue = "moves the manual clock"
 
     async def act(player: ScriptPlayer) -> list[Outcome]:
         now = await player.control.now()
-        then = now + timedelta(seconds=seconds)
+        then = now + timedelta(milliseconds=milliseconds)
         if until is not None:
             then = datetime.combine(now, until, now.tzinfo)
         if then < now or then.date() != now.date():
             raise Mismatch(f"it is {now:%H:%M:%S}, and the clock goes only forward, within the day")
-        return await player.post("/v1/clock", {"advance_seconds": (then - now).seconds})
+        seconds = Decimal((then - now) // timedelta(microseconds=1)).scaleb(-6)
+        return await player.post("/v1/clock", {"advance_seconds": f"{seconds:f}"})
 
     return act
 
 
 STEPS: Steps = {
     "quote": _quote,
+    "alternate": _alternate,
+    "destination": _destination,
     "bands": _bands,
     "trade": _trade,
     "pause": partial(_status, "paused"),

@@ -67,4 +67,14 @@ def _modify(words: Words, script: Script) -> Action:
     return _change(Request.MODIFY, label, script, side=read_side(words), shares=words.shares())
 
 
-STEPS: Steps = {"cancel": _cancel, "reduce": _reduce, "replace": _replace, "modify": _modify}
+def _trade_now(words: Words, script: Script) -> Action:
+    return _change(Request.TRADE_NOW, script.label(words), script)
+
+
+STEPS: Steps = {
+    "cancel": _cancel,
+    "reduce": _reduce,
+    "replace": _replace,
+    "modify": _modify,
+    "trade-now": _trade_now,
+}

@@ -19,7 +19,9 @@ def _review(words: Words, script: Script) -> Action:
     label, others = script.label(words), 0
     body: dict[str, object] = {"side": _side(label, script), "basis": _BASIS}
     while words:
-        word = words.keyword("a kind of review", ("routed", "own-motion", "with"))
+        word = words.keyword(
+            "a kind of review", ("routed", "own-motion", "erroneous-reference", "with")
+        )
         if word == "with":
             others = words.whole("a number of other symbols")
             words.expect("others")

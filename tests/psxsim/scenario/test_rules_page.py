@@ -11,9 +11,9 @@ from exchange.history.paragraphs import PARAGRAPHS
 from psxsim.scenario import files
 
 ROOT = Path(__file__).parents[3]
-RULES, READINGS = (
+RULES, READINGS, READINGS_2026 = (
     (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
-    for name in ("rules.md", "readings.md")
+    for name in ("rules.md", "readings.md", "readings-2026.md")
 )
 
 
@@ -46,6 +46,7 @@ REQUIRED = [
     *[f"A{number}" for number in range(1, 11)],
     *[f"R{number}" for number in range(1, 38)],
     *[f"F{number}" for number in range(1, 32)],
+    *[f"C{number}" for number in range(1, 27) if number != 18],  # C18 is a rule of the wire.
 ]
 NAMES = [scenario.name for scenario in files.load([files.shipped()])]
 
@@ -60,13 +61,13 @@ def table_rows(page):
 
 def sections(page):
     """A recalled rule or a reading is a section, which ends with its code and its scenarios."""
-    for label, text in re.findall(r"^### ([AFR]\d+)\. (.*?)(?=^#|\Z)", page, re.M | re.S):
+    for label, text in re.findall(r"^### ([ACFR]\d+)\. (.*?)(?=^#|\Z)", page, re.M | re.S):
         references = " ".join(text.partition("\nCode:")[2].split())
         code, _, scenarios = references.partition("Scenarios:")
         yield label, (code, scenarios)
 
 
-ROWS = dict([*table_rows(RULES), *sections(RULES), *sections(READINGS)])
+ROWS = dict([*table_rows(RULES), *sections(RULES), *sections(READINGS), *sections(READINGS_2026)])
 
 
 def scenarios_of(row):
