@@ -6,6 +6,7 @@ give out are the venue's own, to be read and never written. A new question is a 
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import time
+from decimal import Decimal
 from typing import Final, NamedTuple
 
 from msgspec.structs import asdict
@@ -348,7 +349,7 @@ class VenueView:
         # The core still counts them, so that a replace cannot bring them back.
         return order.executed_shares - self.tape.broken_shares(order.id)
 
-    def erroneous_percent(self, symbol: str, reference_price: int) -> int:
+    def erroneous_percent(self, symbol: str, reference_price: int) -> int | Decimal:
         """Rule 3312's guideline for a single trade in Regular Trading Hours."""
         leverage = self.symbol(symbol).listing.leverage
         return guideline_percent(reference_price, True, leverage, 0, self.rulebook)
@@ -370,12 +371,12 @@ class VenueView:
             commands, self._day, self._quoting_venues, len(self._venue.cores)
         )
 
-    def carried_over(self, edited: Mapping[str, ListSymbol]) -> list[Command]:
+    def carried_over(self, edited: Mapping[str, ListSymbol], rulebook: Rulebook) -> list[Command]:
         """What gives the next day this one's kill switches and symbols, or the `edited` ones."""
         commands: list[Command] = [*self.kill_switches()]
         for symbol, listed in self._venue.listed.items():
             core = self._venue.cores[symbol]
-            listing = carry_over.next_listing(listed, core.closing_price)
+            listing = carry_over.next_listing(listed, core.closing_price, rulebook)
             status = SetStatus(symbol, core.halt.status, core.halt.reason)
             news = carry_over.lasting_news(core.short_sale_test, status, self.is_trading_day)
             commands.append(Relist(edited.get(symbol, listing), news))

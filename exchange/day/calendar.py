@@ -8,6 +8,7 @@ NEW_YORK: Final = ZoneInfo("America/New_York")
 MILLISECOND_NS: Final = 1_000_000
 SECOND_NS: Final = 1_000_000_000
 NEVER_NS: Final = (1 << 62) - 1
+_FRIDAY: Final = 4
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -45,3 +46,10 @@ def trading_date(end_ns: int) -> date:
 
 def is_weekday(day: date) -> bool:
     return day.weekday() < 5
+
+
+def closes_early(day: date) -> bool:
+    """Rule C15. On a Friday, 3 July or 24 December is itself the holiday."""
+    if day.month == 11:
+        return day.weekday() == _FRIDAY and 23 <= day.day <= 29  # After the fourth Thursday.
+    return (day.month, day.day) in ((7, 3), (12, 24)) and day.weekday() < _FRIDAY

@@ -3,15 +3,18 @@
 import msgspec
 
 from exchange.messages.commands import ListSymbol, SetShortSaleTest, SetStatus, Status
+from exchange.rules.rulebook import Rulebook
 from exchange.securities.prices import DOLLAR
 
 
-def next_listing(listed: ListSymbol, closing_price: int) -> ListSymbol:
-    """A Pilot Security that closes below $1.00 leaves its Test Group."""
-    if not closing_price:
-        return listed
-    group = listed.pilot_group if closing_price >= DOLLAR else 0
-    return msgspec.structs.replace(listed, prior_close=closing_price, pilot_group=group)
+def next_listing(listed: ListSymbol, closing_price: int, rulebook: Rulebook) -> ListSymbol:
+    """A Pilot Security leaves its Test Group if it closes below $1.00, or if the pilot ends."""
+    stays = rulebook.has_tick_pilot and not 0 < closing_price < DOLLAR
+    return msgspec.structs.replace(
+        listed,
+        prior_close=closing_price or listed.prior_close,
+        pilot_group=listed.pilot_group if stays else 0,
+    )
 
 
 def lasting_news(

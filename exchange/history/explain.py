@@ -73,7 +73,7 @@ def explain_each(life: list[Record], rulebook: Rulebook = DEFAULT_RULEBOOK) -> I
         rule, sentence = (text.format_map(blanks) for text in PARAGRAPHS[Cause(record.cause)])
         rule = rulebook.cite(rule)
         source = rule if rule.startswith(("Regulation", "Equity", NO_RULE)) else f"Rule {rule}"
-        why = f"{_HEADINGS[record.type]}: {sentence}. {source}.{_fee(record)}"
+        why = f"{_HEADINGS[record.type]}: {sentence}.{_fee(record)} {source}."
         yield Explained(record, terms, details, market, rule, why)
 
 
@@ -125,7 +125,7 @@ def _fee(record: Record) -> str:
     amount = f"${format_fee(abs(record.fee))}"
     if record.type == "broken":
         return f" Its {'rebate' if record.fee > 0 else 'fee'} of {amount} is reversed."
-    return f" {'Fee' if record.fee > 0 else 'Rebate'}: {amount}."
+    return f" The {'fee' if record.fee > 0 else 'rebate'} is {amount}."
 
 
 def _placement(record: Record) -> str:

@@ -59,7 +59,7 @@ class OrderHistory:
         details = (fill.match, fill.reason, fill.review, fill.symbol)
         amounts = (fill.shares, event.open_shares, fill.price, 0, fill.order)
         row = ("broken", fill.order, link, time_ns, fill.cause, *amounts, event.market, details)
-        self._turn.write(msgspec.msgpack.encode(row))
+        self._turn.write(msgspec.msgpack.encode(row if fill.fee is None else (*row, -fill.fee)))
         self._turn_count += 1
 
     def turn(self) -> bytes:

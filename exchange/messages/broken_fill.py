@@ -39,3 +39,4 @@ class BrokenFill(Struct, frozen=True):
     time_in_force: TimeInForce
     executed_shares: int
     notional: int
+    fee: int | None = None  # What the fill was charged, which the break reverses.

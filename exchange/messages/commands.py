@@ -4,6 +4,7 @@ Those in `AnyCommand` are journaled as they are, so their tags and field names a
 Times are nanoseconds since the Unix epoch, and a price of 0 is none.
 """
 
+from decimal import Decimal
 from enum import StrEnum
 
 import msgspec
@@ -87,7 +88,7 @@ class ListSymbol(Command, tag="list-symbol"):
     symbol: str
     algorithm: Algorithm = Algorithm.PRICE_TIME
     round_lot: int = 100
-    leverage: int = 1
+    leverage: int | Decimal = 1
     prior_close: int = 0
     pilot_group: int = 0
     luld_tier: int = 2

@@ -4,7 +4,7 @@ The defaults are those of 2016. The labels C1 to C26 are those of `docs/referenc
 """
 
 from dataclasses import dataclass, replace
-from datetime import time
+from datetime import datetime, time
 from typing import Final
 
 from exchange.securities.listing import Algorithm
@@ -16,6 +16,7 @@ class Rulebook:
     """A day starts with one, and keeps it. The rules read it, and never ask for its edition."""
 
     edition: str
+    manual_start: datetime = datetime(2016, 12, 12, 10)  # Unless the venue file gives another.
     # The hours of a trading day, in New York.
     system_open: time = time(8)
     market_open: time = time(9, 30)
@@ -70,12 +71,19 @@ class Rulebook:
     odd_lots_add_up_across_prices: bool = False
     # C10 and C23: the taker's choices govern, at a level that both orders have chosen.
     self_match_has_levels: bool = False
+    # C11: in market hours, the bands take the place of review.
+    bands_replace_review: bool = False
+    # C12 and C26, for bands that we compute.
+    doubles_bands_at_open: bool = True
+    first_reference_is_prior_close: bool = False
     # C13
     may_resume_alone: bool = True
     halt_cancels_midpoint_orders: bool = False
     renumbered_paragraphs: tuple[tuple[str, str], ...] = ()
     # C14
     has_tick_pilot: bool = True
+    # C15, unless the venue file says otherwise.
+    has_early_closes: bool = False
     # C19: where the fees differ from those in `exchange.rules.fees`.
     fee_rates: tuple[tuple[str, int], ...] = ()
     # C21: every strategy, with child orders, rather than four that fill at once.
@@ -112,6 +120,7 @@ class Rulebook:
 DEFAULT_RULEBOOK: Final = Rulebook("2016")
 _RULEBOOK_2026: Final = Rulebook(
     "2026",
+    manual_start=datetime(2026, 12, 14, 10),
     limit_protection_percent=10,
     limit_protection_amount=50 * CENT,
     post_only_locks_hidden=True,
@@ -124,10 +133,14 @@ _RULEBOOK_2026: Final = Rulebook(
     round_lots=((250 * DOLLAR, 100), (1_000 * DOLLAR, 40), (10_000 * DOLLAR, 10), (UNLIMITED, 1)),
     odd_lots_add_up_across_prices=True,
     self_match_has_levels=True,
+    bands_replace_review=True,
+    doubles_bands_at_open=False,
+    first_reference_is_prior_close=True,
     may_resume_alone=False,
     halt_cancels_midpoint_orders=True,
     renumbered_paragraphs=(("3100(a)(5)", "3100(a)(2)"),),
     has_tick_pilot=False,
+    has_early_closes=True,
     fee_rates=(
         ("added", -200_000),
         ("added_large", -200_000),

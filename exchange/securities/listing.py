@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import StrEnum
 from typing import Final
 
@@ -33,7 +34,7 @@ class Listing:
     locate: int  # Its place in the day's directory, from 1.
     algorithm: Algorithm
     round_lot: int
-    leverage: int = 1
+    leverage: int | Decimal = 1  # An integer unless it is fractional.
     prior_close: int = 0
     luld_tier: int = 2
     pilot_group: int = 0  # The tick pilot's Test Group, or 0 outside them.

@@ -6,6 +6,7 @@ busy day costs the next one neither memory nor journal until one of its trades i
 
 from array import array
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import Final
 
@@ -21,7 +22,14 @@ from exchange.messages.commands import Clock
 from exchange.orders.terms import Side, TimeInForce
 from exchange.securities.prices import UNLIMITED
 from exchange.sequencer import Sequencer
-from exchange.trade_reviews.state import DayFacts, EarlierDay, Execution, Party, Period
+from exchange.trade_reviews.state import (
+    BandsAtTrade,
+    DayFacts,
+    EarlierDay,
+    Execution,
+    Party,
+    Period,
+)
 from exchange.view import VenueView
 
 SUFFIX: Final = ".tape"
@@ -50,6 +58,7 @@ class DayTrades:
         self._history = history
         self._next_open_ns = next_open_ns
         self._parties: dict[int, dict[int, Party]] = {}  # By order, then by match.
+        self._bands: dict[int, tuple[int, ...]] = {}  # By match: the lower, and the upper.
 
     def locates(self, symbols: set[str]) -> dict[int, str]:
         listed = enumerate(self.facts.symbols, 1)
@@ -103,6 +112,7 @@ class DayTrades:
             self._parties[trade.sell_order][match],
             match in self.tape.broken,
             self._next_open_ns,
+            self._bands_at(trade),
         )
 
     def store(self, journal: Path) -> None:
@@ -117,11 +127,20 @@ class DayTrades:
         finally:
             file.close()
 
+    def _bands_at(self, trade: Trade) -> BandsAtTrade | None:
+        """A tape of format 1 gives no tier or prior close, so those are the usual ones."""
+        if not any(self._bands[trade.match]):
+            return None
+        lower, upper = self._bands[trade.match]
+        facts = self.facts.luld_facts
+        tier, close = facts[trade.locate - 1] if trade.locate <= len(facts) else (2, 0)
+        return BandsAtTrade(lower, upper, tier, close)
+
     def _is_possible(self, trade: Trade) -> bool:
         return (
             0 <= trade.time_ns < NEVER_NS
             and 1 <= trade.locate <= len(self.facts.symbols)
-            and 0 < abs(self.facts.symbols[trade.locate - 1][1]) <= _MAX_LEVERAGE
+            and _is_leverage(Decimal(self.facts.symbols[trade.locate - 1][1]))
             and 0 < trade.shares < 2**32
             and 0 < trade.price < 2**32
             and 0 <= trade.reference_price < UNLIMITED
@@ -164,7 +183,11 @@ class DayTrades:
                 notional += change * record.price
             if record.type == "executed":
                 names = (terms["port"], terms["firm"], terms["client_id"])
-                parties[details["match"]] = Party(order, *names, Side(terms["side"]), 0, 0, 0)
+                party = parties[details["match"]] = Party(
+                    order, *names, Side(terms["side"]), 0, 0, 0
+                )
+                party.fee = record.fee
+                self._bands[details["match"]] = (record.market[0], record.market[1])
         for match, party in parties.items():
             party.order_shares = terms["shares"]
             party.limit = terms["limit"] or 0
@@ -173,6 +196,10 @@ class DayTrades:
             if self._path is not None:  # The next day's journal will hold it, and must read back.
                 parties[match] = msgspec.msgpack.decode(msgspec.msgpack.encode(party), type=Party)
         self._parties[order] = parties
+
+
+def _is_leverage(value: Decimal) -> bool:
+    return value.is_finite() and 0 < value.copy_abs() <= _MAX_LEVERAGE
 
 
 def regular_hours(venue: VenueView) -> Period:
@@ -185,7 +212,8 @@ def regular_hours(venue: VenueView) -> Period:
 def of_today(sequencer: Sequencer, next_open_ns: int = 0) -> DayTrades:
     venue, history = sequencer.venue, sequencer.history
     symbols = [(listing.symbol, listing.leverage) for listing in venue.listings()]
-    facts = DayFacts(symbols, regular_hours(venue), history.first_reference)
+    luld_facts = [(listing.luld_tier, listing.prior_close) for listing in venue.listings()]
+    facts = DayFacts(symbols, regular_hours(venue), history.first_reference, luld_facts)
     return DayTrades(facts, venue.tape, history, next_open_ns)
 
 

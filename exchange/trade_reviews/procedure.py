@@ -177,7 +177,7 @@ class Procedure:
         ]
         chosen = [finding for finding in timely if finding.meets_guideline]
         if review.factors and (named or not chosen):
-            chosen = timely
+            chosen = [each for each in timely if each.meets_guideline or not each.is_under_plan]
         executions = [finding.trade.execution for finding in chosen]
         return [each for each in executions if not self._breaker.is_broken(each)]
 

@@ -10,7 +10,7 @@ from exchange.sequencer import Sequencer
 from exchange.sources import Source
 from exchange.trade_reviews import messages
 from exchange.trade_reviews.breaking import CAUSES, TradeBreaker
-from exchange.trade_reviews.findings import Finding, findings
+from exchange.trade_reviews.findings import Finding, findings, is_reviewable, was_within_bands
 from exchange.trade_reviews.procedure import Procedure, past_next_open
 from exchange.trade_reviews.state import Disputed, Review, ReviewsState, Stage
 
@@ -109,6 +109,13 @@ class ReviewRegistry(Source):
         for execution in executions:
             if breaker.is_broken(execution):
                 return f"match {execution.match} is broken already"
+            if isinstance(message, messages.Open) and not is_reviewable(
+                execution, message.filing, self._venue.rulebook
+            ):
+                return (
+                    f"match {execution.match} is not reviewable, since it was within the price "
+                    "bands in market hours; if their reference was wrong, give erroneous_reference"
+                )
         if isinstance(message, messages.Open) and (settled := self._settled(message)):
             return settled
         return past_next_open(executions, self._venue.now_ns) if is_unasked else ""
@@ -131,6 +138,9 @@ class ReviewRegistry(Source):
         state, now_ns = self.state, self._venue.now_ns
         filed = [trade.execution for trade in told.trades if trade.filed]
         symbols = rule.event_symbols([e.symbol for e in filed], [e.time_ns for e in filed])
+        for trade in told.trades:
+            if was_within_bands(trade.execution, self._venue.rulebook):
+                trade.reference_price = 0  # The official must supply the right one (rule C11).
         state.last_id += 1
         review = Review(state.last_id, told.filing, now_ns, told.trades, symbols, told.period)
         state.reviews[review.id] = review

@@ -1,5 +1,6 @@
 """What the venue remembers of reviews. It is journaled as it is, so names are a stored format."""
 
+from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
@@ -45,6 +46,16 @@ class Party(Struct):
     notional: int
     limit: int = 0  # 0 if it had none.
     time_in_force: TimeInForce = TimeInForce.MARKET_DAY
+    fee: int | None = None  # Of this trade; None on a day from before fees.
+
+
+class BandsAtTrade(Struct):
+    """The price bands that were in force, and what decides the Plan's percentage."""
+
+    lower: int
+    upper: int
+    luld_tier: int
+    prior_close: int
 
 
 class Execution(Struct):
@@ -57,11 +68,12 @@ class Execution(Struct):
     price: int
     last_sale: int  # Before the taker's first fill; 0 if there was none (reading R37).
     regular_hours: bool
-    leverage: int
+    leverage: int | Decimal
     buyer: Party
     seller: Party
     broken_on_its_day: bool = False
     next_open_ns: int = 0  # The limit of (b)(2). 0 while its day lasts.
+    bands: BandsAtTrade | None = None
 
 
 class Disputed(Struct):
@@ -98,6 +110,7 @@ class Filing(Struct):
     own_motion: bool = False
     routed: bool = False
     outside_52_week_range: bool = False
+    erroneous_reference: bool = False  # The bands were set round a wrong price (rule C11).
 
 
 class Review(Struct):
@@ -143,6 +156,7 @@ class ReviewsState(Struct):
 class DayFacts(Struct):
     """What a tape's numbers mean."""
 
-    symbols: list[tuple[str, int]]  # In order of locate, each with its leverage.
+    symbols: list[tuple[str, int | Decimal]]  # In order of locate, each with its leverage.
     regular_hours: Period  # Without its end.
     first_reference: int
+    luld_facts: list[tuple[int, int]] = []  # Likewise, each symbol's tier and prior close.

@@ -54,6 +54,7 @@ def answer(asked: Question, watched: WatchedDay, operator: Operator) -> dict[str
     return {
         "epoch": watched.epoch,
         "now_ms": now_ms,
+        "rules": day.rulebook.edition,
         "clock": day.clock,
         "hours": "market" if day.market_hours else "extended" if day.system_hours else "closed",
         "accept_any": day.accept_any,

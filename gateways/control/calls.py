@@ -1,6 +1,7 @@
 """What every route shares: reaching the venue, reading a body, and finding what a path names."""
 
 import asyncio
+from decimal import Decimal
 from typing import Annotated, Any, TypeVar, cast
 
 from litestar import Request
@@ -110,3 +111,8 @@ def moment(time_ns: int) -> str:
 def _no_port(day: TradingDay, name: str) -> HTTPException:
     names = [each.name for each in day.directory.accounts.values() if not each.fact.retired]
     return NotFoundException(f"no port is named {quote(name)}: {suggest(name, names)}")
+
+
+def number(value: int | Decimal) -> int | float:
+    """For an answer in which a whole value is a JSON number, so that a fractional one is too."""
+    return int(value) if value == int(value) else float(value)

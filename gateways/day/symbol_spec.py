@@ -12,7 +12,7 @@ from exchange.securities.listing import Algorithm
 from exchange.securities.prices import CENT, DOLLAR, format_price
 from gateways.day.flow_spec import Depth, FlowSpec, MarketChoice, Rate, Volatility
 from gateways.parsing.names import tidy_symbol
-from gateways.parsing.user_input import to_price
+from gateways.parsing.user_input import InputError, to_price
 
 
 class SymbolSpec(Struct, forbid_unknown_fields=True):
@@ -28,6 +28,7 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
 
     pilot_group: Literal[1, 2, 3] | None = None
     """The symbol's Test Group in the tick size pilot. Without it, the symbol is in no Test Group.
+    The rules of 2026 have no pilot, and refuse this key.
     """
 
     prior_close: Decimal | None = None
@@ -38,9 +39,10 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
     depends on `prior_close` under those of 2026.
     """
 
-    leverage: Annotated[int, Meta(ge=-10, le=10)] = 1
-    """The multiple of a leveraged product, which is negative for an inverse one and cannot be 0. It
-    widens the guideline of Rule 3312, and the computed price bands in Tier 2.
+    leverage: int | Decimal = 1
+    """The multiple of a leveraged product, such as 2 or 1.5. It is from -10 to 10, is negative for
+    an inverse product, and cannot be 0. It widens the guideline of Rule 3312, and the computed
+    price bands in Tier 2.
     """
 
     luld_tier: Literal[1, 2] = 2
@@ -58,8 +60,7 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
 
     def __post_init__(self) -> None:
         self.name = tidy_symbol(self.name)
-        if not self.leverage:
-            raise ValueError("leverage must not be 0")
+        self.leverage = _tidy_leverage(Decimal(self.leverage))
         if self.tick is not None and self.pilot_group:
             raise ValueError("tick cannot be set with pilot_group, which makes it 0.05")
         tick = self.command(DEFAULT_RULEBOOK).tick
@@ -77,6 +78,10 @@ class SymbolSpec(Struct, forbid_unknown_fields=True):
         return convert({"name": written.pop("symbol"), **written}, cls)
 
     def command(self, rulebook: Rulebook) -> ListSymbol:
+        """Raises InputError if the edition does not allow it."""
+        if self.pilot_group and not rulebook.has_tick_pilot:
+            cause = f"the rules of {rulebook.edition} have no tick pilot"
+            raise InputError(f"{cause}: remove pilot_group from {self.name}")
         prior_close = to_price(self.prior_close or Decimal(), "prior_close")
         return ListSymbol(
             self.name,
@@ -127,3 +132,11 @@ class SymbolWithMarket(SymbolSpec):
             fallback = Decimal(format_price(last_sale)) if last_sale else self.prior_close
             self.price = choice.flow.start_at(fallback)
             self.prior_close = self.prior_close or self.price
+
+
+def _tidy_leverage(leverage: Decimal) -> int | Decimal:
+    if not (leverage.is_finite() and 0 < abs(leverage) <= 10):
+        raise ValueError("leverage must be from -10 to 10, and not 0")
+    if leverage != round(leverage, 2):
+        raise ValueError("leverage has at most two decimals")
+    return int(leverage) if leverage == int(leverage) else leverage.normalize()

@@ -83,9 +83,9 @@ def _carry_on(report: Report, earlier: Report) -> None:
     """Keep the earlier attempts. They are evidence only of the same client in the same test."""
     for name in ("firm", "client_version", "tester"):
         setattr(report, name, getattr(report, name) or getattr(earlier, name))
-    for name in ("protocol", "mode", "firm", "client_version", "psxsim_version"):
+    for name in ("protocol", "mode", "rules", "firm", "client_version", "psxsim_version"):
         if (was := getattr(earlier, name)) != getattr(report, name):
-            what = name.replace("_", " ")
+            what = "edition" if name == "rules" else name.replace("_", " ")
             raise InputError(f"cannot resume: that run's {what} was {quote(was)}")
     if earlier.facts.get(_PROFILE_CHECKSUM) != report.facts[_PROFILE_CHECKSUM]:
         raise InputError("cannot resume: that run had another profile")

@@ -19,6 +19,14 @@ Symbol = Annotated[str, typer.Argument(help="A symbol, such as ZVZZT.")]
 Config = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A venue file. Without it, the demo venue.")
 ]
+Rules = Annotated[
+    str | None,
+    typer.Option(
+        metavar="YEAR",
+        help="The edition of PSX's rules, 2016 or 2026, whatever the venue file says.",
+        callback=lambda written: None if written is None else check_rules(written),
+    ),
+]
 
 # For help texts. Importing the dialects would slow the start of every command.
 PROTOCOL_NAMES = ", ".join(each.name for each in iter_modules(dialects.__path__) if not each.ispkg)
@@ -69,3 +77,12 @@ def check_protocol(name: str) -> None:
 
     if name not in DIALECTS:
         fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", BAD_INPUT)
+
+
+def check_rules(written: str) -> str:
+    from exchange.rules.rulebook import EDITIONS
+    from gateways.parsing.user_input import quote
+
+    if written.strip() not in EDITIONS:
+        fail(f"--rules {quote(written)}: choose from {', '.join(EDITIONS)}", BAD_INPUT)
+    return written.strip()

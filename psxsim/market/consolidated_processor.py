@@ -23,6 +23,7 @@ class Processor:
         self._reference_ns = access.day.now_ns
         self._limit_ns = 0  # When the limit state began.
         self._awaits_opening = not access.memo.reference
+        self._opening_ends_ns = NEVER_NS  # A later trade is not the opening one.
         self._has_yielded = False  # Since the last review.
         self._lowest = 0  # Of the trades since the last review.
         # By the second, which bounds it: that second's start, its trades, and their prices' sum.
@@ -46,7 +47,8 @@ class Processor:
         self._lowest = min(self._lowest or price, price)
         if self._awaits_opening and self._access.is_trading():
             self._awaits_opening = False
-            self._begin_from(price)
+            if day.now_ns < self._opening_ends_ns:
+                self._begin_from(price)
         second_ns = day.now_ns // SECOND_NS * SECOND_NS
         if not self._window or self._window[-1][0] != second_ns:
             self._window.append([second_ns, 0, 0])
@@ -64,7 +66,7 @@ class Processor:
         if status is not Status.PAUSED and self._access.view.listing_status() is not Status.PAUSED:
             self._memo.reopening_ns = 0  # Someone else has ended the pause, or made it a halt.
         if status is not Status.TRADING:
-            self._awaits_opening = True
+            self._awaits_opening, self._opening_ends_ns = True, NEVER_NS
 
     def hear_quotes(self) -> bool:
         """Whether a limit state has begun or ended."""
@@ -93,6 +95,7 @@ class Processor:
             if self._pause_due_ns() <= now_ns:
                 self._pause()
         elif access.is_trading():
+            self._open_without_a_trade()
             self._follow_mean()
             self._publish()
         self.hear_quotes()
@@ -116,6 +119,18 @@ class Processor:
         self._memo.reference, self._reference_ns = price, self._access.day.now_ns
         self._window.clear()
         self._trades = self._sum = 0
+
+    def _open_without_a_trade(self) -> None:
+        """The first reference is then the prior close, unless a trade comes at once (rule C26)."""
+        access = self._access
+        close = access.listing.prior_close
+        if (
+            close
+            and not self._memo.reference
+            and access.day.rulebook.first_reference_is_prior_close
+        ):
+            self._begin_from(close)
+            self._opening_ends_ns = access.day.now_ns + 1
 
     def _follow_mean(self) -> None:
         memo, now_ns = self._memo, self._access.day.now_ns
@@ -142,7 +157,8 @@ class Processor:
 
     def _is_doubled(self, prior_close: int) -> bool:
         access = self._access
-        if self._spec.doubled_bands == "open-and-close":
+        usual = "open-and-close" if access.day.rulebook.doubles_bands_at_open else "close"
+        if (self._spec.doubled_bands or usual) == "open-and-close":
             return access.day.near_open_or_close
         is_late = access.day.now_ns >= access.hours.widen_ns
         return is_late and luld_plan.doubles_today(prior_close, access.listing.luld_tier)

@@ -90,7 +90,7 @@ def _erroneous_print(participants: Participants, processor: Processor) -> Script
     if not reference:
         reference = participants.auction_price()
         participants.print(reference, access.listing.round_lot)
-    percent = access.day.erroneous_percent(access.symbol, reference)
+    percent = float(access.day.erroneous_percent(access.symbol, reference))
     wanted = max(reference, participants.fair) * (100 + percent + 1) / 100 + participants.tick()
     price = participants.on_tick(min(wanted, access.view.quotable_bands()[1] or wanted))
 

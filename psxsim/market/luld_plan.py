@@ -3,6 +3,7 @@
 Prices are ordinary ones, and 0 is none.
 """
 
+from decimal import Decimal
 from enum import StrEnum
 
 from exchange.day.calendar import SECOND_NS
@@ -23,7 +24,7 @@ class State(StrEnum):
 
 
 def bands(
-    reference: int, prior_close: int, tier: int, leverage: int = 1, doubled: bool = False
+    reference: int, prior_close: int, tier: int, leverage: int | Decimal = 1, doubled: bool = False
 ) -> tuple[int, int]:
     """The lower and the upper. The prior close picks the percentage for the whole day."""
     if prior_close > 3 * DOLLAR:
@@ -32,7 +33,7 @@ def bands(
         width = reference * 20
     else:
         width = min(15 * CENT * 100, reference * 75)
-    width *= (abs(leverage) if tier == 2 else 1) * (2 if doubled else 1)
+    width = int(width * (max(leverage, -leverage, 1) if tier == 2 else 1) * (2 if doubled else 1))
 
     exact = (reference * 100 - width, reference * 100 + width)
     lower, upper = ((band + 50 * CENT) // (100 * CENT) * CENT for band in exact)

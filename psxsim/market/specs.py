@@ -34,10 +34,11 @@ class MarketSpec(Struct, forbid_unknown_fields=True):
     synthetic market.
     """
 
-    doubled_bands: Literal["open-and-close", "close"] = "open-and-close"
+    doubled_bands: Literal["open-and-close", "close"] | None = None
     """When computed price bands are twice as wide. `open-and-close` is the LULD Plan's first rule:
     before 09:45 and from 15:35. `close` is its later rule: from 15:35, and only in Tier 1 or with a
-    prior close of $3.00 or less.
+    prior close of $3.00 or less. Without it, the rules of 2016 have the first, and those of 2026
+    the later.
     """
 
     pause_seconds: Annotated[int, Meta(ge=1, le=3_600)] = 300

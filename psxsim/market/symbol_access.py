@@ -107,6 +107,13 @@ class SymbolAccess:
         return self.view.resting_orders().get(self._enter(signed_price, shares, rests=True))
 
     def take(self, signed_price: int, shares: int) -> None:
+        """No further through the market than Limit Order Protection allows."""
+        rules, (bid, offer) = self.day.rulebook, self.view.nbbo()
+        far = offer if signed_price > 0 else -bid
+        if far and rules.limit_protection_percent:
+            by_percent = abs(far) * rules.limit_protection_percent // 100
+            furthest = far + max(rules.limit_protection_amount, by_percent)
+            signed_price = min(signed_price, self.listing.on_tick(furthest))
         self._enter(signed_price, shares, rests=False)
 
     def cancel(self, order_id: int = 0) -> None:

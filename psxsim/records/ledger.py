@@ -9,11 +9,19 @@ from typing import Any, NamedTuple
 
 from exchange.history.explain import details_of
 from exchange.journal import batch
+from exchange.rules.fees import format_fee
 from exchange.securities.prices import format_price
 from psxsim.records.reading import Day, Days, moment, scratch
 
 _OUR_VENUE = "PSX"
 _FILLS = ("executed", "routed")
+
+
+class Fee(Decimal):
+    """Dollars, which are written without an exponent however few they are."""
+
+    def __str__(self) -> str:
+        return f"{self:f}"
 
 
 class OrderRow(NamedTuple):
@@ -39,6 +47,7 @@ class OrderRow(NamedTuple):
     average_price: Decimal | None
     cause: str
     updated: str
+    fees: Fee
 
 
 class TradeRow(NamedTuple):
@@ -60,6 +69,8 @@ class TradeRow(NamedTuple):
     sell_mpid: str | None
     sell_port: str | None
     sell_client_id: str | None
+    buy_fee: Fee | None
+    sell_fee: Fee | None
 
 
 class PositionRow(NamedTuple):
@@ -73,6 +84,7 @@ class PositionRow(NamedTuple):
     bought_value: Decimal
     sold_value: Decimal
     cash: Decimal
+    fees: Fee
 
 
 @dataclass(slots=True)
@@ -85,6 +97,7 @@ class _Order:
     executed_shares: int = 0
     broken_shares: int = 0
     value: int = 0
+    fees: int = 0
 
 
 class _Fill(NamedTuple):
@@ -94,6 +107,11 @@ class _Fill(NamedTuple):
     event: batch.Record
     details: dict[str, Any]
     is_broken: bool
+
+    @property
+    def fee(self) -> int:
+        """A break reverses it."""
+        return 0 if self.is_broken else self.event.fee or 0
 
     @property
     def side(self) -> str:
@@ -129,17 +147,22 @@ def positions(days: Days) -> Iterator[PositionRow]:
     """By MPID and symbol, each flat when the first chosen day begins."""
     shares: defaultdict[tuple[str, str, str], int] = defaultdict(int)
     values: defaultdict[tuple[str, str, str], int] = defaultdict(int)
+    fees: defaultdict[tuple[str, str], int] = defaultdict(int)
     for fill in _fills(days):
         if not fill.is_broken:
             key = (fill.order.terms["firm"], fill.order.terms["symbol"], fill.side)
             shares[key] += fill.event.shares
             values[key] += fill.event.shares * fill.event.price
+            fees[key[:2]] += fill.fee
     for mpid, symbol in sorted({key[:2] for key in shares}):
         buy, sell = (mpid, symbol, "buy"), (mpid, symbol, "sell")
-        money = map(_dollars, (values[buy], values[sell], values[sell] - values[buy]))
-        yield PositionRow(
-            mpid, symbol, shares[buy] - shares[sell], shares[buy], shares[sell], *money
+        sizes = (shares[buy] - shares[sell], shares[buy], shares[sell])
+        money = (
+            _dollars(values[buy]),
+            _dollars(values[sell]),
+            _dollars(values[sell] - values[buy]),
         )
+        yield PositionRow(mpid, symbol, *sizes, *money, _fee(fees[mpid, symbol]))
 
 
 def _fills(days: Days) -> Iterator[_Fill]:
@@ -178,6 +201,7 @@ def _book(fill: _Fill) -> _Fill:
     else:
         fill.order.executed_shares += fill.event.shares
         fill.order.value += fill.event.shares * fill.event.price
+        fill.order.fees += fill.fee
     return fill
 
 
@@ -216,6 +240,7 @@ def _order_row(order: _Order) -> OrderRow:
         _dollars((2 * order.value + executed) // (2 * executed)) if executed else None,
         last.cause,
         moment(last.time_ns),
+        _fee(order.fees),
     )
 
 
@@ -233,6 +258,7 @@ def _trade_row(*fills: _Fill) -> TradeRow:
     for fill in fills:
         terms = fill.order.terms
         sides[fill.side] = (fill.event.order, terms["firm"], terms["port"], terms["client_id"])
+    fees = {fill.side: _fee(fill.fee) for fill in fills if fill.event.fee is not None}
     return TradeRow(
         taker.details.get("match"),
         moment(taker.event.time_ns),
@@ -244,7 +270,13 @@ def _trade_row(*fills: _Fill) -> TradeRow:
         taker.side,
         *sides["buy"],
         *sides["sell"],
+        fees.get("buy"),
+        fees.get("sell"),
     )
+
+
+def _fee(fee: int) -> Fee:
+    return Fee(format_fee(fee))
 
 
 def _dollars(price: int) -> Decimal:

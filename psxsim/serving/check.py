@@ -13,22 +13,30 @@ from psxsim.storage import recovery
 from psxsim.storage.data_folder import journals_in
 
 
-def examine(config: Path | None, data: Path | None) -> Iterator[tuple[str, dict[str, object]]]:
+def examine(
+    config: Path | None, data: Path | None, edition: str | None = None
+) -> Iterator[tuple[str, dict[str, object]]]:
     """A finding for each file, as a sentence and as facts.
 
     Raises InputError or JournalError at the first fault.
     """
-    source = environment.load(config)
+    source = environment.load(config, edition)
     venue = source.settings
     try:
         fix_files.dictionaries(venue)
         fix_files.tls_context(venue)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
-    symbols, ports = len(venue.symbol), len(venue.port)
+    symbols, ports, rules = len(venue.symbol), len(venue.port), venue.venue.rules
     yield (
-        f"{source.name}: valid. Symbols: {symbols}. Ports: {ports}.",
-        {"type": "venue", "source": source.name, "symbols": symbols, "ports": ports},
+        f"{source.name}: valid. Symbols: {symbols}. Ports: {ports}. Rules: {rules}.",
+        {
+            "type": "venue",
+            "source": source.name,
+            "symbols": symbols,
+            "ports": ports,
+            "rules": rules,
+        },
     )
     if data is None:
         return

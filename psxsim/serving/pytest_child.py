@@ -31,7 +31,9 @@ def run(request: str) -> int:
             _seed(service.settings, wanted["seed"])
 
     config = Path(wanted["config"] or installation.config_folder() / "fixture.toml")
-    return serve(config, None, Path(wanted["ready_file"]), "127.0.0.1", False, prepare)
+    return serve(
+        config, None, Path(wanted["ready_file"]), "127.0.0.1", False, prepare, rules=wanted["rules"]
+    )
 
 
 def _end_with(parent: int) -> None:

@@ -14,6 +14,7 @@ from pathlib import Path
 import structlog
 
 from exchange.journal.file import JournalError
+from exchange.rules.rulebook import EDITIONS
 from gateways.parsing.user_input import InputError, quote
 from gateways.transport.link import MAX_CONNECTIONS
 from psxsim import installation
@@ -38,12 +39,13 @@ def serve(
     new_day: bool,
     prepare: Callable[[Service], None] | None = None,
     symbols: Sequence[str] = (),
+    rules: str | None = None,
 ) -> int:
     """The exit status: 0 after a clean stop, 2 if it cannot start, 1 if it fails later."""
     data = data or environment.path("PSXSIM_DATA")
     ready_file = ready_file or environment.path("PSXSIM_READY_FILE")
     try:
-        source = environment.load(config)
+        source = environment.load(config, rules)
         venue = source.settings
         for written in symbols or environment.words("PSXSIM_SYMBOLS"):
             _bring_to_life(venue, written)
@@ -108,6 +110,7 @@ def _banner(service: Service, is_demo: bool) -> str:
     host = f"[{host}]" if ":" in host else host
     today = service.days.today
     lines = [f"psxsim {installation.version()}, on the {today.venue.clock} clock"]
+    lines.append(f"Rules: {_edition(today.venue.rulebook.edition)}")
     for name, port in service.ports.items():
         address = f"http://{host}:{port}" if name == "http" else f"{host}:{port}"
         name, _, owner = name.partition(":")
@@ -133,6 +136,13 @@ def _banner(service: Service, is_demo: bool) -> str:
         lines.append("The journal is deleted when the venue stops. To keep it, give --data FOLDER.")
     lines.append(f"Journal: {today.sequencer.journal.path}")
     return "\n".join(lines)
+
+
+def _edition(edition: str) -> str:
+    latest = max(EDITIONS)
+    if edition == latest:
+        return f"{edition}, as PSX is today."
+    return f"{edition}. For a client that will trade today, give --rules {latest}."
 
 
 def _write_atomically(path: Path, text: str) -> None:

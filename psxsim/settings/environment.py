@@ -11,6 +11,7 @@ from pathlib import Path
 
 from msgspec import inspect
 
+from exchange.rules.rulebook import DEFAULT_RULEBOOK, EDITIONS
 from gateways.parsing.user_input import InputError, quote, suggest
 from psxsim import installation
 from psxsim.settings.text_files import read_text
@@ -19,6 +20,7 @@ from psxsim.settings.written_values import fields_of, split_list, typed_value
 
 _PREFIX = "PSXSIM_"
 _FILE, _TEXT = "PSXSIM_CONFIG", "PSXSIM_CONFIG_TOML"
+_RULES = "PSXSIM_VENUE_RULES"
 _SHORT_NAMES = {"PSXSIM_FOLLOW": "PSXSIM_FOLLOW_FEED", "PSXSIM_HOST": "PSXSIM_LISTEN_HOST"}
 _NOT_KEYS = {"PSXSIM_FOLLOW_TOKEN"}
 # What Kubernetes sets in every pod for a service named, say, psxsim-venue or psxsim-mold.
@@ -35,12 +37,18 @@ class Source:
     is_demo: bool
 
 
-def load(config: Path | None) -> Source:
-    """`config` or what stands in for it, with the variables' keys. Raises InputError."""
+def load(config: Path | None, rules: str | None = None) -> Source:
+    """`config` or what stands in for it, with the variables' keys. Raises InputError.
+
+    `rules` is the option `--rules`, which wins over both.
+    """
     given = _variables()
     if config is None and _FILE in given and _TEXT in given:
         raise InputError(f"{_FILE} and {_TEXT} are both set: unset one")
     file, keys = config or path(_FILE), _keys(given)
+    if rules is not None:
+        keys.pop(_RULES, None)
+        keys[f"--rules {rules}"] = ("venue", "rules", rules)
     is_demo = file is None and _TEXT not in given
     if file is None and not is_demo:
         name, folder = _TEXT, Path()
@@ -48,9 +56,21 @@ def load(config: Path | None) -> Source:
     else:
         file = file or installation.demo_venue()
         name, folder = "the demo venue" if is_demo else str(file), file.parent
-        text = read_text(file)
+        text = (
+            demo_text(rules or given.get(_RULES, "").strip("\"'")) if is_demo else read_text(file)
+        )
     name += f" with {', '.join(keys)}" if keys else ""
     return Source(parse(text, name, folder, keys.values()), name, is_demo)
+
+
+def demo_text(rules: str) -> str:
+    """The demo venue's file, with only what this edition allows."""
+    text, usual = read_text(installation.demo_venue()), DEFAULT_RULEBOOK
+    rulebook = EDITIONS.get(rules, usual)
+    if not rulebook.has_tick_pilot:
+        text = re.sub(r"(?m)^pilot_group = .*\n", "", text)
+    text = text.replace(f'rules = "{usual.edition}"', f'rules = "{rulebook.edition}"')
+    return text.replace(usual.manual_start.isoformat(), rulebook.manual_start.isoformat())
 
 
 def path(name: str) -> Path | None:

@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
+from exchange.day import calendar
 from exchange.history.paragraphs import PARAGRAPHS
 from exchange.messages.commands import MAX_OPEN_ORDERS, Clock
 from exchange.rules.rulebook import DEFAULT_RULEBOOK, EDITIONS, Rulebook
@@ -22,12 +23,14 @@ from gateways.feed.follower import FollowSpec
 from gateways.feed.objects import Bands, Quote, commands_for, unknown_symbol
 from gateways.house.house_orders import HouseOrder
 from gateways.house.house_port import house_port
+from gateways.itch.settings import ItchSpec
 from gateways.parsing.names import check_text
 from gateways.parsing.user_input import InputError, as_spelled, load_toml, read
 from gateways.ports.directory import MAX_PORTS
 from gateways.ports.specs import DEFAULT_COMP_ID, PortSpec
 from gateways.transport.mold.link import MoldSpec
 from psxsim.market.specs import MarketSpec
+from psxsim.settings.fee_spec import FeeSpec
 from psxsim.settings.routing_spec import RoutingSpec
 from psxsim.settings.text_files import read_text
 
@@ -100,7 +103,7 @@ class VenueOptions(_Table):
 
     resume_after_ten_minutes: bool = False
     """Whether the venue itself ends a trading pause outside the LULD Plan once it has lasted ten
-    minutes, as Rule 3100(a)(4) allows.
+    minutes, as Rule 3100(a)(4) allows. The rules of 2026 never allow it.
     """
 
     max_open_orders: Annotated[int, Meta(ge=1, le=10**9)] = MAX_OPEN_ORDERS
@@ -124,8 +127,10 @@ class ClockSettings(_Table):
     you advance it.
     """
 
-    start: datetime = datetime(2016, 12, 12, 10)
-    """The New York time at which the manual clock starts, in the years 1980 to 2099."""
+    start: datetime | None = None
+    """The New York time at which the manual clock starts, in the years 1980 to 2099. Without it,
+    that is 2016-12-12T10:00:00 under the rules of 2016, and 2026-12-14T10:00:00 under 2026's.
+    """
 
     roll_at: time = time(0)
     """The New York time at which one trading day ends and the next begins. Unless the mode is
@@ -135,8 +140,13 @@ class ClockSettings(_Table):
     holidays: list[date] = []
     """The dates on which the real schedule is closed, as it is at weekends."""
 
+    early_closes: bool | None = None
+    """Whether the real schedule closes at 13:00 on the day after Thanksgiving, on 24 December and
+    on 3 July. Without it, it does so only under the rules of 2026.
+    """
+
     def __post_init__(self) -> None:
-        if self.start.year not in _YEARS:
+        if self.start is not None and self.start.year not in _YEARS:
             raise ValueError(f"start must be in the years {_YEARS[0]} to {_YEARS[-1]}")
         if self.roll_at.tzinfo is not None:
             raise ValueError("roll_at is New York time, and takes no offset")
@@ -186,7 +196,9 @@ class Settings(_Table):
     venue: VenueOptions = field(default_factory=VenueOptions)
     clock: ClockSettings = field(default_factory=ClockSettings)
     storage: Storage = field(default_factory=Storage)
+    fees: FeeSpec = field(default_factory=FeeSpec)
     routing: RoutingSpec = field(default_factory=RoutingSpec)
+    itch: ItchSpec = field(default_factory=ItchSpec)
     follow: FollowSpec | None = None
     symbol: Annotated[list[SymbolSpec], Meta(max_length=MAX_SYMBOLS)] = []
     port: Annotated[list[PortSpec], Meta(max_length=MAX_PORTS)] = []
@@ -207,12 +219,28 @@ class Settings(_Table):
             _check_unique("market.symbol", [flow.name for flow in self.market.symbol])
             for i, flow in enumerate(self.market.symbol):
                 self._list(flow, f"market.symbol[{i}]")
+        for i, spec in enumerate(self.symbol):
+            try:
+                spec.command(self.rulebook)
+            except InputError as error:
+                raise ValueError(f"symbol[{i}]: {error}") from None
         if self.quote or self.bands or self.order:
             self._check_opening_market()
 
     @property
     def rulebook(self) -> Rulebook:
         return EDITIONS[self.venue.rules]
+
+    @property
+    def manual_start(self) -> datetime:
+        return self.clock.start or self.rulebook.manual_start
+
+    def closes_early(self, day: date) -> bool:
+        clock = self.clock
+        wanted = (
+            self.rulebook.has_early_closes if clock.early_closes is None else clock.early_closes
+        )
+        return wanted and clock.mode is not Clock.OPEN and calendar.closes_early(day)
 
     def bring_to_life(self, name: str, price: Decimal) -> None:
         """As `--symbol` asks: a synthetic market at this price. Raises ValueError."""

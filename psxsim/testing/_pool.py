@@ -14,7 +14,7 @@ import pytest
 from psxsim.testing.venue import ApiError, Venue
 
 _MAX_IDLE_VENUES = 4
-_KEYS = ("config", "seed", "ports", "url", "keep_sessions")
+_KEYS = ("config", "seed", "ports", "rules", "url", "keep_sessions")
 
 
 class _Wish(NamedTuple):
@@ -23,6 +23,7 @@ class _Wish(NamedTuple):
     config: Path | None
     seed: int | None
     ports: tuple[tuple[str, int], ...]
+    rules: str | None
     url: str | None
 
 
@@ -70,10 +71,12 @@ class Pool:
         if venue is None and not wish.url:
             self._make_room(wish)
             venue = self._venues[wish] = Venue.start(
-                wish.config, seed=wish.seed, ports=dict(wish.ports)
+                wish.config, seed=wish.seed, ports=dict(wish.ports), rules=wish.rules
             )
             return venue
         venue = self._venues[wish] = venue or Venue(str(wish.url))
+        if wish.url and wish.rules:
+            _check_rules(venue, wish.rules)
         venue.reset(keep_sessions=keep_sessions)
         if venue._process is not None:
             venue._process.take_log()
@@ -116,17 +119,24 @@ def _choices(request: pytest.FixtureRequest) -> dict[str, Any]:
 
 
 def _wish(choices: dict[str, Any]) -> _Wish:
-    config, seed, ports, url = (choices.get(key) for key in _KEYS[:-1])
+    config, seed, ports, rules, url = (choices.get(key) for key in _KEYS[:-1])
+    rules = None if rules is None else str(rules)
     if url:
         if config or ports or seed is not None:
             raise ValueError(
                 "a running venue has its own file, seed and ports: give those or a url"
             )
-        return _Wish(None, None, (), url)
+        return _Wish(None, None, (), rules, url)
     if isinstance(ports, str):
         pairs = (pair.partition("=") for pair in ports.replace(",", " ").split())
         ports = {name: _number(port) for name, _, port in pairs}
-    return _Wish(config, _number(seed), tuple(sorted((ports or {}).items())), None)
+    return _Wish(config, _number(seed), tuple(sorted((ports or {}).items())), rules, None)
+
+
+def _check_rules(venue: Venue, wanted: str) -> None:
+    in_force = venue.get("/v1/venue").get("rules", "2016")
+    if in_force != wanted:
+        raise ValueError(f"the venue at {venue.url} runs the rules of {in_force}, not of {wanted}")
 
 
 def _number(value: Any) -> Any:

@@ -18,7 +18,9 @@ _STOP_SECONDS = 5
 class Process:
     """Raises ApiError, with the venue's own words, if it does not start."""
 
-    def __init__(self, config: Path | None, seed: int | None, ports: Mapping[str, int]) -> None:
+    def __init__(
+        self, config: Path | None, seed: int | None, ports: Mapping[str, int], rules: str | None
+    ) -> None:
         if seed is not None and not (isinstance(seed, int) and seed >= 0):
             raise ValueError(f"a seed is a whole number from 0, not {seed!r}")
         for name, port in ports.items():
@@ -29,7 +31,7 @@ class Process:
         with TemporaryDirectory(prefix="psxsim-ready-") as folder:
             ready = Path(folder, "ready.json")
             request = {"config": config and str(config), "seed": seed, "ports": dict(ports)}
-            request |= {"ready_file": str(ready), "parent": os.getpid()}
+            request |= {"ready_file": str(ready), "parent": os.getpid(), "rules": rules}
             # -E and -P keep the user's own `exchange` package off its path. In a session of its
             # own, Ctrl-C leaves it for the fixtures that are still to be torn down.
             self._child = subprocess.Popen(

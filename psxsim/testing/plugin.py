@@ -13,6 +13,7 @@ _OPTIONS = {
     "config": "A venue file. Default: a quiet venue on the manual clock that takes any login.",
     "seed": "Run the synthetic market, with this seed.",
     "ports": "Listeners to fix, such as ouch=15000,fix=9878. The rest take free ports.",
+    "rules": "The edition of the rules, 2016 or 2026, whatever the venue file says.",
     "url": "Use this running venue, instead of starting one. Each test resets it.",
 }
 
@@ -25,7 +26,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    marker = "psx(config, seed, ports, url, keep_sessions): choose the psx fixture's venue."
+    marker = "psx(config, seed, ports, rules, url, keep_sessions): choose the psx fixture's venue."
     config.addinivalue_line("markers", marker)
 
 

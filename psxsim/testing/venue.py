@@ -44,9 +44,11 @@ class Venue:
         *,
         seed: int | None = None,
         ports: Mapping[str, int] | None = None,
+        rules: str | int | None = None,
     ) -> Self:
         """A venue in a process of its own, which ends at `close` or with this one."""
-        process = Process(None if config is None else Path(config), seed, ports or {})
+        path, edition = None if config is None else Path(config), rules and str(rules)
+        process = Process(path, seed, ports or {}, edition or None)
         try:
             venue = cls(f"http://127.0.0.1:{process.ports['http']}")
         except BaseException:

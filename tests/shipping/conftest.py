@@ -4,6 +4,7 @@ They are pure Python, since compiling takes minutes. PSXSIM_TEST_COMPILED=1 comp
 """
 
 import shutil
+import subprocess
 import sys
 from functools import cache
 from pathlib import Path
@@ -13,8 +14,6 @@ import pytest
 
 from tests.shipping.programs import BUILDING, run
 from tests.support.outside import ROOT, need_module
-
-UNTRACKED = (".*", "__pycache__", "*.egg-info", "build", "dist", "site", "data")
 
 
 def pytest_collection_modifyitems(items):
@@ -34,7 +33,12 @@ def folder():
 @pytest.fixture(scope="session")
 def source(folder):
     """A repository of the working tree's files, so that no build leaves anything in ours."""
-    copy = shutil.copytree(ROOT, folder / "source", ignore=shutil.ignore_patterns(*UNTRACKED))
+    copy = folder / "source"
+    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
+        if (ROOT / name).is_file():
+            (copy / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(ROOT / name, copy / name)
     run("git", "init", "--quiet", copy)
     run("git", "add", ".", cwd=copy)
     author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")

@@ -17,7 +17,7 @@ from gateways.parsing.decoded import Requested
 
 _REMEMBERED_ROWS = 1_000
 _ABOUT_THE_WHOLE_ORDER = ("accepted", "replaced", "rejected")
-_ABOUT_THE_OPEN_SHARES = ("repriced", "parked", "modified", "replace-refused")
+_ABOUT_THE_OPEN_SHARES = ("repriced", "parked", "modified", "replace-refused", "waiting")
 
 
 class EventRow(Struct):
@@ -57,7 +57,8 @@ class EventLists:
 
     def _row(self, number: int) -> EventRow:
         record = self._record(number)
-        told = explain([self._record(self._index.terms_of(number)), record])[-1]
+        with_terms = self._record(self._index.terms_of(number))
+        told = explain([with_terms, record], self._today.venue.rulebook)[-1]
         terms = self._ignored_terms(number, told) if record.type == "ignored" else _terms(told)
         return EventRow(
             number,

@@ -43,7 +43,7 @@ export const withoutHeading = (why) => why.slice(why.indexOf(": ") + 2);
 
 /** It ends with its rule, which a list puts first. */
 export function ruleFirst(why, rule) {
-  const [, sentence, source] = withoutHeading(why).match(/^(.*\.) ((?:Rule |Regulation |Fault ).*)\.$/s) ?? [];
+  const [, sentence, source] = withoutHeading(why).match(/^(.*\.) ((?:Rule |Regulation |Equity |Fault ).*)\.$/s) ?? [];
   return source ? `${source}: ${sentence}` : `${rule}: ${withoutHeading(why)}`;
 }
 

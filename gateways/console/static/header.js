@@ -19,6 +19,7 @@ export function showHeader(shown) {
   const { symbol, clock, hours, now_ms } = view;
   document.title = symbol ? `${symbol.name} ${symbol.last_sale ?? ""} · psxsim` : "psxsim";
   put($("#version"), view.version);
+  put($("#rules"), `rules of ${view.rules}`);
   put($("#date"), date(now_ms));
   put($("#clock"), `${second(now_ms)} ET`);
   put($("#hours"), { manual: `manual clock, ${HOURS[hours]}`, open: "market always open" }[clock] ?? HOURS[hours]);

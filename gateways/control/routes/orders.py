@@ -13,6 +13,8 @@ from exchange.journal.batch import Record
 from exchange.messages.commands import CancelOrders
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
+from exchange.rules.fees import format_fee
+from exchange.rules.rulebook import Rulebook
 from gateways.control import calls, pacing
 from gateways.control.calls import PAGE_SIZE, After, Call, Limit
 from gateways.control.pacing import Work
@@ -68,6 +70,7 @@ class OrderEvent(Struct, omit_defaults=True):
     liquidity: str | None = None
     venue: str | None = None
     allocation: Allocation | None = None
+    fee: str | None = None
 
 
 class OrderSummary(Struct):
@@ -88,6 +91,8 @@ class OrderSummary(Struct):
 class OrderLife(OrderSummary):
     """An order, and all that has happened to it."""
 
+    rules: str
+    fees: str
     events: list[OrderEvent]
 
 
@@ -104,7 +109,8 @@ async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
 
     `order` may be any reference number that the order has had. Each event has the `rule` that
     caused it, a sentence in `why`, and the market at that moment. An event has `match`,
-    `liquidity`, `venue` and `allocation` only where they apply.
+    `liquidity`, `venue`, `allocation` and `fee` only where they apply. A fee is in dollars, and is
+    negative for a rebate. A break has the opposite of its fill's fee, and `fees` is the total.
     """
     life = await life_of(request, order)
     await pacing.finish(pacing.encode_in_place(life.events))
@@ -113,7 +119,7 @@ async def get_order(request: Call, order: FromPath[int]) -> OrderLife:
 
 async def life_of(request: Call, order: int) -> OrderLife:
     life = await pacing.read_today(request, lambda today: _read_life(today, order))
-    return await pacing.finish(_explain(life, order))
+    return await pacing.finish(_explain(life, order, calls.today(request).venue.rulebook))
 
 
 def _read_life(today: TradingDay, order: int) -> Work[list[Record]]:
@@ -124,12 +130,14 @@ def _read_life(today: TradingDay, order: int) -> Work[list[Record]]:
     return life[::-1]
 
 
-def _explain(life: list[Record], order: int) -> Work[OrderLife]:
+def _explain(life: list[Record], order: int, rulebook: Rulebook) -> Work[OrderLife]:
     if not life:
         raise NotFoundException(f"no order has had the number {order} today")
     summary = _summarise(life)
     fields = {name: getattr(summary, name) for name in summary.__struct_fields__}
-    return OrderLife(**fields, events=(yield from pacing.each(_event, explain_each(life))))
+    fees = format_fee(sum(record.fee or 0 for record in life))
+    events = yield from pacing.each(_event, explain_each(life, rulebook))
+    return OrderLife(**fields, rules=rulebook.edition, fees=fees, events=events)
 
 
 @get("/v1/orders")
@@ -246,6 +254,7 @@ def _event(explained: Explained) -> OrderEvent:
         details.get("liquidity"),
         details.get("venue"),
         Allocation(*inputs) if all(inputs) else None,
+        None if record.fee is None else format_fee(record.fee),
     )
 
 

@@ -14,7 +14,7 @@ from exchange.trade_reviews.registry import ReviewRegistry
 from exchange.trade_reviews.search import MAX_TRADES
 from exchange.trade_reviews.state import Decision, Period, Review, Role, Stage
 from gateways.control import pacing
-from gateways.control.calls import Number, moment
+from gateways.control.calls import Number, moment, number
 from gateways.control.pacing import Work
 from gateways.feed.objects import dollars
 from gateways.parsing.names import tidy_symbol
@@ -82,6 +82,12 @@ class ReviewRequest(_Body):
 
     own_motion: bool = False
     """Whether a Senior Official acts without a request."""
+
+    erroneous_reference: bool = False
+    """Whether the price bands had a wrong reference, after a corporate action, a new issue or a
+    pause. Under the rules of 2026, a trade within its bands can be reviewed only then, and against
+    a Reference Price that you set.
+    """
 
     def __post_init__(self) -> None:
         if not self.matches and not self.trades:
@@ -232,7 +238,7 @@ class ReviewedTrade(Struct):
     seller: str
     regular_hours: bool
     reference_price: str | None
-    guideline_percent: int | None
+    guideline_percent: int | float | None
     meets_guideline: bool
     outlier: bool
     timely: bool
@@ -335,7 +341,7 @@ def _trade(finding: Finding, breaker: TradeBreaker) -> ReviewedTrade:
         execution.seller.mpid,
         execution.regular_hours,
         dollars(reference),
-        finding.percent if reference else None,
+        number(finding.percent) if reference else None,
         finding.meets_guideline,
         finding.outlier,
         finding.timely,

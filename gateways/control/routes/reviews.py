@@ -36,6 +36,7 @@ async def open_review(request: Call) -> ReviewRecord:
     filing = Filing(
         asked.side, asked.basis, asked.own_motion, asked.routed, asked.outside_52_week_range
     )
+    filing.erroneous_reference = asked.erroneous_reference
     _submit(
         request, registry, messages.Open(filing, _bounded(trades), period, registry.rule_after_ns)
     )

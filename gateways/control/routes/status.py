@@ -38,6 +38,7 @@ async def get_status(request: Call) -> VenueStatus:
     accounts = [each for each in today.directory.accounts.values() if not each.fact.retired]
     return VenueStatus(
         state.version,
+        state.rules,
         state.listen,
         state.clock,
         state.journal,

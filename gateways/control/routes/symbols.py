@@ -26,9 +26,10 @@ class Symbol(Struct):
     pilot_group: int | None
     prior_close: str | None
     round_lot: int
-    leverage: int
+    leverage: int | float
     luld_tier: int
     tick: str
+    limit_protection: bool
     market: bool | None
     price: str | None
     volatility: float | None
@@ -75,9 +76,7 @@ async def add_symbol(request: Call) -> Applied:
     if not venue.locates_left() and not venue.has_locate(spec.name):
         raise calls.conflict(f"a venue lists at most {MAX_SYMBOLS} symbols in a day")
     _settle_market(request, spec, 0)
-    calls.operator(request).add_symbol(
-        spec.command(calls.today(request).venue.rulebook), spec.choice()
-    )
+    calls.operator(request).add_symbol(spec.command(venue.rulebook), spec.choice())
     return Applied(1)
 
 
@@ -99,7 +98,7 @@ async def change_symbol(request: Call, name: FromPath[str]) -> Symbol:
     changes_market = spec.choice() != before.choice()
     if changes_market:
         _settle_market(request, spec, symbol.last_sale())
-    change = spec.command(calls.today(request).venue.rulebook)
+    change = spec.command(today.venue.rulebook)
     if today.venue.needs_empty_book(change):
         _check_no_orders(request, symbol.name)
     if changes_market or change != listed:
@@ -142,9 +141,10 @@ def _describe(request: Call, listing: Listing) -> Symbol:
         listing.pilot_group or None,
         dollars(listing.prior_close),
         listing.round_lot,
-        listing.leverage,
+        calls.number(listing.leverage),
         listing.luld_tier,
         format_price(listing.tick_from(DOLLAR + 1) - DOLLAR),
+        listing.limit_protection,
         choice.is_on,
         _written(choice.flow.price),
         choice.flow.volatility,

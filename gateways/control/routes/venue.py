@@ -35,6 +35,7 @@ class VenueState(Struct):
     """What this venue is, and where it listens."""
 
     version: str
+    rules: str
     listen: dict[str, int]
     clock: ClockState
     journal: str
@@ -95,13 +96,14 @@ async def get_readiness(request: Call) -> Health:
 
 @get("/v1/venue")
 async def get_venue(request: Call) -> VenueState:
-    """Gives the version, the listeners' ports, the clock, and the path of today's journal."""
+    """Gives the version, the edition, the listeners' ports, the clock and the journal's path."""
     return venue_state(request)
 
 
 def venue_state(request: Call) -> VenueState:
-    state, journal = request.app.state, calls.today(request).sequencer.journal.path.resolve()
-    return VenueState(state.version, state.listen, _clock(request), str(journal))
+    state, today = request.app.state, calls.today(request)
+    journal, rules = today.sequencer.journal.path.resolve(), today.venue.rulebook.edition
+    return VenueState(state.version, rules, state.listen, _clock(request), str(journal))
 
 
 @get("/v1/clock")

@@ -66,7 +66,7 @@ def _case(scenario: Scenario, protocol: str) -> Case | None:
         elif not note.where or protocol in _protocols(note.where, place):
             notes[note.key] = f"{notes[note.key]} {note.text}".strip()
     dialect = DIALECTS[protocol]
-    script = scenario.scripts.get((dialect.family, False))
+    script = scenario.scripts.get((dialect.family, False, scenario.editions[0]))
     if script is None or not applies:
         return None
     requests = [(request, order) for port, request, order in script.requests if port != HOUSE]

@@ -138,6 +138,7 @@ class Report(Struct):
     started: str = field(default_factory=now)
     finished: str = ""
     psxsim_version: str = field(default_factory=installation.version)
+    rules: str = "2016"  # The edition that was in force.
     facts: dict[str, str] = {}  # More rows for the heading, such as checksums.
     stopped: str = ""  # Why the run ended early, if it did.
     result: Result = Result.INCOMPLETE

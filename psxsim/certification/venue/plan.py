@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from exchange.messages.commands import Clock
+from exchange.securities.listing import Algorithm
 from exchange.securities.prices import DOLLAR
 from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, suggest, to_price
@@ -20,7 +21,7 @@ _NICKEL = DOLLAR // 20
 # How a client logs in and is answered. A port's other settings would change what the cases do.
 _IDENTITY = (
     *("name", "protocol", "mpid", "password", "firms", "tcp_port", "comp_id"),
-    *("adopt_sequence_numbers", "custom_tags", "dictionary"),
+    *("adopt_sequence_numbers", "custom_tags", "dictionary", "dialect"),
 )
 
 
@@ -35,10 +36,15 @@ class VenuePlan:
 
 
 def make_plan(
-    protocol: str, config: Path | None, login: str, symbol: str, is_guided: bool
+    protocol: str,
+    config: Path | None,
+    login: str,
+    symbol: str,
+    is_guided: bool,
+    rules: str | None = None,
 ) -> VenuePlan:
     """Raises InputError."""
-    source = environment.load(config)
+    source = environment.load(config, rules)
     venue = source.settings
     if source.is_demo:  # The demo makes some of its ports only on first use.
         venue.port.append(PortSpec(f"{protocol.upper()[:5]}1", ProtocolName(protocol), "ALFA"))
@@ -55,15 +61,19 @@ def make_plan(
         for name in venue.listen.ports().keys() - ({port.listener} if is_guided else set()):
             setattr(venue.listen, name, 0)
     readers = [each for each in venue.port if each.protocol not in DIALECTS]
-    plain = SymbolSpec(listed.name, prior_close=listed.prior_close)
+    plain = SymbolSpec(
+        listed.name, Algorithm.PRICE_TIME, prior_close=listed.prior_close, round_lot=100
+    )
     today = date.today()
     weekday = today - timedelta(days=max(today.weekday() - 4, 0))
     ours = Settings(
         venue.listen,
         VenueOptions(
-            comp_id=venue.venue.comp_id, idle_timeout_seconds=venue.venue.idle_timeout_seconds
+            venue.venue.rules,
+            comp_id=venue.venue.comp_id,
+            idle_timeout_seconds=venue.venue.idle_timeout_seconds,
         ),
-        ClockSettings(Clock.MANUAL, datetime.combine(weekday, time(10))),
+        ClockSettings(Clock.MANUAL, datetime.combine(weekday, time(10)), early_closes=False),
         symbol=[plain if each is listed else each for each in venue.symbol],
         port=[port, *(each for each in readers if each.name.upper() != port.name.upper())],
         mold=venue.mold,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail
+from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, Rules, check_protocol, fail
 from psxsim.cli.output import AsJson, note, print_json, text_to_stderr
 from psxsim.text import printable
 
@@ -51,6 +51,7 @@ def certify(
             metavar="FILE", help="A venue file with the client's own address, login and symbols."
         ),
     ] = None,
+    rules: Rules = None,
     login: Annotated[str, typer.Option(help="Which of the venue file's ports to use.")] = "",
     symbol: Annotated[str, typer.Option(help="Which of the venue file's symbols to use.")] = "",
     list_cases: Annotated[
@@ -109,7 +110,7 @@ def certify(
         if not 0.1 <= timeout <= 3600:
             raise InputError("--timeout is from 0.1 to 3600 seconds")
         file = profiles.load(profile)
-        plan = make_plan(protocol, config, login, symbol, is_guided)
+        plan = make_plan(protocol, config, login, symbol, is_guided, rules)
         every = case_files.load(protocol, case_file or [], plan.shift)
         picked = selection.matching(every, case or [])
         skipped = selection.matching(every, skip or [])
@@ -124,6 +125,7 @@ def certify(
             firm=printable(firm or file.profile.firm),
             client_version=printable(client_version or file.profile.client_version),
             tester=printable(tester or file.profile.tester),
+            rules=plan.settings.venue.rules,
             facts={"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {plan.symbol}"},
         )
         selection.fill_in(result, every, file)
@@ -213,6 +215,7 @@ def _until_interrupted(play: Callable[[], Coroutine[None, None, None]]) -> None:
 
 def _summarise(report: "Report", folder: Path | None) -> None:
     _say(f"\n{report.result.upper()}{report.stopped and f', and stopped early: {report.stopped}'}")
+    _say(f"Rules: {report.rules}")
     for kind, is_mandatory in (("Mandatory", True), ("Optional", False)):
         counts = Counter(case.verdict for case in report.cases if case.mandatory == is_mandatory)
         if counts:

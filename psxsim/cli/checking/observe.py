@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psxsim.cli.checking.certify import ClientVersion, Firm, ReportFolder, Tester, print_report
-from psxsim.cli.common import BAD_INPUT, Config, fail
+from psxsim.cli.common import BAD_INPUT, Config, Rules, fail
 from psxsim.cli.output import AsJson, text_to_stderr
 from psxsim.cli.running.starting import Data, Host, ReadyFile
 from psxsim.text import printable
@@ -27,6 +27,7 @@ def observe(
     data: Data = None,
     ready_file: ReadyFile = None,
     host: Host = None,
+    rules: Rules = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a venue, and report what its clients did wrong.
@@ -47,6 +48,7 @@ def observe(
     findings = Report("", "observed", "Observation report", firm, client_version, tester)
 
     def watch(service: "Service") -> None:
+        findings.rules = service.settings.venue.rules
         service.taps.append(observer)
         observer.on_done = None if keep_serving else service.stopping.set
 
@@ -60,7 +62,7 @@ def observe(
     findings.stopped = "the venue has not stopped in good order"
     save()  # A bad folder shows at once, and no earlier run's report is taken for this one's.
     with text_to_stderr(as_json):
-        status = serve(config, data, ready_file, host, new_day=False, prepare=watch)
+        status = serve(config, data, ready_file, host, new_day=False, prepare=watch, rules=rules)
         if status == BAD_INPUT:
             raise typer.Exit(status)
         observer.finish()

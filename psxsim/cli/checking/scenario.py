@@ -2,14 +2,16 @@
 
 import sys
 from collections import Counter
+from collections.abc import Callable
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from psxsim.api import ApiError
-from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, fail
+from psxsim.cli.common import BAD_INPUT, PROTOCOL_NAMES, check_protocol, check_rules, fail
 from psxsim.cli.help import group
 from psxsim.cli.output import AsJson, print_json, print_table, text_to_stderr
 from psxsim.text import printable
@@ -51,6 +53,14 @@ def run(
         ),
     ] = None,
     names: _Names = None,
+    rules: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="YEAR",
+            help="The edition to play in, 2016 or 2026. Without it, that of the venue at --url, or "
+            "else 2016 for every scenario that is not only for 2026.",
+        ),
+    ] = None,
     url: Annotated[
         str | None,
         typer.Option(help="A running venue's control API. Without it, a private venue is started."),
@@ -69,6 +79,7 @@ def run(
 
     Examples:
         psxsim scenario run mine.scenario --protocol ouch42
+        psxsim scenario run --rules 2016 --rules 2026
         psxsim scenario run -v --name '3307-example-*'
     """
     import asyncio
@@ -76,12 +87,13 @@ def run(
     from psxsim.cli.checking.junit import to_xml
     from psxsim.scenario.runner import Verdict, runs_of
 
-    runs = runs_of(_load(files, names), _protocols(protocols))
+    editions = [check_rules(year) for each in rules or () for year in each.split(",")]
+    choose = partial(runs_of, _load(files, names), _protocols(protocols))
     if junit is not None:
         _write(junit, b"")  # Fail before the work, and leave no earlier report to be believed.
     try:
         with text_to_stderr(as_json):
-            results = asyncio.run(_play(runs, url, verbose))
+            results = asyncio.run(_play(choose, list(dict.fromkeys(editions)), url, verbose))
     except ApiError as error:
         fail(str(error), BAD_INPUT)
     if junit is not None:
@@ -90,6 +102,7 @@ def run(
     if as_json:
         print_json({"runs": [_facts(result) for result in results]})
     else:
+        print(f"Rules: {' and '.join(sorted({result.run.edition for result in results}))}")
         print(", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]))
     if counts[Verdict.FAILED]:
         raise typer.Exit(1)
@@ -144,7 +157,9 @@ def quieten_own_venue() -> None:
     )
 
 
-async def _play(runs: "list[Run]", url: str | None, verbose: bool) -> "list[Result]":
+async def _play(
+    choose: "Callable[[list[str]], list[Run]]", editions: list[str], url: str | None, verbose: bool
+) -> "list[Result]":
     from rich.console import Console
     from rich.progress import Progress
 
@@ -156,6 +171,7 @@ async def _play(runs: "list[Run]", url: str | None, verbose: bool) -> "list[Resu
     skipped: set[int] = set()
     bar = Progress(console=Console(soft_wrap=True), transient=True, disable=not sys.stdout.isatty())
     async with venues.opened(url) as venue:
+        runs = choose(editions or ([venue.edition] if url else []))
         with bar:
             task = bar.add_task("Playing", total=len(runs))
             for each in runs:
@@ -182,6 +198,7 @@ def _facts(result: "Result") -> dict[str, object]:
         "name": result.run.scenario.name,
         "protocol": result.run.protocol,
         "mirrored": result.run.mirrored,
+        "rules": result.run.edition,
         "verdict": result.verdict,
         "place": result.place,
         "difference": result.difference,

@@ -30,6 +30,9 @@ def request_review(
     own_motion: Annotated[
         bool, typer.Option("--own-motion", help="A Senior Official acts without a complaint.")
     ] = False,
+    erroneous_reference: Annotated[
+        bool, typer.Option("--erroneous-reference", help="The price bands had a wrong reference.")
+    ] = False,
     as_json: AsJson = False,
     url: Url = DEFAULT_URL,
 ) -> None:
@@ -39,6 +42,7 @@ def request_review(
         psxsim review request 12 --side buy --basis "Wrong price"
     """
     body = {"side": side, "basis": basis, "routed": routed, "own_motion": own_motion}
+    body |= {"erroneous_reference": True} if erroneous_reference else {}
     _print(post(url, "/v1/reviews", matches=matches, **body), as_json)
 
 

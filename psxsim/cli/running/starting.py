@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from psxsim import installation
-from psxsim.cli.common import BAD_INPUT, Config, fail
+from psxsim.cli.common import BAD_INPUT, Config, Rules, fail
 from psxsim.cli.output import AsJson, print_json
 from psxsim.text import printable
 
@@ -42,6 +41,7 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME=PRICE", help="Give a ticker a synthetic market at this price."),
     ] = None,
+    rules: Rules = None,
 ) -> None:
     """Run a venue.
 
@@ -50,16 +50,20 @@ def serve(
 
     Examples:
         psxsim serve
+        psxsim serve --rules 2026
         psxsim serve --symbol AAPL=230
         psxsim serve --config venue.toml --data data
     """
     from psxsim.serving.serve import serve
 
-    raise typer.Exit(serve(config, data, ready_file, host, new_day, symbols=symbol or []))
+    raise typer.Exit(
+        serve(config, data, ready_file, host, new_day, symbols=symbol or [], rules=rules)
+    )
 
 
 def init(
     path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("venue.toml"),
+    rules: Rules = None,
 ) -> None:
     """Write a venue file to start from.
 
@@ -67,10 +71,13 @@ def init(
 
     Examples:
         psxsim init
+        psxsim init --rules 2026
     """
+    from psxsim.settings.environment import demo_text
+
     try:
         with path.open("x") as file:
-            file.write(installation.demo_venue().read_text())
+            file.write(demo_text(rules or ""))
     except FileExistsError:
         fail(f"{path} exists already: name another file, or remove that one")
     except OSError as error:
@@ -83,6 +90,7 @@ def check(
     data: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="A data folder to be served with it.")
     ] = None,
+    rules: Rules = None,
     as_json: AsJson = False,
 ) -> None:
     """Check a venue file and a data folder, without serving.
@@ -98,7 +106,7 @@ def check(
 
     findings = []
     try:
-        for sentence, facts in examine(config, data):
+        for sentence, facts in examine(config, data, rules):
             findings.append(facts)
             if not as_json:
                 print(printable(sentence))

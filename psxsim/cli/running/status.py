@@ -35,6 +35,7 @@ def _facts(state: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Time", f"{clock['time'][:19].replace('T', ' ')} in New York, {hours}"
     is_open = clock["mode"] == "open"
     yield "Clock", "open, which keeps market hours at any time of day" if is_open else clock["mode"]
+    yield "Rules", state["rules"]
     yield "Session", clock["session"]
     yield "Listening", ", ".join(f"{name} {port}" for name, port in state["listen"].items())
     logged_in = abridged(state["logged_in"]) or "none"

@@ -67,7 +67,8 @@ def explain(
     if as_json:
         print_json(life)
         return
-    print(printable(f"Order {life['order']}, {life['client_id']} on port {life['port']}"))
+    whose = f"{life['client_id']} on port {life['port']}"
+    print(printable(f"Order {life['order']}, {whose}, under the rules of {life['rules']}"))
     for event in life["events"]:
         print_hanging(f"{event['time'][TIME_OF_DAY]}  ", event["why"])
         if event["type"] != "ignored":
