@@ -13,6 +13,7 @@ from gateways.parsing.layout import Layout
 from psxsim.dialects.common import codes
 from psxsim.dialects.common.dialect import Dialect, Family, Fields, Spellings
 from psxsim.dialects.common.orders import Order, Request
+from psxsim.dialects.common.reports import Report
 from psxsim.dialects.common.sessions import Session
 from psxsim.dialects.common.soup import SoupDialect, given
 
@@ -35,6 +36,12 @@ class Ouch50(SoupDialect):
 
     def for_edition(self, edition: str) -> Dialect:
         return Ouch50(ouch50.ROUTE in EDITIONS[edition].order_options)
+
+    def read(self, data: bytes) -> Report | None:
+        report = super().read(data)
+        if report is not None and report.working_price == _NO_LIMIT:
+            report.working_price = None  # A peg's acceptance may only repeat that it has no limit.
+        return report
 
     def lacks(self, request: Request, order: Order) -> str:
         if _self_match(order) == _self_match(replace(order, self_match_level=None)) != "":

@@ -246,7 +246,11 @@ class MarketSimulation(Subscriber):
         was_acted_on = symbol in self._today.house.notes
         was_first_use = memo.price and not memo.setting and self._spec.on_first_use
         follows = self._wants_followed_flow(symbol) and self._day.symbol(symbol).away_quotes()
-        if flow is None and not was_first_use and not was_acted_on and not follows:
+        # Bands that begin round the prior close cannot wait for news of the symbol (rule C26).
+        has_bands_at_once = (
+            self._spec.processor == "all" and self._day.rulebook.first_reference_is_prior_close
+        )
+        if flow is None and not (was_first_use or was_acted_on or follows or has_bands_at_once):
             return
         simulation = self._simulation_of(symbol)
         if was_acted_on:

@@ -50,3 +50,5 @@ class OrderTracker(Generic[_StateT]):
             order.price = report.working_price
         if report.kind in (ReportKind.ACCEPTED, ReportKind.REPLACED, ReportKind.MODIFIED):
             order.client_id, order.terms = report.client_id, self._requested[report.client_id]
+            if order.price is None:  # The report gave no price, so it is as it was sent.
+                order.price = order.terms.price

@@ -6,9 +6,11 @@ from decimal import Decimal
 from enum import StrEnum
 
 from exchange.securities.prices import DOLLAR, format_price
+from exchange.securities.venues import letter_of
 from psxsim.dialects.common.reports import UNNAMED_VENUE
 
 HIDDEN = 0
+_UNPROTECTED_VENUE = "OFFX"  # All that FIX says of a dark venue.
 
 
 class Mismatch(Exception):
@@ -109,11 +111,18 @@ def _agree(expected: list[Outcome], seen: list[Outcome]) -> bool:
 def _fits(wanted: Outcome, got: Outcome) -> bool:
     return (
         wanted.kind == got.kind
-        and got.venue in (wanted.venue, wanted.venue and UNNAMED_VENUE)
+        and _is_venue(wanted.venue, got.venue)
         and wanted.price in (None, got.price)
         and wanted.shown in (None, got.shown)
         and _citation(wanted.rule) in ("", _citation(got.rule))
     )
+
+
+def _is_venue(wanted: str, got: str) -> bool:
+    """A venue has a letter and a name. Some reports say only that it was not PSX."""
+    if got in (UNNAMED_VENUE, _UNPROTECTED_VENUE):
+        return bool(wanted)
+    return letter_of(wanted) == letter_of(got)
 
 
 def _citation(rule: str) -> str:
