@@ -48,9 +48,11 @@ def to_junit(report: Report) -> bytes:
     if report.stopped:
         run = ElementTree.SubElement(suite, "testcase", classname=report.protocol, name="the run")
         ElementTree.SubElement(run, "error", message=printable(f"incomplete: {report.stopped}"))
-    tags = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+    tags = {"tests": "testcase", "failures": "failure", "errors": "error"}
     for element in (root, suite):
         element.attrib |= {key: str(len(suite.findall(f".//{tag}"))) for key, tag in tags.items()}
+    # `junit-10.xsd` has no such count on the root, and Jenkins's xUnit would refuse the file.
+    suite.set("skipped", str(len(suite.findall(".//skipped"))))
     suite.set("timestamp", report.started[:19])
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))

@@ -3,7 +3,6 @@
 import shlex
 import signal
 import subprocess
-from xml.etree import ElementTree
 
 import pytest
 from typer.testing import CliRunner
@@ -21,6 +20,7 @@ from psxsim.certification.reports.model import (
 )
 from psxsim.cli.app import app
 from tests.support.certifying import COMMAND, OURS, buggy, certify, read_report
+from tests.support.junit import read_junit
 
 ANY_PORTS = "listen = {ouch = 0, fix = 0, itch = 0, feed = 0, http = 0}\n"
 MINE = """
@@ -178,5 +178,5 @@ def test_the_report_keeps_a_clients_text_as_text(tmp_path):
     assert "&lt;script&gt;alert(1)&lt;/script&gt;\\x00" in html
     assert "not Nasdaq&#39;s certification" in html
     assert record.result == "passed"  # An optional case cannot fail a run, here or in JUnit.
-    suite = ElementTree.parse(tmp_path / "junit.xml").getroot()
+    [suite] = read_junit(tmp_path / "junit.xml")
     assert (suite.get("tests"), suite.get("failures"), suite.get("skipped")) == ("2", "0", "1")

@@ -3,10 +3,10 @@
 import re
 import subprocess
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
+from tests.support.junit import read_junit
 from tests.support.venue import PSXSIM
 
 PAGE = Path(__file__).parents[3] / "docs" / "guides" / "write-a-scenario.md"
@@ -39,7 +39,8 @@ def test_a_failure_is_printed_as_the_manual_shows_and_written_as_junit(run, tmp_
     assert done.returncode == 1
     assert done.stdout.startswith(re.search(r"FAILED .*?(?= \.\.\.)", MANUAL, re.DOTALL)[0])
     assert done.stdout.endswith("2 failed, 2 not applicable\n")
-    report = ElementTree.parse(tmp_path / "reports/junit.xml").getroot()
+    [report] = read_junit(tmp_path / "reports/junit.xml")
+    assert report.get("file") == "mine.scenario"
     assert [report.get(count) for count in ("tests", "failures", "skipped")] == ["4", "2", "2"]
     assert [(case.get("name"), case[0].tag) for case in report.iter("testcase")] == [
         ("band-falls [fix42]", "failure"),
@@ -48,6 +49,7 @@ def test_a_failure_is_printed_as_the_manual_shows_and_written_as_junit(run, tmp_
         ("<odd>&\\x1b [fix42, mirrored]", "skipped"),
     ]
     assert "expected  A ranks 10.35" in next(report.iter("failure")).text
+    assert re.match(r"mine\.scenario:\d+\n", next(report.iter("failure")).text)
 
 
 REFUSED = {
