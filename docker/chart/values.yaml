@@ -6,7 +6,7 @@ defaults:
   image:
     repository: psxsim
     tag: "" # By default, the chart's appVersion.
-    pullPolicy: IfNotPresent
+    pullPolicy: "" # By default, Always for the tag `latest`, and IfNotPresent for any other.
   imagePullSecrets: []
 
   config: "" # A whole venue file. By default, the demo venue.

@@ -83,6 +83,18 @@ def test_by_default_there_is_a_demo_venue_of_this_version_that_is_not_root(setti
     assert spec["securityContext"]["runAsUser"] == int(image.instruction("USER"))
 
 
+def test_only_the_tag_latest_is_always_pulled_unless_a_policy_is_given():
+    objects = render(
+        a={},
+        b={"image": {"tag": "3c489b4"}},
+        c={"image": {"tag": "latest"}},
+        d={"image": {"tag": "latest", "pullPolicy": "Never"}},
+    )
+
+    policies = [pod(objects, name)["spec"]["containers"][0]["imagePullPolicy"] for name in "abcd"]
+    assert policies == ["IfNotPresent", "IfNotPresent", "Always", "Never"]
+
+
 def test_each_venue_has_its_own_service_volume_token_and_limits():
     objects = render(a=None, b={"resources": {"limits": {"memory": "8Gi"}}})
 
@@ -133,6 +145,7 @@ RESTARTS = {
     "the file": ({"config": SECRET_VENUE}, "a"),
     "another file": ({"files": {"FIX42.xml": "<fix/>"}}, "a"),
     "a variable": ({"env": {"PSXSIM_MARKET_SEED": 2}}, "a"),
+    "the image's tag": ({"image": {"tag": "3c489b4"}}, "a"),
     "the token": ({"token": "new"}, "ab"),
 }
 

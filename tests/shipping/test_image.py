@@ -142,8 +142,14 @@ def test_a_client_outside_can_reach_a_certification(container):
         socket.create_connection((ANOTHER_ADDRESS, int(re.findall(r":(\d+)", line)[0]))).close()
 
 
+def test_every_builder_reads_the_same_ignore_file_which_begins_by_leaving_all_out():
+    """The legacy builder reads only the root's, and BuildKit prefers one beside the Dockerfile."""
+    assert (ROOT / ".dockerignore").read_text().split()[0] == "*"
+    assert list((ROOT / "docker").glob("*.dockerignore")) == []
+
+
 def test_the_build_context_is_enough_for_the_whole_wheel(source, wheel, tmp_path):
-    rules = (ROOT / "docker/Dockerfile.dockerignore").read_text().split()
+    rules = (ROOT / ".dockerignore").read_text().split()
     allowed = [rule[1:] for rule in rules if rule.startswith("!")]
     files = run("git", "ls-files", *allowed, cwd=source).splitlines()
     run("git", "checkout-index", f"--prefix={tmp_path}/", *files, cwd=source)

@@ -38,7 +38,9 @@ def test_the_sdist_holds_the_whole_project(source, sdist):
     with tarfile.open(sdist) as archive:
         held = {name.partition("/")[2] for name in archive.getnames()}
 
-    assert tracked(source) - held == set()
+    only_for_the_repository = tracked(source, ".ci", ".github", ".gitignore")
+    assert tracked(source) - held == only_for_the_repository
+    assert ".dockerignore" in held
 
 
 def test_the_lock_pins_every_requirement_within_its_bounds_and_names_no_place():

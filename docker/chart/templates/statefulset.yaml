@@ -32,8 +32,10 @@ spec:
       {{- end }}
       containers:
         - name: venue
-          image: {{ printf "%s:%s" $venue.image.repository ($venue.image.tag | default $.Chart.AppVersion) | quote }}
-          imagePullPolicy: {{ $venue.image.pullPolicy }}
+          {{- $tag := $venue.image.tag | default $.Chart.AppVersion }}
+          image: {{ printf "%s:%s" $venue.image.repository $tag | quote }}
+          # A node would otherwise keep whichever image was the latest when it first pulled.
+          imagePullPolicy: {{ $venue.image.pullPolicy | default (eq $tag "latest" | ternary "Always" "IfNotPresent") }}
           args: {{ prepend $venue.args "serve" | toJson }}
           env:
             {{- range $name, $value := include "psxsim.variables" $venue | fromJson }}
