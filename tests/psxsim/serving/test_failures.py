@@ -160,6 +160,7 @@ async def test_a_crash_counts_as_a_disconnect(tmp_path):
 
 async def test_with_sync_every_record_reaches_the_disk_before_its_answer(tmp_path, monkeypatch):
     synced = []
+    monkeypatch.delattr("fcntl.F_FULLFSYNC", raising=False)  # macOS would use it instead.
     monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_size))
     async with running("storage = {sync = true}" + VENUE, tmp_path) as venue:
         async with venue.ouch("OUCH") as ouch:
