@@ -10,7 +10,7 @@ from gateways.fix.codec import tags
 from gateways.fix.codec.dictionary import Dictionary
 from gateways.fix.codec.validation import validate
 from gateways.fix.session.connection import Connection
-from gateways.fix.session.logon import LogonRefused, check_comp_id
+from gateways.fix.session.logon import LogonRefused, comp_id_fault
 from gateways.fix.session.session import Session
 from gateways.fix.session_account import SessionAccount
 from gateways.ports.conversation import Conversation
@@ -104,8 +104,7 @@ class FixConversation(Conversation):
             return account[0]
         assert isinstance(account, SessionAccount)
         session = account.session
-        if account.fact.origin is not Origin.LOGIN:  # `accept_any` promises to take any name.
-            check_comp_id(theirs, account.dialect)
+        self._check_comp_id(account, theirs)
         if ours != session.settings.our_comp_id and not context.sequencer.venue.accept_any:
             return f"this port's TargetCompID is {session.settings.our_comp_id!a}"
         path = account.fact.spec.dictionary
@@ -137,6 +136,16 @@ class FixConversation(Conversation):
                     '`protocol = "fix44"`, which always has `dialect = "stock"`.'
                 )
                 raise LogonRefused("PSX has no FIX.4.4", remedy, answered=False)
+
+    def _check_comp_id(self, account: SessionAccount, login: str) -> None:
+        fault = comp_id_fault(login, account.dialect)
+        if not fault:
+            return
+        remedy = f"Give the port such a name, {dialects.OR_USE_STOCK}"
+        if account.fact.origin is not Origin.LOGIN:
+            raise LogonRefused(fault, remedy, answered=False)
+        # `accept_any` promises to take any name, but the client must not go on to PSX unwarned.
+        self.notices.warn(f"Only `accept_any` lets {login!a} in: {fault}.", remedy)
 
     def _admit(self) -> None:
         account = self._account = self._resolved

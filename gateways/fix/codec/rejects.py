@@ -47,9 +47,12 @@ _TEXTS: Final = {
 class SessionReject(Exception):
     """The message is malformed; the session answers 35=3. `text` replaces the usual 58."""
 
-    def __init__(self, reason: int, tag: int | None = None, text: str = "") -> None:
+    def __init__(
+        self, reason: int, tag: int | None = None, text: str = "", remedy: str = ""
+    ) -> None:
         self.reason = reason
         self.tag = tag
+        self.remedy = remedy or "Correct the message, and send it under a new number."
         self.text = text or _TEXTS[reason]
         super().__init__(self.text if tag is None else f"{self.text} (tag {tag})")
 

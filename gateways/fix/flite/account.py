@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from exchange.messages.broken_fill import BrokenFill
 from exchange.messages.order_commands import Cancel
 from exchange.messages.order_events import Acceptance, OrderEvent, Repriced
 from exchange.messages.public_events import Phase
@@ -55,6 +56,19 @@ class FliteAccount(FixAccount):
         if message.type not in (b"D", b"F", b"G"):
             raise UnsupportedMessageType
         super().on_message(session, message)
+
+    def report_break(self, fill: BrokenFill) -> None:
+        self._start_early()
+        super().report_break(fill)
+
+    def _act(self, message: Message) -> None:
+        self._start_early()
+        super()._act(message)
+
+    def _start_early(self) -> None:
+        """The start of the day is a port's first message, even if another is due before 8:00."""
+        if self._start.settle():
+            self.session.send(_SESSION_STATUS, _START_OF_DAY)
 
     def _new_reports(self) -> Reports:
         return FliteReports(self.session.begin_string, True, self.venue)

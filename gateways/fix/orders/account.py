@@ -26,9 +26,9 @@ from exchange.sequencer import Sequencer
 from gateways.fix import dialects
 from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec import tags
-from gateways.fix.codec.checks import limited, read_name, required
+from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.message import Message, parse, text, without_passwords
-from gateways.fix.codec.rejects import SessionReject, UnsupportedMessageType
+from gateways.fix.codec.rejects import VALUE_OUT_OF_RANGE, SessionReject, UnsupportedMessageType
 from gateways.fix.codec.routing import reverse_sub_ids
 from gateways.fix.market_data.publisher import MarketDataPublisher
 from gateways.fix.orders import purge, reports
@@ -161,7 +161,10 @@ class FixAccount(SessionAccount):
     def _within_dialect(self, message: Message) -> Message:
         """Without the tags that the dialect ignores. Raises SessionReject."""
         dialect, values = self.dialect, message.values
-        limited(values.get(tags.SENDER_SUB_ID, b""), tags.SENDER_SUB_ID, dialect.max_sub_id_bytes)
+        if len(values.get(tags.SENDER_SUB_ID, b"")) > dialect.max_sub_id_bytes:
+            why = f"Value is longer than {dialect.max_sub_id_bytes} bytes"
+            remedy = f"PSX takes no longer SenderSubID. Shorten it, {dialects.OR_USE_STOCK}"
+            raise SessionReject(VALUE_OUT_OF_RANGE, tags.SENDER_SUB_ID, why, remedy)
         ignored = [number for number in dialect.ignored_tags if number in values]
         if not ignored:
             return message

@@ -10,7 +10,8 @@ from gateways.fix.codec import order_tags as tag
 from gateways.fix.codec.checks import read_name, required
 from gateways.fix.codec.framing import encode_fields
 from gateways.fix.codec.message import Message, text
-from gateways.fix.dialects import Dialect
+from gateways.fix.codec.rejects import REQUIRED_TAG_MISSING, SessionReject
+from gateways.fix.dialects import OR_USE_STOCK, Dialect
 from gateways.fix.orders.requests import SIDES, read_firm, read_group_id
 
 _CANCEL: Final = b"1"
@@ -25,9 +26,10 @@ _ECHOED: Final[tuple[int, ...]] = (
 def read(message: Message, port: Port, dialect: Dialect) -> Command | str:
     """What the request asks for, or why it is refused. Raises SessionReject."""
     required(message, tag.CL_ORD_ID)
-    if dialect.purges_one_port:
-        required(message, tag.ACCOUNT)
-        required(message, tag.CLIENT_ID)
+    for number in (tag.ACCOUNT, tag.CLIENT_ID):
+        if dialect.purges_one_port and number not in message.values:
+            remedy = f"PSX needs tags 1 and 109 in a Purge Request. Send both, {OR_USE_STOCK}"
+            raise SessionReject(REQUIRED_TAG_MISSING, number, remedy=remedy)
     for number in _ECHOED:
         if number in message.values:
             read_name(message, number)

@@ -24,7 +24,7 @@ from gateways.fix.codec.checks import (
 )
 from gateways.fix.codec.message import Message, text, to_number
 from gateways.fix.codec.rejects import SessionReject
-from gateways.fix.dialects import Dialect
+from gateways.fix.dialects import OR_USE_STOCK, Dialect
 from gateways.fix.orders.chain import Chain
 
 SIDES: Final = {b"1": Side.BUY, b"2": Side.SELL, b"5": Side.SHORT, b"6": Side.SHORT_EXEMPT}
@@ -135,7 +135,8 @@ class Request:
         if needs_handl_inst:
             handl_inst = required(message, tag.HANDL_INST)
             if dialect.checks_handl_inst and handl_inst != b"1":
-                raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tag.HANDL_INST)
+                remedy = f"PSX takes only 21=1. Send that, {OR_USE_STOCK}"
+                raise SessionReject(rejects.VALUE_OUT_OF_RANGE, tag.HANDL_INST, remedy=remedy)
         self.symbol = read_name(message, tag.SYMBOL)
         self.side = read_name(message, tag.SIDE)
         self.ord_type = read_name(message, tag.ORD_TYPE)

@@ -187,7 +187,7 @@ class Connection(Lifecycle):
             elif message.type == tags.SEQUENCE_RESET:
                 self._skip_to(session, message, number)
             elif message.type == tags.REJECT:
-                self._on_reject(message)
+                self._on_reject(session, message)
         except SessionReject as fault:
             self._send_reject(session, message, number, fault)
         except UnsupportedMessageType as fault:
@@ -378,27 +378,25 @@ class Connection(Lifecycle):
             body = rejects.reject_body(message, number, fault, session.begin_string)
             session.send_own(tags.REJECT, body, routing.reverse_route(message))
         cause = f"Rejected message {number} of type {quote(message.type)}: {fault}."
-        self.notices.warn(cause, "Correct the message, and send it under a new number.")
+        self.notices.warn(cause, fault.remedy)
 
     def _on_unsupported_type(
         self, session: Session, message: Message, number: int, remedy: str
     ) -> None:
         if message.type == tags.BUSINESS_MESSAGE_REJECT:
-            self._on_reject(message)
+            self._on_reject(session, message)
             return
         msg_type, body = rejects.of_unsupported_type(message, number, session.begin_string)
         session.send_own(msg_type, body, routing.reverse_route(message))
         cause = f"Rejected message {number}: this port does not take type {quote(message.type)}."
         self.notices.warn(cause, remedy)
 
-    def _on_reject(self, message: Message) -> None:
+    def _on_reject(self, session: Session, message: Message) -> None:
         cause = (
             f"The client rejected our message {quote(message.get(tags.REF_SEQ_NUM))}, "
             f"tag {quote(message.get(tags.REF_TAG_ID))}: {quote(message.get(tags.TEXT))}."
         )
-        self.notices.warn(
-            cause, "Check the client's dictionary and validation against that message."
-        )
+        self.notices.warn(cause, notices.dictionary_remedy(session.settings.dialect))
 
 
 def _is_reset_mode(message: Message) -> bool:

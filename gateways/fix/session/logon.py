@@ -14,7 +14,7 @@ from gateways.fix.codec.checks import (
 from gateways.fix.codec.message import Message
 from gateways.fix.codec.rejects import SessionReject
 from gateways.fix.codec.timestamps import SECOND_NS
-from gateways.fix.dialects import OR_USE_STOCK, Dialect
+from gateways.fix.dialects import Dialect
 from gateways.fix.session import notices
 from gateways.fix.session.notices import quote
 from gateways.fix.session.session import Session
@@ -101,13 +101,12 @@ def _is_comp_id(value: bytes) -> bool:
     return _COMP_ID.fullmatch(value) is not None and notices.before_password(value) == value
 
 
-def check_comp_id(comp_id: str, dialect: Dialect) -> None:
+def comp_id_fault(comp_id: str, dialect: Dialect) -> str:
+    """Why the dialect has no room for a client of this name; empty if it has."""
     least, most = dialect.comp_id_lengths
-    if not least <= len(comp_id) <= most:
-        cause = (
-            f"PSX takes a SenderCompID of {least} to {most} characters, and this has {len(comp_id)}"
-        )
-        raise LogonRefused(cause, f"Give the port such a name, {OR_USE_STOCK}", answered=False)
+    if least <= len(comp_id) <= most:
+        return ""
+    return f"PSX takes a SenderCompID of {least} to {most} characters, and this has {len(comp_id)}"
 
 
 def check_free(session: Session) -> None:

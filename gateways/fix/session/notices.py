@@ -29,6 +29,16 @@ def numbers_remedy(dialect: Dialect) -> str:
     return _RESET_NUMBERS if dialect.honours_reset else _KEEP_NUMBERS
 
 
+def dictionary_remedy(dialect: Dialect) -> str:
+    """For a client that rejects one of our messages."""
+    if dialect.has_custom_tags:
+        return (
+            "PSX's reports have tags that stock dictionaries lack. Validate with "
+            f"config/fix/PSX42.xml, {OR_USE_STOCK}"
+        )
+    return "Check the client's dictionary and validation against that message."
+
+
 def quote(value: bytes | None) -> str:
     """A value from the client, made short and printable."""
     if value is None:

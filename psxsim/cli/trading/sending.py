@@ -11,7 +11,7 @@ from exchange.orders.terms import OrderType, Peg, TimeInForce
 from gateways.fix.codec.timestamps import format_timestamp
 from gateways.parsing.decoded import Decoded
 from gateways.parsing.expectations import either
-from gateways.ports.specs import DEFAULT_COMP_ID
+from gateways.ports.specs import DEFAULT_COMP_ID, USUAL_DIALECTS
 from gateways.protocols import ProtocolName
 from psxsim.api import Api
 from psxsim.cli.common import find_port
@@ -71,16 +71,25 @@ def send(
         now_ns = calendar.to_ns(datetime.fromisoformat(api.get("/v1/clock")["time"]))
         end = format_timestamp(now_ns + order.seconds * calendar.SECOND_NS)
         order = replace(order, expire_time=end.decode())
-    _check_dialect(find_port(api, login, protocol), protocol, order)
+    _check_dialect(api, protocol, login, order)
     if client_id is not None:
         _check_id(api, protocol, login, client_id)
     return asyncio.run(_converse(api, protocol, login, password, order, client_id))
 
 
-def _check_dialect(port: dict[str, Any], protocol: str, order: Order) -> None:
-    if lacking := dialect_of(protocol, port.get("dialect")).lacks(Request.ENTER, order):
-        remedy = f"use --protocol fix44, or `psxsim port change {port['name']} dialect=stock`"
-        raise ValueError(f"the {port['dialect']} dialect of {protocol} has no {lacking}: {remedy}")
+def _dialect(api: Api, protocol: str, port: dict[str, Any]) -> Dialect:
+    """A login that `accept_any` has yet to give a port will have its edition's usual dialect."""
+    name = port["dialect"] if port else USUAL_DIALECTS[api.get("/v1/venue")["rules"]]
+    return dialect_of(protocol, name)
+
+
+def _check_dialect(api: Api, protocol: str, login: str, order: Order) -> None:
+    """For an order that the protocol itself can express."""
+    port = find_port(api, login, protocol)
+    if lacking := _dialect(api, protocol, port).lacks(Request.ENTER, order):
+        change = f"psxsim port change {port.get('name', login)} dialect=stock"
+        remedy = f"use --protocol fix44, or `{change}`"
+        raise ValueError(f"the psx dialect of {protocol} has no {lacking}: {remedy}")
 
 
 def _check_id(api: Api, protocol: str, login: str, client_id: str) -> None:
@@ -96,7 +105,7 @@ def _check_id(api: Api, protocol: str, login: str, client_id: str) -> None:
 def _position(dialect: Dialect, port: dict[str, Any]) -> Position:
     """A FIX port that ignores a reset is met at its own numbers."""
     resets = not isinstance(dialect, FixDialect) or dialect.can_reset_numbers
-    if resets or port["settings"].get("reset_on_logon"):
+    if resets or not port or port["settings"].get("reset_on_logon"):
         return None
     return port["next_inbound"], port["next_outbound"]
 
@@ -105,7 +114,7 @@ async def _converse(
     api: Api, protocol: str, login: str, password: str, order: Order, client_id: str | None
 ) -> Sent:
     port = find_port(api, login, protocol)
-    dialect = dialect_of(protocol, port.get("dialect"))
+    dialect = _dialect(api, protocol, port)
     comp_id = port.get("settings", {}).get("comp_id", DEFAULT_COMP_ID)
     address = (api.host, api.listeners()[dialect.listener])
     session = await dialect.connect(
