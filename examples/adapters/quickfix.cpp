@@ -3,9 +3,10 @@
 //   g++ -std=c++14 -Wno-deprecated quickfix.cpp -o quickfix-adapter -lquickfix -pthread
 //   psxsim certify --protocol fix42 --driver "./quickfix-adapter FIX42.xml"
 //
-// The argument is a data dictionary, which turns all of QuickFIX's validation on. The session is
-// QuickFIX's own, unchanged. What this file adds is what a firm's code adds: it builds orders, and
-// keeps its beliefs from the reports. docs/reference/driver-protocol.md describes the lines on stdin.
+// The argument is a data dictionary, which turns all of QuickFIX's validation on. With --rules 2026,
+// give config/fix/PSX42.xml. The session is QuickFIX's own, unchanged. What this file adds is what a
+// firm's code adds: it builds orders, and keeps its beliefs from the reports.
+// docs/reference/driver-protocol.md describes the lines on stdin.
 
 #include <poll.h>
 #include <unistd.h>
@@ -94,6 +95,7 @@ class Trader : public FIX::NullApplication {
     const string type = told["type"];
     std::ostringstream answer;
     if (type == "connect") {
+      is_psx_ = told["dialect"] == "psx";
       if (told["new_day"] == "true") start(told);
       session().logon();
       work_until_logged_on(true);
@@ -197,7 +199,10 @@ class Trader : public FIX::NullApplication {
     set(126, told["expire_time"]);
     set(211, told["offset"]);
     set(9140, told["peg"] == "midpoint-post-only" ? "W" : lookup(kDisplays, told["order_type"]));
-    if (!told["discretion"].empty()) {
+    if (!told["discretion"].empty() && is_psx_) {  // Price is then the far end of the range.
+      set(9392, told["price"]);
+      set(44, told["discretion"]);
+    } else if (!told["discretion"].empty()) {
       message.setField(388, "0");
       set(389, std::to_string(std::stod(told["discretion"]) - std::stod(told["price"])));
     }
@@ -242,6 +247,7 @@ class Trader : public FIX::NullApplication {
   }
 
   string dictionary_, password_;
+  bool is_psx_ = false;
   FIX::SessionID id_;
   FIX::MemoryStoreFactory store_;
   std::unique_ptr<FIX::SocketInitiator> initiator_;

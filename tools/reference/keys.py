@@ -50,8 +50,10 @@ def key_table(model: type[Struct], keys: Iterable[str]) -> str:
 
 
 def without_none(kind: inspect.Type) -> inspect.Type:
+    """Of a whole number and a decimal one, it is the decimal, which includes the other."""
     if isinstance(kind, inspect.UnionType):
-        (kind,) = (each for each in kind.types if not isinstance(each, inspect.NoneType))
+        kinds = [each for each in kind.types if not isinstance(each, inspect.NoneType)]
+        (kind,) = [each for each in kinds if isinstance(each, inspect.DecimalType)] or kinds
     return kind
 
 

@@ -66,6 +66,8 @@ async def _connect(player: CasePlayer) -> Connection:
         "heartbeat_seconds": player.heartbeat_seconds if session.dialect.is_fix else 1,
         "new_day": is_new_day,
     }
+    if session.wire_dialect == "psx":
+        instruction["dialect"] = session.wire_dialect
     if session.tls_certificate:
         instruction["tls_certificate"] = session.tls_certificate
     sentence = "Log in again, and carry on the same session."

@@ -12,8 +12,7 @@ from gateways.ports.specs import PortSpec
 from psxsim.api import Api
 from psxsim.certification.venue.plan import VenuePlan
 from psxsim.certification.venue.tap import ClientTap, Connection
-from psxsim.dialects.common.registry import DIALECTS
-from psxsim.scenario.playing.venues import RunningVenue
+from psxsim.scenario.playing.venues import RunningVenue, dialect_at
 from psxsim.serving.service import Service
 
 
@@ -23,7 +22,8 @@ class ClientSession:
     def __init__(self, service: Service, plan: VenuePlan) -> None:
         self._service, self.port, self.symbol = service, plan.port, plan.symbol
         self.name, self.protocol = plan.port.name, plan.port.protocol
-        self.dialect = DIALECTS[self.protocol]
+        self.dialect = dialect_at(plan.port, plan.edition)
+        self.wire_dialect = plan.wire_dialect
         listener, host = plan.port.listener, plan.settings.listen.host
         self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.tcp_port = service.ports.get(f"{listener}:{self.name}", service.ports[listener])
@@ -33,6 +33,7 @@ class ClientSession:
         address = f"[{self.host}]" if ":" in self.host else self.host
         self.url = f"http://{address}:{service.ports['http']}"
         self.venue = RunningVenue(Api(self.url, service.token))
+        self.venue.edition = plan.edition
         self.console = service.console
         self.tap = ClientTap(listener, self.name)
         service.taps.append(self.tap)

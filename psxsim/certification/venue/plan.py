@@ -34,6 +34,14 @@ class VenuePlan:
     symbol: str
     shift: int  # From the cases' prices to the symbol's.
 
+    @property
+    def edition(self) -> str:
+        return self.settings.venue.rules
+
+    @property
+    def wire_dialect(self) -> str | None:
+        return self.port.dialect_in(self.edition)
+
 
 def make_plan(
     protocol: str,

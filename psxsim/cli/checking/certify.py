@@ -111,7 +111,9 @@ def certify(
             raise InputError("--timeout is from 0.1 to 3600 seconds")
         file = profiles.load(profile)
         plan = make_plan(protocol, config, login, symbol, is_guided, rules)
-        every = case_files.load(protocol, case_file or [], plan.shift)
+        every = case_files.load(
+            protocol, case_file or [], plan.shift, plan.edition, plan.wire_dialect
+        )
         picked = selection.matching(every, case or [])
         skipped = selection.matching(every, skip or [])
         if list_cases:
@@ -125,7 +127,7 @@ def certify(
             firm=printable(firm or file.profile.firm),
             client_version=printable(client_version or file.profile.client_version),
             tester=printable(tester or file.profile.tester),
-            rules=plan.settings.venue.rules,
+            rules=plan.edition,
             facts={"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {plan.symbol}"},
         )
         selection.fill_in(result, every, file)

@@ -60,6 +60,25 @@ def theirs(tmp_path_factory, pool):
     return folder, runs | {"guided": pool.submit(guided)}
 
 
+@pytest.fixture(scope="module")
+def in_2026(tmp_path_factory, pool):
+    """Our client on the two wires that differ most from 2016's, and QuickFIX on one of them."""
+    folder = tmp_path_factory.mktemp("2026")
+    program = quickfix.build(ROOT / "examples" / "adapters" / "quickfix.cpp")
+    drivers = {
+        "ouch50": ("ouch50", OURS),
+        "fix42": ("fix42", OURS),
+        "quickfix": ("fix42", f"{program} {ROOT / 'config' / 'fix' / 'PSX42.xml'}"),
+    }
+
+    def run(name):
+        protocol, driver = drivers[name]
+        options = ("--protocol", protocol, "--driver", driver, "--report", folder / name)
+        return certify("--rules", "2026", *options)
+
+    return folder, {name: pool.submit(run, name) for name in drivers}
+
+
 def assert_all_passed(folder, status, printed):
     report = read_report(folder)
     assert status == 0, printed
@@ -69,6 +88,22 @@ def assert_all_passed(folder, status, printed):
     assert suite.get("tests") == str(len(report["cases"]))
     assert (suite.get("failures"), suite.get("errors")) == ("0", "0")
     return report
+
+
+@pytest.mark.parametrize(
+    ("name", "has", "lacks"),
+    [
+        ("ouch50", "band-on-entry", "routed"),
+        ("fix42", "unreported-reprice", "band-moves"),
+        ("quickfix", "discretion", "band-on-entry"),
+    ],
+)
+def test_a_right_client_passes_under_the_rules_of_2026(in_2026, name, has, lacks):
+    done = in_2026[1][name].result()
+
+    report = assert_all_passed(in_2026[0] / name, done.returncode, done.stdout + done.stderr)
+    played = {case["name"] for case in report["cases"]}
+    assert (report["rules"], has in played, lacks in played) == ("2026", True, False)
 
 
 @pytest.mark.parametrize("protocol", ["fix42", "fix44"])

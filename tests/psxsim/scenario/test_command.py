@@ -27,7 +27,7 @@ def run(tmp_path):
 def test_the_manuals_example_passes(run):
     done = run(EXAMPLE, "--protocol", "OUCH42,fix42")
 
-    assert (done.returncode, done.stdout, done.stderr) == (0, "4 passed\n", "")
+    assert (done.returncode, done.stdout, done.stderr) == (0, "Rules: 2016\n4 passed\n", "")
 
 
 def test_a_failure_is_printed_as_the_manual_shows_and_written_as_junit(run, tmp_path):

@@ -49,7 +49,7 @@ AS_SAVED = {
 @pytest.mark.parametrize("case", AS_SAVED)
 def test_a_file_as_people_save_it_reads_like_a_clean_one(case, read):
     [scenario] = read(AS_SAVED[case])
-    script = scenario.scripts[Family.OUCH, False]
+    script = scenario.scripts[Family.OUCH, False, "2016"]
 
     assert script.symbol.algorithm == "pro-rata"
     assert [(label, t.side, t.shares, t.price) for label, t in script.orders.items()] == [
@@ -69,7 +69,7 @@ def test_the_mirror_exchanges_the_sides_and_reflects_the_prices(read):
         """
     )
 
-    assert outline(scenario.scripts[Family.FIX, True]) == [  # About 9.50 + 10.50.
+    assert outline(scenario.scripts[Family.FIX, True, "2016"]) == [  # About 9.50 + 10.50.
         ["bands 9.50 to 10.50"],
         ["quote 200 at 9.90 x none on N"],
         ["A: sell 100 at 9.60 primary-peg offset 0.05", "A ranks 9.90 shows 9.91"],
@@ -88,10 +88,10 @@ def test_a_family_limits_a_step_with_its_outcomes_or_the_rest_of_a_line(read):
     )
     entry = "A: buy 100 at 10"
 
-    assert outline(scenario.scripts[Family.OUCH, False]) == [
+    assert outline(scenario.scripts[Family.OUCH, False, "2016"]) == [
         [entry, "A fills 1", "A fills 2", "A fills 3", "A fills 5"]
     ]
-    assert outline(scenario.scripts[Family.FIX, False]) == [
+    assert outline(scenario.scripts[Family.FIX, False, "2016"]) == [
         [entry, "A fills 1", "A fills 4", "A fills 5"],
         ["cancel A", "A is refused"],
     ]
