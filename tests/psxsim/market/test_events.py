@@ -39,8 +39,10 @@ async def rest_at_the_touch(bot):
 
 @MARKETS
 @pytest.mark.parametrize("name", EVENTS)
-async def test_a_resting_bot_feels_it(toml, name):
-    async with running(MANUAL + toml + PORT) as venue, venue.ouch("BOT") as bot:
+@pytest.mark.parametrize("rules", [2016, 2026])
+async def test_a_resting_bot_feels_it(toml, name, rules):
+    toml = f"venue.rules = {rules}\n" + MANUAL + toml + PORT
+    async with running(toml) as venue, venue.ouch("BOT") as bot:
         await rest_at_the_touch(bot)
         await fire(venue, name)
         assert (await venue.get("/v1/events"))["running"] == [{"name": name, "symbol": "ZVZZT"}]
