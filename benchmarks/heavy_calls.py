@@ -5,10 +5,12 @@ HEAVY_CALLS=book,feed in the environment runs only those.
 
 import os
 import tempfile
+from statistics import median
 
 from support import bystander, servers
 from support.heavy_cases import CASES, VENUE
 
+RUNS = 3  # One run of a call can take twice as long as the next.
 MAX_GROWTH = 12
 MAX_WAIT_SECONDS = 0.05
 # Less than this is noise, so growth is measured from no lower.
@@ -20,7 +22,13 @@ def run(report):
     wanted = os.environ.get("HEAVY_CALLS")
     for case in CASES:
         if not wanted or case.name in wanted.split(","):
-            report(case.name, *_judge(case, _cost(case, case.size), _cost(case, 10 * case.size)))
+            # The sizes take turns, so that a slow spell of the machine falls on both.
+            runs = [(_cost(case, case.size), _cost(case, 10 * case.size)) for _ in range(RUNS)]
+            report(case.name, *_judge(case, *map(_median, zip(*runs, strict=True))))
+
+
+def _median(costs):
+    return bystander.Cost(*map(median, zip(*costs, strict=True)))
 
 
 def _cost(case, size):
