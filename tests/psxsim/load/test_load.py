@@ -34,6 +34,14 @@ async def test_a_second_run_reuses_no_token_and_refusals_fail_it():
     assert "Of 100, 100 were refused" in halted.out
 
 
+@pytest.mark.parametrize("protocol", ["fix42", "flite"])
+async def test_fix_runs_twice_under_the_rules_of_2026(protocol):
+    async with running('venue = {rules = "2026"}\nclock = {mode = "manual"}') as venue:
+        for _ in range(2):
+            result = await psxsim("load", "--protocol", protocol, *BRIEF, "--url", venue.url)
+            assert result.status == 0, result.out + result.err
+
+
 def test_a_percentile_is_never_too_low_nor_more_than_one_percent_too_high():
     histogram = Histogram()
     for microseconds in range(1, 1001):

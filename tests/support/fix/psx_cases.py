@@ -2,10 +2,10 @@
 
 The language is that of `order_cases`, with these words too:
 
-    symbol key=value             the case's symbol is changed
-    destination venue=Q|state=…  an away venue goes down, refuses orders, or is up
-    break consent                our latest fill is broken
-    shown 100@10.00 or nothing   the displayed bids are one of these
+    symbol key=value              the case's symbol is changed
+    destination venue=Q|state=up  an away venue goes down, refuses orders, or is up
+    break consent                 our latest fill is broken
+    shown 100@10.00 or nothing    the displayed bids are one of these
 
 A name begins with the label of the difference (W) or the rule (C) from which its values come.
 """
@@ -392,7 +392,7 @@ ROUTES = {
         < 150=1|32=200|375=XNAS|9882=Q
         < 150=4|14=200|58=I
         > D 11=Y|38=300|44=20.05|76=ISBX
-        < 150=8
+        < 150=8|58=N
     """,
     "C21 the DOT strategies are refused": _for_each(
         "DOTA DOTD DOTI DOTM",
@@ -414,7 +414,9 @@ ROUTES = {
     """,
 }
 
-STOCK = {
+CASES = REPORTS | ATTRIBUTES | ROUTES
+
+STOCK_CASES = {
     "a stock port reports a peg's first rank, and none of PSX's tags": f"""{QUOTED}
         port dialect=stock|pending_reports=true
         > D 11=X|38=100|40=P|18=R B|44=20.50|20107=7
@@ -438,8 +440,6 @@ STOCK = {
         < 150=2|382=1|375=XNAS|9882=-
     """,
 }
-
-CASES = REPORTS | ATTRIBUTES | ROUTES | STOCK
 
 # The rest are for a venue whose child orders are away for a second.
 

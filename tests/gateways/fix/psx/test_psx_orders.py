@@ -6,7 +6,7 @@ import pytest
 import pytest_asyncio
 
 from tests.support.fix.order_entry import replayed
-from tests.support.fix.psx_cases import CASES, WAITING_CASES
+from tests.support.fix.psx_cases import CASES, STOCK_CASES, WAITING_CASES
 from tests.support.fix.psx_player import CHILDREN_TAKE_A_SECOND, PsxPlayer, venue_of_2026
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -38,6 +38,11 @@ async def waiting_player(tmp_path_factory):
 @pytest.mark.parametrize("case", CASES)
 async def test_case(player, case):
     await player.play(CASES[case])
+
+
+@pytest.mark.parametrize("case", STOCK_CASES)
+async def test_a_stock_port(player, case):
+    await player.play(STOCK_CASES[case])
 
 
 @pytest.mark.parametrize("case", WAITING_CASES)
