@@ -165,7 +165,7 @@ def test_damage_that_a_snapshot_covers_is_still_refused(journal, tmp_path):
 
 def test_a_snapshot_of_a_later_format_asks_for_an_upgrade(journal, tmp_path):
     path, snapshot = copied(journal, tmp_path)
-    snapshot.write_bytes(b"psxsim snapshot 2\n")
+    snapshot.write_bytes(b"psxsim snapshot 3\n")
 
-    with pytest.raises(JournalError, match=r"snapshot format 2.*upgrade"):
+    with pytest.raises(JournalError, match=r"snapshot format 3.*upgrade"):
         recovery.Recovered(path)

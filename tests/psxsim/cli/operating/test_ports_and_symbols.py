@@ -36,13 +36,13 @@ async def test_keys_take_lists_and_truths_and_an_empty_value_restores_the_defaul
 
 
 async def test_a_symbol_is_added_changed_and_removed(shell):
-    usual = "round_lot=100 leverage=1 luld_tier"
+    usual = "round_lot=100 leverage=1 luld_tier={} tick={} limit_protection=true\n"
 
     added = await shell("symbol add acme algorithm=pro-rata prior_close=42.50")
-    assert added.out == f"Added ACME: algorithm=pro-rata prior_close=42.50 {usual}=2 tick=0.01\n"
+    assert added.out == "Added ACME: algorithm=pro-rata prior_close=42.50 " + usual.format(2, 0.01)
 
     changed = await shell("symbol change ACME pilot_group=2 luld_tier=1 prior_close=")
-    assert changed.out == f"Changed ACME: algorithm=pro-rata pilot_group=2 {usual}=1 tick=0.05\n"
+    assert changed.out == "Changed ACME: algorithm=pro-rata pilot_group=2 " + usual.format(1, 0.05)
     assert (await shell("symbol show ACME")).out == changed.out.removeprefix("Changed ")
 
     assert (await shell("symbol remove ACME")).out == "Removed ACME.\n"

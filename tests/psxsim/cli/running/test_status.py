@@ -18,6 +18,7 @@ async def test_a_quiet_venue_has_nothing_unusual_to_report(shell, venue):
     assert facts(result) == {
         "Time": "2016-12-12 10:00:00 in New York, in market hours",
         "Clock": "manual",
+        "Rules": "2016",
         "Session": "1612120001",
         "Listening": ", ".join(f"{name} {number}" for name, number in venue.ports.items()),
         "Ports": "2; logged in: none",

@@ -61,9 +61,12 @@ async def test_neither_command_guesses(shell, venue):
 async def test_explain_takes_digits_as_a_number_unless_a_port_is_named(shell):
     by_number, by_token = await shell("explain 1"), await shell("explain 1 --port THEM")
 
-    assert by_number.lines[0] == "Order 1, OURS on port US"
+    assert by_number.lines[0] == "Order 1, OURS on port US, under the rules of 2016"
     assert by_number.err == "psxsim: 1 is also the id of order 5: for that one, add --port THEM\n"
-    assert (by_token.lines[0], by_token.err) == ("Order 5, 1 on port THEM", "")
+    assert (by_token.lines[0], by_token.err) == (
+        "Order 5, 1 on port THEM, under the rules of 2016",
+        "",
+    )
 
 
 async def test_cancel_takes_digits_as_a_number_and_says_how_to_give_a_token(shell, venue):
