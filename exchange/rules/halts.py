@@ -28,10 +28,18 @@ class Halt:
         if command.status is not self.status and command.status is not Status.QUOTATION_ONLY:
             self.began_ns = now_ns
             self.under_plan = command.status is Status.PAUSED and has_bands
+        self.reason = command.reason or self._usual_reason(command.status)
         self.status = command.status
-        self.reason = command.reason
-        if command.status is Status.PAUSED and not command.reason:
-            self.reason = "LUDP" if self.under_plan else "T5"
+
+    def _usual_reason(self, status: Status) -> str:
+        """ITCH's code for going from the present status to this one."""
+        if status is Status.PAUSED:
+            return "LUDP" if self.under_plan else "T5"
+        if status is not Status.QUOTATION_ONLY:
+            return ""
+        if self.status is Status.QUOTATION_ONLY:
+            return self.reason
+        return "T7" if self.status is Status.PAUSED else "T3"
 
     def resume_if_ready(self, lacks_bands: bool) -> None:
         if self.reopened and not (self.under_plan and lacks_bands):
@@ -41,6 +49,8 @@ class Halt:
 
     def bars_resuming(self, now_ns: int, rulebook: Rulebook) -> str:
         """(a)(4): why the Exchange may not resume by itself; empty if it may."""
+        if self.status is Status.QUOTATION_ONLY:
+            return "only the listing market ends a quotation-only period"
         if self.status is not Status.PAUSED:
             return "it is not paused"
         if not rulebook.may_resume_alone:
