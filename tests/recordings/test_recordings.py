@@ -44,6 +44,21 @@ def state_of(day):
     return contents(saving.save(day.sequencer))
 
 
+def take_parts(snapshot):
+    """The state of each port and other source, which is then no longer in the snapshot."""
+    parts, snapshot.parts = snapshot.parts, []
+    return {name: data and msgspec.msgpack.decode(data) for name, data in parts}
+
+
+def without_new_keys(now, then):
+    """A later release may save more than an earlier one did, but must keep all that it did."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return {key: without_new_keys(now[key], then[key]) for key in now if key in then}
+    if isinstance(now, list) and isinstance(then, list):
+        return [without_new_keys(*pair) for pair in zip(now, then, strict=True)]
+    return now
+
+
 def test_the_first_release_has_its_four_recordings():
     names = {path.name.partition(".")[0] for path in RECORDINGS if path.parent.name == "ffee23c"}
     assert names == {"scenarios", "synthetic_day", "faults_and_reviews", "restart"}
@@ -63,7 +78,10 @@ def test_the_snapshot_loads_whole(journals):
     with opened(journals[-1]) as journal:
         snapshot, day = snapshots.read(journal), TradingDay(journal)
         loading.load(snapshot, day.sequencer)
-        assert state_of(day) == contents(snapshot)
+        loaded = saving.save(day.sequencer)
+        stored_parts = take_parts(snapshot)
+        assert without_new_keys(take_parts(loaded), stored_parts) == stored_parts
+        assert contents(loaded) == contents(snapshot)
 
 
 def test_resuming_from_the_snapshot_gives_the_state_of_a_whole_replay(journals):
