@@ -152,8 +152,11 @@ class RoutingDestination(_Object, tag="destination"):
     venue: str
     state: commands.Destination
 
+    def __post_init__(self) -> None:
+        self.venue = tidy_venue(self.venue)
+
     def command(self) -> Command:
-        return commands.SetDestination(tidy_venue(self.venue), self.state)
+        return commands.SetDestination(self.venue, self.state)
 
 
 class Subscribe(_Object, tag="subscribe"):

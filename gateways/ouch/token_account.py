@@ -17,7 +17,7 @@ from exchange.messages.order_events import (
 )
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
-from exchange.orders.terms import Side, Terms
+from exchange.orders.terms import OrderType, Side, Terms
 from exchange.sequencer import Sequencer
 from gateways.ports.conversation import Conversation
 from gateways.ports.notices import WARNING
@@ -202,6 +202,18 @@ class TokenAccount(SoupAccount):
 
     def _changed(self, event: OrderEvent, token: bytes) -> None:
         """Any other event, for a protocol that has a message for it."""
+
+    def _reports_as_dead(self, event: Acceptance) -> bool:
+        """Whether OUCH's acceptance has state D, so that no Canceled may follow it.
+
+        A Post-Only order that a port has cancelled rather than slid is told why, by reason F or G,
+        and only a Canceled can carry that (rule C2).
+        """
+        is_dead, terms = event.dead, event.terms
+        if is_dead and event.shares and self.venue.rulebook.offers_post_only_cancels:
+            is_dead = terms.type is not OrderType.POST_ONLY or terms.is_immediate()
+        self._dead_order = event.order.id if is_dead else 0
+        return is_dead
 
     def _seconds_left(self, terms: Terms) -> int:
         return (terms.expire_ns - self.venue.now_ns + SECOND_NS - 1) // SECOND_NS

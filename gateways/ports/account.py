@@ -79,5 +79,5 @@ class Account(Source):
 
     def warn(self, cause: str, remedy: str) -> None:
         """Tell the operator. A replay has no connections, and so repeats nothing."""
-        if self.conversations:  # Once is enough for a mirrored port.
+        if self.conversations:  # Of a mirrored port's two, the one that spoke last is first.
             self.conversations[0].notices.warn(cause, remedy)

@@ -212,6 +212,8 @@ class PortSpec(Struct, forbid_unknown_fields=True, omit_defaults=True):
                 f'dialect "psx" is only for a fix42 port, which then takes FIX 4.0 to 4.2, as PSX '
                 f"does: leave it out of a {self.protocol} port"
             )
+        if self.mirrored and (is_fix or not self.protocol.takes_orders):
+            raise ValueError("mirrored is only for an OUCH or RASH port")
         for key in ("self_match_group", "organization", "affiliate"):
             if getattr(self, key):
                 check_text(key, getattr(self, key), 16)

@@ -14,7 +14,9 @@ class StartOfDay:
 
     def __init__(self, venue: VenueView) -> None:
         self._due_at = _DUE_AT[venue.rulebook.edition]
-        self.is_owed = self._due_at is not Phase.START_OF_DAY and self._due_at not in venue.phases
+        # A reset that leaves system hours in force forgets that their phase began.
+        has_opened = venue.system_hours or Phase.SYSTEM_OPEN in venue.phases
+        self.is_owed = self._due_at is Phase.SYSTEM_OPEN and not has_opened
 
     def falls_due(self, phase: Phase) -> bool:
         """Follow the day into this phase. True if it is to be sent now."""

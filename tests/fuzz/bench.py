@@ -40,6 +40,12 @@ NEWS = [
     b'{"type":"status","symbol":"ZVZZT","status":"halted","reason":"T1"}',
     b'{"type":"circuit_breaker","level":1}',
 ]
+NEWS_OF_2026 = [
+    b'{"type":"operational_halt","symbol":"ZVZZT","market":"X","halted":true}',
+    b'{"type":"destination","venue":"Q","state":"refusing"}',
+    b'{"type":"quote","symbol":"ZVZZT","venue":"DARK","ask":"10.01"}',
+    b'{"type":"status","symbol":"ZVZZT","status":"quotation-only"}',
+]
 _MOST_STEPS = 40
 _MOST_TURNS = 1000  # That one step may cause.
 _MOST_HELD_BYTES = {"fix": MAX_FRAME_BYTES, "feed": MAX_LINE_BYTES}

@@ -22,7 +22,7 @@ from psxsim.certification.progress import RunInConsole
 from psxsim.certification.reports.model import Report
 from psxsim.certification.venue.tap import ClientTap
 from tests.fuzz import fix
-from tests.fuzz.bench import MARKET, NEWS, open_bench, script, settings_of, steps_of
+from tests.fuzz.bench import MARKET, NEWS, NEWS_OF_2026, open_bench, script, settings_of, steps_of
 
 VENUE = f"""{MARKET}
 port = [{{name = "F", protocol = "fix42", mpid = "ALFA"}}]
@@ -161,7 +161,9 @@ def seeds():
     yield b"p/v1/ports/F/disconnect"
     yield from _fault_seeds()
     yield from _console_seeds()
-    for line in NEWS:
+    yield _step("p", "/v1/feed", [json.loads(line) for line in NEWS_OF_2026])
+    yield b'n{"type":"destination","venue":"?","state":"down"}'
+    for line in NEWS + NEWS_OF_2026:
         yield script(b'n{"type":"subscribe","symbols":["ZVZZT"]}', b"n" + line, b"t\4\0")
     yield b'l{"type":"login","token":"secret"}\r\n{"TYPE":"Subscribe"}\r' + NEWS[0]
 

@@ -6,7 +6,7 @@ from gateways.ouch.v42 import ouch42
 from gateways.ouch.v50 import ouch50
 from gateways.rash import rash11
 from gateways.transport.soup import packets
-from tests.fuzz.bench import MARKET, NEWS, open_bench, script, settings_of, steps_of
+from tests.fuzz.bench import MARKET, NEWS, NEWS_OF_2026, open_bench, script, settings_of, steps_of
 
 VENUE = f"""{MARKET}
 port = [
@@ -16,7 +16,18 @@ port = [
   {{name = "I", protocol = "itch", password = "secret"}},
 ]
 """
+# With routes that take time, and a port for each new setting. It has no tick pilot.
+VENUE_OF_2026 = (
+    VENUE.replace("accept_any = true", 'accept_any = true, rules = "2026"')
+    .replace(", pilot_group = 3", "")
+    .replace('"ouch42",', '"ouch42", mirrored = true, when_post_only_meets_book = "cancel",')
+    .replace('"ouch50",', '"ouch50", organization = "BANK", minimum_applies_to = "each",')
+    .replace('"rash",', '"rash", organization = "BANK", trade_now = true,')
+    + "routing = {delay_ms = 500}\n"
+)
+IN_2026 = b"y"  # As an input's first byte.
 TOKENS = [
+    *(b"PTFY", b"PMOP", b"XDRK", b"SCAR", b"ISNQ", b"\2\x1dd", b"\3\x1eG1", b"\2\x10Y", b"\2\x1bT"),
     *(b"ZVZZT   ", b"ZWZZT   ", b"ZJZZT   ", b"ALFA", b"BRVO", b"INET", b"PSCN", b"PSTG", b"PSKP"),
     *(n.to_bytes(4) for n in (0, 1, 100, 9_999, 99_998, 99_999, 100_500, 999_999, 1_999_999_900)),
     *(b"\x7f\xff\xff\xff", b"\xff" * 4, b"\xff" * 8, b"000000", b"999999", b"99960", b"      "),
@@ -95,6 +106,35 @@ def seeds():
     for kind in (b"i", b"g"):
         yield script(buy4, kind + packets.login_request("I", "secret", "", 1) + b"\0\1R\0\1O")
     yield b"o" + packets.login_request("NEW", "", "1612120001", 0) + packets.unsequenced(buy4[1:])
+    for steps in _steps_of_2026(sell4):
+        yield script(IN_2026, *steps)
+
+
+def _steps_of_2026(sell4):
+    hidden = _v4(ouch42.ENTER_ORDER, token="H", tif=99_999, side="S", display="n")
+    locking = _v4(ouch42.ENTER_ORDER, token="L", tif=99_999, display="P")
+    yield (
+        hidden,
+        locking,
+        _v4(ouch42.TRADE_NOW, token="H"),
+        b"o" + packets.login_request("4", "", "", 1),
+    )
+    for options in (
+        {"aiq_strategy": "d", "aiq_group": "G1", "trade_now": "Y", "display": "N"},
+        {"max_floor": 200, "random_reserves": 100, "group_id": 1},
+        {"discretion_price_type": "P", "discretion_peg_offset": -100, "price_type": "R"},
+    ):
+        yield _v5(ouch50.ENTER_ORDER, user_ref=1, tif="0", **options), sell4, b"t\0\2"
+    sale = _v5(ouch50.ENTER_ORDER, user_ref=1, tif="0", side="S")
+    marked = _v5(ouch50.REPLACE_ORDER, orig_user_ref=1, user_ref=2, tif="0", side="T")
+    yield sale, marked, _v5(ouch50.MODIFY_ORDER, user_ref=2, side="E", shares=0)
+    cancel = _rash(rash11.CANCEL_ORDER, token="A", shares=0)
+    glimpse = b"g" + packets.login_request("I", "secret", "", 1)
+    attributes = [{"route": "PTFY"}, {"route": "ISNQ", "tif": 0}, {"route": "XDRK"}]
+    attributes += [{"disc_peg": "M", "max_floor": 200, "random_reserve": 100, "trade_now": "B"}]
+    for news, more in zip(NEWS_OF_2026, attributes, strict=True):
+        order = _rash(rash11.ENTER_ORDER, **{"token": "A", "tif": 99_999, "price": 100_500} | more)
+        yield order, cancel, b"n" + news, b"s", b"t\0\1", glimpse
 
 
 def target(data):
@@ -102,7 +142,8 @@ def target(data):
 
 
 async def _run(data):
-    async with open_bench(settings_of(VENUE)) as bench:
+    venue = VENUE_OF_2026 if data.startswith(IN_2026) else VENUE
+    async with open_bench(settings_of(venue)) as bench:
         await play(bench, data)
 
 

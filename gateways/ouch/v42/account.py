@@ -120,7 +120,6 @@ class OuchAccount(TokenAccount):
 
     def _accepted(self, event: Acceptance, token: bytes, previous_token: bytes) -> None:
         order, terms = event.order, event.terms
-        self._dead_order = order.id if event.dead else 0
         message = echo(terms)
         tif = min(int(read_u32_be(message, at.TIF)), SYSTEM_HOURS)
         if terms.expire_ns:
@@ -137,7 +136,7 @@ class OuchAccount(TokenAccount):
             self._firm,
             enter_order.accepted_display(event, message[at.DISPLAY]),
             event.reference,
-            event.dead,
+            self._reports_as_dead(event),
             previous_token,
             bbo_weight(event, self.venue.symbol(order.symbol)),
         )

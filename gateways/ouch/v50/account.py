@@ -253,7 +253,7 @@ class Ouch50Account(TokenAccount):
         order, terms, message = event.order, event.terms, echo(event.terms)
         self._consume(token)
         self._acceptances.add(token, self.stream.next_number)
-        self._dead_order = order.id if event.dead else 0
+        state = b"D" if self._reports_as_dead(event) else b"L"
 
         options = _options(terms)
         options[ouch50.FIRM] = order.firm.encode().ljust(4)
@@ -283,7 +283,7 @@ class Ouch50Account(TokenAccount):
             bytes([accepted_display(event, display[0])]) if terms.is_displayed() else b"N",
             event.reference,
             capacity if capacity in b"APR" else b"O",
-            *(iso, cross_type, b"D" if event.dead else b"L", cl_ord_id),
+            *(iso, cross_type, state, cl_ord_id),
         )
 
     def _canceled(self, event: Canceled, token: bytes) -> None:

@@ -135,6 +135,8 @@ class SoupConversation(Conversation):
         if isinstance(account, SoupAccount):
             fault = account.check(message)
             if fault is None:
+                if len(account.conversations) > 1 and account.conversations[0] is not self:
+                    account.conversations.reverse()  # The first is told of the message's mistakes.
                 account.sequencer.record_message(account.name, message)
                 account.receive(message)
             else:
@@ -166,7 +168,10 @@ class SoupConversation(Conversation):
             remedy = "Leave the session blank, or keep the venue's day across runs with --data."
             self._refuse(packets.SESSION_NOT_AVAILABLE, login, cause, remedy)
         elif isinstance(account, SoupAccount) and account.is_full():
-            remedy = "Close the other connection, or give each client a username of its own."
+            remedy = (
+                "Close the other connection, or give each client a username of its own. "
+                "A port with mirrored = true takes two connections."
+            )
             self._refuse(packets.SESSION_NOT_AVAILABLE, login, "the port is in use", remedy)
         else:
             self._accept(account, session, login.sequence)

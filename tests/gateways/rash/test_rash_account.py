@@ -101,8 +101,9 @@ async def test_pegs_minimums_and_routes():
 # case: (the order's fields, the port's setting, the reject letter)
 REJECTS = {
     "Trade Now": ({"trade_now": "B"}, "", "A"),
-    "random reserve": ({"random": 100}, "", "A"),
-    "pegged discretion": ({"disc_peg": "M"}, "", "A"),
+    "a random range with no floor": ({"random": 100}, "", "Q"),
+    "an unknown peg for discretion": ({"disc_peg": "?"}, "", "A"),
+    "a route of 2026": ({"route": "PTFY"}, "", "W"),
     "special time in force": ({"tif": 99_960}, "", "A"),
     "no quote": ({"peg": "P"}, "", "B"),
     "display": ({"display": "?"}, "", "D"),

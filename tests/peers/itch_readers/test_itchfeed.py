@@ -8,6 +8,7 @@ import pytest
 from gateways.itch import itch50
 from tests.support.outside import need_module, need_shared
 from tests.support.peers import pcap
+from tests.support.sockets.wire import ZVZZT, edition, port, wired
 
 # For each type, our fields after the header. "ours=theirs" where itchfeed's name differs.
 HEADER = "locate=stock_locate tracking=tracking_number timestamp"
@@ -102,3 +103,21 @@ def test_itchfeed_reads_each_field_of_each_type(type):
 
 def test_no_type_is_left_out():
     assert {type.decode() for type in itch50.LAYOUTS} == set(FIELDS)
+
+
+async def test_itchfeed_reads_the_levels_states_and_operational_halts_of_a_live_venue():
+    parser = need_module("itch.parser").MessageParser()
+    async with wired(edition(2026) + ZVZZT + port("DATA", "", protocol="itch")) as wires:
+        await wires.venue.feed("status", status="paused", reason="LUDP")
+        await wires.venue.feed("status", status="quotation-only")
+        await wires.venue.feed("operational_halt", halted=True)
+        day = await (await wires.log_in("DATA", "itch", "1")).unread()
+
+    [levels] = [parser.get_message_type(data).decode() for data in day if data[:1] == b"V"]
+    pause, quoting, halt = map(read_by_itchfeed, day[-3:])
+    assert (levels.level1_price, levels.level2_price, levels.level3_price) == (6510, 6090, 5600)
+    assert [(each["state"], each["reason"]) for each in (pause, quoting)] == [
+        ("H", ""),
+        ("Q", "T7"),
+    ]
+    assert (halt["stock"], halt["market"], halt["action"]) == ("ZVZZT", "X", "H")

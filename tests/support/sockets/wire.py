@@ -30,6 +30,7 @@ OUCH_IN = {
     ),
     "X": (19, "1 token a14, 15 shares u4"),
     "M": (20, "1 token a14, 15 side a1, 16 shares u4"),
+    "N": (15, "1 token a14"),
 }
 OUCH_OUT = {
     "S": (10, "9 event a1"),
@@ -56,7 +57,9 @@ ITCH = {
     "H": (25, "11 stock a8, 19 state a1, 20 reserved a1, 21 reason a4"),
     "Y": (20, "11 stock a8, 19 action a1"),
     "L": (26, "11 mpid a4, 15 stock a8, 23 primary a1, 24 mode a1, 25 state a1"),
+    "V": (35, "11 level1 u8, 19 level2 u8, 27 level3 u8"),
     "W": (12, "11 level a1"),
+    "h": (21, "11 stock a8, 19 market a1, 20 action a1"),
     "A": (36, _ADD),
     "F": (40, f"{_ADD}, 36 mpid a4"),
     "E": (31, "11 ref u8, 19 shares u4, 23 match u8"),
@@ -76,6 +79,12 @@ TEN_O_CLOCK = 10 * 3600 * 10**9
 def port(name, mpid, *settings, protocol="ouch42"):
     lines = ["[[port]]", f'name = "{name}"', f'protocol = "{protocol}"', f'mpid = "{mpid}"']
     return "\n".join([*lines, *settings, ""])
+
+
+def edition(year, start="10:00:00"):
+    """The top of a venue file, with a manual clock on a Monday of that year."""
+    day = {2016: "2016-12-12", 2026: "2026-12-14"}[year]
+    return f'[venue]\nrules = "{year}"\n[clock]\nmode = "manual"\nstart = {day}T{start}\n'
 
 
 def units(dollars):

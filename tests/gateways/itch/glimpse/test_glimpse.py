@@ -1,15 +1,19 @@
 import pytest
 
 from gateways.itch.glimpse.conversation import MAX_UNREAD_SNAPSHOTS, GlimpseConversation
+from gateways.itch.glimpse.snapshot import Snapshot
+from tests.support.sockets.restarts import either_way, leave_only
 from tests.support.sockets.wire import (
     MANUAL,
     ZVZZT,
+    cancel,
     enter,
     login,
     packet,
     parse,
     pick,
     port,
+    replace,
     units,
     wired,
 )
@@ -105,6 +109,26 @@ async def test_a_large_snapshot_is_of_the_moment_of_its_login(wires):
     assert sum(data[:2] == b"SA" for data in body) == 4000
     itch = await wires.log_in("DATA", "itch", int(last[2:]), password="secret")
     assert pick(await itch.ask(), "ref") == [("A", 4001)]
+
+
+@either_way
+@pytest.mark.parametrize("login_name", ["OUCH", "NEW"])
+async def test_sizes_and_attribution_are_those_of_the_login(source, login_name, tmp_path):
+    """NEW is a market maker by first use, which ITCH announces only with its first quote."""
+    toml = "[venue]\naccept_any = true\n" + VENUE
+    if login_name == "NEW":
+        toml = toml.replace("market_maker = true", "")
+    async with wired(toml, tmp_path) as wires:
+        await (await wires.log_in(login_name)).ask(enter("F", display="A"), enter("A", shares=300))
+    leave_only(source, tmp_path)
+    async with wired(toml, tmp_path) as wires:
+        snapshot = Snapshot(wires.venue.service.days.today.sequencer)
+        await (await wires.log_in(login_name)).ask(
+            replace("F", "F2"), cancel("A", 100), replace("A", "A2", display="A")
+        )
+        adds = [parse(message, "itch") for message in snapshot.messages() if message[0] in b"AF"]
+
+    assert pick(adds, "ref shares") == [("F", 1, 100), ("A", 2, 300)]
 
 
 async def test_unread_snapshots_are_limited_and_a_lost_one_frees_its_place(wires):
