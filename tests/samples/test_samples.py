@@ -64,8 +64,10 @@ async def test_a_stored_folder_opens_whole(sample, tmp_path):
 if __name__ == "__main__":
     new = HERE / sys.argv[1]
     new.mkdir()
-    (new / "venue.toml").write_text("".join(f"{x.strip()}\n" for x in full_day.VENUE.splitlines()))
-    full_day.full_day(new / "data", 3)
+    latest = max(full_day.VENUES)
+    lines = full_day.VENUES[latest].splitlines()
+    (new / "venue.toml").write_text("".join(f"{line.strip()}\n" for line in lines))
+    full_day.full_day(new / "data", 3, latest)
     (new / "data" / "lock").unlink()
     with TemporaryDirectory() as scratch:
         said = asyncio.run(contents(shutil.copytree(new, Path(scratch, "copy"))))

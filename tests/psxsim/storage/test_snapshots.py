@@ -86,6 +86,13 @@ def journal(tmp_path_factory):
     return full_day(tmp_path_factory.mktemp("day"), rounds=12)
 
 
+@pytest.fixture(scope="module", params=["2016", "2026"])
+def either_journal(request, journal, tmp_path_factory):
+    if request.param == "2016":
+        return journal
+    return full_day(tmp_path_factory.mktemp("day"), 12, request.param)
+
+
 def replayed_in_steps(path):
     """The day after each record."""
     with contextlib.closing(Journal(path, writable=False)) as whole:
@@ -106,21 +113,21 @@ def through_a_snapshot(today, path):
     return copy
 
 
-def test_the_rest_of_a_journal_replays_from_a_snapshot_at_any_record(journal):
-    for number, today in enumerate(replayed_in_steps(journal)):
+def test_the_rest_of_a_journal_replays_from_a_snapshot_at_any_record(either_journal):
+    for number, today in enumerate(replayed_in_steps(either_journal)):
         if number % 4 == 0:
-            copy = through_a_snapshot(today, journal)
+            copy = through_a_snapshot(today, either_journal)
             assert copy.sequencer.replay()
             copy.sequencer.journal.close()
 
     assert number > 50
 
 
-def test_a_snapshot_leaves_out_no_attribute(journal):
+def test_a_snapshot_leaves_out_no_attribute(either_journal):
     if installation.form() == "compiled":
         pytest.skip("compiled objects do not list their attributes; the pure run covers this")
-    for number, today in enumerate(replayed_in_steps(journal)):
-        if number % 10 == 0:
+    for number, today in enumerate(replayed_in_steps(either_journal)):
+        if number % 10 == 0 or "WAIT" in today.venue.listed():
             copy = through_a_snapshot(today, today.sequencer.journal.path)
             assert differences(outline(today, set()), outline(copy, set())) == []
             copy.sequencer.journal.close()

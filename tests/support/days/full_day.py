@@ -24,9 +24,19 @@ VENUE = (
 )
 
 
-def full_day(folder, rounds):
+VENUES = {
+    "2016": VENUE,
+    "2026": "routing.delay_ms = 500\nfees.added = -0.00315\n"
+    + VENUE.replace("venue = {", "venue = {rules = 2026, ")
+    .replace("2016-12-12", "2026-12-14")
+    .replace('protocol = "fix42"', 'protocol = "fix42"\ndialect = "stock"')
+    + port("PSX1", "GOLF", "pending_reports = true", 'organization = "ORG"', protocol="fix42"),
+}
+
+
+def full_day(folder, rounds, edition="2016"):
     """Its last journal. The day before it has one trade, which can still be reviewed."""
-    asyncio.run(_play(folder, rounds))
+    asyncio.run(_play(folder, rounds, edition))
     return journals_in(folder)[-1]
 
 
@@ -38,9 +48,9 @@ async def _trade(venue, symbol, price):
     return (await venue.get("/v1/trades", symbol=symbol))["trades"][-1]["match"]
 
 
-async def _play(folder, rounds):
+async def _play(folder, rounds, edition):
     flow = Flow("full day")
-    async with wired(VENUE, folder) as wires:
+    async with wired(VENUES[edition], folder) as wires:
         venue, ouch_port = wires.venue, wires.venue.ports["ouch"]
         await _trade(venue, "OTHER", "20.00")
         await wires.venue.advance(24 * 3600)
@@ -62,6 +72,23 @@ async def _play(folder, rounds):
                     await venue.get(f"/v1/ports/{name}", received=number)
                 if number == rounds // 2:
                     await _operate(venue)
+        if edition == "2026":
+            await _leave_orders_waiting(venue)
+
+
+async def _leave_orders_waiting(venue):
+    """The attributes of 2026 at rest, a peg with no price, and a cancel that waits for a child."""
+    await venue.feed("quote", "WAIT", ask="20.05", ask_size=100)
+    async with venue.fix("PSX1") as fix:
+        fix.enter("RANDOM", "2", 3000, "WAIT", "20.50", fields={111: 500, 8020: 100})
+        fix.enter("NOW", "2", 100, "WAIT", "20.40", fields={9140: "N", 18: "B"})
+        fix.enter("RANGE", "2", 100, "WAIT", "20.30", fields={9392: "20.60"})
+        fix.enter("PEG", "2", 100, "WAIT", "20.20", fields={40: "P", 18: "P", 9140: "N"})
+        fix.enter("AWAY", "1", 300, "WAIT", "20.05", fields={76: "PSCN"})
+        fix.cancel("AWAY", "CANCEL", "1", 300, "WAIT")
+        await fix.sync()
+    book = await venue.get("/v1/books/WAIT")
+    assert (len(book["asks"]), len(book["parked"])) == (3, 2)
 
 
 async def _operate(venue):
