@@ -2,7 +2,6 @@
 
 import pytest
 
-from exchange.journal.divergence import Divergence
 from gateways.fix.orders import reasons
 from gateways.ouch.v50 import reasons as ouch50
 from psxsim.client.flite import FliteClient
@@ -63,12 +62,7 @@ def test_w14_every_reject_has_a_code_for_tag_22204():
     assert set(reasons.REJECTS) <= set(ouch50.REJECTS)
 
 
-async def test_requests_that_wait_and_the_clients_version_outlive_a_restart(
-    tmp_path, stopped, request
-):
-    if "snapshot" in request.node.name:
-        why = "after a snapshot, the core posts a returning order before its requests are applied"
-        request.applymarker(pytest.mark.xfail(reason=why, raises=Divergence))
+async def test_requests_that_wait_and_the_clients_version_outlive_a_restart(tmp_path, stopped):
     toml = venue_of_2026("pending_reports = true") + CHILDREN_TAKE_A_SECOND
     async with replayed(toml, tmp_path) as venue, venue.fix("FIRM", version="FIX.4.1") as firm:
         await venue.feed("quote", ask="10.05")
