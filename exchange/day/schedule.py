@@ -4,7 +4,7 @@ from datetime import time
 
 from exchange.day import calendar
 from exchange.day.state import DayState
-from exchange.day.timers import Step, StepDue
+from exchange.day.timers import Deferred, Step, StepDue
 from exchange.messages.commands import Clock, RewindClock
 from exchange.messages.public_events import Phase
 
@@ -35,7 +35,10 @@ def plan(day: DayState) -> None:
 
 def rewind(day: DayState, command: RewindClock) -> None:
     """Hours that are in force and would be so again stay so, and are not announced twice."""
+    waiting = [timer for timer in day.timers() if isinstance(timer, Deferred)]
     day.drop_timers()
+    for request in waiting:  # Its order is gone, but its owner is still owed an answer.
+        day.set_timer(Deferred(command.start_ns, request.source, request.message))
     day.now_ns, day.end_ns = command.start_ns, command.end_ns
     day.midnight_ns = calendar.midnight_before(day.now_ns)
     day.is_trading_day, day.closes_early = command.is_trading_day, command.closes_early

@@ -203,3 +203,18 @@ async def test_a_drop_port_copies_what_a_psx_port_was_told_but_nothing_pending(t
         assert pick(await plain.sync(), 150, 18, 9882, 20107, 22204) == [
             (exec_type, None, None, None, None) for exec_type in "0148"
         ]
+
+
+async def test_a_cancel_that_waits_for_a_child_is_answered_after_a_reset(tmp_path):
+    async with (
+        replayed(venue_of_2026() + CHILDREN_TAKE_A_SECOND, tmp_path) as venue,
+        venue.fix("FIRM") as firm,
+    ):
+        await venue.feed("quote", ask="20.05")
+        firm.enter("A", "1", 300, "ZVZZT", "20.05", fields={76: "PSCN"})
+        firm.cancel("A", "C", "1", 300, "ZVZZT")
+        await firm.sync()
+        await venue.post("/v1/reset", {"keep_sessions": True})
+        answers = await firm.sync()
+
+    assert (answers[-1].type, answers[-1][11]) == ("9", "C")
