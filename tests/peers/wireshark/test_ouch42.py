@@ -99,7 +99,8 @@ def test_we_read_the_same_bytes_back(constant):
 def test_no_message_is_left_out():
     tested = {getattr(ouch42, constant) for constant in MESSAGES}
 
-    assert tested >= {*ouch42.INBOUND.values(), *ouch42.OUTBOUND.values()}
+    left_out = {*ouch42.INBOUND.values(), *ouch42.OUTBOUND.values()} - tested
+    assert left_out == {ouch42.TRADE_NOW}, "only that one is unknown to Wireshark"
 
 
 def test_wireshark_follows_a_soup_session():

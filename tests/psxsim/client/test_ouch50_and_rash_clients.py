@@ -15,7 +15,7 @@ from tests.support.sockets.ouch50_and_rash import (
     replace50,
     u4,
 )
-from tests.support.sockets.wire import MANUAL, ZVZZT, packet, port
+from tests.support.sockets.wire import MANUAL, ZVZZT, edition, packet, port
 from tests.support.venue import HOST, psxsim, running
 
 BUY = ("B", 100, "ZVZZT")
@@ -107,3 +107,22 @@ async def test_psxsim_order(protocol):
     assert (buy.status, buy.err) == (0, "")
     assert "Order 2. Executed: 100 shares at 10.00" in buy.out
     assert "decrement=50, reason='I'" in buy.out
+
+
+async def test_the_clients_send_the_attributes_of_2026():
+    ports = port("OUCH", "ALFA") + port("RASH", "BRVO", protocol="rash")
+    async with (
+        running(edition(2026) + ZVZZT + ports) as venue,
+        venue.ouch("OUCH") as ouch,
+        RashClient.connect(HOST, venue.ports["ouch"], "RASH") as rash,
+    ):
+        ouch.enter("SELL", "S", 100, "ZVZZT", "20.05", display="N")
+        ouch.enter("BUY", "B", 100, "ZVZZT", "20.05", display="P")
+        ouch.trade_now("SELL")
+        answers = await venue.drain(ouch, "OUCH", 3)
+        ranges = {"max_floor": 500, "random_reserve": 100, "disc_peg": "P"}
+        rash.enter("A", "B", 900, "ZVZZT", "20.00", disc_offset="-0.06", trade_now="B", **ranges)
+        accepted = await rash.receive()
+
+    assert [answer.type for answer in answers] == ["A", "A", "E", "E"]
+    assert (ranges | {"disc_sign": "-", "disc_diff": 600}).items() <= accepted.fields.items()

@@ -15,7 +15,17 @@ from tests.support.sockets.ouch50_and_rash import (
     replace50,
     u4,
 )
-from tests.support.sockets.wire import MANUAL, TEN_O_CLOCK, ZVZZT, enter, pick, port, units, wired
+from tests.support.sockets.wire import (
+    MANUAL,
+    TEN_O_CLOCK,
+    ZVZZT,
+    edition,
+    enter,
+    pick,
+    port,
+    units,
+    wired,
+)
 
 MARKET = "214748.3647"
 
@@ -341,8 +351,8 @@ async def test_a_broken_trade_has_the_names_that_the_order_had_at_the_fill():
         ]
 
 
-@pytest.mark.parametrize("group", ["", "pilot_group = 3\n"])
-async def test_under_random_attributes_and_markets_the_reports_add_up_to_the_book(group):
+@pytest.mark.parametrize(("year", "group"), [(2016, ""), (2016, "pilot_group = 3\n"), (2026, "")])
+async def test_under_random_attributes_and_markets_the_reports_add_up_to_the_book(year, group):
     """The reference model gives these attributes only to FIX orders."""
     chance, told = random.Random(group), {}
 
@@ -353,14 +363,18 @@ async def test_under_random_attributes_and_markets_the_reports_add_up_to_the_boo
         side, limit = chance.choice("BBST"), price()
         far_end = units(limit) + (1000 if side == "B" else -1000)
         kinds = [{}, {6: b"R"}, {6: b"P"}, {6: b"M"}, {12: b"P"}, {9: far_end.to_bytes(8)}]
-        kinds += [{14: route} for route in (b"PSCN", b"PSTG", b"PSKN")]
+        if year == 2016:
+            kinds += [{14: route} for route in (b"PSCN", b"PSTG", b"PSKN")]
+        else:
+            kinds += [{16: b"Y"}, {10: b"M"}, {5: u4(200), 13: u4(100)}, {29: b"Y"}, {29: b"O"}]
         tags = chance.choice(kinds) | chance.choice([{}, {5: u4(100)}])
         terms = {"shares": chance.choice([50, 200, 700]), "price": limit, "tags": tags}
         if told and chance.random() < 0.2:
             return replace50(chance.choice(list(told)), user_ref, **terms)
         return enter50(user_ref, side, display=chance.choice("YYAN"), **terms)
 
-    toml = MANUAL + ZVZZT + group + port("A", "ALFA", "market_maker = true", protocol="ouch50")
+    settings = ("market_maker = true", 'when_post_only_meets_book = "cancel"')
+    toml = edition(year) + ZVZZT + group + port("A", "ALFA", *settings, protocol="ouch50")
     async with wired(toml) as wires:
         ask = asking(await wires.log_in("A"), parse50)
         for first in range(1, 500, 5):
