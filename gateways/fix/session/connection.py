@@ -190,8 +190,8 @@ class Connection(Lifecycle):
                 self._on_reject(session, message)
         except SessionReject as fault:
             self._send_reject(session, message, number, fault)
-        except UnsupportedMessageType as fault:
-            self._on_unsupported_type(session, message, number, fault.remedy)
+        except UnsupportedMessageType as unsupported:  # Compiled, a name keeps one type.
+            self._on_unsupported_type(session, message, number, unsupported.remedy)
 
     def _on_early(self, session: Session, message: Message, number: int) -> None:
         expected = session.store.next_inbound
