@@ -124,13 +124,15 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
         return cancel(Cause.COLLAR)
     if terms.is_immediate():
         return cancel(Cause.IOC_AT_BAND if cause is Cause.IOC and aimed.at_band else cause)
+    placement = pipeline.rest(order, aimed, view, is_sweep)
+    if placement.cause is Cause.MARKET_WITHOUT_BANDS:  # No other rule can give it a price (R28).
+        return placement
     if cause is Cause.SMALLER_THAN_MINIMUM:
         return _behind_smaller_orders(order, view)
     if terms.type is OrderType.POST_ONLY:
         slid = locked_markets.slide(order, aimed, view, is_sweep)
         if (unwanted := post_only.cancel_cause(order, aimed, slid, view)) is not None:
             return cancel(unwanted)
-    placement = pipeline.rest(order, aimed, view, is_sweep)
     if order.executed_shares > executed_shares and tick_pilot.cancels_remainder(order, placement):
         return cancel(Cause.PILOT_REMAINDER)
     return cancel_if_locking(state, order, placement)

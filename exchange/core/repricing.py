@@ -8,7 +8,7 @@ from exchange.core.symbol_state import SymbolState
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.placement import Placement, cancel, park
-from exchange.orders.terms import OrderType
+from exchange.orders.terms import OrderType, Route
 from exchange.rules.execution import routing
 from exchange.rules.pricing import locked_markets, pegging, pipeline
 from exchange.rules.repricing import repriced_once, repriced_repeatedly, review
@@ -135,13 +135,7 @@ def _follow(state: SymbolState, order: Order) -> Placement:
         return cancel(Cause.COLLAR)
 
     if terms.route is not None and routing.is_due_again(terms.route, aimed.aim, view, state.day):
-        _announce(state, order, aimed, Cause.ROUTED_AGAIN).emit_reprice()
-        routing_out.route(state, order, terms.route, aimed.aim, False)
-        if order.is_away():
-            return park(Cause.AWAITING_CHILDREN)
-        if order.open_shares:
-            taking.take(state, order, aimed.aim, aimed.aim, None, False)
-        return pipeline.rest(order, aimed, view, False)
+        return _route_again(state, order, terms.route, aimed)
 
     cause = repriced_repeatedly.cause_of_move(order, placement)
     announcement = _announce(state, order, placement, cause)
@@ -159,6 +153,25 @@ def _follow(state: SymbolState, order: Order) -> Placement:
             announcement.price = abs(placement.ranked)
             announcement.displayed_price = abs(placement.displayed)
     announcement.emit_reprice()
+    return placement
+
+
+def _route_again(state: SymbolState, order: Order, route: Route, aimed: Placement) -> Placement:
+    """A resting order begins a new pass, and then meets the book as a new order would."""
+    view = state.market.view(order.is_buy)
+    _announce(state, order, aimed, Cause.ROUTED_AGAIN).emit_reprice()
+    routing_out.route(state, order, route, aimed.aim, False)
+    if order.is_away():
+        return park(Cause.AWAITING_CHILDREN)
+    if order.open_shares:
+        taking.take(state, order, pipeline.reach(order, aimed, view, False), aimed.aim, None, False)
+    state.replenish()
+    placement = pipeline.rest(order, aimed, view, False)
+    placement = order_entry.cancel_if_locking(state, order, placement)
+    # A quote that it skipped, or failed to take, can still make it slide (rule C21).
+    if order.open_shares and placement is not aimed and placement.has_price():
+        assert placement.cause is not None, "a slide names its cause"
+        _announce(state, order, placement, placement.cause).emit_reprice()
     return placement
 
 

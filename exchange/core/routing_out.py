@@ -33,7 +33,7 @@ def children_return(state: SymbolState, order: Order, progress: RoutingPass) -> 
     """What is left of the order stays parked until the requests that waited have been applied."""
     _answer_children(state, order, progress)
     if order.open_shares:
-        state.day.set_timer(RoutingResumes(state.day.now_ns, order.symbol, order.id))
+        state.day.set_timer(RoutingResumes(progress.due_ns, order.symbol, order.id))
 
 
 def _fill_from_quotes(
@@ -59,19 +59,23 @@ def _send_children(
         _send(state, order, Child(strategies.DIRECTED[strategy], order.open_shares, aim), progress)
         return True
     view = state.market.view(order.is_buy)
+    children: list[Child] = []
     for visit in routing.next_visits(strategy, aim, progress.visited, view, state.day):
-        shares = order.open_shares - sum([child.shares for child in progress.children])
+        shares = order.open_shares - sum([child.shares for child in children])
         if shares <= 0:
             break
         if visit.venue:
-            _send(
-                state, order, Child(visit.venue, min(shares, visit.shares), visit.price), progress
-            )
+            children.append(Child(visit.venue, min(shares, visit.shares), visit.price))
             continue
         if strategies.STRATEGIES[strategy].shown_only:
             shares = min(shares, view.contra.shown.shares_from(-visit.price))
         taking.take_part(state, order, shares, visit.price, aim)
-    return bool(progress.children) and order.open_shares > 0
+    # They leave last, since a self-match on our book can cancel the whole order.
+    if not order.open_shares:
+        return False
+    for child in children:
+        _send(state, order, child, progress)
+    return bool(children)
 
 
 def _send(state: SymbolState, order: Order, child: Child, progress: RoutingPass) -> None:

@@ -47,6 +47,8 @@ class SymbolCore:
         try:
             if isinstance(command, order_commands.Enter):
                 order_requests.enter(state, order)
+            elif isinstance(command, order_commands.TradeNow):
+                order_requests.take_now(state, order)
             elif order.is_away():
                 assert isinstance(command, order_commands.Wait), "nothing else can change it now"
                 order_requests.wait(state, order, command.message)
@@ -60,8 +62,6 @@ class SymbolCore:
                 order_requests.modify(state, order, command.side, command.shares)
             elif isinstance(command, order_commands.Hit):
                 order_requests.hit(state, order, command.maker)
-            elif isinstance(command, order_commands.TradeNow):
-                order_requests.take_now(state, order)
             self.settle()
         finally:  # Even if this core fails, the owner hears of the order before its fills.
             if state.acceptance is not None:
@@ -76,10 +76,12 @@ class SymbolCore:
         if isinstance(timer, timers.PegWaitEnds):
             if order.waits_until_ns == timer.due_ns:
                 state.cancel(order, order.open_shares, Cause.PEG_WAIT_ENDED)
-        elif isinstance(timer, timers.RoutingResumes):
-            state.to_review[order.id] = order
-        elif progress is not None:
-            routing_out.children_return(state, order, progress)
+        elif progress is not None and progress.due_ns == timer.due_ns:  # Or else it was replaced.
+            if isinstance(timer, timers.RoutingResumes):
+                progress.due_ns = 0
+                state.to_review[order.id] = order
+            else:
+                routing_out.children_return(state, order, progress)
         self.settle()
 
     def break_fill(self, fill: BrokenFill) -> None:

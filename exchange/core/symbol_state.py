@@ -137,10 +137,11 @@ class SymbolState:
         order.needs_slice = False
         before, order.placement = order.placement, placement
         was_parked = before is not None and before.parks and before.cause is not Cause.AWAITING_OPEN
-        if not was_parked:
-            self.events.append(Parked(order, placement.cause, 0, self.market.prices))
         rulebook = self.day.rulebook
-        if not order.waits_until_ns and pegging.waits_for_price(order, rulebook):
+        begins_wait = not order.waits_until_ns and pegging.waits_for_price(order, rulebook)
+        if begins_wait or not was_parked:
+            self.events.append(Parked(order, placement.cause, 0, self.market.prices))
+        if begins_wait:
             order.waits_until_ns = self.day.now_ns + rulebook.peg_wait_seconds * SECOND_NS
             self.day.set_timer(PegWaitEnds(order.waits_until_ns, order.symbol, order.id))
 
@@ -282,7 +283,7 @@ class SymbolState:
         )
         market, price = self.market.prices, abs(step.price)
         level = anti_internalization.compared_level(taker, maker)
-        details = anti_internalization.wants_details(order, taker)
+        details = anti_internalization.wants_details(order, taker, self.day.rulebook)
         self.events.append(
             SelfMatchCanceled(
                 order,

@@ -21,7 +21,7 @@ class Step(StrEnum):
 class Timer(Struct, array_like=True, gc=False):
     """Of those due at one instant, the lowest `precedence` fires first, then the oldest."""
 
-    precedence: ClassVar[int] = 2
+    precedence: ClassVar[int] = 3
     due_ns: int
 
 
@@ -36,7 +36,7 @@ class Expiry(Timer, tag="expiry"):
 class StepDue(Timer, tag="step"):
     """The time of a step of the day."""
 
-    precedence: ClassVar[int] = 1
+    precedence: ClassVar[int] = 2
     step: Step
 
 
@@ -53,7 +53,7 @@ class BreakerEnds(Timer, tag="breaker-ends"):
 class Deferred(Timer, tag="deferred"):
     """A message that a source has left for itself. It is given it again when it is due."""
 
-    precedence: ClassVar[int] = 3
+    precedence: ClassVar[int] = 4
     source: str
     message: bytes
 
@@ -68,7 +68,7 @@ class OrderTimer(Timer):
 class PegWaitEnds(OrderTimer, tag="peg-wait-ends"):
     """A peg has been without a price for as long as it may (rule C6)."""
 
-    precedence: ClassVar[int] = 0
+    precedence: ClassVar[int] = 1
 
 
 class ChildrenReturn(OrderTimer, tag="children-return"):
@@ -78,7 +78,7 @@ class ChildrenReturn(OrderTimer, tag="children-return"):
 class RoutingResumes(OrderTimer, tag="routing-resumes"):
     """The same instant, but after the `Deferred` cancels and changes that waited for them."""
 
-    precedence: ClassVar[int] = 4
+    precedence: ClassVar[int] = 5
 
 
 AnyTimer = (

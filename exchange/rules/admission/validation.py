@@ -52,6 +52,8 @@ def check_amendment(terms: Terms, listing: Listing, rulebook: Rulebook) -> Cause
         cause = Cause.NOT_ROUTABLE
     if cause is None and terms.peg is not None and terms.sweep is not None:
         cause = Cause.BAD_PEG
+    if cause is None and terms.discretion_peg is not None and terms.sweep is not None:
+        cause = Cause.BAD_DISCRETION
     if cause is None and not 0 <= terms.discretion_limit <= MAX_PRICE:
         cause = Cause.BAD_DISCRETION
     return cause
@@ -148,7 +150,6 @@ def _check_far_end(terms: Terms) -> Cause | None:
         or terms.route is not None
         or _has_condition(terms)
         or not (_is_plain_peg(terms.peg) and _is_plain_peg(peg))
-        or (peg is not None and terms.sweep is not None)
         or abs(terms.discretion_offset) > (MAX_PRICE if takes_offset else 0)
     )
     return Cause.BAD_DISCRETION if is_refused else None

@@ -21,10 +21,10 @@ def compared_level(taker: Order, maker: Order) -> SelfMatchLevel:
     return _level(maker) if level is SelfMatchLevel.ANY else level
 
 
-def wants_details(order: Order, taker: Order) -> bool:
+def wants_details(order: Order, taker: Order, rulebook: Rulebook) -> bool:
     """Whether its owner is told of the trade that was prevented."""
     strategy = _strategy(order)
-    if strategy is SelfMatch.USE_REMOVER:
+    if strategy is SelfMatch.USE_REMOVER and rulebook.self_match_has_levels:
         strategy = _strategy(taker)
     return strategy is not SelfMatch.DECREMENT_NO_DETAILS
 

@@ -23,6 +23,6 @@ def far_end(order: Order, view: SideView) -> int:
     if peg is Peg.MIDPOINT:
         return min(limit, view.midpoint.read())
     followed = (view.near if peg is Peg.PRIMARY else view.far).read()
-    if abs(followed) == UNLIMITED:
-        return -UNLIMITED
-    return min(limit, listing.on_tick(followed + order.signed(terms.discretion_offset)))
+    pegged = listing.on_tick(followed + order.signed(terms.discretion_offset))
+    # A missing quote gives an impossible price too, and a peg with one has none (reading F14).
+    return min(limit, pegged) if order.can_have(pegged) else -UNLIMITED

@@ -18,7 +18,7 @@ def review(order: Order, market: NationalMarket, day: DayState) -> Placement | N
     if order.is_held:
         return None if hours.must_wait(order.terms, day) else Placement(order.limit, NO_PRICE, None)
     if order.routing is not None:
-        return None if order.is_away() else Placement(order.limit, NO_PRICE, None)
+        return None if order.routing.due_ns else Placement(order.limit, NO_PRICE, None)
     if repriced_repeatedly.applies(order):
         return repriced_repeatedly.review(order, market, day)
     return repriced_once.review(order, market.view(order.is_buy))
