@@ -1,24 +1,33 @@
 """Mutates each comparison in the rules and the core, on a copy of the tree, and runs the tests.
 
-    python tests/mutate_rules.py [PATH[:LINE]]...
+    python tests/mutate_rules.py [--since COMMIT] [PATH[:LINE]]...
 
 Every comparison is negated, and every inequality also has its boundary moved. A PATH is a file or
-a folder, relative to the root. The exit status is 1 unless the survivors are just `EQUIVALENT`.
+a folder, relative to the root. `--since` keeps to the lines that have changed since that commit.
+The exit status is 1 unless the survivors are just `EQUIVALENT`.
 """
 
+import argparse
 import ast
 import os
+import re
 import resource
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections import Counter
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ["exchange/rules/**/*.py", "exchange/core/*.py", "exchange/market/signals.py"]
+SOURCES = [
+    *("exchange/rules/**/*.py", "exchange/core/*.py", "exchange/orders/*.py"),
+    *("exchange/market/signals.py", "exchange/market/away_quotes.py", "exchange/book/depth.py"),
+    *("exchange/day/calendar.py", "exchange/day/carry_over.py"),
+    "exchange/trade_reviews/findings.py",
+]
 # A mutant's run stops at its first failure, so the random streams, which are slowest, come last.
 TESTS = ["tests/exchange", "tests/reference/test_agreement.py"]
 CPU_SECONDS = 60  # Past this a mutant is in a loop. Unlike a timeout, a busy host cannot trip it.
@@ -136,6 +145,14 @@ def chosen(mutants, places):
     return [mutant for mutant in mutants if not places or any(map(mutant.is_at, places))]
 
 
+@cache
+def lines_changed(path, commit):
+    command = ["git", "diff", "--unified=0", commit, "--", path]
+    diff = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout
+    hunks = re.findall(r"^@@ \S+ \+(\d+)(?:,(\d+))?", diff, re.MULTILINE)
+    return {int(first) + step for first, count in hunks for step in range(int(count or 1))}
+
+
 def _limit_resources():
     resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
@@ -165,7 +182,7 @@ def survives(tree, mutant):
     return passed
 
 
-def main(places):
+def main(places, since):
     equivalent = unexplained = misjudged = 0
     with tempfile.TemporaryDirectory() as folder:
         tree = Path(folder)
@@ -173,6 +190,8 @@ def main(places):
             shutil.copytree(ROOT / name, tree / name, ignore=shutil.ignore_patterns("*.so"))
         shutil.copy(ROOT / "pyproject.toml", tree)
         mutants = chosen(all_mutants(tree), places)
+        if since:
+            mutants = [each for each in mutants if each.line in lines_changed(each.path, since)]
         if not tests_pass(tree):
             sys.exit("The tests fail with nothing mutated.")
 
@@ -193,4 +212,7 @@ def main(places):
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("places", nargs="*", metavar="PATH[:LINE]")
+    parser.add_argument("--since", metavar="COMMIT")
+    sys.exit(main(**vars(parser.parse_args())))

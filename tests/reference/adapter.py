@@ -90,6 +90,7 @@ class Exchange:
         rules=AS_RELEASED,
     ):
         self._venue = Venue()
+        self._rules = rules
         self._ports = {}
         self._orders = {}  # By the model's id.
         self._waiting_requests = []  # A `Wait` carries an index into this.
@@ -110,20 +111,22 @@ class Exchange:
         start = commands.StartDay(
             "1", commands.Clock.MANUAL, start_ns, end_ns, edition=rules.edition
         )
-        editions = {}
-        if (rules.max_updates, rules.max_peg_updates) != (
-            AS_RELEASED.max_updates,
-            AS_RELEASED.max_peg_updates,
-        ):
-            limits = {"max_updates": rules.max_updates, "max_peg_updates": rules.max_peg_updates}
-            editions["2026"] = replace(EDITIONS["2026"], **limits)
-        with patch.dict(EDITIONS, editions):
+        with self._our_rulebook():
             self._venue.apply(start)
             if not rules.as_released:
                 routing = commands.RoutingOptions(
                     _ns(rules.delay_seconds), DARK_VENUES, dict(rules.tables)
                 )
                 self._venue.apply(commands.SetOptions(revision=revisions.LATEST, routing=routing))
+
+    def _our_rulebook(self):
+        """A stream may lower the limits of C24, so that its orders reach them."""
+        limits = {
+            name: getattr(self._rules, name)
+            for name in ("max_updates", "max_peg_updates")
+            if getattr(self._rules, name) != getattr(AS_RELEASED, name)
+        }
+        return patch.dict(EDITIONS, {"2026": replace(EDITIONS["2026"], **limits)})
 
     def apply(self, command):
         self.events, self._outcomes = [], []
@@ -185,6 +188,8 @@ class Exchange:
         self._note(self._venue.apply_order(request), kind)
 
     def _note(self, new_events, kind=None):
+        for _, error in self._venue.failures:  # The venue would halt the symbol and go on.
+            raise error
         self.events += new_events
         self._invariants.check(new_events)
         told = (self._tell(*pair, kind) for pair in pairwise([None, *new_events]))

@@ -10,8 +10,8 @@ def state(venue):
     return (*books, venue.off_book(), venue.nbbo(), venue.price_setters())
 
 
-def _both(settings):
-    exchange = Exchange(*settings)
+def _both(settings, new_exchange=Exchange):
+    exchange = new_exchange(*settings)
     return Model(*settings, draw_slice=exchange.draw_slice), exchange
 
 
@@ -20,10 +20,10 @@ def _by_order(notes):
     return sorted(notes, key=lambda note: note[1])
 
 
-def play(setup, commands):
+def play(setup, commands, new_exchange=Exchange):
     """Returns the model, which has counted the paths that it took."""
     settings = (setup.algorithm, setup.round_lot, *setup[3:])
-    model, exchange = _both(settings)
+    model, exchange = _both(settings, new_exchange)
     for number, command in enumerate(commands):
         told, outcomes = exchange.apply(command), model.apply(command)
         assert told == comparable(outcomes), f"command {number}: {command}"
@@ -35,10 +35,10 @@ def play(setup, commands):
     return model
 
 
-def check(example):
+def check(example, new_exchange=Exchange):
     """A cancel whose reason the example leaves as None must have the model's reason."""
     settings = (example.algorithm, example.round_lot, *example[4:])
-    model, exchange = _both(settings)
+    model, exchange = _both(settings, new_exchange)
     for command, expected in example.steps:
         told = exchange.apply(command)
         without_reasons = [(*o[:3], None) if o[0] == "cancel" else o for o in told]

@@ -78,8 +78,12 @@ class ExtendedStream(NationalStream):
 
     def _weights_now(self, live):
         weights = super()._weights_now(live)
-        if self.model.off_book():
+        off_book = self.model.off_book()
+        if off_book:
             weights["short_advance"] *= 3
+        if any("route" in self.terms[id] for id in off_book):  # Things change under its children.
+            for name in "bands", "status", "destination":
+                weights[name] = 3 * weights[name] + 2
         if not live:
             weights["trade_now"] = 0
         return weights
@@ -110,9 +114,10 @@ class ExtendedStream(NationalStream):
         )
         if not on_ouch and self._often("far end") and (not clashes or self._chance(0.05)):
             command |= self._far_end(command["side"])
-        if self.is_2026 and self._often("own choice"):
+        may_choose = self.is_2026 or self._chance(0.05)
+        if may_choose and self._often("own choice"):
             command["trade_now"] = self._chance(0.8)
-        if self.is_2026 and self._often("own choice"):
+        if may_choose and self._often("own choice"):
             choices = {
                 "self_match": random.choice(SELF_MATCH_OPTIONS),
                 "self_match_level": random.choice([*LEVELS, "any"]),
@@ -123,8 +128,13 @@ class ExtendedStream(NationalStream):
     def _choose_route(self, command):
         if not self._often("directed"):
             command["route"] = self.random.choice([*routing.TABLES, *routing.ROUTES_AGAIN])
+            if self._chance(0.2):
+                command["tif"] = "ioc"
             return
-        command["route"] = self.random.choice(list(routing.DIRECTED))
+        quoting = [route for route, venue in routing.DIRECTED.items() if venue in self.venues]
+        command["route"] = self.random.choice([*routing.DIRECTED, *quoting * 3])
+        if self._chance(0.5):
+            command["price"] = self.band_prices[-1 if command["side"] == "buy" else 0]
         if self._chance(0.95):
             command["tif"] = "ioc"
         if self._chance(0.3):

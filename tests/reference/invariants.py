@@ -51,6 +51,7 @@ class Invariants:
         self._moves = defaultdict(list)  # order id: the ranks that it has been moved to since
         self._traded = Counter()  # By takers, on entry.
         self._blocks = set()
+        self._withdrawn_from = {}  # order id: the price that it showed until this command lifted it
         self._off_tick = []  # The events that rank an order there, midpoint pegs aside.
         self._nbbos = set()  # Every NBBO that there has been during this command.
         self._note_nbbo()
@@ -227,6 +228,8 @@ class Invariants:
             self._on_displayed(event)
         elif isinstance(event, public_events.Withdrawn | public_events.Traded):
             if event.reference:
+                if isinstance(event, public_events.Withdrawn):
+                    self._on_withdrawn(event)
                 self._shown[event.reference][2] -= event.shares
                 if not self._shown[event.reference][2]:
                     del self._shown[event.reference]
@@ -244,6 +247,10 @@ class Invariants:
             elif isinstance(news, commands.SetStatus):
                 self._halted = news.status is not commands.Status.TRADING
 
+    def _on_withdrawn(self, event):
+        if order := self._by_reference.get(event.reference):
+            self._withdrawn_from[order.id] = self._shown[event.reference][1]
+
     def _on_displayed(self, event):
         was_shown_at = self._shown.pop(event.replaces)[1] if event.replaces else None
         self._shown[event.reference] = [event.is_buy, event.price, event.shares]
@@ -257,6 +264,8 @@ class Invariants:
             assert event.reference in self._by_reference, "a new slice locks or crosses"
             order = self._by_reference[event.reference]
             entered = self._entered.get(order.id)
+            # F19: an order that takes as it is repriced is withdrawn first, and then added afresh.
+            was_shown_at = was_shown_at or self._withdrawn_from.get(order.id)
             stands = event.price == was_shown_at and not self._taking_on_entry(order)  # R25
             assert stands or (entered and entered.sweep), "a newly displayed lock or cross"
 
@@ -289,8 +298,6 @@ class Invariants:
             for is_buy, price, _ in self._shown.values():
                 assert price <= bands[1] if is_buy else price >= bands[0], "shown beyond a band"
         for order in live:  # Repricing has ended, and not because a trigger was missed.
-            if order.routing is not None and order.routing.due_ns == state.day.now_ns:
-                continue  # C21: it goes on at this instant, after the requests that waited.
             assert review(order, state.market, state.day) is None, (
                 f"order {order.id} has yet to move"
             )

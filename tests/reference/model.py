@@ -264,7 +264,9 @@ class Model:
     def _expire(self, order):
         if order.shares_away:
             self.paths["C21 expiry waits"] += 1
-            order.routing.ending = order.routing.ending or "expired"
+            if not order.routing.ending:
+                order.routing.ending = "expired"
+                self._venue.outcomes.append(("wait", order.id))
         else:
             self._venue.cancel(order, "expired")
 

@@ -23,7 +23,7 @@ FIRST = int(os.environ.get("PSXSIM_FIRST_STREAM", "0"))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("PSXSIM_STREAMS", "40")))
 # With these, the first 40 streams reach every hard path.
 RARE_SEEDS = [42, 59]
-EXTENDED_SEEDS = {"2016": range(0, 40, 4), "2026": [*range(40)]}
+EXTENDED_SEEDS = {"2016": [*range(0, 40, 4), 52], "2026": [*range(40), 50, 135, 367]}
 ALL_EXAMPLES = EXAMPLES | NATIONAL_EXAMPLES | EDITION_EXAMPLES
 ALL_EXAMPLES |= {name: case for name, (case, _) in FEES.items()}
 

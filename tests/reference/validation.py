@@ -78,6 +78,7 @@ def valid_entry(command, order, now):
     return (
         valid_shares(command["shares"])
         and _protocol_offers(command)
+        and _edition_offers(command, now.rules)
         and _attributes_agree(command, order)
         and _valid_sweep(order, command.get("sweep"))
         and _within_its_hours(order, now.market)
@@ -112,6 +113,12 @@ def _protocol_offers(command):
         or command["tif"] == "market-day"
         or (command["min_qty"] and command["tif"] not in ("ioc", "fok"))
     )
+
+
+def _edition_offers(command, rules):
+    """C3, C10."""
+    choices = ("trade_now", "self_match", "self_match_level", "self_match_group")
+    return rules.is_2026 or not any(command.get(choice) for choice in choices)
 
 
 def _attributes_agree(command, order):

@@ -122,6 +122,8 @@ class Venue:
             self.paths["C5 limit lowered"] += 1
             order.lowered_limit = one_tick_behind(order.side, walk.first_too_small, 0)
             aim = least_aggressive(order.side, aim, order.lowered_limit)
+        elif walk.first_too_small:
+            self.cancel(order, "C5 too small")
         self.replenish()
         if order.open:
             self._rest_on_entry(order, aim, sweep, self._fill_prices(order, first_outcome))
@@ -151,6 +153,9 @@ class Venue:
             return
         if order.is_market_order and now.bands is None:  # F24 too
             self.cancel(order, "R28 no bands")
+            return
+        if pricing.too_low_for_its_type(order, aim):  # C5 has lowered its limit.
+            self.cancel(order, "F11 too low")
             return
         place = pricing.resting_place(order, aim, self.book, now, sweep)
         order.lock = place.lock
@@ -378,10 +383,13 @@ class Venue:
             now = self.now()
             verdict = price_again(order, self.book, now)
 
-        if order.type != "post-only" and verdict.place:
+        if routed_at:  # C21: it takes as a new order would.
+            taking = self._taking_on_entry(order, routed_at, None, now)
+            self.take(order, taking._replace(entering=False), now)
+        elif order.type != "post-only":
             limit = pricing.taking_limit(order, verdict.place.rank)
             self.take(order, Taking(limit, verdict.aim), now)  # R24
-        elif order.type == "post-only":  # F10
+        else:  # F10
             rank = pricing.slide(order, verdict.aim, now).rank
             self.take(order, Taking(pricing.taking_limit(order, rank), verdict.aim), now)
             self.replenish()
