@@ -50,6 +50,9 @@ class FixConversation(Conversation):
         if not self._day_is_over:
             self._connection.feed(data)
 
+    def excuse_silence(self) -> None:
+        self._connection.excuse_silence()
+
     def process(self, limit: int) -> bool:
         if self._day_is_over:
             return False

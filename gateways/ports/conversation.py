@@ -28,6 +28,9 @@ class Conversation:
     def feed(self, data: bytes, now_ns: int) -> None:
         raise NotImplementedError
 
+    def excuse_silence(self) -> None:
+        """The client has sent something that will be fed only later."""
+
     def end_of_input(self) -> None:
         """Nothing more will be fed."""
 

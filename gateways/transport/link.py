@@ -1,6 +1,7 @@
 """A conversation on a TCP socket. Reading only buffers: the next turn acts on what was read."""
 
 import asyncio
+import select
 import time
 from collections.abc import Callable
 from typing import Final, Protocol, cast
@@ -22,7 +23,7 @@ _log: Final = structlog.get_logger()
 
 
 class Tap(Protocol):
-    """Listens in on every link's bytes, passwords included. It must not raise or change anything.
+    """Listens in on every link's bytes, passwords included. It must not raise.
 
     `received` comes before the bytes are acted on. `sent` has what was really written, after any
     fault. A tap that is added late is not told of the links that are already open.
@@ -57,6 +58,7 @@ class Link(asyncio.Protocol):
         self.context = turns.context
         self.on_notice: Callable[[Notice], None] | None = None  # For a tap that wants them.
         self.was_cut = False  # By a fault on demand.
+        self.withheld: list[bytes] | None = None  # While it is a list, input goes there instead.
         self._turns = turns
         self._taps = taps
         self._reading = True
@@ -87,6 +89,13 @@ class Link(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         for tap in self._taps:
             tap.received(self, data)
+        if self.withheld is not None:
+            self.withheld.append(data)
+            self.conversation.excuse_silence()
+        else:
+            self.feed(data)
+
+    def feed(self, data: bytes) -> None:
         if self._closing:
             return
         self.conversation.feed(data, time.monotonic_ns())
@@ -135,6 +144,14 @@ class Link(asyncio.Protocol):
         if self.is_open():
             self._write()
         self.log_notices()
+
+    def has_unread_input(self) -> bool:
+        socket = self.transport.get_extra_info("socket") if self.is_open() else None
+        if socket is None or self._input_ended:
+            return False
+        poll = select.poll()
+        poll.register(socket.fileno(), select.POLLIN)
+        return bool(poll.poll(0))
 
     def close(self) -> None:
         self.transport.close()

@@ -17,6 +17,9 @@ from psxsim.dialects.common.reports import ReportKind
 from psxsim.dialects.common.sessions import Login, Position, Session
 from psxsim.dialects.common.tracking import OrderState, OrderTracker
 
+_SILENCE_SECONDS = 15
+_ANSWERS = (ReportKind.ACCEPTED, ReportKind.REPLACED, ReportKind.MODIFIED, ReportKind.REJECTED)
+
 
 class Fill(NamedTuple):
     """One execution. A bust names it by `match`."""
@@ -30,7 +33,9 @@ class Fill(NamedTuple):
 class ClientOrder(OrderState):
     """An order, with the fills that stand."""
 
+    name: str = ""  # In the instructions.
     fills: list[Fill] = field(default_factory=list)
+    unanswered: bytes = b""  # Its latest request, until the venue has answered it.
 
     @property
     def filled(self) -> int:
@@ -54,9 +59,7 @@ class TradingClient(OrderTracker[ClientOrder]):
             raise ValueError("there has been no session yet: connect with new_day true")
         match kind:
             case "connect":
-                await self.log_out()
-                self.session = await self.connect(instruction)
-                self._reading = asyncio.create_task(self._read_all())
+                await self.log_in(instruction)
             case "logout":
                 await self.log_out()
             case "state" | "position" if self._unreadable:  # The answer could be wrong.
@@ -68,17 +71,28 @@ class TradingClient(OrderTracker[ClientOrder]):
             case _ if kind in tuple(Request):
                 terms = msgspec.convert(instruction, Order)
                 if kind == Request.ENTER:
-                    self.orders[instruction["order"]] = ClientOrder(terms)
+                    self.orders[instruction["order"]] = ClientOrder(
+                        terms, name=instruction["order"]
+                    )
                 self.send(Request(kind), self.orders[instruction["order"]], terms)
             case _:
                 raise ValueError(f"unknown instruction {kind!r}")
         return {}
 
+    @property
+    def is_connected(self) -> bool:
+        return self._reading is not None and not self._reading.done()
+
+    async def log_in(self, instruction: Instruction) -> None:
+        await self.log_out()
+        self.session = await self.connect(instruction)
+        self._reading = asyncio.create_task(self._read_all())
+        for order in self.orders.values() if instruction["new_day"] else ():
+            order.unanswered = b""
+        self.send_unanswered()
+
     async def connect(self, instruction: Instruction) -> Session:
-        keys = ("host", "port", "login", "password", "target_comp_id", "heartbeat_seconds")
-        login = Login(*(instruction[key] for key in keys))
-        if certificate := instruction.get("tls_certificate"):
-            login = login._replace(tls=_trusting_only(certificate))
+        login = login_of(instruction)
         return await self.dialect.connect(login, self.resume_at(instruction["new_day"]))
 
     def resume_at(self, is_new_day: bool) -> Position:
@@ -91,13 +105,22 @@ class TradingClient(OrderTracker[ClientOrder]):
             self._reading = None
 
     def send(self, request: Request, order: ClientOrder, terms: Order) -> None:
-        self.session.send(self.encode(request, order, terms)[1])
+        order.unanswered = self.encode(request, order, terms)[1]
+        self.session.send(order.unanswered)
+
+    def send_unanswered(self) -> None:
+        """On SoupBinTCP a repeat is harmless. Our FIX session gap-fills, and so gives them up."""
+        for order in () if self.dialect.is_fix else self.orders.values():
+            if order.unanswered:
+                self.session.send(order.unanswered)
 
     def read(self, message: bytes) -> None:
         report = self.dialect.read(message)
         if report is None or (order := self.by_id.get(report.client_id)) is None:
             return
         self.apply(report, order)
+        if report.kind in _ANSWERS or report.was_requested or not order.open_shares:
+            order.unanswered = b""
         if report.kind is ReportKind.EXECUTED:
             order.fills.append(Fill(report.match, report.shares, report.price or Decimal(0)))
         elif report.kind is ReportKind.BROKEN:
@@ -128,6 +151,13 @@ class TradingClient(OrderTracker[ClientOrder]):
                     self.read(message)
                 except ValueError as error:
                     self._unreadable = self._unreadable or str(error)[:200]
+
+
+def login_of(instruction: Instruction) -> Login:
+    keys = ("host", "port", "login", "password", "target_comp_id", "heartbeat_seconds")
+    login = Login(*(instruction[key] for key in keys))._replace(silence_seconds=_SILENCE_SECONDS)
+    certificate = instruction.get("tls_certificate")
+    return login._replace(tls=_trusting_only(certificate)) if certificate else login
 
 
 def _trusting_only(certificate: str) -> ssl.SSLContext:

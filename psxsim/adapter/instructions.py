@@ -11,6 +11,7 @@ from psxsim.dialects.common.orders import Order, Request
 
 Instruction = dict[str, Any]
 _Count = Annotated[int, Meta(ge=0, lt=2**32)]
+_TcpPort = Annotated[int, Meta(ge=1, le=65_535)]
 _DECIMAL = r"^[+-]?[0-9]{1,12}(\.[0-9]{1,12})?$"
 _Dollars = Annotated[str, Meta(pattern=_DECIMAL, extra={"expectation": 'dollars, such as "10.05"'})]
 
@@ -27,7 +28,7 @@ _KEYS: dict[str, dict[str, Any]] = {
     "connect": {
         "protocol": str,
         "host": str,
-        "port": Annotated[int, Meta(ge=1, le=65_535)],
+        "port": _TcpPort,
         "login": str,
         "password": str,
         "target_comp_id": str | None,
@@ -36,12 +37,25 @@ _KEYS: dict[str, dict[str, Any]] = {
     },
     "state": {"order": str},
     "position": {"symbol": str},
+    "reconcile": {"symbol": str},
+    "cancel-all": {},
+    "limits": {
+        "max_shares": _Count | None,
+        "max_value": _Dollars | None,
+        "orders_per_second": _Count | None,
+    },
     **{request: {"order": str, **_ORDER_KEYS} for request in Request},
 }
 _OPTIONAL_KEYS: dict[str, list[Any]] = {
     "connect": [
         ("tls_certificate", str | None, None),
         ("dialect", Literal["psx", "stock"] | None, None),
+        ("auto_reconnect", bool, False),
+        *((key, _TcpPort, 0) for key in ("backup_port", "drop_port")),
+        *(
+            (key, str, "")
+            for key in ("state_folder", "drop_login", "drop_password", "drop_target_comp_id")
+        ),
     ],
     **dict.fromkeys(Request, _OPTIONAL_ORDER_KEYS),
 }

@@ -7,7 +7,7 @@ from typing import Any
 
 from gateways.parsing.user_input import load_json, quote
 from psxsim.adapter import instructions
-from psxsim.adapter.client import TradingClient
+from psxsim.adapter.production_client import ProductionClient
 from psxsim.dialects.common.registry import dialect_of
 
 
@@ -24,7 +24,7 @@ async def serve() -> None:
                 raise ValueError("the first instruction must be 'connect'")
             if client is None:
                 dialect = dialect_of(instruction["protocol"], instruction.get("dialect"))
-                client = TradingClient(dialect)
+                client = ProductionClient(dialect)
             answer = await client.obey(instruction)
         except KeyError as error:  # An order's name, or a word that this protocol has no code for.
             answer = {"error": f"this client knows no {quote(error.args[0])}"}
@@ -33,4 +33,4 @@ async def serve() -> None:
         number = instruction.get("id") if isinstance(instruction, dict) else None
         print(json.dumps({"id": number if isinstance(number, int) else None, **answer}), flush=True)
     if client is not None:
-        await client.log_out()
+        await client.shut_down()

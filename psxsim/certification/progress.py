@@ -7,26 +7,23 @@ from msgspec import structs
 from gateways.console.certification import CaseProgress, Progress
 from psxsim.certification.operators.guided import Tester
 from psxsim.certification.reports import writers
-from psxsim.certification.reports.model import CaseResult, Report, Source, Verdict
-from psxsim.certification.venue.tap import ClientTap
+from psxsim.certification.reports.model import Attempt, CaseResult, Report, Source, Verdict
 
 
 class RunInConsole:
     """The console's `Certification`. `tester` is None if an adapter works the client."""
 
-    def __init__(
-        self, report: Report, folder: Path | None, tap: ClientTap, tester: Tester | None
-    ) -> None:
-        self.playing = ""  # The name of the case.
+    def __init__(self, report: Report, folder: Path | None, tester: Tester | None) -> None:
+        self.playing: tuple[str, Attempt] | None = None  # With the name of its case.
         self.has_ended = False
         self._report = report
         self._folder = folder
-        self._tap = tap
         self._tester = tester
 
     def progress(self) -> Progress:
         report = self._report
-        steps = (line.name for line in reversed(self._tap.transcript) if line.source is Source.STEP)
+        transcript = self.playing[1].transcript if self.playing else []
+        steps = (line.name for line in reversed(transcript) if line.source is Source.STEP)
         stopped = report.stopped and f", and stopped early: {report.stopped}"
         return Progress(
             f"{report.protocol}, {report.mode}",
@@ -46,7 +43,7 @@ class RunInConsole:
 
     def _case(self, case: CaseResult) -> CaseProgress:
         heading = (case.name, case.title, case.mandatory)
-        if case.name == self.playing:
+        if self.playing and case.name == self.playing[0]:
             return CaseProgress(*heading, "running", "", {})
         if failure := case.failure:
             facts = {key: text for key, text in structs.asdict(failure).items() if text}

@@ -7,24 +7,30 @@ from pathlib import Path
 import msgspec
 
 from gateways.parsing.user_input import InputError, quote, suggest
-from psxsim.certification.cases.case_files import Case
+from psxsim.certification.cases.case import Case
 from psxsim.certification.cases.profile import Profile, ProfileFile, checksum
 from psxsim.certification.reports.model import Attempt, CaseResult, Report, Verdict, now
 from psxsim.certification.reports.writers import JSON_NAME
 
 MAX_REPORT_BYTES = 512 * 1024 * 1024
 _PROFILE_CHECKSUM = "Profile SHA-256"
+_SAME_ON_RESUMING = (
+    *("protocol", "mode", "rules", "firm"),
+    *("client_version", "psxsim_version", "driver", "build"),
+)
 
 
 def lacking(case: Case, profile: Profile) -> list[str]:
-    return sorted(case.needs - set(profile.supports))
+    is_too_large = case.most_shares > profile.max_shares
+    size = [f"orders of over {profile.max_shares:,} shares"] if is_too_large else []
+    return sorted(case.needs - set(profile.supports)) + size
 
 
 def is_mandatory(case: Case, profile: Profile) -> bool:
     return not case.unverified and not lacking(case, profile)
 
 
-def matching(cases: list[Case], patterns: Sequence[str]) -> set[str]:
+def matching(cases: Sequence[Case], patterns: Sequence[str]) -> set[str]:
     """By name or by group. Raises InputError for a pattern that fits none."""
     names: set[str] = set()
     for pattern in (part.strip().lower() for each in patterns for part in each.split(",")):
@@ -38,7 +44,7 @@ def matching(cases: list[Case], patterns: Sequence[str]) -> set[str]:
     return names
 
 
-def fill_in(report: Report, cases: list[Case], file: ProfileFile) -> None:
+def fill_in(report: Report, cases: Sequence[Case], file: ProfileFile) -> None:
     supports = ", ".join(file.profile.supports) or "limit orders and cancels only"
     report.facts |= {
         "Profile": f"{file.name}: {supports}",
@@ -83,7 +89,7 @@ def _carry_on(report: Report, earlier: Report) -> None:
     """Keep the earlier attempts. They are evidence only of the same client in the same test."""
     for name in ("firm", "client_version", "tester"):
         setattr(report, name, getattr(report, name) or getattr(earlier, name))
-    for name in ("protocol", "mode", "rules", "firm", "client_version", "psxsim_version"):
+    for name in _SAME_ON_RESUMING:
         if (was := getattr(earlier, name)) != getattr(report, name):
             what = "edition" if name == "rules" else name.replace("_", " ")
             raise InputError(f"cannot resume: that run's {what} was {quote(was)}")
@@ -93,7 +99,7 @@ def _carry_on(report: Report, earlier: Report) -> None:
         report.tester = ", ".join(filter(None, (earlier.tester, report.tester)))
     elif earlier.tester:
         report.tester = earlier.tester
-    report.started = earlier.started
+    report.started, report.finished = earlier.started, earlier.finished
     report.facts["Resumed"] = f"{earlier.facts.get('Resumed', '')} {now()}".strip()
     before = {(result.name, result.checksum): result for result in earlier.cases}
     for result in report.cases:
@@ -102,7 +108,7 @@ def _carry_on(report: Report, earlier: Report) -> None:
 
 
 def choose(
-    report: Report, cases: list[Case], profile: Profile, picked: set[str], skipped: set[str]
+    report: Report, cases: Sequence[Case], profile: Profile, picked: set[str], skipped: set[str]
 ) -> list[Case]:
     """The cases to play. The report gets the reason for each that is left out."""
     chosen = []
@@ -116,9 +122,21 @@ def choose(
         elif missing := lacking(case, profile):
             reason = f"the profile leaves out {', '.join(missing)}"
         else:
-            reason = "--case names others" if picked else ""
+            reason = f"{'--subset' if report.subset else '--case'} names others" if picked else ""
         if not reason:
             chosen.append(case)
         elif not result.attempts or result.attempts[-1].reason != reason:
             result.add(Attempt(Verdict.SKIPPED, reason=reason))
     return chosen
+
+
+def note_what_is_left_out(report: Report, chosen: Sequence[Case]) -> None:
+    """Add to `not_tested` the cases that no attempt has played, and that this run will not."""
+    to_play = {case.name for case in chosen}
+    by_reason: dict[str, list[str]] = {}
+    for result in report.cases:
+        if result.name not in to_play and not result.was_played:
+            by_reason.setdefault(result.attempts[-1].reason, []).append(result.name)
+    report.not_tested[:0] = [
+        f"Left out, since {reason}: {', '.join(names)}." for reason, names in by_reason.items()
+    ]

@@ -27,6 +27,7 @@ class ItchClient(_Client[Message]):
         session: str = "",
         sequence: int = 1,
         reconnect_seconds: float = 0,
+        silence_seconds: float = 0,
     ) -> _Connecting[Self]:
         """Connect and log in. Await the result, or use it in `async with`.
 
@@ -35,7 +36,11 @@ class ItchClient(_Client[Message]):
         """
         login = (host, port, username, password)
         return super().connect(
-            *login, session=session, sequence=sequence, reconnect_seconds=reconnect_seconds
+            *login,
+            session=session,
+            sequence=sequence,
+            reconnect_seconds=reconnect_seconds,
+            silence_seconds=silence_seconds,
         )
 
     def _decode(self, payload: bytes) -> Message | None:

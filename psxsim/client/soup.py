@@ -50,11 +50,14 @@ class _Link(_Socket):
     def __init__(self) -> None:
         super().__init__()
         self.closed_by_us = False
+        self.silence_s = 0.0  # After so long with nothing heard, it gives up. 0 is never.
         self._framer = packets.Framer()
+        self._last_heard_s = self._loop.time()
 
     def data_received(self, data: bytes) -> None:
         if self.closed_by_us:
             return
+        self._last_heard_s = self._loop.time()
         self._framer.feed(data)
         self._changed.set()
         if self._framer.backlog > _MAX_BACKLOG_BYTES:
@@ -68,6 +71,10 @@ class _Link(_Socket):
 
     def keep_alive(self) -> None:
         if self.closed_by_us or self._transport.is_closing():
+            return
+        is_listening = self._transport.is_reading()  # Or else the silence is our own doing.
+        if is_listening and 0 < self.silence_s < self._loop.time() - self._last_heard_s:
+            self.abort()
             return
         if self._loop.time() >= self._last_sent_s + _HEARTBEAT_INTERVAL_S:
             self.send(packets.CLIENT_HEARTBEAT)
@@ -102,7 +109,8 @@ class _Link(_Socket):
         await self._changed.wait()
 
     def _resume_reading(self) -> None:
-        if not self._transport.is_closing():
+        if not self._transport.is_closing() and not self._transport.is_reading():
+            self._last_heard_s = self._loop.time()
             self._transport.resume_reading()
 
 
@@ -128,6 +136,7 @@ class _Client(_Receiver[_MessageT]):
         session: str = "",
         sequence: int = 0,
         reconnect_seconds: float = 0,
+        silence_seconds: float = 0,
     ) -> _Connecting[Self]:
         """Connect and log in. Await the result, or use it in `async with`.
 
@@ -136,11 +145,15 @@ class _Client(_Receiver[_MessageT]):
 
         With `reconnect_seconds`, a `receive` that finds the connection lost tries for that long
         to log in again, and carries on with the next message. Nothing is ever sent twice.
+
+        With `silence_seconds`, the connection counts as lost once the server has sent nothing for
+        that long. SoupBinTCP suggests 15.
         """
         request = packets.login_request(username, password, session, sequence)
 
         async def log_in() -> Self:
             client = cls(*await _open_link(host, port, request))
+            client._link.silence_s = silence_seconds
             if reconnect_seconds > 0:
                 resume = partial(client._resume, host, port, username, password)
                 client._reconnector = _Reconnector(resume, _is_final, reconnect_seconds)
@@ -161,7 +174,7 @@ class _Client(_Receiver[_MessageT]):
                 f"the server offers message {sequence} of session {session}, "
                 f"not message {self._next_sequence} of session {self._session}"
             )
-        self._link = link
+        link.silence_s, self._link = self._link.silence_s, link
 
     @property
     def session(self) -> str:

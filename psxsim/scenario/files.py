@@ -227,7 +227,7 @@ def _both_sides(
             raise InputError(f"this has {obstacle}: add a line 'no mirror: ...' that says so")
     # Whole dollars keep every price on its tick, or as far off it.
     axis = -(-(low + high) // DOLLAR) * DOLLAR
-    return [script, read_script(PriceMapping(axis))]
+    return [script, read_script(PriceMapping(axis + grammar.shift))]
 
 
 def _script(
@@ -253,6 +253,11 @@ def _script(
         with _at(scenario.path, scenario.line):
             raise InputError(f"scenario {quote(scenario.name)} has no step for {family}")
     return script
+
+
+def read_step(text: str, mapping: PriceMapping, script: Script, grammar: Grammar) -> None:
+    """Add one line, without outcomes, to a script that is being written. Raises InputError."""
+    _read_step(_Clause(0, Scope(), text, False), mapping, script, grammar)
 
 
 def _read_step(clause: _Clause, mapping: PriceMapping, script: Script, grammar: Grammar) -> None:

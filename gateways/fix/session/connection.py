@@ -88,6 +88,13 @@ class Connection(Lifecycle):
             self._on_message_while_logging_out(session, message)
         return True
 
+    def _has_waited(self, age_ns: int) -> bool:
+        """Whether a message this old may have been on time, and lain unread while we stalled."""
+        stalled_ns = self._now.monotonic_ns - self._ticked_ns
+        return (
+            stalled_ns > SECOND_NS and 0 < age_ns <= checks.SENDING_TIME_TOLERANCE_NS + stalled_ns
+        )
+
     def _on_garbled(self, error: GarbledError) -> None:
         if self._state == AWAITING_LOGON and isinstance(error, NotFixError):
             cause = "The client does not speak FIX: its first bytes are not 8=FIX."
@@ -131,7 +138,7 @@ class Connection(Lifecycle):
             self._sending_time = values[tags.SENDING_TIME]
         ahead_ns = self._sending_time_ns - self._now.real_ns
         theirs, ours = values[tags.SENDER_COMP_ID], values[tags.TARGET_COMP_ID]
-        if abs(ahead_ns) > checks.SENDING_TIME_TOLERANCE_NS:
+        if abs(ahead_ns) > checks.SENDING_TIME_TOLERANCE_NS and not self._has_waited(-ahead_ns):
             reason = rejects.SENDING_TIME_ACCURACY
             cause, remedy = describe_skew(ahead_ns), notices.SET_THE_CLOCK
         elif theirs != session.their_comp_id or ours != session.our_comp_id:

@@ -41,10 +41,14 @@ class Lifecycle:
         self._state_began_ns = now.monotonic_ns
         self._last_heard_ns = now.monotonic_ns
         self._last_sent_ns = now.monotonic_ns
+        self._ticked_ns = now.monotonic_ns
         self._heartbeat_ns = 0
         self._test_request_sent = False
 
     # What the owner calls.
+
+    def excuse_silence(self) -> None:
+        self._last_heard_ns = self._now.monotonic_ns
 
     @property
     def backlog(self) -> int:
@@ -66,7 +70,7 @@ class Lifecycle:
 
     def tick(self) -> None:
         """Run the timers. They are as exact as the calls are frequent."""
-        now_ns = self._now.monotonic_ns
+        now_ns = self._ticked_ns = self._now.monotonic_ns
         waited_ns = now_ns - self._state_began_ns
         if self._state == LOGGED_ON:
             self._keep_alive(now_ns)

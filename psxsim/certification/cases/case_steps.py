@@ -2,7 +2,6 @@
 
 from collections.abc import Awaitable, Callable
 from decimal import Decimal
-from functools import partial
 from typing import Any, cast
 
 import msgspec
@@ -10,81 +9,217 @@ import msgspec
 from gateways.faults import specs
 from gateways.parsing.user_input import InputError, read
 from gateways.protocols import ProtocolName
-from psxsim.certification.playing import questions, session_steps
+from psxsim.certification.cases.case_script import CaseScript
+from psxsim.certification.cases.profile import FEATURES
+from psxsim.certification.playing import bursts, in_flight, logins, questions, session_steps
+from psxsim.certification.playing import production_steps as production
 from psxsim.certification.playing.case_player import HOUSE, CasePlayer
+from psxsim.dialects.common.orders import Order, Request
 from psxsim.scenario.language import setting_lines
+from psxsim.scenario.language.orders import read_order
 from psxsim.scenario.language.script import Action, Script, Steps
 from psxsim.scenario.language.words import Words
 from psxsim.scenario.playing.outcomes import Outcome
 from psxsim.scenario.playing.player import ScriptPlayer
 from psxsim.scenario.steps import table
 
+# What a script may need, besides the features of a profile.
 FIX_SESSION = "a FIX session"
+SOUP_SESSION = "a SoupBinTCP session"
 POSITION = "a position"
+
+_MAX_BURST = 2_000
+_MAX_LINGER_SECONDS = 10  # The venue drops a SoupBinTCP client that it has not heard for 15.
 _SHARED = """
     cancel reduce replace modify quote bands trade pause halt resume short-sale-test breaker wait
     break bids offers asks parked nbbo status last-sale volume
 """.split()  # noqa: SIM905
-_EXPECTED = {
-    "heartbeat": (session_steps.expect_heartbeat, False),
-    "test-request": (session_steps.expect_test_request, True),
-    "resend-request": (session_steps.expect_resend_request, True),
-    "disconnect": (session_steps.expect_disconnect, False),
-}
 
-_CaseAction = Callable[[CasePlayer], Awaitable[None]]
+_SYMBOLS = {"first-symbol": False, "second-symbol": True}
+
+_CaseAction = Callable[[CasePlayer], Awaitable[list[Outcome] | None]]
 
 
 def _action(action: _CaseAction) -> Action:
     async def act(player: ScriptPlayer) -> list[Outcome]:
         assert isinstance(player, CasePlayer)
-        await action(player)
-        return await player.collect()
+        outcomes = await action(player)
+        return await player.collect() if outcomes is None else outcomes
 
     return act
 
 
-def _session(action: _CaseAction, is_fix: bool, words: Words, script: Script) -> Action:
-    if is_fix:
-        script.needs.add(FIX_SESSION)
-    return _action(action)
+def _plain(action: _CaseAction, need: str = "") -> Callable[[Words, Script], Action]:
+    """A step that is only its keyword."""
+
+    def read_step(words: Words, script: Script) -> Action:
+        script.needs |= {need} - {""}
+        return _action(action)
+
+    return read_step
 
 
-def _expect(words: Words, script: Script) -> Action:
-    return _session(*words.choose("something to expect", _EXPECTED), words, script)
+def _of_case(script: Script) -> CaseScript:
+    assert isinstance(script, CaseScript)
+    return script
 
 
-def _believes(words: Words, script: Script) -> Action:
+def _clients_label(words: Words, script: Script) -> str:
     label = script.label(words)
     if script.port_of[label] == HOUSE:
         raise InputError(f"{label} is the house's order, so the client knows nothing of it")
+    return label
+
+
+def _expect_heartbeat(words: Words, script: Script) -> Action:
+    if not words.skip("while"):
+        return _action(session_steps.expect_heartbeat)
+    label = _clients_label(words, script)
+    words.expect("fills")
+    expect = session_steps.expect_heartbeat_while_busy
+    return _action(lambda player: expect(player, player.client_order(label)))
+
+
+_EXPECTED: Steps = {
+    "heartbeat": _expect_heartbeat,
+    "test-request": _plain(session_steps.expect_test_request, FIX_SESSION),
+    "resend-request": _plain(session_steps.expect_resend_request, FIX_SESSION),
+    "disconnect": _plain(logins.expect_disconnect),
+    "timeout": _plain(session_steps.expect_timeout),
+    "reconnect": _plain(production.expect_reconnect, "auto-reconnect"),
+    "no-orders": _plain(production.expect_no_orders, "cancel-all"),
+}
+
+
+def _expect(words: Words, script: Script) -> Action:
+    return words.choose("something to expect", _EXPECTED)(words, script)
+
+
+def _believes(words: Words, script: Script) -> Action:
+    if "ALL" not in script.orders and words.skip("all"):
+        script.needs.add(POSITION)
+        return _action(questions.check_everything)
+    label = _clients_label(words, script)
     expected: dict[str, Decimal] = {}
-    while words or not expected:
+    while words:
         what = words.keyword("a belief", ("open", "filled", "average", "price"))
         is_shares = what in ("open", "filled")
         value = Decimal(words.shares()) if is_shares else words.dollars()
         expected["average_price" if what == "average" else what] = value
-    return _action(lambda player: questions.check_order(player, label, expected))
+    return _action(
+        lambda player: questions.check(
+            player, questions.about_order(player, player.client_order(label), expected)
+        )
+    )
 
 
 def _position(words: Words, script: Script) -> Action:
     sign = words.choose("a position", {"long": 1, "short": -1, "flat": 0})
+    if words.is_mirrored and sign:
+        sign = -sign
+        words.reword("long" if sign > 0 else "short")
     shares = sign and sign * words.shares()
     script.needs.add(POSITION)
-    return _action(lambda player: questions.check_position(player, shares))
+    return _action(
+        lambda player: questions.check(
+            player, questions.about_position(player, player.symbol, shares)
+        )
+    )
+
+
+def _in(words: Words, script: Script) -> Action:
+    case, is_second = _of_case(script), words.choose("a symbol", _SYMBOLS)
+    if case.to_second_symbol is None:
+        raise InputError("the venue file has no second symbol of $2.00 or more")
+    words.move_prices((is_second - case.is_in_second_symbol) * case.to_second_symbol)
+    case.is_in_second_symbol = is_second
+
+    async def switch(player: CasePlayer) -> None:
+        plan = player.session.plan
+        player.symbol = plan.second_symbol if is_second else plan.symbol
+
+    return _action(switch)
+
+
+def _linger(words: Words, script: Script) -> Action:
+    seconds = words.milliseconds() / 1_000
+    if not 0 < seconds <= _MAX_LINGER_SECONDS:
+        raise InputError(f"a case lingers for up to {_MAX_LINGER_SECONDS} seconds")
+    return _action(lambda player: in_flight.linger(player, seconds))
+
+
+def _burst(words: Words, script: Script) -> Action:
+    count = words.whole("a number of orders")
+    if not 1 <= count <= _MAX_BURST:
+        raise InputError(f"a burst has 1 to {_MAX_BURST:,} orders")
+    terms, port = read_order(words)
+    if port == HOUSE:
+        return _action(lambda player: bursts.by_the_house(player, count, terms))
+    script.requests.append((port, Request.ENTER, terms))
+    _of_case(script).needs_adapter = True
+    return _action(lambda player: bursts.by_the_client(player, count, terms))
+
+
+def _limits(words: Words, script: Script) -> Action:
+    shares, value, rate = 0, Decimal(0), 0
+    while not words.skip("none") and words:
+        match words.keyword("a limit", ("shares", "value", "rate")):
+            case "shares":
+                shares = words.shares()
+            case "value":
+                value = Decimal(words.shares())
+                words.expect("at")
+                value *= words.dollars()
+            case _:
+                rate = words.whole("a number of orders a second")
+    script.needs |= {"throttle"} if rate else {"limits"} if shares or value else set()
+    _of_case(script).needs_adapter = True
+    return _action(lambda player: production.set_limits(player, shares, value, rate))
+
+
+def _blocked(words: Words, script: Script) -> Action:
+    script.needs.add("limits")
+    if not words.skip("replace"):
+        terms, label = read_order(words)[0], f"BLOCKED{len(script.steps)}"
+        return _action(
+            lambda player: production.expect_blocked(player, Request.ENTER, label, terms)
+        )
+    label = _clients_label(words, script)
+    words.skip("with")
+    shares = words.shares()
+
+    def larger(terms: Order) -> Order:
+        return msgspec.structs.replace(terms, shares=shares)
+
+    script.requests.append(("", Request.REPLACE, larger(script.orders[label])))
+    return _action(
+        lambda player: production.expect_blocked(
+            player, Request.REPLACE, label, larger(player.orders[label].terms)
+        )
+    )
+
+
+def _elsewhere(words: Words, script: Script) -> Action:
+    script.needs.add("drop-copy")
+    terms = read_order(words)[0]
+    return _action(lambda player: production.trade_elsewhere(player, terms))
+
+
+def _reconciles(words: Words, script: Script) -> Action:
+    script.needs.add("drop-copy")
+    _of_case(script).needs_adapter = True
+    return _action(production.reconcile)
 
 
 def _fault(words: Words, script: Script) -> Action:
     kinds = [kind.replace("_", "-") for kind in specs.TYPES if "datagrams" not in kind]
     kind = words.keyword("a fault", [*kinds, "clear"]).replace("-", "_")
     if kind == "clear":
-        return _action(lambda player: player.control.post("/v1/faults/clear", {}))
+        return lambda player: player.post("/v1/faults/clear", {})
     body = setting_lines.read_settings(words) | {"type": kind}
     if not read(body | {"port": "P"}, cast(Any, specs.AnySpec)).suits(ProtocolName.OUCH42):
         script.needs.add(FIX_SESSION)
-    return _action(
-        lambda player: player.control.post("/v1/faults", body | {"port": player.session.name})
-    )
+    return _action(lambda player: player.post("/v1/faults", body | {"port": player.session.name}))
 
 
 def _venue_cancels(words: Words, script: Script) -> Action:
@@ -105,21 +240,57 @@ def _cancel_on_disconnect(words: Words, script: Script) -> None:
     script.needs.add("cancel-on-disconnect")
 
 
-SETTINGS = {"port": _port, "cancel-on-disconnect": _cancel_on_disconnect}
+def _any_outcomes(words: Words, script: Script) -> None:
+    _of_case(script).takes_any_outcome = True
+
+
+def _own_prices(words: Words, script: Script) -> None:
+    _of_case(script).has_own_prices = True
+
+
+def _needs(words: Words, script: Script) -> None:
+    script.needs.add(words.keyword("a feature", sorted(FEATURES)))
+
+
+SETTINGS = {
+    "port": _port,
+    "cancel-on-disconnect": _cancel_on_disconnect,
+    "any-outcomes": _any_outcomes,
+    "own-prices": _own_prices,
+    "needs": _needs,
+}
 STEPS: Steps = {
     **{name: table.STEPS[name] for name in _SHARED},
     "believes": _believes,
     "position": _position,
+    "in": _in,
     "fault": _fault,
     "venue-cancels": _venue_cancels,
     "expect": _expect,
-    "drop": partial(_session, session_steps.drop, False),
-    "logout": partial(_session, session_steps.log_out, False),
-    "reconnect": partial(_session, session_steps.reconnect, False),
-    "end-of-day": partial(_session, session_steps.end_day, False),
-    "venue-logout": partial(_session, session_steps.venue_logs_out, True),
-    "test-request": partial(_session, session_steps.test_request, True),
-    "resend-request": partial(_session, session_steps.resend_request, True),
-    "sequence-jump": partial(_session, session_steps.sequence_jump, True),
-    "sequence-reset": partial(_session, session_steps.sequence_reset, True),
+    "burst": _burst,
+    "linger": _linger,
+    "hold": _plain(in_flight.hold),
+    "deliver": _plain(in_flight.deliver),
+    "lose": _plain(in_flight.lose, FIX_SESSION),
+    "pending": _plain(in_flight.acknowledge_as_pending, FIX_SESSION),
+    "refuse": _plain(in_flight.refuse, FIX_SESSION),
+    "drop": _plain(logins.drop),
+    "logout": _plain(logins.log_out),
+    "reconnect": _plain(logins.reconnect),
+    "end-of-day": _plain(logins.end_day),
+    "venue-logout": _plain(logins.venue_logs_out, FIX_SESSION),
+    "heartbeat": _plain(session_steps.heartbeat, FIX_SESSION),
+    "debug-packet": _plain(session_steps.debug_packet, SOUP_SESSION),
+    "test-request": _plain(session_steps.test_request, FIX_SESSION),
+    "resend-request": _plain(session_steps.resend_request, FIX_SESSION),
+    "sequence-jump": _plain(session_steps.sequence_jump, FIX_SESSION),
+    "sequence-reset": _plain(session_steps.sequence_reset, FIX_SESSION),
+    "crash": _plain(production.crash, "restart"),
+    "primary-fails": _plain(production.fail_primary, "failover"),
+    "refused-login": _plain(production.refuse_login, "refused-login"),
+    "cancel-all": _plain(production.cancel_all, "cancel-all"),
+    "limits": _limits,
+    "blocked": _blocked,
+    "elsewhere": _elsewhere,
+    "reconciles": _reconciles,
 }

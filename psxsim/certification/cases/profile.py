@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple, get_args
 from msgspec import Meta, Struct
 
 from exchange.orders.terms import OrderType, TimeInForce
+from gateways.parsing.expectations import either
 from gateways.parsing.user_input import InputError, load_toml, quote, read
 from psxsim import installation
 from psxsim.dialects.common.orders import Order, Request
@@ -16,6 +17,8 @@ Feature = Literal[
     "replace", "reduce", "modify", "short", "market", "ioc", "fok", "timed", "market-hours",
     "hidden", "post-only", "price-to-display", "midpoint", "peg", "minimum", "reserve",
     "discretion", "iso", "route", "self-match", "cancel-on-disconnect",
+    "restart", "auto-reconnect", "watchdog", "failover", "refused-login", "cancel-all", "limits",
+    "throttle", "drop-copy",
 ]  # fmt: skip
 FEATURES: frozenset[str] = frozenset(get_args(Feature))
 
@@ -30,6 +33,7 @@ class Profile(Struct, forbid_unknown_fields=True):
     client_version: _Name = ""
     tester: _Name = ""
     heartbeat_seconds: Annotated[int, Meta(ge=1, le=300)] = 2  # Asked of a driven FIX client.
+    max_shares: Annotated[int, Meta(ge=1)] = 2**32  # The client's own limit on an order.
 
 
 class ProfileFile(NamedTuple):
@@ -45,7 +49,7 @@ def load(name: str) -> ProfileFile:
     shipped = {path.stem: path for path in (installation.config_folder() / "profiles").iterdir()}
     path = shipped.get(name.lower(), Path(name))
     if not path.exists():
-        raise InputError(f"{quote(name)} is no file, and not {' or '.join(sorted(shipped))}")
+        raise InputError(f"{quote(name)} is no file, and not {either(sorted(shipped))}")
     text = read_text(path)
     try:
         profile = read(load_toml(text), Profile)

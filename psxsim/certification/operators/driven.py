@@ -5,16 +5,16 @@ import contextlib
 import json
 import os
 import signal
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import count
 from subprocess import PIPE
 from typing import Any
 
 from gateways.parsing.user_input import InputError, load_json
-from psxsim.certification.endings import Failed, Unresponsive
+from psxsim.certification.endings import Failed, LoginFailed, NotSent, Unresponsive
 from psxsim.certification.operators.numbers import to_decimal
-from psxsim.certification.operators.operator import Instruction, Operator
+from psxsim.certification.operators.operator import Answer, Instruction, Operator
 
 MAX_LINE_BYTES = 64 * 1024
 _MAX_QUOTED = 200
@@ -30,15 +30,22 @@ class Adapter(Operator):
     mode = "driven"
     is_person = False
 
-    def __init__(self, command: Sequence[str], timeout_seconds: float, password: str) -> None:
+    def __init__(
+        self,
+        command: Sequence[str],
+        timeout_seconds: float,
+        password: str,
+        note: Callable[[str], None] = lambda text: None,
+    ) -> None:
+        self._note = note
         self.patience_seconds = timeout_seconds
         self._command = command
         self._password = password
         self._process: asyncio.subprocess.Process | None = None
         self._ids = count(1)
 
-    async def tell(self, instruction: Instruction, sentence: str) -> None:
-        await self._call(instruction)
+    async def tell(self, instruction: Instruction, sentence: str) -> Answer:
+        return await self._call(instruction)
 
     async def ask(
         self, question: Instruction, subject: str, keys: Sequence[str]
@@ -52,9 +59,18 @@ class Adapter(Operator):
             numbers[key] = number
         return numbers
 
+    def begin(self, console_url: str) -> None:
+        self._note(f"the console at {console_url} shows the progress and the messages")
+
     def check(self) -> None:
         if self._process is not None and self._process.returncode is not None:
             raise self._exited()
+
+    async def kill(self) -> None:
+        if self._process is not None:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        await self.stop()
 
     async def stop(self) -> None:
         process, self._process = self._process, None
@@ -104,6 +120,8 @@ class Adapter(Operator):
         except OSError:
             line = b""
         if not line:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(process.wait(), _EXIT_SECONDS)
             raise self._exited()
         answer: object = None
         with contextlib.suppress(InputError):
@@ -114,13 +132,18 @@ class Adapter(Operator):
         if answer.get("error"):
             message = f"The adapter refused {kind!r}: {self._quote(answer['error'])}."
             if kind == "connect":
-                raise Unresponsive(message, "a login", "an error")
+                raise LoginFailed(message, "a login", "an error")
             remedy = "Support it, or leave the feature out of the profile."
-            raise Failed(message, wanted, "an error", remedy, _CLAUSE)
+            raise NotSent(message, wanted, "an error", remedy, _CLAUSE)
         return answer
 
     def _exited(self) -> Failed:
-        return Unresponsive("The adapter has exited.", "it runs until stdin ends", "it ended")
+        status = self._process and self._process.returncode
+        how = "closed its output" if status is None else f"exited with status {status}"
+        remedy = "Its standard error, which is passed on to ours, should say why."
+        return Unresponsive(
+            f"The adapter has {how}.", "it runs until stdin ends", "it ended", remedy
+        )
 
     def _quote(self, value: object) -> str:
         text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)

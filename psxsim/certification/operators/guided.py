@@ -11,7 +11,7 @@ from decimal import Decimal
 
 from psxsim.certification.endings import Failed, Quit, Skipped
 from psxsim.certification.operators.numbers import to_decimal
-from psxsim.certification.operators.operator import Instruction, Operator
+from psxsim.certification.operators.operator import Answer, Instruction, Operator
 
 PATIENCE_SECONDS = 30 * 60
 HELP = "At any time, type skip, fail or quit."
@@ -42,8 +42,9 @@ class Tester(Operator):
         # A thread, since stdin may be a file. It takes no lock, so it cannot hold up the exit.
         threading.Thread(target=self._listen, args=arguments, daemon=True).start()
 
-    async def tell(self, instruction: Instruction, sentence: str) -> None:
+    async def tell(self, instruction: Instruction, sentence: str) -> Answer:
         self._say(f"  > {sentence}")
+        return {}
 
     async def ask(
         self, question: Instruction, subject: str, keys: Sequence[str]
@@ -59,6 +60,10 @@ class Tester(Operator):
                 else:
                     answers[key] = number
         return answers
+
+    def begin(self, console_url: str) -> None:
+        self._print(f"The console at {console_url} shows the progress and the messages.")
+        self._print(f"Do what each > says, and answer each ?. {HELP}")
 
     def inform(self, sentence: str) -> None:
         self._say(f"  {sentence}")
@@ -82,6 +87,10 @@ class Tester(Operator):
 
     async def stop(self) -> None:
         pass
+
+    async def kill(self) -> None:
+        self._say("  > Kill the client's process, as a crash would, and start it again.")
+        await self.await_ready()
 
     def type_line(self, line: str) -> None:
         """From the keyboard, or from the console."""

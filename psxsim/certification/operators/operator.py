@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 Instruction = dict[str, object]
+Answer = dict[str, object]
 
 
 class Operator(ABC):
@@ -15,8 +16,8 @@ class Operator(ABC):
     patience_seconds: float  # To act on an instruction in.
 
     @abstractmethod
-    async def tell(self, instruction: Instruction, sentence: str) -> None:
-        """Whether it was obeyed shows on the wire."""
+    async def tell(self, instruction: Instruction, sentence: str) -> Answer:
+        """Whether it was obeyed shows on the wire. A person's answer is empty."""
 
     @abstractmethod
     async def ask(
@@ -30,6 +31,13 @@ class Operator(ABC):
 
     @abstractmethod
     async def stop(self) -> None: ...
+
+    @abstractmethod
+    async def kill(self) -> None:
+        """End the client with no warning, as a crash would."""
+
+    def begin(self, console_url: str) -> None:  # noqa: B027
+        """Before the first case."""
 
     def inform(self, sentence: str) -> None:  # noqa: B027
         """Something that only a person needs to know."""

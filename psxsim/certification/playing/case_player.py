@@ -1,22 +1,24 @@
-"""One attempt at one case: the client sends the orders, and the house plays the other side."""
+"""One round of one case: the client sends the orders, and the house plays the other side."""
 
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from datetime import UTC, timedelta
 from decimal import Decimal
-from typing import Any
 
 import msgspec
 from msgspec.structs import replace
 
 from exchange.orders.terms import TimeInForce
 from exchange.securities.prices import parse_price
-from psxsim.certification.endings import Failed
-from psxsim.certification.operators.operator import Instruction, Operator
-from psxsim.certification.playing import requests
+from psxsim.certification.endings import Failed, NotSent
+from psxsim.certification.operators.operator import Answer, Instruction, Operator
+from psxsim.certification.playing import diagnosis, requests
+from psxsim.certification.playing.case_order import CaseOrder, Event, Fate, Figures, SentRequest
 from psxsim.certification.playing.monitor import ClientMonitor
 from psxsim.certification.playing.sentences import describe
 from psxsim.certification.reports.model import Attempt, Basis, Check, Source
 from psxsim.certification.venue.client_session import ClientSession
+from psxsim.certification.venue.tap import Connection
+from psxsim.dialects.common.dialect import Family
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.dialects.common.reports import UNNAMED_VENUE
 from psxsim.records.transcript import Line
@@ -26,6 +28,7 @@ from psxsim.scenario.playing.ports import ScriptOrder
 from psxsim.text import printable
 
 HOUSE = "HOUSE"
+CATCH_UP_SECONDS = 4.0  # For a client to take in its reports before a wrong answer counts.
 _KINDS = {"executed": Kind.FILLS, "routed": Kind.FILLS, "broken": Kind.BROKEN}
 _PRICED_EVENTS = ("accepted", "replaced", "repriced")
 
@@ -37,38 +40,78 @@ class CasePlayer(ScriptPlayer):
     """
 
     def __init__(
-        self,
-        session: ClientSession,
-        operator: Operator,
-        attempt: Attempt,
-        timeout_seconds: float,
-        heartbeat_seconds: int,
+        self, session: ClientSession, operator: Operator, attempt: Attempt, timeout_seconds: float
     ) -> None:
-        super().__init__(session.venue, session.symbol, {})
-        session.attempts += 1
+        super().__init__(session.venue, session.plan.symbol, {})
+        session.rounds += 1
         session.tap.begin(attempt.transcript)
         self.session, self.tap, self.operator = session, session.tap, operator
         self.monitor = ClientMonitor(session, operator, timeout_seconds)
-        self.heartbeat_seconds = heartbeat_seconds
         self.checks = attempt.checks
-        self.opening_position = Decimal(0)
+        self.catch_up_seconds = min(CATCH_UP_SECONDS, timeout_seconds)
+        self.client_orders: list[CaseOrder] = []
+        self.opening_positions: dict[str, Decimal] = {}
+        self.opening_copies: Figures = {}  # What the client's drop copy said as the case began.
+        self.shares_elsewhere: list[
+            int
+        ] = []  # Its firm's fills on other ports. Sales are negative.
+        self.orders_per_second = 0  # The throttle that the client has been given, if any.
+        self.burst_orders = 0
+        self.is_second_round = False
+        self.before_change: Callable[[CasePlayer, CaseOrder], Awaitable[None]] | None = None
+        self.passes_over_late_changes = False  # A change to an order that has ended is not asked.
+        self._outcomes: list[Outcome] = []  # That no step has taken yet.
+
+    @property
+    def connection(self) -> Connection:
+        """The one that the case is about, even if the client has already made another by itself."""
+        connection = self.session.connection or self.tap.current
+        assert connection is not None, "every case begins with a login"
+        return connection
+
+    @property
+    def is_holding(self) -> bool:
+        """Whether what the client sends is being kept from the venue."""
+        return self.connection.is_open and self.connection.link.withheld is not None
+
+    def client_order(self, label: str) -> CaseOrder:
+        order = self.orders[label]
+        assert isinstance(order, CaseOrder), "the script names only the client's orders here"
+        return order
+
+    def name_of(self, label: str) -> str:
+        """What the driver protocol calls the order."""
+        return f"{label}-{self.session.rounds}"
+
+    def truth(self, order: CaseOrder) -> Figures:
+        return order.figures(is_told_of_reprices=self.session.dialect.family is Family.OUCH)
 
     def observed(self, what: str, expected: str, received: str) -> None:
         self.checks.append(Check(what, expected, printable(received), Basis.OBSERVED, True))
 
-    async def tell(self, instruction: Instruction, sentence: str) -> None:
+    async def tell(self, instruction: Instruction, sentence: str) -> Answer:
         self.tap.note(Source.NOTE, "Instruction", sentence)
-        await self.operator.tell(instruction, sentence)
+        return await self.operator.tell(instruction, sentence)
 
-    async def enter(self, label: str, terms: Order, port: str) -> list[Outcome]:
+    async def enter(
+        self, label: str, terms: Order, port: str, is_bystander: bool = False
+    ) -> list[Outcome]:
         terms = replace(terms, symbol=self.symbol)
-        order = self.orders[label] = ScriptOrder(terms, price=terms.price, label=label, port=port)
-        if port != HOUSE:
-            return await self.request(Request.ENTER, label, terms)
+        if port == HOUSE:
+            self.orders[label] = ScriptOrder(terms, label=label, port=port)
+            self.orders[label].number = await self.enter_for_house(terms)
+            return await self.collect()
+        order = CaseOrder(terms, price=terms.price, label=label, is_bystander=is_bystander)
+        self.orders[label] = order
+        self.client_orders.append(order)
+        return await self.request(Request.ENTER, label, terms)
+
+    async def enter_for_house(self, terms: Order, mpid: str = "") -> int:
+        """Gives the order's number."""
         if terms.offset or terms.discretion or terms.sweep or terms.route:
             raise Mismatch("a house order has no offset, discretion, sweep or route")
         body = {
-            "symbol": self.symbol,
+            "symbol": terms.symbol or self.symbol,
             "side": terms.side,
             "shares": terms.shares,
             "price": terms.price or None,
@@ -78,66 +121,121 @@ class CasePlayer(ScriptPlayer):
             "min_qty": terms.minimum,
             "max_floor": terms.showing,
         }
-        order.number = (await self.control.post("/v1/orders", body))["order"]
-        return await self.collect()
+        answer = await self.control.post("/v1/orders", body | ({"mpid": mpid} if mpid else {}))
+        return int(answer["order"])
 
     async def request(self, request: Request, label: str, terms: Order) -> list[Outcome]:
-        order, session = self.orders[label], self.session
-        if order.port == HOUSE:
+        if self.orders[label].port == HOUSE:
             if request is not Request.CANCEL:
                 raise Mismatch("a house order can only be cancelled")
-            return await self.post("/v1/cancellations", {"order": order.number})
+            return await self.post("/v1/cancellations", {"order": self.orders[label].number})
+        order, session = self.client_order(label), self.session
+        if request is not Request.ENTER:
+            if self.passes_over_late_changes and not order.shares_open:
+                return []
+            if self.before_change is not None:
+                await self.before_change(self, order)
         received, sentence = session.account.received, describe(request, label, terms)
         line = await self._obtain(request, label, terms, sentence)
-        client_id = requests.check(session, line, request, terms, order.client_id)
-        sent = line.decoded.name
-        self.observed(f"The request for {label}", sentence, f"{sent} {client_id}".strip())
-        if not await self.monitor.until(lambda: session.account.received > received):
-            why = self.tap.warning.cause if self.tap.warning else ""
-            raise Failed(f"The venue could not act on the {sent}. {why}".strip())
-        if request is Request.ENTER:
-            order.client_id, order.number = client_id, session.account.find(client_id)
-        events = await order.new_events(self.control)
-        is_done = request is Request.ENTER or any(map(_is_acknowledgement, events))
-        if is_done and request is not Request.CANCEL:
-            order.client_id, order.terms = client_id or order.client_id, terms
-            order.price = order.price if terms.price is None else terms.price
-        seen = [*_outcomes(order, events), *([] if is_done else [Outcome(label, Kind.REFUSED)])]
-        return seen + await self.collect()
+        client_id = requests.check(session, line, request, terms, order)
+        self.observed(f"The request for {label}", sentence, f"{line.decoded.name} {client_id}")
+        order.undone = SentRequest(request, terms, client_id, line)
+        if self.is_holding:
+            return []
+        await self.await_venue(received, line)
+        return await self.conclude([order])
 
-    async def collect(self) -> list[Outcome]:
-        ours = [order for order in self.orders.values() if order.port != HOUSE]
-        lives = [(order, await order.new_events(self.control)) for order in ours]
-        return [outcome for order, events in lives for outcome in _outcomes(order, events)]
+    async def await_venue(self, received: int, line: Line) -> None:
+        """Until it has acted on more than `received` of the client's messages."""
+        if not await self.monitor.until(lambda: self.session.account.received > received):
+            cause, remedy = self.tap.last_warning()
+            message = f"The venue could not act on the {line.decoded.name}. {cause}".strip()
+            raise Failed(message, remedy=remedy)
 
-    async def _obtain(self, request: Request, label: str, terms: Order, sentence: str) -> Line:
-        """Instructs the operator, and waits for the client's message."""
+    async def conclude(self, orders: list[CaseOrder]) -> list[Outcome]:
+        """The venue has acted on these orders' requests, so any that is undone was refused."""
+        for order in orders:
+            await self._follow(order)
+            if order.undone is not None:
+                order.undone.fate = Fate.REFUSED
+                self._outcomes += [] if order.is_bystander else [Outcome(order.label, Kind.REFUSED)]
+        return await self.collect(besides=orders)
+
+    async def post(self, path: str, body: object) -> list[Outcome]:
+        await self.control.post(path, body)
+        if path.endswith("/break"):  # Only a break can reach an order that has ended.
+            for order in self.client_orders:
+                if any(path.endswith(f"/{fill.get('match')}/break") for fill in order.fills()):
+                    await self._follow(order)
+        return await self.collect()
+
+    async def collect(self, besides: list[CaseOrder] | None = None) -> list[Outcome]:
+        for order in self.client_orders:
+            if not order.has_ended and order not in (besides or ()):
+                await self._follow(order)
+        outcomes, self._outcomes = self._outcomes, []
+        return outcomes
+
+    async def follow_lost_requests(self) -> None:
+        """A client may send one again at any time."""
+        for order in self.client_orders:
+            if order.undone is not None and order.undone.fate is Fate.LOST:
+                await self._follow(order)
+
+    async def instruct(self, request: Request, label: str, terms: Order, sentence: str) -> Answer:
         if terms.time_in_force is TimeInForce.TIMED and self.session.dialect.is_fix:
             end = (await self.control.now()).astimezone(UTC) + timedelta(seconds=terms.seconds)
             terms = replace(terms, expire_time=f"{end:%Y%m%d-%H:%M:%S}")
             sentence += f" By the venue's clock, ExpireTime is {terms.expire_time} UTC."
         instruction = {"type": request, "order": self.name_of(label), **msgspec.to_builtins(terms)}
-        self.monitor.check_idle()
-        if request in (Request.CANCEL, Request.REDUCE, Request.MODIFY):
-            self.monitor.forget_changes()
-        await self.tell(instruction, sentence)
+        return await self.tell(instruction, sentence)
+
+    async def next_request(self, request: Request) -> Line:
         seconds = self.operator.patience_seconds
         if not await self.monitor.until(lambda: self.monitor.requests, seconds):
             name = self.session.dialect.message_name(request)
-            raise Failed(f"The client sent no {name} in {seconds:g} s.", name, "nothing")
+            raise NotSent(f"The client sent no {name} in {seconds:g} s.", name, "nothing")
         return self.monitor.requests.popleft()
 
-    def name_of(self, label: str) -> str:
-        """What the driver protocol calls the order."""
-        return f"{label}-{self.session.attempts}"
+    async def _obtain(self, request: Request, label: str, terms: Order, sentence: str) -> Line:
+        """Instructs the operator, and waits for the client's message."""
+        self.monitor.check_idle()
+        if request in (Request.CANCEL, Request.REDUCE, Request.MODIFY):
+            self.monitor.forget_changes()
+        try:
+            if (await self.instruct(request, label, terms, sentence)).get("blocked"):
+                remedy = (
+                    "Block only what is past a limit. A profile's max_shares states a fixed one."
+                )
+                raise Failed("The client's own limits blocked it.", "it is sent", "blocked", remedy)
+            return await self.next_request(request)
+        except NotSent as failed:
+            raise failed.explain(diagnosis.of_unsent_change(self.client_order(label))) from None
+
+    async def _follow(self, order: CaseOrder) -> None:
+        """Take in what the venue has recorded of the order since the last look."""
+        request = order.undone
+        if request is not None and request.kind is Request.ENTER:
+            order.client_id = request.client_id
+            order.number = self.session.account.find(request.client_id)
+        events = await order.new_events(self.control)
+        order.life += [event for event in events if event["type"] != "ignored"]  # A repeat.
+        is_entry = request is not None and request.kind is Request.ENTER
+        if request is not None and any(is_entry or _is_acknowledgement(e) for e in events):
+            order.undone = None
+            if request.kind is not Request.CANCEL:
+                order.client_id, order.terms = request.client_id or order.client_id, request.terms
+                order.price = order.price if request.terms.price is None else request.terms.price
+        outcomes = list(_outcomes(order, events))
+        self._outcomes += [] if order.is_bystander else outcomes
 
 
-def _is_acknowledgement(event: dict[str, Any]) -> bool:
+def _is_acknowledgement(event: Event) -> bool:
     is_cancel = event["type"] == "canceled" and event["cause"] == "user"
     return is_cancel or event["type"] in ("replaced", "modified")
 
 
-def _outcomes(order: ScriptOrder, events: list[dict[str, Any]]) -> Iterator[Outcome]:
+def _outcomes(order: ScriptOrder, events: list[Event]) -> Iterator[Outcome]:
     for event in events:
         kind, shares, price = event["type"], event["shares"], parse_price(event["price"] or "0")
         cause = {"rule": event["rule"], "why": event["why"]}

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 
 from gateways.fix.codec.tags import ORIG_SENDING_TIME, POSS_DUP_FLAG, POSS_RESEND, REF_TAG_ID, TEXT
-from psxsim.certification.endings import Failed
+from psxsim.certification.endings import Failed, Unexplained
 from psxsim.certification.operators.operator import Operator
 from psxsim.certification.playing import requests
 from psxsim.certification.venue.client_session import ClientSession
@@ -16,6 +16,7 @@ from psxsim.records.transcript import GARBLED, Line
 
 _POLL_SECONDS = 0.02  # For what does not show on the wire.
 _HARMLESS = ("OrderStatusRequest", "MarketDataRequest", "Account Query")
+_CANCELS = ("Cancel Order", "OrderCancelRequest", "Mass Cancel", "PurgeRequest")
 _REJECTS = ("Reject", "BusinessMessageReject")
 
 
@@ -26,12 +27,13 @@ class ClientMonitor:
         self.timeout_seconds = timeout_seconds  # For what a client does by itself.
         self.requests: deque[Line] = deque()  # Order messages that no step has taken yet.
         self.may_leave = True  # Until it has logged in, and while a case has it away.
+        self.may_cancel = False  # Without being told which orders, or how.
         self._session = session
         self._tap = session.tap
         self._is_fix = session.dialect.is_fix
         self._operator = operator
         self._read = 0
-        self._sent: dict[bytes, Line] = {}
+        self._asked: list[Line] = []  # The requests of this round.
 
     async def until(self, is_done: Callable[[], object], seconds: float = 0) -> bool:
         """False if the time runs out. Raises Failed if the client does wrong meanwhile."""
@@ -56,12 +58,12 @@ class ClientMonitor:
         if self.requests:
             line = self.requests[0]
             message = f"The client sent a {line.decoded.name} that it was not asked for."
-            raise Failed(message, "no order message", fields_of(line))
+            diagnosis = requests.of_unasked(self._session.dialect, line, self._asked)
+            raise Failed(message, "no order message", fields_of(line)).explain(diagnosis)
 
     def forget_changes(self) -> None:
         """A change without a token of its own may be asked for twice, and then is no repeat."""
-        sent, dialect = self._sent.items(), self._session.dialect
-        self._sent = {key: line for key, line in sent if requests.new_id(dialect, line)}
+        self._session.sent_without_id.clear()
 
     def from_client(self, *names: str, since: int = 0) -> list[Line]:
         messages = self._tap.messages[since:]
@@ -71,12 +73,15 @@ class ClientMonitor:
         connection = self._session.connection
         if connection and not (self.may_leave or connection.is_open or connection.link.was_cut):
             logouts = [requests.text(line, TEXT) for line in self.from_client("Logout")]
-            why = self._tap.warning.cause if self._tap.warning else "".join(logouts[-1:])
-            raise Failed(f"The connection ended. {why}".strip(), "it stays open", "a disconnect")
+            cause, remedy = self._tap.last_warning()
+            message = f"The connection ended. {cause or ''.join(logouts[-1:])}".strip()
+            # If the venue ended it, the venue has said why.
+            kind = Failed if connection.was_ended_by_venue else Unexplained
+            raise kind(message, "it stays open", "a disconnect", remedy)
 
     def _read_on(self) -> None:
         messages = self._tap.messages
-        if len(messages) >= MAX_MESSAGES:
+        if self._tap.messages_left <= 0:
             message = f"The client floods the venue: {MAX_MESSAGES:,} messages in one case."
             raise Failed(message, remedy="Look for a loop that answers every message with another.")
         while self._read < len(messages):
@@ -107,14 +112,21 @@ class ClientMonitor:
             message = "The client resent a message without OrigSendingTime (122)."
             remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
             raise Failed(message, "43=Y and 122", fields_of(line), remedy)
-        if not line.is_session and not self._is_repeat(line):
-            self._sent[self._identity(line)] = line
-            self.requests.append(line)
+        if line.is_session or self._is_repeat(line):
+            return
+        session = self._session
+        has_id = requests.new_id(session.dialect, line)
+        (session.sent if has_id else session.sent_without_id).add(self._identity(line))
+        if self.may_cancel and name in _CANCELS:
+            return
+        self._asked.append(line)
+        self.requests.append(line)
 
     def _is_repeat(self, line: Line) -> bool:
         """On SoupBinTCP any message may be sent again as it was. FIX wants a repeat marked."""
         is_marked = "Y" in (line.get(POSS_DUP_FLAG), line.get(POSS_RESEND))
-        return (is_marked or not self._is_fix) and self._identity(line) in self._sent
+        sent, identity = (self._session.sent, self._session.sent_without_id), self._identity(line)
+        return (is_marked or not self._is_fix) and any(identity in each for each in sent)
 
     def _identity(self, line: Line) -> bytes:
         type, client_ids = line.decoded.type, line.decoded.client_ids

@@ -1,19 +1,19 @@
-"""Asks what the client believes of its orders and its position, and checks the answers."""
+"""Asks what the client believes of its orders and its positions, and checks the answers."""
 
 import asyncio
-import time
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable
 from decimal import Decimal
+from typing import NamedTuple
 
-from psxsim.certification.endings import Failed
+from psxsim.certification.endings import Failed, Unexplained
 from psxsim.certification.operators.operator import Instruction
+from psxsim.certification.playing import diagnosis
+from psxsim.certification.playing.case_order import CaseOrder, Figures
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.reports.model import Basis, Check, Source
 
-# An average is rounded, and a client may hold any price as a float.
-_ROUNDING = {"average_price": Decimal("0.0001"), "price": Decimal("0.00004")}
-_CATCH_UP_SECONDS = 3  # For a client to take in its reports before a wrong answer counts.
-_SECOND_LOOK_SECONDS = 0.02
+_SECOND_LOOK_SECONDS = 0.01
+_LONGEST_PAUSE_SECONDS = 0.1
 _QUIET_SECONDS = 0.1
 _BELIEFS = {
     "open": "open shares",
@@ -21,55 +21,131 @@ _BELIEFS = {
     "average_price": "average price",
     "price": "working price",
     "position": "position",
+    "drop_position": "a position by its drop copy of",
+    "unmatched": "unmatched shares",
 }
 
 
-async def note_opening_position(player: CasePlayer) -> None:
-    question: Instruction = {"type": "position", "symbol": player.symbol}
-    answer = await player.operator.ask(question, player.symbol, ["position"])
-    player.opening_position = answer["position"]
-    player.tap.note(Source.NOTE, "Stated", f"The opening position is {answer['position']:f}.")
+class Question(NamedTuple):
+    """What to ask, what it is about, and the right answer as things now stand."""
+
+    instruction: Instruction
+    subject: str
+    expected: Callable[[], Figures]
+    order: CaseOrder | None = None
 
 
-async def check_position(player: CasePlayer, change: int) -> None:
-    expected = {"position": player.opening_position + change}
-    await _check(player, {"type": "position", "symbol": player.symbol}, player.symbol, expected)
+def about_order(player: CasePlayer, order: CaseOrder, given: Figures | None = None) -> Question:
+    """Without `given` figures, the client must agree with the venue's record."""
+    instruction: Instruction = {"type": "state", "order": player.name_of(order.label)}
+    return Question(
+        instruction, f"order {order.label}", lambda: given or player.truth(order), order
+    )
 
 
-async def check_order(player: CasePlayer, label: str, expected: Mapping[str, Decimal]) -> None:
-    question: Instruction = {"type": "state", "order": player.name_of(label)}
-    await _check(player, question, f"order {label}", expected)
+def about_position(player: CasePlayer, symbol: str, change: int | None = None) -> Question:
+    def expected() -> Figures:
+        ours = [order for order in player.client_orders if order.terms.symbol == symbol]
+        moved = diagnosis.position_of(ours) if change is None else change
+        return {"position": player.opening_positions[symbol] + moved}
+
+    return Question({"type": "position", "symbol": symbol}, symbol, expected)
 
 
-async def _check(
-    player: CasePlayer, question: Instruction, subject: str, expected: Mapping[str, Decimal]
-) -> None:
+async def note_opening_position(player: CasePlayer, symbol: str) -> None:
+    answer = await player.operator.ask({"type": "position", "symbol": symbol}, symbol, ["position"])
+    player.opening_positions[symbol] = answer["position"]
+    player.tap.note(Source.NOTE, "Stated", f"{symbol} opens at {answer['position']:f} shares.")
+
+
+async def await_agreement(player: CasePlayer, order: CaseOrder) -> None:
+    """Before a change, since a client that had not caught up would name an id that is stale."""
+    await check(player, about_order(player, order), twice=False)
+
+
+async def check_everything(player: CasePlayer) -> None:
+    orders = [about_order(player, order) for order in player.client_orders]
+    positions = [about_position(player, symbol) for symbol in player.opening_positions]
+    await check(player, *orders, *positions)
+
+
+async def check(player: CasePlayer, *questions: Question, twice: bool = True) -> None:
     """We cannot see when a client has read its reports. So an adapter is asked until it is
-    right twice running, and a person once the wire is quiet."""
-    operator, keys = player.operator, list(expected)
-    await player.monitor.until(lambda: _is_delivered(player), _CATCH_UP_SECONDS)
-    deadline = time.monotonic() + min(_CATCH_UP_SECONDS, player.monitor.timeout_seconds)
-    pause_seconds, was_right = _SECOND_LOOK_SECONDS / 4, False
-    count, tap = -1, player.tap
-    while operator.is_person and count != len(tap.messages) and time.monotonic() < deadline:
-        count = len(tap.messages)
-        await asyncio.sleep(_QUIET_SECONDS)
-    while True:
-        answer = await operator.ask(question, subject, keys)
-        wrong = [key for key in keys if not _agrees(key, expected[key], answer[key])]
-        if operator.is_person or (time.monotonic() > deadline if wrong else was_right):
+    right, `twice` running, and a person once the wire is quiet."""
+    await player.monitor.until(lambda: _is_delivered(player), player.catch_up_seconds)
+    if player.operator.is_person:
+        await _await_quiet(player)
+    ask = _asker(player, questions)
+    answers = await ask()
+    # Only our own pauses count, so that a stall of this machine is not held against the client.
+    waited, pause, was_right = 0.0, _SECOND_LOOK_SECONDS / 4, not twice
+    while not player.operator.is_person:
+        is_right = not any(map(_wrong_keys, questions, answers))
+        if was_right if is_right else waited > player.catch_up_seconds:
             break
         player.monitor.check_idle()
-        was_right, pause_seconds = not wrong, 2 * pause_seconds
-        await asyncio.sleep(_SECOND_LOOK_SECONDS if was_right else min(pause_seconds, 0.3))
-    for key in keys:
-        what, values = f"{subject.removeprefix('order ')}: {_BELIEFS[key]}", (expected, answer)
-        wanted, got = (_number(key, each[key]) for each in values)
+        pause = _SECOND_LOOK_SECONDS if is_right else min(2 * pause, _LONGEST_PAUSE_SECONDS)
+        await asyncio.sleep(pause)
+        waited, was_right = waited + pause, is_right or not twice
+        if not is_right:
+            await player.follow_lost_requests()
+        answers = await ask()
+    for question, answer in zip(questions, answers, strict=True):
+        _record(player, question, answer)
+        if _wrong_keys(question, answer):
+            raise await _wrong_belief(player, question, answer)
+
+
+def _asker(
+    player: CasePlayer, questions: tuple[Question, ...]
+) -> Callable[[], Awaitable[list[Figures]]]:
+    async def ask() -> list[Figures]:
+        return [
+            await player.operator.ask(each.instruction, each.subject, list(each.expected()))
+            for each in questions
+        ]
+
+    return ask
+
+
+async def _await_quiet(player: CasePlayer) -> None:
+    for _ in range(round(player.catch_up_seconds / _QUIET_SECONDS)):
+        count = len(player.tap.messages)
+        await asyncio.sleep(_QUIET_SECONDS)
+        if count == len(player.tap.messages):
+            return
+
+
+def _wrong_keys(question: Question, answer: Figures) -> list[str]:
+    expected = question.expected()
+    return [key for key in answer if not diagnosis.agrees(key, expected[key], answer[key])]
+
+
+def _record(player: CasePlayer, question: Question, answer: Figures) -> None:
+    wrong, subject = _wrong_keys(question, answer), question.subject
+    for key, expected in question.expected().items():
+        what = f"{subject.removeprefix('order ')}: {_BELIEFS[key]}"
+        wanted, got = _number(key, expected), _number(key, answer[key])
         player.checks.append(Check(what, wanted, got, Basis.STATED, key not in wrong))
-    player.tap.note(Source.NOTE, "Stated", f"{subject}: {_beliefs(keys, answer)}")
-    if wrong:
-        wanted, got = _beliefs(wrong, expected), _beliefs(wrong, answer)
-        raise Failed(f"The client believes that {subject} has {got}.", wanted, got)
+    player.tap.note(Source.NOTE, "Stated", f"{subject}: {_beliefs(list(answer), answer)}")
+
+
+async def _wrong_belief(player: CasePlayer, question: Question, answer: Figures) -> Failed:
+    wrong, order = _wrong_keys(question, answer), question.order
+    wanted, got = _beliefs(wrong, question.expected()), _beliefs(wrong, answer)
+    message, found = f"The client believes that {question.subject} has {got}.", None
+    if order is not None:
+        truth = player.truth(order) | question.expected()
+        if not player.operator.is_person:  # The more that a cause must explain, the surer it is.
+            answer = await player.operator.ask(question.instruction, question.subject, list(truth))
+        if not (found := diagnosis.of_order(order, truth, answer)):
+            message = f"{message} {diagnosis.miscounted_report(order, truth, answer)}".strip()
+    elif "position" in wrong:
+        change = answer["position"] - player.opening_positions[question.subject]
+        found = diagnosis.of_position(player.client_orders, question.subject, change)
+    return (
+        Failed(message, wanted, got).explain(found) if found else Unexplained(message, wanted, got)
+    )
 
 
 def _is_delivered(player: CasePlayer) -> bool:
@@ -78,14 +154,10 @@ def _is_delivered(player: CasePlayer) -> bool:
     return connection is None or not connection.is_open or connection.next_number >= end
 
 
-def _agrees(key: str, expected: Decimal, stated: Decimal) -> bool:
-    return abs(expected - stated) <= _ROUNDING.get(key, 0)
-
-
 def _number(key: str, value: Decimal) -> str:
     whole, _, fraction = f"{value:,f}".partition(".")
     return f"{whole}.{fraction.rstrip('0').ljust(2 if 'price' in key else 0, '0')}".rstrip(".")
 
 
-def _beliefs(keys: list[str], values: Mapping[str, Decimal]) -> str:
+def _beliefs(keys: list[str], values: Figures) -> str:
     return ", ".join(f"{_BELIEFS[key]} {_number(key, values[key])}" for key in keys)

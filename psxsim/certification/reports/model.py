@@ -76,6 +76,7 @@ class Failure(Struct):
     remedy: str = ""
     clause: str = ""
     step: str = ""
+    reproduction: str = ""  # The text of a short case file that fails in the same way.
 
 
 class Attempt(Struct):
@@ -113,6 +114,12 @@ class CaseResult(Struct):
         return self.verdict in (Verdict.PASSED, Verdict.FAILED)
 
     @property
+    def is_flaky(self) -> bool:
+        """It passed, but the same client had failed it before."""
+        has_failed = any(attempt.verdict is Verdict.FAILED for attempt in self.attempts)
+        return has_failed and self.verdict is Verdict.PASSED
+
+    @property
     def failure(self) -> Failure | None:
         failures = [attempt.failure for attempt in self.attempts if attempt.failure]
         return failures[-1] if failures and self.verdict is Verdict.FAILED else None
@@ -139,10 +146,15 @@ class Report(Struct):
     finished: str = ""
     psxsim_version: str = field(default_factory=installation.version)
     rules: str = "2016"  # The edition that was in force.
+    driver: str = ""  # The command that started the adapter.
+    build: str = ""  # The firm's own id for what was tested.
     facts: dict[str, str] = {}  # More rows for the heading, such as checksums.
     stopped: str = ""  # Why the run ended early, if it did.
     result: Result = Result.INCOMPLETE
     complete: bool = False
+    subset: bool = False  # Only some cases were asked for, and only those need pass.
+    flaky: list[str] = []  # The cases that passed only after they had failed.
+    not_tested: list[str] = []  # Sentences.
     notice: str = NOTICE
     cases: list[CaseResult] = []
 
@@ -150,9 +162,18 @@ class Report(Struct):
         """Work out `result` and `complete` from the cases so far."""
         mandatory = [case for case in self.cases if case.mandatory]
         self.finished = now()
+        self.flaky = [case.name for case in self.cases if case.is_flaky]
         self.complete = not self.stopped and all(case.was_played for case in mandatory)
         self.complete &= any(case.was_played for case in self.cases)
         if any(case.verdict is Verdict.FAILED for case in mandatory):
             self.result = Result.FAILED
         else:
             self.result = Result.PASSED if self.complete else Result.INCOMPLETE
+
+    @property
+    def is_success(self) -> bool:
+        """What the exit status says. A subset that passes is still an incomplete certification."""
+        if not self.subset:
+            return self.result is Result.PASSED
+        was_played = any(case.was_played for case in self.cases)
+        return was_played and not self.stopped and self.result is not Result.FAILED

@@ -8,10 +8,14 @@ from xml.etree import ElementTree
 import jinja2
 import msgspec
 
-from psxsim.certification.reports.model import CaseResult, Report, Verdict
+from psxsim.certification.reports.model import CaseResult, Failure, Report, Verdict
 from psxsim.text import printable
 
 JSON_NAME = "report.json"
+_PROPERTIES = (
+    *("firm", "client_version", "tester", "psxsim_version"),
+    *("rules", "driver", "build", "result", "notice"),
+)
 
 
 def write(report: Report, folder: Path) -> None:
@@ -40,7 +44,7 @@ def to_junit(report: Report) -> bytes:
     root = ElementTree.Element("testsuites", name=printable(report.title))
     suite = ElementTree.SubElement(root, "testsuite", name=report.protocol)
     properties = ElementTree.SubElement(suite, "properties")
-    for name in ("firm", "client_version", "tester", "psxsim_version", "result", "notice"):
+    for name in _PROPERTIES:
         value = printable(getattr(report, name))
         ElementTree.SubElement(properties, "property", name=name, value=value)
     for case in report.cases:
@@ -69,12 +73,20 @@ def _add_case(suite: ElementTree.Element, case: CaseResult, report: Report) -> N
     if failure := case.failure:
         tag, prefix = ("failure", "") if case.mandatory else ("skipped", "optional, and failed: ")
         detail = ElementTree.SubElement(element, tag, message=printable(prefix + failure.message))
-        facts = msgspec.structs.asdict(failure).items()
-        detail.text = "\n".join(printable(f"{name}: {text}") for name, text in facts if text)
+        detail.text = _details(failure)
+    elif case.is_flaky:  # As Maven writes it, which `junit-10.xsd` allows and CI servers show.
+        for failure in filter(None, (attempt.failure for attempt in case.attempts)):
+            about = {"type": "flaky", "message": printable(failure.message)}
+            ElementTree.SubElement(element, "flakyFailure", about).text = _details(failure)
     elif case.verdict is not Verdict.PASSED:
         reason = f": {case.attempts[-1].reason}" if case.attempts else ""
-        tag = "error" if case.mandatory else "skipped"
+        tag = "error" if case.mandatory and not report.subset else "skipped"
         ElementTree.SubElement(element, tag, message=printable(case.verdict + reason))
+
+
+def _details(failure: Failure) -> str:
+    facts = msgspec.structs.asdict(failure).items()
+    return "\n".join(printable(f"{name}: {text}") for name, text in facts if text)
 
 
 @cache

@@ -1,8 +1,10 @@
 """The client's place on the running venue, and what a case does there that no API call can."""
 
 import contextlib
+import shutil
 from collections.abc import AsyncIterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import msgspec
 
@@ -10,23 +12,26 @@ from gateways.fix.session_account import SessionAccount
 from gateways.ports.account import Account
 from gateways.ports.specs import PortSpec
 from psxsim.api import Api
+from psxsim.certification.cases.profile import Profile
 from psxsim.certification.venue.plan import VenuePlan
 from psxsim.certification.venue.tap import ClientTap, Connection
-from psxsim.scenario.playing.venues import RunningVenue, dialect_at
+from psxsim.scenario.playing.venues import RunningVenue
 from psxsim.serving.service import Service
 
 
 class ClientSession:
     """The client's login and the ids that it has used, which last from one case to the next."""
 
-    def __init__(self, service: Service, plan: VenuePlan) -> None:
-        self._service, self.port, self.symbol = service, plan.port, plan.symbol
+    def __init__(self, service: Service, plan: VenuePlan, profile: Profile, folder: Path) -> None:
+        self._service, self.plan, self.port, self.profile = service, plan, plan.port, profile
+        self.state_folder = folder  # Where a client that can be restarted keeps its day.
         self.name, self.protocol = plan.port.name, plan.port.protocol
-        self.dialect = dialect_at(plan.port, plan.edition)
+        self.dialect = plan.dialect
         self.wire_dialect = plan.wire_dialect
         listener, host = plan.port.listener, plan.settings.listen.host
         self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.tcp_port = service.ports.get(f"{listener}:{self.name}", service.ports[listener])
+        self.backup_tcp_port, self.fix_tcp_port = service.ports[listener], service.ports.get("fix")
         tls = plan.settings.fix_tls if listener == "fix" else None
         self.tls_certificate = None if tls is None else str(Path(tls.certificate).resolve())
         self.comp_id = plan.port.comp_id or plan.settings.venue.comp_id
@@ -38,8 +43,12 @@ class ClientSession:
         self.tap = ClientTap(listener, self.name)
         service.taps.append(self.tap)
         self.connection: Connection | None = None  # Today's latest login that a case has checked.
-        self.used_ids: set[str] = set()  # Today's. The venue frees them at every case.
-        self.attempts = 0
+        # Today's, in order, each with its login. The venue frees them at every case.
+        self.used_ids: dict[str, Connection | None] = {}
+        # Today's requests, which may be sent again: those that used up an id, and the others.
+        self.sent: set[bytes] = set()
+        self.sent_without_id: set[bytes] = set()
+        self.rounds = 0
 
     @property
     def account(self) -> Account:
@@ -78,14 +87,23 @@ class ClientSession:
         await self.venue.control.post("/v1/reset", {"keep_sessions": True})
         await self.venue.control.post("/v1/ports", port)
 
+    async def change_port(self, **keys: object) -> None:
+        await self.venue.control.patch(f"/v1/ports/{self.name}", keys)
+
     async def begin_day(self) -> None:
         await self.venue.control.post("/v1/reset", {})
         self.connection = None
-        self.used_ids.clear()
+        for record in (self.used_ids, self.sent, self.sent_without_id):
+            record.clear()
+        shutil.rmtree(self.state_folder, ignore_errors=True)
+        self.state_folder.mkdir()
 
 
 @contextlib.asynccontextmanager
-async def opened(plan: VenuePlan, data: Path | None, resume: bool) -> AsyncIterator[ClientSession]:
+async def opened(
+    plan: VenuePlan, profile: Profile, data: Path | None, resume: bool
+) -> AsyncIterator[ClientSession]:
     """With `data` and `resume`, the session carries on from an earlier run's numbers."""
     async with Service(plan.settings, data, new_day=data is not None and not resume) as service:
-        yield ClientSession(service, plan)
+        with TemporaryDirectory(prefix="psxsim-client-") as folder:
+            yield ClientSession(service, plan, profile, Path(folder))

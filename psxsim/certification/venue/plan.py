@@ -1,8 +1,8 @@
 """Works out the venue to certify on, from the firm's venue file or else the demo's."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from pathlib import Path
 
 from exchange.messages.commands import Clock
 from exchange.securities.listing import Algorithm
@@ -11,13 +11,19 @@ from gateways.day.symbol_spec import SymbolSpec
 from gateways.parsing.user_input import InputError, quote, suggest, to_price
 from gateways.ports.specs import PortSpec
 from gateways.protocols import ProtocolName
+from psxsim.certification.examiner import Choices
+from psxsim.dialects.common.dialect import Dialect
 from psxsim.dialects.common.registry import DIALECTS
+from psxsim.scenario.playing.venues import dialect_at
 from psxsim.settings import environment
 from psxsim.settings.venue_file import ClockSettings, Settings, VenueOptions
 
-_CASES_PRICE = 10 * DOLLAR  # Cases are written around it.
+CASES_PRICE = 10 * DOLLAR  # Cases are written around it.
 _LOWEST_PRICE = 2 * DOLLAR
 _NICKEL = DOLLAR // 20
+_DEMO_SECOND_SYMBOL = (
+    "ZVV"  # A test symbol that is shorter than the first, and so padded otherwise.
+)
 # How a client logs in and is answered. A port's other settings would change what the cases do.
 _IDENTITY = (
     *("name", "protocol", "mpid", "password", "firms", "tcp_port", "comp_id"),
@@ -33,31 +39,37 @@ class VenuePlan:
     port: PortSpec
     symbol: str
     shift: int  # From the cases' prices to the symbol's.
+    second_symbol: str  # Empty if the firm's file has only one that will do.
+    second_shift: int
+    is_demo: bool  # The client is then told everything, and can be asked for any price.
+    drop_port: PortSpec | None
 
     @property
     def edition(self) -> str:
         return self.settings.venue.rules
 
     @property
+    def dialect(self) -> Dialect:
+        return dialect_at(self.port, self.edition)
+
+    @property
     def wire_dialect(self) -> str | None:
         return self.port.dialect_in(self.edition)
 
 
-def make_plan(
-    protocol: str,
-    config: Path | None,
-    login: str,
-    symbol: str,
-    is_guided: bool,
-    rules: str | None = None,
-) -> VenuePlan:
+def make_plan(choices: Choices) -> VenuePlan:
     """Raises InputError."""
-    source = environment.load(config, rules)
+    protocol, is_guided, supports = choices.protocol, choices.is_guided, choices.profile.supports
+    source = environment.load(choices.config, choices.rules)
     venue = source.settings
     if source.is_demo:  # The demo makes some of its ports only on first use.
         venue.port.append(PortSpec(f"{protocol.upper()[:5]}1", ProtocolName(protocol), "ALFA"))
+        venue.symbol.insert(1, SymbolSpec(_DEMO_SECOND_SYMBOL))
     try:
-        given, (listed, price) = _port(venue, protocol, login), _symbol(venue, symbol)
+        given, (listed, price) = (
+            _port(venue, protocol, choices.login),
+            _symbol(venue, choices.symbol),
+        )
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     port = PortSpec(**{key: getattr(given, key) for key in _IDENTITY})
@@ -68,9 +80,12 @@ def make_plan(
     if source.is_demo:  # A person needs an address that stays. An adapter is told it.
         for name in venue.listen.ports().keys() - ({port.listener} if is_guided else set()):
             setattr(venue.listen, name, 0)
+    if "failover" in supports and port.tcp_port is None:  # The shared listener is the backup.
+        port.tcp_port = 0
     readers = [each for each in venue.port if each.protocol not in DIALECTS]
-    plain = SymbolSpec(
-        listed.name, Algorithm.PRICE_TIME, prior_close=listed.prior_close, round_lot=100
+    drop_port = _drop_port(readers, port) if "drop-copy" in supports else None
+    second, second_price = next(
+        ((each, price) for each, price in _priced(venue, "") if each is not listed), (None, 0)
     )
     today = date.today()
     weekday = today - timedelta(days=max(today.weekday() - 4, 0))
@@ -82,12 +97,32 @@ def make_plan(
             idle_timeout_seconds=venue.venue.idle_timeout_seconds,
         ),
         ClockSettings(Clock.MANUAL, datetime.combine(weekday, time(10)), early_closes=False),
-        symbol=[plain if each is listed else each for each in venue.symbol],
+        symbol=[_plain(each) if each in (listed, second) else each for each in venue.symbol],
         port=[port, *(each for each in readers if each.name.upper() != port.name.upper())],
         mold=venue.mold,
         fix_tls=venue.fix_tls,
     )
-    return VenuePlan(ours, port, listed.name, price // _NICKEL * _NICKEL - _CASES_PRICE)
+    other = (second.name, _shift(second_price)) if second else ("", 0)
+    return VenuePlan(ours, port, listed.name, _shift(price), *other, source.is_demo, drop_port)
+
+
+def _shift(price: int) -> int:
+    return price // _NICKEL * _NICKEL - CASES_PRICE
+
+
+def _plain(symbol: SymbolSpec) -> SymbolSpec:
+    return SymbolSpec(
+        symbol.name, Algorithm.PRICE_TIME, prior_close=symbol.prior_close, round_lot=100
+    )
+
+
+def _drop_port(readers: list[PortSpec], port: PortSpec) -> PortSpec:
+    """The file's own for the client's firm, or else one that is added to `readers`."""
+    for each in readers:
+        if each.protocol is ProtocolName.DROP and port.mpid in (each.mpid, *each.firms):
+            return each
+    readers.append(PortSpec("DROP01", ProtocolName.DROP, port.mpid))
+    return readers[-1]
 
 
 def _port(venue: Settings, protocol: str, login: str) -> PortSpec:
@@ -102,11 +137,16 @@ def _port(venue: Settings, protocol: str, login: str) -> PortSpec:
 
 
 def _symbol(venue: Settings, name: str) -> tuple[SymbolSpec, int]:
-    listed = [each for each in venue.symbol if name.upper() in ("", each.name)]
-    for symbol in listed:
+    for found in _priced(venue, name):
+        return found
+    raise InputError(f"the cases need a [[symbol]] {name and quote(name) + ' '}of $2.00 or more")
+
+
+def _priced(venue: Settings, name: str) -> Iterator[tuple[SymbolSpec, int]]:
+    """The symbols that the cases can be played in, with this name or with any."""
+    for symbol in (each for each in venue.symbol if name.upper() in ("", each.name)):
         bids = (each.bid for each in venue.quote if each.symbol == symbol.name and each.bid)
         dollars = symbol.prior_close or next(bids, None)
-        price = to_price(dollars, "price") if dollars else _CASES_PRICE
+        price = to_price(dollars, "price") if dollars else CASES_PRICE
         if price >= _LOWEST_PRICE:
-            return symbol, price
-    raise InputError(f"the cases need a [[symbol]] {name and quote(name) + ' '}of $2.00 or more")
+            yield symbol, price

@@ -10,7 +10,8 @@ from psxsim.certification.reports.model import Source
 from psxsim.records.transcript import Line, Transcriber
 from psxsim.text import printable
 
-MAX_MESSAGES = 5_000  # In one attempt.
+MAX_MESSAGES = 5_000  # From the client, in one round of a case.
+_MAX_TRANSCRIPT_LINES = 20_000  # In one attempt.
 _MAX_TEXT = 2_000
 _FRAMING_TAGS = (8, 9, 10, 35)  # BeginString, BodyLength, CheckSum and MsgType.
 _LOGINS = ("Logon", "Login Request")
@@ -25,6 +26,8 @@ class Connection:
     login: Line | None = None
     next_number: int = 0  # The sequence number after the highest that was written to it.
     has_closed: bool = False
+    was_dropped: bool = False  # By the case.
+    was_ended_by_venue: bool = False  # For a fault of the client's.
 
     @property
     def is_open(self) -> bool:
@@ -41,6 +44,9 @@ class ClientTap(Transcriber):
         super().__init__(self._on_line)
         self.current: Connection | None = None
         self.is_barred = False
+        self.barred_tcp_port = 0  # This one alone, while a client should fail over.
+        self.connections_tried = 0  # Barred ones too.
+        self.messages_left = MAX_MESSAGES
         self.changed = asyncio.Event()
         self.messages: list[Line] = []
         self.transcript: list[model.Line] = []
@@ -51,17 +57,23 @@ class ClientTap(Transcriber):
 
     def begin(self, transcript: list[model.Line]) -> None:
         self.messages, self.transcript, self.warning = [], transcript, None
+        self.messages_left = MAX_MESSAGES
+
+    def last_warning(self) -> tuple[str, str]:
+        """The venue's cause and remedy, which are empty if it has warned of nothing."""
+        return (self.warning.cause, self.warning.remedy) if self.warning else ("", "")
 
     def note(self, source: Source, name: str, text: str = "") -> None:
-        if len(self.transcript) < MAX_MESSAGES:
-            text = printable(text[:_MAX_TEXT])
-            self.transcript.append(model.Line(model.now(), source, name, text))
+        if len(self.transcript) >= _MAX_TRANSCRIPT_LINES:  # Its end is what shows a failure.
+            del self.transcript[: _MAX_TRANSCRIPT_LINES // 2]
+        self.transcript.append(model.Line(model.now(), source, name, printable(text[:_MAX_TEXT])))
         self.changed.set()
 
     def opened(self, link: Link) -> None:
         if link.listener != self._listener:
             return
-        if self.is_barred:
+        self.connections_tried += 1
+        if self.is_barred or link.transport.get_extra_info("sockname")[1] == self.barred_tcp_port:
             link.close()
             return
         super().opened(link)
@@ -73,7 +85,9 @@ class ClientTap(Transcriber):
         super().closed(link)
         if connection := self._connections.pop(link, None):
             connection.has_closed = True
-            self.note(Source.NOTE, "Disconnected", link.peer)
+            connection.was_ended_by_venue = bool(self.warning) and link.conversation.is_closed()
+            was_cut = connection.was_dropped or link.was_cut
+            self.note(Source.NOTE, "Cut by the venue" if was_cut else "Disconnected", link.peer)
 
     def _on_notice(self, notice: Notice) -> None:
         self.warning = notice if notice.level == WARNING else self.warning
@@ -89,7 +103,8 @@ class ClientTap(Transcriber):
             self.current = connection
         if not line.is_inbound:
             connection.next_number = _next_number(connection.next_number, line)
-        if connection is self.current and len(self.messages) < MAX_MESSAGES:
+        if connection is self.current and self.messages_left > 0:
+            self.messages_left -= line.is_inbound  # A replay of the whole day is no flood.
             self.messages.append(line)
         self.note(Source.CLIENT if line.is_inbound else Source.VENUE, name, fields_of(line))
 

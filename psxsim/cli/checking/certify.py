@@ -14,12 +14,12 @@ from psxsim.cli.output import AsJson, note, print_json, text_to_stderr
 from psxsim.text import printable
 
 if TYPE_CHECKING:
-    from psxsim.certification.cases.case_files import Case
+    from psxsim.certification.cases.case import Case
     from psxsim.certification.cases.profile import Profile
+    from psxsim.certification.examiner import Choices, Examiner
     from psxsim.certification.reports.model import Report
 
 _GUIDED_FOLDER = Path("certification-report")
-_VENUE_DATA = ".venue"
 
 ReportFolder = Annotated[
     Path | None,
@@ -43,7 +43,7 @@ def certify(
     ] = None,
     report: ReportFolder = None,
     profile: Annotated[
-        str, typer.Option(help="What the client supports: full, basic, or a profile file.")
+        str, typer.Option(help="What the client supports: basic, full, production, or a file.")
     ] = "full",
     config: Annotated[
         Path | None,
@@ -61,6 +61,13 @@ def certify(
         list[str] | None,
         typer.Option(metavar="NAMES", help="Play only these cases or groups. * matches anything."),
     ] = None,
+    subset: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES",
+            help="For a quick CI job: play only these cases or groups, and exit 0 if they pass.",
+        ),
+    ] = None,
     skip: Annotated[
         list[str] | None, typer.Option(metavar="NAMES", help="Leave out these cases or groups.")
     ] = None,
@@ -77,6 +84,22 @@ def certify(
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="How long the client has to react.")
     ] = 10,
+    seed: Annotated[
+        int, typer.Option(min=0, max=2**53, metavar="N", help="Chooses the random conversation.")
+    ] = 1,
+    explore: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            max=20_000,
+            metavar="STEPS",
+            help="The length of the random conversation that follows the fixed cases. 0 is none.",
+        ),
+    ] = 300,
+    build: Annotated[
+        str,
+        typer.Option(metavar="ID", help="What is being tested, such as a commit, for the report."),
+    ] = "",
     firm: Firm = "",
     client_version: ClientVersion = "",
     tester: Tester = "",
@@ -95,26 +118,28 @@ def certify(
     from exchange.journal.file import JournalError
     from gateways.parsing.user_input import InputError
     from psxsim.certification import selection
-    from psxsim.certification.cases import case_files
     from psxsim.certification.cases import profile as profiles
+    from psxsim.certification.examiner import Choices
     from psxsim.certification.operators import driven, guided
     from psxsim.certification.reports import model
     from psxsim.certification.run import CertificationRun
-    from psxsim.certification.venue import client_session
-    from psxsim.certification.venue.plan import make_plan
 
     protocol, is_guided = protocol.strip().lower(), driver is None
     folder = report or (_GUIDED_FOLDER if is_guided else None)
     try:
-        check_protocol(protocol)
         if not 0.1 <= timeout <= 3600:
             raise InputError("--timeout is from 0.1 to 3600 seconds")
+        if subset and (case or resume):
+            raise InputError("--subset names its own cases, and so takes no --case or --resume")
         file = profiles.load(profile)
-        plan = make_plan(protocol, config, login, symbol, is_guided, rules)
-        every = case_files.load(
-            protocol, case_file or [], plan.shift, plan.edition, plan.wire_dialect
+        examiner = _examiner(
+            Choices(
+                *(protocol, file.profile, is_guided, config, login, symbol, rules),
+                *(case_file or [], timeout, seed, explore, folder, resume),
+            )
         )
-        picked = selection.matching(every, case or [])
+        every = examiner.cases
+        picked = selection.matching(every, case or subset or [])
         skipped = selection.matching(every, skip or [])
         if list_cases:
             names = (picked or {each.name for each in every}) - skipped
@@ -127,43 +152,65 @@ def certify(
             firm=printable(firm or file.profile.firm),
             client_version=printable(client_version or file.profile.client_version),
             tester=printable(tester or file.profile.tester),
-            rules=plan.edition,
-            facts={"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {plan.symbol}"},
+            rules=examiner.edition,
+            driver=printable(_without(examiner.password, shlex.join(command))),
+            build=printable(build),
+            facts=dict(examiner.facts),
+            subset=bool(subset),
+            not_tested=list(examiner.not_tested),
         )
         selection.fill_in(result, every, file)
         selection.take_over(result, folder, resume)
         cases = selection.choose(result, every, file.profile, picked, skipped)
+        selection.note_what_is_left_out(result, cases)
 
         async def play() -> None:
-            data = folder / _VENUE_DATA if folder and is_guided else None
-            async with client_session.opened(plan, data, resume) as session:
-                adapter = driven.Adapter(command, timeout, plan.port.password or "")
-                operator = guided.Tester(_say) if is_guided else adapter
-                if is_guided:
-                    _say(f"The console at {session.url} shows the progress and the messages.")
-                    _say(f"Do what each > says, and answer each ?. {guided.HELP}")
-                else:
-                    note(f"the console at {session.url} shows the progress and the messages")
-                timing = (timeout, file.profile.heartbeat_seconds, retries)
-                await CertificationRun(session, operator, result, folder, _say, *timing).play(cases)
+            adapter = driven.Adapter(command, timeout, examiner.password, note)
+            operator = guided.Tester(_say) if is_guided else adapter
+            await CertificationRun(examiner, operator, result, folder, _say, retries).play(cases)
 
         with text_to_stderr(as_json):
-            _until_interrupted(play)
-            _summarise(result, folder)
+            if resume and not cases:
+                _leave_as_it_was(result)
+            else:
+                _until_interrupted(play)
+                _summarise(result, folder)
     except (InputError, JournalError) as error:
         fail(str(error), BAD_INPUT)
     except OSError as error:
         fail(f"{error.filename or folder}: {error.strerror}", BAD_INPUT)
     if as_json:
         print_report(result)
-    raise typer.Exit(0 if result.result is model.Result.PASSED else 1)
+    raise typer.Exit(0 if result.is_success else 1)
+
+
+def _examiner(choices: "Choices") -> "Examiner":
+    from psxsim.certification.order_entry import OrderEntryExaminer
+
+    check_protocol(choices.protocol)
+    return OrderEntryExaminer(choices)
+
+
+def _without(password: str, text: str) -> str:
+    return text.replace(password, "***") if password else text
+
+
+def _leave_as_it_was(report: "Report") -> None:
+    """A run that plays nothing is no evidence about the client as it is now."""
+    finished = report.finished
+    report.conclude()
+    report.finished = finished
+    _say("Nothing was played, so this says nothing of the client as it is now.")
+    _say(f"The report is still that of the run that ended at {finished}: {report.result}.")
+    _say("To test the client again, leave out --resume.")
 
 
 def print_report(report: "Report") -> None:
     """What report.json holds."""
     import msgspec
 
-    report.conclude()
+    if not report.finished:
+        report.conclude()
     print_json(msgspec.to_builtins(report))
 
 
@@ -216,7 +263,17 @@ def _until_interrupted(play: Callable[[], Coroutine[None, None, None]]) -> None:
 
 
 def _summarise(report: "Report", folder: Path | None) -> None:
-    _say(f"\n{report.result.upper()}{report.stopped and f', and stopped early: {report.stopped}'}")
+    is_partial_pass = report.is_success and not report.complete
+    headline = (
+        "THE SUBSET PASSED, which is no certificate" if is_partial_pass else report.result.upper()
+    )
+    if report.stopped:
+        headline += f", and stopped early: {report.stopped}"
+    if report.flaky:
+        headline += (
+            f", but these are flaky, and passed only after failing: {', '.join(report.flaky)}"
+        )
+    _say(f"\n{headline}")
     _say(f"Rules: {report.rules}")
     for kind, is_mandatory in (("Mandatory", True), ("Optional", False)):
         counts = Counter(case.verdict for case in report.cases if case.mandatory == is_mandatory)
@@ -224,5 +281,5 @@ def _summarise(report: "Report", folder: Path | None) -> None:
             _say(f"{kind}: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}")
     if folder is not None:
         _say(f"Report: {folder / 'report.html'}")
-        if not report.complete:
+        if not report.complete and not report.subset:
             _say("To play what has not passed, give the same command with --resume.")

@@ -14,7 +14,7 @@ _TRANSACT_TIME = 60
 
 
 class Login(NamedTuple):
-    """Where to connect, and as whom. The last three are only for FIX."""
+    """Where to connect, and as whom. `comp_id`, `heartbeat_seconds` and `tls` are for FIX."""
 
     host: str
     tcp_port: int
@@ -23,6 +23,7 @@ class Login(NamedTuple):
     comp_id: str = ""
     heartbeat_seconds: int = 30
     tls: ssl.SSLContext | None = None
+    silence_seconds: float = 0  # After which a SoupBinTCP client gives the venue up.
 
     def for_connect(self) -> tuple[str, int, str, str]:
         """The arguments that every client's `connect` begins with."""

@@ -162,7 +162,12 @@ class SoupDialect(Dialect):
 
     async def connect(self, login: Login, position: Position = None) -> Session:
         session, sequence = position or ("", 0)
-        return await SoupSession.connect(*login.for_connect(), session=session, sequence=sequence)
+        return await SoupSession.connect(
+            *login.for_connect(),
+            session=session,
+            sequence=sequence,
+            silence_seconds=login.silence_seconds,
+        )
 
 
 def given(fields: Fields) -> Fields:

@@ -162,6 +162,17 @@ class Words:
             raise InputError(f"{quote(written)} is not a time of day, such as 9:30 or 15:59:30")
         return time(int(found[1]), int(found[2]), int(found[3] or 0))
 
+    def reword(self, word: str) -> None:
+        """Put this in place of the word that was last read."""
+        self._words[self.position - 1] = word
+
+    def move_prices(self, distance: int) -> None:
+        """Those of this clause from here on, and of all later ones."""
+        if self.is_mirrored:
+            self._mapping.axis += distance
+        else:
+            self._mapping.shift += distance
+
     def swap(self, start: int, middle: int) -> None:
         """Exchange what was read since `start` about the word at `middle`."""
         words, end = self._words, self.position

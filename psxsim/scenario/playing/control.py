@@ -23,6 +23,9 @@ class AsyncApi:
     async def post(self, path: str, body: object = None) -> Any:
         return await asyncio.to_thread(self._api.post, path, body)
 
+    async def patch(self, path: str, body: object) -> Any:
+        return await asyncio.to_thread(self._api.patch, path, body)
+
     async def now(self) -> datetime:
         return datetime.fromisoformat((await self.get("/v1/clock"))["time"])
 

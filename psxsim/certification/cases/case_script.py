@@ -1,0 +1,18 @@
+"""A script with what only a case can say of itself."""
+
+from dataclasses import dataclass
+
+from psxsim.scenario.language.script import Script
+
+
+@dataclass
+class CaseScript(Script):
+    """Reading a case's lines fills it in."""
+
+    to_second_symbol: int | None = (
+        None  # From the first's prices to its own. None if there is none.
+    )
+    is_in_second_symbol: bool = False  # At the line that is being read.
+    takes_any_outcome: bool = False
+    has_own_prices: bool = False  # They mean nothing if they are moved to a firm's symbol.
+    needs_adapter: bool = False  # No person could do it.
