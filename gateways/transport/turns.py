@@ -8,11 +8,14 @@ import asyncio
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Final, Protocol
 
 from exchange.messages.commands import AdvanceClock, Clock
 from gateways.ports.conversation import Conversation
 from gateways.transport.context import ConnectionContext
+
+# Ticks come ten times a second. After a longer wait than this, the venue has stalled.
+_STALL_NS: Final = 250_000_000
 
 
 class Stopped(Exception):
@@ -31,6 +34,9 @@ class Endpoint(Protocol):
 
     def flush(self) -> None:
         """Send what has been journaled for it."""
+
+    def has_unread_input(self) -> bool:
+        """Whether its socket holds bytes that the event loop has yet to read."""
 
     def close(self) -> None: ...
 
@@ -67,6 +73,7 @@ class TurnScheduler:
         self._waiting: dict[Endpoint, None] = {}
         self._unflushed: dict[Endpoint, None] = {}
         self._scheduled = False
+        self._ticked_ns = time.monotonic_ns()
         self.stopped = False
         self.failure: BaseException | None = None
         self._after_turn: list[asyncio.Future[None]] = []
@@ -122,9 +129,16 @@ class TurnScheduler:
                 pass  # Beginning a turn fires them.
 
     def tick(self) -> None:
-        """Run the connections' timers. They are as exact as the calls are frequent."""
+        """Run the connections' timers. They are as exact as the calls are frequent.
+
+        After a stall, a client that seems silent may only be unheard, so its timers wait a tick.
+        """
         with self.turn():
+            has_stalled = self.context.monotonic_ns - self._ticked_ns > _STALL_NS
+            self._ticked_ns = self.context.monotonic_ns
             for endpoint in self.endpoints:
+                if has_stalled and (endpoint in self._waiting or endpoint.has_unread_input()):
+                    continue
                 endpoint.conversation.tick()
                 self._unflushed[endpoint] = None
 

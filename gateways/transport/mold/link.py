@@ -118,6 +118,9 @@ class MoldLink:
         for notice in feed.notices.take():
             _log.warning(notice.cause, listener=self.listener, remedy=notice.remedy)
 
+    def has_unread_input(self) -> bool:
+        return False  # No timer of the feed's waits for a client.
+
     def close(self) -> None:
         asyncio.get_running_loop().remove_reader(self._requests)
 
