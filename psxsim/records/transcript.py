@@ -65,7 +65,7 @@ class FixReader:
                 frame = without_passwords(parse(frame))
                 decoded = describe(frame, _fix_codec.read_fields(frame))
             except framing.GarbledError as error:
-                yield _garbled(is_inbound, error.reason)
+                yield garbled(is_inbound, error.reason)
             else:
                 yield Line(is_inbound, decoded.type in list("012345A"), decoded, frame)
 
@@ -85,7 +85,7 @@ class SoupReader:
             try:
                 yield self._line(is_inbound, *packet)
             except ValueError as error:
-                yield _garbled(is_inbound, str(error))
+                yield garbled(is_inbound, str(error))
 
     def _line(self, is_inbound: bool, type: bytes, payload: bytes) -> Line:
         if payload and type in (packets.TYPE_UNSEQUENCED_DATA, packets.TYPE_SEQUENCED_DATA):
@@ -150,5 +150,5 @@ class Transcriber:
                 self._hear(link, line)
 
 
-def _garbled(is_inbound: bool, reason: str) -> Line:
+def garbled(is_inbound: bool, reason: str) -> Line:
     return Line(is_inbound, True, Decoded("?", GARBLED, [Field("reason", reason)]), b"")

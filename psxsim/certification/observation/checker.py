@@ -1,15 +1,17 @@
 """The checks on a connection that do not depend on its protocol."""
 
-import time
+import math
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Collection
 
-from gateways.ports.notices import WARNING, Notice
-from psxsim.certification.observation import checks, logins
+from psxsim.certification.observation import logins
 from psxsim.certification.observation.checks import Check
+from psxsim.certification.observation.clocks import Clock
+from psxsim.certification.observation.facts import Facts, Refusal
 from psxsim.certification.observation.logins import MAX_ID_LENGTH, ClientIdRecord, LoginRecord
-from psxsim.certification.observation.venue_facts import VenueFacts
+from psxsim.certification.observation.repeats import Finding, Moment
+from psxsim.certification.observation.self_trades import Fill, SelfTradeFinder
 from psxsim.dialects.common.registry import DIALECTS
 from psxsim.dialects.common.reports import Report, ReportKind
 from psxsim.records.transcript import GARBLED, Line
@@ -23,26 +25,30 @@ _TRANSCRIPT_LINES = 12
 class ConnectionChecker(ABC):
     """Reads one connection's messages, and counts its faults in its login's record."""
 
-    def __init__(self, record: LoginRecord, venue: VenueFacts, clock: Callable[[], float]) -> None:
+    def __init__(
+        self, record: LoginRecord, venue: Facts, clock: Clock, self_trades: SelfTradeFinder
+    ) -> None:
         record.connections += 1
         self.record = record
         self.is_logged_in = False
         self.has_logged_out = False
-        self._link = venue.link
+        self._self_trades = self_trades
         self._venue = venue
         self._dialect = DIALECTS[venue.protocol]
         self._clock = clock
         self._connection = record.connections
         self._transcript: deque[logins.TimedLine] = deque(maxlen=_TRANSCRIPT_LINES)
         self._heartbeat_seconds = 0.0  # 0 while none is owed.
-        self._last_received = clock()
-        self._ending: Notice | None = None  # Why the venue ended the connection, if it did.
+        self._last_received = clock.now()
+        self._ending: str | None = None  # If the venue ended it: the client's fault, or empty.
         self._is_dismissed = False  # The venue has sent a Logout or End of Session.
         self._next = 0  # The number of the venue's next message.
 
     def on_line(self, line: Line) -> None:
-        self._transcript.append(logins.TimedLine(time.time(), line))
+        self._transcript.append(logins.TimedLine(self._clock.epoch_seconds(), line))
         if not line.is_inbound:
+            if self._last_received == math.inf:
+                self._last_received = self._clock.now()
             self._on_sent(line)
             return
         self._check_silence()
@@ -52,23 +58,40 @@ class ConnectionChecker(ABC):
         if not is_unreadable:
             self._on_received(line)
 
-    def on_notice(self, notice: Notice) -> None:
-        if self._link.conversation.is_closed() and not self._link.was_cut:
-            self._ending = notice
+    def on_ended_by_venue(self, fault: str) -> None:
+        """`fault` is empty unless the client is known to have brought that about."""
+        self._ending = self._ending or fault
+
+    def on_hole(self) -> None:
+        """A file lacks some messages here, so nothing that they could explain is a fault."""
+        self.excuse_silence()
+        self.record.is_day_whole = False
+        self.record.repeats.forget()
+
+    def excuse_silence(self) -> None:
+        """The silence is timed afresh from the next message, since the hole lasts until then."""
+        self._last_received = math.inf
+
+    def join(self, heartbeat_seconds: float) -> None:
+        """A file does not have the venue's answer to the login."""
+        self.is_logged_in, self._heartbeat_seconds = True, heartbeat_seconds
+        self.on_hole()
 
     def finish(self, has_closed: bool) -> None:
         """Once: when the socket has closed, or the observation ends."""
         self._check_silence()
-        ending = self._ending
-        fault = ending and ending.level == WARNING and f"{ending.cause} {ending.remedy}"
+        fault = self._ending
         if not self.is_logged_in:
             if fault:
                 self._judge(Check.LOGIN, fault)
             return
-        self._judge(Check.NOT_DROPPED, fault)
+        if fault or self._venue.is_live or (self.has_logged_out and fault is None):
+            self._judge(Check.NOT_DROPPED, fault)
+        is_ended_by_venue = fault is not None or self._is_dismissed or self._venue.was_cut()
         if self.has_logged_out:
             self._judge(Check.LOGOUT, None)
-        elif has_closed and not (ending or self._is_dismissed or self._link.was_cut):
+        # A client is right to drop a venue that has stalled.
+        elif has_closed and not (is_ended_by_venue or self._clock.is_catching_up()):
             self._judge(Check.LOGOUT, "It disconnected without logging out.")
 
     @abstractmethod
@@ -84,20 +107,31 @@ class ConnectionChecker(ABC):
         if fault:
             counts.faults += 1
             if len(counts.examples) < logins.MAX_EXAMPLES:
-                example = logins.FaultExample(time.time(), str(fault), tuple(self._transcript))
+                example = logins.FaultExample(
+                    self._clock.epoch_seconds(), str(fault), tuple(self._transcript)
+                )
                 counts.examples.append(example)
 
-    def _log_in(self, heartbeat_seconds: float) -> None:
+    def _log_in(self, heartbeat_seconds: float, first_number: int, session: str = "") -> None:
         self.is_logged_in, self._heartbeat_seconds = True, heartbeat_seconds
-        self._last_received = self._clock()
+        self._last_received = self._clock.now()
         self._judge(Check.LOGIN, None)
-        self.record.enter_session(self._venue.session())
+        self.record.enter_session(self._venue.session(session), is_at_start=first_number == 1)
         self.record.exercise("reconnect" if self.record.exercised["login"] else "login")
 
+    def _seconds_since(self, start: float) -> float:
+        """The least that the client can have taken to send what is being read."""
+        return self._clock.earliest() - start
+
+    def _moment(self) -> Moment:
+        return Moment(self._clock.now(), self._clock.earliest(), self._connection)
+
     def _check_silence(self) -> None:
-        now, interval = self._clock(), self._heartbeat_seconds
-        silence, self._last_received = now - self._last_received, now
-        is_owed = interval and not (self.has_logged_out or self._is_dismissed or self._link.was_cut)
+        interval, silence = self._heartbeat_seconds, self._seconds_since(self._last_received)
+        self._last_received = self._clock.now()
+        is_owed = interval and not (
+            self.has_logged_out or self._is_dismissed or self._venue.was_cut()
+        )
         if is_owed and silence >= interval / 2:
             is_late = silence > interval + max(interval / 5, HEARTBEAT_SLACK_SECONDS)
             fault = f"It was silent for {silence:.1f} s, and the interval is {interval:g} s."
@@ -107,11 +141,37 @@ class ConnectionChecker(ABC):
         """The venue knows the day's ids, and we those that it may not have come to yet."""
         entry = self.record.ids.get(client_id)
         is_on_its_way = entry and not entry.answer and entry.connection == self._connection
-        if is_on_its_way or self._venue.order_of(client_id):
+        if is_on_its_way or self._venue.has_order(client_id):
             fault = f"{client_id!a} had been used already."
         elif len(client_id) <= MAX_ID_LENGTH:
-            self.record.remember(client_id, ClientIdRecord(hash(line.raw), self._connection))
+            is_answered = entry is not None and entry.answer and not entry.request
+            entry = entry if entry is not None and is_answered else ClientIdRecord()
+            entry.request, entry.connection = hash(line.raw), self._connection
+            if requested := line.decoded.requested:
+                entry.price = requested.price[:MAX_ID_LENGTH]
+            self.record.remember(client_id, entry)
         self._judge(Check.UNIQUE_IDS, fault)
+
+    def _check_order_repeats(self, client_id: str, line: Line, terms: int) -> None:
+        """After `_new_id`. An id that was used already is a fault of another kind."""
+        entry, asked = self.record.ids.get(client_id), line.decoded.requested
+        if entry is None or asked is None or entry.terms or not self._venue.shows_answers:
+            return
+        entry.terms = terms
+        price = asked.price and f"at {asked.price}"
+        what = " ".join(filter(None, (asked.side, asked.shares, asked.symbol, price)))[:80]
+        findings = self.record.repeats.on_order(terms, client_id, what, self._moment())
+        self._judge_repeats(findings, Check.RESENT_ORDERS)
+        if entry.answer:  # The files are out of order here.
+            self.record.repeats.on_answer(terms, client_id, entry.was_rejected, self._moment())
+
+    def _check_query_repeats(self, line: Line, terms: int) -> None:
+        self._judge_repeats(self.record.repeats.on_query(terms, line.decoded.name, self._moment()))
+
+    def _judge_repeats(self, findings: list[Finding], *others: Check) -> None:
+        faults = dict(findings)
+        for check in (Check.RUNAWAY_REPEATS, Check.REPEATED_REQUESTS, *others):
+            self._judge(check, faults.get(check))
 
     def _new_order(self, attributes: dict[str, object]) -> None:
         self.record.orders += 1
@@ -121,15 +181,23 @@ class ConnectionChecker(ABC):
             elif value not in (None, False, ""):
                 self.record.exercise(f"{name} {str(value)[:16]}")
 
-    def _change(self, client_id: str) -> None:
+    def _change(self, client_id: str, line: Line, terms: int) -> None:
         """A cancel, replace or modify names this order."""
-        entry = self.record.ids.get(client_id)
-        is_unknown = entry is None and not self._venue.order_of(client_id)
-        fault = f"No order has had {client_id[:MAX_ID_LENGTH]!a}."
-        self._judge(Check.KNOWN_ORDERS, is_unknown and fault)
+        entry, repeats, shown = (
+            self.record.ids.get(client_id),
+            self.record.repeats,
+            client_id[:MAX_ID_LENGTH],
+        )
+        self._judge_repeats(repeats.on_change(terms, shown, line.decoded.name, self._moment()))
+        is_known = entry is not None or self._venue.has_order(client_id)
+        if is_known or self._venue.knows_every_order():
+            self._judge(Check.KNOWN_ORDERS, not is_known and f"No order has had {shown!a}.")
         if entry is None:
             return
-        age = 0.0 if entry.ended is None else self._clock() - entry.ended
+        repeats.on_progress(entry.terms)
+        if not self._venue.shows_answers:
+            return
+        age = 0.0 if entry.ended is None else self._seconds_since(entry.ended)
         fault = f"It was told {age:.1f} s earlier that {client_id!a} had finished or been replaced."
         self._judge(Check.LIVE_ORDERS, age > RACE_SECONDS and fault)
         if entry.ended is not None and age <= RACE_SECONDS:
@@ -137,17 +205,33 @@ class ConnectionChecker(ABC):
 
     def _end(self, entry: ClientIdRecord) -> None:
         if entry.ended is None:
-            entry.ended = self._clock()
+            entry.ended = self._clock.now()
 
-    def _on_news(self, report: Report, entry: ClientIdRecord) -> None:
+    def _on_news(self, report: Report, client_id: str, entry: ClientIdRecord) -> None:
         """What any report on an order that we are following may show."""
         entry.open_shares = report.open_shares_after(entry.open_shares)
         if not entry.open_shares:
             self._end(entry)
-        if report.kind is ReportKind.EXECUTED:
+        kind, repeats = report.kind, self.record.repeats
+        if kind in (ReportKind.ACCEPTED, ReportKind.REJECTED):
+            entry.was_rejected = kind is ReportKind.REJECTED
+            repeats.on_answer(entry.terms, client_id, entry.was_rejected, self._moment())
+        elif kind is ReportKind.EXECUTED:
             self.record.exercise("partial fill" if entry.open_shares else "fill")
-        elif report.kind is ReportKind.CANCELED and not report.was_requested:
+            if not report.took_liquidity:
+                repeats.on_progress(entry.terms)
+        elif kind is ReportKind.CANCELED and not report.was_requested:
             self.record.exercise("cancel by the venue")
+        elif kind in (ReportKind.CANCELED, ReportKind.MODIFIED, ReportKind.REPLACED):
+            repeats.on_progress(entry.terms)
+            repeats.on_progress(client_id)
+
+    def _check_self_trade(self, report: Report, client_id: str, entry: ClientIdRecord) -> None:
+        if report.kind is ReportKind.EXECUTED and report.match not in ("", "0"):  # 0: routed.
+            whose = (self.record.login, entry.firm or self._venue.firm(), client_id)
+            fill = Fill(*whose, entry.is_buy, report.shares, report.price)
+            fault = self._self_trades.on_fill(report.match[:MAX_ID_LENGTH], fill)
+            self._judge(Check.SELF_TRADES, fault)
 
     def _accepted(self) -> None:
         for check in (Check.ON_TICK, Check.VALID_ORDERS):
@@ -155,9 +239,17 @@ class ConnectionChecker(ABC):
         if self._venue.has_risk_limits():
             self._judge(Check.RISK_LIMITS, None)
 
-    def _refused(self, client_id: str) -> None:
-        """The wire has only a letter, so the cause comes from the order's history."""
-        refusal = self._venue.last_refusal(client_id)
-        if refusal and (check := checks.failed_by(refusal[0])):
-            is_shown = len(self.record.counts[check].examples) < logins.MAX_EXAMPLES
-            self._judge(check, f"Order {client_id!a}. {refusal[1]() if is_shown else ''}")
+    def _refused(self, refusal: Refusal) -> None:
+        if (explanation := self._venue.explain(refusal)) is None:
+            return
+        check, words = explanation
+        if check is Check.RISK_LIMITS and self._clock.is_catching_up():
+            return  # Orders that piled up while we stalled can break a limit on their rate.
+        is_shown = len(self.record.counts[check].examples) < logins.MAX_EXAMPLES
+        self._judge(check, f"Order {refusal.client_id!a}. {words() if is_shown else ''}")
+
+
+def terms_of(line: Line, left_out: Collection[str | int]) -> int:
+    """A hash of all that a request says, but for the fields with these names or tags."""
+    kept = [field for field in line.decoded.fields if (field.tag or field.name) not in left_out]
+    return hash((line.decoded.type, *kept))

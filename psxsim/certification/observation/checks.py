@@ -112,6 +112,31 @@ class Check(Enum):
         "Cancel Order",
         "OrderCancelReject, too late to cancel",
     )
+    RUNAWAY_REPEATS = CheckDescription(
+        "No request is repeated in a runaway loop",
+        "Stop after a few tries of a request that has no effect, and wait longer before each.",
+        "SEC Rule 15c3-5(c)(1)(ii)",
+    )
+    REPEATED_REQUESTS = CheckDescription(
+        "No request is repeated many times over",
+        "Unless the repeats are meant, limit how often the same request may be sent.",
+        "SEC Rule 15c3-5(c)(1)(ii)",
+        mandatory=False,
+    )
+    RESENT_ORDERS = CheckDescription(
+        "No unanswered order is sent again under a new id",
+        "Unless two orders are meant, wait for the answer or resend under the same id: the venue "
+        "can execute both.",
+        "Enter Order: an order that is sent again keeps its token",
+        "ClOrdID (11) and PossResend (97)",
+        mandatory=False,
+    )
+    SELF_TRADES = CheckDescription(
+        "It does not trade with itself or with its own firm",
+        "Turn on self-match prevention, or cancel the resting order before crossing it.",
+        "FINRA Rule 5210, Supplementary Material .02",
+        mandatory=False,
+    )
 
     @property
     def label(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from psxsim.certification.observation.checks import Check
+from psxsim.certification.observation.repeats import RepeatFinder
 from psxsim.records.transcript import Line
 
 MAX_EXAMPLES = 3  # For each check. The rest are only counted.
@@ -47,6 +48,11 @@ class ClientIdRecord:
     open_shares: int = 0
     ended: float | None = None  # When the client was told that it names no live order.
     is_being_replaced: bool = False
+    was_rejected: bool = False
+    terms: int = 0  # A hash of all that its order says but the id. 0 if it is not a new order's.
+    price: str = ""  # The latest that was asked for.
+    is_buy: bool | None = None
+    firm: str = ""
 
 
 class LoginRecord:
@@ -62,6 +68,10 @@ class LoginRecord:
         self.session = ""
         self.next_unsent = 0  # The first of the venue's messages that it has not been sent.
         self.ids: OrderedDict[str, ClientIdRecord] = OrderedDict()
+        self.repeats = RepeatFinder()
+        self.has_forgotten_ids = False
+        self.is_day_whole = False  # Every message of this trading day has been seen.
+        self.has_lost_count = False  # Of SoupBinTCP's messages, which carry no number.
 
     def exercise(self, what: str) -> None:
         if what in self.exercised or len(self.exercised) < MAX_EXERCISED:
@@ -72,13 +82,17 @@ class LoginRecord:
         self.ids.move_to_end(client_id)
         if len(self.ids) > MAX_REMEMBERED_IDS:
             self.ids.popitem(last=False)
+            self.has_forgotten_ids = True
         return id_record
 
     def recall(self, client_id: str) -> ClientIdRecord:
         return self.remember(client_id, self.ids.get(client_id) or ClientIdRecord())
 
-    def enter_session(self, session: str) -> None:
+    def enter_session(self, session: str, is_at_start: bool) -> None:
+        """`is_at_start` says that the venue begins with its first message of the day."""
         if session != self.session:
             if self.session:
                 self.ids.clear()
+                self.repeats.forget()
             self.session, self.next_unsent = session, 0
+            self.is_day_whole, self.has_lost_count = is_at_start, False

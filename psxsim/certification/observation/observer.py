@@ -1,40 +1,34 @@
 """The tap that gives each order entry connection a checker, and each login a record."""
 
-import time
 from collections.abc import Callable, Collection
 
-from gateways.protocols import ProtocolName
+from gateways.ports.notices import WARNING, Notice
 from gateways.transport.link import Link
 from psxsim.certification.observation.checker import ConnectionChecker
-from psxsim.certification.observation.fix import FixChecker
-from psxsim.certification.observation.logins import LoginRecord
-from psxsim.certification.observation.soup import SoupChecker
+from psxsim.certification.observation.clocks import Clock, LiveClock
 from psxsim.certification.observation.venue_facts import VenueFacts
-from psxsim.dialects.common.registry import DIALECTS
+from psxsim.certification.observation.watched_logins import WatchedLogins
 from psxsim.records.transcript import Line, Transcriber
 
-MAX_LOGINS = 100
 
-
-class Observer(Transcriber):
+class Observer(Transcriber, WatchedLogins):
     """Checks every order entry connection, or with `logins`, only theirs.
 
     `on_done` is called when the last has logged out.
     """
 
     def __init__(
-        self, logins: Collection[str] = (), clock: Callable[[], float] = time.monotonic
+        self, logins: Collection[str] = (), clock: Callable[[], float] | None = None
     ) -> None:
-        super().__init__(self._pass_on)
-        self.records: dict[tuple[ProtocolName, str], LoginRecord] = {}
-        self.unwatched = 0  # Connections of logins past the limit.
+        self._live_clock = LiveClock()
+        Transcriber.__init__(self, self._pass_on)
+        WatchedLogins.__init__(self, logins, Clock(clock) if clock else self._live_clock)
         self.on_done: Callable[[], None] | None = None
-        self._logins = {login.upper() for login in logins}
-        self._clock = clock
         self._checkers: dict[Link, ConnectionChecker] = {}
 
     def opened(self, link: Link) -> None:
         if link.listener in ("ouch", "fix"):
+            self._live_clock.start()
             super().opened(link)
 
     def closed(self, link: Link) -> None:
@@ -49,6 +43,7 @@ class Observer(Transcriber):
             self.on_done()
 
     def finish(self) -> None:
+        self._live_clock.stop()
         while self._checkers:
             link, checker = self._checkers.popitem()
             super().closed(link)
@@ -65,15 +60,15 @@ class Observer(Transcriber):
 
     def _start_checker(self, link: Link, first: Line) -> ConnectionChecker | None:
         venue = VenueFacts(link, first)
-        protocol, login = venue.protocol, venue.login
-        if protocol not in DIALECTS or (self._logins and login.upper() not in self._logins):
+        record = self.record_of(venue.protocol, venue.login)
+        if record is None:
             return None
-        if (protocol, login) not in self.records:
-            if len(self.records) >= MAX_LOGINS:
-                self.unwatched += 1
-                return None
-            self.records[protocol, login] = LoginRecord(login, protocol)
-        kind = FixChecker if protocol.is_fix else SoupChecker
-        checker = kind(self.records[protocol, login], venue, self._clock)
-        self._checkers[link], link.on_notice = checker, checker.on_notice
+        checker = self._checkers[link] = self.new_checker(record, venue)
+
+        def on_notice(notice: Notice) -> None:
+            if link.conversation.is_closed() and not link.was_cut:
+                is_fault = notice.level == WARNING
+                checker.on_ended_by_venue(f"{notice.cause} {notice.remedy}" if is_fault else "")
+
+        link.on_notice = on_notice
         return checker

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from psxsim.certification.observation.checker import ConnectionChecker
+from psxsim.certification.observation.checker import ConnectionChecker, terms_of
 from psxsim.certification.observation.checks import Check
+from psxsim.certification.observation.facts import Refusal
 from psxsim.dialects.common.reports import ReportKind
 from psxsim.records.transcript import Line
 
@@ -24,6 +25,8 @@ _EXERCISES = {
 }
 _NAMED_TIFS = (0, 99_998, 99_999)  # Any other is a number of seconds.
 _PACKET_HEADER_BYTES = 3
+_OWN_IDS = ("token", "new_token", "user_ref", "cl_ord_id")
+_LOGIN_REJECTS = {"A": "not authorized", "S": "the session is not available"}
 
 
 class SoupChecker(ConnectionChecker):
@@ -33,6 +36,10 @@ class SoupChecker(ConnectionChecker):
         super().__init__(*arguments)
         self._resumes_at = 0  # The sequence number of its Login Request.
         self._last_user_refs: dict[int, int] = {}  # By UserRefIdx.
+
+    def on_hole(self) -> None:
+        super().on_hole()
+        self.record.has_lost_count = True
 
     def _on_received(self, line: Line) -> None:
         name, ids, values = line.decoded.name, line.decoded.client_ids, _values(line)
@@ -46,7 +53,9 @@ class SoupChecker(ConnectionChecker):
                 return
             self._request(line, values)
         elif name in ("Cancel Order", "Modify Order"):
-            self._change(ids[0])
+            self._change(ids[0], line, terms_of(line, _OWN_IDS))
+        elif not line.is_session:
+            self._check_query_repeats(line, terms_of(line, ("user_ref",)))
         if name in _EXERCISES:
             self.record.exercise(_EXERCISES[name])
 
@@ -67,20 +76,31 @@ class SoupChecker(ConnectionChecker):
         if len(ids) == 1:
             self._new_order(_attributes(values))
         else:
-            self._change(ids[0])
+            self._change(ids[0], line, terms_of(line, _OWN_IDS))
             if (old := self.record.ids.get(ids[0])) is not None:
-                old.is_being_replaced = True
+                old.is_being_replaced, old.price = True, str(values["price"])
         self._new_id(ids[-1], line, fault)
+        if len(ids) == 1:
+            self._check_order_repeats(ids[0], line, terms_of(line, _OWN_IDS))
 
     def _on_sent(self, line: Line) -> None:
         name, record, values = line.decoded.name, self.record, _values(line)
         if name == "Login Accepted":
-            self._log_in(1)
+            self._log_in(1, values["sequence"], values["session"])
+            if record.has_lost_count:  # A replay could not be told from news.
+                record.ids.clear()
+                record.next_unsent, record.has_lost_count = 0, False
             self._next, unsent = values["sequence"], record.next_unsent
             if unsent:
                 fault = f"It logged in at message {self._next}, and had not been sent {unsent}."
                 self._judge(Check.RECOVERY, self._next > unsent and fault)
+            record.is_day_whole &= self._next <= max(unsent, 1)
             record.next_unsent = max(unsent, self._next)
+        elif name == "Login Rejected" and not self._venue.is_live:
+            code = str(values.get("reason", ""))[:1]
+            self.on_ended_by_venue(
+                f"The login was rejected: {_LOGIN_REJECTS.get(code, ascii(code))}."
+            )
         elif name == "End of Session":
             self._is_dismissed = True
         elif not line.is_session:
@@ -103,19 +123,23 @@ class SoupChecker(ConnectionChecker):
         entry = self.record.recall(token)
         if report is None:
             return
+        self._check_self_trade(report, token, entry)
         if report.kind in (ReportKind.ACCEPTED, ReportKind.REPLACED):
             self._accepted()
             for old in previous:
                 self._end(self.record.recall(old))
+                entry.firm = self.record.recall(old).firm
+            entry.is_buy, entry.firm = values["side"] == "B", values.get("firm") or entry.firm
             entry.answer, entry.ended = self._next - 1, None
         elif report.kind is ReportKind.REJECTED:
             entry.answer = self._next - 1
-            self._refused(token)
+            self._refused(Refusal(token, entry.price, line.decoded.reason))
         elif not entry.answer:  # Its beginning was before our time, or is forgotten.
             return
-        self._on_news(report, entry)
+        self._on_news(report, token, entry)
         if report.was_requested and entry.is_being_replaced:
-            self._refused(token)  # An invalid replace cancels the order, and no more.
+            # An invalid replace cancels the order, and no more.
+            self._refused(Refusal(token, entry.price, None))
 
 
 def _values(line: Line) -> dict[str, Any]:

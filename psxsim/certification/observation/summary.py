@@ -1,10 +1,10 @@
 """What was observed, as a certification report and as lines for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from psxsim.certification.observation.checks import Check
 from psxsim.certification.observation.logins import FaultExample, LoginRecord, TimedLine
-from psxsim.certification.observation.observer import MAX_LOGINS, Observer
+from psxsim.certification.observation.watched_logins import MAX_LOGINS, WatchedLogins
 from psxsim.certification.reports import model
 from psxsim.certification.reports.model import Attempt, CaseResult, Failure, Report, Source, Verdict
 from psxsim.dialects.common.registry import DIALECTS
@@ -16,13 +16,14 @@ _EXPECTED = (
 )
 
 
-def fill_in(report: Report, observer: Observer) -> None:
+def fill_in(report: Report, observer: WatchedLogins) -> None:
     records = list(observer.records.values())
     report.protocol = ", ".join(dict.fromkeys(each.protocol for each in records)) or "none"
     for record in records:
         report.facts[f"{record.login} exercised"] = _exercised(record)
         report.facts[f"{record.login} did not exercise"] = _unexercised(record)
         report.cases += _cases(record)
+    report.not_tested = [*observer.not_tested(), *_unchecked(report)]
     if not any(record.orders for record in records):
         report.stopped = "no client sent an order"
     elif observer.unwatched:
@@ -30,7 +31,7 @@ def fill_in(report: Report, observer: Observer) -> None:
     report.conclude()
 
 
-def lines(report: Report, observer: Observer) -> Iterator[str]:
+def lines(report: Report, observer: WatchedLogins, notes: Sequence[str] = ()) -> Iterator[str]:
     for record in observer.records.values():
         yield ""
         yield f"{record.login} ({record.protocol})"
@@ -41,10 +42,23 @@ def lines(report: Report, observer: Observer) -> Iterator[str]:
                 word = "WRONG" if case.mandatory else "ADVICE"
                 yield f"  {word} {case.name}, {failure.received}: {failure.message}"
                 yield f"    {failure.remedy}"
+    if notes:
+        yield ""
+        yield "Not tested:"
+        yield from (f"  {note}" for note in notes)
     verdicts = [case.verdict for case in report.cases]
     counts = ", ".join(f"{verdicts.count(each)} {each}" for each in Verdict if each in verdicts)
     yield ""
     yield f"{report.result.upper()}: {report.stopped or f'of the checks, {counts}'}."
+
+
+def _unchecked(report: Report) -> Iterator[str]:
+    labels: dict[str, list[str]] = {}
+    for case in report.cases:
+        if not case.was_played:
+            labels.setdefault(case.group, []).append(case.name.rpartition(".")[2])
+    for login, each in labels.items():
+        yield f"Nothing that was seen of {login} could test these checks: {', '.join(each)}."
 
 
 def _exercised(record: LoginRecord) -> str:

@@ -1,0 +1,1 @@
+"""Reading what other programs recorded: packet captures, and the message logs of FIX engines."""
