@@ -71,6 +71,13 @@ class SymbolView:
         """With any market-wide halt."""
         return self._cores[self.name].status
 
+    def status_here(self) -> SetStatus:
+        """Also with an operational halt of our own, which leaves the national status alone."""
+        status = self.status()
+        if status.status is Status.TRADING and self.is_halted():
+            return SetStatus(self.name, Status.HALTED, "operational")
+        return status
+
     def listing_status(self) -> Status:
         """As the listing market has it, whatever a market-wide halt does."""
         return self._cores[self.name].halt.status

@@ -401,7 +401,10 @@ PARAGRAPHS: Final[dict[Cause, tuple[str, str]]] = {
     Cause.BAD_FIRM: ("3306", "the firm is neither the port's mpid nor among its firms"),
     Cause.NO_LOCATE: ("Regulation SHO 203(b)", "a short sale must say LocateReqd (114) = N"),
     Cause.NO_CROSSES: ("3301A(b)", "PSX runs no opening or closing cross"),
-    Cause.UNSUPPORTED: ("3301B", "it carries an instruction that this simulator does not support"),
+    Cause.UNSUPPORTED: (
+        "3301B",
+        "it carries an instruction that the port's dialect, the edition or this simulator lacks",
+    ),
     Cause.DISABLED: (_MARKET_ACCESS, "a kill switch is on for its port or its firm"),
     Cause.RESTRICTED_SYMBOL: (_MARKET_ACCESS, "the symbol is among its port's restricted_symbols"),
     Cause.SHARE_LIMIT: (_MARKET_ACCESS, "its size is above its port's max_shares"),

@@ -12,7 +12,10 @@ MARKET_IDS: Final = {
     "M": "XCHI", "N": "XNYS", "P": "ARCX", "Q": "XNAS", "U": "MEMX", "V": "IEXG", "Y": "BATY",
     "Z": "BATS",
 }  # fmt: skip
-_LETTERS: Final = {name: letter for letter, name in MARKET_IDS.items()} | {"T": NASDAQ, "24EQ": "G"}
+# Synthetic venues that routing takes for real ones. A feed's quotes stay apart from theirs.
+STAND_INS: Final = {"SYNQ": NASDAQ, "SYNB": BX, "SYNN": NYSE}
+_OTHER_NAMES: Final = {"T": NASDAQ, "24EQ": "G", **STAND_INS}
+_LETTERS: Final = {name: letter for letter, name in MARKET_IDS.items()} | _OTHER_NAMES
 
 
 def letter_of(venue: str) -> str:

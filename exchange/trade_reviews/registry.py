@@ -114,7 +114,8 @@ class ReviewRegistry(Source):
             ):
                 return (
                     f"match {execution.match} is not reviewable, since it was within the price "
-                    "bands in market hours; if their reference was wrong, give erroneous_reference"
+                    "bands in market hours; if their reference was wrong, give "
+                    "erroneous_reference, or on the command line --erroneous-reference"
                 )
         if isinstance(message, messages.Open) and (settled := self._settled(message)):
             return settled

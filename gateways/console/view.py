@@ -105,7 +105,7 @@ def _is_alive(symbol: SymbolView) -> bool:
 def _headline(symbol: SymbolView) -> dict[str, Any]:
     return {
         "name": symbol.name,
-        "status": symbol.status().status,
+        "status": symbol.status_here().status,
         "last_sale": dollars(symbol.last_sale()),
         "prior_close": dollars(symbol.listing.prior_close),
     }
@@ -124,7 +124,7 @@ def _symbol(
         queue = ladder.orders_at(symbol, sides, price, asked.cursors.get("queue"))
     return _headline(symbol) | {
         "market": market_of(symbol),
-        "reason": symbol.status().reason,
+        "reason": symbol.status_here().reason,
         "algorithm": listing.algorithm,
         "pilot_group": listing.pilot_group,
         "bids": ladder.side(symbol, True, asked.levels),

@@ -70,3 +70,11 @@ def print_table(columns: list[str], rows: Iterable[Iterable[object]]) -> None:
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def cancelled(answer: dict[str, int]) -> str:
+    """The API's answer to a cancellation or a kill switch, in words."""
+    done = f"Orders cancelled: {answer['canceled']}."
+    if waiting := answer.get("waiting"):
+        return f"{done} Waiting for their child orders, which may fill first: {waiting}."
+    return done

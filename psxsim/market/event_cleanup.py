@@ -7,7 +7,6 @@ from exchange.messages.commands import AdvanceClock, ReportTrade, SetQuote, SetS
 from exchange.securities.prices import MAX_PRICE
 from exchange.trade_reviews.messages import BreakOutright
 from exchange.trade_reviews.search import Search
-from psxsim.market.participants import VENUES
 from psxsim.market.symbol_access import SymbolAccess
 
 
@@ -30,7 +29,7 @@ def clear_away(access: SymbolAccess) -> None:
     """The quotes and orders of participants that are gone, and their erroneous print."""
     access.cancel()
     are_followed = access.memo.follows and not access.memo.in_event  # They have the same names.
-    for venue in () if are_followed else VENUES:
+    for venue in () if are_followed else access.venues:
         access.submit(SetQuote(access.symbol, venue, 0, 0, 0, 0))
     bust(access)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from psxsim.market import event_cleanup
 from psxsim.market.consolidated_processor import Processor
-from psxsim.market.participants import VENUES, Participants
+from psxsim.market.participants import Participants
 
 Script = Iterator[int]
 
@@ -58,7 +58,9 @@ def _bid_through(participants: Participants, ticks: int) -> Script:
         min(offer + ticks * participants.tick(), access.view.quotable_bands()[1] or float("inf"))
     )
     participants.quote(
-        VENUES[-1], bid, participants.on_tick(bid + participants.spread + participants.tick())
+        access.venues[-1],
+        bid,
+        participants.on_tick(bid + participants.spread + participants.tick()),
     )
     yield 5_000
     participants.withdraw()

@@ -3,7 +3,7 @@
 import math
 
 from exchange.day.calendar import NEVER_NS, SECOND_NS
-from psxsim.market.participants import VENUES, Participants
+from psxsim.market.participants import Participants
 
 _YEAR_NS = 252 * 23_400 * SECOND_NS  # Of market hours.
 _TRADING_STEPS = 0.5  # The rest only quote.
@@ -58,7 +58,7 @@ class Flow:
         if random.random() < _TRADING_STEPS:
             participants.trade(random.random() < 0.5)
         elif touch == (participants.bid, participants.offer):
-            participants.quote_near(random.choice(VENUES))
+            participants.quote_near(random.choice(participants.access.venues))
 
     def _walk(self, to_ns: int) -> float:
         span_ns, left_ns = to_ns - self._at_ns, self._last_ns - self._at_ns

@@ -7,7 +7,6 @@ from exchange.messages.commands import ReportTrade, SetQuote
 from exchange.securities.prices import MAX_PRICE
 from psxsim.market.local_traders import LEVELS, LocalTraders
 
-VENUES = ("SYN1", "SYN2", "SYN3")  # No real venue's code, which a feed might use.
 _MAX_IMPACT = 0.01
 
 
@@ -47,7 +46,7 @@ class Participants(LocalTraders):
         bid, offer = self._short_of_our_book(bid, offer)
         if (bid, offer) != (self.bid, self.offer) or not self._is_quoting():
             self.bid, self.offer = bid, offer
-            for venue in VENUES:
+            for venue in self.access.venues:
                 self.quote_near(venue, one_lot=not levels)
         for sign, touch in ((1, bid), (-1, -offer)):
             self._replenish(sign, touch, levels)
@@ -58,7 +57,7 @@ class Participants(LocalTraders):
     def quote_near(self, venue: str, one_lot: bool = False) -> None:
         """The first venue is at the touch, and each of the others at it or a tick behind."""
         listing, bid, offer = self.access.listing, self.bid, self.offer
-        if venue != VENUES[0]:
+        if venue != self.access.venues[0]:
             bid = listing.tick_behind(bid) if self.random.random() < 0.5 else bid
             offer = listing.tick_from(offer + 1) if self.random.random() < 0.5 else offer
         self.quote(venue, bid, offer, one_lot)
@@ -73,7 +72,7 @@ class Participants(LocalTraders):
         access.submit(SetQuote(access.symbol, venue, bid, bid_size, offer, offer_size))
 
     def withdraw(self) -> None:
-        for venue in VENUES:
+        for venue in self.access.venues:
             if venue in self.access.view.away_quotes():
                 self.quote(venue, 0, 0)
         super().withdraw()
@@ -93,13 +92,13 @@ class Participants(LocalTraders):
 
     def _is_quoting(self) -> bool:
         """A routed order may have emptied the quote at the touch."""
-        quote = self.access.view.away_quotes().get(VENUES[0])
+        quote = self.access.view.away_quotes().get(self.access.venues[0])
         return quote is not None and (quote.bid, quote.ask) == (self.bid, self.offer)
 
     def _retreat(self, bid: int, offer: int) -> None:
         """Venues move one at a time, so each first leaves the prices that another will cross."""
         quotes = self.access.view.away_quotes()
-        for old in [quotes[venue] for venue in VENUES if venue in quotes]:
+        for old in [quotes[venue] for venue in self.access.venues if venue in quotes]:
             if 0 < old.ask <= bid:
                 self.quote(old.venue, min(old.bid, bid), offer)
             elif old.bid >= offer:

@@ -137,6 +137,8 @@ class MarketSimulation(Subscriber):
         if not self._day.market_hours:
             return "events need market hours, 09:30 to 16:00 on a trading day"
         if self._today.venue.symbol(symbol).is_halted():
+            if status == "trading":
+                return f"{symbol} has an operational halt: feed it one with halted false"
             return f"{symbol} is {status}: wait, or feed it the status 'trading'"
         if simulation is not None and simulation.event:
             return (

@@ -11,6 +11,7 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side
 from exchange.securities.prices import format_price
+from exchange.securities.venues import STAND_INS
 from exchange.view import VenueView
 from gateways.day.trading_day import TradingDay
 from gateways.house.house_orders import HouseOrder
@@ -19,6 +20,9 @@ from psxsim.market import luld_plan
 
 MAKER = "SYNM"
 TAKER = "SYNT"
+# None is a real venue's code, which a feed might use.
+_NAMELESS_VENUES = ("SYN1", "SYN2", "SYN3")
+SYNTHETIC_VENUES = (*_NAMELESS_VENUES, *STAND_INS)
 
 
 class Hours(NamedTuple):
@@ -75,6 +79,11 @@ class SymbolAccess:
         self.listing = self.view.listing
         self.submit = today.sequencer.submit
         self.memo = memo_of(today, symbol)
+
+    @property
+    def venues(self) -> tuple[str, ...]:
+        """The synthetic ones. A routing table visits only the venues that it knows."""
+        return tuple(STAND_INS) if self.day.rulebook.routes_by_table else _NAMELESS_VENUES
 
     def is_trading(self) -> bool:
         return self.day.market_hours and not self.view.is_halted()

@@ -11,9 +11,9 @@ from psxsim.market.consolidated_processor import Processor
 from psxsim.market.events import EVENTS, Script
 from psxsim.market.flow import Flow
 from psxsim.market.followed_flow import FollowedFlow
-from psxsim.market.participants import VENUES, Participants
+from psxsim.market.participants import Participants
 from psxsim.market.specs import MarketSpec
-from psxsim.market.symbol_access import SymbolAccess
+from psxsim.market.symbol_access import SYNTHETIC_VENUES, SymbolAccess
 
 DEFAULT_PRICE = 100_0000
 _OPENING_LOTS = 100
@@ -79,7 +79,7 @@ class SymbolSimulation:
             self._participants = self._gather(self._present_price(), 0, self._spec.depth)
             self._is_open = True
         quotes = access.view.away_quotes()
-        fed = [quote for venue, quote in quotes.items() if venue not in VENUES]
+        fed = [quote for venue, quote in quotes.items() if venue not in SYNTHETIC_VENUES]
         for quote in fed:
             access.submit(SetQuote(access.symbol, quote.venue, 0, 0, 0, 0))
         access.memo.displaced = [] if event.moves_price else fed
@@ -104,7 +104,7 @@ class SymbolSimulation:
         processor, news = self.processor, event.command if isinstance(event, News) else None
         if isinstance(event, Traded) and self._participants and not is_ours and not self.event:
             self._participants.apply_price_impact(event.price, event.shares)
-        if isinstance(news, SetQuote) and not is_ours and news.venue not in VENUES:
+        if isinstance(news, SetQuote) and not is_ours and news.venue not in SYNTHETIC_VENUES:
             memo = self.access.memo
             kept = [quote for quote in memo.displaced if quote.venue != news.venue]
             self._is_memo_stale |= kept != memo.displaced

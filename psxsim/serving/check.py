@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from exchange.journal.file import Journal
+from gateways.fix.dialects import OR_USE_STOCK, PSX
+from gateways.fix.session.logon import comp_id_fault
 from gateways.parsing.user_input import InputError
 from psxsim.serving.day_cycle import check_edits, is_over
 from psxsim.settings import environment, fix_files
@@ -38,6 +40,10 @@ def examine(
             "rules": rules,
         },
     )
+    for port in venue.port:
+        if port.dialect_in(rules) == PSX.name and (fault := comp_id_fault(port.name, PSX)):
+            warning = f"{port.name} can never log on. {fault}: rename it, {OR_USE_STOCK}"
+            yield warning, {"type": "warning", "port": port.name, "cause": fault}
     if data is None:
         return
     journals = journals_in(data)

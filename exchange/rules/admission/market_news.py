@@ -4,9 +4,17 @@ from collections.abc import Callable, Sequence
 from typing import Final, NamedTuple
 
 from exchange.day.state import DayState
-from exchange.messages.commands import Command, SetQuote, SymbolCommand, TripBreaker
+from exchange.messages.commands import (
+    Command,
+    Destination,
+    SetDestination,
+    SetQuote,
+    SymbolCommand,
+    TripBreaker,
+)
 from exchange.rules import circuit_breakers
 from exchange.securities.listing import MAX_SYMBOLS, is_symbol
+from exchange.securities.venues import letter_of
 
 MAX_QUOTING_VENUES: Final = 64
 
@@ -33,6 +41,7 @@ def first_refusal(
     """`quoting_venues` gives those of a listed symbol, and None for any other symbol."""
     quoting: dict[str, set[str]] = {}
     highest_level = day.highest_breaker_level
+    not_up = set(day.destinations)
     for place, command in enumerate(commands):
         if isinstance(command, SymbolCommand) and command.symbol not in quoting:
             venues = quoting_venues(command.symbol)
@@ -45,6 +54,11 @@ def first_refusal(
             quoting[command.symbol].add(command.venue)
             if len(quoting[command.symbol]) > MAX_QUOTING_VENUES:
                 cause = f"a symbol can have quotes from at most {MAX_QUOTING_VENUES} venues"
+                return Refusal(place, "", cause)
+        elif isinstance(command, SetDestination) and command.state is not Destination.UP:
+            not_up.add(letter_of(command.venue))
+            if len(not_up) > MAX_QUOTING_VENUES:
+                cause = f"at most {MAX_QUOTING_VENUES} venues can be down or refusing at once"
                 return Refusal(place, "", cause)
         elif isinstance(command, TripBreaker) and command.level:
             if cause := circuit_breakers.bars(command.level, highest_level, day):

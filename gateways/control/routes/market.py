@@ -116,7 +116,7 @@ def market_of(symbol: SymbolView) -> Market:
     lower, upper = symbol.bands()
     return Market(
         symbol.name,
-        symbol.status().status,
+        symbol.status_here().status,
         TwoSides(dollars(bid), bid_size, dollars(ask), ask_size),
         [
             AwayQuote(dollars(quote.bid), quote.bid_size, dollars(quote.ask), quote.ask_size, venue)

@@ -280,6 +280,7 @@ class ReviewSummary(Struct):
 class ReviewRecord(ReviewSummary):
     """A review, with its trades and every step."""
 
+    rules: str
     multi_stock_symbols: int | None
     period: StartAndEnd | None
     information_due: str | None
@@ -314,6 +315,7 @@ def describe(review: Review, registry: ReviewRegistry) -> Work[ReviewRecord]:
     is_waiting = review.automatic_ns and review.stage is Stage.OPEN
     record = ReviewRecord(
         **{name: getattr(summary, name) for name in summary.__struct_fields__},
+        rules=registry.sequencer.venue.rulebook.edition,
         multi_stock_symbols=review.event_symbols or None,
         period=StartAndEnd(moment(period.start_ns), moment(period.end_ns)) if period else None,
         information_due=moment(review.information_due_ns) if review.information_due_ns else None,

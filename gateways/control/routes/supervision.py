@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from exchange.messages.commands import CancelOrders, SetKillSwitch, SetStatus, Status
 from exchange.orders.causes import Cause
+from exchange.orders.order import Order
 from gateways.control import calls
 from gateways.control.calls import Call
 from gateways.control.routes.market import Applied
@@ -38,10 +39,12 @@ class Cancellation(Struct, forbid_unknown_fields=True):
             raise ValueError("give an order, port, mpid or symbol")
 
 
-class Canceled(Struct):
+class Canceled(Struct, omit_defaults=True):
     """How many orders were cancelled."""
 
     canceled: int
+    waiting: int = 0
+    """Routed orders that are cancelled only once their children are back, and may fill first."""
 
 
 class KillSwitch(Struct, forbid_unknown_fields=True):
@@ -131,9 +134,9 @@ async def cancel_orders(request: Call) -> Canceled:
         command.order = today.sequencer.history.order_of(wanted.order)
         if not command.order:
             raise NotFoundException(f"no order has had the number {wanted.order} today")
-    count = len(today.venue.live_orders(command))
+    orders = today.venue.live_orders(command)
     calls.submit(request, command)
-    return Canceled(count)
+    return _canceled(orders)
 
 
 @post("/v1/kill-switches", status_code=200, body=KillSwitch)
@@ -148,9 +151,14 @@ async def set_kill_switch(request: Call) -> Canceled:
     port = "" if wanted.port is None else calls.port_of(today, wanted.port)
     command = SetKillSwitch(port, wanted.mpid or "", wanted.on)
     killed = CancelOrders(Cause.KILLED, port, command.mpid)
-    count = len(today.venue.live_orders(killed)) if wanted.on else 0
+    orders = today.venue.live_orders(killed) if wanted.on else []
     calls.submit(request, command)
-    return Canceled(count)
+    return _canceled(orders)
+
+
+def _canceled(orders: list[Order]) -> Canceled:
+    waiting = sum(order.open_shares > 0 for order in orders)
+    return Canceled(len(orders) - waiting, waiting)
 
 
 @get("/v1/kill-switches")

@@ -128,6 +128,7 @@ def _print(review: dict[str, Any], as_json: bool) -> None:
         print_json(review)
         return
     print(f"Review {review['id']} is {review['status']}.")
+    print(f"Rules: {review['rules']}")
     print_table(
         _TRADE_COLUMNS, ([row[name] for name in _TRADE_COLUMNS] for row in review["trades"])
     )

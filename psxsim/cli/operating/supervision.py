@@ -6,7 +6,7 @@ import typer
 
 from psxsim.api import DEFAULT_URL
 from psxsim.cli.common import Url, post
-from psxsim.cli.output import AsJson, report
+from psxsim.cli.output import AsJson, cancelled, report
 
 
 def kill(
@@ -25,7 +25,7 @@ def kill(
         psxsim kill --mpid ALFA --off
     """
     answer = post(url, "/v1/kill-switches", port=port, mpid=mpid, on=not off)
-    done = "The kill switch is off." if off else f"Orders cancelled: {answer['canceled']}."
+    done = "The kill switch is off." if off else cancelled(answer)
     report(as_json, answer, done)
 
 

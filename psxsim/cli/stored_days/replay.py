@@ -64,12 +64,15 @@ def replay(
     count, now = today.sequencer.replayed_inputs, calendar.in_new_york(today.venue.now_ns)
     failures = {symbol: repr(failure) for symbol, failure in today.sequencer.take_failures()}
     books = _books(today, [symbol.upper() for symbol in book or ()])
+    edition = today.venue.rulebook.edition
     if as_json:
         reached = {"inputs": count, "time": now.isoformat(timespec="microseconds")}
+        reached["rules"] = edition
         print_json(reached | {"is_whole": is_whole, "failures": failures, "books": books})
         return
     outcome = "the whole journal gives the bytes that were sent" if is_whole else "stopped there"
     print(f"Replayed {count:,} inputs, to {now:%Y-%m-%d %H:%M:%S.%f}: {outcome}.")
+    print(f"Rules: {edition}")
     for symbol, failure in failures.items():
         print(printable(f"The core of {symbol} failed: {failure}"))
     for each in books:

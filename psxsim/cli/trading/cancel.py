@@ -6,7 +6,7 @@ import typer
 
 from psxsim.api import DEFAULT_URL, Api
 from psxsim.cli.common import BAD_INPUT, Url, fail, venue_at
-from psxsim.cli.output import AsJson, note, report
+from psxsim.cli.output import AsJson, cancelled, note, report
 from psxsim.cli.trading import finding
 
 
@@ -41,8 +41,8 @@ def cancel(
         number = _number(api, order, client_id, port)
         body = {"order": number, "port": port, "mpid": mpid, "symbol": symbol}
         answer = api.post("/v1/cancellations", body)
-        report(as_json, answer, f"Orders cancelled: {answer['canceled']}.")
-        if order is not None and not answer["canceled"]:
+        report(as_json, answer, cancelled(answer))
+        if order is not None and not any(answer.values()):
             for other in finding.by_client_id(api, order, port):
                 if other["order"] != number and other["open_shares"]:
                     remedy = f"give --client-id {order} --port {other['port']}"

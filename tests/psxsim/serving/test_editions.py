@@ -77,6 +77,15 @@ async def test_init_writes_a_file_that_is_valid_in_its_edition(tmp_path):
     assert (checked.status, "Rules: 2026" in checked.out) == (0, True)
 
 
+async def test_check_warns_of_a_port_that_psx_has_no_room_for(tmp_path):
+    path = tmp_path / "venue.toml"
+    path.write_text('port = [{name = "LONGNAME", protocol = "fix42", mpid = "ALFA"}]')
+
+    then, now = [await psxsim("check", "--config", path, "--rules", year) for year in (2016, 2026)]
+
+    assert ["LONGNAME can never log on" in each.out for each in (then, now)] == [False, True]
+
+
 async def test_the_banner_the_api_status_and_explain_name_the_edition(tmp_path):
     async with spawned(MANUAL + SYMBOL, tmp_path, "--rules", "2026") as venue:
         order = (await venue.post("/v1/orders", BUY))["order"]
@@ -187,3 +196,51 @@ async def test_a_day_that_rolls_into_an_early_one_closes_early():
         assert (await venue.get("/v1/clock"))["market_hours"]
         await venue.advance(24 * 3600)
         assert not (await venue.get("/v1/clock"))["market_hours"]
+
+
+@pytest.mark.parametrize(
+    ("route", "broker", "flag"), [("ISNQ", "XNAS", "Q"), ("ISBX", "XBOS", "B")]
+)
+async def test_routed_orders_reach_the_synthetic_venues(route, broker, flag):
+    living = 'market.symbol = [{name = "ZVZZT", price = 25}]\n'
+    port = 'port = [{name = "FIX1", protocol = "fix42", mpid = "ALFA"}]\n'
+    async with running(under(2026, MANUAL + living + port)) as venue, venue.fix("FIX1") as client:
+        await venue.advance(1)
+        client.enter("A", "1", 5000, "ZVZZT", "25.20", fields={59: 3, 76: route, 18: "f"})
+        routed = {(each[375], each[9882]) for each in await client.sync() if 375 in each}
+
+    assert routed == {(broker, flag)}
+
+
+async def test_an_order_that_waits_for_its_child_is_not_counted_as_cancelled():
+    toml = (
+        MANUAL
+        + SYMBOL
+        + 'routing.delay_ms = 500\nport = [{name = "FIX1", protocol = "fix42", mpid = "ALFA"}]'
+    )
+    async with running(under(2026, toml)) as venue, venue.fix("FIX1") as client:
+        await venue.feed("quote", ask="600.05")
+        client.enter("AWAY", "1", 100, "ZVZZT", "600.05", fields={76: "PSCN"})
+        client.enter("HERE", "1", 100, "ZVZZT", "600.00")
+        await client.sync()
+
+        answer = await venue.post("/v1/cancellations", {"port": "FIX1"})
+
+    assert answer == {"canceled": 1, "waiting": 1}
+
+
+async def test_an_operational_halt_shows_as_a_halt():
+    async with running(under(2026)) as venue:
+        await venue.feed("operational_halt", halted=True)
+
+        assert (await venue.get("/v1/market/ZVZZT"))["status"] == "halted"
+        refusal = await venue.refusal("POST", "/v1/events", {"name": "gap-up", "symbol": "ZVZZT"})
+        assert "has an operational halt" in refusal[1]
+
+
+async def test_only_so_many_destinations_can_be_down():
+    down = [{"type": "destination", "venue": f"V{n}", "state": "down"} for n in range(65)]
+    async with running(under(2026)) as venue:
+        await venue.post("/v1/feed", down[:64])
+
+        assert "at most 64" in (await venue.refusal("POST", "/v1/feed", down[64]))[1]
