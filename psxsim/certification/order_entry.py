@@ -3,11 +3,7 @@
 import contextlib
 from collections.abc import AsyncIterator
 
-from psxsim.certification.cases import case_files
 from psxsim.certification.cases.case import Case
-from psxsim.certification.cases.case_files import ScriptedCase
-from psxsim.certification.cases.case_script import CaseScript
-from psxsim.certification.cases.case_steps import POSITION
 from psxsim.certification.endings import Failed, Unexplained, Unmet
 from psxsim.certification.examiner import Choices, Examiner
 from psxsim.certification.exploring import exploration
@@ -15,6 +11,10 @@ from psxsim.certification.operators.operator import Operator
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.playing.rounds import Round
 from psxsim.certification.reports.model import Attempt, Source, Verdict
+from psxsim.certification.scripts import case_files
+from psxsim.certification.scripts.case_files import ScriptedCase
+from psxsim.certification.scripts.case_script import CaseScript
+from psxsim.certification.scripts.case_steps import POSITION
 from psxsim.certification.venue import client_session
 from psxsim.certification.venue.plan import make_plan
 

@@ -21,12 +21,13 @@ from gateways.parsing.user_input import InputError
 from psxsim import installation
 from psxsim.adapter import lines
 from psxsim.certification import selection
-from psxsim.certification.cases import case_files, profile
+from psxsim.certification.cases import profile
 from psxsim.certification.endings import Failed, Quit, Skipped
 from psxsim.certification.operators import driven, guided
 from psxsim.certification.playing import questions
 from psxsim.certification.progress import RunInConsole
 from psxsim.certification.reports import model, writers
+from psxsim.certification.scripts import case_files
 from psxsim.certification.venue.tap import ClientTap
 from psxsim.client import _fix_link, soup
 from psxsim.client.fix import FixClient

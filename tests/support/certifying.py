@@ -8,9 +8,10 @@ import sys
 from pathlib import Path
 
 from psxsim.certification import run, selection
-from psxsim.certification.cases import case_files, profile
+from psxsim.certification.cases import profile
 from psxsim.certification.operators import driven
 from psxsim.certification.reports import model
+from psxsim.certification.scripts import case_files
 from psxsim.certification.venue import client_session
 from psxsim.certification.venue.plan import make_plan
 

@@ -1,1 +1,1 @@
-"""The cases and the profiles, read from their files."""
+"""What a case is, and the profile that says which cases a client must pass."""

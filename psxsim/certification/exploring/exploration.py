@@ -8,7 +8,6 @@ import msgspec
 
 from exchange.orders.terms import Side
 from gateways.parsing.user_input import InputError
-from psxsim.certification.cases import case_files
 from psxsim.certification.cases.case import Case
 from psxsim.certification.cases.profile import checksum
 from psxsim.certification.endings import Failed, Unresponsive
@@ -18,6 +17,7 @@ from psxsim.certification.exploring.shrinking import shrink
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.playing.rounds import Round
 from psxsim.certification.reports.model import Attempt, Verdict
+from psxsim.certification.scripts import case_files
 from psxsim.dialects.common.dialect import Dialect
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.scenario import files

@@ -7,7 +7,6 @@ import subprocess
 import pytest
 from typer.testing import CliRunner
 
-from psxsim.certification.cases import case_files
 from psxsim.certification.reports import writers
 from psxsim.certification.reports.model import (
     Attempt,
@@ -18,6 +17,7 @@ from psxsim.certification.reports.model import (
     Source,
     Verdict,
 )
+from psxsim.certification.scripts import case_files
 from psxsim.cli.app import app
 from tests.support.certifying import COMMAND, OURS, buggy, certify, read_report
 from tests.support.junit import read_junit

@@ -9,11 +9,11 @@ import msgspec
 from gateways.faults import specs
 from gateways.parsing.user_input import InputError, read
 from gateways.protocols import ProtocolName
-from psxsim.certification.cases.case_script import CaseScript
 from psxsim.certification.cases.profile import FEATURES
 from psxsim.certification.playing import bursts, in_flight, logins, questions, session_steps
 from psxsim.certification.playing import production_steps as production
 from psxsim.certification.playing.case_player import HOUSE, CasePlayer
+from psxsim.certification.scripts.case_script import CaseScript
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.scenario.language import setting_lines
 from psxsim.scenario.language.orders import read_order

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from gateways.parsing.user_input import InputError, quote, suggest
 from psxsim import installation
-from psxsim.certification.cases import case_steps
 from psxsim.certification.cases.case import Case
-from psxsim.certification.cases.case_script import CaseScript
 from psxsim.certification.cases.profile import FEATURES, checksum, features_of
 from psxsim.certification.endings import Diagnosis
 from psxsim.certification.playing.case_player import HOUSE
+from psxsim.certification.scripts import case_steps
+from psxsim.certification.scripts.case_script import CaseScript
 from psxsim.certification.venue.plan import VenuePlan
 from psxsim.dialects.common.registry import DIALECTS
 from psxsim.scenario import files

@@ -1,0 +1,1 @@
+"""Reads `.case` files into scripts that an order entry client can be taken through."""
