@@ -115,7 +115,7 @@ def choose(
     for case, result in zip(cases, report.cases, strict=True):
         if case.name in skipped:
             reason = "--skip names it"
-        elif case.name in picked:
+        elif case.name in picked and not (report.subset and lacking(case, profile)):
             reason = ""
         elif result.verdict is Verdict.PASSED or (picked and result.attempts):
             continue

@@ -15,7 +15,7 @@ from psxsim.dialects.common.orders import Request
 from psxsim.records.transcript import Line
 from psxsim.scenario.playing.outcomes import Mismatch, Outcome
 
-_RESEND_SECONDS = 1.5  # For a client to send again what was lost, if it is going to.
+_RESEND_SECONDS = 0.6  # The case waits so long for what was lost. It may still come later.
 _SECOND_ROUND_SECONDS = 0.5
 _ROUTE = (tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.SENDING_TIME, tags.TARGET_COMP_ID)
 _NOT_BODY = (8, 9, 10, tags.MSG_TYPE, *_ROUTE, 50, 57, tags.POSS_DUP_FLAG, tags.ORIG_SENDING_TIME)

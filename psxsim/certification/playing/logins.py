@@ -92,10 +92,14 @@ async def _connect(player: CasePlayer) -> Connection:
     is_new_day, tried = instruction["new_day"], tap.connections_tried
     await player.tell(instruction, _sentence(player, instruction))
     was_ready = _is_logged_in(player)
+
+    def has_tried() -> bool:
+        return tap.connections_tried > tried or _is_logged_in(player)
+
     if not is_new_day and not player.operator.is_person:
         # A client that has yet to notice the end of its connection takes this for done.
         for _ in range(round(player.operator.patience_seconds / _REMINDER_SECONDS)):
-            if await player.monitor.until(lambda: tap.connections_tried > tried, _REMINDER_SECONDS):
+            if await player.monitor.until(has_tried, _REMINDER_SECONDS):
                 break
             await player.operator.tell(instruction, "")
             was_ready = _is_logged_in(player)
