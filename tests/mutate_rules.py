@@ -28,9 +28,14 @@ SOURCES = [
     *("exchange/day/calendar.py", "exchange/day/carry_over.py"),
     "exchange/trade_reviews/findings.py",
 ]
-# A mutant's run stops at its first failure, so the random streams, which are slowest, come last.
-TESTS = ["tests/exchange", "tests/reference/test_agreement.py"]
-CPU_SECONDS = 60  # Past this a mutant is in a loop. Unlike a timeout, a busy host cannot trip it.
+# A mutant's run stops at its first failure, so these come after the rest of tests/exchange.
+SLOW_TESTS = [
+    "tests/exchange/core/test_first_use.py",
+    "tests/exchange/core/test_many_removals.py",
+    "tests/exchange/core/test_self_matches.py",
+    "tests/reference/test_agreement.py",
+]
+CPU_SECONDS = 90  # Past this a mutant is in a loop. Unlike a timeout, a busy host cannot trip it.
 MEMORY_BYTES = 2 << 30
 
 # By file, the mutants that change no event, and why. An entry has no line number, so that edits
@@ -162,8 +167,10 @@ def tests_pass(tree, *python_flags):
     command = [sys.executable, *python_flags, "-m", "pytest", "-xq", "--tb=no", "--noconftest"]
     # A PSXSIM_STREAMS left in the shell would run every survivor out of time, as if it were killed.
     env = {name: value for name, value in os.environ.items() if not name.startswith("PSXSIM_")}
+    tests = {path.relative_to(tree).as_posix() for path in tree.glob("tests/exchange/**/test_*.py")}
+    plugins = ["-p", "no:cacheprovider", "-p", "pytest_asyncio.plugin"]
     result = subprocess.run(
-        [*command, "--assert=plain", "-p", "no:cacheprovider", *TESTS],
+        [*command, "--assert=plain", *plugins, *sorted(tests - set(SLOW_TESTS)), *SLOW_TESTS],
         cwd=tree,
         env=env | {"PYTHONPATH": str(tree), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,

@@ -115,6 +115,8 @@ class Invariants:
     def _on_order_event(self, previous, event):
         order = self.orders[event.order.id] = event.order
         self._nbbos.add(event.market[2:4])
+        if isinstance(event, events.Replenished):  # It follows the slice's public event.
+            self._by_reference[event.reference] = order
         if begins_entry(previous, event):
             self._entered[order.id] = event.terms
         elif isinstance(event, events.Repriced):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from tests.reference import fees
 from tests.reference.matching import Taking
 from tests.reference.orders import aggression, beyond, most_aggressive, opposite, reaches
+from tests.reference.pricing import held_to_band, held_to_permitted_price
 from tests.reference.routing import (
     DIRECTED,
     OURS,
@@ -142,9 +143,10 @@ class Router:
             return state
         if quote is None or not reaches(order.side, child.price, quote.price):
             return "no offer"
-        if now.bands and not now.bands.lower <= quote.price <= now.bands.upper:
+        allowed = held_to_band(order, child.price, now)
+        if not reaches(order.side, allowed, quote.price):
             return "band"
-        if now.restricts(order, quote.price):
+        if not reaches(order.side, held_to_permitted_price(order, allowed, now), quote.price):
             return "Permitted Price"
         if order.route in DIRECTED and not order.routing.sweep and not now.crossed:
             offer = now.best[opposite(order.side)]

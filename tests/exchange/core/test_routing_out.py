@@ -117,6 +117,11 @@ PASSES = with_mirrors({
         *AWAY_AT_NASDAQ, bands(9.00, 9.99), advance(1), returned(9, 100, NASDAQ), repriced(9, 9.99),
         rules=SLOW,
     ),
+    "which is rounded inward to the tick (R22)": example(
+        offer(NASDAQ, 9.995), buy(9, 100, route="PSCN"), sent(9, 100, 9.995, NASDAQ),
+        bands(9.00, 9.995), advance(1), returned(9, 100, NASDAQ), repriced(9, 9.99),
+        rules=SLOW,
+    ),
     "a cancel and a replace wait, in the order of arrival": example(
         *AWAY_AT_NASDAQ, replace(9, 500), waits(9), cancel(9), waits(9),
         advance(1), routed(9, 100, 10.00, NASDAQ), cancelled(9, 400, "user"),
