@@ -15,6 +15,7 @@ from psxsim.certification.reports import writers
 from psxsim.certification.reports.model import Attempt, CaseResult, Report, Verdict
 
 MAX_UNRESPONSIVE = 3  # Attempts in a row.
+_SECONDS_BETWEEN_SAVES = 5
 INTERRUPTED = "it was interrupted"
 
 
@@ -29,6 +30,7 @@ class CertificationRun:
     say: Callable[[str], None]
     retries: int = 0
     _unresponsive: int = 0
+    _saved_at: float = 0
 
     def __post_init__(self) -> None:
         tester = self.operator if isinstance(self.operator, Tester) else None
@@ -70,7 +72,10 @@ class CertificationRun:
                 attempt.seconds = round(time.monotonic() - began, 3)
                 result.add(attempt)
                 self._shown.playing = None
-                self._save(writers.write_json)
+                # A long report takes longer to write than a case takes to pass.
+                is_urgent = attempt.verdict is not Verdict.PASSED or self.operator.is_person
+                if is_urgent or time.monotonic() >= self._saved_at + _SECONDS_BETWEEN_SAVES:
+                    self._save(writers.write_json)
             self._announce(result, attempt)
             if attempt.verdict is not Verdict.FAILED:
                 return
@@ -111,3 +116,4 @@ class CertificationRun:
         self.report.conclude()
         if self.folder is not None:
             write(self.report, self.folder)
+        self._saved_at = time.monotonic()

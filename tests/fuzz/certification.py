@@ -9,7 +9,7 @@ import io
 import json
 import re
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from types import SimpleNamespace
 from unittest import mock
 from xml.etree import ElementTree
@@ -23,11 +23,13 @@ from psxsim.adapter import lines
 from psxsim.certification import selection
 from psxsim.certification.cases import profile
 from psxsim.certification.endings import Failed, Quit, Skipped
+from psxsim.certification.examiner import Choices
 from psxsim.certification.operators import driven, guided
 from psxsim.certification.playing import questions
 from psxsim.certification.progress import RunInConsole
 from psxsim.certification.reports import model, writers
 from psxsim.certification.scripts import case_files
+from psxsim.certification.venue.plan import make_plan
 from psxsim.certification.venue.tap import ClientTap
 from psxsim.client import _fix_link, soup
 from psxsim.client.fix import FixClient
@@ -124,6 +126,9 @@ def seeds():
         for kind in ("cancel", "reduce", "replace", "modify"):
             yield b"i" + script(*instructions(protocol, _ORDER | _OPTIONS | {"type": kind}))
         questions = ({"type": "state", "order": "A"}, {"type": "position", "symbol": "ZVZZT"})
+        limits = {"type": "limits", "max_shares": 5, "max_value": "1.5", "orders_per_second": None}
+        production = (limits, {"type": "cancel-all"}, {"type": "reconcile", "symbol": "ZVZZT"})
+        yield b"i" + script(*instructions(protocol, *production, _ORDER | {"type": "enter"}))
         again = _CONNECT | {"protocol": protocol, "new_day": False}
         yield b"i" + script(*instructions(protocol, *questions, {"type": "logout"}, again))
 
@@ -188,12 +193,18 @@ async def _type(typed):
                         return
 
 
+@cache
+def _plan(protocol):
+    return make_plan(Choices(protocol, profile.Profile([])))
+
+
 def _read_cases(folder, data):
     """In place of the shipped ones, which take long to read."""
+    plan = _plan(_PROTOCOLS[sum(data[:1]) % len(_PROTOCOLS)])
     (folder / "cases").mkdir()
     (folder / "cases/a.case").write_bytes(data[1:])
     with mock.patch.object(installation, "config_folder", return_value=folder):
-        case_files.load(_PROTOCOLS[sum(data[:1]) % len(_PROTOCOLS)])
+        case_files.load(plan)
 
 
 def _read_profile(folder, data):
@@ -207,7 +218,7 @@ async def _question(printed):
     stdout.feed_eof()
     adapter = driven.Adapter([], 10, "secret")
     stdin = SimpleNamespace(write=len, drain=lambda: asyncio.sleep(0))
-    adapter._process = SimpleNamespace(stdin=stdin, stdout=stdout)
+    adapter._process = SimpleNamespace(stdin=stdin, stdout=stdout, wait=stdin.drain, returncode=0)
     keys = ["open", "average_price"]
     try:
         answer = await adapter.ask({"type": "state"}, "order A", keys)

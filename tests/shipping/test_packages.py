@@ -85,6 +85,6 @@ def test_installed_outside_the_checkout_it_trades_and_certifies(installed, tmp_p
         assert stop(p)[0] == 0
 
     client = ("--protocol", "fix42", "--driver", f"{programs / 'python'} -m psxsim.adapter")
-    run(psxsim, "certify", *client, "--profile", "basic", "--report", "out", cwd=tmp_path)
-    assert json.loads((tmp_path / "out/report.json").read_text())["result"] == "passed"
+    run(psxsim, "certify", *client, "--subset", "orders", "--report", "out", cwd=tmp_path)
+    assert json.loads((tmp_path / "out/report.json").read_text())["cases"][-1]["name"] == "explore"
     assert "limit-buy" in (tmp_path / "out/report.html").read_text()

@@ -4,18 +4,28 @@ Each function changes the classes of its own process, which serves one run.
 """
 
 import asyncio
+import contextlib
 import json
 import sys
+from collections import deque
 from decimal import Decimal
-from itertools import count
+from functools import partial
+from itertools import count, cycle
+from pathlib import Path
 
 from gateways.fix.codec import framing, tags
 from gateways.fix.codec.message import parse
 from gateways.transport.soup import packets
+from psxsim.adapter import production_client
 from psxsim.adapter.client import Fill, TradingClient
+from psxsim.adapter.drop_copy import DropCopy
 from psxsim.adapter.lines import serve
+from psxsim.adapter.production_client import ProductionClient
+from psxsim.adapter.request_log import RequestLog
+from psxsim.client import _fix_link
 from psxsim.client._fix_link import _FixLink
 from psxsim.client.soup import _Link
+from psxsim.dialects.common import soup
 from psxsim.dialects.common.fix import FixDialect
 from psxsim.dialects.common.orders import Request
 from psxsim.dialects.common.reports import ReportKind
@@ -238,11 +248,7 @@ def replace_forgets_fills():
 
 
 def ignores_rejects():
-    def enter(send, self, order, terms):
-        order.open_shares = terms.shares
-        send()
-
-    on_request(True, enter)
+    _counts_open_as_it_sends()
 
 
 def ignores_unsolicited_cancels():
@@ -272,7 +278,199 @@ def bust_reopens():
         bust(order, match)
 
 
+def breaks_sales_the_wrong_way():
+    @around(TradingClient, "bust")
+    def _(bust, self, order, match):
+        if order.terms.side != "buy":
+            errors.append(-2 * sum(fill.shares for fill in order.fills if fill.match == match))
+        bust(order, match)
+
+    errors = []
+    around(TradingClient, "position")(
+        lambda position, self, symbol: position(symbol) + sum(errors) * (symbol == "ZVZZT")
+    )
+
+
+def mixes_up_symbols():
+    around(TradingClient, "position")(lambda position, self, _: position("ZVZZT") + position("ZVV"))
+
+
+def _counts_open_as_it_sends():
+    def enter(send, self, order, terms):
+        order.open_shares = terms.shares
+        send()
+
+    on_request(True, enter)
+
+
+def never_resends():
+    _counts_open_as_it_sends()
+    drop(TradingClient, "send_unanswered")
+
+
+def impatient_after_five_seconds():
+    def enter(send, self, order, terms):
+        send()
+        asyncio.get_running_loop().call_later(5, lambda: order.number or send())
+
+    on_request(True, enter)
+
+
+def ends_at_a_refusal():
+    for kind in (ReportKind.REJECTED, ReportKind.REFUSED):
+        after_report(kind, lambda order, _: ended.append(order))
+    ended = []
+    around(TradingClient, "state")(
+        lambda state, self, order: state(order) | ({"open": 0} if order in ended else {})
+    )
+
+
+def takes_the_new_token_early():
+    _after_change(lambda self, order, terms: setattr(order, "client_id", list(self.by_id)[-1]))
+
+
+def dead_as_it_cancels():
+    _after_change(lambda self, order, terms: setattr(order, "open_shares", 0))
+
+
+def ignores_the_price_in_replaced():
+    after_report(ReportKind.REPLACED, lambda order, _: setattr(order, "price", order.terms.price))
+
+
+def shows_what_it_replaces():
+    alter(
+        order_type=lambda self, told: (
+            told["order_type"] if told["type"] == "enter" else "price-to-comply"
+        )
+    )
+
+
+def loses_half_a_length():
+    drop(_Link, "data_received", lambda self, data: len(data) == 1 and not self._framer.backlog)
+
+
+def wraps_its_tokens():
+    around(TradingClient, "resume_at")(
+        lambda resume_at, self, is_new_day: (
+            setattr(self, "ids", cycle(range(256))) or resume_at(is_new_day)
+        )
+    )
+
+
+def forgets_the_sessions_name():
+    around(TradingClient, "resume_at")(lambda resume_at, self, is_new: ("", resume_at(is_new)[1]))
+
+
+def junk_capacity():
+    soup._CONSTANTS["capacity"] = "?"
+
+
+def wrong_firm():
+    soup._CONSTANTS["firm"] = "OOPS"
+
+
+def scales_prices():
+    alter(price=lambda self, instruction: str(Decimal(instruction["price"]) * 100))
+
+
+def waits_for_ever():
+    """For a cancel that was lost."""
+    drop(TradingClient, "send_unanswered")
+    drop(TradingClient, "send", lambda self, request, order, terms: order.unanswered)
+
+
+def fails_once():
+    """Only in the first process that is given this file's name."""
+    marker = Path(sys.argv[2])
+    if not marker.exists():
+        marker.touch()
+        answers_wrong_numbers()
+
+
+# What the production profile asks for.
+
+
+def forgets_its_requests():
+    drop(RequestLog, "add")
+
+
+def never_comes_back():
+    ProductionClient._keep_connected = lambda self: asyncio.sleep(0)
+
+
+def hammers():
+    production_client._RETRY_SECONDS = 0
+
+
+def has_no_backup():
+    ProductionClient.connect = TradingClient.connect
+
+
+def retries_a_refused_login():
+    @around(TradingClient, "log_in")
+    async def _(log_in, self, instruction):
+        for _ in range(5):
+            with contextlib.suppress(ConnectionError):
+                return await log_in(instruction)
+        return await log_in(instruction)
+
+
+def cancels_only_what_is_acknowledged():
+    @around(ProductionClient, "obey")
+    async def _(obey, self, instruction):
+        if instruction["type"] == "cancel-all":
+            for order in self.orders.values():
+                order.unanswered = b""
+        return await obey(instruction)
+
+
+def lets_replaces_past_its_limits():
+    around(ProductionClient, "_request")(
+        lambda request, self, kind, told: (
+            request(kind, told) if kind == "enter" else TradingClient.obey(self, told)
+        )
+    )
+
+
+def has_no_throttle():
+    ProductionClient._keep_to_the_rate = lambda self: asyncio.sleep(0)
+
+
+def misses_copied_breaks():
+    drop(DropCopy, "_read", lambda self, message: message.get(20) == "1")
+
+
 # FIX.
+
+
+def cancels_as_a_buyer():
+    alter(side=lambda self, told: "buy" if told["type"] == "cancel" else told["side"])
+
+
+def trusts_a_gap_filled_order():
+    _counts_open_as_it_sends()
+
+
+def trusts_a_gap_filled_cancel():
+    """It gives the order up for cancelled when it logs on again."""
+
+    @around(TradingClient, "send_unanswered")
+    def _(send_unanswered, self):
+        for order in self.orders.values():
+            order.open_shares *= not order.unanswered.startswith(b"35=F")
+
+
+def takes_pending_as_final():
+    @around(TradingClient, "read")
+    def _(read, self, data):
+        if (message := parse(data)).get(150) == b"6":
+            self.by_id[message.get(41).decode()].open_shares = 0
+            del self.by_id[message.get(41).decode()]
+        read(data)
+
+
+def never_gives_up():
+    _fix_link._GIVE_UP_AFTER = 1000
 
 
 def ignores_poss_dup():
@@ -357,6 +555,38 @@ def bust_is_a_fill():
 # These are right.
 
 
+def late(seconds=0.3):
+    """It reacts late to everything: data, the end of a connection, and instructions."""
+    for link in (_Link, _FixLink):
+        for name in ("data_received", "eof_received", "connection_lost"):
+            around(link, name)(partial(_later, seconds))
+
+    @around(ProductionClient, "obey")
+    async def _(obey, self, instruction):
+        if instruction["type"] not in ("state", "position", "reconcile"):
+            await asyncio.sleep(seconds)
+        return await obey(instruction)
+
+
+def _later(seconds, method, link, *arguments):
+    """In the order of arrival, which timers that are due together would not keep."""
+    waiting = vars(link).setdefault("waiting", deque())
+    waiting.append(partial(method, *arguments))
+    asyncio.get_running_loop().call_later(seconds, lambda: waiting.popleft()())
+
+
+def notices_a_close_late():
+    around(_Link, "connection_lost")(partial(_later, 0.6))
+
+
+def makes_a_lost_order_afresh():
+    @around(TradingClient, "send_unanswered")
+    def _(send_unanswered, self):
+        for order in list(self.orders.values()):
+            if not order.number:
+                self.send(Request.ENTER, order, order.terms)
+
+
 def extra_tags():
     @around(FixDialect, "order_fields")
     def _(fields, self, order):
@@ -381,11 +611,11 @@ def reconnects_at_once():
     @around(TradingClient, "_read_all")
     async def _(read_all, self):
         await read_all()
-        if not self.session.client._link.ended_in_order:
+        while not self.session.client._link.ended_in_order:
             self.session = await self.connect(self.login | {"new_day": False})
             await read_all()
 
-    @around(TradingClient, "obey")
+    @around(ProductionClient, "obey")
     async def _(obey, self, instruction):
         if instruction["type"] == "connect" and not instruction["new_day"]:
             return {}

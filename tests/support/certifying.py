@@ -1,41 +1,50 @@
 """Runs certifications: in this process for one case, or as the command."""
 
-import functools
 import json
 import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 from psxsim.certification import run, selection
 from psxsim.certification.cases import profile
+from psxsim.certification.examiner import Choices
 from psxsim.certification.operators import driven
+from psxsim.certification.order_entry import OrderEntryExaminer
 from psxsim.certification.reports import model
 from psxsim.certification.scripts import case_files
-from psxsim.certification.venue import client_session
-from psxsim.certification.venue.plan import make_plan
 
 OURS = f"{sys.executable} -m psxsim.adapter"
 COMMAND = [sys.executable, "-m", "psxsim", "certify"]
 _BUGGY = Path(__file__).with_name("buggy_clients.py")
-_cases_of = functools.cache(case_files.load)
+_loaded = {}
 
 
 def buggy(name):
     return [sys.executable, str(_BUGGY), name]
 
 
-async def examine(client, protocol, names, patience_seconds=20, retries=0):
+def _load_once(plan, extra, load=case_files.load):
+    """Reading the cases takes longer than playing one."""
+    key = plan.port.protocol, *extra
+    if key not in _loaded:
+        _loaded[key] = load(plan, extra)
+    return _loaded[key]
+
+
+async def examine(
+    client, protocol, names, patience_seconds=20, retries=0, features="full", **choices
+):
     """The report of one of `buggy_clients` on the named cases."""
-    every, file = _cases_of(protocol), profile.load("full")
-    report = model.Report(protocol, "driven")
+    file = profile.load(features)
+    with mock.patch.object(case_files, "load", _load_once):
+        examiner = OrderEntryExaminer(Choices(protocol, file.profile, timeout_seconds=3, **choices))
+    report, every = model.Report(protocol, "driven"), examiner.cases
     selection.fill_in(report, every, file)
     chosen = selection.choose(report, every, file.profile, selection.matching(every, names), set())
-    async with client_session.opened(
-        make_plan(protocol, None, "", "", False), None, False
-    ) as place:
-        adapter = driven.Adapter(buggy(client), patience_seconds, "")
-        await run.CertificationRun(place, adapter, report, None, print, 2, 1, retries).play(chosen)
+    adapter = driven.Adapter(buggy(client), patience_seconds, "")
+    await run.CertificationRun(examiner, adapter, report, None, print, retries).play(chosen)
     return report
 
 

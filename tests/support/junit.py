@@ -10,6 +10,7 @@ _ATTRIBUTES = {
     "properties": ("", ""),
     "property": ("name value", ""),
     "testcase": ("name", "classname time group"),
+    "flakyFailure": ("type", "message"),
     **dict.fromkeys(("failure", "error", "skipped"), _OUTCOME),
 }
 

@@ -19,6 +19,7 @@ Feature = Literal[
     "discretion", "iso", "route", "self-match", "cancel-on-disconnect",
     "restart", "auto-reconnect", "watchdog", "failover", "refused-login", "cancel-all", "limits",
     "throttle", "drop-copy",
+    "mold", "glimpse", "last-sale", "attribution", "queue-position",
 ]  # fmt: skip
 FEATURES: frozenset[str] = frozenset(get_args(Feature))
 

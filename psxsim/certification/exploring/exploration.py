@@ -47,6 +47,7 @@ async def play(
     attempt: Attempt,
 ) -> None:
     """Raises Failed, with a short case that reproduces the failure if one does."""
+    path = choices.folder and choices.folder / f"{NAME}-{choices.seed}.case"
     player, played = new_player(attempt), list[Move]()
     player.tap.messages_left += _MESSAGES_A_STEP * choices.explore_steps
     try:
@@ -71,8 +72,8 @@ async def play(
         shortest = await shrink(played, failed.failure.message, replay, _SHRINKING_SECONDS)
         moves = await replay(shortest, is_hasty=False) or played
         failed.failure.reproduction = _as_case(moves, choices.seed)
-        if choices.folder is not None:
-            (choices.folder / f"{NAME}-{choices.seed}.case").write_text(failed.failure.reproduction)
+        if path is not None:
+            path.write_text(failed.failure.reproduction)
     raise failed
 
 

@@ -21,6 +21,7 @@ async def by_the_client(player: CasePlayer, count: int, terms: Order) -> None:
     """The orders are checked as they are sent, and then left to rest."""
     session, terms = player.session, replace(terms, symbol=player.symbol)
     player.monitor.check_idle()
+    player.monitor.repeats.clear()
     received, began, to_come = session.account.received, time.monotonic(), 0
     for _ in range(count):
         player.burst_orders += 1
@@ -29,6 +30,8 @@ async def by_the_client(player: CasePlayer, count: int, terms: Order) -> None:
             Request.ENTER, label, terms, describe(Request.ENTER, label, terms)
         )
         to_come += not (answer.get("blocked") and player.orders_per_second)
+        await player.monitor.until(lambda: True)
+        _check_rate(player, len(player.monitor.requests), time.monotonic() - began)
     for number in range(1, to_come + 1):
         line = await player.next_request(Request.ENTER)
         requests.check(session, line, Request.ENTER, terms, CaseOrder(terms))

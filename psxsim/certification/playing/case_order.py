@@ -48,6 +48,8 @@ class CaseOrder(ScriptOrder):
     """An order with its life so far, and its latest request if that has not been carried out."""
 
     life: list[Event] = field(default_factory=list)
+    latest_record: object = None  # The venue's own form of the last event that was read.
+    shares_known: int = 0  # The most filled shares that the client has rightly stated.
     undone: SentRequest | None = None
     is_bystander: bool = False  # It is no part of the script, which has no outcomes for it.
 

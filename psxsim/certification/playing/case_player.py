@@ -193,13 +193,18 @@ class CasePlayer(ScriptPlayer):
     async def next_request(self, request: Request) -> Line:
         seconds = self.operator.patience_seconds
         if not await self.monitor.until(lambda: self.monitor.requests, seconds):
-            name = self.session.dialect.message_name(request)
+            dialect = self.session.dialect
+            name = dialect.message_name(request)
+            for line in self.monitor.repeats:  # An order just like an earlier one, under its token.
+                if line.decoded.name.startswith(name) and requests.new_id(dialect, line):
+                    return line
             raise NotSent(f"The client sent no {name} in {seconds:g} s.", name, "nothing")
         return self.monitor.requests.popleft()
 
     async def _obtain(self, request: Request, label: str, terms: Order, sentence: str) -> Line:
         """Instructs the operator, and waits for the client's message."""
         self.monitor.check_idle()
+        self.monitor.repeats.clear()
         if request in (Request.CANCEL, Request.REDUCE, Request.MODIFY):
             self.monitor.forget_changes()
         try:
@@ -218,6 +223,10 @@ class CasePlayer(ScriptPlayer):
         if request is not None and request.kind is Request.ENTER:
             order.client_id = request.client_id
             order.number = self.session.account.find(request.client_id)
+        latest = self.session.latest_record(order.number)
+        if latest == order.latest_record:  # Far quicker to tell than to ask the API for its life.
+            return
+        order.latest_record = latest
         events = await order.new_events(self.control)
         order.life += [event for event in events if event["type"] != "ignored"]  # A repeat.
         is_entry = request is not None and request.kind is Request.ENTER

@@ -6,7 +6,6 @@ A cause is given only if it reproduces every figure that the client stated.
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from exchange.orders.causes import Cause
 from psxsim.certification.endings import Diagnosis
 from psxsim.certification.playing.case_order import (
     FILLS,
@@ -196,8 +195,8 @@ def _about_fills(order: CaseOrder) -> Iterator[_Suspect]:
         remedy = "Tell fills apart by match number or ExecID."
         yield {**totals(unlike), "open": _ANY}, Diagnosis(cause, remedy)
     if _was_cancelled(order):
-        cause = "it forgets an order's fills when the order is cancelled."
-        if not any(event["cause"] == Cause.FORCED_FILL for event in order.fills()):
+        if order.shares_known:  # Or else it may never have heard of them.
+            cause = "it forgets an order's fills when the order is cancelled."
             yield {"filled": 0}, Diagnosis(cause, "Keep the filled shares and the position.")
 
 
@@ -219,8 +218,9 @@ def _about_changes(order: CaseOrder) -> Iterator[_Suspect]:
         cause = "it takes a replace's size for the open shares, though it includes the filled ones."
         remedy = "Take the open shares from the confirmation."
         yield {"open": order.shares_open + earlier}, Diagnosis(cause, remedy)
-        cause = "it starts the filled shares again at each replace."
-        yield totals(as_fills(later)), Diagnosis(cause, "Keep one record for the whole chain.")
+        if order.shares_known:  # Or else it may never have heard of the earlier fills.
+            cause = "it starts the filled shares again at each replace."
+            yield totals(as_fills(later)), Diagnosis(cause, "Keep one record for the whole chain.")
 
 
 def _miscounts(order: CaseOrder) -> Iterator[tuple[Mapping[str, Decimal | int | None], str]]:

@@ -26,6 +26,7 @@ class ClientMonitor:
     def __init__(self, session: ClientSession, operator: Operator, timeout_seconds: float) -> None:
         self.timeout_seconds = timeout_seconds  # For what a client does by itself.
         self.requests: deque[Line] = deque()  # Order messages that no step has taken yet.
+        self.repeats: list[Line] = []  # Since the last instruction.
         self.may_leave = True  # Until it has logged in, and while a case has it away.
         self.may_cancel = False  # Without being told which orders, or how.
         self._session = session
@@ -112,7 +113,10 @@ class ClientMonitor:
             message = "The client resent a message without OrigSendingTime (122)."
             remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
             raise Failed(message, "43=Y and 122", fields_of(line), remedy)
-        if line.is_session or self._is_repeat(line):
+        if line.is_session:
+            return
+        if self._is_repeat(line):
+            self.repeats.append(line)
             return
         session = self._session
         has_id = requests.new_id(session.dialect, line)

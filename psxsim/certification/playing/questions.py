@@ -94,6 +94,8 @@ async def check(player: CasePlayer, *questions: Question, twice: bool = True) ->
         _record(player, question, answer)
         if _wrong_keys(question, answer):
             raise await _wrong_belief(player, question, answer)
+        if (order := question.order) is not None:
+            order.shares_known = max(order.shares_known, int(answer.get("filled", 0)))
 
 
 def _asker(

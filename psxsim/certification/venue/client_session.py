@@ -67,6 +67,9 @@ class ClientSession:
     def next_outbound(self) -> int:
         return self.account.stream.next_number
 
+    def latest_record(self, order_number: int) -> object:
+        return next(self._service.days.today.sequencer.history.newest_first(order_number), None)
+
     def send_fix(self, msg_type: bytes, body: bytes, then_skip_to: int = 0) -> None:
         """Has the venue send a message of the session layer."""
         account = self._fix_account

@@ -33,7 +33,9 @@ Tester = Annotated[str, typer.Option(metavar="TEXT", help="Who ran the test, for
 
 
 def certify(
-    protocol: Annotated[str, typer.Option(help=f"One of {PROTOCOL_NAMES}.")],
+    protocol: Annotated[
+        str, typer.Option(help=f"One of {PROTOCOL_NAMES}, or itch for a feed handler.")
+    ],
     driver: Annotated[
         str | None,
         typer.Option(
@@ -105,7 +107,7 @@ def certify(
     tester: Tester = "",
     as_json: AsJson = False,
 ) -> None:
-    """Examine whether an order entry client is ready.
+    """Examine whether an order entry client or a feed handler is ready.
 
     It starts a private venue, takes the client through a list of cases, and says why any failed.
     The exit status is 0 only if every mandatory case passed.
@@ -187,6 +189,10 @@ def certify(
 def _examiner(choices: "Choices") -> "Examiner":
     from psxsim.certification.order_entry import OrderEntryExaminer
 
+    if choices.protocol == "itch":
+        from psxsim.certification.market_data.examiner import MarketDataExaminer
+
+        return MarketDataExaminer(choices)
     check_protocol(choices.protocol)
     return OrderEntryExaminer(choices)
 

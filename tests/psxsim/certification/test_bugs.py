@@ -14,7 +14,7 @@ OUCH_BUGS = {
     "no_heartbeats": ("heartbeats", "no heartbeat timer", "nothing"),
     "no_buffer": ("split-packets", "cannot handle split packets", ""),
     "one_packet_a_read": ("joined-packets", "cannot handle joined packets", "filled shares 0"),
-    "impatient": ("slow-ack", "sends an order again", "shares=600"),
+    "impatient": ("slow-ack", "again under a new token", "shares=600"),
     "unsigned_position": ("limit-sell", "counts a sale as a purchase", "position 200"),
     "short_as_long": ("sell-short", "marks a short sale wrongly", "side S"),
     "short_integers": ("large-order", "16 bits", f"shares {999_999 % 2**16}"),
@@ -29,24 +29,60 @@ OUCH_BUGS = {
     "rounds_to_cents": ("midpoint", "to cents", "average price 10.02"),
     "cancels_at_once": ("cancel-too-late", "misses the fill", "filled shares 0"),
     "reduces_by_difference": ("reduce", "sends the shares to remove", "shares 300"),
-    "replace_size_is_open": ("replace-after-fill", "size as the open shares", "open shares 800"),
+    "replace_size_is_open": ("replace-after-fill", "size for the open shares", "open shares 800"),
     "replace_forgets_fills": ("replace-chain", "filled shares again", "filled shares 100"),
     "forgets_the_old_token": ("replace-races-fill", "forgets the old token", "filled shares 0"),
     "replaces_at_once": ("replace-too-late", "replace for done", "open shares 500"),
     "ignores_rejects": ("reject", "ignores a reject", "open shares 400"),
     "ignores_unsolicited_cancels": ("unsolicited-cancel", "did not ask for", "open shares 500"),
-    "keeps_its_limit": ("band-on-entry", "ignores a reprice", "working price 10.50"),
+    "keeps_its_limit": ("band-on-entry", "keeps the limit that it sent", "working price 10.50"),
     "ignores_self_match": ("self-match-decrement", "ignores a self-match", "open shares 500"),
-    "ignores_busts": ("bust", "ignores busts", "filled shares 400"),
+    "ignores_busts": ("bust", "ignores a broken trade", "filled shares 400"),
     "busts_the_last_fill": ("bust-one-of-two", "the wrong fill", "filled shares 100"),
     "bust_reopens": ("bust-live-order", "to the open ones", "open shares 900"),
-    "restarts_tokens": ("reconnect", "reuses a token", "1"),
+    "restarts_tokens": ("reconnect", "begins its tokens", "1"),
     "replays_onto_old_state": ("reconnect-replay", "double-counts replayed", "filled shares 1,050"),
     "asks_for_new_messages_only": ("reconnect-replay", "messages that it missed", "0"),
     "hangs_up": ("logout", "without logging out", "nothing"),
     "keeps_the_old_session": ("end-of-day", "yesterday's orders, session", "an error"),
+    "breaks_sales_the_wrong_way": ("bust", "wrong way when a sale is broken", "position -800"),
+    "mixes_up_symbols": ("limit-buy", "mixes up its symbols", "position"),
+    "never_resends": ("lost-order", "an order that was lost", "open shares 700"),
+    "impatient_after_five_seconds": ("slow-ack", "again under a new token", "shares=600"),
+    "waits_for_ever": ("lost-cancel", "still waits for a cancel that was lost", "nothing"),
+    "ends_at_a_refusal": ("replace-refused", "when its replace is refused", "open shares 0"),
+    "takes_the_new_token_early": ("replace-refused", "before the venue has confirmed", "2"),
+    "dead_as_it_cancels": ("cancel-in-flight", "as soon as it sends the cancel", "open shares 0"),
+    "ignores_the_price_in_replaced": ("replace-repriced", "confirmation of a replace", "10.50"),
+    "shows_what_it_replaces": ("replace-hidden", "shows a hidden order", "display Y"),
+    "loses_half_a_length": ("split-everywhere", "inside a length", ""),
+    "wraps_its_tokens": ("many-orders", "wrap round after about 256", "0"),
+    "forgets_the_sessions_name": ("reconnect", "leaves the session blank", "blank"),
+    "junk_capacity": ("login", "wrong capacity", "capacity ?"),
+    "wrong_firm": ("login", "wrong firm: OOPS in place of ALFA", "OOPS"),
+    "scales_prices": ("heartbeats", "by a factor of 100", "price 1000"),
+}
+PRODUCTION_BUGS = {
+    "forgets_its_requests": ("restart", "knows no 'A-1'", "an error"),
+    "never_comes_back": ("auto-reconnect", "does not keep trying", "none"),
+    "hammers": ("auto-reconnect", "tried to connect", ""),
+    "has_no_backup": ("failover", "does not try the backup", "an error"),
+    "retries_a_refused_login": ("refused-login", "is refused 6 times", "6"),
+    "cancels_only_what_is_acknowledged": ("cancel-all", "misses some orders", "C"),
+    "lets_replaces_past_its_limits": ("limit-on-replace", "but not replaces", "it"),
+    "has_no_throttle": ("throttle", "does not hold it to the rate", "a second"),
+    "misses_copied_breaks": ("drop-copy", "misses a fill or a break", "570"),
 }
 FIX_BUGS = {
+    "cancels_as_a_buyer": ("cancel", "says buy when it sends the cancel of a sale", "(54) 1"),
+    "trusts_a_gap_filled_order": ("lost-in-session", "an order that was lost", "open shares 700"),
+    "trusts_a_gap_filled_cancel": ("lost-cancel", "trusts a cancel that was lost", "open shares 0"),
+    "takes_pending_as_final": (
+        "cancel-pending",
+        "Pending Cancel (150=6) as final",
+        "open shares 0",
+    ),
+    "never_gives_up": ("dead-venue", "never drops a venue", "it carried on"),
     "ignores_poss_dup": ("possible-duplicate", "ignores PossDup", "filled shares 500"),
     "no_test_req_id": ("test-request", "echo its TestReqID", "112=absent"),
     "never_probes": ("silent-venue", "venue's heartbeats", ""),
@@ -58,11 +94,14 @@ FIX_BUGS = {
     "ignores_logouts": ("venue-logout", "does not answer a Logout", "nothing"),
     "exec_ids_are_global": ("self-trade", "seen on another order", "filled shares 0"),
     "names_the_first_cl_ord_id": ("replace-chain", "latest confirmed", "1"),
-    "ignores_restatements": ("band-moves", "ignores a restatement", "working price 10.40"),
-    "bust_is_a_fill": ("bust", "counts one as another fill", "filled shares 800"),
+    "ignores_restatements": ("band-moves", "keeps the limit that it sent", "working price 10.40"),
+    "bust_is_a_fill": ("bust", "as another fill", "filled shares 800"),
 }
-BUGS = OUCH_BUGS | FIX_BUGS
+BUGS = OUCH_BUGS | FIX_BUGS | PRODUCTION_BUGS
 QUIRKS = {
+    "notices_a_close_late": ("ouch42", "reconnect-replay"),
+    "late": ("fix42", "replace-after-refusal"),
+    "makes_a_lost_order_afresh": ("fix42", "lost-order"),
     "reconnects_at_once": ("fix42", "number-too-low"),
     "holds_prices_as_floats": ("ouch42", "replace-after-fill"),
     "extra_tags": ("fix42", "replace-chain"),
@@ -72,7 +111,7 @@ QUIRKS = {
 # client: what the message of its first failure says
 NO_PROPER_PART = {
     "silent": "silent",
-    "exits": "has exited",
+    "exits": "has exited with status 3",
     "prose": "nonsense",
     "endless_line": "nonsense",
     "agrees_and_does_nothing": "did not log in",
@@ -87,13 +126,17 @@ def reports():
     """Each spends most of its time waiting for a client that is wrong, so they run together."""
 
     async def all_of_them():
-        room = asyncio.Semaphore(6)
+        room = asyncio.Semaphore(10)
 
-        async def one(client, *arguments):
+        async def one(client, *arguments, **options):
             async with room:
-                return client, await examine(client, *arguments)
+                return client, await examine(client, *arguments, **options)
 
-        runs = [one(client, "ouch42", [row[0]]) for client, row in OUCH_BUGS.items()]
+        runs = [one(client, "ouch42", [row[0]], 8) for client, row in OUCH_BUGS.items()]
+        runs += [
+            one(client, "ouch42", [row[0]], features="production")
+            for client, row in PRODUCTION_BUGS.items()
+        ]
         runs += [one(client, "fix42", [row[0]]) for client, row in FIX_BUGS.items()]
         runs += [one(client, protocol, [case]) for client, (protocol, case) in QUIRKS.items()]
         runs += [one(client, "ouch42", ["*"], 2) for client in NO_PROPER_PART]
@@ -113,6 +156,7 @@ def test_a_bug_fails_its_case_and_is_named(reports, client):
     (case,) = played(reports[client])
 
     assert (case.name, case.verdict) == (name, Verdict.FAILED)
+    assert case.mandatory or client == "ignores_restatements"  # PSX reports no reprice on FIX.
     assert cause in case.failure.message
     assert received in case.failure.received
     assert all((case.failure.expected, case.failure.clause, case.failure.remedy))
@@ -139,3 +183,46 @@ async def test_every_attempt_is_kept():
     report = await examine("answers_wrong_numbers", "ouch42", ["login"], retries=1)
 
     assert [attempt.verdict for attempt in report.cases[0].attempts] == [Verdict.FAILED] * 2
+
+
+@pytest.mark.parametrize(
+    ("client", "case", "not_said"),
+    [
+        ("any_fill_is_final", "heartbeats", "heartbeat timer"),
+        ("answers_wrong_numbers", "split-packets", "Likely cause"),
+        ("exits", "login", "password"),
+    ],
+)
+async def test_a_cases_own_bug_is_not_named_without_evidence(client, case, not_said):
+    (result,) = played(await examine(client, "ouch42", [case]))
+
+    assert not_said not in result.failure.message + result.failure.remedy
+
+
+async def test_the_transcript_says_who_ended_the_connection():
+    (result,) = played(await examine("holds_prices_as_floats", "ouch42", ["reconnect"]))
+
+    notes = [
+        f"{line.name} {line.text}"
+        for line in result.attempts[0].transcript
+        if line.source == "note"
+    ]
+    assert any(note.startswith("Cut by the venue") for note in notes)
+    assert not any("client" in note and "connection" in note for note in notes)
+
+
+async def test_a_conversation_that_fails_is_shrunk_to_a_case_that_reproduces_it(tmp_path):
+    report = await examine(
+        "ignores_busts", "ouch42", ["explore"], explore_steps=300, folder=tmp_path
+    )
+
+    (result,), path = played(report), tmp_path / "explore-1.case"
+    assert "it ignores a broken trade" in result.failure.message
+    assert path.read_text() == result.failure.reproduction
+    assert len(path.read_text().splitlines()) <= 20
+    again = [
+        played(await examine(client, "ouch42", ["explore-1"], case_files=[path]))[0]
+        for client in ("ignores_busts", "holds_prices_as_floats")
+    ]
+    assert [each.verdict for each in again] == [Verdict.FAILED, Verdict.PASSED]
+    assert "it ignores a broken trade" in again[0].failure.message

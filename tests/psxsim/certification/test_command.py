@@ -7,6 +7,8 @@ import subprocess
 import pytest
 from typer.testing import CliRunner
 
+from psxsim.certification.cases.profile import Profile
+from psxsim.certification.examiner import Choices
 from psxsim.certification.reports import writers
 from psxsim.certification.reports.model import (
     Attempt,
@@ -18,6 +20,7 @@ from psxsim.certification.reports.model import (
     Verdict,
 )
 from psxsim.certification.scripts import case_files
+from psxsim.certification.venue.plan import make_plan
 from psxsim.cli.app import app
 from tests.support.certifying import COMMAND, OURS, buggy, certify, read_report
 from tests.support.junit import read_junit
@@ -32,6 +35,10 @@ believes A open 1 filled 1,199 average 10.00
 """
 
 
+def plan_for(protocol):
+    return make_plan(Choices(protocol, Profile([])))
+
+
 def listed(*arguments):
     done = CliRunner().invoke(app, ["certify", "--list", *map(str, arguments)])
     assert done.exit_code == 0, done.output
@@ -41,7 +48,7 @@ def listed(*arguments):
 def test_the_list_has_a_line_for_each_case_that_the_protocol_can_play():
     ouch, fix = listed("--protocol", "ouch42"), listed("--protocol", "FIX42")
 
-    assert list(ouch) == [case.name for case in case_files.load("ouch42")]
+    assert list(ouch) == [*(case.name for case in case_files.load(plan_for("ouch42"))), "explore"]
     assert (ouch["band-on-entry"], fix["band-on-entry"]) == ("mandatory", "unverified")
     assert {"test-request", "reserve"} <= fix.keys() - ouch.keys()
     assert {"modify", "band-cancels"} <= ouch.keys() - fix.keys()
@@ -64,20 +71,21 @@ def test_a_case_file_reads_alike_however_it_was_saved(tmp_path, encoding):
     clean.write_text(MINE)
     saved.write_text(MINE.replace("\n", "  # caf\xe9\r\n\t"), encoding=encoding)
 
-    first, second = (case_files.load("rash", [path])[-1] for path in (clean, saved))
+    first, second = (case_files.load(plan_for("rash"), [path])[-1] for path in (clean, saved))
 
     assert second.checksum == first.checksum
-    assert second.cause == "it can't count; or -> worse."
+    assert second.aim.cause == "it can't count; or -> worse."
 
 
 BAD_INPUT = {
     "did you mean 'ouch42'": ("--protocol", "ouch4.2"),
     "did you mean 'bust'": ("--case", "busts"),
     "no case for this protocol": ("--skip", "test-request"),
-    "is no file, and not basic or full": ("--profile", "most"),
+    "is no file, and not basic, full or production": ("--profile", "most"),
     "is no program that can be run": ("--driver", "./no-such-adapter"),
     "--driver: a quotation mark is not closed": ("--driver", "'open"),
     "--resume needs": ("--driver", OURS, "--resume"),
+    "takes no --case or --resume": ("--subset", "bust", "--case", "login"),
     "--timeout is from": ("--timeout", "nan"),
     "no ouch42 port is named": ("--login", "NOBODY"),
     "$2.00 or more": ("--symbol", "NONE"),
@@ -96,7 +104,8 @@ BAD_CASES = {
     "X: buy 100 at 10 via house": ":1: the client must send at least one order",
     "X: buy 1 at 10 via house\nbelieves X open 1": ":2: X is the house's order",
     "only: ouch\nA: buy 100 at 10": ":1: 'ouch' is no protocol",
-    "scenario login\nA: buy 100 at 10": ":1: another case is named 'login'",
+    "A: buy 100 at 10\nlinger 11 seconds": ":2: a case lingers for up to 10 seconds",
+    "burst 2,001 buy 100 at 10": ":1: a burst has 1 to 2,000 orders",
     "A: buy 100 at 10\nfault gap size=2": ":2: unknown key 'size'",
     "port B mpid=B\nA: buy 100 at 10": ":1: a case has only the client's port",
 }
@@ -122,7 +131,9 @@ def test_a_firms_own_case_venue_and_names_and_then_the_rest(tmp_path):
     options = ["--protocol", "ouch42", "--driver", OURS, "--config", "venue.toml"]
     options += ["--case-file", "mine.case", "--report", "out", "--firm", "A & <B>"]
 
-    first = certify(*options, "--case", "mine,bust*", "--skip", "bust-l*", cwd=tmp_path)
+    first = certify(
+        *options, "--case", "mine,bust,bust-o*,bust-l*", "--skip", "bust-l*", cwd=tmp_path
+    )
     again = certify(*options, "--resume", "--case", "reconnect", "--tester", "Q", cwd=tmp_path)
     other = certify(*options, "--resume", "--client-version", "2", cwd=tmp_path)
 
@@ -137,6 +148,67 @@ def test_a_firms_own_case_venue_and_names_and_then_the_rest(tmp_path):
     assert "--skip names it" in html
     assert "This is a partial run" in html
     assert not any("hunter2" in path.read_text() for path in (tmp_path / "out").iterdir())
+
+
+def test_a_subset_is_a_quick_job_that_marks_a_flaky_case_and_names_what_it_left_out(tmp_path):
+    driver = shlex.join([*buggy("fails_once"), str(tmp_path / "marker")])
+    options = ("--subset", "login,cancel", "--retries", 1, "--timeout", 2, "--build", "4f2c")
+
+    done = certify("--protocol", "ouch42", "--driver", driver, *options, "--report", tmp_path)
+
+    found = read_report(tmp_path)
+    assert (done.returncode, found["result"], found["flaky"]) == (0, "incomplete", ["login"])
+    assert (found["driver"], found["build"], found["rules"]) == (driver, "4f2c", "2016")
+    assert (
+        "no certificate, but these are flaky, and passed only after failing: login" in done.stdout
+    )
+    assert any("--subset names others: heartbeats" in each for each in found["not_tested"])
+    [suite] = read_junit(tmp_path / "junit.xml")
+    assert (suite.get("failures"), suite.get("errors")) == ("0", "0")
+    assert [case.get("name") for case in suite if case.find("flakyFailure") is not None] == [
+        "login"
+    ]
+
+
+def test_resuming_refuses_another_client_and_says_when_it_played_nothing(tmp_path):
+    options = [
+        "--protocol",
+        "ouch42",
+        "--report",
+        tmp_path,
+        "--explore",
+        0,
+        "--skip",
+        "[!c]*,c[!a]*,cancel?*",
+    ]
+    certify(*options, "--driver", OURS, "--build", "1")
+    before = (tmp_path / "report.json").read_bytes()
+
+    same = certify(*options, "--resume", "--driver", OURS, "--build", "1")
+    other_build = certify(*options, "--resume", "--driver", OURS, "--build", "2")
+    other_driver = certify(*options, "--resume", "--driver", f"{OURS} x", "--build", "1")
+
+    assert "Nothing was played" in same.stdout
+    assert "PASSED" not in same.stdout
+    assert (other_build.returncode, "that run's build was '1'" in other_build.stderr) == (2, True)
+    assert (other_driver.returncode, "that run's driver was" in other_driver.stderr) == (2, True)
+    assert (tmp_path / "report.json").read_bytes() == before
+
+
+def test_a_firms_case_keeps_working_when_a_shipped_one_takes_its_name(tmp_path):
+    (tmp_path / "ours.case").write_text("scenario lost-order\nA: buy 100 at 10")
+
+    assert "ours.lost-order" in listed("--protocol", "rash", "--case-file", tmp_path / "ours.case")
+
+
+def test_a_clients_own_limit_on_size_makes_the_large_order_optional(tmp_path):
+    (tmp_path / "mine.toml").write_text("supports = []\nmax_shares = 5000")
+
+    kinds, usual = (
+        listed("--protocol", "rash", "--profile", p) for p in (tmp_path / "mine.toml", "basic")
+    )
+
+    assert [name for name in kinds if kinds[name] != usual[name]] == ["large-order"]
 
 
 def test_an_interrupted_run_leaves_a_report_that_says_so(tmp_path):
