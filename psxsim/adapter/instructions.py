@@ -74,4 +74,7 @@ class _Any(Struct):
 
 def check(instruction: object) -> None:
     """Raises ValueError, which names the key."""
+    if isinstance(instruction, dict) and instruction.get("protocol") == "itch":
+        convert(instruction, _Any)  # A feed handler checks its own keys.
+        return
     convert(instruction, _MODELS.get(convert(instruction, _Any).type, _Any))

@@ -7,12 +7,13 @@ from typing import Any
 
 from gateways.parsing.user_input import load_json, quote
 from psxsim.adapter import instructions
+from psxsim.adapter.feed_handler import FeedHandler
 from psxsim.adapter.production_client import ProductionClient
 from psxsim.dialects.common.registry import dialect_of
 
 
 async def serve() -> None:
-    client = None
+    client: FeedHandler | ProductionClient | None = None
     while line := await asyncio.to_thread(sys.stdin.buffer.readline):
         if line.isspace():
             continue
@@ -22,7 +23,9 @@ async def serve() -> None:
             instructions.check(instruction)
             if client is None and instruction["type"] != "connect":
                 raise ValueError("the first instruction must be 'connect'")
-            if client is None:
+            if client is None and instruction["protocol"] == "itch":
+                client = FeedHandler()
+            elif client is None:
                 dialect = dialect_of(instruction["protocol"], instruction.get("dialect"))
                 client = ProductionClient(dialect)
             answer = await client.obey(instruction)

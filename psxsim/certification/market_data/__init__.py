@@ -1,0 +1,1 @@
+"""Certifies a feed handler: `psxsim certify --protocol itch`."""

@@ -1,0 +1,1 @@
+"""What a feed handler is taken through."""
