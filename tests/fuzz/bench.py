@@ -76,7 +76,7 @@ class Wire(asyncio.Transport):
     """What the venue takes for a client's socket."""
 
     def __init__(self, link):
-        super().__init__()
+        super().__init__({"sockname": ("127.0.0.1", 1)})
         self.link = link
         self.received = bytearray()
         self.is_open = True

@@ -116,7 +116,8 @@ class ConnectionChecker(ABC):
         self.is_logged_in, self._heartbeat_seconds = True, heartbeat_seconds
         self._last_received = self._clock.now()
         self._judge(Check.LOGIN, None)
-        self.record.enter_session(self._venue.session(session), is_at_start=first_number == 1)
+        is_at_start = first_number <= 2  # Message 1 only says that the day has begun.
+        self.record.enter_session(self._venue.session(session), is_at_start)
         self.record.exercise("reconnect" if self.record.exercised["login"] else "login")
 
     def _seconds_since(self, start: float) -> float:

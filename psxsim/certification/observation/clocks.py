@@ -17,7 +17,7 @@ _RECOVERY_SECONDS = 0.25
 class Clock:
     """Sees every message at the moment that it is sent."""
 
-    def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, now: Callable[[], float]) -> None:
         self.now = now
 
     def earliest(self) -> float:
@@ -40,7 +40,7 @@ class LiveClock(Clock):
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(time.monotonic)
         self._last_pulse = self._all_read_at = self.now()
         self._recovered_at = 0.0
         self._timer: asyncio.TimerHandle | None = None

@@ -142,7 +142,9 @@ class FixChecker(ConnectionChecker):
             if type != "A" and 0 < self._next < number:
                 self._expect_answer(Check.RECOVERY, f"The gap before the venue's message {number}")
             self._next = number + 1
-        if type == "A":
+        if type == "4":
+            self._next = max(self._next, int(values[tags.NEW_SEQ_NO]))
+        elif type == "A":
             self._log_in(int(values[tags.HEART_BT_INT][:9]), number)
         elif type == "1":
             self._test_id = values[tags.TEST_REQ_ID]

@@ -89,7 +89,7 @@ class LoginRecord:
         return self.remember(client_id, self.ids.get(client_id) or ClientIdRecord())
 
     def enter_session(self, session: str, is_at_start: bool) -> None:
-        """`is_at_start` says that the venue begins with its first message of the day."""
+        """`is_at_start` says that the venue has said nothing yet about any order today."""
         if session != self.session:
             if self.session:
                 self.ids.clear()

@@ -94,7 +94,7 @@ class SoupChecker(ConnectionChecker):
             if unsent:
                 fault = f"It logged in at message {self._next}, and had not been sent {unsent}."
                 self._judge(Check.RECOVERY, self._next > unsent and fault)
-            record.is_day_whole &= self._next <= max(unsent, 1)
+            record.is_day_whole &= self._next <= max(unsent, 2)
             record.next_unsent = max(unsent, self._next)
         elif name == "Login Rejected" and not self._venue.is_live:
             code = str(values.get("reason", ""))[:1]

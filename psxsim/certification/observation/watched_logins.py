@@ -22,7 +22,7 @@ class WatchedLogins:
         self.records: dict[tuple[ProtocolName, str], LoginRecord] = {}
         self.unwatched = 0  # Connections of logins past the limit.
         self._logins = {login.upper() for login in logins}
-        self._clock = clock
+        self.clock = clock
         self._self_trades = SelfTradeFinder()
 
     def record_of(self, protocol: ProtocolName, login: str) -> LoginRecord | None:
@@ -38,7 +38,7 @@ class WatchedLogins:
 
     def new_checker(self, record: LoginRecord, facts: Facts) -> ConnectionChecker:
         kind = FixChecker if facts.protocol.is_fix else SoupChecker
-        return kind(record, facts, self._clock, self._self_trades)
+        return kind(record, facts, self.clock, self._self_trades)
 
     def not_tested(self) -> list[str]:
         """What this way of observing could not show, as sentences."""

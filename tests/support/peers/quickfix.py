@@ -36,10 +36,12 @@ async def initiator(
     store_dir=None,
     reset_on_logon=False,
     dictionary=None,
+    log_dir=None,
 ):
     """A `Peer` that is logged on to 127.0.0.1, and logs out at the end of the block.
 
-    It reconnects every second. With `store_dir`, its numbers and messages outlive it.
+    It reconnects every second. With `store_dir`, its numbers and messages outlive it. With
+    `log_dir`, it writes its usual log files there, and `Peer.log` stays empty.
     """
     dictionary = dictionary or need_shared(f"fix/quickfix/{version.replace('.', '')}.xml")
     # QuickFIX resets its numbers at the edge of its session hours, so keep far from both.
@@ -66,6 +68,8 @@ async def initiator(
     }
     if store_dir is not None:
         settings["FileStorePath"] = store_dir
+    if log_dir is not None:
+        settings["FileLogPath"] = log_dir
     identity = {"BeginString": version, "SenderCompID": sender, "TargetCompID": target}
 
     async with configured(_section("DEFAULT", settings) + _section("SESSION", identity)) as peer:

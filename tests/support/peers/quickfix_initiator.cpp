@@ -15,6 +15,7 @@
 #include <string>
 
 #include <quickfix/Application.h>
+#include <quickfix/FileLog.h>
 #include <quickfix/FileStore.h>
 #include <quickfix/Log.h>
 #include <quickfix/MessageStore.h>
@@ -112,7 +113,10 @@ int main(int argc, char** argv) try {
   }
   Reporter reporter;
   StdoutLog log;
-  FIX::SocketInitiator initiator(reporter, *store, settings, log);
+  FIX::FileLogFactory files(settings);
+  FIX::LogFactory* logs = &log;
+  if (settings.get().has("FileLogPath")) logs = &files;
+  FIX::SocketInitiator initiator(reporter, *store, settings, *logs);
   FIX::Session& session = *FIX::Session::lookupSession(id);
 
   send_until_stdin_ends(initiator, session);

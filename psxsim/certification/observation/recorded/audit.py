@@ -14,9 +14,10 @@ from psxsim.certification.reports.model import format_time
 class Audit(WatchedLogins):
     """What the readers of captures and of logs share, and what they found."""
 
+    clock: FileClock
+
     def __init__(self, logins: Collection[str] = (), hints: Hints | None = None) -> None:
-        self.clock = FileClock()
-        super().__init__(logins, self.clock)
+        super().__init__(logins, FileClock())
         self.hints = hints or Hints()
         self.omissions = Omissions()
         self.limitations: list[str] = []  # Those of the kind of file.

@@ -13,7 +13,8 @@ from psxsim.records.transcript import GARBLED, FixReader, Line, SoupReader
 
 _HEART_BT_INT = 108
 _LOGINS = ("Login Request", "Logon")
-_LOGIN_ANSWERS = ("Login Accepted", "Login Rejected", "Logon", "Logout", GARBLED)
+_LOGIN_ANSWERS = ("Login Accepted", "Login Rejected", "Logon")
+_REFUSALS = ("Logout", GARBLED)  # Only when they follow a Logon.
 _UNEXPLAINED = "A reject was not judged, since its code does not show that the client was at fault"
 _NO_LOGIN = (
     "A connection's login is not in the files, so neither it nor the ids used before were checked"
@@ -49,7 +50,7 @@ class RecordedConnection:
         self._talk = talk
         self._omissions = omissions
         self._place = ""
-        self._has_seen_login = False
+        self._is_awaiting_answer = False
         self._reader = FixReader() if talk.protocol.is_fix else SoupReader(lambda _: talk.protocol)
         facts = WireFacts(record, clock, lambda: omissions.add(_UNEXPLAINED, self._place))
         facts.shows_answers, facts.may_be_misordered = talk.shows_answers, talk.may_be_misordered
@@ -67,12 +68,21 @@ class RecordedConnection:
         is_login = line.is_inbound and name in _LOGINS
         if not self.checker.is_logged_in:
             self._join_if_under_way(line, is_login)
-        self._has_seen_login |= is_login
+        self._is_awaiting_answer |= is_login
         if line.is_inbound:
             self.checker.on_line(line)
         elif not self._read_from_venue(line):
             self._omissions.add(_UNREADABLE, place)
-            self.checker.on_hole()
+            self.on_hole()
+
+    def on_hole(self) -> None:
+        self._is_awaiting_answer = False
+        self.checker.on_hole()
+
+    def on_closed_by_venue(self) -> None:
+        is_refusal = self._is_awaiting_answer and not self.checker.is_logged_in
+        fault = "The venue closed the connection without accepting the login."
+        self.checker.on_ended_by_venue(fault if is_refusal else "")
 
     def _join_if_under_way(self, line: Line, is_login: bool) -> None:
         is_fix = self._talk.protocol.is_fix
@@ -80,8 +90,8 @@ class RecordedConnection:
             self._omissions.add(_ONE_SIDED, self._place)
         elif is_login or (not line.is_inbound and line.decoded.name in _LOGIN_ANSWERS):
             return
-        elif line.is_inbound and self._has_seen_login:
-            return  # It has not waited for the answer.
+        elif self._is_awaiting_answer and (line.is_inbound or line.decoded.name in _REFUSALS):
+            return
         interval = str(line.get(_HEART_BT_INT) or "")[:9] if is_login else ""
         if not is_login:
             self._omissions.add(_NO_LOGIN, self._place)

@@ -73,7 +73,7 @@ def audit_captures(paths: Sequence[Path], audit: Audit) -> None:
         if (connection := connections.get(piece.connection)) is None:
             continue
         audit.set_time(piece.time_ns)
-        is_inbound, place, checker = piece.sender == client, piece.frame.place, connection.checker
+        is_inbound, place = piece.sender == client, piece.frame.place
         for message in messages:
             if isinstance(message, GarbledError):
                 connection.on_line(garbled(is_inbound, message.reason), place)
@@ -81,12 +81,11 @@ def audit_captures(paths: Sequence[Path], audit: Audit) -> None:
                 connection.on_message(message, is_inbound, place)
         if piece.kind is Kind.HOLE:
             audit.omissions.add(_HOLE, place)
-            checker.on_hole()
+            connection.on_hole()
         elif piece.kind is not Kind.DATA:
             if piece.kind is Kind.CLOSED and not is_inbound:
-                unanswered = "The venue closed the connection without accepting the login."
-                checker.on_ended_by_venue("" if checker.is_logged_in else unanswered)
-            checker.finish(has_closed=piece.kind is Kind.CLOSED)
+                connection.on_closed_by_venue()
+            connection.checker.finish(has_closed=piece.kind is Kind.CLOSED)
             del connections[piece.connection]
 
 

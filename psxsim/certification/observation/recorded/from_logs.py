@@ -217,7 +217,7 @@ def _is_after_omission(session: _Session, end: int, message: LoggedMessage) -> b
 def _mark_hole(session: _Session, audit: Audit) -> None:
     assert session.connection is not None
     audit.set_time(session.time_ns, session.doubt_ns)
-    session.connection.checker.on_hole()
+    session.connection.on_hole()
 
 
 def _disconnect(session: _Session, audit: Audit) -> None:

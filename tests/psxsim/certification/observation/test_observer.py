@@ -17,6 +17,7 @@ from psxsim.client.flite import FliteClient
 from psxsim.client.ouch import OuchClient
 from psxsim.client.ouch50 import Ouch50Client
 from psxsim.client.rash import RashClient
+from tests.support import recorded
 from tests.support.sockets.wire import (
     MANUAL,
     ZVZZT,
@@ -40,11 +41,27 @@ class Watched:
     def __init__(self, wires):
         self.wires, self.venue, self.seconds = wires, wires.venue, 0
         self.observer = Observer(clock=lambda: self.seconds)
-        self.venue.service.taps.append(self.observer)
+        self.venue.service.taps += [self.observer, self]
+        self.traffic = []
 
-    async def until_all_have_left(self):
+    def opened(self, link): ...
+
+    def closed(self, link): ...
+
+    def received(self, link, data):
+        self.traffic.append((self.seconds, True, data))
+
+    def sent(self, link, data):
+        self.traffic.append((self.seconds, False, data))
+
+    def audit(self, folder):
+        """The report on a capture of its one connection."""
+        (folder / "pcap").write_bytes(recorded.pcap(recorded.segments(self.traffic)))
+        return recorded.audited(folder / "pcap")
+
+    async def until_all_have_left(self, others=0):
         turns = self.venue.service.days.turns
-        while turns.endpoints:
+        while len(turns.endpoints) > others:
             await turns.next_turn()
 
     def failures(self):
@@ -55,9 +72,9 @@ class Watched:
 
 
 @contextlib.asynccontextmanager
-async def watched(protocol="ouch42"):
+async def watched(protocol="ouch42", more=""):
     bot = port("BOT", "ALFA", "max_shares = 5000", protocol=protocol)
-    async with wired(MANUAL + ZVZZT + bot) as wires:
+    async with wired(MANUAL + ZVZZT + bot + more) as wires:
         yield Watched(wires)
 
 
@@ -86,12 +103,12 @@ class Bot:
 
 
 @contextlib.asynccontextmanager
-async def trading(watch, protocol):
+async def trading(watch, protocol, others=0):
     listener = watch.venue.ports["fix" if protocol.startswith("f") else "ouch"]
     options = {"version": "FIX.4.4"} if protocol == "fix44" else {}
     async with CLIENTS[protocol].connect(HOST, listener, "BOT", **options) as client:
         yield Bot(watch.venue, protocol, client)
-    await watch.until_all_have_left()
+    await watch.until_all_have_left(others)
 
 
 async def sell(venue, shares):
@@ -100,7 +117,7 @@ async def sell(venue, shares):
 
 
 @pytest.mark.parametrize("protocol", CLIENTS)
-async def test_a_sound_client_passes_even_when_it_loses_a_race(protocol):
+async def test_a_sound_client_passes_even_when_it_loses_a_race(protocol, tmp_path):
     async with watched(protocol) as watch:
         async with trading(watch, protocol) as bot:
             await bot.enter(1)
@@ -121,10 +138,13 @@ async def test_a_sound_client_passes_even_when_it_loses_a_race(protocol):
         for what in ("order (3)", "cancel (2)", ", fill (1)", "partial fill (2)", "race (1)"):
             assert what in exercised
         assert "cancel by the venue" in watch.report.facts["BOT did not exercise"]
+        audit = watch.audit(tmp_path)
+        assert (recorded.failures(audit), audit.protocol) == ({}, protocol)
+        assert audit.facts == watch.report.facts
 
 
 @pytest.mark.parametrize("protocol", CLIENTS)
-async def test_each_mistake_with_an_order_is_named(protocol):
+async def test_each_mistake_with_an_order_is_named(protocol, tmp_path):
     async with watched(protocol) as watch:
         async with trading(watch, protocol) as bot:
             await bot.enter(1)
@@ -145,6 +165,20 @@ async def test_each_mistake_with_an_order_is_named(protocol):
         ]
         assert "Regulation NMS 612" in failures["on-tick"]
         assert watch.report.result == "failed"
+        assert list(recorded.failures(watch.audit(tmp_path))) == list(failures)
+
+
+@pytest.mark.parametrize("protocol", CLIENTS)
+@pytest.mark.parametrize("firm", ["ALFA", "BETA"])
+async def test_a_trade_with_another_login_of_the_same_firm_is_advice(protocol, firm):
+    async with watched(protocol, port("TWIN", firm)) as watch:
+        async with trading(watch, protocol, others=1) as bot:
+            await bot.enter(1)
+            twin = await watch.wires.log_in("TWIN")
+            await twin.ask(enter("S", "S"))
+
+        assert list(watch.failures()) == (["self-trades"] if firm == "ALFA" else [])
+        assert watch.report.result == "passed"
 
 
 async def test_a_rash_order_whose_size_is_no_number_is_invalid():
