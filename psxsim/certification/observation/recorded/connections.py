@@ -86,11 +86,12 @@ class RecordedConnection:
 
     def _join_if_under_way(self, line: Line, is_login: bool) -> None:
         is_fix = self._talk.protocol.is_fix
+        name = line.decoded.name
+        is_answer = not line.is_inbound and name in _LOGIN_ANSWERS
+        is_before_answer = self._is_awaiting_answer and (line.is_inbound or name in _REFUSALS)
         if not self._talk.shows_answers:
             self._omissions.add(_ONE_SIDED, self._place)
-        elif is_login or (not line.is_inbound and line.decoded.name in _LOGIN_ANSWERS):
-            return
-        elif self._is_awaiting_answer and (line.is_inbound or line.decoded.name in _REFUSALS):
+        elif is_login or is_answer or is_before_answer:
             return
         interval = str(line.get(_HEART_BT_INT) or "")[:9] if is_login else ""
         if not is_login:
