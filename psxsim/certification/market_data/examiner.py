@@ -13,6 +13,7 @@ from psxsim.certification.market_data.cases import book, delivery, exploration
 from psxsim.certification.market_data.cases.feed_case import FeedCase
 from psxsim.certification.market_data.day_setup import FIRST, LOGIN, PASSWORD, SECOND, Setup
 from psxsim.certification.market_data.market import Market
+from psxsim.certification.market_data.questions import MalformedAnswer
 from psxsim.certification.market_data.sitting import HOST, Sitting
 from psxsim.certification.operators.operator import Operator
 from psxsim.certification.reports.model import Attempt, Verdict
@@ -22,6 +23,7 @@ from psxsim.settings import environment
 from psxsim.settings.venue_file import ClockSettings, Listen, Settings, VenueOptions
 
 _GROUPS = (book.BOOK, book.STATES, book.FORMATS, delivery.SOUP, delivery.MOLD, delivery.GLIMPSE)
+_SELF_EXPLANATORY = (Unmet, LoginFailed, MalformedAnswer)
 _NO_CAUSE = "Compare the transcript's last messages with what the handler made of them."
 _UNASKED = {
     "last-sale": "The last sale and the volume",
@@ -77,7 +79,7 @@ class MarketDataExaminer(Examiner):
             await self._play(case, sitting)
         except Failed as failed:
             failed.failure.step = sitting.step
-            if not isinstance(failed, Unmet | LoginFailed):  # Those say what was seen.
+            if not isinstance(failed, _SELF_EXPLANATORY):
                 failed.explain(await self._cause(case, sitting))
             failed.failure.remedy = failed.failure.remedy or _NO_CAUSE
             raise

@@ -22,6 +22,10 @@ _FEATURE_OF_KEY = {
 _NONE = "none"
 
 
+class MalformedAnswer(Unresponsive):
+    """A key is missing, or has the wrong form. That is all there is to say of the cause."""
+
+
 class Question(NamedTuple):
     """About one order, or with no `reference`, about the symbol as a whole."""
 
@@ -84,14 +88,14 @@ def supported(facts: Facts, features: Iterable[str]) -> Facts:
 
 
 def read(answer: Answer, question: Question, keys: Iterable[str]) -> Facts:
-    """Raises Unresponsive if a key is missing or malformed."""
+    """Raises MalformedAnswer."""
     facts: Facts = {}
     for key in keys:
         reader, form = _READERS[key]
         try:
             facts[key] = reader(answer[key])
         except (KeyError, TypeError, ValueError):
-            raise Unresponsive(
+            raise MalformedAnswer(
                 f"The adapter's answer about {question} has no proper {key!r}.",
                 f'"{key}": {form}',
                 repr(answer[key])[:200] if key in answer else "no such key",

@@ -23,7 +23,7 @@ from psxsim.text import printable
 HOST = "127.0.0.1"
 _HEARTBEAT_SECONDS = 1
 _SETTLING_SECONDS = 3  # For a handler that has the marker, but keeps each symbol in a thread.
-_REMINDER_SECONDS = 0.5
+_REMINDERS = 20
 _MAX_ORDERS_ASKED = 12  # At one check.
 _MAX_LINES = 20_000
 _MAX_TEXT = 2_000
@@ -110,13 +110,14 @@ class Sitting:
             return len(self.soup.logins) > logins
 
         # A handler that has yet to notice the cut only answers, so it is told more than once.
-        for _ in range(1 + int(self._timeout_seconds / _REMINDER_SECONDS)):
+        for _ in range(_REMINDERS):
             await self._tell_to_connect(is_new_day=False)
-            if await self._comes_true(has_logged_in, min(_REMINDER_SECONDS, self._timeout_seconds)):
+            if await self._comes_true(has_logged_in, self._timeout_seconds / _REMINDERS):
                 break
         else:
-            raise Failed("The handler did not log in again.", "a Login Request", "none")
-        session, sequence = self.soup.logins[-1]
+            remedy = "On 'connect' with new_day false, log in again if the connection is lost."
+            raise Unmet("The handler did not log in again.", "a Login Request", "none", remedy)
+        session, sequence = self.soup.logins[logins]
         if first_unsent and not 1 <= sequence <= first_unsent:
             message = f"The handler would miss message {first_unsent} by the number it asked for."
             raise Unmet(message, f"sequence {first_unsent}", f"sequence {sequence}", _RESUME)
@@ -168,7 +169,8 @@ class Sitting:
                 failed = _wrong(question, expected, said)
         if failed is not None:
             raise failed
-        self._last_right, self.is_disturbed, self.has_answered_rightly = right, False, True
+        self._last_right, self.has_answered_rightly = right, True
+        self.is_disturbed, self.mold.fault = False, ""  # Neither can explain a later failure.
 
     def cause_on_the_wire(self) -> Diagnosis | None:
         """What the handler was seen to do that explains a wrong book."""

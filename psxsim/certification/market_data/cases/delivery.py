@@ -71,6 +71,8 @@ async def soup_reconnect(sitting: Sitting) -> None:
         trade(sitting.market)
         await sitting.check("the market trades")
         sitting.market.reduce("A", 100)
+        sitting.soup.send()  # So the messages on both sides of the cut would show if repeated.
+        sitting.market.reduce("B", 100)
         trade(sitting.market)
         await sitting.reconnect()
         await sitting.check("the handler has logged in again")
