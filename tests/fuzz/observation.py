@@ -133,7 +133,9 @@ async def _watch(player, listener, ports, data):
 
 def _examine(dialect, tap):
     """Each message, as if a case had asked for the request that it looks like."""
-    session = SimpleNamespace(dialect=dialect, tap=tap, used_ids=set())
+    session = SimpleNamespace(dialect=dialect, tap=tap, used_ids={}, connection=1)
+    session.sent, session.sent_without_id = set(), set()
+    session.plan = SimpleNamespace(port=SimpleNamespace(mpid="ALFA", firms=()))
     monitor = ClientMonitor(session, None, 1)
     for line in tap.messages:
         with contextlib.suppress(Failed):
