@@ -36,6 +36,7 @@ _PLAYERS = {
     b"f": (fix, "fix", {"2": "fix42", "4": "fix44", "L": "flite"}),
 }
 _ASKED_FOR = Order(symbol="ZVZZT", side=Side.BUY, shares=300, price=Decimal(10))
+_ORDER = SimpleNamespace(client_id="A", terms=_ASKED_FOR, undone=None)
 
 
 def seeds():
@@ -144,4 +145,4 @@ def _examine(dialect, tap):
     for line in monitor.requests:
         fitting = (kind for kind in kinds if dialect.message_name(kind) in line.decoded.name)
         with contextlib.suppress(Failed):
-            requests.check(session, line, next(fitting, Request.ENTER), _ASKED_FOR, "A")
+            requests.check(session, line, next(fitting, Request.ENTER), _ASKED_FOR, _ORDER)
