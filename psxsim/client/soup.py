@@ -51,6 +51,7 @@ class _Link(_Socket):
         super().__init__()
         self.closed_by_us = False
         self.silence_s = 0.0  # After so long with nothing heard, it gives up. 0 is never.
+        self._is_paused = False  # Any silence is then our own doing.
         self._framer = packets.Framer()
         self._last_heard_s = self._loop.time()
 
@@ -61,6 +62,7 @@ class _Link(_Socket):
         self._framer.feed(data)
         self._changed.set()
         if self._framer.backlog > _MAX_BACKLOG_BYTES:
+            self._is_paused = True
             self._transport.pause_reading()
 
     def send(self, packet: bytes) -> None:
@@ -72,8 +74,7 @@ class _Link(_Socket):
     def keep_alive(self) -> None:
         if self.closed_by_us or self._transport.is_closing():
             return
-        is_listening = self._transport.is_reading()  # Or else the silence is our own doing.
-        if is_listening and 0 < self.silence_s < self._loop.time() - self._last_heard_s:
+        if not self._is_paused and 0 < self.silence_s < self._loop.time() - self._last_heard_s:
             self.abort()
             return
         if self._loop.time() >= self._last_sent_s + _HEARTBEAT_INTERVAL_S:
@@ -109,8 +110,8 @@ class _Link(_Socket):
         await self._changed.wait()
 
     def _resume_reading(self) -> None:
-        if not self._transport.is_closing() and not self._transport.is_reading():
-            self._last_heard_s = self._loop.time()
+        if self._is_paused and not self._transport.is_closing():
+            self._is_paused, self._last_heard_s = False, self._loop.time()
             self._transport.resume_reading()
 
 

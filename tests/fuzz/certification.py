@@ -25,12 +25,11 @@ from psxsim.certification.cases import profile
 from psxsim.certification.endings import Failed, Quit, Skipped
 from psxsim.certification.examiner import Choices
 from psxsim.certification.operators import driven, guided
-from psxsim.certification.playing import questions
+from psxsim.certification.playing import diagnosis, questions
 from psxsim.certification.progress import RunInConsole
 from psxsim.certification.reports import model, writers
 from psxsim.certification.scripts import case_files
 from psxsim.certification.venue.plan import make_plan
-from psxsim.certification.venue.tap import ClientTap
 from psxsim.client import _fix_link, soup
 from psxsim.client.fix import FixClient
 from psxsim.dialects.common.registry import DIALECTS
@@ -159,7 +158,7 @@ def _resume(folder, data):
     (folder / writers.JSON_NAME).write_bytes(data)
     report = _new_report()
     selection.take_over(report, folder, resume=True)
-    msgspec.json.encode(RunInConsole(report, folder, ClientTap("fix", "A"), None).progress())
+    msgspec.json.encode(RunInConsole(report, folder, None).progress())
     check_written(report)
 
 
@@ -182,7 +181,7 @@ async def _type(typed):
                 try:
                     answer = await tester.ask({}, "order A", keys)
                     for key in keys:
-                        questions._agrees(key, Decimal(10), answer[key])
+                        diagnosis.agrees(key, Decimal(10), answer[key])
                     assert len(questions._beliefs(keys, answer)) < 1000, "a number is too long"
                     await tester.await_ready()
                     await tester.wants_retry()
@@ -223,7 +222,7 @@ async def _question(printed):
     try:
         answer = await adapter.ask({"type": "state"}, "order A", keys)
         for key in keys:
-            questions._agrees(key, Decimal(10), answer[key])
+            diagnosis.agrees(key, Decimal(10), answer[key])
         assert len(questions._beliefs(keys, answer)) < 1000, "a number floods the report"
         await adapter.tell({"type": "connect"}, "")
     except Failed as error:

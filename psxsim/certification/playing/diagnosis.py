@@ -194,10 +194,9 @@ def _about_fills(order: CaseOrder) -> Iterator[_Suspect]:
         cause = "it drops a fill that looks like an earlier one."
         remedy = "Tell fills apart by match number or ExecID."
         yield {**totals(unlike), "open": _ANY}, Diagnosis(cause, remedy)
-    if _was_cancelled(order):
-        if order.shares_known:  # Or else it may never have heard of them.
-            cause = "it forgets an order's fills when the order is cancelled."
-            yield {"filled": 0}, Diagnosis(cause, "Keep the filled shares and the position.")
+    if _was_cancelled(order) and order.shares_known:  # Or else it may never have heard of them.
+        cause = "it forgets an order's fills when the order is cancelled."
+        yield {"filled": 0}, Diagnosis(cause, "Keep the filled shares and the position.")
 
 
 def _about_changes(order: CaseOrder) -> Iterator[_Suspect]:

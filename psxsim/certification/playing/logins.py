@@ -198,6 +198,7 @@ async def drop(player: CasePlayer) -> None:
     connection, cause = player.connection, "The venue cut the connection, as the case asks."
     connection.was_dropped = True
     connection.link.conversation.notices.overrule_ending(INFO, cause, "")
+    connection.link.withheld = []  # TLS goes on reading while it closes.
     connection.link.close()
     in_flight.note_losses(player)
     await leave(player)

@@ -74,6 +74,7 @@ class ClientTap(Transcriber):
             return
         self.connections_tried += 1
         if self.is_barred or link.transport.get_extra_info("sockname")[1] == self.barred_tcp_port:
+            link.withheld = []  # TLS goes on reading while it closes.
             link.close()
             return
         super().opened(link)

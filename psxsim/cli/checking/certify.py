@@ -126,7 +126,7 @@ def certify(
     from psxsim.certification.reports import model
     from psxsim.certification.run import CertificationRun
 
-    protocol, is_guided = protocol.strip().lower(), driver is None
+    protocol, is_guided = protocol.strip().lower(), driver is None and not list_cases
     folder = report or (_GUIDED_FOLDER if is_guided else None)
     try:
         if not 0.1 <= timeout <= 3600:

@@ -179,7 +179,7 @@ def test_resuming_refuses_another_client_and_says_when_it_played_nothing(tmp_pat
         "--explore",
         0,
         "--skip",
-        "[!c]*,c[!a]*,cancel?*",
+        "[!l]*,l[!o]*,lo[!g]*,logout",
     ]
     certify(*options, "--driver", OURS, "--build", "1")
     before = (tmp_path / "report.json").read_bytes()
