@@ -1,25 +1,34 @@
-"""Mutates each comparison in the rules and the core, on a copy of the tree, and runs the tests.
+"""Mutates each comparison in the rules and the core, and runs the tests against each mutant.
 
-    python tests/mutate_rules.py [--since COMMIT] [PATH[:LINE]]...
+    python tests/mutate_rules.py [--since COMMIT] [--no-streams] [PATH[:LINE]]...
 
 Every comparison is negated, and every inequality also has its boundary moved. A PATH is a file or
 a folder, relative to the root. `--since` keeps to the lines that have changed since that commit.
 The exit status is 1 unless the survivors are just `EQUIVALENT`.
+
+No file is changed. The tests are collected once, and each mutant is a fork of this process in which
+the functions of one module have other code.
 """
 
 import argparse
 import ast
+import gc
 import os
 import re
 import resource
-import shutil
+import signal
 import subprocess
 import sys
-import tempfile
 from collections import Counter
 from functools import cache
+from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import NamedTuple
+
+import pytest
+from _pytest.runner import runtestprotocol
 
 ROOT = Path(__file__).resolve().parent.parent
 SOURCES = [
@@ -28,14 +37,13 @@ SOURCES = [
     *("exchange/day/calendar.py", "exchange/day/carry_over.py"),
     "exchange/trade_reviews/findings.py",
 ]
-# A mutant's run stops at its first failure, so these come after the rest of tests/exchange.
-SLOW_TESTS = [
-    "tests/exchange/core/test_first_use.py",
-    "tests/exchange/core/test_many_removals.py",
-    "tests/exchange/core/test_self_matches.py",
-    "tests/reference/test_agreement.py",
-]
-CPU_SECONDS = 90  # Past this a mutant is in a loop. Unlike a timeout, a busy host cannot trip it.
+TESTS = ["tests/exchange", "tests/reference/test_agreement.py"]
+STREAMS = re.compile(r"agrees_with_the_model|hard_path|random_stream")
+# A mutant's run stops at its first failure, so these come last.
+SLOW = re.compile(r"test_first_use|test_many_removals|test_self_matches|" + STREAMS.pattern)
+# A test that takes this much processor time is in a loop. Unlike a timeout, a busy host cannot
+# trip it.
+TEST_SECONDS = 8
 MEMORY_BYTES = 2 << 30
 
 # By file, the mutants that change no event, and why. An entry has no line number, so that edits
@@ -102,7 +110,7 @@ class Mutant(NamedTuple):
     path: str
     line: int
     change: str
-    source: str
+    code: CodeType  # Of the whole module.
 
     def __str__(self):
         return f"{self.path}:{self.line}  {self.change}"
@@ -114,8 +122,8 @@ class Mutant(NamedTuple):
         return place == f"{self.path}:{self.line}" or Path(self.path).is_relative_to(place)
 
 
-def mutants_of(tree, path):
-    module = ast.parse((tree / path).read_text())
+def mutants_of(path):
+    module = ast.parse((ROOT / path).read_text())
     comparisons = [node for node in ast.walk(module) if isinstance(node, ast.Compare)]
     for node in sorted(comparisons, key=lambda node: (node.lineno, node.col_offset)):
         before = ast.unparse(node)
@@ -123,17 +131,17 @@ def mutants_of(tree, path):
             for other in MUTATIONS[type(operator)]:
                 node.ops[index] = other()
                 change = f"{before}  ->  {ast.unparse(node)}"
-                yield Mutant(path, node.lineno, change, ast.unparse(module))
+                yield Mutant(path, node.lineno, change, compile(module, ROOT / path, "exec"))
             node.ops[index] = operator
 
 
-def all_mutants(tree):
+def all_mutants():
     mutants = []
     for pattern in SOURCES:
-        paths = sorted(path.relative_to(tree).as_posix() for path in tree.glob(pattern))
+        paths = sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob(pattern))
         if not paths:
             sys.exit(f"No file matches {pattern}.")
-        mutants += [mutant for path in paths for mutant in mutants_of(tree, path)]
+        mutants += [mutant for path in paths for mutant in mutants_of(path)]
 
     counts = Counter((mutant.path, mutant.change) for mutant in mutants)
     for path, changes in EQUIVALENT.items():
@@ -158,62 +166,114 @@ def lines_changed(path, commit):
     return {int(first) + step for first, count in hunks for step in range(int(count or 1))}
 
 
-def _limit_resources():
-    resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
-    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+def _name(code):
+    return code.co_qualname, code.co_firstlineno
 
 
-def tests_pass(tree, *python_flags):
-    command = [sys.executable, *python_flags, "-m", "pytest", "-xq", "--tb=no", "--noconftest"]
-    # A PSXSIM_STREAMS left in the shell would run every survivor out of time, as if it were killed.
-    env = {name: value for name, value in os.environ.items() if not name.startswith("PSXSIM_")}
-    tests = {path.relative_to(tree).as_posix() for path in tree.glob("tests/exchange/**/test_*.py")}
-    plugins = ["-p", "no:cacheprovider", "-p", "pytest_asyncio.plugin"]
-    result = subprocess.run(
-        [*command, "--assert=plain", *plugins, *sorted(tests - set(SLOW_TESTS)), *SLOW_TESTS],
-        cwd=tree,
-        env=env | {"PYTHONPATH": str(tree), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
-        capture_output=True,
-        preexec_fn=_limit_resources,
-    )
-    return result.returncode == 0
+def _nested(code):
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield constant
+            yield from _nested(constant)
 
 
-def survives(tree, mutant):
-    path = tree / mutant.path
-    source, stat = path.read_text(), path.stat()
-    path.write_text(mutant.source)
-    passed = tests_pass(tree, "-B")  # -B: a mutant's bytecode must not outlive it.
-    path.write_text(source)
-    os.utime(path, ns=(stat.st_atime_ns, stat.st_mtime_ns))  # Its own bytecode is then good again.
-    return passed
+@cache
+def functions_of(path):
+    import_module(path.removesuffix(".py").replace("/", "."))
+    functions = [each for each in gc.get_objects() if type(each) is FunctionType]
+    found = [each for each in functions if each.__code__.co_filename == str(ROOT / path)]
+    if not found:
+        pytest.exit(f"{path} was not imported as it stands. Is it compiled?")
+    return found
 
 
-def main(places, since):
-    equivalent = unexplained = misjudged = 0
-    with tempfile.TemporaryDirectory() as folder:
-        tree = Path(folder)
-        for name in "exchange", "gateways", "psxsim", "tests":
-            shutil.copytree(ROOT / name, tree / name, ignore=shutil.ignore_patterns("*.so"))
-        shutil.copy(ROOT / "pyproject.toml", tree)
-        mutants = chosen(all_mutants(tree), places)
-        if since:
-            mutants = [each for each in mutants if each.line in lines_changed(each.path, since)]
-        if not tests_pass(tree):
-            sys.exit("The tests fail with nothing mutated.")
+def _cost(test):
+    """The tests of the hard paths come last, when the streams that they count have been played."""
+    return bool(SLOW.search(test.nodeid)), "hard_path" in test.nodeid
 
-        for mutant in mutants:
-            survived, is_listed = survives(tree, mutant), mutant.is_listed()
-            if survived and is_listed:
-                equivalent += 1
-            elif survived:
-                unexplained += 1
-                print(f"survived: {mutant}", flush=True)
-            elif is_listed:
-                misjudged += 1
-                print(f"killed, though listed as equivalent: {mutant}", flush=True)
 
-    killed = len(mutants) - equivalent - unexplained
+class Run:
+    """A pytest plugin that runs the collected tests against each mutant."""
+
+    def __init__(self, mutants, with_streams):
+        self.mutants = mutants
+        self.with_streams = with_streams
+        self.survivors = []
+        self.tests = []
+        self.last_failure = ""
+
+    def pytest_runtestloop(self, session):
+        if session.testsfailed:
+            pytest.exit("The tests cannot be collected.")
+        tests = [t for t in session.items if self.with_streams or not STREAMS.search(t.nodeid)]
+        self.tests = sorted(tests, key=_cost)
+        for mutant in self.mutants:
+            functions_of(mutant.path)
+        gc.freeze()  # Or else each fork's first collection would copy all of this process.
+        if not self._tests_pass(None):
+            pytest.exit(f"The tests fail with nothing mutated: {self.last_failure}")
+        for mutant in self.mutants:
+            if self._tests_pass(mutant):
+                self.survivors.append(mutant)
+                if not mutant.is_listed():
+                    print(f"survived: {mutant}", flush=True)
+        return True
+
+    def _tests_pass(self, mutant):
+        reading, writing = os.pipe()
+        if not (child := os.fork()):
+            try:
+                os.write(writing, b"%d" % self._first_failure(mutant))
+            finally:
+                os._exit(0)
+        os.close(writing)
+        os.waitpid(child, 0)
+        with open(reading, "rb") as pipe:
+            answer = pipe.read()
+        if not answer:
+            print(f"out of time or memory: {mutant}", flush=True)
+            return False
+        failed = int(answer)
+        if failed >= 0:
+            self.tests.insert(0, self.tests.pop(failed))  # It may well kill the next mutant too.
+            self.last_failure = self.tests[0].nodeid
+            self.tests.sort(key=_cost)
+        return failed < 0
+
+    def _first_failure(self, mutant):
+        """In the fork. -1 if every test passes."""
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+        if mutant:
+            mutated = {_name(code): code for code in _nested(mutant.code)}
+            for function in functions_of(mutant.path):
+                function.__code__ = mutated.get(_name(function.__code__), function.__code__)
+        for index, (test, following) in enumerate(pairwise([*self.tests, None])):
+            signal.setitimer(signal.ITIMER_VIRTUAL, TEST_SECONDS)
+            if any(report.failed for report in runtestprotocol(test, False, following)):
+                return index
+        return -1
+
+
+def main(places, since, no_streams):
+    os.chdir(ROOT)
+    sys.path.insert(0, str(ROOT))
+    # A PSXSIM_STREAMS left in the shell would make every survivor take hours.
+    for name in [name for name in os.environ if name.startswith("PSXSIM_")]:
+        del os.environ[name]
+    mutants = chosen(all_mutants(), places)
+    if since:
+        mutants = [each for each in mutants if each.line in lines_changed(each.path, since)]
+
+    run = Run(mutants, not no_streams)
+    options = ["-qqs", "--tb=no", "--noconftest", "--assert=plain", "-p", "no:cacheprovider"]
+    if pytest.main([*options, *TESTS], plugins=[run]):
+        return 1
+
+    misjudged = [each for each in mutants if each.is_listed() and each not in run.survivors]
+    for mutant in misjudged:
+        print(f"killed, though listed as equivalent: {mutant}")
+    equivalent = sum(mutant.is_listed() for mutant in run.survivors)
+    killed, unexplained = len(mutants) - len(run.survivors), len(run.survivors) - equivalent
     print(f"Of {len(mutants)}: {killed} killed, {equivalent} equivalent, {unexplained} unexplained")
     return 1 if unexplained or misjudged else 0
 
@@ -222,4 +282,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("places", nargs="*", metavar="PATH[:LINE]")
     parser.add_argument("--since", metavar="COMMIT")
+    parser.add_argument("--no-streams", action="store_true", help="only the direct tests")
     sys.exit(main(**vars(parser.parse_args())))

@@ -60,7 +60,7 @@ def far_end(order, own_price, now):
     if not order.has_far_end:
         return None
 
-    price = order.discretion_limit
+    price = order.discretion_limit and rounded(side, order.discretion_limit, now.pilot_group)
     if order.discretion_peg:
         if (peg := far_end_peg_price(order, now)) is None:
             return None

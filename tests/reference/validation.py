@@ -134,7 +134,10 @@ def _attributes_agree(command, order):
     if order.has_far_end:  # C17
         checks += [kind in ("comply", "display", "hidden"), not order.is_market_order]
         checks += [not (order.discretion or order.route or command["min_qty"]), order.tif != "fok"]
+    if order.discretion_limit:
+        checks.append(in_range(order.discretion_limit))
     if order.discretion_offset:
+        checks.append(in_range(abs(order.discretion_offset)))
         checks.append(order.discretion_peg in ("primary", "market"))
     if order.tif == "timed":
         checks.append(command["seconds"] > 0)

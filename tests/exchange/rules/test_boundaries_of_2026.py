@@ -279,6 +279,14 @@ ONE_SIDED = {
     "C1 a Modify is not checked": example(
         sell(1, 100, port=OUCH), away(15.00, 16.00), modify(1, "sell", 200),
     ),
+    "C17 a far end may be the highest price, and no more": example(
+        buy(1, 100, discretion_limit=units(199_999.99)),
+        buy(2, 100, discretion_limit=units(200_000)), rejected(2),
+    ),
+    "C17 and so may its offset": example(
+        buy(1, 100, discretion_peg="primary", discretion_offset=units(199_999.99)),
+        buy(2, 100, discretion_peg="primary", discretion_offset=units(200_000)), rejected(2),
+    ),
     "C22 below a dollar the margin is 0.3% of the limit": example(
         sell(1, 100, 0.4985, type="hidden"), sell(2, 100, 0.4986, type="hidden"),
         post_only(3, 0.50, shares=200), trade(1, 3, 100, 0.4985),

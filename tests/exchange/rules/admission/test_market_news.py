@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.day.state import DayState
-from exchange.messages.commands import SetBands, SetQuote
+from exchange.messages.commands import Destination, SetBands, SetDestination, SetQuote
 from exchange.rules.admission.market_news import first_refusal
 
 
@@ -15,6 +15,10 @@ def bands(*symbols):
     return [SetBands(symbol, 90_000, 110_000) for symbol in symbols]
 
 
+def destinations(count, state):
+    return [SetDestination(f"V{number}", state) for number in range(count)]
+
+
 NEWS = {
     # case, with ZVZZT listed and quoted by venue 1:
     # (commands, accept_any, symbols listed, the place refused and the symbol if it is unknown)
@@ -24,6 +28,9 @@ NEWS = {
     "the 65,536th symbol": (bands("A", "B"), True, 65_534, (1, "B")),
     "the 64th venue, and the first again": (quotes(*range(2, 65), 1), False, 1, None),
     "the 65th venue": (quotes(*range(2, 66)), False, 1, (63, "")),
+    "the 64th venue to go down": (destinations(64, Destination.DOWN), False, 1, None),
+    "the 65th to refuse": (destinations(65, Destination.REFUSING), False, 1, (64, "")),
+    "any number that are up": (destinations(65, Destination.UP), False, 1, None),
 }
 
 
