@@ -49,6 +49,10 @@ MEMORY_BYTES = 2 << 30
 # By file, the mutants that change no event, and why. An entry has no line number, so that edits
 # elsewhere in its file leave it true. It must match exactly one mutant.
 EQUIVALENT = {
+    "exchange/rules/clearly_erroneous.py": {
+        "leverage > 0  ->  leverage >= 0": "Zero has the same size with either sign.",
+        "size > 1  ->  size >= 1": "When the size is 1, either branch gives 1.",
+    },
     "exchange/rules/execution/matching.py": {
         "side.best_ranked() > cap  ->  side.best_ranked() >= cap": (
             "What is ranked at the cap trades at the cap either way, in the same tiers."
@@ -77,12 +81,6 @@ EQUIVALENT = {
         ),
         "view.midpoint > ranked  ->  view.midpoint >= ranked": (
             "It picks the higher of two prices, and when they are equal either will do."
-        ),
-    },
-    "exchange/core/order_entry.py": {
-        "event.order is order  ->  event.order is not order": (
-            "A fill on our book has a maker's event at the same price. A routed fill has none, "
-            "but an order that has routed has no away offer left to slide from (reading F13)."
         ),
     },
     "exchange/market/signals.py": {
@@ -243,6 +241,8 @@ class Run:
     def _first_failure(self, mutant):
         """In the fork. -1 if every test passes."""
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Some tests log.
+        os.dup2(sys.stdout.fileno(), sys.stderr.fileno())
         if mutant:
             mutated = {_name(code): code for code in _nested(mutant.code)}
             for function in functions_of(mutant.path):

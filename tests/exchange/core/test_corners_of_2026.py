@@ -74,6 +74,11 @@ TWO_SIDED = {
         buy(2, 300, port=NEWEST, route="SCAR"), cancelled(2, 300, "self-match"),
         rules=NASDAQ_FIRST,
     ),
+    "C21 an order that slides to below its own routed fill is told so afterward (F31)": example(
+        destination(NYSE, "down"), away(None, 10.00, venue=NYSE), away(None, 10.00, venue=BX),
+        buy(1, 300, 10.05, MAKER, type="display", route="PSCN"),
+        sent(1, 100, 10.00, BX), routed(1, 100, 10.00, BX), repriced(1, 9.99),
+    ),
     "C21 an expiry waits for the children": example(
         away(9.90, 10.00, venue=NASDAQ), buy(1, 300, route="PSCN", tif="timed", seconds=1),
         sent(1, 100, 10.00, NASDAQ), advance(1), waits(1), away(9.90, None, venue=NASDAQ),

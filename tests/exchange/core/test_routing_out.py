@@ -20,7 +20,7 @@ from tests.reference.examples import (
     trade,
 )
 from tests.reference.national_examples import advance, away, rejected, routed, slid, status
-from tests.reference.routing import BX, EDGA, NASDAQ, NYSE
+from tests.reference.routing import BX, EDGA, NASDAQ, NYSE, OURS
 from tests.reference.rules import DARK_VENUES, RULES_2026
 
 DIM = DARK_VENUES[0]
@@ -56,7 +56,19 @@ PASSES = with_mirrors({
         sell(1, 100, 9.99), offer(EDGA), buy(9, 200, route="PTFY"),
         trade(1, 9, 100, 9.99), *filled_at(EDGA),
     ),
-    "PTFY needs a limit": example(buy(9, 100, None, route="PTFY"), rejected(9)),
+    "a displayed offer at the same price does not bring it to our book first": example(
+        sell(1, 100, 9.99, type="hidden"), sell(2, 100), offer(EDGA), buy(9, 100, route="PTFY"),
+        *filled_at(EDGA),
+    ),
+    "PTFY and a directed order need a limit": example(
+        buy(7, 100, None, route="PTFY"), rejected(7),
+        buy(8, 100, None, route="ISBX", tif="ioc"), rejected(8),
+        offer(BX), buy(9, 100, None, route="PSCN"), *filled_at(BX),
+    ),
+    "a table may begin with a dark venue": example(
+        sell(1, 100), offer(DIM), buy(9, 100, route="XDRK"), *filled_at(DIM),
+        rules=RULES_2026._replace(tables=(("XDRK", (DIM, OURS)),)),
+    ),
     "TFYX begins with our book": example(
         sell(1, 100), offer(EDGA), buy(9, 200, route="TFYX"), trade(1, 9, 100), *filled_at(EDGA),
     ),
@@ -131,6 +143,11 @@ PASSES = with_mirrors({
         *AWAY_AT_NASDAQ, status("halted"), advance(1), returned(9, 100, NASDAQ),
         status("trading"), repriced(9, 10.00),
         rules=SLOW, buy=[slid(9, 300, 10.00, 9.99)],
+    ),
+    "unless it is an IOC": example(
+        offer(NASDAQ), buy(9, 300, route="PSCN", tif="ioc"), sent(9, 100, 10.00, NASDAQ),
+        status("halted"), advance(1), returned(9, 100, NASDAQ), cancelled(9, 300, "ioc"),
+        rules=SLOW,
     ),
     "the end of system hours does not wait": example(
         advance(59.5), *AWAY_AT_NASDAQ, advance(1), cancelled(9, 300, "expired"),

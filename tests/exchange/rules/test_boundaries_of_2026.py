@@ -8,6 +8,7 @@ from tests.reference.examples import (
     OUCH,
     PRO_RATA,
     buy,
+    cancel,
     cancelled,
     hidden,
     modify,
@@ -66,6 +67,10 @@ TWO_SIDED = {
 
     "C2 it may cross a hidden sell that it cannot take": example(
         sell(1, 200, 9.95, type="hidden", min_qty=200), post_only(2, 10.00), buy=[shown(2, 100)],
+    ),
+    "C2 it does not take a sell that has posted to lock it": example(
+        away(10.10, 10.10), post_only(1, 10.15), sell(2, 100, 10.10, type="post-only"),
+        buy=[slid(1, 100, 10.10, 10.09)], sell=[slid(2, 100, 10.10, 10.11)],
     ),
     "C2 the setting for away quotes acts at the away offer": example(
         WIDE, post_only(1, 10.09, MEETS_AWAY),
@@ -192,7 +197,8 @@ TWO_SIDED = {
     "C9 odd lots make our quote once they total a lot": example(
         WIDE, buy(1, 60, 9.98), buy(2, 39, 9.96),
         buy(9, 100, None, type="hidden", peg="primary"), repriced(9, 9.90),
-        buy(3, 1, 9.94), repriced(9, 9.94),
+        buy(3, 2, 9.94), repriced(9, 9.94), replace(3, 1, 9.94),
+        cancel(3), cancelled(3, 1, "user"), repriced(9, 9.90),
     ),
     "C9 a displayed peg leaves out pegged shares": example(
         WIDE, buy(1, 60, 9.98), buy(2, 40, 9.96), buy(9, 100, None, peg="primary"),
@@ -228,8 +234,8 @@ TWO_SIDED = {
         buy=[shown(1, 100, 9.90), shown(2, 100, 9.90)],
     ),
     "C17 a far end at the order's own price is no range": example(
-        sell(1, 100, type="hidden"), buy(2, 100, type="hidden", discretion_limit=units(10.00)),
-        trade(1, 2, 100),
+        buy(1, 100, type="hidden", discretion_limit=units(10.00)), sell(2, 100, type="post-only"),
+        sell=[shown(2, 100)],
     ),
     "C17 what it cannot go with": example(
         WIDE,

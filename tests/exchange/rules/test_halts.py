@@ -39,3 +39,13 @@ def test_a_pause_has_a_reason(case):
     halt.follow(SetStatus("ZVZZT", status, given), 0, has_bands)
 
     assert halt.reason == reason
+
+
+@pytest.mark.parametrize(("before", "reason"), [(Status.HALTED, "T3"), (Status.PAUSED, "T7")])
+def test_a_quotation_only_period_has_the_reason_for_what_it_ends(before, reason):
+    halt = Halt()
+    for status in before, Status.QUOTATION_ONLY, Status.QUOTATION_ONLY:
+        halt.follow(SetStatus("ZVZZT", status), 0, has_bands=False)
+
+    assert halt.reason == reason
+    assert "quotation-only" in halt.bars_resuming(600 * SECOND_NS, DEFAULT_RULEBOOK)
