@@ -101,7 +101,7 @@ class MarketDataExaminer(Examiner):
             await self._operator.stop()  # Whatever it now believes must not fail the next case.
             raise
         finally:
-            self.has_taken_part |= sitting.has_answered_rightly
+            self.has_taken_part |= sitting.has_found_a_marker
             sitting.close()
 
     async def _cause(self, case: FeedCase, sitting: Sitting) -> Diagnosis | None:

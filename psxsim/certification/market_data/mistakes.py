@@ -39,6 +39,7 @@ class Mistake(Enum):
     SKIPS_C = ("it ignores Order Executed With Price (C).", _PRICED)
     SKIPS_P = ("it leaves hidden trades (P) out of its volume.", "Count P as any other trade.")
     SKIPS_B = ("it ignores Broken Trade (B).", _BROKEN)
+    SKIPS_H = ("it ignores Trading Action (H).", _STATE)
     SKIPS_h = ("it ignores Operational Halt (h).", _OPERATIONAL)
     CANCEL_IS_WHAT_REMAINS = ("it reads Order Cancel's shares as those that remain.", _SUBTRACT)
     CANCEL_DELETES = ("it deletes the whole order on a partial cancel.", _SUBTRACT)

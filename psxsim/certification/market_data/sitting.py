@@ -41,7 +41,7 @@ class Sitting:
         attempt: Attempt,
     ) -> None:
         self.step = ""
-        self.has_answered_rightly = False
+        self.has_found_a_marker = False
         self.is_disturbed = False  # The last messages were not all sent once, in order and whole.
         self._new_market = new_market
         self._operator = operator
@@ -156,6 +156,7 @@ class Sitting:
         size = {"shares": right[self._marker]["shares"]}
         if await self._settled(self._marker, size, self._timeout_seconds) != size:
             raise self._stalled(self.mold.requests - requests)
+        self.has_found_a_marker = True
 
         failed, seconds = None, min(_SETTLING_SECONDS, self._timeout_seconds)
         for question in self._worth_asking(right):
@@ -169,7 +170,7 @@ class Sitting:
                 failed = _wrong(question, expected, said)
         if failed is not None:
             raise failed
-        self._last_right, self.has_answered_rightly = right, True
+        self._last_right = right
         self.is_disturbed, self.mold.fault = False, ""  # Neither can explain a later failure.
 
     def cause_on_the_wire(self) -> Diagnosis | None:

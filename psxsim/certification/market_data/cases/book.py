@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from exchange.messages.commands import SetOperationalHalt, SetShortSaleTest, SetStatus, Status
 from exchange.securities.listing import Algorithm
 from exchange.securities.prices import DOLLAR
-from psxsim.certification.market_data.cases.feed_case import Group, trade, trade_twice
+from psxsim.certification.market_data.cases.feed_case import PLAIN, Group, trade, trade_twice
 from psxsim.certification.market_data.day_setup import FIRST, SECOND, USUAL_SYMBOLS, Setup, Symbol
 from psxsim.certification.market_data.market import Market
 from psxsim.certification.market_data.sitting import Sitting
@@ -39,6 +39,21 @@ async def adds(sitting: Sitting) -> None:
     market.add("E", 200, level=2, mpid="ALFA")
     market.add("F", 400, level=3, mpid="BETA")
     await sitting.check("attributed orders are added")
+
+
+@BOOK.case(
+    "Each side has twenty prices, and the best of them leave",
+    cause="it keeps only the best few prices of a side.",
+    remedy="Keep every order, since a deep price becomes the best when the others leave.",
+    controls=(PLAIN, "adds", "deletes"),
+)
+async def deep_book(sitting: Sitting) -> None:
+    for level in range(1, 21):
+        sitting.market.add(str(level), 100 + level, level)
+    await sitting.check("orders rest at twenty prices")
+    for level in range(1, 16):
+        sitting.market.cancel(str(level))
+    await sitting.check("the best fifteen are deleted")
 
 
 @BOOK.case("Part of an order is cancelled, and it keeps its place")

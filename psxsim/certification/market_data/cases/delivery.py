@@ -53,7 +53,7 @@ async def split_reads(sitting: Sitting) -> None:
     "Two thousand messages come at once",
     cause="it mishandles a burst that is larger than one read.",
     remedy=_FRAMING,
-    controls=(PLAIN, "split-reads"),
+    controls=(PLAIN, "deep-book", "split-reads"),
 )
 async def joined_reads(sitting: Sitting) -> None:
     for number in range(_BURST_ORDERS):
@@ -177,7 +177,7 @@ async def mold_many_gaps(sitting: Sitting) -> None:
     _BY_MOLD,
     cause="it expects one retransmission to fill a whole gap.",
     remedy=_ASK_AGAIN,
-    controls=("mold-gap",),
+    controls=("mold-gap", "executions"),  # So much trading also empties an order.
 )
 async def mold_long_gap(sitting: Sitting) -> None:
     await _trade_through(sitting, networks.lose_all, bursts=4)
@@ -203,7 +203,7 @@ async def mold_lost_retransmission(sitting: Sitting) -> None:
     _BY_MOLD,
     cause="it mishandles a datagram that comes late.",
     remedy=_ONCE,
-    controls=("mold-gap",),
+    controls=("mold-gap", "mold-duplicates", "mold-overlaps"),
 )
 async def mold_reordering(sitting: Sitting) -> None:
     await _trade_through(sitting, networks.reverse)
@@ -330,7 +330,7 @@ async def glimpse_old_break(sitting: Sitting) -> None:
     _LATE_BY_MOLD,
     cause="it does not begin to apply datagrams at the number that ends the snapshot.",
     remedy="Drop every message before the number in End of Snapshot, and apply that one.",
-    controls=("glimpse-changes", "mold-plain"),
+    controls=("glimpse-changes", "mold-duplicates", "mold-overlaps"),
 )
 async def glimpse_mold_overlap(sitting: Sitting) -> None:
     await _join_while_trading(sitting)

@@ -14,6 +14,7 @@ TIMEOUT_SECONDS = 0.06
 BUGS = {
     # bug: (the case that it fails, words of the failure)
     "skips-F": ("adds", "cause: it ignores Add Order Attributed"),
+    "skips-H": ("adds", "cause: it ignores Trading Action"),
     "cancel-is-remainder": ("partial-cancels", "cause: it reads Order Cancel's shares as those"),
     "replace-keeps-reference": ("replaces", "cause: it keeps a replaced order under its old"),
     "replace-keeps-place": ("replaces", "cause: it lets a replaced order keep its place"),
@@ -71,6 +72,8 @@ async def test_a_bug_fails_a_mandatory_case_that_names_it(bug):
     [
         ("skips-X", "large-references", "it ignores Order Cancel (X)."),
         ("skips-X", "mold-gap", ""),
+        ("keeps-empty-orders", "mold-long-gap", ""),
+        ("applies-duplicates", "mold-reordering", ""),
         ("skips-gaps", "mold-lost-retransmission", ""),
     ],
 )
