@@ -1,8 +1,7 @@
 """The frames of a pcap or pcapng file, one at a time.
 
 The layouts are those of the IETF drafts `draft-ietf-opsawg-pcap` and `draft-ietf-opsawg-pcapng`.
-dpkt is not used, since it reads every packet of a pcapng file with the first interface's link type
-and time unit, and takes any length on trust.
+They are read here, so that every length has a limit and every error can name its packet.
 """
 
 import struct
@@ -47,6 +46,8 @@ class Frame(NamedTuple):
 
 
 class _Interface(NamedTuple):
+    """How to read the packets that one network interface captured."""
+
     link_type: int
     units_per_second: int
     offset_seconds: int

@@ -95,6 +95,8 @@ def _cost(packet: Packet) -> int:
 
 
 class _Connection:
+    """Both directions of one TCP connection, as they are put back together."""
+
     def __init__(self, number: int, first: Packet) -> None:
         self.waiting_bytes = 0
         self._number = number

@@ -71,12 +71,12 @@ def split_keys(words: list[str] | None, example: str) -> dict[str, str]:
     return keys
 
 
-def check_protocol(name: str) -> None:
+def check_protocol(name: str, *others: str) -> None:
     from gateways.parsing.user_input import quote, suggest
     from psxsim.dialects.common.registry import DIALECTS
 
     if name not in DIALECTS:
-        fail(f"--protocol {quote(name)}: {suggest(name, list(DIALECTS))}", BAD_INPUT)
+        fail(f"--protocol {quote(name)}: {suggest(name, [*DIALECTS, *others])}", BAD_INPUT)
 
 
 def check_rules(written: str) -> str:

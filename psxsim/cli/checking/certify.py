@@ -193,7 +193,7 @@ def _examiner(choices: "Choices") -> "Examiner":
         from psxsim.certification.market_data.examiner import MarketDataExaminer
 
         return MarketDataExaminer(choices)
-    check_protocol(choices.protocol)
+    check_protocol(choices.protocol, "itch")
     return OrderEntryExaminer(choices)
 
 
