@@ -234,7 +234,10 @@ class CasePlayer(ScriptPlayer):
             order.undone = None
             if request.kind is not Request.CANCEL:
                 order.client_id, order.terms = request.client_id or order.client_id, request.terms
-                order.price = order.price if request.terms.price is None else request.terms.price
+            # Only a new order or a replace is priced afresh, and on FIX a reduction is a replace.
+            is_new = is_entry or any(event["type"] == "replaced" for event in events)
+            if is_new and request.terms.price is not None:
+                order.price = request.terms.price
         outcomes = list(_outcomes(order, events))
         self._outcomes += [] if order.is_bystander else outcomes
 

@@ -140,7 +140,7 @@ async def _wrong_belief(player: CasePlayer, question: Question, answer: Figures)
         truth = player.truth(order) | question.expected()
         if not player.operator.is_person:  # The more that a cause must explain, the surer it is.
             answer = await player.operator.ask(question.instruction, question.subject, list(truth))
-        if not (found := diagnosis.of_order(order, truth, answer)):
+        if not (found := diagnosis.of_order(order, truth, answer)) and wrong != ["price"]:
             message = f"{message} {diagnosis.miscounted_report(order, truth, answer)}".strip()
     elif "position" in wrong:
         change = answer["position"] - player.opening_positions[question.subject]
