@@ -579,6 +579,16 @@ def notices_a_close_late():
     around(_Link, "connection_lost")(partial(_later, 0.6))
 
 
+def repeats_every_cancel_when_it_returns():
+    cancels = []
+    on_request(False, lambda send, self, order, terms: [send(), cancels.append(order.unanswered)])
+
+    @around(TradingClient, "send_unanswered")
+    def _(send_unanswered, self):
+        for message in cancels:
+            self.session.send(message)
+
+
 def makes_a_lost_order_afresh():
     @around(TradingClient, "send_unanswered")
     def _(send_unanswered, self):

@@ -206,7 +206,7 @@ class CasePlayer(ScriptPlayer):
         self.monitor.check_idle()
         self.monitor.repeats.clear()
         if request in (Request.CANCEL, Request.REDUCE, Request.MODIFY):
-            self.monitor.forget_changes()
+            self.monitor.await_change(self.orders[label].client_id)
         try:
             if (await self.instruct(request, label, terms, sentence)).get("blocked"):
                 remedy = (

@@ -34,6 +34,7 @@ class ClientMonitor:
         self._is_fix = session.dialect.is_fix
         self._operator = operator
         self._read = 0
+        self._changing = ""  # The id of the order that a change is awaited for.
         self._asked: list[Line] = []  # The requests of this round.
 
     async def until(self, is_done: Callable[[], object], seconds: float = 0) -> bool:
@@ -62,9 +63,9 @@ class ClientMonitor:
             diagnosis = requests.of_unasked(self._session.dialect, line, self._asked)
             raise Failed(message, "no order message", fields_of(line)).explain(diagnosis)
 
-    def forget_changes(self) -> None:
+    def await_change(self, client_id: str) -> None:
         """A change without a token of its own may be asked for twice, and then is no repeat."""
-        self._session.sent_without_id.clear()
+        self._changing = client_id
 
     def from_client(self, *names: str, since: int = 0) -> list[Line]:
         messages = self._tap.messages[since:]
@@ -118,9 +119,8 @@ class ClientMonitor:
         if self._is_repeat(line):
             self.repeats.append(line)
             return
-        session = self._session
-        has_id = requests.new_id(session.dialect, line)
-        (session.sent if has_id else session.sent_without_id).add(self._identity(line))
+        self._session.sent.add(self._identity(line))
+        self._changing = ""
         if self.may_cancel and name in _CANCELS:
             return
         self._asked.append(line)
@@ -129,8 +129,10 @@ class ClientMonitor:
     def _is_repeat(self, line: Line) -> bool:
         """On SoupBinTCP any message may be sent again as it was. FIX wants a repeat marked."""
         is_marked = "Y" in (line.get(POSS_DUP_FLAG), line.get(POSS_RESEND))
-        sent, identity = (self._session.sent, self._session.sent_without_id), self._identity(line)
-        return (is_marked or not self._is_fix) and any(identity in each for each in sent)
+        is_asked = self._changing in line.decoded.client_ids and not is_marked
+        if is_asked and not requests.new_id(self._session.dialect, line):
+            return False
+        return (is_marked or not self._is_fix) and self._identity(line) in self._session.sent
 
     def _identity(self, line: Line) -> bytes:
         type, client_ids = line.decoded.type, line.decoded.client_ids

@@ -45,9 +45,7 @@ class ClientSession:
         self.connection: Connection | None = None  # Today's latest login that a case has checked.
         # Today's, in order, each with its login. The venue frees them at every case.
         self.used_ids: dict[str, Connection | None] = {}
-        # Today's requests, which may be sent again: those that used up an id, and the others.
-        self.sent: set[bytes] = set()
-        self.sent_without_id: set[bytes] = set()
+        self.sent: set[bytes] = set()  # Today's requests, any of which may be sent again.
         self.rounds = 0
 
     @property
@@ -96,8 +94,8 @@ class ClientSession:
     async def begin_day(self) -> None:
         await self.venue.control.post("/v1/reset", {})
         self.connection = None
-        for record in (self.used_ids, self.sent, self.sent_without_id):
-            record.clear()
+        self.used_ids.clear()
+        self.sent.clear()
         shutil.rmtree(self.state_folder, ignore_errors=True)
         self.state_folder.mkdir()
 

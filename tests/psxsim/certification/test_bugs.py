@@ -100,6 +100,7 @@ FIX_BUGS = {
 BUGS = OUCH_BUGS | FIX_BUGS | PRODUCTION_BUGS
 QUIRKS = {
     "notices_a_close_late": ("ouch42", "reconnect-replay"),
+    "repeats_every_cancel_when_it_returns": ("ouch42", "lost-cancel"),
     "late": ("fix42", "replace-after-refusal"),
     "makes_a_lost_order_afresh": ("fix42", "lost-order"),
     "reconnects_at_once": ("fix42", "number-too-low"),
