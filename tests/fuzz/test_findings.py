@@ -1,6 +1,7 @@
 """What the harnesses have found, each cut down to its cause."""
 
 import asyncio
+import re
 import zlib
 from array import array
 from contextlib import closing
@@ -98,6 +99,16 @@ def test_an_export_refuses_a_record_with_no_meaning_and_gives_its_place(tmp_path
     refusal = storage.export_damaged(path, choice=1)
 
     assert f"{path.name}: the record at offset {FIRST_OFFSET}, or one before it, " in refusal
+
+
+def test_an_export_refuses_recorded_fix_messages_that_do_not_lie_end_to_end(tmp_path):
+    def lengthen(payload):
+        return re.sub(rb"\x019=[0-9]{3}(?=\x0135=8)", b"\x019=999", payload)
+
+    path = rewritten(tmp_path, lengthen, b"f")
+
+    refusals = [storage.export_damaged(path, choice) for choice in range(8)]
+    assert any("stored frame" in refusal for refusal in refusals)
 
 
 def test_an_export_refuses_a_recorded_fix_message_that_is_garbled(tmp_path):

@@ -65,11 +65,13 @@ def split_frames(data: bytes) -> list[bytes]:
     start = 0
     while start < len(data):
         head = _HEAD.match(data, start)
-        assert head is not None, "stored frames lie end to end"
+        if head is None:
+            raise GarbledError("stored frames do not lie end to end")
         end = head.end() + int(head[1]) + _TRAILER_BYTES
         frames.append(data[start:end])
         start = end
-    assert start == len(data), "the last stored frame is whole"
+    if start != len(data):
+        raise GarbledError("the last stored frame is not whole")
     return frames
 
 
