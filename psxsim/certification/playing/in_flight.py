@@ -7,9 +7,11 @@ from collections.abc import Iterable
 
 from gateways.fix.codec import framing, tags
 from gateways.fix.codec import order_tags as tag
+from psxsim.certification.endings import Failed
 from psxsim.certification.playing import requests
 from psxsim.certification.playing.case_order import CaseOrder, Fate, SentRequest
 from psxsim.certification.playing.case_player import CasePlayer
+from psxsim.certification.playing.session_steps import check_gap_is_closed
 from psxsim.dialects.common.fix import EXEC_TYPE
 from psxsim.dialects.common.orders import Request
 from psxsim.records.transcript import Line
@@ -52,6 +54,7 @@ async def lose(player: CasePlayer) -> None:
     session.send_fix(tags.TEST_REQUEST, b"112=GAP\x01")
     await player.monitor.until(lambda: session.next_inbound > expected)
     await await_resends(player, received)
+    await check_gap_is_closed(player)
 
 
 def note_losses(player: CasePlayer) -> None:
@@ -68,9 +71,24 @@ async def await_resends(player: CasePlayer, received: int) -> None:
     ):
         return
     order, request = lost[-1], lost[-1].undone
+    if request is not None:
+        _check_resent_terms(player, request)
     await player.follow_lost_requests()
     if session.dialect.is_fix and monitor.requests and request is not None:
         _accept_in_its_place(player, order, request)
+
+
+def _check_resent_terms(player: CasePlayer, lost: SentRequest) -> None:
+    """The venue acts on the copy, which must therefore be the same request."""
+    dialect = player.session.dialect
+    for line in player.monitor.repeats:
+        if dialect.is_fix and requests.new_id(dialect, line) == lost.client_id:
+            for key in dialect.expected(lost.kind, lost.terms):
+                first, again = (requests.text(each, key) for each in (lost.line, line))
+                if first != again:
+                    message = f"The client resent a request with another value in tag {key}."
+                    remedy = "Resend every field of the stored message, PSX's own tags too."
+                    raise Failed(message, first or "none", again or "none", remedy)
 
 
 def _accept_in_its_place(player: CasePlayer, order: CaseOrder, lost: SentRequest) -> None:

@@ -59,7 +59,7 @@ class ClientMonitor:
         self._check_connection()
         if self.requests:
             line = self.requests[0]
-            message = f"The client sent a {line.decoded.name} that it was not asked for."
+            message = f"The client sent a message that it was not asked for: {line.decoded.name}."
             diagnosis = requests.of_unasked(self._session.dialect, line, self._asked)
             raise Failed(message, "no order message", fields_of(line)).explain(diagnosis)
 

@@ -38,8 +38,10 @@ def check(
     name = dialect.message_name(request)
     clause = f"{dialect.specification}: {name}."
     if not sent.startswith(name):
-        remedy = f"To {request}, send a {name}."
-        raise Failed(f"The client sent a {sent}.", name, fields_of(line), remedy, clause)
+        remedy = f"To {request}, send {name}."
+        raise Failed(
+            f"The client sent {sent} in place of {name}.", name, fields_of(line), remedy, clause
+        )
     if client_id := new_id(dialect, line):
         _use_up(session, client_id, clause)
     first_id = "".join(line.decoded.client_ids[:1])

@@ -1,6 +1,7 @@
 """What a case does within a session. The venue provokes each event, and the client must react."""
 
 import asyncio
+from itertools import islice
 
 from msgspec.structs import replace
 
@@ -15,6 +16,7 @@ from psxsim.dialects.common.orders import Order
 from psxsim.records.transcript import Line
 
 _JUMP = 5
+_LATEST = 20  # Of the client's messages, among which is the one with the highest number.
 _INTERVALS_ALLOWED = 3  # A FIX peer gives up after 2.4.
 _INTERVALS_TO_GIVE_UP = 5
 _SOUP_SECONDS_TO_GIVE_UP = 20  # SoupBinTCP suggests 15.
@@ -122,7 +124,29 @@ async def resend_request(player: CasePlayer) -> None:
     if not await player.monitor.until(lambda: session.next_inbound > was_next):
         got = f"message {session.next_inbound} is still missing"
         raise Unmet("The client did not fill the venue's gap.", wanted, got)
+    await check_gap_is_closed(player)
     player.observed("ResendRequest", wanted, "the gap is filled")
+
+
+async def check_gap_is_closed(player: CasePlayer) -> None:
+    """A wrong gap fill leaves the venue waiting for a number, or opens another gap."""
+    session, tap, monitor = player.session, player.tap, player.monitor
+    remedy = "Give a gap fill the first number that it covers, and use up no new number for it."
+
+    def is_whole() -> bool:
+        numbers = (line.get(tags.MSG_SEQ_NUM) for line in reversed(tap.messages) if line.is_inbound)
+        return all(session.next_inbound > int(str(n or 0)) for n in islice(numbers, _LATEST))
+
+    if not await monitor.until(is_whole):
+        message = "The client's answer to a ResendRequest leaves part of the gap open."
+        raise Failed(message, "the whole range", f"no message {session.next_inbound}", remedy)
+    since, expected = len(tap.messages), session.next_inbound
+    send_test_request(player)
+    await monitor.until(lambda: session.next_inbound > expected)
+    asked = (line for line in tap.messages[since:] if line.decoded.name == "ResendRequest")
+    if any(not line.is_inbound for line in asked):
+        message = "The client skipped a sequence number after it had answered a ResendRequest."
+        raise Failed(message, f"message {expected}", "a later one", remedy)
 
 
 async def sequence_jump(player: CasePlayer) -> None:
