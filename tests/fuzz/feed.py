@@ -20,7 +20,6 @@ from gateways.transport.lockstep import Hold
 from psxsim.certification.operators.guided import Tester
 from psxsim.certification.progress import RunInConsole
 from psxsim.certification.reports.model import Report
-from psxsim.certification.venue.tap import ClientTap
 from tests.fuzz import fix
 from tests.fuzz.bench import MARKET, NEWS, NEWS_OF_2026, open_bench, script, settings_of, steps_of
 
@@ -230,7 +229,7 @@ async def _call_briefly(bench, method, path, content, patience_seconds):
 
 def _guided_run():
     tester = Tester(lambda text: None, keyboard=-1)
-    return RunInConsole(Report("fix42", "guided"), None, ClientTap("fix", "F"), tester)
+    return RunInConsole(Report("fix42", "guided"), None, tester)
 
 
 @cache

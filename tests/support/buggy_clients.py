@@ -229,7 +229,10 @@ def cancels_at_once():
 
 
 def forgets_the_old_token():
-    _after_change(lambda self, order, terms: self.by_id.pop(order.client_id))
+    """Only as it sends a replace, which is a change that has other terms."""
+    _after_change(
+        lambda self, order, terms: terms == order.terms or self.by_id.pop(order.client_id)
+    )
 
 
 def replaces_at_once():

@@ -238,7 +238,7 @@ class ReviewedTrade(Struct):
     seller: str
     regular_hours: bool
     reference_price: str | None
-    guideline_percent: int | float | None
+    guideline_percent: float | None
     meets_guideline: bool
     outlier: bool
     timely: bool

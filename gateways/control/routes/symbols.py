@@ -26,7 +26,7 @@ class Symbol(Struct):
     pilot_group: int | None
     prior_close: str | None
     round_lot: int
-    leverage: int | float
+    leverage: float
     luld_tier: int
     tick: str
     limit_protection: bool

@@ -30,7 +30,7 @@ async def test_quickfix_recovers(type, version):
             for name in "AB":
                 peer.send("D", {11: name} | order)
             reports = [await peer.receive(), await peer.receive()]
-            peer.send("D", {11: "C"} | order)
+            peer.send("D", {11: "C"} | order | {38: 200})  # Or it would look like B sent again.
             reports.append(await peer.receive())
 
     assert [(report[11], report[39]) for report in reports] == [(name, "0") for name in "ABC"]
