@@ -51,7 +51,7 @@ OUCH_BUGS = {
     "impatient_after_five_seconds": ("slow-ack", "again under a new token", "shares=600"),
     "waits_for_ever": ("lost-cancel", "still waits for a cancel that was lost", "nothing"),
     "ends_at_a_refusal": ("replace-refused", "when its replace is refused", "open shares 0"),
-    "takes_the_new_token_early": ("replace-refused", "before the venue has confirmed", "2"),
+    "takes_the_new_token_early": ("replace-refused", "before the venue has confirmed", "3"),
     "dead_as_it_cancels": ("cancel-in-flight", "as soon as it sends the cancel", "open shares 0"),
     "ignores_the_price_in_replaced": ("replace-repriced", "confirmation of a replace", "10.50"),
     "shows_what_it_replaces": ("replace-hidden", "shows a hidden order", "display Y"),
