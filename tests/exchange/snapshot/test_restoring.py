@@ -9,6 +9,7 @@ from functools import partial
 import pytest
 
 from exchange.journal.file import Journal
+from psxsim import installation
 from tests.exchange.snapshot.restored import RestoredExchange
 from tests.reference.agreement import check, play
 from tests.reference.edition_examples import EACH, destination, example, returned, sent, waits
@@ -17,6 +18,11 @@ from tests.reference.national_examples import advance, away, parked, routed, sli
 from tests.reference.routing import BX, NASDAQ
 from tests.reference.rules import RULES_2026
 from tests.reference.streams import Setup, generate_extended
+
+pytestmark = pytest.mark.skipif(
+    installation.form() == "compiled",
+    reason="a test cannot subclass a compiled Source; the pure run covers this",
+)
 
 SLOW = RULES_2026._replace(delay_seconds=1)
 FEW_UPDATES = RULES_2026._replace(max_peg_updates=2)
