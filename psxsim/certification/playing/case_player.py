@@ -52,9 +52,8 @@ class CasePlayer(ScriptPlayer):
         self.client_orders: list[CaseOrder] = []
         self.opening_positions: dict[str, Decimal] = {}
         self.opening_copies: Figures = {}  # What the client's drop copy said as the case began.
-        self.shares_elsewhere: list[
-            int
-        ] = []  # Its firm's fills on other ports. Sales are negative.
+        # Its firm's fills on other ports. Sales are negative.
+        self.shares_elsewhere: list[int] = []
         self.orders_per_second = 0  # The throttle that the client has been given, if any.
         self.burst_orders = 0
         self.is_second_round = False
@@ -159,7 +158,7 @@ class CasePlayer(ScriptPlayer):
             if order.undone is not None:
                 order.undone.fate = Fate.REFUSED
                 self._outcomes += [] if order.is_bystander else [Outcome(order.label, Kind.REFUSED)]
-        return await self.collect(besides=orders)
+        return await self.collect()
 
     async def post(self, path: str, body: object) -> list[Outcome]:
         await self.control.post(path, body)
@@ -169,9 +168,9 @@ class CasePlayer(ScriptPlayer):
                     await self._follow(order)
         return await self.collect()
 
-    async def collect(self, besides: list[CaseOrder] | None = None) -> list[Outcome]:
+    async def collect(self) -> list[Outcome]:
         for order in self.client_orders:
-            if not order.has_ended and order not in (besides or ()):
+            if not order.has_ended:
                 await self._follow(order)
         outcomes, self._outcomes = self._outcomes, []
         return outcomes

@@ -1,7 +1,7 @@
 """Asks what the client believes of its orders and its positions, and checks the answers."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -75,8 +75,7 @@ async def check(player: CasePlayer, *questions: Question, twice: bool = True) ->
     await player.monitor.until(lambda: _is_delivered(player), player.catch_up_seconds)
     if player.operator.is_person:
         await _await_quiet(player)
-    ask = _asker(player, questions)
-    answers = await ask()
+    answers = await _ask(player, questions)
     # Only our own pauses count, so that a stall of this machine is not held against the client.
     waited, pause, was_right = 0.0, _SECOND_LOOK_SECONDS / 4, not twice
     while not player.operator.is_person:
@@ -89,7 +88,7 @@ async def check(player: CasePlayer, *questions: Question, twice: bool = True) ->
         waited, was_right = waited + pause, is_right or not twice
         if not is_right:
             await player.follow_lost_requests()
-        answers = await ask()
+        answers = await _ask(player, questions)
     for question, answer in zip(questions, answers, strict=True):
         _record(player, question, answer)
         if _wrong_keys(question, answer):
@@ -98,16 +97,11 @@ async def check(player: CasePlayer, *questions: Question, twice: bool = True) ->
             order.shares_known = max(order.shares_known, int(answer.get("filled", 0)))
 
 
-def _asker(
-    player: CasePlayer, questions: tuple[Question, ...]
-) -> Callable[[], Awaitable[list[Figures]]]:
-    async def ask() -> list[Figures]:
-        return [
-            await player.operator.ask(each.instruction, each.subject, list(each.expected()))
-            for each in questions
-        ]
-
-    return ask
+async def _ask(player: CasePlayer, questions: tuple[Question, ...]) -> list[Figures]:
+    return [
+        await player.operator.ask(each.instruction, each.subject, list(each.expected()))
+        for each in questions
+    ]
 
 
 async def _await_quiet(player: CasePlayer) -> None:
