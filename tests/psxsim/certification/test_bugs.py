@@ -98,6 +98,8 @@ FIX_BUGS = {
     "bust_is_a_fill": ("bust", "as another fill", "filled shares 800"),
 }
 BUGS = OUCH_BUGS | FIX_BUGS | PRODUCTION_BUGS
+# These run alone, since the other venues in this process would slow them to a fair rate.
+TOO_FAST = ("hammers", "has_no_throttle")
 QUIRKS = {
     "notices_a_close_late": ("ouch42", "reconnect-replay"),
     "repeats_every_cancel_when_it_returns": ("ouch42", "lost-cancel"),
@@ -137,11 +139,16 @@ def reports():
         runs += [
             one(client, "ouch42", [row[0]], features="production")
             for client, row in PRODUCTION_BUGS.items()
+            if client not in TOO_FAST
         ]
         runs += [one(client, "fix42", [row[0]]) for client, row in FIX_BUGS.items()]
         runs += [one(client, protocol, [case]) for client, (protocol, case) in QUIRKS.items()]
         runs += [one(client, "ouch42", ["*"], 2) for client in NO_PROPER_PART]
-        return dict(await asyncio.gather(*runs))
+        found = dict(await asyncio.gather(*runs))
+        for client in TOO_FAST:
+            case = PRODUCTION_BUGS[client][0]
+            found[client] = await examine(client, "ouch42", [case], features="production")
+        return found
 
     return asyncio.run(all_of_them())
 
