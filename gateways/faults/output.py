@@ -27,6 +27,15 @@ class _Held:
     chance: SeededChance  # Its own, so that the cuts do not depend on when it is released.
 
 
+def _next_piece_bytes(held: _Held, spec: specs.Split) -> int:
+    size = len(held.data)
+    if spec.first_bytes:
+        return min(spec.first_bytes, size - 1)
+    if spec.last_bytes:
+        return max(size - spec.last_bytes, 1)
+    return 1 + held.chance.roll(2 * (size - held.pieces) // held.pieces + 1)
+
+
 class FaultyOutput:
     """`push` whole messages in, and write what `release` gives. Their order is always kept."""
 
@@ -86,8 +95,7 @@ class FaultyOutput:
             if held.split is None or held.split.is_cleared or held.pieces == 1:
                 ready.append(self._held.popleft().data)
                 continue
-            spare = len(held.data) - held.pieces
-            size = 1 + held.chance.roll(2 * spare // held.pieces + 1)
+            size = _next_piece_bytes(held, held.split.spec)
             ready.append(held.data[:size])
             held.data, held.pieces = held.data[size:], held.pieces - 1
             held.due_ns = now_ns + held.split.spec.ms * MILLISECOND_NS

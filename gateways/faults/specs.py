@@ -56,6 +56,16 @@ class Split(_Lasting, tag="split", kw_only=True):
 
     pieces: Annotated[int, Meta(ge=2, le=1000)] = 3
     ms: Annotated[int, Meta(ge=1, le=1000)] = 2
+    # With either of these there are two pieces, and the first or the last has so many bytes.
+    first_bytes: Annotated[int, Meta(ge=1, le=1000)] | None = None
+    last_bytes: Annotated[int, Meta(ge=1, le=1000)] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.first_bytes and self.last_bytes:
+            raise ValueError("give first_bytes or last_bytes, but not both")
+        if self.first_bytes or self.last_bytes:
+            self.pieces = 2
 
 
 class Join(_Lasting, tag="join", kw_only=True):

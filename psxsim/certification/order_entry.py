@@ -119,7 +119,8 @@ class OrderEntryExaminer(Examiner):
             )
         if isinstance(failed, Unmet):
             return failed.explain(case.aim)
-        is_aimed_at = round.is_in_script and not round.player.is_second_round
+        player = round.player
+        is_aimed_at = round.is_in_script and not (player.is_second_round or player.has_met_aim)
         if isinstance(failed, Unexplained) and is_aimed_at and await self._is_plainly_right(case):
             return failed.explain(case.aim)
         return failed
@@ -145,7 +146,7 @@ class OrderEntryExaminer(Examiner):
             "no person could play them": [
                 case.name for case in cases if case.script.needs_adapter and is_guided
             ],
-            "their prices are far from those of the firm's symbol": [
+            "they need prices or a symbol that the firm's file does not have": [
                 case.name for case in cases if case.script.has_own_prices and not is_demo
             ],
         }

@@ -19,6 +19,8 @@ _SETTINGS = {
     "ms": ("Milliseconds", "How long it delays, or waits between pieces."),
     "jitter_ms": ("Jitter, ms", "A random further delay, of up to this long."),
     "pieces": ("Pieces", "How many pieces each message is written in."),
+    "first_bytes": ("First piece, bytes", "Makes two pieces, and the first has so many bytes."),
+    "last_bytes": ("Last piece, bytes", "Makes two pieces, and the last has so many bytes."),
     "messages": ("Messages", "How many messages are written together."),
     "answers": ("Also answers to a TestRequest", "Withholds those Heartbeats too."),
     "when": ("Before or after the report", "Whether the report is written before the cut."),

@@ -14,6 +14,8 @@ VERSIONS: Final = (FIX_40, FIX_41, FIX_42, FIX_44)
 
 BEGIN_SEQ_NO: Final = 7
 BEGIN_STRING: Final = 8
+BODY_LENGTH: Final = 9
+CHECK_SUM: Final = 10
 END_SEQ_NO: Final = 16
 MSG_SEQ_NUM: Final = 34
 MSG_TYPE: Final = 35

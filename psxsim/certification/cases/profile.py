@@ -17,6 +17,7 @@ Feature = Literal[
     "replace", "reduce", "modify", "short", "market", "ioc", "fok", "timed", "market-hours",
     "hidden", "post-only", "price-to-display", "midpoint", "peg", "minimum", "reserve",
     "discretion", "iso", "route", "self-match", "cancel-on-disconnect",
+    "midpoint-post-only", "market-maker-peg", "trade-at", "logout-gap",
     "restart", "auto-reconnect", "watchdog", "failover", "refused-login", "cancel-all", "limits",
     "throttle", "drop-copy",
     "mold", "glimpse", "last-sale", "attribution", "queue-position",

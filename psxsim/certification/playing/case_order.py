@@ -49,6 +49,7 @@ class CaseOrder(ScriptOrder):
 
     life: list[Event] = field(default_factory=list)
     latest_record: object = None  # The venue's own form of the last event that was read.
+    events_known: int = 0  # How many of them the client has been asked about by `check_news`.
     shares_known: int = 0  # The most filled shares that the client has rightly stated.
     undone: SentRequest | None = None
     is_bystander: bool = False  # It is no part of the script, which has no outcomes for it.

@@ -57,6 +57,8 @@ class CasePlayer(ScriptPlayer):
         self.orders_per_second = 0  # The throttle that the client has been given, if any.
         self.burst_orders = 0
         self.is_second_round = False
+        self.has_had_faults = False  # One may have kept a report from the client.
+        self.has_met_aim = False  # So the bug that the case looks for explains no later failure.
         self.before_change: Callable[[CasePlayer, CaseOrder], Awaitable[None]] | None = None
         self.passes_over_late_changes = False  # A change to an order that has ended is not asked.
         self._outcomes: list[Outcome] = []  # That no step has taken yet.
@@ -160,13 +162,13 @@ class CasePlayer(ScriptPlayer):
                 self._outcomes += [] if order.is_bystander else [Outcome(order.label, Kind.REFUSED)]
         return await self.collect()
 
-    async def post(self, path: str, body: object) -> list[Outcome]:
-        await self.control.post(path, body)
-        if path.endswith("/break"):  # Only a break can reach an order that has ended.
-            for order in self.client_orders:
-                if any(path.endswith(f"/{fill.get('match')}/break") for fill in order.fills()):
-                    await self._follow(order)
-        return await self.collect()
+    async def break_trade(self, match: int, body: object) -> list[Outcome]:
+        """Only a break can reach an order that has ended, which `collect` passes over."""
+        outcomes = await super().break_trade(match, body)
+        for order in self.client_orders:
+            if any(fill.get("match") == match for fill in order.fills()):
+                await self._follow(order)
+        return outcomes + await self.collect()
 
     async def collect(self) -> list[Outcome]:
         for order in self.client_orders:

@@ -138,6 +138,9 @@ def _about_requests(order: CaseOrder) -> Iterator[_Suspect]:
     if request.kind is Request.ENTER:
         cause = "it counts as open an order that was lost, and that it did not send again."
         remedy = "Send an unacknowledged order again with the same id, or else give it up."
+        if request.fate is Fate.REFUSED:
+            cause = "it counts as open an order whose message was rejected."
+            remedy = "Find the request by the reject's RefSeqNum (45), and treat it as never sent."
         yield {"open": request.terms.shares}, Diagnosis(cause, remedy)
         return
     cause, remedy = _WHEN_ENDED[request.fate]

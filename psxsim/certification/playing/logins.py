@@ -16,6 +16,7 @@ from psxsim.certification.venue.tap import Connection, fields_of
 _LOGINS_TO_AGREE = 3
 _REMINDER_SECONDS = 0.25
 _SETTLING_SECONDS = 1.0  # For a client to learn that a login of its own was accepted.
+_NEW_PASSWORD = "Cert4Psx"
 _LOGIN_CLAUSE = "FIX session: Logon. SoupBinTCP: Login Request."
 
 
@@ -219,11 +220,12 @@ async def venue_logs_out(player: CasePlayer) -> None:
     await _await_logout(player, "Logout", since)
 
 
-async def end_day(player: CasePlayer) -> None:
+async def end_day(player: CasePlayer, has_new_password: bool = False) -> None:
     """The orders' lives end with the day, so no later step can have an outcome for them."""
     player.monitor.may_leave = player.tap.is_barred = True
     connection = player.connection
-    await player.session.begin_day()
+    is_ours_to_choose = player.session.plan.is_demo  # A firm's client may have a fixed one.
+    await player.session.begin_day(_NEW_PASSWORD if has_new_password and is_ours_to_choose else "")
     player.client_orders.clear()
     player.opening_positions.clear()
     await player.monitor.until(lambda: not connection.is_open)

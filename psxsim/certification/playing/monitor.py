@@ -6,10 +6,10 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from gateways.fix.codec.tags import ORIG_SENDING_TIME, POSS_DUP_FLAG, POSS_RESEND, REF_TAG_ID, TEXT
+from gateways.fix.codec.tags import MSG_SEQ_NUM, POSS_DUP_FLAG, POSS_RESEND, REF_TAG_ID, TEXT
 from psxsim.certification.endings import Failed, Unexplained
 from psxsim.certification.operators.operator import Operator
-from psxsim.certification.playing import requests
+from psxsim.certification.playing import fix_messages, requests
 from psxsim.certification.venue.client_session import ClientSession
 from psxsim.certification.venue.tap import MAX_MESSAGES, fields_of
 from psxsim.records.transcript import GARBLED, Line
@@ -18,6 +18,7 @@ _POLL_SECONDS = 0.02  # For what does not show on the wire.
 _HARMLESS = ("OrderStatusRequest", "MarketDataRequest", "Account Query")
 _CANCELS = ("Cancel Order", "OrderCancelRequest", "Mass Cancel", "PurgeRequest")
 _REJECTS = ("Reject", "BusinessMessageReject")
+STAGED_REJECT = "Rejected as the case asks, though 38=OrderQty is valid"  # Its Text.
 
 
 class ClientMonitor:
@@ -34,6 +35,7 @@ class ClientMonitor:
         self._is_fix = session.dialect.is_fix
         self._operator = operator
         self._read = 0
+        self._previous: Line | None = None  # The client's last message, on FIX.
         self._changing = ""  # The id of the order that a change is awaited for.
         self._asked: list[Line] = []  # The requests of this round.
 
@@ -92,7 +94,7 @@ class ClientMonitor:
 
     def _on_line(self, line: Line) -> None:
         name = line.decoded.name
-        if name in _REJECTS:
+        if name in _REJECTS and (line.is_inbound or line.get(TEXT) != STAGED_REJECT):
             why = requests.text(line, TEXT) or "no reason is given"
             tag = requests.text(line, REF_TAG_ID)
             why += tag and f", tag {tag}"
@@ -109,11 +111,8 @@ class ClientMonitor:
             remedy = "Check each message's type, length and, on FIX, checksum."
             message = "The client sent a malformed message."
             raise Failed(message, "a valid message", fields_of(line), remedy, "Message formats.")
-        is_resent = line.get(POSS_DUP_FLAG) == "Y" and not line.is_session
-        if is_resent and not line.get(ORIG_SENDING_TIME):
-            message = "The client resent a message without OrigSendingTime (122)."
-            remedy = "On a resend, put the first SendingTime in 122 and the present one in 52."
-            raise Failed(message, "43=Y and 122", fields_of(line), remedy)
+        if self._is_fix:
+            self._check_fix(line)
         if line.is_session:
             return
         if self._is_repeat(line):
@@ -125,6 +124,14 @@ class ClientMonitor:
             return
         self._asked.append(line)
         self.requests.append(line)
+
+    def _check_fix(self, line: Line) -> None:
+        fix_messages.check_time(line, self._previous or line)
+        self._previous = line
+        if line.decoded.name == "SequenceReset":
+            fix_messages.check_sequence_reset(line)
+        elif line.get(POSS_DUP_FLAG) == "Y":
+            fix_messages.check_resent(line, self._tap.originals.get(line.get(MSG_SEQ_NUM)))
 
     def _is_repeat(self, line: Line) -> bool:
         """On SoupBinTCP any message may be sent again as it was. FIX wants a repeat marked."""

@@ -63,6 +63,19 @@ async def await_agreement(player: CasePlayer, order: CaseOrder) -> None:
     await check(player, about_order(player, order), twice=False)
 
 
+async def check_news(player: CasePlayer) -> None:
+    """Asks about each order that has had a report, before a later one can mend a wrong belief.
+
+    What a break leaves open is not verified, so an order that has had one is passed over.
+    """
+    if player.has_had_faults or player.monitor.may_leave or not player.connection.is_open:
+        return
+    for order in player.client_orders:
+        if len(order.life) > order.events_known and not order.breaks():
+            order.events_known = len(order.life)
+            await await_agreement(player, order)
+
+
 async def check_everything(player: CasePlayer) -> None:
     orders = [about_order(player, order) for order in player.client_orders]
     positions = [about_position(player, symbol) for symbol in player.opening_positions]

@@ -66,14 +66,16 @@ def check(
     return client_id
 
 
+def is_like(request: Line, other: Line) -> bool:
+    """Whether they are of one type, and have the same symbol, side, shares and price."""
+    is_same_type = request.decoded.name == other.decoded.name
+    return is_same_type and all(request.get(key) == other.get(key) for key in _TERMS)
+
+
 def of_unasked(dialect: Dialect, line: Line, requests: list[Line]) -> Diagnosis | None:
     """Why the client sent a request of its own accord, if an earlier one is just like it."""
-
-    def terms(request: Line) -> list[object]:
-        return [request.decoded.name, *(request.get(key) for key in _TERMS)]
-
     for earlier in requests[: requests.index(line)]:
-        if terms(earlier) == terms(line):
+        if is_like(earlier, line):
             is_new = new_id(dialect, line) != new_id(dialect, earlier)
             how = "under a new token or ClOrdID, and so doubles it" if is_new else "unmarked"
             remedy = "Wait, or send it again with the same id, marked on FIX with 43=Y or 97=Y."

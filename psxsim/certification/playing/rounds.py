@@ -77,6 +77,8 @@ class Round:
                 seen = [each for each in seen if self._is_rejected_by_rule(each)]
             if difference := differences(step.expected, seen):
                 raise Mismatch(*difference)
+            if self.player.is_second_round:
+                await questions.check_news(self.player)
         self.is_in_script = False
 
     async def finish(self) -> None:

@@ -1,7 +1,6 @@
 """What a case does within a session. The venue provokes each event, and the client must react."""
 
 import asyncio
-from itertools import islice
 
 from msgspec.structs import replace
 
@@ -16,11 +15,12 @@ from psxsim.dialects.common.orders import Order
 from psxsim.records.transcript import Line
 
 _JUMP = 5
-_LATEST = 20  # Of the client's messages, among which is the one with the highest number.
 _INTERVALS_ALLOWED = 3  # A FIX peer gives up after 2.4.
 _INTERVALS_TO_GIVE_UP = 5
 _SOUP_SECONDS_TO_GIVE_UP = 20  # SoupBinTCP suggests 15.
 _BUSY_SECONDS = 0.2
+_DEBUG_TEXT = b"Ignore this text. "
+AWKWARD_TEXT = " a=b 10=000 8=FIX.4.2 9=5 35=5"  # Only a SOH ends a value.
 
 
 async def expect_heartbeat(player: CasePlayer) -> None:
@@ -62,6 +62,7 @@ async def expect_timeout(player: CasePlayer) -> None:
         message = f"The client stayed connected through {seconds} s of silence."
         raise Unmet(message, "a disconnect", "it carried on")
     player.observed("Silence", "a disconnect", "a disconnect")
+    player.has_met_aim = True
 
 
 def _interval(player: CasePlayer) -> int:
@@ -87,6 +88,7 @@ async def _await_timer(player: CasePlayer, name: str) -> None:
     if not await player.monitor.until(has_come, seconds):
         raise Unmet(f"The client sent no {name} in {seconds} s.", wanted, "nothing")
     player.observed("Timer", wanted, name)
+    player.has_met_aim = True
 
 
 async def expect_resend_request(player: CasePlayer) -> None:
@@ -98,8 +100,9 @@ async def expect_resend_request(player: CasePlayer) -> None:
     player.observed("Gap", "a ResendRequest", f"7={first} 16={last}")
 
 
-async def test_request(player: CasePlayer) -> None:
-    since, test_id = len(player.tap.messages), send_test_request(player)
+async def round_trip(player: CasePlayer, suffix: str = "") -> None:
+    """The venue sends a TestRequest, and the client must echo its TestReqID."""
+    since, test_id = len(player.tap.messages), send_test_request(player, suffix)
 
     def answers() -> list[str]:
         heartbeats = player.monitor.from_client("Heartbeat", since=since)
@@ -110,43 +113,6 @@ async def test_request(player: CasePlayer) -> None:
         got = f"a Heartbeat with 112={answers()[0] or 'absent'}" if answers() else "nothing"
         raise Unmet("The client did not answer the TestRequest with its TestReqID.", wanted, got)
     player.observed("TestRequest", wanted, wanted)
-
-
-async def resend_request(player: CasePlayer) -> None:
-    """The venue loses count from the client's latest order, and so finds a gap."""
-    sent = [line for line in player.tap.messages if line.is_inbound and not line.is_session]
-    session = player.session
-    was_next = session.next_inbound
-    first = number_of(sent[-1]) if sent else was_next - 1
-    await session.set_sequence(next_inbound=first)
-    send_test_request(player)
-    wanted = f"messages from {first} on again, with 43=Y, or a gap fill"
-    if not await player.monitor.until(lambda: session.next_inbound > was_next):
-        got = f"message {session.next_inbound} is still missing"
-        raise Unmet("The client did not fill the venue's gap.", wanted, got)
-    await check_gap_is_closed(player)
-    player.observed("ResendRequest", wanted, "the gap is filled")
-
-
-async def check_gap_is_closed(player: CasePlayer) -> None:
-    """A wrong gap fill leaves the venue waiting for a number, or opens another gap."""
-    session, tap, monitor = player.session, player.tap, player.monitor
-    remedy = "Give a gap fill the first number that it covers, and use up no new number for it."
-
-    def is_whole() -> bool:
-        numbers = (line.get(tags.MSG_SEQ_NUM) for line in reversed(tap.messages) if line.is_inbound)
-        return all(session.next_inbound > int(str(n or 0)) for n in islice(numbers, _LATEST))
-
-    if not await monitor.until(is_whole):
-        message = "The client's answer to a ResendRequest leaves part of the gap open."
-        raise Failed(message, "the whole range", f"no message {session.next_inbound}", remedy)
-    since, expected = len(tap.messages), session.next_inbound
-    send_test_request(player)
-    await monitor.until(lambda: session.next_inbound > expected)
-    asked = (line for line in tap.messages[since:] if line.decoded.name == "ResendRequest")
-    if any(not line.is_inbound for line in asked):
-        message = "The client skipped a sequence number after it had answered a ResendRequest."
-        raise Failed(message, f"message {expected}", "a later one", remedy)
 
 
 async def sequence_jump(player: CasePlayer) -> None:
@@ -166,11 +132,13 @@ async def heartbeat(player: CasePlayer) -> None:
 
 
 async def debug_packet(player: CasePlayer) -> None:
-    player.connection.link.send(packets.packet(packets.TYPE_DEBUG, b"Ignore this text."))
+    """The length of the second needs both of its bytes, and the top bit of the lower."""
+    for count in (1, 25):
+        player.connection.link.send(packets.packet(packets.TYPE_DEBUG, _DEBUG_TEXT * count))
 
 
-def send_test_request(player: CasePlayer) -> str:
-    test_id = f"CERT{player.session.next_outbound}"
+def send_test_request(player: CasePlayer, suffix: str = "") -> str:
+    test_id = f"CERT{player.session.next_outbound}{suffix}"
     player.session.send_fix(tags.TEST_REQUEST, b"112=%b\x01" % test_id.encode())
     return test_id
 

@@ -27,9 +27,8 @@ class ScriptedCase(Case):
     """A case of a file, as one port plays it."""
 
     script: CaseScript
-    second_round: (
-        CaseScript | None
-    )  # Its mirror, if it has one. A firm's own case has no such round.
+    # Its mirror, if it has one. A firm's own case has no such round.
+    second_round: CaseScript | None
     is_shipped: bool
     aim: Diagnosis  # The bug that it looks for.
 

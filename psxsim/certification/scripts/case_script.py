@@ -9,9 +9,8 @@ from psxsim.scenario.language.script import Script
 class CaseScript(Script):
     """Reading a case's lines fills it in."""
 
-    to_second_symbol: int | None = (
-        None  # From the first's prices to its own. None if there is none.
-    )
+    # From the first symbol's prices to the second's. None if there is no second.
+    to_second_symbol: int | None = None
     is_in_second_symbol: bool = False  # At the line that is being read.
     takes_any_outcome: bool = False
     has_own_prices: bool = False  # They mean nothing if they are moved to a firm's symbol.

@@ -10,10 +10,19 @@ from gateways.faults import specs
 from gateways.parsing.user_input import InputError, read
 from gateways.protocols import ProtocolName
 from psxsim.certification.cases.profile import FEATURES
-from psxsim.certification.playing import bursts, in_flight, logins, questions, session_steps
+from psxsim.certification.playing import (
+    bursts,
+    in_flight,
+    logins,
+    questions,
+    resends,
+    session_steps,
+)
 from psxsim.certification.playing import production_steps as production
+from psxsim.certification.playing import staged_answers as staged
 from psxsim.certification.playing.case_player import HOUSE, CasePlayer
 from psxsim.certification.scripts.case_script import CaseScript
+from psxsim.certification.venue.plan import DEMO_LONG_SYMBOL
 from psxsim.dialects.common.orders import Order, Request
 from psxsim.scenario.language import setting_lines
 from psxsim.scenario.language.orders import read_order
@@ -36,6 +45,7 @@ _SHARED = """
 """.split()  # noqa: SIM905
 
 _SYMBOLS = {"first-symbol": False, "second-symbol": True}
+_REJECTS = {"session-reject": staged.session_reject, "business-reject": staged.business_reject}
 
 _CaseAction = Callable[[CasePlayer], Awaitable[list[Outcome] | None]]
 
@@ -128,6 +138,9 @@ def _position(words: Words, script: Script) -> Action:
 
 
 def _in(words: Words, script: Script) -> Action:
+    if words.skip("long-symbol"):
+        _of_case(script).has_own_prices = True  # A firm's venue file does not list it.
+        return _action(_switch_to_long_symbol)
     case, is_second = _of_case(script), words.choose("a symbol", _SYMBOLS)
     if case.to_second_symbol is None:
         raise InputError("the venue file has no second symbol of $2.00 or more")
@@ -139,6 +152,34 @@ def _in(words: Words, script: Script) -> Action:
         player.symbol = plan.second_symbol if is_second else plan.symbol
 
     return _action(switch)
+
+
+async def _switch_to_long_symbol(player: CasePlayer) -> None:
+    player.symbol = DEMO_LONG_SYMBOL
+
+
+def _cancel_unanswered(words: Words, script: Script) -> Action:
+    label = _clients_label(words, script)
+    _of_case(script).needs_adapter = True
+    return _action(lambda player: in_flight.cancel_unanswered(player, player.client_order(label)))
+
+
+def _refuse(words: Words, script: Script) -> Action:
+    script.needs.add(FIX_SESSION)
+    answer = words.choose("a kind of reject", _REJECTS) if words else staged.cancel_reject
+    return _action(lambda player: staged.refuse(player, answer))
+
+
+def _test_request(words: Words, script: Script) -> Action:
+    script.needs.add(FIX_SESSION)
+    suffix = session_steps.AWKWARD_TEXT if words.skip("awkward") else ""
+    return _action(lambda player: session_steps.round_trip(player, suffix))
+
+
+def _end_of_day(words: Words, script: Script) -> Action:
+    has_new_password = words.skip("new-password")
+    _of_case(script).needs_adapter |= has_new_password
+    return _action(lambda player: logins.end_day(player, has_new_password))
 
 
 def _linger(words: Words, script: Script) -> Action:
@@ -219,7 +260,12 @@ def _fault(words: Words, script: Script) -> Action:
     body = setting_lines.read_settings(words) | {"type": kind}
     if not read(body | {"port": "P"}, cast(Any, specs.AnySpec)).suits(ProtocolName.OUCH42):
         script.needs.add(FIX_SESSION)
-    return _action(lambda player: player.post("/v1/faults", body | {"port": player.session.name}))
+
+    def set_fault(player: CasePlayer) -> Awaitable[list[Outcome]]:
+        player.has_had_faults = True
+        return player.post("/v1/faults", body | {"port": player.session.name})
+
+    return _action(set_fault)
 
 
 def _venue_cancels(words: Words, script: Script) -> Action:
@@ -272,17 +318,19 @@ STEPS: Steps = {
     "hold": _plain(in_flight.hold),
     "deliver": _plain(in_flight.deliver),
     "lose": _plain(in_flight.lose, FIX_SESSION),
-    "pending": _plain(in_flight.acknowledge_as_pending, FIX_SESSION),
-    "refuse": _plain(in_flight.refuse, FIX_SESSION),
+    "cancel-unanswered": _cancel_unanswered,
+    "pending": _plain(staged.acknowledge_as_pending, FIX_SESSION),
+    "refuse": _refuse,
     "drop": _plain(logins.drop),
     "logout": _plain(logins.log_out),
     "reconnect": _plain(logins.reconnect),
-    "end-of-day": _plain(logins.end_day),
+    "end-of-day": _end_of_day,
     "venue-logout": _plain(logins.venue_logs_out, FIX_SESSION),
     "heartbeat": _plain(session_steps.heartbeat, FIX_SESSION),
     "debug-packet": _plain(session_steps.debug_packet, SOUP_SESSION),
-    "test-request": _plain(session_steps.test_request, FIX_SESSION),
-    "resend-request": _plain(session_steps.resend_request, FIX_SESSION),
+    "test-request": _test_request,
+    "resend-request": _plain(resends.resend_request, FIX_SESSION),
+    "resend-ranges": _plain(resends.ask_for_ranges, FIX_SESSION),
     "sequence-jump": _plain(session_steps.sequence_jump, FIX_SESSION),
     "sequence-reset": _plain(session_steps.sequence_reset, FIX_SESSION),
     "crash": _plain(production.crash, "restart"),

@@ -91,8 +91,14 @@ class ClientSession:
     async def change_port(self, **keys: object) -> None:
         await self.venue.control.patch(f"/v1/ports/{self.name}", keys)
 
-    async def begin_day(self) -> None:
+    async def begin_day(self, new_password: str = "") -> None:
+        """The port has this password for the day, or else its own."""
         await self.venue.control.post("/v1/reset", {})
+        password = new_password or self.plan.port.password
+        if password != self.port.password:
+            self.port = msgspec.structs.replace(self.port, password=password)
+            await self.change_port(password=password)
+        self.tap.originals.clear()
         self.connection = None
         self.used_ids.clear()
         self.sent.clear()

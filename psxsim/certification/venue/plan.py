@@ -21,9 +21,8 @@ from psxsim.settings.venue_file import ClockSettings, Settings, VenueOptions
 CASES_PRICE = 10 * DOLLAR  # Cases are written around it.
 _LOWEST_PRICE = 2 * DOLLAR
 _NICKEL = DOLLAR // 20
-_DEMO_SECOND_SYMBOL = (
-    "ZVV"  # A test symbol that is shorter than the first, and so padded otherwise.
-)
+# Test symbols that are shorter and longer than the first, and so are padded otherwise.
+_DEMO_SECOND_SYMBOL, DEMO_LONG_SYMBOL = "ZVV", "NTEST.A"
 # How a client logs in and is answered. A port's other settings would change what the cases do.
 _IDENTITY = (
     *("name", "protocol", "mpid", "password", "firms", "tcp_port", "comp_id"),
@@ -64,7 +63,7 @@ def make_plan(choices: Choices) -> VenuePlan:
     venue = source.settings
     if source.is_demo:  # The demo makes some of its ports only on first use.
         venue.port.append(PortSpec(f"{protocol.upper()[:5]}1", ProtocolName(protocol), "ALFA"))
-        venue.symbol.insert(1, SymbolSpec(_DEMO_SECOND_SYMBOL))
+        venue.symbol[1:1] = [SymbolSpec(_DEMO_SECOND_SYMBOL), SymbolSpec(DEMO_LONG_SYMBOL)]
     try:
         given, (listed, price) = (
             _port(venue, protocol, choices.login),

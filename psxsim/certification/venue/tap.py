@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 
+from gateways.fix.codec import tags
 from gateways.ports.notices import WARNING, Notice
 from gateways.transport.link import Link
 from psxsim.certification.reports import model
@@ -13,7 +14,7 @@ from psxsim.text import printable
 MAX_MESSAGES = 5_000  # From the client, in one round of a case.
 _MAX_TRANSCRIPT_LINES = 20_000  # In one attempt.
 _MAX_TEXT = 2_000
-_FRAMING_TAGS = (8, 9, 10, 35)  # BeginString, BodyLength, CheckSum and MsgType.
+FRAMING_TAGS = (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM, tags.MSG_TYPE)
 _LOGINS = ("Logon", "Login Request")
 _LOGIN_ANSWERS = ("Logon", "Login Accepted")
 
@@ -49,6 +50,7 @@ class ClientTap(Transcriber):
         self.messages_left = MAX_MESSAGES
         self.changed = asyncio.Event()
         self.messages: list[Line] = []
+        self.originals: dict[object, Line] = {}  # A FIX client's messages of today, by MsgSeqNum.
         self.transcript: list[model.Line] = []
         self.warning: Notice | None = None  # The venue's latest.
         self._listener = listener
@@ -104,6 +106,8 @@ class ClientTap(Transcriber):
             self.current = connection
         if not line.is_inbound:
             connection.next_number = _next_number(connection.next_number, line)
+        elif (number := line.get(tags.MSG_SEQ_NUM)) and line.get(tags.POSS_DUP_FLAG) != "Y":
+            self.originals[number] = line
         if connection is self.current and self.messages_left > 0:
             self.messages_left -= line.is_inbound  # A replay of the whole day is no flood.
             self.messages.append(line)
@@ -122,5 +126,5 @@ def fields_of(line: Line) -> str:
     return " ".join(
         f"{field.name}({field.tag})={field.value}" if field.tag else f"{field.name}={field.value}"
         for field in line.decoded.fields
-        if field.tag not in _FRAMING_TAGS
+        if field.tag not in FRAMING_TAGS
     )

@@ -22,7 +22,7 @@ from psxsim.dialects.common.sessions import FixSession, Login, Position, Session
 SWEEPS = {None: "", Sweep.ISO: "f", Sweep.TRADE_AT: "y"}
 _SIDES = {Side.BUY: "1", Side.SELL: "2", Side.SHORT: "5", Side.SHORT_EXEMPT: "6"}
 _MSG_TYPES = {Request.ENTER: "D", Request.CANCEL: "F", Request.REDUCE: "G", Request.REPLACE: "G"}
-_REPLACEABLE = (tag.ORDER_QTY, tag.PRICE, tag.DISPLAY_PRICE)
+_IN_EVERY_REPLACE = (tag.SYMBOL, tag.SIDE, tag.ORDER_QTY, tag.PRICE, tag.DISPLAY_PRICE)
 
 # The tags of a report.
 _EXEC_ID, _EXEC_REF_ID, _LAST_PX, _LAST_SHARES, _ORDER_ID = 17, 19, 31, 32, 37
@@ -147,15 +147,19 @@ class FixDialect(Dialect):
         return spellings
 
     def expected(self, request: Request, order: Order) -> Spellings:
-        """A change need not repeat the order's attributes."""
+        """A change need not repeat the order's attributes, but must not give others."""
         expected = super().expected(request, order)
-        if request is not Request.ENTER:
-            changed = () if request is Request.CANCEL else _REPLACEABLE
-            return {k: expected[k] for k in (tag.SYMBOL, tag.SIDE, *changed) if k in expected}
+        if request is Request.CANCEL:
+            return {key: expected[key] for key in (tag.SYMBOL, tag.SIDE) if key in expected}
         for each in (tag.LOCATE, tag.PEG_DIFFERENCE, tag.DISCRETION_OFFSET):
-            if expected[each][0] is None:  # On this order the tag would mean nothing.
+            if expected.get(each) == (None, 0):  # On this order the tag would mean nothing.
                 del expected[each]
-        return expected
+        if request is Request.ENTER:
+            return expected
+        return {
+            key: (*allowed, None) if allowed and key not in _IN_EVERY_REPLACE else allowed
+            for key, allowed in expected.items()
+        }
 
     def message_name(self, request: Request) -> str:
         return TYPE_NAMES[_MSG_TYPES[request]]

@@ -73,6 +73,9 @@ class ScriptPlayer:
         await self.control.post(path, body)
         return await self.collect()
 
+    async def break_trade(self, match: int, body: object) -> list[Outcome]:
+        return await self.post(f"/v1/trades/{match}/break", body)
+
     async def collect(self) -> list[Outcome]:
         seen = await self._collect(self._ports.values())
         return [outcome for outcome in seen if outcome.kind is not Kind.DONE]

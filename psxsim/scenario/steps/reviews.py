@@ -78,7 +78,7 @@ def _break(words: Words, script: Script) -> Action:
 
     async def call(player: ScriptPlayer) -> list[Outcome]:
         match = (await _matches_of(player, label))[-1]
-        return await player.post(f"/v1/trades/{match}/break", body)
+        return await player.break_trade(match, body)
 
     return unless_refused(call)
 
