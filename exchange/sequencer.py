@@ -198,7 +198,9 @@ class Sequencer:
     def _apply_journaled(self, command: commands.Command) -> None:
         if isinstance(command, commands.StartDay):
             self.history.first_reference = command.last_reference + 1
-        self._dispatch(self._venue.apply(command))
+        events = self._venue.apply(command)
+        self._dispatch(events)
+        events.clear()  # After a mass cancel, this frees the orders before the record is built.
         by_ns = command.by_ns if isinstance(command, commands.AdvanceClock) else 0
         self._advance(self._venue.day.now_ns + by_ns)
 

@@ -20,6 +20,7 @@ from exchange.journal.batch import Record
 from exchange.journal.file import Journal, JournalError
 from exchange.messages.commands import Clock
 from exchange.orders.terms import Side, TimeInForce
+from exchange.securities.listing import is_symbol
 from exchange.securities.prices import UNLIMITED
 from exchange.sequencer import Sequencer
 from exchange.trade_reviews.state import (
@@ -58,6 +59,7 @@ class DayTrades:
         self._history = history
         self._next_open_ns = next_open_ns
         self._parties: dict[int, dict[int, Party]] = {}  # By order, then by match.
+        self._terms: dict[int, tuple[int, int]] = {}  # By match: the journal's shares and price.
         self._bands: dict[int, tuple[int, ...]] = {}  # By match: the lower, and the upper.
 
     def locates(self, symbols: set[str]) -> dict[int, str]:
@@ -93,6 +95,8 @@ class DayTrades:
                     yield None
             if match not in self._parties[order]:
                 raise self._unusable(f"the journal gives order {order} no part in match {match}")
+        if self._path is not None and self._terms[match] != (trade.shares, trade.price):
+            raise self._unusable(f"the journal gives match {match} other shares or another price")
 
     def execution(self, match: int) -> Execution:
         for _ in self.read_parties(match):
@@ -140,6 +144,7 @@ class DayTrades:
         return (
             0 <= trade.time_ns < NEVER_NS
             and 1 <= trade.locate <= len(self.facts.symbols)
+            and is_symbol(self.facts.symbols[trade.locate - 1][0])
             and _is_leverage(Decimal(self.facts.symbols[trade.locate - 1][1]))
             and 0 < trade.shares < 2**32
             and 0 < trade.price < 2**32
@@ -187,15 +192,25 @@ class DayTrades:
                     order, *names, Side(terms["side"]), 0, 0, 0
                 )
                 party.fee = record.fee
+                self._terms[details["match"]] = (record.shares, record.price)
                 self._bands[details["match"]] = (record.market[0], record.market[1])
         for match, party in parties.items():
             party.order_shares = terms["shares"]
             party.limit = terms["limit"] or 0
             party.time_in_force = TimeInForce(terms["time_in_force"])
             party.executed_shares, party.notional = shares, notional
-            if self._path is not None:  # The next day's journal will hold it, and must read back.
-                parties[match] = msgspec.msgpack.decode(msgspec.msgpack.encode(party), type=Party)
+            if self._path is not None:
+                parties[match] = _checked(party)
         self._parties[order] = parties
+
+
+def _checked(party: Party) -> Party:
+    """The next day's journal will hold it, and a report of a break will put it on the wire."""
+    party = msgspec.msgpack.decode(msgspec.msgpack.encode(party), type=Party)
+    numbers = (party.order_shares, party.executed_shares, party.notional, party.limit)
+    if min(numbers) < 0 or "\x01" in party.mpid + party.client_id:
+        raise ValueError("no order has such terms")
+    return party
 
 
 def _is_leverage(value: Decimal) -> bool:

@@ -20,7 +20,7 @@ import structlog
 
 from tests.fuzz import BETWEEN_STEPS, HARNESSES
 
-_SLOW_SECONDS = 2  # Of processor time, with the instrumentation's cost.
+_SLOW_SECONDS = 5  # Of processor time. The instrumentation makes it about six times as much.
 _STRETCHES = {b"\xf7\xf7": 5_000, b"\xf7\xf8": 70_000}
 _STRETCH = re.compile(rb"(.)(%b)" % b"|".join(_STRETCHES), re.DOTALL)
 

@@ -138,6 +138,12 @@ BAD_TAPES = {
     "match 1 has impossible terms": with_trade(locate=99),
     "order 77 cannot be read from the journal": with_trade(buy_order=77),
     "the journal gives order 4 no part in match 1": with_trade(sell_order=4),
+    "the journal gives match 1 other shares or another price": with_trade(shares=70_000),
+    "match 1 has impossible": lambda facts, tape, index: (
+        facts.replace(b"ZVZZT", b"ZVZ\x01T"),
+        tape,
+        index,
+    ),
 }
 
 

@@ -1,11 +1,13 @@
 """What ITCH has said so far, worked out from the venue as it stands."""
 
+import struct
 from collections.abc import Iterator
+from typing import Final
 
+from librt.strings import BytesWriter, write_i64_be
 from msgspec.structs import asdict
 
 from exchange.messages.commands import ListSymbol
-from exchange.orders.order import Entry
 from exchange.securities.listing import Listing
 from exchange.securities.prices import NO_PRICE
 from exchange.sequencer import Sequencer
@@ -15,23 +17,27 @@ from gateways.itch.glimpse.glimpse50 import end_of_snapshot
 from gateways.itch.settings_source import choices_in_force
 from gateways.parsing.layout import Layout
 
+_ROW: Final = struct.Struct(">qqq")  # An entry's reference, shares and displayed price.
+
 
 class _SideCopy:
-    """One side's entries in order of priority, with what may change while they are being sent.
+    """One side's entries in order of priority, as packed rows.
 
     Every client waits while this is made, and most of that time goes in fetching objects from
-    memory. So it looks past an entry, at its order's terms, only if some may be attributed.
+    memory. So it visits each entry once, and its order only if some may be attributed.
     """
 
     def __init__(self, symbol: SymbolView, is_buy: bool, may_be_attributed: bool) -> None:
-        entries: list[Entry] = []
+        rows = BytesWriter()
+        self.firms: dict[int, str] = {}  # Of the attributed entries, by reference.
         for queue in symbol.queues(is_buy):
-            entries.extend(queue.entries)
-        self.entries = entries
-        self.shares = [entry.shares for entry in entries]
-        self.attributed: list[bool] = []
-        if may_be_attributed:
-            self.attributed = [entry.order.terms.attributable for entry in entries]
+            for entry in queue.entries:
+                write_i64_be(rows, entry.reference)
+                write_i64_be(rows, entry.shares)
+                write_i64_be(rows, entry.displayed)
+                if may_be_attributed and entry.order.terms.attributable:
+                    self.firms[entry.reference] = entry.order.firm
+        self.rows = rows.getvalue()
 
 
 class _SymbolCopy:
@@ -86,19 +92,20 @@ class Snapshot:
                 halt = publisher.operational_halt(symbol.stock, market, is_halted)
                 yield self._pack(itch50.OPERATIONAL_HALT, symbol.locate, halt)
         for symbol in self._symbols:
-            for place in range(len(symbol.bids.entries)):
-                yield self._add_order(symbol, b"B", symbol.bids, place)
-            for place in range(len(symbol.asks.entries)):
-                yield self._add_order(symbol, b"S", symbol.asks, place)
+            for code, side in ((b"B", symbol.bids), (b"S", symbol.asks)):
+                for row in _ROW.iter_unpack(side.rows):
+                    yield self._add_order(symbol, code, side, row)
         yield end_of_snapshot(self._next_number)
 
-    def _add_order(self, symbol: _SymbolCopy, code: bytes, side: _SideCopy, place: int) -> bytes:
-        entry = side.entries[place]
-        if entry.displayed == NO_PRICE:
+    def _add_order(
+        self, symbol: _SymbolCopy, code: bytes, side: _SideCopy, row: tuple[int, ...]
+    ) -> bytes:
+        reference, shares, displayed = row
+        if displayed == NO_PRICE:
             return b""
-        add = (entry.reference, code, side.shares[place], symbol.stock, abs(entry.displayed))
-        if side.attributed and side.attributed[place]:
-            mpid = publisher.wire_mpid(entry.order.firm)
+        add = (reference, code, shares, symbol.stock, abs(displayed))
+        if reference in side.firms:
+            mpid = publisher.wire_mpid(side.firms[reference])
             return self._pack(itch50.ADD_ORDER_ATTRIBUTED, symbol.locate, (*add, mpid))
         return self._pack(itch50.ADD_ORDER, symbol.locate, add)
 
