@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import AsyncIterator
+from itertools import takewhile
 
 from psxsim.certification.cases.case import Case
 from psxsim.certification.endings import Failed, Unexplained, Unmet
@@ -19,7 +20,8 @@ from psxsim.certification.venue import client_session
 from psxsim.certification.venue.plan import make_plan
 
 _VENUE_DATA = ".venue"
-_PLAIN_CASE = "cancel-after-fill"  # An order, a fill and a cancel, with nothing unusual.
+# Cases with nothing unusual, each of which adds one thing to the one before.
+_PLAIN_CASES = ("cancel-after-fill", "reconnect", "reconnect-replay")
 _NO_CAUSE = "Compare the transcript's last messages with what the client made of them."
 _NEVER_TESTED = [
     "PSX itself. Every answer came from a simulator, whose rules are partly recalled.",
@@ -39,8 +41,9 @@ class OrderEntryExaminer(Examiner):
         self.facts = {"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {symbols}"}
         self.not_tested = []
         scripted = self._playable(case_files.load(plan, choices.case_files))
-        self._plain_case = next(case for case in scripted if case.name == _PLAIN_CASE)
-        self._passes_plain_case: bool | None = None  # None until it is known.
+        by_name = {case.name: case for case in scripted}
+        self._plain_cases = [by_name[name] for name in _PLAIN_CASES]
+        self._passes: dict[str, bool] = {}  # By a case's name, once it is known.
         explores = choices.explore_steps and not choices.is_guided
         self.cases = [*scripted, *([exploration.case(choices)] if explores else [])]
         self.not_tested += self._limits_of_the_run()
@@ -79,8 +82,9 @@ class OrderEntryExaminer(Examiner):
                 await self._start_afresh()
                 raise await self._explained(failed, case, round) from None
         self.has_taken_part = True
-        if case is self._plain_case or self._choices.is_guided:
-            self._passes_plain_case = True
+        self._passes[case.name] = True
+        if self._choices.is_guided:  # A person is not asked to play a plain case for the purpose.
+            self._passes[_PLAIN_CASES[0]] = True
 
     def _new_player(self, attempt: Attempt) -> CasePlayer:
         return CasePlayer(self._session, self._operator, attempt, self._choices.timeout_seconds)
@@ -121,24 +125,33 @@ class OrderEntryExaminer(Examiner):
             return failed.explain(case.aim)
         player = round.player
         is_aimed_at = round.is_in_script and not (player.is_second_round or player.has_met_aim)
-        if isinstance(failed, Unexplained) and is_aimed_at and await self._is_plainly_right(case):
+        if (
+            isinstance(failed, Unexplained)
+            and is_aimed_at
+            and await self._is_plainly_right(case, player.has_reconnected)
+        ):
             return failed.explain(case.aim)
         return failed
 
-    async def _is_plainly_right(self, failed_case: ScriptedCase) -> bool:
+    async def _is_plainly_right(self, failed_case: ScriptedCase, has_reconnected: bool) -> bool:
         """If so, what tripped the client is what sets the failed case apart."""
-        case = self._plain_case
-        if failed_case is case:
-            return False
-        if self._passes_plain_case is None and not self._operator.is_person:
+        plain = self._plain_cases if has_reconnected else self._plain_cases[:1]
+        simpler = list(takewhile(lambda case: case is not failed_case, plain))
+        for case in simpler:
+            if not await self._passes_first_round(case):
+                return False
+        return bool(simpler)
+
+    async def _passes_first_round(self, case: ScriptedCase) -> bool:
+        if case.name not in self._passes and not self._operator.is_person:
             round = self._new_round(case, case.script, Attempt(Verdict.NOT_RUN), is_second=False)
             try:
                 await self._play_round(round, case.script)
-                self._passes_plain_case = True
+                self._passes[case.name] = True
             except Failed:
-                self._passes_plain_case = False
+                self._passes[case.name] = False
                 await self._start_afresh()
-        return bool(self._passes_plain_case)
+        return self._passes.get(case.name, False)
 
     def _playable(self, cases: list[ScriptedCase]) -> list[ScriptedCase]:
         is_guided, is_demo = self._choices.is_guided, self._plan.is_demo

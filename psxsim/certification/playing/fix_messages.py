@@ -25,6 +25,16 @@ def check_time(line: Line, previous: Line) -> None:
         raise Failed(message, f"{wanted} or later", got, remedy, "FIX session: SendingTime.")
 
 
+def reuse_of_number(line: Line, earlier: Line) -> Failed:
+    """The venue ends the connection, and a client that then tries the next number gets in."""
+    number, name = text(line, tags.MSG_SEQ_NUM), line.decoded.name
+    message = (
+        f"The client's {name} has the number of its earlier {earlier.decoded.name}, without 43=Y."
+    )
+    remedy = "Give every message a new number, and mark a resent one with 43=Y."
+    return Failed(message, "a new MsgSeqNum", f"34={number}", remedy, "FIX session: MsgSeqNum.")
+
+
 def check_sequence_reset(line: Line) -> None:
     """Here a client has no cause to send one, but to answer a ResendRequest."""
     if line.get(tags.GAP_FILL_FLAG) != "Y":

@@ -41,7 +41,7 @@ async def log_in(player: CasePlayer) -> None:
 async def reconnect(player: CasePlayer, is_told: bool = True) -> None:
     """Unless it `is_told`, the client must come back by itself."""
     session, old = player.session, player.session.connection
-    player.monitor.may_leave = True
+    player.monitor.may_leave = player.has_reconnected = True
     if old is not None and not await player.monitor.until(lambda: not old.is_open):
         raise Unexplained("The connection has not ended.", "a disconnect", "it is open")
     player.tap.is_barred, received = False, session.account.received
@@ -50,7 +50,8 @@ async def reconnect(player: CasePlayer, is_told: bool = True) -> None:
     except LoginFailed as failed:
         cause, remedy = player.tap.last_warning()
         message = f"{failed.failure.message} {cause}".strip()
-        raise Unexplained(message, "a login", failed.failure.received, remedy) from None
+        kind = Failed if cause else Unexplained  # If the venue refused it, the venue has said why.
+        raise kind(message, "a login", failed.failure.received, remedy) from None
     session.connection, player.monitor.may_leave = new, False
     if old is not None:
         _check_resumption(player, old, new)

@@ -91,6 +91,8 @@ class ClientMonitor:
         while self._read < len(messages):
             self._read += 1
             self._on_line(messages[self._read - 1])
+        if self._tap.reuse and not self._session.port.adopt_sequence_numbers:
+            raise fix_messages.reuse_of_number(*self._tap.reuse)
 
     def _on_line(self, line: Line) -> None:
         name = line.decoded.name

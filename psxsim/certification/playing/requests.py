@@ -131,7 +131,7 @@ def _of_reuse(session: ClientSession, client_id: str) -> Diagnosis | None:
         cause = "it begins its tokens or ClOrdIDs again when it logs in again."
         return Diagnosis(cause, "Keep the counter all day, across connections and restarts.")
     if since >= _SHORTEST_CYCLE:
-        cause = f"its tokens or ClOrdIDs wrap round after about {since:,}."
+        cause = f"its tokens or ClOrdIDs wrap round after about {since:,}, or come from a clock."
         return Diagnosis(cause, "Use a counter that is wide enough for a whole day.")
     return None
 

@@ -51,6 +51,8 @@ class ClientTap(Transcriber):
         self.changed = asyncio.Event()
         self.messages: list[Line] = []
         self.originals: dict[object, Line] = {}  # A FIX client's messages of today, by MsgSeqNum.
+        # In this attempt: a message that had an earlier one's number, and that earlier one.
+        self.reuse: tuple[Line, Line] | None = None
         self.transcript: list[model.Line] = []
         self.warning: Notice | None = None  # The venue's latest.
         self._listener = listener
@@ -59,7 +61,7 @@ class ClientTap(Transcriber):
 
     def begin(self, transcript: list[model.Line]) -> None:
         self.messages, self.transcript, self.warning = [], transcript, None
-        self.messages_left = MAX_MESSAGES
+        self.messages_left, self.reuse = MAX_MESSAGES, None
 
     def last_warning(self) -> tuple[str, str]:
         """The venue's cause and remedy, which are empty if it has warned of nothing."""
@@ -107,7 +109,11 @@ class ClientTap(Transcriber):
         if not line.is_inbound:
             connection.next_number = _next_number(connection.next_number, line)
         elif (number := line.get(tags.MSG_SEQ_NUM)) and line.get(tags.POSS_DUP_FLAG) != "Y":
-            self.originals[number] = line
+            earlier, self.originals[number] = self.originals.get(number), line
+            if (
+                earlier is not None and earlier.decoded.name != "Logon"
+            ):  # That may have been refused.
+                self.reuse = self.reuse or (line, earlier)
         if connection is self.current and self.messages_left > 0:
             self.messages_left -= line.is_inbound  # A replay of the whole day is no flood.
             self.messages.append(line)
