@@ -20,8 +20,16 @@ from psxsim.certification.venue import client_session
 from psxsim.certification.venue.plan import make_plan
 
 _VENUE_DATA = ".venue"
-# Cases with nothing unusual, each of which adds one thing to the one before.
-_PLAIN_CASES = ("cancel-after-fill", "reconnect", "reconnect-replay")
+# Cases with nothing unusual, each with the step that it tries. The first has an order, a fill and
+# a cancel.
+_PLAIN_CASES = {
+    "cancel-after-fill": "",
+    "unsolicited-cancel": "venue-cancels",
+    "replace-price": "replace",
+    "bust": "break",
+    "reconnect": "reconnect",
+    "reconnect-replay": "reconnect",
+}
 _NO_CAUSE = "Compare the transcript's last messages with what the client made of them."
 _NEVER_TESTED = [
     "PSX itself. Every answer came from a simulator, whose rules are partly recalled.",
@@ -41,8 +49,7 @@ class OrderEntryExaminer(Examiner):
         self.facts = {"Login and symbol": f"{plan.port.name} ({plan.port.mpid}), {symbols}"}
         self.not_tested = []
         scripted = self._playable(case_files.load(plan, choices.case_files))
-        by_name = {case.name: case for case in scripted}
-        self._plain_cases = [by_name[name] for name in _PLAIN_CASES]
+        self._scripted = {case.name: case for case in scripted}
         self._passes: dict[str, bool] = {}  # By a case's name, once it is known.
         explores = choices.explore_steps and not choices.is_guided
         self.cases = [*scripted, *([exploration.case(choices)] if explores else [])]
@@ -83,8 +90,6 @@ class OrderEntryExaminer(Examiner):
                 raise await self._explained(failed, case, round) from None
         self.has_taken_part = True
         self._passes[case.name] = True
-        if self._choices.is_guided:  # A person is not asked to play a plain case for the purpose.
-            self._passes[_PLAIN_CASES[0]] = True
 
     def _new_player(self, attempt: Attempt) -> CasePlayer:
         return CasePlayer(self._session, self._operator, attempt, self._choices.timeout_seconds)
@@ -128,22 +133,24 @@ class OrderEntryExaminer(Examiner):
         if (
             isinstance(failed, Unexplained)
             and is_aimed_at
-            and await self._is_plainly_right(case, player.has_reconnected)
+            and await self._is_plainly_right(case, round.keywords)
         ):
             return failed.explain(case.aim)
         return failed
 
-    async def _is_plainly_right(self, failed_case: ScriptedCase, has_reconnected: bool) -> bool:
+    async def _is_plainly_right(self, failed_case: ScriptedCase, keywords: set[str]) -> bool:
         """If so, what tripped the client is what sets the failed case apart."""
-        plain = self._plain_cases if has_reconnected else self._plain_cases[:1]
-        simpler = list(takewhile(lambda case: case is not failed_case, plain))
-        for case in simpler:
-            if not await self._passes_first_round(case):
+        names = [name for name, keyword in _PLAIN_CASES.items() if keyword in {"", *keywords}]
+        simpler = list(takewhile(lambda name: name != failed_case.name, names))
+        for name in simpler:
+            if name in self._scripted and not await self._passes_first_round(self._scripted[name]):
                 return False
         return bool(simpler)
 
     async def _passes_first_round(self, case: ScriptedCase) -> bool:
-        if case.name not in self._passes and not self._operator.is_person:
+        if self._operator.is_person:  # A person is not asked to play a case for the purpose.
+            return bool(self._passes)
+        if case.name not in self._passes:
             round = self._new_round(case, case.script, Attempt(Verdict.NOT_RUN), is_second=False)
             try:
                 await self._play_round(round, case.script)
@@ -151,7 +158,7 @@ class OrderEntryExaminer(Examiner):
             except Failed:
                 self._passes[case.name] = False
                 await self._start_afresh()
-        return self._passes.get(case.name, False)
+        return self._passes[case.name]
 
     def _playable(self, cases: list[ScriptedCase]) -> list[ScriptedCase]:
         is_guided, is_demo = self._choices.is_guided, self._plan.is_demo

@@ -58,7 +58,6 @@ class CasePlayer(ScriptPlayer):
         self.burst_orders = 0
         self.is_second_round = False
         self.has_had_faults = False  # One may have kept a report from the client.
-        self.has_reconnected = False
         self.has_met_aim = False  # So the bug that the case looks for explains no later failure.
         self.before_change: Callable[[CasePlayer, CaseOrder], Awaitable[None]] | None = None
         self.passes_over_late_changes = False  # A change to an order that has ended is not asked.
@@ -137,7 +136,7 @@ class CasePlayer(ScriptPlayer):
                 return []
             if self.before_change is not None:
                 await self.before_change(self, order)
-        received, sentence = session.account.received, describe(request, label, terms)
+        received, sentence = session.account.received, describe(request, label, terms, order.terms)
         line = await self._obtain(request, label, terms, sentence)
         client_id = requests.check(session, line, request, terms, order)
         self.observed(f"The request for {label}", sentence, f"{line.decoded.name} {client_id}")

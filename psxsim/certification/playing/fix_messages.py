@@ -1,4 +1,6 @@
-"""What holds of every message from a FIX client: its times, and that a resent one is unchanged."""
+"""What holds of every message from a FIX client: its form, its times, and its resends."""
+
+from itertools import dropwhile
 
 from gateways.fix.codec import order_tags, tags
 from gateways.fix.codec.timestamps import parse_timestamp
@@ -9,11 +11,35 @@ from psxsim.records.transcript import Line
 
 _CLAUSE = "FIX session: ResendRequest, PossDupFlag, SequenceReset as a gap fill."
 _TOLERANCE_NS = 2 * 10**9  # A time may be in whole seconds, and read twice for one message.
+_MOST_REPEATS = 6
 _MAY_CHANGE = (
     *(tags.BODY_LENGTH, tags.CHECK_SUM, tags.POSS_DUP_FLAG, tags.POSS_RESEND),
     *(tags.SENDING_TIME, tags.ORIG_SENDING_TIME, order_tags.TRANSACT_TIME),
     369,  # LastMsgSeqNumProcessed
 )
+
+
+def check_form(line: Line) -> None:
+    """Our venue passes over these faults, but the FIX standard does not."""
+    found = [each.tag for each in line.decoded.fields]
+    after_header = dropwhile(lambda key: key in tags.HEADER_TAGS, found)
+    if late := [key for key in after_header if key in tags.HEADER_TAGS]:
+        message = f"The client's {line.decoded.name} has header tag {late[0]} in its body."
+        remedy = "Write all the header's fields first, those of a resend too."
+        raise Failed(message, "the header first", fields_of(line), remedy, "FIX: message format.")
+    if order_tags.TRANSACT_TIME in found:
+        _time(line, order_tags.TRANSACT_TIME)
+
+
+def check_resend_requests(requests: list[Line]) -> None:
+    """A client may repeat one on a timer, but not for each message that shows it the gap."""
+    first = text(requests[-1], tags.BEGIN_SEQ_NO)
+    if (count := sum(text(each, tags.BEGIN_SEQ_NO) == first for each in requests)) > _MOST_REPEATS:
+        message = f"The client asks {count} times for the gap that begins at {first}."
+        remedy = (
+            "Ask once, and hold later messages until the gap is filled. Each asking is answered."
+        )
+        raise Failed(message, "one ResendRequest", str(count), remedy, _CLAUSE)
 
 
 def check_time(line: Line, previous: Line) -> None:

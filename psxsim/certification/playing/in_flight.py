@@ -28,9 +28,12 @@ async def linger(player: CasePlayer, seconds: float) -> None:
     player.monitor.check_idle()
 
 
-async def deliver(player: CasePlayer) -> list[Outcome]:
+async def deliver(player: CasePlayer, holds_on: bool = False) -> list[Outcome]:
+    """If it `holds_on`, what the client sends from now on is held in turn."""
     held, received = held_requests(player), player.session.account.received
     feed(player, take_input(player))
+    if holds_on:
+        await hold(player)
     for count, (_, request) in enumerate(held):
         await player.await_venue(received + count, request.line)
     return await player.conclude([order for order, _ in held])

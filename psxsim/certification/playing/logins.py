@@ -23,7 +23,7 @@ _LOGIN_CLAUSE = "FIX session: Logon. SoupBinTCP: Login Request."
 async def log_in(player: CasePlayer) -> None:
     """Before every case. One login spans them, so mostly there is nothing to do."""
     session, tap = player.session, player.tap
-    tap.is_barred, tap.barred_tcp_port = False, 0
+    tap.is_barred, tap.barred_tcp_port, tap.holds_after_login = False, 0, False
     if tap.current is None or not tap.current.is_open:
         try:
             await _connect(player)
@@ -38,10 +38,16 @@ async def log_in(player: CasePlayer) -> None:
     session.connection, player.monitor.may_leave = tap.current, False
 
 
+async def reconnect_holding(player: CasePlayer) -> None:
+    """All that the client sends after its login is held, such as the requests that it repeats."""
+    player.tap.holds_after_login = True
+    await reconnect(player)
+
+
 async def reconnect(player: CasePlayer, is_told: bool = True) -> None:
     """Unless it `is_told`, the client must come back by itself."""
     session, old = player.session, player.session.connection
-    player.monitor.may_leave = player.has_reconnected = True
+    player.monitor.may_leave = True
     if old is not None and not await player.monitor.until(lambda: not old.is_open):
         raise Unexplained("The connection has not ended.", "a disconnect", "it is open")
     player.tap.is_barred, received = False, session.account.received

@@ -128,8 +128,11 @@ class ClientMonitor:
         self.requests.append(line)
 
     def _check_fix(self, line: Line) -> None:
+        fix_messages.check_form(line)
         fix_messages.check_time(line, self._previous or line)
         self._previous = line
+        if line.decoded.name == "ResendRequest":
+            fix_messages.check_resend_requests(self.from_client("ResendRequest"))
         if line.decoded.name == "SequenceReset":
             fix_messages.check_sequence_reset(line)
         elif line.get(POSS_DUP_FLAG) == "Y":

@@ -29,6 +29,7 @@ class Round:
     def __init__(self, player: CasePlayer, is_strict: bool, takes_any_outcome: bool) -> None:
         """`is_strict` also checks what the script leaves unasked."""
         self.player, self.place, self.is_in_script = player, "logging in", False
+        self.keywords: set[str] = set()  # Of the steps that have been begun.
         self._is_strict, self._takes_any_outcome = is_strict, takes_any_outcome
         player.passes_over_late_changes = takes_any_outcome
         player.before_change = questions.await_agreement if is_strict else None
@@ -72,6 +73,7 @@ class Round:
         self.is_in_script = True
         for step in steps:
             self._note(step.text, "".join(f"-> {outcome} " for outcome in step.expected))
+            self.keywords.add(step.text.split()[0].lower())
             seen = await step.act(self.player)
             if self._takes_any_outcome:
                 seen = [each for each in seen if self._is_rejected_by_rule(each)]

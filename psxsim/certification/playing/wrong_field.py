@@ -6,6 +6,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from exchange.orders.terms import Side
+from gateways.fix.codec import order_tags as tag
 from psxsim.certification.endings import Diagnosis
 from psxsim.certification.operators.numbers import to_decimal
 from psxsim.dialects.common.dialect import Dialect
@@ -37,7 +38,8 @@ class WrongField(NamedTuple):
 
     def _of_side(self) -> Diagnosis | None:
         remedy = "Send the order's own side, in every message about it."
-        if self.terms.side is not Side.BUY and self._would_send(replace(self.terms, side=Side.BUY)):
+        is_a_sale = self.terms.side is not Side.BUY and self.key != tag.LOCATE
+        if is_a_sale and self._would_send(replace(self.terms, side=Side.BUY)):
             return Diagnosis(f"it says buy when it sends the {self.request} of a sale.", remedy)
         others = (replace(self.terms, side=side) for side in (Side.SELL, Side.SHORT))
         if self.terms.is_short and any(map(self._would_send, others)):

@@ -176,6 +176,15 @@ def _test_request(words: Words, script: Script) -> Action:
     return _action(lambda player: session_steps.round_trip(player, suffix))
 
 
+def _deliver(words: Words, script: Script) -> Action:
+    holds_on = words.skip("holding")
+    return _action(lambda player: in_flight.deliver(player, holds_on))
+
+
+def _reconnect(words: Words, script: Script) -> Action:
+    return _action(logins.reconnect_holding if words.skip("holding") else logins.reconnect)
+
+
 def _end_of_day(words: Words, script: Script) -> Action:
     has_new_password = words.skip("new-password")
     _of_case(script).needs_adapter |= has_new_password
@@ -316,14 +325,14 @@ STEPS: Steps = {
     "burst": _burst,
     "linger": _linger,
     "hold": _plain(in_flight.hold),
-    "deliver": _plain(in_flight.deliver),
+    "deliver": _deliver,
     "lose": _plain(in_flight.lose, FIX_SESSION),
     "cancel-unanswered": _cancel_unanswered,
     "pending": _plain(staged.acknowledge_as_pending, FIX_SESSION),
     "refuse": _refuse,
     "drop": _plain(logins.drop),
     "logout": _plain(logins.log_out),
-    "reconnect": _plain(logins.reconnect),
+    "reconnect": _reconnect,
     "end-of-day": _end_of_day,
     "venue-logout": _plain(logins.venue_logs_out, FIX_SESSION),
     "heartbeat": _plain(session_steps.heartbeat, FIX_SESSION),

@@ -46,6 +46,7 @@ class ClientTap(Transcriber):
         self.current: Connection | None = None
         self.is_barred = False
         self.barred_tcp_port = 0  # This one alone, while a client should fail over.
+        self.holds_after_login = False  # The next one.
         self.connections_tried = 0  # Barred ones too.
         self.messages_left = MAX_MESSAGES
         self.changed = asyncio.Event()
@@ -106,6 +107,8 @@ class ClientTap(Transcriber):
             connection.login = line
         elif not line.is_inbound and name in _LOGIN_ANSWERS:
             self.current = connection
+            if self.holds_after_login:
+                link.withheld, self.holds_after_login = [], False
         if not line.is_inbound:
             connection.next_number = _next_number(connection.next_number, line)
         elif (number := line.get(tags.MSG_SEQ_NUM)) and line.get(tags.POSS_DUP_FLAG) != "Y":

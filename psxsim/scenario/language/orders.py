@@ -70,6 +70,17 @@ def read_side(words: Words) -> Side:
     return side
 
 
+def read_attributes(words: Words) -> dict[str, Any]:
+    """The rest of the line, as fields of an `Order`, and `port` if it has a `via`."""
+    fields: dict[str, Any] = {}
+    while words:
+        for name, value in words.choose("an order attribute", ATTRIBUTES)(words).items():
+            if name in fields:
+                raise InputError(f"the order's {name.replace('_', ' ')} is given twice")
+            fields[name] = value
+    return fields
+
+
 def read_order(words: Words) -> tuple[Order, str]:
     """The order, and the name of the port that it goes by."""
     side, shares = read_side(words), words.shares()
@@ -77,12 +88,7 @@ def read_order(words: Words) -> tuple[Order, str]:
     price = words.dollars() if has_price and not words.skip("market") else None
     if words.at_number():
         raise InputError("write the size and then the price with 'at', as in buy 100 at 10.00")
-    fields: dict[str, Any] = {}
-    while words:
-        for name, value in words.choose("an order attribute", ATTRIBUTES)(words).items():
-            if name in fields:
-                raise InputError(f"the order's {name.replace('_', ' ')} is given twice")
-            fields[name] = value
+    fields = read_attributes(words)
     port = fields.pop("port", "")
     order = Order(side=side, shares=shares, price=price, **fields)
     if not has_price and order.peg is None:

@@ -4,14 +4,14 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from exchange.orders.terms import Peg, Sweep
+from exchange.orders.terms import Peg
 from gateways.parsing.user_input import InputError, quote, suggest
 from psxsim.dialects.common.orders import Order, Request
-from psxsim.scenario.language.orders import read_order, read_side
+from psxsim.scenario.language.orders import read_attributes, read_order, read_side
 from psxsim.scenario.language.script import Action, Script, Steps
 from psxsim.scenario.language.words import Words
 
-_SWEEPS = {"iso": Sweep.ISO, "trade-at-iso": Sweep.TRADE_AT}
+_REPLACEABLE = {"type", "time_in_force", "seconds", "minimum", "sweep"}
 
 
 def enter(label: str, words: Words, script: Script) -> Action:
@@ -57,8 +57,11 @@ def _replace(words: Words, script: Script) -> Action:
     words.skip("with")
     changes: dict[str, Any] = {"shares": words.shares()} if words.at_number() else {}
     changes |= {"price": words.dollars()} if words.skip("at") else {}
-    changes |= {"sweep": words.choose("a sweep", _SWEEPS)} if words else {}
-    return _change(Request.REPLACE, label, script, **changes)
+    attributes = read_attributes(words)
+    if not attributes.keys() <= _REPLACEABLE:
+        raise InputError("a replace can give a type, a time in force, a minimum and a sweep")
+    changes |= {"seconds": 0} if "time_in_force" in attributes else {}
+    return _change(Request.REPLACE, label, script, **changes | attributes)
 
 
 def _modify(words: Words, script: Script) -> Action:
