@@ -55,8 +55,8 @@ class TradingClient(OrderTracker[ClientOrder]):
 
     async def obey(self, instruction: Instruction) -> dict[str, object]:
         kind = instruction["type"]
-        if not hasattr(self, "session") and not (kind == "connect" and instruction["new_day"]):
-            raise ValueError("there has been no session yet: connect with new_day true")
+        if not (kind == "connect" and instruction["new_day"]):
+            self.require_session()
         match kind:
             case "connect":
                 await self.log_in(instruction)
@@ -78,6 +78,10 @@ class TradingClient(OrderTracker[ClientOrder]):
             case _:
                 raise ValueError(f"unknown instruction {kind!r}")
         return {}
+
+    def require_session(self) -> None:
+        if not hasattr(self, "session"):
+            raise ValueError("there has been no session yet: connect with new_day true")
 
     @property
     def is_connected(self) -> bool:

@@ -77,7 +77,7 @@ class ProductionClient(TradingClient):
                 not (self._told or instruction["new_day"]) and "state_folder" in instruction
             )
             if not (self._told or instruction["new_day"] or is_restart):
-                raise ValueError("there has been no session yet: connect with new_day true")
+                self.require_session()
             self._told, self._should_be_connected = instruction, False
             if folder := instruction.get("state_folder"):
                 self._log = RequestLog(Path(folder))

@@ -1,6 +1,9 @@
 """A case's steps that send many orders at once."""
 
+import asyncio
+import contextlib
 import time
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
@@ -10,6 +13,8 @@ from psxsim.certification.playing.case_order import CaseOrder
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.playing.sentences import describe
 from psxsim.dialects.common.orders import Order, Request
+
+_LONGEST_PAUSE_SECONDS = 0.5  # A client may block on a full socket, or wait for each answer.
 
 
 async def by_the_house(player: CasePlayer, count: int, terms: Order) -> None:
@@ -23,15 +28,13 @@ async def by_the_client(player: CasePlayer, count: int, terms: Order) -> None:
     player.monitor.check_idle()
     player.monitor.repeats.clear()
     received, began, to_come = session.account.received, time.monotonic(), 0
-    for _ in range(count):
-        player.burst_orders += 1
-        label = f"N{player.burst_orders}"
-        answer = await player.instruct(
-            Request.ENTER, label, terms, describe(Request.ENTER, label, terms)
-        )
-        to_come += not (answer.get("blocked") and player.orders_per_second)
-        await player.monitor.until(lambda: True)
-        _check_rate(player, len(player.monitor.requests), time.monotonic() - began)
+    with _not_reading(player):
+        for _ in range(count):
+            player.burst_orders += 1
+            label = f"N{player.burst_orders}"
+            sentence = describe(Request.ENTER, label, terms)
+            answer = await player.instruct(Request.ENTER, label, terms, sentence)
+            to_come += not (answer.get("blocked") and player.orders_per_second)
     for number in range(1, to_come + 1):
         line = await player.next_request(Request.ENTER)
         requests.check(session, line, Request.ENTER, terms, CaseOrder(terms))
@@ -41,6 +44,24 @@ async def by_the_client(player: CasePlayer, count: int, terms: Order) -> None:
         raise Unmet(message, f"{player.orders_per_second} orders or more", str(to_come))
     await player.monitor.until(lambda: session.account.received >= received + to_come)
     player.observed("A burst", f"{count:,} orders", f"{to_come:,} were sent")
+
+
+@contextlib.contextmanager
+def _not_reading(player: CasePlayer) -> Iterator[None]:
+    """The venue shares our loop, and its work on each order would slow the instructions down."""
+    transport = player.connection.link.transport
+
+    def resume() -> None:
+        if not transport.is_closing():
+            transport.resume_reading()
+
+    transport.pause_reading()
+    timer = asyncio.get_running_loop().call_later(_LONGEST_PAUSE_SECONDS, resume)
+    try:
+        yield
+    finally:
+        timer.cancel()
+        resume()
 
 
 def _check_rate(player: CasePlayer, orders: int, seconds: float) -> None:

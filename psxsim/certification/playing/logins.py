@@ -16,6 +16,7 @@ from psxsim.certification.venue.tap import Connection, fields_of
 _LOGINS_TO_AGREE = 3
 _REMINDER_SECONDS = 0.25
 _SETTLING_SECONDS = 1.0  # For a client to learn that a login of its own was accepted.
+_SLOW_SECONDS = 0.3  # QuickFIX waits two seconds for the answer to its Logout.
 _NEW_PASSWORD = "Cert4Psx"
 _LOGIN_CLAUSE = "FIX session: Logon. SoupBinTCP: Login Request."
 
@@ -218,6 +219,28 @@ async def log_out(player: CasePlayer) -> None:
     await player.tell({"type": "logout"}, "Log out.")
     name = "Logout" if player.session.dialect.is_fix else "Logout Request"
     await _await_logout(player, name, since, player.operator.patience_seconds)
+
+
+async def log_out_slowly(player: CasePlayer) -> None:
+    """The venue gets the client's Logout only after a moment, in which the client must stay."""
+    await in_flight.hold(player)
+    connection, monitor = player.connection, player.monitor
+
+    async def deliver_late() -> bool:
+        await monitor.until(lambda: monitor.from_client("Logout") or not connection.is_open)
+        if has_stayed := not await monitor.until(lambda: not connection.is_open, _SLOW_SECONDS):
+            in_flight.feed(player, in_flight.take_input(player))
+        return has_stayed
+
+    leaving, has_stayed = await asyncio.gather(
+        log_out(player), deliver_late(), return_exceptions=True
+    )
+    for ending in (leaving, has_stayed):
+        if isinstance(ending, BaseException):
+            raise ending
+    if not has_stayed:
+        message = "The client closed the connection before its Logout was answered."
+        raise Unmet(message, "it waits for the venue's Logout", "a disconnect")
 
 
 async def venue_logs_out(player: CasePlayer) -> None:

@@ -181,6 +181,14 @@ def _deliver(words: Words, script: Script) -> Action:
     return _action(lambda player: in_flight.deliver(player, holds_on))
 
 
+def _logout(words: Words, script: Script) -> Action:
+    if not words.skip("slowly"):
+        return _action(logins.log_out)
+    script.needs.add(FIX_SESSION)
+    _of_case(script).needs_adapter = True
+    return _action(logins.log_out_slowly)
+
+
 def _reconnect(words: Words, script: Script) -> Action:
     return _action(logins.reconnect_holding if words.skip("holding") else logins.reconnect)
 
@@ -331,7 +339,7 @@ STEPS: Steps = {
     "pending": _plain(staged.acknowledge_as_pending, FIX_SESSION),
     "refuse": _refuse,
     "drop": _plain(logins.drop),
-    "logout": _plain(logins.log_out),
+    "logout": _logout,
     "reconnect": _reconnect,
     "end-of-day": _end_of_day,
     "venue-logout": _plain(logins.venue_logs_out, FIX_SESSION),
