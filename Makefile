@@ -3,7 +3,8 @@
 PYTHON ?= python3
 ARGS ?=
 EXTRAS ?= test
-PARALLEL ?= --numprocesses=auto --maxprocesses=4
+# The tests of a group share a costly fixture, and so go to one process.
+PARALLEL ?= --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 
 # .venv is an editable install, and so always pure Python. .venv-compiled holds a built wheel.
 PURE := .venv/bin

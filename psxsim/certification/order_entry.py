@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import AsyncIterator
-from itertools import takewhile
 
 from psxsim.certification.cases.case import Case
 from psxsim.certification.endings import Failed, Unexplained, Unmet
@@ -141,11 +140,12 @@ class OrderEntryExaminer(Examiner):
     async def _is_plainly_right(self, failed_case: ScriptedCase, keywords: set[str]) -> bool:
         """If so, what tripped the client is what sets the failed case apart."""
         names = [name for name, keyword in _PLAIN_CASES.items() if keyword in {"", *keywords}]
-        simpler = list(takewhile(lambda name: name != failed_case.name, names))
-        for name in simpler:
+        if failed_case.name == names[0]:
+            return False
+        for name in names[:1] if failed_case.name in _PLAIN_CASES else names:
             if name in self._scripted and not await self._passes_first_round(self._scripted[name]):
                 return False
-        return bool(simpler)
+        return True
 
     async def _passes_first_round(self, case: ScriptedCase) -> bool:
         if self._operator.is_person:  # A person is not asked to play a case for the purpose.

@@ -48,4 +48,6 @@ class ItchClient(_Client[Message]):
 
 
 def _decode_if_known(payload: bytes) -> Message | None:
-    return itch50.decode(payload) if payload[:1] in itch50.LAYOUTS else None
+    """A later version of the feed may add kinds of message, and fields at the end of one."""
+    layout = itch50.LAYOUTS.get(payload[:1])
+    return None if layout is None else layout.decode(payload[: layout.size])

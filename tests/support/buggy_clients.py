@@ -15,9 +15,10 @@ from pathlib import Path
 
 from gateways.fix.codec import framing, tags
 from gateways.fix.codec.message import parse
+from gateways.fix.session.gaps import EarlyMessages
 from gateways.transport.soup import packets
 from psxsim.adapter import production_client
-from psxsim.adapter.client import Fill, TradingClient
+from psxsim.adapter.client import Fill, TradingClient, login_of
 from psxsim.adapter.drop_copy import DropCopy
 from psxsim.adapter.lines import serve
 from psxsim.adapter.production_client import ProductionClient
@@ -382,6 +383,28 @@ def waits_for_ever():
     drop(TradingClient, "send", lambda self, request, order, terms: order.unanswered)
 
 
+def drops_an_early_cancel():
+    drop(
+        TradingClient,
+        "send",
+        lambda self, request, order, terms: request is Request.CANCEL and not order.number,
+    )
+
+
+def resends_only_once():
+    _counts_open_as_it_sends()
+
+    @around(TradingClient, "send_unanswered")
+    def _(send_unanswered, self):
+        send_unanswered()
+        for order in self.orders.values():
+            order.unanswered = b""
+
+
+def sends_no_password():
+    around(TradingClient, "connect")(lambda connect, self, told: connect(told | {"password": ""}))
+
+
 def fails_once():
     """Only in the first process that is given this file's name."""
     marker = Path(sys.argv[2])
@@ -526,6 +549,64 @@ def wrong_checksum():
         data = frame(type, *args)
         wrong = b"%03d\x01" % (framing.checksum(data[:-8]))  # It leaves out the last SOH.
         return data[:-4] + wrong if type == b"D" else data
+
+
+def _change_gap_fills(change):
+    """`change` takes and gives a gap fill's number and its fields."""
+
+    @around(_FixLink, "_frame")
+    def _(frame, self, type, number, now_ns, fields):
+        if type == tags.SEQUENCE_RESET:
+            number, fields = change(self, number, dict(fields))
+            fields = fields.items()
+        return frame(type, number, now_ns, fields)
+
+
+def gap_fills_past_the_range():
+    _change_gap_fills(lambda self, n, fields: (n, fields | {36: b"%d" % self.next_outbound}))
+
+
+def resets_for_a_gap_fill():
+    _change_gap_fills(lambda self, n, fields: (n, fields | {123: None}))
+
+
+def puts_poss_dup_last():
+    _change_gap_fills(lambda self, n, fields: (n, dict(reversed(fields.items()))))
+
+
+def asks_for_a_gap_each_time():
+    EarlyMessages.opens_gap = lambda self, expected, number: True
+
+
+def reuses_the_logouts_number():
+    """When that Logon is refused, it gets in with the next number."""
+
+    @around(TradingClient, "connect")
+    async def _(connect, self, instruction):
+        with contextlib.suppress(ConnectionError):
+            return await connect(instruction)
+        outbound, inbound = self.session.position
+        return await self.dialect.connect(login_of(instruction), (outbound + 1, inbound))
+
+    @around(_FixLink, "_write")
+    def _(write, self, type, fields):
+        write(type, fields)
+        self.next_outbound -= type == tags.LOGOUT
+
+
+def leaves_before_the_logout():
+    async def close(self):
+        self._end("the connection is closed")
+
+    _FixLink._let_server_close = close
+
+
+def ignores_session_rejects():
+    _counts_open_as_it_sends()
+
+
+def counts_an_early_logout():
+    around(_FixLink, "_on_logout")(lambda read, self, message, _: read(message, self.next_inbound))
 
 
 def exec_ids_are_global():

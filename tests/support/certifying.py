@@ -142,15 +142,15 @@ def _terms(text):
     expiry = _find(r"ExpireTime is (\S+)", text)
     return {
         "price": _find(r"^ at ([\d.]+\d)", text),
-        "order_type": _find(r"(non-displayed|post-only|price-to-display)", text),
+        "order_type": _find(r" (non-displayed|post-only|price-to-display)", text),
         "time_in_force": _find(r"(ioc|fok|market-day)", text)
         or ("timed" if expiry else "system-day"),
         "expire_time": expiry,
-        "peg": _find(r"(midpoint|\w+(?=-peg))", text),
+        "peg": _find(r"(midpoint[\w-]*|[\w-]+(?=-peg))", text),
         "offset": _find(r"offset (-?[\d.]+\d)", text),
         "minimum": _find(r"minimum (\d+)", text),
         "showing": _find(r"showing (\d+)", text),
         "discretion": _find(r"discretion to ([\d.]+\d)", text),
-        "sweep": _find(r"\b(iso)\b", text),
+        "sweep": _find(r"\b(trade-at|iso)\b", text),
         "route": _find(r"route (\w+)", text),
     }

@@ -1,6 +1,6 @@
 """A case's steps that answer held FIX requests in the venue's place, as it rarely would itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from gateways.fix.codec import framing, tags
 from gateways.fix.codec import order_tags as tag
@@ -32,10 +32,8 @@ async def acknowledge_as_pending(player: CasePlayer) -> None:
         if request.kind is not Request.CANCEL:
             raise Mismatch("only a cancel can be pending")
         truth, fields = player.truth(order), _last_confirmation(player, order).decoded.fields
-        body = {each.tag: each.value for each in fields if each.tag and each.tag not in _HEADER}
-        body |= {
+        changes = {
             tag.CL_ORD_ID: request.client_id,
-            tag.ORIG_CL_ORD_ID: order.client_id,
             _EXEC_ID: f"PENDING{player.session.next_outbound}",
             EXEC_TYPE: _PENDING_CANCEL,
             _ORD_STATUS: _PENDING_CANCEL,
@@ -43,7 +41,9 @@ async def acknowledge_as_pending(player: CasePlayer) -> None:
             _CUM_QTY: str(truth["filled"]),
             _AVG_PX: str(truth.get("average_price", 0)),
         }
-        player.session.send_fix(b"8", _encode(body))
+        kept = (each for each in fields if each.tag not in (*_HEADER, tag.ORIG_CL_ORD_ID))
+        body = [(each.tag, changes.get(each.tag, each.value)) for each in kept if each.tag]
+        player.session.send_fix(b"8", _encode([(tag.ORIG_CL_ORD_ID, order.client_id), *body]))
         request.fate = Fate.PENDING
 
 
@@ -52,9 +52,9 @@ async def refuse(player: CasePlayer, answer: _Answer) -> None:
     held, data = in_flight.held_requests(player), in_flight.take_input(player)
     for order, request in held:
         msg_type, body = answer(player, order, request)
-        player.session.send_fix(msg_type, _encode(body))
+        player.session.send_fix(msg_type, _encode(body.items()))
         request.fate, line = Fate.REFUSED, request.line
-        heartbeat = _encode({tags.MSG_TYPE: "0"} | {key: text(line, key) for key in _ROUTE})
+        heartbeat = _encode([(tags.MSG_TYPE, "0"), *((key, text(line, key)) for key in _ROUTE)])
         version = text(line, tags.BEGIN_STRING).encode()
         data = data.replace(line.raw, framing.encode(version, heartbeat))
     in_flight.feed(player, data)
@@ -108,5 +108,5 @@ def _last_confirmation(player: CasePlayer, order: CaseOrder) -> Line:
     )
 
 
-def _encode(fields: _Fields) -> bytes:
-    return framing.encode_fields((key, str(value).encode()) for key, value in fields.items())
+def _encode(fields: Iterable[tuple[int, object]]) -> bytes:
+    return framing.encode_fields((key, str(value).encode()) for key, value in fields)

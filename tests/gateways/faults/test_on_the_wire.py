@@ -87,6 +87,24 @@ async def test_split_cuts_a_message_where_its_seed_says():
     assert first == again != other
 
 
+@pytest.mark.parametrize(
+    ("setting", "first"),
+    [
+        ({"first_bytes": 1}, 1),
+        ({"last_bytes": 3}, ACCEPTED_BYTES - 3),
+        ({"first_bytes": 1000}, ACCEPTED_BYTES - 1),
+        ({"last_bytes": 1000}, 1),
+    ],
+)
+async def test_split_cuts_a_message_once_at_a_given_byte(setting, first):
+    async with wired(VENUE) as wires:
+        client, writes = await wires.log_in("OUCH"), Writes()
+        wires.venue.service.taps.append(writes)
+        await fault(wires, "split", count=1, **setting)
+        assert pick(await client.ask(enter("A")), "token") == [("A", "A")]
+        assert writes[:2] == [first, ACCEPTED_BYTES - first]
+
+
 async def test_join_puts_several_turns_in_one_write():
     async with wired(VENUE) as wires:
         client, writes = await wires.log_in("OUCH"), Writes()

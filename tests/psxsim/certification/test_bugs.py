@@ -7,7 +7,7 @@ import pytest
 from psxsim.certification.reports.model import Result, Verdict
 from tests.support.certifying import examine
 
-pytestmark = pytest.mark.timeout(400)
+pytestmark = [pytest.mark.timeout(400), pytest.mark.xdist_group("planted-bugs")]
 
 # client: (case, what the message says, what the client did or believed)
 OUCH_BUGS = {
@@ -44,7 +44,7 @@ OUCH_BUGS = {
     "replays_onto_old_state": ("reconnect-replay", "double-counts replayed", "filled shares 1,050"),
     "asks_for_new_messages_only": ("reconnect-replay", "messages that it missed", "0"),
     "hangs_up": ("logout", "without logging out", "nothing"),
-    "keeps_the_old_session": ("end-of-day", "yesterday's orders, session", "an error"),
+    "keeps_the_old_session": ("end-of-day", "it asks for session", "an error"),
     "breaks_sales_the_wrong_way": ("bust", "wrong way when a sale is broken", "position -800"),
     "mixes_up_symbols": ("limit-buy", "mixes up its symbols", "position"),
     "never_resends": ("lost-order", "an order that was lost", "open shares 700"),
@@ -58,6 +58,9 @@ OUCH_BUGS = {
     "loses_half_a_length": ("split-everywhere", "inside a length", ""),
     "wraps_its_tokens": ("many-orders", "wrap round after about 256", "0"),
     "forgets_the_sessions_name": ("reconnect", "leaves the session blank", "blank"),
+    "drops_an_early_cancel": ("cancel-before-ack", "silently drops a cancel", "it is live"),
+    "resends_only_once": ("lost-twice", "an order that was lost", "open shares 700"),
+    "sends_no_password": ("end-of-day-unanswered", "password", "an error"),
     "junk_capacity": ("login", "wrong capacity", "capacity ?"),
     "wrong_firm": ("login", "wrong firm: OOPS in place of ALFA", "OOPS"),
     "scales_prices": ("heartbeats", "by a factor of 100", "price 1000"),
@@ -95,6 +98,14 @@ FIX_BUGS = {
     "exec_ids_are_global": ("self-trade", "seen on another order", "filled shares 0"),
     "names_the_first_cl_ord_id": ("replace-chain", "latest confirmed", "1"),
     "ignores_restatements": ("band-moves", "keeps the limit that it sent", "working price 10.40"),
+    "gap_fills_past_the_range": ("resend-ranges", "gap fill passes over message", "a gap fill"),
+    "resets_for_a_gap_fill": ("resend-ranges", "where a gap fill is called for", "NewSeqNo"),
+    "puts_poss_dup_last": ("resend-ranges", "header tag 122 in its body", "GapFillFlag"),
+    "asks_for_a_gap_each_time": ("burst-behind-a-gap", "times for the gap", ""),
+    "reuses_the_logouts_number": ("logout", "the number of its earlier Logout", "34="),
+    "leaves_before_the_logout": ("logout-waits", "as soon as it has sent", "a disconnect"),
+    "ignores_session_rejects": ("session-reject", "whose message was rejected", "open shares 600"),
+    "counts_an_early_logout": ("logout-gap", "a Logout that is too high", "filled shares 0"),
     "bust_is_a_fill": ("bust", "as another fill", "filled shares 800"),
 }
 BUGS = OUCH_BUGS | FIX_BUGS | PRODUCTION_BUGS
@@ -141,7 +152,15 @@ def reports():
             for client, row in PRODUCTION_BUGS.items()
             if client not in TOO_FAST
         ]
-        runs += [one(client, "fix42", [row[0]]) for client, row in FIX_BUGS.items()]
+        runs += [
+            one(
+                client,
+                "fix42",
+                [row[0]],
+                features="production" if row[0] == "logout-gap" else "full",
+            )
+            for client, row in FIX_BUGS.items()
+        ]
         runs += [one(client, protocol, [case]) for client, (protocol, case) in QUIRKS.items()]
         runs += [one(client, "ouch42", ["*"], 2) for client in NO_PROPER_PART]
         found = dict(await asyncio.gather(*runs))

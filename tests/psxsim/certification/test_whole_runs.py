@@ -10,7 +10,7 @@ from tests.support.certifying import OURS, Person, certify, read_report
 from tests.support.outside import ROOT, need_shared
 from tests.support.peers import quickfix
 
-pytestmark = pytest.mark.timeout(900)
+pytestmark = [pytest.mark.timeout(900), pytest.mark.xdist_group("whole-runs")]
 
 _BUILDING = threading.Lock()
 # Between them and QuickFIX's, these have every protocol, both editions and both FIX dialects.

@@ -9,6 +9,13 @@ async def test_the_whole_session_is_asked_for_by_default(log_in):
     assert peer.login[-20:].strip() == b"1"
 
 
+async def test_bytes_after_a_messages_known_fields_are_passed_over(log_in):
+    client, peer = await log_in(ItchClient)
+    peer.write(b"SD" + HEADER + (9).to_bytes(8) + b"new", b"Z")
+
+    assert [(message.type, message.order_ref) async for message in client] == [("D", 9)]
+
+
 async def test_an_unknown_type_is_skipped_but_counted(log_in):
     client, peer = await log_in(ItchClient)
     peer.write(b"SS" + HEADER + b"O", b"SO" + bytes(47), b"SD" + HEADER + (9).to_bytes(8), b"Z")

@@ -13,7 +13,7 @@ from psxsim.adapter.feed_handler import FeedHandler as OurHandler
 from tests.support.certifying_feeds import examine, failures, one_venue
 from tests.support.feed_handler import FeedHandler
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = [pytest.mark.asyncio(loop_scope="module"), pytest.mark.xdist_group("correct-handlers")]
 
 CERTIFY = [sys.executable, "-m", "psxsim", "certify", "--protocol", "itch"]
 

@@ -6,7 +6,10 @@ import pytest_asyncio
 from tests.support.certifying_feeds import examine, failures, one_venue
 from tests.support.feed_handler import FeedHandler
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = [
+    pytest.mark.asyncio(loop_scope="module"),
+    pytest.mark.xdist_group("planted-feed-bugs"),
+]
 
 # The handler shares our event loop, so it has had its turns however loaded the machine is.
 TIMEOUT_SECONDS = 0.06
