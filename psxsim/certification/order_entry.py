@@ -23,6 +23,8 @@ _VENUE_DATA = ".venue"
 # a cancel.
 _PLAIN_CASES = {
     "cancel-after-fill": "",
+    "test-request": "test-request",
+    "logout": "logout",
     "unsolicited-cancel": "venue-cancels",
     "replace-price": "replace",
     "bust": "break",
@@ -127,8 +129,8 @@ class OrderEntryExaminer(Examiner):
             )
         if isinstance(failed, Unmet):
             return failed.explain(case.aim)
-        player = round.player
-        is_aimed_at = round.is_in_script and not (player.is_second_round or player.has_met_aim)
+        is_first_round = not round.player.is_second_round
+        is_aimed_at = round.is_in_script and is_first_round and not case.script.is_about_a_timer
         if (
             isinstance(failed, Unexplained)
             and is_aimed_at

@@ -405,6 +405,13 @@ def sends_no_password():
     around(TradingClient, "connect")(lambda connect, self, told: connect(told | {"password": ""}))
 
 
+def keeps_the_old_number():
+    @around(TradingClient, "resume_at")
+    def _(resume_at, self, is_new_day):
+        is_later_day = is_new_day and hasattr(self, "session")
+        return ("", self.session.position[1]) if is_later_day else resume_at(is_new_day)
+
+
 def fails_once():
     """Only in the first process that is given this file's name."""
     marker = Path(sys.argv[2])
@@ -609,6 +616,15 @@ def counts_an_early_logout():
     around(_FixLink, "_on_logout")(lambda read, self, message, _: read(message, self.next_inbound))
 
 
+def insists_on_the_echo():
+    @around(_FixLink, "_on_message")
+    def _(receive, self, message):
+        probe = self._last_heard_s, self._test_request_sent
+        receive(message)
+        if probe[1] and message.get(tags.TEST_REQ_ID) is None:
+            self._last_heard_s, self._test_request_sent = probe
+
+
 def exec_ids_are_global():
     seen = set()
     drop(
@@ -679,6 +695,23 @@ def makes_a_lost_order_afresh():
         for order in list(self.orders.values()):
             if not order.number:
                 self.send(Request.ENTER, order, order.terms)
+
+
+def makes_a_lost_order_afresh_later():
+    """It takes them for live meanwhile, so the case waits."""
+    _counts_open_as_it_sends()
+    makes_a_lost_order_afresh()
+    around(TradingClient, "send_unanswered")(
+        lambda send, self: self.orders and asyncio.get_running_loop().call_later(1, send)
+    )
+
+
+def cancels_only_once_acknowledged():
+    @around(ProductionClient, "obey")
+    async def _(obey, self, instruction):
+        while instruction["type"] == "cancel" and not self.orders[instruction["order"]].number:
+            await asyncio.sleep(0.01)
+        return await obey(instruction)
 
 
 def extra_tags():

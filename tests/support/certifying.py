@@ -39,7 +39,8 @@ async def examine(
     """The report of one of `buggy_clients` on the named cases."""
     file = profile.load(features)
     # Many venues may share this process, and a FIX client must not give a slow one up.
-    file.profile.heartbeat_seconds = 2 if {"silent-venue", "dead-venue"} & set(names) else 30
+    timed = {"silent-venue", "dead-venue", "probe-answer-lost"}
+    file.profile.heartbeat_seconds = 2 if timed & set(names) else 30
     with mock.patch.object(case_files, "load", _load_once):
         examiner = OrderEntryExaminer(Choices(protocol, file.profile, timeout_seconds=3, **choices))
     report, every = model.Report(protocol, "driven"), examiner.cases

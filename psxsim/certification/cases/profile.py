@@ -17,7 +17,7 @@ Feature = Literal[
     "replace", "reduce", "modify", "short", "market", "ioc", "fok", "timed", "market-hours",
     "hidden", "post-only", "price-to-display", "midpoint", "peg", "minimum", "reserve",
     "discretion", "iso", "route", "self-match", "cancel-on-disconnect",
-    "midpoint-post-only", "market-maker-peg", "trade-at", "logout-gap",
+    "midpoint-post-only", "market-maker-peg", "trade-at", "strict-recovery",
     "restart", "auto-reconnect", "watchdog", "failover", "refused-login", "cancel-all", "limits",
     "throttle", "drop-copy",
     "mold", "glimpse", "last-sale", "attribution", "queue-position",
@@ -36,6 +36,10 @@ class Profile(Struct, forbid_unknown_fields=True):
     tester: _Name = ""
     heartbeat_seconds: Annotated[int, Meta(ge=1, le=300)] = 2  # Asked of a driven FIX client.
     max_shares: Annotated[int, Meta(ge=1)] = 2**32  # The client's own limit on an order.
+
+    @property
+    def has_strict_recovery(self) -> bool:
+        return "strict-recovery" in self.supports
 
 
 class ProfileFile(NamedTuple):

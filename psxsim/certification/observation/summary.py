@@ -14,6 +14,7 @@ _EXPECTED = (
     *("heartbeat", "logout", "reconnect", "replayed message", "end of day", "cancel", "replace"),
     *("fill", "partial fill", "reject", "cancel by the venue", "reprice", "bust"),
 )
+_ADVISED = "gave advice"
 
 
 def fill_in(report: Report, observer: WatchedLogins) -> None:
@@ -46,8 +47,10 @@ def lines(report: Report, observer: WatchedLogins, notes: Sequence[str] = ()) ->
         yield ""
         yield "Not tested:"
         yield from (f"  {note}" for note in notes)
-    verdicts = [case.verdict for case in report.cases]
-    counts = ", ".join(f"{verdicts.count(each)} {each}" for each in Verdict if each in verdicts)
+    ends = [
+        _ADVISED if case.failure and not case.mandatory else case.verdict for case in report.cases
+    ]
+    counts = ", ".join(f"{ends.count(end)} {end}" for end in (*Verdict, _ADVISED) if end in ends)
     yield ""
     yield f"{report.result.upper()}: {report.stopped or f'of the checks, {counts}'}."
 

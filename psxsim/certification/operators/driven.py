@@ -103,7 +103,7 @@ class Adapter(Operator):
         process = self._process = self._process or await self._start()
         assert process.stdin is not None
         assert process.stdout is not None
-        number, kind = next(self._ids), instruction["type"]
+        number, kind = next(self._ids), str(instruction["type"])
         wanted = f'a JSON object with "id": {number}'
         seconds = self.patience_seconds * (2 if kind == "connect" else 1)
         try:

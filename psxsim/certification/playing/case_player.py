@@ -58,7 +58,6 @@ class CasePlayer(ScriptPlayer):
         self.burst_orders = 0
         self.is_second_round = False
         self.has_had_faults = False  # One may have kept a report from the client.
-        self.has_met_aim = False  # So the bug that the case looks for explains no later failure.
         self.before_change: Callable[[CasePlayer, CaseOrder], Awaitable[None]] | None = None
         self.passes_over_late_changes = False  # A change to an order that has ended is not asked.
         self._outcomes: list[Outcome] = []  # That no step has taken yet.

@@ -36,9 +36,7 @@ def check_resend_requests(requests: list[Line]) -> None:
     first = text(requests[-1], tags.BEGIN_SEQ_NO)
     if (count := sum(text(each, tags.BEGIN_SEQ_NO) == first for each in requests)) > _MOST_REPEATS:
         message = f"The client asks {count} times for the gap that begins at {first}."
-        remedy = (
-            "Ask once, and hold later messages until the gap is filled. Each asking is answered."
-        )
+        remedy = "Ask once for each gap. In QuickFIX, leave SendRedundantResendRequests off."
         raise Failed(message, "one ResendRequest", str(count), remedy, _CLAUSE)
 
 

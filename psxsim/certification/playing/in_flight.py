@@ -3,6 +3,9 @@
 The venue really does not get a request that is held or lost, so no replay can answer it.
 """
 
+import asyncio
+from functools import partial
+
 from gateways.fix.codec import tags
 from psxsim.certification.endings import Failed, NotSent, Unmet
 from psxsim.certification.playing import requests
@@ -18,7 +21,8 @@ _SECOND_ROUND_SECONDS = 0.5
 
 
 async def hold(player: CasePlayer) -> None:
-    player.connection.link.withheld = []
+    link = player.connection.link
+    link.withheld = link.withheld or []
 
 
 async def linger(player: CasePlayer, seconds: float) -> None:
@@ -54,6 +58,8 @@ async def lose(player: CasePlayer) -> None:
 def note_losses(player: CasePlayer) -> None:
     for _, request in held_requests(player):
         request.fate = Fate.LOST
+    if player.session.dialect.is_fix:
+        player.monitor.excuse_requests = partial(_accept_fresh_requests, player)
 
 
 async def await_resends(player: CasePlayer, received: int) -> None:
@@ -61,9 +67,10 @@ async def await_resends(player: CasePlayer, received: int) -> None:
     session, monitor = player.session, player.monitor
     lost = _requests_that_are(player, Fate.LOST)
     await monitor.until(lambda: session.account.received >= received + len(lost), _RESEND_SECONDS)
-    for order, request in lost if session.dialect.is_fix else ():
+    for _, request in lost if session.dialect.is_fix else ():
         _check_resent_terms(player, request)
-        _accept_in_its_place(player, order, request)
+    if monitor.excuse_requests is not None:
+        monitor.excuse_requests()
     await player.follow_lost_requests()
 
 
@@ -80,8 +87,13 @@ def _check_resent_terms(player: CasePlayer, lost: SentRequest) -> None:
                     raise Failed(message, first or "none", again or "none", remedy)
 
 
+def _accept_fresh_requests(player: CasePlayer) -> None:
+    """A FIX client knows from the ResendRequest what was lost, so it may ask afresh at any time."""
+    for order, request in _requests_that_are(player, Fate.LOST):
+        _accept_in_its_place(player, order, request)
+
+
 def _accept_in_its_place(player: CasePlayer, order: CaseOrder, lost: SentRequest) -> None:
-    """A FIX client knows from the ResendRequest what was lost, so it may make a fresh request."""
     session, unasked = player.session, player.monitor.requests
     line = next((each for each in unasked if requests.is_like(each, lost.line)), None)
     if line is None:
@@ -102,18 +114,27 @@ async def cancel_unanswered(player: CasePlayer, order: CaseOrder) -> list[Outcom
     """The client may send the cancel at once, wait for the acknowledgement, or refuse."""
     monitor, label, since = player.monitor, order.label, len(player.tap.messages)
     monitor.may_cancel, sentence = True, describe(Request.CANCEL, label, order.terms)
+    name = player.session.dialect.message_name(Request.CANCEL)
+
+    async def deliver_soon() -> list[Outcome]:
+        await monitor.until(lambda: monitor.from_client(name, since=since), _RESEND_SECONDS)
+        return await deliver(player)
+
+    # An adapter may answer only once the cancel is sent, and so after the acknowledgement.
+    delivering = asyncio.create_task(deliver_soon())
     try:
         await player.instruct(Request.CANCEL, label, order.terms, sentence)
+        is_promised = True
     except NotSent:
-        monitor.may_cancel = False
-        return await deliver(player)
-    name = player.session.dialect.message_name(Request.CANCEL)
-    await monitor.until(lambda: monitor.from_client(name, since=since), _RESEND_SECONDS)
-    outcomes = await deliver(player)
-    if order.shares_open and not await monitor.until(
-        lambda: player.session.latest_record(order.number) != order.latest_record,
-        player.operator.patience_seconds,
-    ):
+        is_promised = False
+    finally:
+        outcomes = await delivering
+
+    def is_cancelled() -> bool:
+        has_news = player.session.latest_record(order.number) != order.latest_record
+        return has_news or not order.shares_open
+
+    if is_promised and not await monitor.until(is_cancelled, player.operator.patience_seconds):
         raise Unmet(f"The client has left order {label} live.", "it is cancelled", "it is live")
     monitor.may_cancel = False
     return outcomes + await player.collect()

@@ -62,6 +62,8 @@ async def reconnect(player: CasePlayer, is_told: bool = True) -> None:
     session.connection, player.monitor.may_leave = new, False
     if old is not None:
         _check_resumption(player, old, new)
+    elif not session.dialect.is_fix:
+        _check_start_of_day(new)
     await in_flight.await_resends(player, received)
 
 
@@ -176,6 +178,14 @@ async def _stays(player: CasePlayer) -> bool:
     return connection.is_open
 
 
+def _check_start_of_day(new: Connection) -> None:
+    assert new.login is not None
+    if (asked := int(text(new.login, "sequence") or 0)) > 1:
+        message = f"The client begins a new day by asking for message {asked:,}."
+        remedy = "Ask for message 1, or the day's first messages may be skipped."
+        raise Failed(message, "sequence number 1", str(asked), remedy)
+
+
 def _check_resumption(player: CasePlayer, old: Connection, new: Connection) -> None:
     assert new.login is not None
     if player.session.dialect.is_fix:
@@ -232,12 +242,11 @@ async def log_out_slowly(player: CasePlayer) -> None:
             in_flight.feed(player, in_flight.take_input(player))
         return has_stayed
 
-    leaving, has_stayed = await asyncio.gather(
-        log_out(player), deliver_late(), return_exceptions=True
-    )
-    for ending in (leaving, has_stayed):
-        if isinstance(ending, BaseException):
-            raise ending
+    delivering = asyncio.create_task(deliver_late())
+    try:
+        await log_out(player)
+    finally:
+        has_stayed = await delivering
     if not has_stayed:
         message = "The client closed the connection before its Logout was answered."
         raise Unmet(message, "it waits for the venue's Logout", "a disconnect")
@@ -267,7 +276,7 @@ async def _await_logout(player: CasePlayer, name: str, since: int, seconds: floa
     connection = player.connection
     await player.monitor.until(lambda: not connection.is_open, seconds)
     if not player.monitor.from_client(name, since=since):
-        raise Unmet(f"The client sent no {name}.", name, "nothing")
+        raise Unexplained(f"The client sent no {name}.", name, "nothing")
     player.observed("Leaving", name, name)
     await leave(player)
 

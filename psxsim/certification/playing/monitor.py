@@ -30,6 +30,7 @@ class ClientMonitor:
         self.repeats: list[Line] = []  # Since the last instruction.
         self.may_leave = True  # Until it has logged in, and while a case has it away.
         self.may_cancel = False  # Without being told which orders, or how.
+        self.excuse_requests: Callable[[], None] | None = None  # Takes some out of `requests`.
         self._session = session
         self._tap = session.tap
         self._is_fix = session.dialect.is_fix
@@ -59,6 +60,8 @@ class ClientMonitor:
         """The client is connected, and has sent nothing that it was not asked for."""
         self._read_on()
         self._check_connection()
+        if self.requests and self.excuse_requests is not None:
+            self.excuse_requests()
         if self.requests:
             line = self.requests[0]
             message = f"The client sent a message that it was not asked for: {line.decoded.name}."
@@ -131,7 +134,7 @@ class ClientMonitor:
         fix_messages.check_form(line)
         fix_messages.check_time(line, self._previous or line)
         self._previous = line
-        if line.decoded.name == "ResendRequest":
+        if line.decoded.name == "ResendRequest" and self._session.profile.has_strict_recovery:
             fix_messages.check_resend_requests(self.from_client("ResendRequest"))
         if line.decoded.name == "SequenceReset":
             fix_messages.check_sequence_reset(line)

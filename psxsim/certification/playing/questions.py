@@ -11,6 +11,7 @@ from psxsim.certification.playing import diagnosis
 from psxsim.certification.playing.case_order import CaseOrder, Figures
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.reports.model import Basis, Check, Source
+from psxsim.scenario.playing.outcomes import Mismatch
 
 _SECOND_LOOK_SECONDS = 0.01
 _LONGEST_PAUSE_SECONDS = 0.1
@@ -44,6 +45,9 @@ def about_order(player: CasePlayer, order: CaseOrder, given: Figures | None = No
 
 
 def about_position(player: CasePlayer, symbol: str, change: int | None = None) -> Question:
+    if symbol not in player.opening_positions:
+        raise Mismatch("the client must be logged in for a step in the symbol before 'position'")
+
     def expected() -> Figures:
         ours = [order for order in player.client_orders if order.terms.symbol == symbol]
         moved = diagnosis.position_of(ours) if change is None else change

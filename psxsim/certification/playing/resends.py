@@ -8,6 +8,7 @@ from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.playing.requests import text
 from psxsim.certification.playing.session_steps import number_of, round_trip, send_test_request
 from psxsim.records.transcript import Line
+from psxsim.scenario.playing.outcomes import Mismatch
 
 _LATEST = 20  # Of the client's messages, among which is the one with the highest number.
 _LONGEST_RANGE = 150
@@ -56,6 +57,8 @@ async def ask_for_ranges(player: CasePlayer) -> None:
     login = player.connection.login
     assert login is not None
     sent = [line for line in player.tap.messages if line.is_inbound and not line.is_session]
+    if len(sent) < 2 or number_of(sent[-1]) == _latest_number(player):
+        raise Mismatch("the client must first send two order messages, and then a Heartbeat")
     first, last = number_of(sent[0]), number_of(sent[-1])
     oldest = max(number_of(login), last - _LONGEST_RANGE)
     ranges = [(first, _ENDLESS), (first, last - 1), (first + 1, last), (first, first)]
@@ -66,7 +69,7 @@ async def ask_for_ranges(player: CasePlayer) -> None:
 
 async def _ask_for(player: CasePlayer, begin: int, end: int) -> None:
     session, tap = player.session, player.tap
-    since, last = len(tap.messages), end or session.next_inbound - 1
+    since, last = len(tap.messages), end or _latest_number(player)
     session.send_fix(tags.RESEND_REQUEST, b"7=%d\x0116=%d\x01" % (begin, end))
 
     def answer() -> list[Line]:
@@ -86,13 +89,22 @@ async def _ask_for(player: CasePlayer, begin: int, end: int) -> None:
             remedy = "Give a gap fill the first number that it covers, and in 36 the next after."
             raise Failed(message, wanted, got, remedy)
         expected = _number_after(line)
-        highest = end or session.next_inbound - 1
-        if line.is_session and expected > highest + 1:
+        highest = end or _latest_number(player)
+        is_strict = (
+            not end or session.profile.has_strict_recovery
+        )  # Our venue's ranges are endless.
+        if is_strict and line.is_session and expected > highest + 1:
             message = f"Asked for {asked}, the client's gap fill passes over message {highest + 1}."
             raise Failed(message, wanted, got, "End a gap fill where the range ends.")
     if expected <= last:
         raise Unmet(f"Asked for {asked}, the client left out message {expected}.", wanted, got)
     player.observed("ResendRequest", wanted, got)
+
+
+def _latest_number(player: CasePlayer) -> int:
+    """From the wire, since the venue may have yet to read that message."""
+    lines = (line for line in reversed(player.tap.messages) if line.is_inbound)
+    return next(number_of(line) for line in lines if line.get(tags.POSS_DUP_FLAG) != "Y")
 
 
 def _number_after(line: Line) -> int:

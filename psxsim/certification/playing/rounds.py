@@ -29,6 +29,7 @@ class Round:
     def __init__(self, player: CasePlayer, is_strict: bool, takes_any_outcome: bool) -> None:
         """`is_strict` also checks what the script leaves unasked."""
         self.player, self.place, self.is_in_script = player, "logging in", False
+        self._asks_position = False
         self.keywords: set[str] = set()  # Of the steps that have been begun.
         self._is_strict, self._takes_any_outcome = is_strict, takes_any_outcome
         player.passes_over_late_changes = takes_any_outcome
@@ -50,8 +51,8 @@ class Round:
         player.tap.note(Source.NOTE, "Clean book", "Any earlier order is cancelled.")
         await player.session.clear(port)
         await logins.log_in(player)
-        if self._is_strict or asks_position:
-            await questions.note_opening_position(player, plan.symbol)
+        self._asks_position = self._is_strict or asks_position
+        await self._note_position()
         if plan.second_symbol and (
             player.is_second_round or (self._is_strict and self._takes_any_outcome)
         ):
@@ -73,6 +74,7 @@ class Round:
         self.is_in_script = True
         for step in steps:
             self._note(step.text, "".join(f"-> {outcome} " for outcome in step.expected))
+            await self._note_position()
             self.keywords.add(step.text.split()[0].lower())
             seen = await step.act(self.player)
             if self._takes_any_outcome:
@@ -105,6 +107,13 @@ class Round:
             await questions.check_everything(player)
         await asyncio.sleep(0)
         player.monitor.check_idle()
+
+    async def _note_position(self) -> None:
+        """Before the first step in each symbol and on each day."""
+        player = self.player
+        is_new = player.symbol not in player.opening_positions
+        if self._asks_position and is_new and not player.monitor.may_leave:
+            await questions.note_opening_position(player, player.symbol)
 
     def _note(self, step: str, outcomes: str = "") -> None:
         self.place = step

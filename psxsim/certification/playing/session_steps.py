@@ -1,13 +1,15 @@
 """What a case does within a session. The venue provokes each event, and the client must react."""
 
 import asyncio
+import contextlib
+from collections.abc import AsyncIterator
 
 from msgspec.structs import replace
 
 from exchange.orders.terms import Side, TimeInForce
 from gateways.fix.codec import tags
 from gateways.transport.soup import packets
-from psxsim.certification.endings import Failed, Unmet
+from psxsim.certification.endings import Failed, Unexplained, Unmet
 from psxsim.certification.playing.case_order import CaseOrder
 from psxsim.certification.playing.case_player import CasePlayer
 from psxsim.certification.playing.requests import text
@@ -30,6 +32,24 @@ async def expect_heartbeat(player: CasePlayer) -> None:
 
 async def expect_heartbeat_while_busy(player: CasePlayer, order: CaseOrder) -> None:
     """The client hears from the venue all the while, which is no reason to keep silent."""
+    async with _filling(player, order):
+        await expect_heartbeat(player)
+
+
+async def outlast_test_request(player: CasePlayer, order: CaseOrder) -> None:
+    """The client's TestRequest gets no answer but the order's fills, and it must stay."""
+    async with _filling(player, order):
+        connection, player.monitor.may_leave = player.connection, True
+        seconds = _INTERVALS_ALLOWED * _interval(player)
+        if await player.monitor.until(lambda: not connection.is_open, seconds):
+            message = "The client disconnected while reports were coming."
+            raise Unmet(message, "it stays connected", "a disconnect")
+        player.monitor.may_leave = False
+
+
+@contextlib.asynccontextmanager
+async def _filling(player: CasePlayer, order: CaseOrder) -> AsyncIterator[None]:
+    """The order fills a share at a time."""
     side = Side.SELL if order.sign > 0 else Side.BUY
     one_share = Order(symbol=order.terms.symbol, side=side, shares=1, price=order.price)
 
@@ -42,14 +62,20 @@ async def expect_heartbeat_while_busy(player: CasePlayer, order: CaseOrder) -> N
 
     filling = asyncio.create_task(keep_filling())
     try:
-        await expect_heartbeat(player)
+        yield
     finally:
         is_filling = False
         await filling
 
 
 async def expect_test_request(player: CasePlayer) -> None:
-    await _await_timer(player, "TestRequest")
+    try:
+        await _await_timer(player, "TestRequest")
+    except Unexplained:  # It has disconnected.
+        if player.monitor.from_client("Logout"):  # And has said why.
+            raise
+        message = "The client disconnected from a silent venue, and had sent no TestRequest."
+        raise Unmet(message, "a TestRequest", "a disconnect") from None
 
 
 async def expect_timeout(player: CasePlayer) -> None:
@@ -62,7 +88,6 @@ async def expect_timeout(player: CasePlayer) -> None:
         message = f"The client stayed connected through {seconds} s of silence."
         raise Unmet(message, "a disconnect", "it carried on")
     player.observed("Silence", "a disconnect", "a disconnect")
-    player.has_met_aim = True
 
 
 def _interval(player: CasePlayer) -> int:
@@ -88,7 +113,6 @@ async def _await_timer(player: CasePlayer, name: str) -> None:
     if not await player.monitor.until(has_come, seconds):
         raise Unmet(f"The client sent no {name} in {seconds} s.", wanted, "nothing")
     player.observed("Timer", wanted, name)
-    player.has_met_aim = True
 
 
 async def expect_resend_request(player: CasePlayer) -> None:
@@ -101,17 +125,28 @@ async def expect_resend_request(player: CasePlayer) -> None:
 
 
 async def round_trip(player: CasePlayer, suffix: str = "") -> None:
-    """The venue sends a TestRequest, and the client must echo its TestReqID."""
-    since, test_id = len(player.tap.messages), send_test_request(player, suffix)
+    """The venue sends a TestRequest, and the client must echo its TestReqID.
+
+    A client that has a gap may never see it, so there is a new one after each of our gap fills.
+    """
+    monitor, since = player.monitor, len(player.tap.messages)
+    test_ids = [send_test_request(player, suffix)]
 
     def answers() -> list[str]:
-        heartbeats = player.monitor.from_client("Heartbeat", since=since)
+        heartbeats = monitor.from_client("Heartbeat", since=since)
         return [text(line, tags.TEST_REQ_ID) for line in heartbeats]
 
-    wanted = f"a Heartbeat with 112={test_id}"
-    if not await player.monitor.until(lambda: test_id in answers()):
+    def is_answered() -> bool:
+        lines = (line for line in player.tap.messages[since:] if not line.is_inbound)
+        if len(test_ids) <= sum(line.decoded.name == "SequenceReset" for line in lines):
+            test_ids.append(send_test_request(player, suffix))
+        return not set(test_ids).isdisjoint(answers())
+
+    wanted = f"a Heartbeat with 112={test_ids[0]}"
+    if not await monitor.until(is_answered):
         got = f"a Heartbeat with 112={answers()[0] or 'absent'}" if answers() else "nothing"
-        raise Unmet("The client did not answer the TestRequest with its TestReqID.", wanted, got)
+        message = "The client did not answer the TestRequest with its TestReqID."
+        raise Unexplained(message, wanted, got)
     player.observed("TestRequest", wanted, wanted)
 
 

@@ -20,6 +20,7 @@ _SUB_IDS = (tags.SENDER_SUB_ID, tags.TARGET_SUB_ID)
 _HEADER = (*FRAMING_TAGS, *_ROUTE, *_SUB_IDS, tags.POSS_DUP_FLAG, tags.ORIG_SENDING_TIME)
 _AVG_PX, _CUM_QTY, _EXEC_ID, _ORD_STATUS = 6, 14, 17, 39
 _CXL_REJ_REASON, _LEAVES_QTY, _CXL_REJ_RESPONSE_TO = 102, 151, 434
+_BUSINESS_REJECT_REF_ID = 379
 _PENDING_CANCEL, _BROKER_OPTION, _OTHER_REASON = "6", "2", "0"
 
 _Fields = Mapping[int, object]
@@ -29,8 +30,8 @@ _Answer = Callable[[CasePlayer, CaseOrder, SentRequest], tuple[bytes, _Fields]] 
 async def acknowledge_as_pending(player: CasePlayer) -> None:
     """Each held cancel gets a Pending Cancel, made from the venue's own report of the order."""
     for order, request in in_flight.held_requests(player):
-        if request.kind is not Request.CANCEL:
-            raise Mismatch("only a cancel can be pending")
+        if request.kind is not Request.CANCEL or not order.shares_open:
+            raise Mismatch("only the cancel of a live order can be pending")
         truth, fields = player.truth(order), _last_confirmation(player, order).decoded.fields
         changes = {
             tag.CL_ORD_ID: request.client_id,
@@ -86,7 +87,8 @@ def session_reject(
 def business_reject(
     player: CasePlayer, order: CaseOrder, request: SentRequest
 ) -> tuple[bytes, _Fields]:
-    return b"j", {**_reference(request.line), tags.BUSINESS_REJECT_REASON: _OTHER_REASON}
+    body = {**_reference(request.line), tags.BUSINESS_REJECT_REASON: _OTHER_REASON}
+    return b"j", body | {_BUSINESS_REJECT_REF_ID: request.client_id}
 
 
 def _reference(line: Line) -> _Fields:

@@ -12,6 +12,7 @@ class CaseScript(Script):
     # From the first symbol's prices to the second's. None if there is no second.
     to_second_symbol: int | None = None
     is_in_second_symbol: bool = False  # At the line that is being read.
+    is_about_a_timer: bool = False  # So only a missed deadline points to the bug that it looks for.
     takes_any_outcome: bool = False
     has_own_prices: bool = False  # They mean nothing if they are moved to a firm's symbol.
     needs_adapter: bool = False  # No person could do it.

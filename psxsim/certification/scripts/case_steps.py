@@ -102,7 +102,18 @@ _EXPECTED: Steps = {
 
 
 def _expect(words: Words, script: Script) -> Action:
+    _of_case(script).is_about_a_timer |= words.peek() in ("heartbeat", "test-request", "timeout")
     return words.choose("something to expect", _EXPECTED)(words, script)
+
+
+def _outlast(words: Words, script: Script) -> Action:
+    words.expect("test-request")
+    words.expect("while")
+    label = _clients_label(words, script)
+    words.expect("fills")
+    script.needs.add(FIX_SESSION)
+    outlast = session_steps.outlast_test_request
+    return _action(lambda player: outlast(player, player.client_order(label)))
 
 
 def _believes(words: Words, script: Script) -> Action:
@@ -330,6 +341,7 @@ STEPS: Steps = {
     "fault": _fault,
     "venue-cancels": _venue_cancels,
     "expect": _expect,
+    "outlast": _outlast,
     "burst": _burst,
     "linger": _linger,
     "hold": _plain(in_flight.hold),

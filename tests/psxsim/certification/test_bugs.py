@@ -61,6 +61,7 @@ OUCH_BUGS = {
     "drops_an_early_cancel": ("cancel-before-ack", "silently drops a cancel", "it is live"),
     "resends_only_once": ("lost-twice", "an order that was lost", "open shares 700"),
     "sends_no_password": ("end-of-day-unanswered", "password", "an error"),
+    "keeps_the_old_number": ("end-of-day", "begins a new day by asking for message", ""),
     "junk_capacity": ("login", "wrong capacity", "capacity ?"),
     "wrong_firm": ("login", "wrong firm: OOPS in place of ALFA", "OOPS"),
     "scales_prices": ("heartbeats", "by a factor of 100", "price 1000"),
@@ -106,8 +107,13 @@ FIX_BUGS = {
     "leaves_before_the_logout": ("logout-waits", "as soon as it has sent", "a disconnect"),
     "ignores_session_rejects": ("session-reject", "whose message was rejected", "open shares 600"),
     "counts_an_early_logout": ("logout-gap", "a Logout that is too high", "filled shares 0"),
+    "insists_on_the_echo": ("probe-answer-lost", "one Heartbeat did not come", "a disconnect"),
     "bust_is_a_fill": ("bust", "as another fill", "filled shares 800"),
 }
+STRICT_RECOVERY = (
+    *("gap_fills_past_the_range", "asks_for_a_gap_each_time"),
+    *("counts_an_early_logout", "insists_on_the_echo"),
+)
 BUGS = OUCH_BUGS | FIX_BUGS | PRODUCTION_BUGS
 # These run alone, since the other venues in this process would slow them to a fair rate.
 TOO_FAST = ("hammers", "has_no_throttle")
@@ -116,6 +122,8 @@ QUIRKS = {
     "repeats_every_cancel_when_it_returns": ("ouch42", "lost-cancel"),
     "late": ("fix42", "replace-after-refusal"),
     "makes_a_lost_order_afresh": ("fix42", "lost-order"),
+    "makes_a_lost_order_afresh_later": ("fix42", "lost-orders"),
+    "cancels_only_once_acknowledged": ("ouch42", "cancel-before-ack"),
     "reconnects_at_once": ("fix42", "number-too-low"),
     "holds_prices_as_floats": ("ouch42", "replace-after-fill"),
     "extra_tags": ("fix42", "replace-chain"),
@@ -157,7 +165,7 @@ def reports():
                 client,
                 "fix42",
                 [row[0]],
-                features="production" if row[0] == "logout-gap" else "full",
+                features="production" if client in STRICT_RECOVERY else "full",
             )
             for client, row in FIX_BUGS.items()
         ]
@@ -218,12 +226,37 @@ async def test_every_attempt_is_kept():
         ("any_fill_is_final", "heartbeats", "heartbeat timer"),
         ("answers_wrong_numbers", "split-packets", "Likely cause"),
         ("exits", "login", "password"),
+        ("no_test_req_id", "session-reject", "Likely cause"),
+        ("asks_for_new_messages_only", "debug-packet", "Debug"),
     ],
 )
 async def test_a_cases_own_bug_is_not_named_without_evidence(client, case, not_said):
-    (result,) = played(await examine(client, "ouch42", [case]))
+    (result,) = played(await examine(client, "fix42" if client in FIX_BUGS else "ouch42", [case]))
 
     assert not_said not in result.failure.message + result.failure.remedy
+
+
+@pytest.mark.parametrize(
+    ("steps", "said"),
+    [
+        ("in second-symbol\nA: buy 100 at 10.00\nposition flat", ""),
+        ("A: buy 100 at 10.00\nend-of-day\nreconnect\nposition flat", ""),
+        ("hold\nA: buy 100 at 10.00\nhold\ndeliver\nbelieves A open 100", ""),
+        ("resend-ranges\nA: buy 100 at 10.00", "must first send two order messages"),
+        (
+            "A: buy 100 at 10.00\nhold\ncancel A\nvenue-cancels A -> A is cancelled 100\npending",
+            "only the cancel of a live order",
+        ),
+    ],
+)
+async def test_a_firms_own_case_is_played_or_is_told_what_it_lacks(tmp_path, steps, said):
+    path = tmp_path / "own.case"
+    path.write_text(f"scenario own: A case\n{steps}\n")
+
+    (result,) = played(await examine("extra_tags", "fix42", ["own"], case_files=[path]))
+
+    assert result.verdict is (Verdict.FAILED if said else Verdict.PASSED)
+    assert not said or said in result.failure.received
 
 
 async def test_the_transcript_says_who_ended_the_connection():
