@@ -159,7 +159,9 @@ def move_pegs(venue, count):
 
 
 def advance_days(venue, count):
+    """A roll frees an earlier day, so the first three, which have less to free, are left out."""
     _list_symbols(venue, 3_000)
+    venue.api.post("/v1/clock", {"advance_seconds": 3 * 24 * 3600})
     return _post(venue, "/v1/clock", {"advance_seconds": count * 24 * 3600})
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from datetime import time
-from heapq import heapify, heappop, heappush
 
 from exchange.day import calendar
 from exchange.day.calendar import NEVER_NS
 from exchange.day.tape import Tape
+from exchange.day.timer_queue import TimerQueue
 from exchange.day.timers import AnyTimer, Deferred
 from exchange.messages import revisions
 from exchange.messages.commands import MAX_OPEN_ORDERS, Clock, Destination, RoutingOptions
@@ -51,8 +51,7 @@ class DayState:
         self.last_stamp = 0
         self.tape = Tape()
         self.next_due_ns = NEVER_NS
-        self._timers: list[tuple[int, int, int, AnyTimer]] = []
-        self._timers_set = 0
+        self._timers = TimerQueue()
         self._timers_voided = 0  # Since they were last swept.
         self._further_expiries: dict[int, int] = {}  # By live order: how often its time changed.
 
@@ -84,16 +83,15 @@ class DayState:
         return calendar.at(calendar.trading_date(self.end_ns), time_of_day)
 
     def set_timer(self, timer: AnyTimer) -> None:
-        self._timers_set += 1
-        heappush(self._timers, (timer.due_ns, timer.precedence, self._timers_set, timer))
-        self.next_due_ns = self._timers[0][0]
+        self._timers.add(timer)
+        self.next_due_ns = min(self.next_due_ns, timer.due_ns)
 
     def timers(self) -> list[AnyTimer]:
         """In the order of firing."""
-        return [row[3] for row in sorted(self._timers)]
+        return list(self._timers.in_order())
 
     def timer_count(self) -> int:
-        return len(self._timers)
+        return self._timers.count
 
     def note_further_expiry(self, order: int) -> None:
         """The timer before it stays, since the order may yet be given that time again."""
@@ -104,24 +102,26 @@ class DayState:
         self._timers_voided += self._further_expiries.pop(order, 0)
         if expire_ns > self.now_ns:  # Or else its last has fired.
             self._timers_voided += 1
-        return 2 * self._timers_voided >= len(self._timers)
+        return 2 * self._timers_voided >= self._timers.count
 
     def sweep_timers(self, is_void: Callable[[AnyTimer], bool]) -> None:
-        self._timers = [row for row in self._timers if not is_void(row[3])]
-        heapify(self._timers)
+        standing = [timer for timer in self._timers.unsorted() if not is_void(timer)]
+        self.drop_timers()
         self._timers_voided = 0
-        self.next_due_ns = self._timers[0][0] if self._timers else NEVER_NS
+        for timer in standing:
+            self.set_timer(timer)
 
     def has_deferred(self, source: str) -> bool:
-        return any(isinstance(row[3], Deferred) and row[3].source == source for row in self._timers)
+        timers = self._timers.unsorted()
+        return any(isinstance(timer, Deferred) and timer.source == source for timer in timers)
 
     def take_timer(self) -> AnyTimer:
         """The next one due. The time moves up to it."""
-        due_ns, _, _, timer = heappop(self._timers)
-        self.next_due_ns = self._timers[0][0] if self._timers else NEVER_NS
-        self.now_ns = max(self.now_ns, due_ns)
+        timer = self._timers.take()
+        self.next_due_ns = self._timers.next_due_ns()
+        self.now_ns = max(self.now_ns, timer.due_ns)
         return timer
 
     def drop_timers(self) -> None:
-        self._timers.clear()
+        self._timers = TimerQueue()
         self.next_due_ns = NEVER_NS

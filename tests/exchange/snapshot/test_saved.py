@@ -29,8 +29,7 @@ MIRRORED = {
     "day": (
         VENUE.day,
         saved.Day,
-        "rulebook fees real_ns tape next_due_ns _timers _timers_set _timers_voided "
-        "_further_expiries",
+        "rulebook fees real_ns tape next_due_ns _timers _timers_voided _further_expiries",
     ),
     "venue": (VENUE, saved.Snapshot, "controls listed failures _events"),
     "risk controls": (VENUE.controls, saved.Snapshot, "limits"),

@@ -21,7 +21,7 @@ from tests.support.days.full_day import full_day
 NOT_STATE = {
     "Sequencer": {"real_ns", "replayed_inputs", "_runs"},
     "DayState": {
-        *("real_ns", "_timers", "_timers_set", "next_due_ns"),
+        *("real_ns", "_timers", "next_due_ns"),
         *("_timers_voided", "_further_expiries"),
     },
     "Tape": {"clearings", "_ours_by_symbol", "_away_by_symbol"},
