@@ -135,7 +135,7 @@ async def _watch(player, listener, ports, data):
 def _examine(dialect, tap):
     """Each message, as if a case had asked for the request that it looks like."""
     session = SimpleNamespace(dialect=dialect, tap=tap, used_ids={}, connection=1)
-    session.sent = set()
+    session.sent, session.profile = set(), SimpleNamespace(has_strict_recovery=True)
     session.plan = SimpleNamespace(port=SimpleNamespace(mpid="ALFA", firms=()))
     monitor = ClientMonitor(session, None, 1)
     for line in tap.messages:

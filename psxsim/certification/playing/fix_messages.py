@@ -1,5 +1,6 @@
 """What holds of every message from a FIX client: its form, its times, and its resends."""
 
+import re
 from itertools import dropwhile
 
 from gateways.fix.codec import order_tags, tags
@@ -12,6 +13,7 @@ from psxsim.records.transcript import Line
 _CLAUSE = "FIX session: ResendRequest, PossDupFlag, SequenceReset as a gap fill."
 _TOLERANCE_NS = 2 * 10**9  # A time may be in whole seconds, and read twice for one message.
 _MOST_REPEATS = 6
+_NUMBER = re.compile("[0-9]{1,18}")
 _MAY_CHANGE = (
     *(tags.BODY_LENGTH, tags.CHECK_SUM, tags.POSS_DUP_FLAG, tags.POSS_RESEND),
     *(tags.SENDING_TIME, tags.ORIG_SENDING_TIME, order_tags.TRANSACT_TIME),
@@ -20,7 +22,10 @@ _MAY_CHANGE = (
 
 
 def check_form(line: Line) -> None:
-    """Our venue passes over these faults, but the FIX standard does not."""
+    """By the FIX standard, which is stricter than our venue."""
+    if not _NUMBER.fullmatch(text(line, tags.MSG_SEQ_NUM)):
+        message = f"The client's {line.decoded.name} has no valid MsgSeqNum (34)."
+        raise Failed(message, "a number", fields_of(line), "Number every message.")
     found = [each.tag for each in line.decoded.fields]
     after_header = dropwhile(lambda key: key in tags.HEADER_TAGS, found)
     if late := [key for key in after_header if key in tags.HEADER_TAGS]:

@@ -13,6 +13,7 @@ from psxsim.scenario.playing.outcomes import Mismatch
 _LATEST = 20  # Of the client's messages, among which is the one with the highest number.
 _LONGEST_RANGE = 150
 _ENDLESS = 0
+_MOST_DIGITS = 18
 
 
 async def resend_request(player: CasePlayer) -> None:
@@ -108,7 +109,7 @@ def _latest_number(player: CasePlayer) -> int:
 
 
 def _number_after(line: Line) -> int:
-    new_number = text(line, tags.NEW_SEQ_NO)
+    new_number = text(line, tags.NEW_SEQ_NO)[:_MOST_DIGITS]
     return int(new_number) if new_number.isdecimal() else number_of(line) + 1
 
 
