@@ -35,6 +35,7 @@ class DropCopy:
         keys = ("port", "login", "password", "target_comp_id")
         login = login_of(instruction | {key: instruction.get(f"drop_{key}", "") for key in keys})
         await self.close()
+        self.fills.clear()  # It is a new day or a new process, and match numbers may begin again.
         session = await DIALECTS["fix42"].connect(login._replace(heartbeat_seconds=30), position)
         assert isinstance(session, FixSession)
         self._session, self._reading = session, asyncio.create_task(self._read_all(session))

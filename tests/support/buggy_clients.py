@@ -625,6 +625,10 @@ def insists_on_the_echo():
             self._last_heard_s, self._test_request_sent = probe
 
 
+def keeps_exec_ids_overnight():
+    exec_ids_are_global()
+
+
 def exec_ids_are_global():
     seen = set()
     drop(

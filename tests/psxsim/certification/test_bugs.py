@@ -108,6 +108,7 @@ FIX_BUGS = {
     "ignores_session_rejects": ("session-reject", "whose message was rejected", "open shares 600"),
     "counts_an_early_logout": ("logout-gap", "a Logout that is too high", "filled shares 0"),
     "insists_on_the_echo": ("probe-answer-lost", "one Heartbeat did not come", "a disconnect"),
+    "keeps_exec_ids_overnight": ("end-of-day", "or ExecIDs into the new day", "filled shares 0"),
     "bust_is_a_fill": ("bust", "as another fill", "filled shares 800"),
 }
 STRICT_RECOVERY = (
