@@ -502,6 +502,10 @@ def takes_pending_as_final():
         read(data)
 
 
+def skips_what_is_pending():
+    drop(TradingClient, "read", lambda self, data: parse(data).get(39) == b"6")
+
+
 def never_gives_up():
     _fix_link._GIVE_UP_AFTER = 1000
 

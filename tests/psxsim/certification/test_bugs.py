@@ -86,6 +86,7 @@ FIX_BUGS = {
         "Pending Cancel (150=6) as final",
         "open shares 0",
     ),
+    "skips_what_is_pending": ("fill-while-pending", "fill of 300", "filled shares 0"),
     "never_gives_up": ("dead-venue", "never drops a venue", "it carried on"),
     "ignores_poss_dup": ("possible-duplicate", "ignores PossDup", "filled shares 500"),
     "no_test_req_id": ("test-request", "echo its TestReqID", "112=absent"),
@@ -115,6 +116,7 @@ STRICT_RECOVERY = (
     *("gap_fills_past_the_range", "asks_for_a_gap_each_time"),
     *("counts_an_early_logout", "insists_on_the_echo"),
 )
+ONLY_ON_PSX = ("skips_what_is_pending",)
 BUGS = OUCH_BUGS | FIX_BUGS | PRODUCTION_BUGS
 # These run alone, since the other venues in this process would slow them to a fair rate.
 TOO_FAST = ("hammers", "has_no_throttle")
@@ -167,6 +169,7 @@ def reports():
                 "fix42",
                 [row[0]],
                 features="production" if client in STRICT_RECOVERY else "full",
+                **({"rules": "2026"} if client in ONLY_ON_PSX else {}),
             )
             for client, row in FIX_BUGS.items()
         ]
