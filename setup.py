@@ -11,6 +11,7 @@ import shlex
 import subprocess
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -28,6 +29,33 @@ NOT_COMPILED = """
 # Compiling breaks a msgspec.Struct, so a module that defines one stays out too.
 DEFINES_A_STRUCT = re.compile(r"^class \w+\((msgspec\.)?Struct\b", re.MULTILINE)
 
+# Optimizing takes most of the build's time, so only what each order or quote runs gets all of it.
+ORDER_PATH = """
+    exchange/sequencer.py exchange/book/* exchange/core/* exchange/journal/* exchange/market/*
+    exchange/orders/* exchange/messages/*_events.py exchange/messages/order_commands.py
+    exchange/securities/* exchange/day/state.py exchange/history/event_records.py
+    exchange/history/order_history.py exchange/history/finished_orders.py
+    exchange/rules/admission/* exchange/rules/allocation/pr* exchange/rules/pricing/*
+    exchange/rules/repricing/* exchange/rules/execution/matching.py
+    exchange/rules/execution/order_protection.py
+    gateways/transport/link.py gateways/transport/turns.py gateways/transport/soup/conversation.py
+    gateways/transport/soup/packets.py gateways/ports/used_ids.py gateways/itch/publisher.py
+    gateways/ouch/token_account.py gateways/ouch/bbo_weight.py gateways/ouch/v42/[aer]*
+    gateways/fix/codec/checks.py gateways/fix/codec/digits.py gateways/fix/codec/framing.py
+    gateways/fix/codec/message.py gateways/fix/session/session.py
+    gateways/fix/orders/account.py gateways/fix/orders/chain*.py gateways/fix/orders/rep*.py
+    gateways/fix/orders/requests.py
+""".split()  # noqa: SIM905
+# A module's body runs once, yet those bodies are a third of the C code.
+MODULE_BODY = re.compile(r"^char \w+__top_level__\(void\)", re.MULTILINE)
+UNOPTIMIZED = """
+#ifdef __clang__
+#define UNOPTIMIZED __attribute__((optnone))
+#else
+#define UNOPTIMIZED __attribute__((optimize("O0")))
+#endif
+"""
+LIBRARY = "psxsim__mypyc"
 DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
 COMPILING = (
     "psxsim is compiling its core, which takes about five minutes. To skip that, and run more\n"
@@ -42,12 +70,34 @@ class BuildAllOrNothing(build_ext):
     """Each module's extension is a stub that needs the one shared library."""
 
     def build_extension(self, extension):
-        if sys.platform == "linux":
-            # Else every call within the library goes through a table, and none is inlined.
-            extension.extra_compile_args = [*extension.extra_compile_args, *DIRECT_CALLS]
+        if extension.name == LIBRARY:
+            extension.extra_objects = self.compile_in_two_parts(extension)
+            extension.depends, extension.sources = extension.extra_objects, []
         super().build_extension(extension)
 
+    def compile_in_two_parts(self, library):
+        """The order path, with mypyc's runtime, and side by side with it the rest."""
+        flags = library.extra_compile_args
+        if sys.platform == "linux":
+            # Else every call within the library goes through a table, and none is inlined.
+            flags = [*flags, *DIRECT_CALLS]
+
+        def compile_part(name, sources, level):
+            path = join_sources(Path(self.build_temp, name), sources)
+            options = {"include_dirs": library.include_dirs, "extra_postargs": [*flags, level]}
+            return self.compiler.compile([str(path)], self.build_temp, **options)[0]
+
+        hot = {c_name(path) for path in matching(Path(), ORDER_PATH)}
+        sources = [Path(source) for source in library.sources]
+        rest = [p for p in sources if p.name.startswith("__native_") and p.name not in hot]
+        order_path = [p for p in sources if p not in rest]
+        with ThreadPoolExecutor() as pool:
+            first = pool.submit(compile_part, "order_path.c", order_path, "-O2")
+            second = pool.submit(compile_part, "rest.c", rest, "-Og")
+        return [first.result(), second.result()]
+
     def run(self):
+        self.parallel = 2  # One thread builds the library, and the other the stubs.
         try:
             super().run()
         except Exception as error:
@@ -57,6 +107,25 @@ class BuildAllOrNothing(build_ext):
                 Path(output).unlink(missing_ok=True)
             self.extensions = []
             announce(f"psxsim will run as pure Python, since compiling failed: {error}")
+
+
+def c_name(path):
+    """The file that mypyc makes of a module."""
+    return f"__native_{'___'.join(path.with_suffix('').parts)}.c"
+
+
+def join_sources(path, sources):
+    """As one file, since each alone would spend half a second on the same headers."""
+    bodies = [body for source in sources for body in MODULE_BODY.findall(source.read_text("utf-8"))]
+    lines = [UNOPTIMIZED, *(f"UNOPTIMIZED {body};" for body in bodies)]
+    lines += [f'#include "{source.resolve()}"' for source in sources]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join(lines) + "\n", "utf-8")
+    return path
+
+
+def matching(root, patterns):
+    return {path for pattern in patterns for path in root.glob(pattern)}
 
 
 def announce(text):
@@ -78,8 +147,7 @@ def has_compiler():
 
 
 def compiled_paths(root):
-    left_out = {path for pattern in NOT_COMPILED for path in root.glob(pattern)}
-    paths = {*root.glob("exchange/**/*.py"), *root.glob("gateways/**/*.py")} - left_out
+    paths = matching(root, ["exchange/**/*.py", "gateways/**/*.py"]) - matching(root, NOT_COMPILED)
     chosen = [path for path in paths if not DEFINES_A_STRUCT.search(path.read_text("utf-8"))]
     return sorted(path.relative_to(root).as_posix() for path in chosen)
 
@@ -94,7 +162,9 @@ def extensions():
 
     announce(COMPILING)
     try:
-        return mypycify(compiled_paths(Path()), group_name="psxsim", opt_level="2", debug_level="0")
+        return mypycify(
+            compiled_paths(Path()), group_name="psxsim", debug_level="0", multi_file=True
+        )
     except (Exception, SystemExit) as error:
         if CHOICE == "1":
             raise
