@@ -90,6 +90,16 @@ def no_heartbeats():
     drop(_Link, "keep_alive")
 
 
+def beats_before_it_logs_in_again():
+    login_request = packets.login_request
+
+    def with_heartbeat(username, password, session, sequence):
+        early = packets.CLIENT_HEARTBEAT if session else b""
+        return early + login_request(username, password, session, sequence)
+
+    packets.login_request = with_heartbeat
+
+
 def no_buffer():
     @around(_Link, "data_received")
     def _(receive, self, data):

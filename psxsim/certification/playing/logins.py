@@ -163,6 +163,10 @@ async def _await_login(player: CasePlayer, seconds: float) -> None:
 def _logged_in(player: CasePlayer) -> Connection:
     connection = player.tap.current
     assert connection is not None
+    if early := connection.sent_before_login:
+        message = f"The client began a connection with a {early}, and only then logged in."
+        remedy = "Send the login first, and start the heartbeat timer once it is accepted."
+        raise Failed(message, "a login", early, remedy, _LOGIN_CLAUSE)
     wanted = f"{player.session.name} is accepted"
     player.observed("Login", wanted, f"accepted from {connection.link.peer}")
     return connection

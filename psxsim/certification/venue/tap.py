@@ -25,6 +25,7 @@ class Connection:
 
     link: Link
     login: Line | None = None
+    sent_before_login: str = ""  # The name of such a message, other than a Debug packet.
     next_number: int = 0  # The sequence number after the highest that was written to it.
     has_closed: bool = False
     was_dropped: bool = False  # By the case.
@@ -105,6 +106,8 @@ class ClientTap(Transcriber):
             return
         if line.is_inbound and name in _LOGINS:
             connection.login = line
+        elif line.is_inbound and connection.login is None and name != "Debug":
+            connection.sent_before_login = name
         elif not line.is_inbound and name in _LOGIN_ANSWERS:
             self.current = connection
             if self.holds_after_login:

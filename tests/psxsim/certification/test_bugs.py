@@ -12,6 +12,7 @@ pytestmark = [pytest.mark.timeout(400), pytest.mark.xdist_group("planted-bugs")]
 # client: (case, what the message says, what the client did or believed)
 OUCH_BUGS = {
     "no_heartbeats": ("heartbeats", "no heartbeat timer", "nothing"),
+    "beats_before_it_logs_in_again": ("reconnect-after-a-while", "only then", "Heartbeat"),
     "no_buffer": ("split-packets", "cannot handle split packets", ""),
     "one_packet_a_read": ("joined-packets", "cannot handle joined packets", "filled shares 0"),
     "impatient": ("slow-ack", "again under a new token", "shares=600"),
