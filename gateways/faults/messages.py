@@ -9,6 +9,7 @@ from gateways.transport.soup import packets
 
 _PACKET_TYPE = slice(2, packets.HEADER_BYTES)
 _CHECKSUM = slice(-4, -1)  # Its three digits.
+_TRAILER_BYTES = len("10=000|")
 _MARKET_DATA = (b"W", b"X", b"Y")
 
 
@@ -47,6 +48,13 @@ def with_wrong_checksum(frame: bytes, chance: SeededChance) -> bytes:
         frame[: _CHECKSUM.start],
         (int(frame[_CHECKSUM]) + 1 + chance.roll(255)) % 256,
     )
+
+
+def with_short_body_length(frame: bytes) -> bytes:
+    """Its checksum is right. A length that was too long would take the next message with it."""
+    version, length, rest = frame[:-_TRAILER_BYTES].split(tags.SOH, 2)
+    front = b"%b\x019=%d\x01%b" % (version, int(length[2:]) - 1, rest)
+    return b"%b10=%03d\x01" % (front, framing.checksum(front))
 
 
 def _fix_kind(frame: bytes) -> Kind:

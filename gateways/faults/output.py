@@ -132,6 +132,8 @@ class FaultyOutput:
         if self._may_strike(specs.Gap, kind) and self._strike(specs.Gap, message):
             return []
         if self._may_strike(specs.Garble, kind) and (garble := self._strike(specs.Garble, message)):
+            if garble.spec.body_length:
+                return [messages.with_short_body_length(message)]
             return [messages.with_wrong_checksum(message, garble.chance)]
         if self._may_strike(specs.Duplicate, kind) and (
             copy := self._strike(specs.Duplicate, message)

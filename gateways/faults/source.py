@@ -86,7 +86,7 @@ class Faults(FaultSource):
         return fault is not None
 
     def race(self, order: Order) -> None:
-        rests = bool(order.entries) and order.port.name in self._accounts
+        rests = order.entry is not None and order.port.name in self._accounts
         if not rests or self._sequencer.venue.symbol(order.symbol).is_halted():
             return
         fault = self.in_the_venue.strike(order.port.name, FillBeforeCancel)

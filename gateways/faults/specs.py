@@ -109,6 +109,8 @@ class Duplicate(FixSpec, tag="duplicate", kw_only=True):
 class Garble(FixSpec, tag="garble", kw_only=True):
     """Sends a message with a wrong checksum."""
 
+    body_length: bool = False  # Its BodyLength is wrong instead.
+
 
 class VenueSpec(Spec, kw_only=True):
     """A fault that changes what the venue does, and so is journaled."""

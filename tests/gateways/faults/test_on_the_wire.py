@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from gateways.faults.messages import with_short_body_length
 from psxsim.client.mold import MoldClient
 from psxsim.records.transcript import Transcriber
 from tests.support.sockets import mold
@@ -222,3 +223,9 @@ async def test_our_mold_client_recovers_from_both():
         assert added == orders
         faults = (await venue.get("/v1/faults"))["faults"]
         assert [each["struck"] > 0 for each in faults] == [True, True]
+
+
+def test_a_wrong_body_length_is_all_that_is_wrong():
+    frame = b"8=FIX.4.2|9=5|35=0|10=161|".replace(b"|", b"\x01")
+
+    assert with_short_body_length(frame).split(b"\x01")[1:4] == [b"9=4", b"35=0", b"10=160"]
