@@ -3,10 +3,9 @@
 import time
 from functools import partial
 
-from support import servers, usage
+from support import builds, servers, usage
 
 SECONDS = 10
-BUSY_RATES = (1_000, 10_000)
 MARKET = "".join(f'[[market.symbol]]\nname = "S{i}"\nprice = 50\n' for i in range(5))
 
 
@@ -29,7 +28,16 @@ def run(report):
             time.sleep(2)
             report("5 symbols", watch(lead.process)[1] + ", with a synthetic market")
             report("follower", watch(follower.process)[1])
-    for rate in BUSY_RATES:
-        with servers.usual_venue() as venue:
-            load = partial(servers.run_load, venue, "--rate", rate, "--seconds", SECONDS)
-            report(f"{rate:,}/s", watch(venue.process, load)[1])
+    report("1,000/s", under_load(1_000, builds.USUAL)[1])
+    old_share, figures = under_load(10_000, builds.release())
+    report("10,000/s", f"{builds.RELEASE}: {figures}")
+    for build in builds.EDITIONS:
+        share, figures = under_load(10_000, build)
+        text = f"{build.name}: {figures}, {share / old_share:.0%} of the release's time"
+        report("10,000/s", text, "50%", share <= old_share / 2)
+
+
+def under_load(rate, build):
+    with servers.usual_venue(build=build) as venue:
+        load = partial(servers.run_load, venue, "--rate", rate, "--seconds", SECONDS)
+        return watch(venue.process, load)

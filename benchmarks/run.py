@@ -23,6 +23,7 @@ ON_REQUEST = (
     "startup",
     "latency_curve",
     "long_day",
+    "install_time",
 )
 BENCHMARKS = (*USUAL, *ON_REQUEST)
 # The first release's names still work, so that one command compares a build with that release.
@@ -38,7 +39,7 @@ FORMER_NAMES = {
 
 def report(name, figures, target="", met=True):
     verdict = f"  [target {target}: {'met' if met else 'MISSED'}]" if target else ""
-    print(f"  {name:<12}{figures}{verdict}", flush=True)
+    print(f"  {name:<14}{figures}{verdict}", flush=True)
 
 
 def main(names):

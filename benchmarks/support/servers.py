@@ -13,9 +13,10 @@ from types import SimpleNamespace
 
 from psxsim.api import Api
 
-from support import wires
+from support import builds, wires
 
-PSXSIM = [sys.executable, "-P", "-m", "psxsim"]
+_MODULE = ["-P", "-m", "psxsim"]
+PSXSIM = [sys.executable, *_MODULE]
 _LISTENERS = ("ouch", "fix", "itch", "feed", "http")
 _ONE_SYMBOL = 'venue = {accept_any = true}\nsymbol = [{name = "ZVZZT"}]\n'
 # Wide enough that the usual load neither slides nor routes.
@@ -33,7 +34,7 @@ def ceiling():
 
 
 @contextlib.contextmanager
-def serve(toml, *options, also=()):
+def serve(toml, *options, also=(), python=sys.executable):
     """`psxsim serve` on a venue file that has no [listen]. `also` names further listeners.
 
     Gives its `process`, its `api`, and each listener's TCP port under the listener's name.
@@ -42,7 +43,7 @@ def serve(toml, *options, also=()):
         config, ready = Path(folder, "venue.toml"), Path(folder, "ready.json")
         free_ports = ", ".join(f"{name} = 0" for name in (*_LISTENERS, *also))
         config.write_text(f"listen = {{{free_ports}}}\n{toml}")
-        command = [*PSXSIM, "serve", "--config", config, "--ready-file", ready, *options]
+        command = [python, *_MODULE, "serve", "--config", config, "--ready-file", ready, *options]
         with _process(command) as process:
             assert process.stdout.readline(), "the venue did not start"
             ports = json.loads(ready.read_text())
@@ -51,19 +52,18 @@ def serve(toml, *options, also=()):
 
 
 @contextlib.contextmanager
-def venue(data=None):
+def venue(data=None, build=builds.USUAL):
     """One symbol, any login, and the journal on."""
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        serve(_ONE_SYMBOL, "--data", data or Path(folder, "data")) as served,
-    ):
-        yield served
+    with tempfile.TemporaryDirectory() as folder:
+        options = ("--data", data or Path(folder, "data"), *build.options)
+        with serve(_ONE_SYMBOL, *options, python=build.python) as served:
+            yield served
 
 
 @contextlib.contextmanager
-def usual_venue(symbols=("ZVZZT",), algorithm="price-time"):
+def usual_venue(symbols=("ZVZZT",), algorithm="price-time", build=builds.USUAL):
     """As users run it: `venue` with bands and away quotes set, and an ITCH subscriber reading."""
-    with venue() as served:
+    with venue(build=build) as served:
         api = served.api
         for name in symbols if algorithm != "price-time" else ():
             api.post("/v1/symbols", {"name": name, "algorithm": algorithm})
