@@ -23,7 +23,7 @@ NOT_COMPILED = """
     exchange/**/__init__.py gateways/**/__init__.py
     gateways/console/**/* gateways/control/**/* gateways/parsing/* gateways/protocols.py
     gateways/feed/follower.py gateways/faults/[!s]* gateways/itch/itch50.py gateways/rash/rash11.py
-    gateways/transport/l*.py gateways/transport/t*.py gateways/transport/mold/link.py
+    gateways/transport/lockstep.py gateways/transport/mold/link.py
     gateways/transport/mold/packets.py gateways/itch/glimpse/glimpse50.py
 """.split()  # noqa: SIM905
 # Compiling breaks a msgspec.Struct, so a module that defines one stays out too.
@@ -33,7 +33,7 @@ DEFINES_A_STRUCT = re.compile(r"^class \w+\((msgspec\.)?Struct\b", re.MULTILINE)
 ORDER_PATH = """
     exchange/sequencer.py exchange/book/* exchange/core/* exchange/journal/* exchange/market/*
     exchange/orders/* exchange/messages/*_events.py exchange/messages/order_commands.py
-    exchange/securities/* exchange/day/state.py exchange/history/event_records.py
+    exchange/securities/* exchange/day/state.py exchange/history/event_packer.py
     exchange/history/order_history.py exchange/history/finished_orders.py
     exchange/rules/admission/* exchange/rules/allocation/pr* exchange/rules/pricing/*
     exchange/rules/repricing/* exchange/rules/execution/matching.py

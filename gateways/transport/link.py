@@ -1,4 +1,4 @@
-"""A conversation on a TCP socket. Reading only buffers: the next turn acts on what was read."""
+"""A conversation on a TCP socket. Reading only buffers: a turn acts on what was read."""
 
 import asyncio
 import select
@@ -38,8 +38,11 @@ class Tap(Protocol):
     def closed(self, link: "Link") -> None: ...
 
 
-class Link(asyncio.Protocol):
-    """One TCP connection. `start` makes its conversation, given the monotonic time."""
+class Link:
+    """One TCP connection. `start` makes its conversation, given the monotonic time.
+
+    It is an `asyncio.Protocol` in all but its base class, which a compiled class cannot have.
+    """
 
     transport: asyncio.Transport
 
@@ -92,17 +95,15 @@ class Link(asyncio.Protocol):
         if self.withheld is not None:
             self.withheld.append(data)
             self.conversation.excuse_silence()
-        else:
-            self.feed(data)
+        elif not self._closing:
+            self._buffer(data)
+            self._turns.hear(self)
 
     def feed(self, data: bytes) -> None:
-        if self._closing:
-            return
-        self.conversation.feed(data, time.monotonic_ns())
-        self._turns.wake(self)
-        if self.conversation.backlog() > _MAX_BACKLOG_BYTES:
-            self._reading = False
-            self.transport.pause_reading()
+        """Input that was withheld."""
+        if not self._closing:
+            self._buffer(data)
+            self._turns.wake(self)
 
     def eof_received(self) -> bool:
         self._end_input()
@@ -201,6 +202,12 @@ class Link(asyncio.Protocol):
         except OSError:
             self.transport.abort()
 
+    def _buffer(self, data: bytes) -> None:
+        self.conversation.feed(data, time.monotonic_ns())
+        if self.conversation.backlog() > _MAX_BACKLOG_BYTES:
+            self._reading = False
+            self.transport.pause_reading()
+
     def _process_its_share(self) -> bool:
         until_ns = time.monotonic_ns() + _SHARE_OF_A_TURN_NS
         for _ in range(MESSAGES_PER_TURN // _MESSAGES_PER_STEP):
@@ -228,4 +235,7 @@ class Link(asyncio.Protocol):
         self._turns.wake(self)
 
     def _note_output(self) -> None:
-        self._turns.note_output(self)
+        if self.listener == "itch":
+            self._turns.note_market_data(self)
+        else:
+            self._turns.note_output(self)

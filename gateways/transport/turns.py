@@ -16,6 +16,12 @@ from gateways.transport.context import ConnectionContext
 
 # Ticks come ten times a second. After a longer wait than this, the venue has stalled.
 _STALL_NS: Final = 250_000_000
+# A write to a subscriber costs a third of a short turn. So once this many turns have each come
+# hard on the last, subscribers get a millisecond's market data in one write.
+BUSY_TURNS: Final = 50
+BUSY_GAP_NS: Final = 500_000
+_GATHER_SECONDS: Final = 0.001
+_MANUAL: Final = Clock.MANUAL
 
 
 class Stopped(Exception):
@@ -72,7 +78,10 @@ class TurnScheduler:
         self._loop = asyncio.get_running_loop()
         self._waiting: dict[Endpoint, None] = {}
         self._unflushed: dict[Endpoint, None] = {}
+        self._gathering: dict[Endpoint, None] = {}  # Subscribers whose output is kept back.
+        self._busy_turns = 0
         self._scheduled = False
+        self._alone: Endpoint | None = None  # The last to be heard, if no other was in its turn.
         self._ticked_ns = time.monotonic_ns()
         self.stopped = False
         self.failure: BaseException | None = None
@@ -85,9 +94,30 @@ class TurnScheduler:
             self._scheduled = True
             self._loop.call_soon(self.serve)
 
+    def hear(self, endpoint: Endpoint) -> None:
+        """As `wake`, but called by the event loop itself, and so never within a turn.
+
+        Waiting for the loop's next pass lets others share the turn. An endpoint that had the last
+        turn to itself is likely to be alone again, and is answered at once.
+        """
+        if endpoint is self._alone and not self._scheduled and not self.wrappers:
+            self._waiting[endpoint] = None
+            self.serve()
+        else:
+            self.wake(endpoint)
+
     def note_output(self, endpoint: Endpoint) -> None:
         """Within a turn."""
         self._unflushed[endpoint] = None
+
+    def note_market_data(self, subscriber: Endpoint) -> None:
+        """As `note_output`, for output that may wait a moment."""
+        if self._busy_turns < BUSY_TURNS or self.wrappers:
+            self._unflushed[subscriber] = None
+            return
+        if not self._gathering:
+            self._loop.call_later(_GATHER_SECONDS, self._send_gathered)
+        self._gathering[subscriber] = None
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -120,7 +150,7 @@ class TurnScheduler:
         """Under a real clock, roll the day and fire the timers if they are due."""
         self.check_running()
         day, real_ns = self.context.sequencer.venue, self.real_ns()
-        if day.clock is Clock.MANUAL:
+        if day.clock is _MANUAL:
             return
         if real_ns >= day.end_ns:
             self._roll()
@@ -149,6 +179,8 @@ class TurnScheduler:
 
     def close(self) -> None:
         """No turn follows this."""
+        for subscriber in self._gathering:
+            subscriber.flush()
         self.stopped = True
         for endpoint in self.endpoints:
             endpoint.close()
@@ -165,21 +197,24 @@ class TurnScheduler:
             self._begin(real_ns)
             waiting, self._waiting = self._waiting, {}
             for endpoint in waiting:
-                is_wrapped = self.wrappers and any(each.process(endpoint) for each in self.wrappers)
-                if not is_wrapped and endpoint.process():
+                self._alone = endpoint if len(waiting) == 1 else None
+                self._unflushed[endpoint] = None  # So it is answered ahead of any subscriber.
+                if not (self.wrappers and self._wrapper_processes(endpoint)) and endpoint.process():
                     self.wake(endpoint)
-            self._unflushed.update(waiting)
             self._finish()
         except Exception as error:
             self._stop(error)
 
     def _begin(self, real_ns: int) -> None:
-        self.context.monotonic_ns = time.monotonic_ns()
+        now_ns: int = time.monotonic_ns()
+        is_close = 0 < now_ns - self.context.monotonic_ns < BUSY_GAP_NS
+        self._busy_turns = self._busy_turns + 1 if is_close else 0
+        self.context.monotonic_ns = now_ns
         sequencer, day = self.context.sequencer, self.context.sequencer.venue
         sequencer.begin(real_ns)
         # Left to the turn's first input, their reports could take a number that a session has
         # just given to a message of its own.
-        if day.clock is not Clock.MANUAL and real_ns >= day.next_due_ns:
+        if day.clock is not _MANUAL and real_ns >= day.next_due_ns:
             sequencer.submit(AdvanceClock(0))
 
     def _finish(self) -> None:
@@ -191,12 +226,23 @@ class TurnScheduler:
                 reader()
         unflushed, self._unflushed = self._unflushed, {}
         for endpoint in unflushed:
-            if not (self.wrappers and any(each.flush(endpoint) for each in self.wrappers)):
+            if not (self.wrappers and self._wrapper_flushes(endpoint)):
                 endpoint.flush()
         while self._after_turn:
             future = self._after_turn.pop()
             if not future.done():
                 future.set_result(None)
+
+    def _send_gathered(self) -> None:
+        self._unflushed.update(self._gathering)
+        self._gathering.clear()
+        self.serve()
+
+    def _wrapper_processes(self, endpoint: Endpoint) -> bool:
+        return any(each.process(endpoint) for each in self.wrappers)
+
+    def _wrapper_flushes(self, endpoint: Endpoint) -> bool:
+        return any(each.flush(endpoint) for each in self.wrappers)
 
     def _stop(self, error: BaseException) -> None:
         if not self.stopped:

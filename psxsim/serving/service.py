@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Self
+from typing import Self, cast
 
 import structlog
 
@@ -23,7 +23,7 @@ from gateways.control.guard import is_loopback
 from gateways.control.server import ControlServer
 from gateways.feed.follower import Follower
 from gateways.itch import publisher
-from gateways.transport.link import MAX_CONNECTIONS, Link, Tap
+from gateways.transport.link import MAX_CONNECTIONS, Tap
 from gateways.transport.mold.link import MoldLink, open_sender
 from gateways.transport.turns import Stopped
 from psxsim import installation
@@ -155,8 +155,8 @@ class Service:
             link = MoldLink(days.turns, settings.mold, *self._mold_sockets, publisher.STREAM, first)
             self._opened.callback(link.close)
 
-    def _connect(self, listener: str) -> Link:
-        return self._listeners.connect(listener)
+    def _connect(self, listener: str) -> asyncio.Protocol:
+        return cast(asyncio.Protocol, self._listeners.connect(listener))
 
     async def _tick(self) -> None:
         while self.failure is None:
