@@ -15,6 +15,10 @@ from psxsim.storage.chores import Chore
 
 # A restart repeats the work since the last snapshot, so that is what is measured.
 SNAPSHOT_AFTER_CPU_SECONDS = 1.5
+# A snapshot slows the venue, and takes time to load, in proportion to what it holds. So the wait
+# grows by as much again for each so many open orders. A symbol counts as ten.
+_ORDERS_PER_WAIT = 50_000
+_ORDERS_PER_SYMBOL = 10
 TEMPORARY_MEGABYTES = 1_000
 _RETENTION_EVERY_SECONDS = 60
 _CHECK_SECONDS_PER_TICK = 0.005
@@ -99,7 +103,7 @@ class Upkeep:
         self._today, self._saved_end = today, 0
         self._retention_due = time.monotonic() + _RETENTION_EVERY_SECONDS
         if today.sequencer.replayed_inputs:  # Or each crash would add to what the next replays.
-            self._saved_cpu_seconds -= SNAPSHOT_AFTER_CPU_SECONDS
+            self._saved_cpu_seconds -= _seconds_between_snapshots(today)
         journal = today.sequencer.journal.path
         self._chore = Chore(partial(self._clear_up, journal, self._stop_background()))
 
@@ -137,6 +141,11 @@ class Upkeep:
         end, cpu_seconds = today.sequencer.journal.end, time.process_time()
         if self._is_temporary or end == self._saved_end:
             self._saved_cpu_seconds = cpu_seconds
-        elif cpu_seconds - self._saved_cpu_seconds >= SNAPSHOT_AFTER_CPU_SECONDS:
+        elif cpu_seconds - self._saved_cpu_seconds >= _seconds_between_snapshots(today):
             self._saved_end, self._saved_cpu_seconds = end, cpu_seconds
             self._background = snapshots.Background(today.sequencer)
+
+
+def _seconds_between_snapshots(today: TradingDay) -> float:
+    size = today.open_orders() + _ORDERS_PER_SYMBOL * len(today.venue.listed())
+    return SNAPSHOT_AFTER_CPU_SECONDS * (1 + size / _ORDERS_PER_WAIT)
