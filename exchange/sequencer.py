@@ -36,6 +36,7 @@ from exchange.view import VenueView
 # Whoever has more input than this to give ends the turn, and goes on in another.
 WORK_PER_TURN: Final = 1_000
 
+_MANUAL: Final = commands.Clock.MANUAL
 _commands: Final = msgspec.msgpack.Decoder(commands.AnyCommand)
 
 
@@ -61,7 +62,7 @@ class Sequencer:
         self.replayed_inputs = 0
         self.checks_events = False  # Whether a replay must also give the recorded explanations.
         self._stop_ns = NEVER_NS
-        self._inputs: list[tuple[str, int, bytes]] = []
+        self._inputs = batch.Inputs()
         self._runs: list[Run] = []
         self._symbols_stepped = 0  # In this turn. A step of the day visits every symbol.
         self.finished_orders = FinishedOrderStore(self.open_stream(FINISHED_ORDERS), self.history)
@@ -71,7 +72,7 @@ class Sequencer:
         return stream
 
     def begin(self, real_ns: int) -> None:
-        assert not self._inputs, "the last turn was committed"
+        assert not self._inputs.count, "the last turn was committed"
         self.real_ns = self._venue.day.real_ns = real_ns
 
     def submit(self, command: commands.Command) -> None:
@@ -113,19 +114,20 @@ class Sequencer:
 
     def work_in_turn(self) -> int:
         """Mostly its inputs and order events. Unlike the time taken, it is the same on each run."""
-        return len(self._inputs) + self.history.events_in_turn() + self._symbols_stepped
+        return self._inputs.count + self.history.events_in_turn() + self._symbols_stepped
 
     def commit(self) -> list[Stream]:
         """Journal the turn in one write. Returns the streams that have more to send."""
-        if not self._inputs:
+        if not self._inputs.count:
             assert not self._runs, "every message sent has a recorded cause"
             return []
         sent = [run.data.getvalue() for run in self._runs]
-        head = batch.Head(self.real_ns, self._inputs, self._summarise(sent))
-        payload = batch.encode(head, self.history.turn(), sent)
+        head = self._inputs.head(self.real_ns, self._summarise(sent))
+        self.journal.append(batch.encode(head, self.history.turn(), sent))
         offset = self.journal.end
-        self.journal.append(payload)
-        return self._end_turn(offset + RECORD_HEADER_BYTES + batch.sent_offset(payload), sent)
+        for data in sent:  # They end the record.
+            offset -= len(data)
+        return self._end_turn(offset, sent)
 
     def replay(self, stop_ns: int = NEVER_NS, stop_after_inputs: int = NEVER_NS) -> bool:
         """Apply the rest of the journal. Raises JournalError: a Divergence if other bytes result.
@@ -191,9 +193,11 @@ class Sequencer:
         self._end_turn(self.journal.end + RECORD_HEADER_BYTES + start, sent)
 
     def _record(self, source: str, kind: int, data: bytes) -> None:
-        if not self._inputs:  # A turn with no input is not journaled, so it must change nothing.
+        if (
+            not self._inputs.count
+        ):  # A turn with no input is not journaled, so it must change nothing.
             self._follow_real_time()
-        self._inputs.append((source, kind, data))
+        self._inputs.add(source, kind, data)
 
     def _apply_journaled(self, command: commands.Command) -> None:
         if isinstance(command, commands.StartDay):
@@ -205,7 +209,7 @@ class Sequencer:
         self._advance(self._venue.day.now_ns + by_ns)
 
     def _follow_real_time(self) -> None:
-        if self._venue.day.clock is not commands.Clock.MANUAL:
+        if self._venue.day.clock is not _MANUAL:
             self._advance(self.real_ns)
 
     def _advance(self, to_ns: int) -> None:

@@ -37,6 +37,7 @@ from exchange.messages.public_events import Phase
 from exchange.orders.causes import Cause
 from exchange.orders.order import Entry, Order
 from exchange.orders.ports import Port
+from exchange.orders.split_dict import SplitDict
 from exchange.orders.terms import Route, Side, Terms
 from exchange.rules import strategies
 from exchange.rules.admission import market_news, validation
@@ -135,7 +136,7 @@ class SymbolView:
         """By venue."""
         return self._market().away.quotes
 
-    def resting_orders(self) -> Mapping[int, Order]:
+    def resting_orders(self) -> SplitDict[int, Order]:
         return self._book().orders
 
     def parked_orders(self) -> Mapping[int, Order]:

@@ -2,9 +2,12 @@
 
 from bisect import bisect_left, insort
 
+from mypy_extensions import mypyc_attr
+
 from exchange.securities.prices import UNLIMITED
 
 
+@mypyc_attr(acyclic=True)
 class _Shown:
     """The shares shown at one price, and how many of them are pegged."""
 

@@ -5,6 +5,7 @@ from exchange.day.state import DayState
 from exchange.messages.order_events import Event
 from exchange.messages.public_events import Displayed, Withdrawn
 from exchange.orders.order import Entry, Order
+from exchange.orders.split_dict import SplitDict
 from exchange.rules.allocation.minimum_quantity import minimum
 from exchange.rules.allocation.reserve import random_slice
 from exchange.securities.listing import Listing
@@ -32,7 +33,7 @@ class OrderBook:
         self.listing = listing
         self.bids = BookSide(listing, day.rulebook)
         self.asks = BookSide(listing, day.rulebook)
-        self.orders: dict[int, Order] = {}
+        self.orders: SplitDict[int, Order] = SplitDict()
         self.parked: dict[int, Order] = {}  # Live, but with no price for now.
         self._day = day
         self._events = events
@@ -48,12 +49,18 @@ class OrderBook:
 
     def live_orders(self) -> list[Order]:
         """In order of id."""
-        orders = self.orders | self.parked
+        orders = self.live_by_id()
         return [orders[id] for id in sorted(orders)]
+
+    def live_by_id(self) -> dict[int, Order]:
+        """A copy."""
+        orders = self.orders.as_dict()
+        orders.update(self.parked)
+        return orders
 
     def post(self, order: Order) -> None:
         """Rest the order's open shares at its prices, behind all that is there."""
-        self.orders[order.id] = order
+        self.orders.add(order.id, order)
         shown = 0
         if order.displayed != NO_PRICE:
             shown = order.open_shares
@@ -65,10 +72,18 @@ class OrderBook:
         if shown < order.open_shares:
             self._add(order, order.open_shares - shown, NO_PRICE, order.reference)
 
+    def post_new(self, order: Order, price: int) -> None:
+        """As `post`, for a new order that shows whole at `price`, unattributed."""
+        shares, reference, is_buy = order.open_shares, order.reference, order.is_buy
+        self.orders.add(order.id, order)
+        self._events.append(Displayed(self.listing, reference, is_buy, shares, price, 0, ""))
+        entry = order.entry = Entry(order, shares, order.ranked, self._day.new_stamp(), reference)
+        (self.bids if is_buy else self.asks).add(entry)
+
     def lift(self, order: Order) -> None:
         """Take the order off to enter it again. `post` or `withdraw` must follow."""
         lifted = self._lifted(order.is_buy)
-        for entry in list(order.entries):
+        for entry in order.entries:
             if entry.displayed != NO_PRICE and order.id not in lifted:
                 lifted[order.id] = _Lifted(entry)
                 self.take(entry, entry.shares)
@@ -77,18 +92,18 @@ class OrderBook:
 
     def withdraw(self, order: Order) -> None:
         """Tell the feed that a lifted order is not coming straight back."""
-        lifted = self._lifted(order.is_buy)
+        lifted = self._lifted_bids if order.is_buy else self._lifted_asks
         if lifted and order.id in lifted:
             gone = lifted.pop(order.id)
             self._events.append(Withdrawn(self.listing, gone.entry.reference, gone.shares, True))
 
     def reduce(self, order: Order, shares: int) -> None:
         """Remove shares: from the reserve first, then from the newest slice."""
-        entries = order.entries
-        if len(entries) == 1:
-            self.drop(entries[0], shares)
+        oldest = order.entry
+        if oldest is not None and oldest.later is None:
+            self.drop(oldest, shares)
             return
-        for entry in sorted(entries, key=_reduction_order):
+        for entry in sorted(order.entries, key=_reduction_order):
             part = min(shares, entry.shares)
             if part:
                 self.drop(entry, part)
@@ -105,11 +120,11 @@ class OrderBook:
         order = entry.order
         if order.minimum:
             order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
-        self.side(order.is_buy).resize(entry, entry.shares - shares)
+        (self.bids if order.is_buy else self.asks).resize(entry, entry.shares - shares)
         if not entry.shares:
-            order.entries.remove(entry)
-            if not order.entries:
-                del self.orders[order.id]
+            order.remove_entry(entry)
+            if order.entry is None:
+                self.orders.discard(order.id)
 
     def needs_slice(self, order: Order) -> bool:
         """Whether less than a round lot shows, and there is more in reserve (Rule 3301B)."""
@@ -161,7 +176,7 @@ class OrderBook:
 
     def _add(self, order: Order, shares: int, displayed: int, reference: int) -> Entry:
         entry = Entry(order, shares, displayed, self._day.new_stamp(), reference)
-        order.entries.append(entry)
+        order.add_entry(entry)
         self.side(order.is_buy).add(entry)
         return entry
 

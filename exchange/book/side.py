@@ -4,9 +4,13 @@ This is the data structure alone. `exchange.rules.allocation.priority` says wher
 """
 
 from bisect import bisect_left
+from operator import attrgetter
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.depth import Depth
+from exchange.compiled import IS_COMPILED
 from exchange.orders.order import Entry
 from exchange.rules.allocation import priority
 from exchange.rules.rulebook import Rulebook
@@ -15,8 +19,11 @@ from exchange.securities.prices import NO_PRICE, UNLIMITED
 
 # Each removal moves the rest of its tier up, so from this many on, one pass is quicker.
 MANY_REMOVALS: Final = 256
+_KEY: Final = attrgetter("key")
+_PRICE_SETTER: Final = Algorithm.PRO_RATA_PRICE_SETTER
 
 
+@mypyc_attr(acyclic=True)
 class Tier:
     """Entries in ascending order of key, with their running total."""
 
@@ -35,12 +42,13 @@ class Tier:
         self.shares += entry.shares
 
     def remove(self, entry: Entry) -> None:
-        removed = self.entries.pop(self._index(entry.key))
+        removed = self.entries.pop(0 if self.entries[0] is entry else self._index(entry.key))
         assert removed is entry, "keys are unique, since stamps are"
         self.shares -= entry.shares
 
     def _index(self, key: int) -> int:
-        # Compiled, this is several times quicker than bisect with a key function.
+        if not IS_COMPILED:
+            return bisect_left(self.entries, key, key=_KEY)
         low, high = 0, len(self.entries)
         while low < high:
             middle = (low + high) >> 1
@@ -51,6 +59,7 @@ class Tier:
         return low
 
 
+@mypyc_attr(acyclic=True)
 class Level:
     """What is ranked at one price."""
 
@@ -100,7 +109,7 @@ class BookSide:
 
     def add(self, entry: Entry) -> None:
         priority.set_tier_and_key(entry, self.listing)
-        self._place(entry, self._sets_price(entry))
+        self._place(entry, self.listing.algorithm is _PRICE_SETTER and self._sets_price(entry))
 
     def put_back(self, entry: Entry, sets_price: bool) -> None:
         """From a snapshot, oldest entry first."""
@@ -125,7 +134,9 @@ class BookSide:
             self._to_compact.add(level.tiers[entry.tier])
             level.tiers[entry.tier].shares -= entry.shares
             level.shares -= entry.shares
-        self._show(entry, shares - entry.shares)
+        if entry.displayed != NO_PRICE:
+            is_pegged = entry.order.terms.peg is not None
+            self.shown.change(entry.displayed, shares - entry.shares, is_pegged)
         entry.shares = shares
         if shares:
             priority.set_tier_and_key(entry, self.listing)
@@ -151,12 +162,11 @@ class BookSide:
             level.setter = entry
             self._with_setter.append(level)
         level.add(entry)
-        self._show(entry, entry.shares)
+        if entry.displayed != NO_PRICE:
+            self.shown.change(entry.displayed, entry.shares, entry.order.terms.peg is not None)
 
     def _sets_price(self, entry: Entry) -> bool:
         """It shows a round lot, and no other order does at that price or better (reading R11)."""
-        if self.listing.algorithm is not Algorithm.PRO_RATA_PRICE_SETTER:
-            return False
         if entry.tier != priority.DISPLAYED:
             return False
         for level in reversed(self.levels):
@@ -165,10 +175,6 @@ class BookSide:
             if level.tiers[priority.DISPLAYED].shares:
                 return False
         return True
-
-    def _show(self, entry: Entry, shares: int) -> None:
-        if entry.displayed != NO_PRICE:
-            self.shown.change(entry.displayed, shares, entry.order.terms.peg is not None)
 
     def _open_level(self, price: int) -> Level:
         level = self._by_price[price] = Level(price, self.listing)

@@ -15,7 +15,7 @@ from exchange.securities.prices import NO_PRICE
 def wind_up(state: SymbolState, entering: Order | None) -> None:
     """`entering` is the order of a failed Enter, which may have had no answer yet."""
     events, book = state.events, state.book
-    orders = book.orders | book.parked | state.lifted
+    orders = book.live_by_id() | state.lifted
     told: dict[int, int] = {}
     for event in events:
         if isinstance(event, OrderEvent) and event.order.symbol == state.listing.symbol:

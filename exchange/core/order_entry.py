@@ -118,6 +118,8 @@ def _trade(state: SymbolState, order: Order, aimed: Placement) -> Placement:
         cause = _take(state, order, aimed)
     state.replenish()
 
+    if not order.open_shares:
+        return aimed
     if order.routing is not None:
         return park(Cause.AWAITING_CHILDREN)
     if exceeds_collar:

@@ -44,7 +44,7 @@ def reject(state: SymbolState, order: Order, cause: Cause) -> None:
 
 
 def cancel(state: SymbolState, order: Order, size: int, cause: Cause) -> None:
-    shares = order.open_shares - max(0, size - order.executed_shares)
+    shares = order.open_shares - (max(0, size - order.executed_shares) if size else 0)
     if shares > 0:
         state.cancel(order, shares, cause)
 
@@ -88,7 +88,7 @@ def replace(state: SymbolState, order: Order, terms: Terms, refusal: Cause | Non
     replaced.previous_client_id = previous.client_id
     if renews:
         order_entry.enter(state, order, replaced)
-    elif terms.discretion_limit != previous.discretion_limit and order.entries:
+    elif terms.discretion_limit != previous.discretion_limit and order.entry is not None:
         state.to_review[order.id] = order
     if terms.expire_ns != previous.expire_ns:
         _set_expiry(state, order)

@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.book.side import MANY_REMOVALS
-from exchange.core import order_requests, repricing, routing_out
+from exchange.core import order_requests, plain_orders, repricing, routing_out
 from exchange.core.risk_controls import RiskControls
 from exchange.core.symbol_state import SymbolState
 from exchange.day import timers
@@ -18,6 +18,7 @@ from exchange.rules import halts
 from exchange.securities import venues
 from exchange.securities.listing import Listing
 
+_USER: Final = Cause.USER
 _OPERATIONS_HALT: Final = "O1"  # A Trading Action reason code.
 # After these no order may be live, so they do not wait for an order's children.
 _EMPTYING_CAUSES: Final = (Cause.SYSTEM_HOURS_ENDED, Cause.DAY_ENDED, Cause.RESET)
@@ -46,14 +47,15 @@ class SymbolCore:
         state, order = self.state, command.order
         try:
             if isinstance(command, order_commands.Enter):
-                order_requests.enter(state, order)
+                if not plain_orders.enter(state, order):
+                    order_requests.enter(state, order)
             elif isinstance(command, order_commands.TradeNow):
                 order_requests.take_now(state, order)
-            elif order.is_away():
+            elif order.routing is not None and order.is_away():
                 assert isinstance(command, order_commands.Wait), "nothing else can change it now"
                 order_requests.wait(state, order, command.message)
             elif isinstance(command, order_commands.Cancel):
-                order_requests.cancel(state, order, command.size, Cause.USER)
+                order_requests.cancel(state, order, command.size, _USER)
             elif isinstance(command, order_commands.Refuse):
                 order_requests.reject(state, order, command.cause)
             elif isinstance(command, order_commands.Replace):
@@ -210,8 +212,7 @@ class SymbolCore:
             )
 
     def _review_all(self) -> None:
-        book = self.state.book
-        self.state.to_review = book.orders | book.parked
+        self.state.to_review = self.state.book.live_by_id()
 
     def _set_bands(self, command: commands.SetBands) -> None:
         state = self.state

@@ -176,7 +176,7 @@ class SymbolState:
     def reduce(self, order: Order, shares: int) -> None:
         """Remove open shares, on the book or not. The caller reports it to the owner."""
         order.open_shares -= shares
-        if order.entries:
+        if order.entry is not None:
             self.book.reduce(order, shares)
         if not order.open_shares:
             self.book.withdraw(order)

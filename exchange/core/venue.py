@@ -128,12 +128,12 @@ class Venue:
             if symbol not in self.cores:
                 continue
             book = self.cores[symbol].state.book
-            orders: list[Order] = []
-            for live in (book.orders, book.parked):
-                if not command.order:
-                    orders += [order for order in live.values() if fits(order, command)]
-                elif command.order in live and fits(live[command.order], command):
-                    orders.append(live[command.order])
+            if command.order:
+                found = book.find(command.order)
+                live = [] if found is None else [found]
+            else:
+                live = [*book.orders.values(), *book.parked.values()]
+            orders = [order for order in live if fits(order, command)]
             if orders:
                 selected.append((self.cores[symbol], sorted(orders, key=_id)))
         return selected

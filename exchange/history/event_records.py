@@ -2,13 +2,9 @@
 
 from typing import Final
 
-from librt.strings import BytesWriter
-
-from exchange.journal import packing
 from exchange.messages import order_events
 from exchange.orders.terms import Terms
 
-_FIELDS: Final = 12
 _TERMS: Final = (
     *("port", "firm", "symbol", "client_id", "side", "shares", "limit", "order_type"),
     *("time_in_force", "min_qty", "max_floor", "expire_ns", "attributable", "peg", "peg_offset"),
@@ -30,89 +26,71 @@ DETAILS: Final[dict[str, tuple[str, ...]]] = {
     "broken": ("match", "reason", "review", "symbol"),  # The review is 0 if there was none.
 }
 
-_types: Final = packing.Words()
-_causes: Final = packing.Words()
-_sides: Final = packing.Words()
-_order_types: Final = packing.Words()
-_times_in_force: Final = packing.Words()
 
-
-def write_event(
-    out: BytesWriter, event: order_events.OrderEvent, previous_offset: int, time_ns: int
-) -> None:
-    fee = event.fee if isinstance(event, order_events.Executed) else None
-    packing.array(out, _FIELDS if fee is None else _FIELDS + 1)
-    _types.write(out, event.type)
-    packing.integer(out, event.order.id)
-    packing.integer(out, previous_offset)
-    packing.integer(out, time_ns)
-    _causes.write(out, event.cause)
-    packing.integer(out, event.shares)
-    packing.integer(out, event.open_shares)
-    packing.integer(out, event.price)
-    packing.integer(out, event.displayed_price)
-    packing.integer(out, event.reference)
-    _write_integers(out, event.market)
+def row_of(
+    event: order_events.OrderEvent, previous_offset: int, time_ns: int
+) -> tuple[object, ...]:
+    """The fields of its record, for msgspec to encode."""
+    fee: int | None = None
+    details: object = None
     if isinstance(event, order_events.TermsEvent):
-        _write_terms(out, event)
-    elif isinstance(event, (order_events.Routed, order_events.ChildEvent)):
-        packing.array(out, 1)
-        packing.text(out, event.venue)
+        details = _terms(event)
     elif isinstance(event, order_events.Executed):
-        packing.array(out, 3 + len(event.allocation))
-        packing.integer(out, event.match)
-        packing.text(out, event.liquidity)
-        packing.integer(out, event.contra)
-        for value in event.allocation:
-            packing.integer(out, value)
+        fee, details = event.fee, _fill(event)
+    elif isinstance(event, order_events.ChildEvent):
+        details = (event.venue,)
     elif isinstance(event, order_events.SelfMatchCanceled):
-        _write_integers(out, (event.contra, event.prevented_shares))
-    else:
-        packing.nothing(out)
-    if fee is not None:
-        packing.integer(out, fee)
+        details = (event.contra, event.prevented_shares)
+    row: tuple[object, ...] = (
+        event.type,
+        event.order.id,
+        previous_offset,
+        time_ns,
+        event.cause,
+        event.shares,
+        event.open_shares,
+        event.price,
+        event.displayed_price,
+        event.reference,
+        event.market,
+        details,
+    )
+    return row if fee is None else (*row, fee)
 
 
-def _write_integers(out: BytesWriter, values: order_events.MarketPrices) -> None:
-    packing.array(out, len(values))
-    for value in values:
-        packing.integer(out, value)
+def _fill(event: order_events.Executed) -> tuple[object, ...]:
+    if isinstance(event, order_events.Routed):
+        return (event.venue,)
+    return (event.match, event.liquidity, event.contra, *event.allocation)
 
 
-def _write_terms(out: BytesWriter, event: order_events.TermsEvent) -> None:
+def _terms(event: order_events.TermsEvent) -> tuple[object, ...]:
     order, terms = event.order, event.terms
-    has_rare_terms = _has_rare_terms(terms)
-    packing.array(out, len(_TERMS) + (len(_RARE_TERMS) if has_rare_terms else 0))
-    packing.text(out, order.port.name)
-    packing.text(out, order.firm)
-    packing.text(out, order.symbol)
-    packing.text(out, terms.client_id)
-    _sides.write(out, terms.side)
-    packing.integer(out, terms.shares)
-    if terms.price is None:
-        packing.nothing(out)
-    else:
-        packing.integer(out, terms.price)
-    _order_types.write(out, terms.type)
-    _times_in_force.write(out, terms.time_in_force)
-    packing.integer(out, terms.min_qty)
-    packing.integer(out, terms.max_floor)
-    packing.integer(out, terms.expire_ns)
-    packing.flag(out, terms.attributable)
-    packing.text(out, terms.peg)
-    packing.integer(out, terms.peg_offset)
-    packing.integer(out, terms.discretion)
-    packing.text(out, terms.sweep)
-    packing.text(out, terms.route)
-    if has_rare_terms:
-        packing.integer(out, terms.reserve_range)
-        packing.integer(out, terms.discretion_limit)
-        packing.text(out, terms.discretion_peg)
-        packing.integer(out, terms.discretion_offset)
-        packing.flag(out, terms.trade_now is True)
-        packing.text(out, terms.self_match)
-        packing.text(out, terms.self_match_level)
-        packing.text(out, terms.self_match_group)
+    usual: tuple[object, ...] = (
+        order.port.name,
+        order.firm,
+        order.symbol,
+        terms.client_id,
+        terms.side,
+        terms.shares,
+        terms.price,
+        terms.type,
+        terms.time_in_force,
+        terms.min_qty,
+        terms.max_floor,
+        terms.expire_ns,
+        terms.attributable,
+        terms.peg,
+        terms.peg_offset,
+        terms.discretion,
+        terms.sweep,
+        terms.route,
+    )
+    if not _has_rare_terms(terms):
+        return usual
+    far_end = (terms.discretion_limit, terms.discretion_peg, terms.discretion_offset)
+    self_match = (terms.self_match, terms.self_match_level, terms.self_match_group)
+    return (*usual, terms.reserve_range, *far_end, terms.trade_now is True, *self_match)
 
 
 def _has_rare_terms(terms: Terms) -> bool:

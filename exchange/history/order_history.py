@@ -2,16 +2,21 @@
 
 from array import array
 from collections.abc import Iterator
+from typing import Final
 
 import msgspec
 from librt.strings import BytesWriter
 
-from exchange.history import event_records
+from exchange.compiled import IS_COMPILED
+from exchange.history.event_packer import EventPacker
+from exchange.history.event_records import row_of
 from exchange.history.turn_index import TurnIndex
 from exchange.journal import batch, packing
 from exchange.journal.file import Journal, JournalError
 from exchange.messages.order_events import Broken, OrderEvent
 from exchange.orders.causes import Cause
+
+_encode: Final = msgspec.msgpack.Encoder().encode
 
 
 class OrderHistory:
@@ -24,6 +29,7 @@ class OrderHistory:
         self._journal = journal
         self._turn = BytesWriter()  # The events of the record about to be written.
         self._turn_count = 0
+        self._packer = EventPacker()
         self._journaled = TurnIndex(journal)
         # When this turn is asked about, its events so far move here, so each is decoded once.
         self._decoded: dict[int, list[batch.Record]] = {}
@@ -42,14 +48,17 @@ class OrderHistory:
             if event.reference != order_id:
                 index[row] = -order_id
             previous_offset = self._link(order_id)
-        event_records.write_event(self._turn, event, previous_offset, time_ns)
+        if IS_COMPILED:
+            self._packer.write(self._turn, event, previous_offset, time_ns)
+        else:
+            self._turn.write(_encode(row_of(event, previous_offset, time_ns)))
         self._turn_count += 1
 
     def ignore(self, order_id: int, client_id: str, time_ns: int) -> None:
         """Record a message that reused one of this order's ids."""
         link, details = self._link(order_id), (client_id,)
         row = ("ignored", order_id, link, time_ns, Cause.DUPLICATE, 0, 0, 0, 0, 0, (), details)
-        self._turn.write(msgspec.msgpack.encode(row))
+        self._turn.write(_encode(row))
         self._turn_count += 1
 
     def record_break(self, event: Broken, time_ns: int) -> None:
@@ -59,7 +68,7 @@ class OrderHistory:
         details = (fill.match, fill.reason, fill.review, fill.symbol)
         amounts = (fill.shares, event.open_shares, fill.price, 0, fill.order)
         row = ("broken", fill.order, link, time_ns, fill.cause, *amounts, event.market, details)
-        self._turn.write(msgspec.msgpack.encode(row if fill.fee is None else (*row, -fill.fee)))
+        self._turn.write(_encode(row if fill.fee is None else (*row, -fill.fee)))
         self._turn_count += 1
 
     def turn(self) -> bytes:

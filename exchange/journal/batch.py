@@ -4,6 +4,13 @@ import struct
 from typing import Final
 
 import msgspec
+from librt.strings import BytesWriter
+
+from exchange.compiled import IS_COMPILED
+from exchange.journal import packing
+from exchange.journal.rows import Head as Head
+from exchange.journal.rows import Record as Record
+from exchange.journal.rows import RecordStart
 
 _SIZES: Final = struct.Struct("<II")  # Of the head and of the events. The bytes sent follow.
 
@@ -12,51 +19,49 @@ MESSAGE: Final = 0
 FACT: Final = 1
 VENUE: Final = "#venue"  # The source of commands. No port's name begins with "#".
 
-
-class Head(msgspec.Struct, array_like=True):
-    """A turn's real time, its inputs, and how its bytes sent are divided among the streams."""
-
-    real_ns: int
-    inputs: list[tuple[str, int, bytes]]  # Source, kind, data.
-    sent: list[tuple[str, int, int, int]]  # Stream, first number, messages, bytes.
-
-
-class Record(msgspec.Struct, array_like=True):
-    """An order event as stored."""
-
-    type: str
-    order: int
-    previous_offset: int  # Of the record with this order's previous event; 0 for none.
-    time_ns: int
-    cause: str
-    shares: int
-    open_shares: int
-    price: int
-    displayed_price: int
-    reference: int
-    market: tuple[int, ...]
-    details: tuple[bool | int | str | None, ...] | None
-    fee: int | None = None  # Of a fill, or of a break that takes one back: see `rules.fees`.
-
-
-class _RecordStart(msgspec.Struct, array_like=True, gc=False):
-    """The first fields of a `Record`. Decoding skips the rest."""
-
-    type: msgspec.Raw
-    order: int
-
-
-_encoder: Final = msgspec.msgpack.Encoder()
+_encode: Final = msgspec.msgpack.Encoder().encode
+_pack_sizes: Final = _SIZES.pack
 _heads: Final = msgspec.msgpack.Decoder(Head)
 _records: Final = msgspec.msgpack.Decoder(list[Record])
 _record: Final = msgspec.msgpack.Decoder(Record)
-_record_starts: Final = msgspec.msgpack.Decoder(list[_RecordStart])
+_record_starts: Final = msgspec.msgpack.Decoder(list[RecordStart])
 _raw_records: Final = msgspec.msgpack.Decoder(list[msgspec.Raw])
 
 
-def encode(head: Head, records: bytes, sent: list[bytes]) -> bytes:
-    head_bytes = _encoder.encode(head)
-    return b"".join([_SIZES.pack(len(head_bytes), len(records)), head_bytes, records, *sent])
+class Inputs:
+    """A turn's inputs, packed as they come, so that a long turn keeps no object for each."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._packed = BytesWriter()
+        self._sources = packing.Words()
+
+    def add(self, source: str, kind: int, data: bytes) -> None:
+        self.count += 1
+        out = self._packed
+        if IS_COMPILED and len(data) <= 0xFF:
+            packing.array(out, 3)
+            self._sources.write(out, source)
+            packing.integer(out, kind)
+            packing.short_bytes(out, data)
+        else:
+            out.write(_encode((source, kind, data)))
+
+    def clear(self) -> None:
+        self.count = 0
+        self._packed.truncate(0)
+
+    def head(self, real_ns: int, sent: list[tuple[str, int, int, int]]) -> bytes:
+        """The encoded `Head` of their turn."""
+        start = BytesWriter()
+        packing.array(start, 3)
+        packing.integer(start, real_ns)
+        packing.array(start, self.count)
+        return b"%b%b%b" % (start.getvalue(), self._packed.getvalue(), _encode(sent))
+
+
+def encode(head: bytes, records: bytes, sent: list[bytes]) -> bytes:
+    return b"".join([_pack_sizes(len(head), len(records)), head, records, *sent])
 
 
 def head_of(payload: bytes) -> Head:

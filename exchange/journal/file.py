@@ -5,10 +5,10 @@ record holds.
 
 import os
 import struct
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
+from zlib import crc32
 
 from exchange.journal.durability import sync_to_disk
 
@@ -21,7 +21,8 @@ _FORMAT_1_HEADER: Final = _MAGIC + b"1\n"
 # Payload length, its CRC-32, and a CRC-32 of those eight bytes. Without the last, a damaged
 # length would pass for a record cut short, and all that follows would be dropped.
 _RECORD_HEADER: Final = struct.Struct("<III")
-_CHECKED_HEADER: Final = struct.Struct("<II")
+_pack_header: Final = _RECORD_HEADER.pack
+_pack_checked_header: Final = struct.Struct("<II").pack
 RECORD_HEADER_BYTES: Final = 12
 FIRST_OFFSET: Final = len(_FILE_HEADER)
 _TAIL_BYTES: Final = 256
@@ -106,8 +107,9 @@ class Journal:
     def append(self, payload: bytes) -> None:
         if self._is_format_1:
             self._mark_as_upgraded()
-        checked = _CHECKED_HEADER.pack(len(payload), zlib.crc32(payload))
-        self._write(b"".join((checked, zlib.crc32(checked).to_bytes(4, "little"), payload)))
+        size, checksum = len(payload), crc32(payload)
+        header = _pack_header(size, checksum, crc32(_pack_checked_header(size, checksum)))
+        self._write(header + payload)
         self.end += RECORD_HEADER_BYTES + len(payload)
 
     def close(self) -> None:
@@ -139,11 +141,11 @@ class Journal:
         if len(header) < RECORD_HEADER_BYTES:
             return None
         size, checksum, header_checksum = _RECORD_HEADER.unpack(header)
-        if zlib.crc32(header[:8]) == header_checksum:
+        if crc32(header[:8]) == header_checksum:
             payload = self.read(offset + RECORD_HEADER_BYTES, size)
             if len(payload) < size:
                 return None
-            if zlib.crc32(payload) == checksum:
+            if crc32(payload) == checksum:
                 return payload
         if self._is_blank_from(offset):
             return None

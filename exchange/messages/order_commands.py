@@ -3,11 +3,14 @@
 These are journaled as the wire message that a gateway made them from.
 """
 
+from mypy_extensions import mypyc_attr
+
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
 from exchange.orders.terms import Side, Terms
 
 
+@mypyc_attr(acyclic=True)
 class OrderCommand:
     """A request about `order`, which a gateway makes once and then keeps as its handle."""
 
@@ -15,6 +18,7 @@ class OrderCommand:
         self.order = order
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Enter(OrderCommand):
     """Answered by Accepted or Rejected."""
 
@@ -35,6 +39,7 @@ class Hit(OrderCommand):
         self.maker = maker
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Cancel(OrderCommand):
     """Let at most `size` shares execute along the chain; 0 cancels all. Silent if no change."""
 

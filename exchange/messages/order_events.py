@@ -7,6 +7,8 @@ the order's state at its own moment. Prices are ordinary ones, and 0 is no price
 from enum import StrEnum
 from typing import ClassVar, Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.messages.broken_fill import BrokenFill
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
@@ -32,10 +34,13 @@ class Liquidity(StrEnum):
     ROUTED = "routed"
 
 
+# Compiled, these spare the commonest events the cycle collector, and reuse their memory.
+@mypyc_attr(acyclic=True)
 class Event:
     """Anything that a command causes."""
 
 
+@mypyc_attr(acyclic=True)
 class OrderEvent(Event):
     """`shares` and `price` are what this event moved, and at what price."""
 
@@ -65,10 +70,12 @@ class OrderEvent(Event):
         self.reference: Final = order.reference if reference < 0 else reference
 
 
+@mypyc_attr(acyclic=True)
 class TermsEvent(OrderEvent):
     """An event that sets the order's terms, or refuses to."""
 
 
+@mypyc_attr(acyclic=True)
 class Acceptance(TermsEvent):
     """Precedes all that the order does. Its prices are the ones that the order was given.
 
@@ -87,11 +94,14 @@ class Acceptance(TermsEvent):
         previous_client_id: str,
         dead: bool,
     ) -> None:
-        super().__init__(order, cause, shares, market, price, displayed_price, shares, reference)
+        OrderEvent.__init__(
+            self, order, cause, shares, market, price, displayed_price, shares, reference
+        )
         self.previous_client_id: Final = previous_client_id
         self.dead: Final = dead
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Accepted(Acceptance):
     """A new order is live."""
 
@@ -174,6 +184,7 @@ class Replenished(OrderEvent):
     type: ClassVar[str] = "replenished"
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Executed(OrderEvent):
     """One side of a trade. A maker's `allocation` is (its size, tier shares, taker shares, lot).
 
@@ -195,7 +206,7 @@ class Executed(OrderEvent):
         fee: int | None,
         allocation: tuple[int, ...] = (),
     ) -> None:
-        super().__init__(order, cause, shares, market, price)
+        OrderEvent.__init__(self, order, cause, shares, market, price)
         self.match: Final = match
         self.liquidity: Final = liquidity
         self.contra: Final = contra
@@ -221,6 +232,7 @@ class Routed(Executed):
         self.venue: Final = venue
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Canceled(OrderEvent):
     """Some or all of the open shares are gone."""
 

@@ -5,6 +5,8 @@ names a hidden share until it trades. Prices are ordinary ones.
 from enum import StrEnum
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.messages.commands import SymbolCommand
 from exchange.messages.order_events import Event
 from exchange.securities.listing import Listing
@@ -21,6 +23,7 @@ class Phase(StrEnum):
     END_OF_DAY = "end-of-day"
 
 
+@mypyc_attr(acyclic=True)
 class PublicEvent(Event):
     """An event for the sequencer's subscribers."""
 
@@ -47,6 +50,7 @@ class MarketReset(PublicEvent):
         self.mpid: Final = mpid
 
 
+@mypyc_attr(acyclic=True)
 class SymbolEvent(PublicEvent):
     """A public event in one symbol."""
 
@@ -75,6 +79,7 @@ class News(SymbolEvent):
         self.command: Final = command
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Displayed(SymbolEvent):
     """Shares now show at a price: in place of the reference `replaces`, unless that is 0.
 
@@ -91,7 +96,7 @@ class Displayed(SymbolEvent):
         replaces: int,
         mpid: str,
     ) -> None:
-        super().__init__(listing)
+        SymbolEvent.__init__(self, listing)
         self.reference: Final = reference
         self.is_buy: Final = is_buy
         self.shares: Final = shares
@@ -100,16 +105,18 @@ class Displayed(SymbolEvent):
         self.mpid: Final = mpid
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Withdrawn(SymbolEvent):
     """Displayed shares are gone without a trade; `whole` if none are left."""
 
     def __init__(self, listing: Listing, reference: int, shares: int, whole: bool) -> None:
-        super().__init__(listing)
+        SymbolEvent.__init__(self, listing)
         self.reference: Final = reference
         self.shares: Final = shares
         self.whole: Final = whole
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Traded(SymbolEvent):
     """`reference` and `displayed_price` are the resting shares', or 0 if those were hidden."""
 
@@ -122,7 +129,7 @@ class Traded(SymbolEvent):
         reference: int,
         displayed_price: int,
     ) -> None:
-        super().__init__(listing)
+        SymbolEvent.__init__(self, listing)
         self.match: Final = match
         self.shares: Final = shares
         self.price: Final = price

@@ -1,5 +1,7 @@
 """An order's state, and the entries that stand for it on the book."""
 
+from typing import Final
+
 from mypy_extensions import mypyc_attr
 
 from exchange.orders.placement import Placement
@@ -8,10 +10,12 @@ from exchange.orders.routing_pass import RoutingPass
 from exchange.orders.terms import Side, Terms
 from exchange.securities.prices import MAX_PRICE, NO_PRICE, UNLIMITED
 
+_BUY: Final = Side.BUY
+
 
 # A book of a million orders must not make a million objects for the cycle collector to visit.
 # An order and its entries let go of each other as it ends.
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order:
     """One identity for a whole chain of replacements. Only its symbol's core changes it.
 
@@ -21,7 +25,7 @@ class Order:
     __slots__ = (
         "collar",
         "displayed",
-        "entries",
+        "entry",
         "executed_shares",
         "firm",
         "id",
@@ -51,7 +55,7 @@ class Order:
         self.firm = firm
         self.symbol = symbol
         self.terms = terms
-        self.is_buy = terms.side is Side.BUY
+        self.is_buy = terms.side is _BUY
         self.id = 0  # The chain's first reference number.
         self.reference = 0  # A new one with each new time priority.
         self.open_shares = 0
@@ -71,7 +75,32 @@ class Order:
         self.routing: RoutingPass | None = None  # Only while that keeps it off the book.
         self.slices_drawn = 0  # Of a random reserve.
         self.updates = 0  # What the system has done to it since it was entered (rule C24).
-        self.entries: list[Entry] = []  # Oldest first.
+        # Its oldest entry, while it is on the book. Few orders have another, so there is no list.
+        self.entry: Entry | None = None
+
+    @property
+    def entries(self) -> "list[Entry]":
+        """Oldest first."""
+        entries: list[Entry] = []
+        entry = self.entry
+        while entry is not None:
+            entries.append(entry)
+            entry = entry.later
+        return entries
+
+    def add_entry(self, entry: "Entry") -> None:
+        if self.entry is None:
+            self.entry = entry
+        else:
+            self.entries[-1].later = entry
+
+    def remove_entry(self, entry: "Entry") -> None:
+        if self.entry is entry:
+            self.entry = entry.later
+        else:
+            entries = self.entries
+            entries[entries.index(entry) - 1].later = entry.later
+        entry.later = None
 
     def signed(self, price: int) -> int:
         return price if self.is_buy else -price
@@ -84,14 +113,24 @@ class Order:
         return self.routing is not None and bool(self.routing.children)
 
     def stamp(self) -> int:
-        return self.entries[0].stamp if self.entries else self.parked_stamp
+        return self.parked_stamp if self.entry is None else self.entry.stamp
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Entry:
     """Shares with one place in the queue: a whole order, a slice or a reserve (reading R6)."""
 
-    __slots__ = ("displayed", "key", "order", "ranked", "reference", "shares", "stamp", "tier")
+    __slots__ = (
+        "displayed",
+        "key",
+        "later",
+        "order",
+        "ranked",
+        "reference",
+        "shares",
+        "stamp",
+        "tier",
+    )
 
     def __init__(self, order: Order, shares: int, displayed: int, stamp: int, reference: int):
         self.order = order
@@ -100,6 +139,7 @@ class Entry:
         self.displayed = displayed
         self.stamp = stamp  # Its time priority.
         self.reference = reference
+        self.later: Entry | None = None  # The same order's next entry.
         # Where the book has filed it.
         self.tier = 0
         self.key = 0

@@ -86,7 +86,7 @@ class Route(StrEnum):
     IS24 = "IS24"
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Terms:
     """An order as entered. A replace gives the order new terms.
 
@@ -181,6 +181,22 @@ class Terms:
         terms.group_id = self.group_id
         terms.echo = self.echo
         return terms
+
+    def has_no_attribute(self) -> bool:
+        """Whether it asks for nothing but its side, size, price, type and time in force."""
+        return (
+            self.peg is None
+            and self.sweep is None
+            and self.route is None
+            and self.discretion_peg is None
+            and self.trade_now is None
+            and self.self_match is None
+            and self.self_match_level is None
+            and self.self_match_group is None
+            and not (self.attributable or self.expire_ns or self.min_qty or self.max_floor)
+            and not (self.reserve_range or self.peg_offset or self.discretion)
+            and not (self.discretion_limit or self.discretion_offset)
+        )
 
     def is_immediate(self) -> bool:
         return self.time_in_force is TimeInForce.IOC or self.time_in_force is TimeInForce.FOK

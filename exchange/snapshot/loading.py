@@ -74,11 +74,14 @@ def _book(row: saved.Core, ports: list[Port], sequencer: Sequencer) -> None:
         for part in saved_order.entries:
             entry = Entry(order, 0, 0, 0, 0)
             field_copying.ENTRY.load(part, entry)
-            order.entries.append(entry)
+            order.add_entry(entry)
             if part.sets_price:
                 setters.add(part.stamp)
         entries += order.entries
-        (book.orders if order.entries else book.parked)[order.id] = order
+        if order.entry is None:
+            book.parked[order.id] = order
+        else:
+            book.orders.add(order.id, order)
         if order.placement is not None or order.needs_slice:
             state.to_review[order.id] = order  # The next command's review sets its triggers.
         source = sequencer.sources[order.port.name]

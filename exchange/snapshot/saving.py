@@ -46,7 +46,7 @@ def _core(core: SymbolCore, sequencer: Sequencer, ports: dict[Port, int]) -> sav
     levels = book.bids.levels + book.asks.levels
     setters = {level.setter.stamp for level in levels if level.setter is not None}
     orders: list[saved.Order] = []
-    for order in (book.orders | book.parked).values():
+    for order in book.live_by_id().values():
         row = _order(order, setters)
         row.port = ports.setdefault(order.port, len(ports))
         row.echo = sequencer.sources[order.port.name].save_echo(order)

@@ -4,16 +4,16 @@ from typing import Final
 
 from exchange.messages.order_events import MARKET_FIELDS, Acceptance
 from exchange.securities.listing import Algorithm
-from exchange.view import SymbolView
+from exchange.view import VenueView
 
 _NBB: Final = MARKET_FIELDS.index("nbb")
 _NBO: Final = MARKET_FIELDS.index("nbo")
 
 
-def bbo_weight(event: Acceptance, symbol: SymbolView) -> bytes:
+def bbo_weight(event: Acceptance, venue: VenueView) -> bytes:
     """Judged by the shown price, against its own side of the NBBO as the order found it."""
     shown, order = event.displayed_price, event.order
-    if not shown or not order.entries:  # Hidden, or it never came to rest.
+    if not shown or order.entry is None:  # Hidden, or it never came to rest.
         return b" "
     best = event.market[_NBB if order.is_buy else _NBO]
     behind = order.signed(best - shown) if best else -1
@@ -24,6 +24,7 @@ def bbo_weight(event: Acceptance, symbol: SymbolView) -> bytes:
             return b"1"
         return b"2" if behind * 50 <= best else b"3"
 
+    symbol = venue.symbol(order.symbol)
     listing = symbol.listing
     if listing.algorithm is not Algorithm.PRICE_TIME or order.open_shares < listing.round_lot:
         return b"0"

@@ -1,8 +1,9 @@
 """What OUCH and RASH ports share: orders known by a token, and silence for what is ignored."""
 
 import re
-from typing import Any, Final, cast
+from typing import Any, Final
 
+from exchange.compiled import IS_COMPILED
 from exchange.day.calendar import SECOND_NS
 from exchange.messages.commands import NoteDuplicate
 from exchange.messages.order_commands import Cancel, Enter, Modify, Refuse, Replace
@@ -17,6 +18,7 @@ from exchange.messages.order_events import (
 )
 from exchange.orders.causes import Cause
 from exchange.orders.order import Order
+from exchange.orders.split_dict import SplitDict
 from exchange.orders.terms import OrderType, Side, Terms
 from exchange.sequencer import Sequencer
 from gateways.ports.conversation import Conversation
@@ -39,8 +41,10 @@ _MPID: Final = re.compile("[A-Z0-9]+")
 
 
 def text(field: bytes) -> str:
+    if not IS_COMPILED:
+        return field.rstrip(b" ").decode("latin-1")
     end = len(field)
-    while end and field[end - 1] == ord(" "):  # Compiled, this is quicker than `rstrip`.
+    while end and field[end - 1] == ord(" "):
         end -= 1
     return field[:end].decode("latin-1")
 
@@ -51,7 +55,9 @@ def token_of(client_id: str) -> bytes:
 
 def echo(terms: Terms) -> bytes:
     """The Enter Order that would have made the order as it now is."""
-    return cast(bytes, terms.echo)
+    message = terms.echo
+    assert isinstance(message, bytes)
+    return message
 
 
 class TokenAccount(SoupAccount):
@@ -60,7 +66,7 @@ class TokenAccount(SoupAccount):
     def __init__(self, fact: PortFact, sequencer: Sequencer) -> None:
         super().__init__(fact, sequencer)
         self._used = UsedIds()  # Every token of the day, and its order's id.
-        self._live: dict[bytes, Order] = {}
+        self._live: SplitDict[bytes, Order] = SplitDict()
         self._replacement: Terms | None = None  # Of the replace being applied.
         self._dead_order = 0  # Reported with state D, after which nothing more may follow.
         self._logged_late: set[str] = set()  # Message names, on the present connection.
@@ -70,7 +76,7 @@ class TokenAccount(SoupAccount):
 
     def free_ids(self) -> None:
         self._used = UsedIds()
-        for token, order in self._live.items():
+        for token, order in self._live.as_dict().items():
             self._used.add(token, order.id)
 
     def disconnected(self, conversation: Conversation, day_is_over: bool) -> None:
@@ -82,10 +88,10 @@ class TokenAccount(SoupAccount):
 
     def load_echo(self, order: Order, data: bytes) -> None:
         order.terms.echo = data
-        self._live[self._token(order.terms)] = order
+        self._live.add(self._token(order.terms), order)
 
     def _state(self) -> dict[str, Any]:
-        return super()._state() | {"used": self._used.buckets}
+        return super()._state() | {"used": self._used.save()}
 
     def _set_state(self, state: dict[str, Any]) -> None:
         super()._set_state(state)
@@ -164,11 +170,11 @@ class TokenAccount(SoupAccount):
         token = self._token(event.terms)
         if isinstance(event, Acceptance):
             self._used.add(token, event.order.id)
-            self._live[token] = event.order
+            self._live.add(token, event.order)
             previous = b""
             if isinstance(event, Replaced):
                 previous = token_of(event.previous_client_id)
-                del self._live[previous]
+                self._live.discard(previous)
             self._accepted(event, token, previous)
         elif isinstance(event, Canceled):
             if event.order.id != self._dead_order:
@@ -183,7 +189,7 @@ class TokenAccount(SoupAccount):
         else:
             self._changed(event, token)
         if not event.open_shares:
-            self._live.pop(token, None)
+            self._live.discard(token)
 
     def _token(self, terms: Terms) -> bytes:
         return echo(terms)[TOKEN_START:TOKEN_END]

@@ -1,84 +1,109 @@
-"""Every token or ClOrdID that a port has used today, in about 30 bytes each.
+"""Every token or ClOrdID that a port has used today, in about 45 bytes each.
 
-A dict would take 120, and would stall the venue whenever it grew. This is a linear hash table
-whose buckets are strings of records: it grows a bucket at a time, and can be stored as it is.
+A dict would take 120, and would stall the venue whenever it grew. This is a hash table of machine
+integers, in shards that grow one at a time.
 """
 
+from collections.abc import Iterable
 from hashlib import blake2b
 from typing import Final
 
-from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from librt.strings import read_i64_le
+from librt.vecs import append, vec
+from mypy_extensions import i64
 
 _KEY_BYTES: Final = 16
-_RECORD_BYTES: Final = 24  # The key, then a number.
-_RECORDS_PER_BUCKET: Final = 12
-_HALF: Final = 0xFFFF_FFFF
-_PRIME: Final = 0x7FFF_FFFF
+_RECORD_BYTES: Final = 24  # The key, then a number. Snapshots hold these records.
 _PADDING: Final = [bytes(_KEY_BYTES - 1 - size) + bytes([size]) for size in range(_KEY_BYTES)]
+_SHARDS: Final = 64
+_LOW_BITS: Final = 0x7FFF_FFFF
+
+
+class _Shard:
+    """Its slots are probed in a line. Each is 0, or has a hash above the end of its record."""
+
+    __slots__ = ("records", "slots")
+
+    def __init__(self) -> None:
+        self.records = vec[i64]()  # Three for each id: the halves of its key, and its number.
+        self.slots = vec[i64]([0, 0])
+
+    def find(self, key: bytes, code: i64) -> i64:
+        """The place of its slot, or else of the empty slot that it would take."""
+        slots = self.slots
+        mask: i64 = len(slots) - 1
+        place = code & mask
+        while slots[place]:
+            if slots[place] >> 32 == code and self._holds(slots[place] & _LOW_BITS, key):
+                break
+            place = (place + 1) & mask
+        return place
+
+    def add(self, key: bytes, code: i64, place: i64, number: i64) -> None:
+        records = append(append(self.records, read_i64_le(key, 0)), read_i64_le(key, 8))
+        self.records = append(records, number)
+        end: i64 = len(self.records)
+        self.slots[place] = code << 32 | end
+        if end > 2 * len(self.slots):  # Two thirds of the slots are taken.
+            self._grow()
+
+    def _holds(self, end: i64, key: bytes) -> bool:
+        low, high = self.records[end - 3], self.records[end - 2]
+        return low == read_i64_le(key, 0) and high == read_i64_le(key, 8)
+
+    def _grow(self) -> None:
+        slots = vec[i64]([0] * (2 * len(self.slots)))
+        mask: i64 = len(slots) - 1
+        for slot in self.slots:
+            if slot:
+                place = slot >> 32 & mask
+                while slots[place]:
+                    place = (place + 1) & mask
+                slots[place] = slot
+        self.slots = slots
 
 
 class UsedIds:
-    """Compiled, it reads keys as pairs of machine integers, and allocates only the new bucket."""
+    """Maps each id to a number. `stored` is what `save` gave."""
 
-    def __init__(self, buckets: list[bytes] | None = None) -> None:
-        self.buckets = buckets or [b""]
-        self._count = sum(len(bucket) for bucket in self.buckets) // _RECORD_BYTES
-        # The greatest power of two up to the number of buckets.
-        self._round = 1 << (len(self.buckets).bit_length() - 1)
-        self._writer = BytesWriter()
-        # An id is usually looked up, and then added.
-        self._id = b""
-        self._key = _PADDING[0]
+    def __init__(self, stored: Iterable[bytes] = ()) -> None:
+        self._shards = [_Shard() for _ in range(_SHARDS)]
+        # Where the latest search ended, since an id is usually looked up, and then added.
+        self._id: bytes | None = None
+        self._key = b""
+        self._code: i64 = 0
+        self._shard = self._shards[0]
+        self._place: i64 = 0
+        for records in stored:
+            for start in range(0, len(records), _RECORD_BYTES):
+                self._search(records[start : start + _KEY_BYTES])
+                number = read_i64_le(records, start + _KEY_BYTES)
+                self._shard.add(self._key, self._code, self._place, number)
 
     def get(self, id: bytes) -> int:
         """The number that was added with it; -1 if it is unused."""
-        bucket = self.buckets[self._locate(id)]
-        low, high = read_i64_le(self._key, 0), read_i64_le(self._key, 8)
-        for start in range(0, len(bucket), _RECORD_BYTES):
-            if read_i64_le(bucket, start) == low and read_i64_le(bucket, start + 8) == high:
-                return read_i64_le(bucket, start + _KEY_BYTES)
-        return -1
+        size = len(id)
+        is_short = size < _KEY_BYTES
+        self._search(
+            id + _PADDING[size] if is_short else blake2b(id, digest_size=_KEY_BYTES).digest()
+        )
+        self._id = id
+        slot = self._shard.slots[self._place]
+        return self._shard.records[(slot & _LOW_BITS) - 1] if slot else -1
 
     def add(self, id: bytes, number: int) -> None:
         """The id must be unused."""
-        index, writer = self._locate(id), self._writer
-        writer.truncate(0)
-        writer.write(self.buckets[index])
-        writer.write(self._key)
-        write_i64_le(writer, number)
-        self.buckets[index] = writer.getvalue()
-        self._count += 1
-        if self._count > _RECORDS_PER_BUCKET * len(self.buckets):
-            self._split()
+        if self._id is None or id != self._id:
+            self.get(id)
+        self._shard.add(self._key, self._code, self._place, number)
+        self._id = None
 
-    def _locate(self, id: bytes) -> int:
-        if id is not self._id:
-            self._id = id
-            if len(id) < _KEY_BYTES:
-                self._key = id + _PADDING[len(id)]
-            else:
-                self._key = blake2b(id, digest_size=_KEY_BYTES).digest()
-        index = _hash(self._key, 0) & (2 * self._round - 1)
-        return index if index < len(self.buckets) else index - self._round
+    def save(self) -> list[bytes]:
+        """Runs of records, in no order."""
+        return [bytes(memoryview(shard.records)) for shard in self._shards if len(shard.records)]
 
-    def _split(self) -> None:
-        index = len(self.buckets) - self._round
-        bucket, staying, moving = self.buckets[index], self._writer, BytesWriter()
-        staying.truncate(0)
-        for start in range(0, len(bucket), _RECORD_BYTES):
-            half = moving if _hash(bucket, start) & self._round else staying
-            for offset in range(start, start + _RECORD_BYTES, 8):
-                write_i64_le(half, read_i64_le(bucket, offset))
-        self.buckets[index] = staying.getvalue()
-        self.buckets.append(moving.getvalue())
-        if len(self.buckets) == 2 * self._round:
-            self._round *= 2
-
-
-def _hash(data: bytes, start: int) -> int:
-    """Of the key at `start`. Snapshots depend on it. No step passes 63 bits."""
-    low, high = read_i64_le(data, start), read_i64_le(data, start + 8)
-    mixed = (low & _HALF) * 433_494_437 + (low >> 32 & _HALF) * 370_248_451
-    mixed += (high & _HALF) * 257_885_161 + (high >> 32 & _HALF) * 512_927_357
-    mixed %= _PRIME
-    return (mixed ^ mixed >> 15) * 1_540_483_477 % _PRIME
+    def _search(self, key: bytes) -> None:
+        mixed: i64 = hash(key)
+        self._key, self._code = key, mixed >> 32 & _LOW_BITS
+        shard = self._shard = self._shards[mixed & (_SHARDS - 1)]
+        self._place = shard.find(key, self._code)

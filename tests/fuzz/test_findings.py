@@ -35,7 +35,7 @@ def rewritten(folder, change, kind=b"o"):
 
 def with_broken_events(payload):
     """It sends other bytes too, so that its events are read."""
-    return batch.encode(batch.head_of(payload), b"\xc1", [b"x"])
+    return batch.encode(msgspec.msgpack.encode(batch.head_of(payload)), b"\xc1", [b"x"])
 
 
 NONSENSE = {
@@ -164,7 +164,9 @@ def test_an_orders_history_that_leads_back_to_itself_is_refused(tmp_path):
     event = batch.Record("canceled", 1, FIRST_OFFSET, 0, "", 0, 0, 0, 0, 1, (), ())
     head = batch.head_of(storage.sample(b"o")[2][0])
     with closing(Journal(tmp_path / "a.journal")) as journal:
-        journal.append(batch.encode(head, msgspec.msgpack.encode([event]), []))
+        journal.append(
+            batch.encode(msgspec.msgpack.encode(head), msgspec.msgpack.encode([event]), [])
+        )
         history = OrderHistory(journal)
         history.index.append(FIRST_OFFSET)
 

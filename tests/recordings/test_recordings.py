@@ -15,6 +15,7 @@ from exchange.snapshot import loading, saving
 from gateways.day.trading_day import TradingDay
 from psxsim.storage import recovery, snapshots
 from psxsim.storage.data_folder import journals_in
+from tests.support.used_ids import id_records
 
 RECORDINGS = sorted(Path(__file__).parent.glob("*/*.tar.xz"))
 
@@ -41,13 +42,18 @@ def contents(snapshot):
 
 
 def state_of(day):
-    return contents(saving.save(day.sequencer))
+    snapshot = saving.save(day.sequencer)
+    return take_parts(snapshot), contents(snapshot)
 
 
 def take_parts(snapshot):
     """The state of each port and other source, which is then no longer in the snapshot."""
     parts, snapshot.parts = snapshot.parts, []
-    return {name: data and msgspec.msgpack.decode(data) for name, data in parts}
+    states = {name: data and msgspec.msgpack.decode(data) for name, data in parts}
+    for state in [each for each in states.values() if isinstance(each, dict)]:
+        for key in state.keys() & {"used", "acceptances"}:
+            state[key] = id_records(state[key])
+    return states
 
 
 def without_new_keys(now, then):

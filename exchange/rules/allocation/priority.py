@@ -6,6 +6,8 @@ from exchange.orders.causes import Cause
 from exchange.orders.order import Entry
 from exchange.securities.listing import Algorithm, Listing
 
+_PRICE_TIME: Final = Algorithm.PRICE_TIME
+
 # Price/Time has the first two tiers, of any size. Pro Rata has five.
 DISPLAYED: Final = 0
 TIME_HIDDEN: Final = 1
@@ -31,11 +33,11 @@ _SIZE_BOUND: Final = 1 << 20
 
 
 def tier_count(listing: Listing) -> int:
-    return 2 if listing.algorithm is Algorithm.PRICE_TIME else 5
+    return 2 if listing.algorithm is _PRICE_TIME else 5
 
 
 def is_hidden(tier: int, listing: Listing) -> bool:
-    return tier >= (TIME_HIDDEN if listing.algorithm is Algorithm.PRICE_TIME else HIDDEN_ROUND_LOTS)
+    return tier >= (TIME_HIDDEN if listing.algorithm is _PRICE_TIME else HIDDEN_ROUND_LOTS)
 
 
 def shares_pro_rata(tier: int) -> bool:
@@ -47,7 +49,7 @@ def tier_at(price: int, entry: Entry, listing: Listing) -> int:
     """The entry's tier when it trades at `price`, which is nearly always its ranked price."""
     # Away from its displayed price, it is non-displayed interest (reading R7).
     displayed = entry.displayed == price
-    if listing.algorithm is Algorithm.PRICE_TIME:
+    if listing.algorithm is _PRICE_TIME:
         return DISPLAYED if displayed else TIME_HIDDEN
     if entry.order.minimum:
         return MINIMUM_QUANTITY
@@ -59,7 +61,7 @@ def tier_at(price: int, entry: Entry, listing: Listing) -> int:
 def set_tier_and_key(entry: Entry, listing: Listing) -> None:
     """Within a tier, the lowest key comes first."""
     entry.tier = tier_at(entry.ranked, entry, listing)
-    if listing.algorithm is Algorithm.PRICE_TIME:  # (a)(2), (a)(3)
+    if listing.algorithm is _PRICE_TIME:  # (a)(2), (a)(3)
         entry.key = entry.stamp
     elif entry.order.minimum:  # (b)(5): the smallest minimum, then time
         entry.key = entry.order.minimum << _STAMP_BITS | entry.stamp

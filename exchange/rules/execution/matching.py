@@ -4,6 +4,8 @@ A match is worked out on paper and changes nothing, so that a minimum quantity c
 against the real outcome (reading R15). `SymbolState.execute` carries it out.
 """
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.side import BookSide, Level
 from exchange.orders.causes import Cause
 from exchange.orders.order import Entry, Order
@@ -16,6 +18,7 @@ from exchange.securities.listing import Algorithm, Listing
 from exchange.securities.prices import NO_PRICE
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Allocation:
     """Shares allocated to one entry: a fill, unless `option` says what happens instead."""
 
@@ -37,6 +40,7 @@ class Allocation:
         return self
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Match:
     """The steps that one taker would cause, in order. Prices are signed as the resting side's."""
 

@@ -11,7 +11,7 @@ from exchange.securities.prices import NO_PRICE
 
 def can_act(order: Order) -> bool:
     """Only a resting order whose rank is hidden does."""
-    is_hidden = bool(order.entries) and order.ranked != order.displayed
+    is_hidden = order.entry is not None and order.ranked != order.displayed
     return is_hidden and order.terms.type is not OrderType.PRICE_TO_DISPLAY
 
 

@@ -45,7 +45,7 @@ def review(order: Order, market: NationalMarket, day: DayState) -> Placement | N
     aimed = pipeline.aim(order, view, True)
     placement = belongs(order, aimed, view)
     if placement.parks:
-        return placement if order.entries else None
+        return None if order.entry is None else placement
     if not placement.has_price() or order.needs_slice:
         return placement
     if placement.ranked != order.ranked or placement.displayed != order.displayed:

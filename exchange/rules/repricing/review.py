@@ -26,7 +26,7 @@ def review(order: Order, market: NationalMarket, day: DayState) -> Placement | N
 
 def has_discretion_in_reach(order: Order, market: NationalMarket) -> bool:
     """Whether a sell has come inside a resting order's discretionary range (reading F12)."""
-    if not order.terms.has_discretion() or not order.entries:
+    if not order.terms.has_discretion() or order.entry is None:
         return False
     view = market.view(order.is_buy)
     price = pipeline.discretionary_price(order, order.ranked, view)

@@ -3,6 +3,9 @@
 import re
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
+from gateways.fix.codec.compiled import IS_COMPILED
 from gateways.fix.codec.framing import GarbledError, encode, encode_fields
 from gateways.fix.codec.tags import (
     DATA_TAG_BY_LENGTH_TAG,
@@ -15,11 +18,17 @@ from gateways.fix.codec.tags import (
 
 # By tag: whether it gives a data field's length.
 _IS_LENGTH: Final = bytes(tag in DATA_TAG_BY_LENGTH_TAG for tag in range(1000))
+_USUAL_TAGS: Final = {
+    b"%d" % tag: tag
+    for tag in (*range(1, 1000), *range(9000, 10_000))  # The standard's, and most of PSX's own.
+    if tag not in DATA_TAG_BY_LENGTH_TAG
+}
 # Zero and negative tags are integers, so they are invalid rather than garbled.
 _TAG: Final = re.compile(rb"(-?\d{1,9})=")
 _MAX_DIGITS: Final = 18
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Message:
     """One received message. `values` has each tag's first value, in the order of arrival."""
 
@@ -42,9 +51,26 @@ class Message:
 
 def parse(frame: bytes) -> Message:
     """Take apart a frame that came from a Framer or from `encode`. Raises GarbledError."""
+    return parse_by_byte(frame) if IS_COMPILED else parse_by_splitting(frame)
+
+
+def parse_by_splitting(frame: bytes) -> Message:
+    """As pure Python, this is the quicker by far."""
+    fields = frame.split(SOH)
+    fields.pop()
+    values: dict[int, bytes] = {}
+    for field in fields:
+        digits, _, value = field.partition(b"=")
+        if not value or digits not in _USUAL_TAGS:
+            return _parse_with_care(frame)
+        values[_USUAL_TAGS[digits]] = value
+    return Message(frame, values, True) if len(values) == len(fields) else _parse_with_care(frame)
+
+
+def parse_by_byte(frame: bytes) -> Message:
+    """Compiled, this is five times as quick as splitting."""
     values: dict[int, bytes] = {}
     position = count = 0
-    # Compiled, a byte at a time is five times as quick as `split`.
     while position < len(frame):
         start, tag, byte = position, 0, frame[position]
         while ord("0") <= byte <= ord("9") and tag < 100_000:
@@ -98,6 +124,8 @@ def to_number(value: bytes | None) -> int | None:
     """A field's value as a whole number that is not negative, or None if it is anything else."""
     if not value or len(value) > _MAX_DIGITS:
         return None
+    if not IS_COMPILED:
+        return int(value) if value.isdigit() else None
     number = 0
     for i in range(len(value)):
         if not ord("0") <= value[i] <= ord("9"):

@@ -1,7 +1,7 @@
 """A FIX port: the application behind its session, turning messages into commands and back."""
 
 import re
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from exchange.messages import revisions
 from exchange.messages.broken_fill import BrokenFill
@@ -82,11 +82,12 @@ class FixAccount(SessionAccount):
         return _chain(order).pack()
 
     def load_echo(self, order: Order, data: bytes) -> None:
-        chain = self._chains.live[order.id] = unpack_chain(data)
+        chain = unpack_chain(data)
+        self._chains.live.add(order.id, chain)
         chain.order, order.terms.echo = order, chain
 
     def _state(self) -> dict[str, Any]:
-        return super()._state() | {"used": self._chains.used.buckets}
+        return super()._state() | {"used": self._chains.used.save()}
 
     def _set_state(self, state: dict[str, Any]) -> None:
         super()._set_state(state)
@@ -386,7 +387,7 @@ class FixAccount(SessionAccount):
         assert request is not None
         chain.order_id = event.order.id
         self._chains.used.add(chain.cl_ord_id, chain.order_id)
-        self._chains.live[chain.order_id] = chain
+        self._chains.live.add(chain.order_id, chain)
         chain.order_qty, chain.price = request.shares, request.price or 0
         firm = read_firm(request.message) or self.port.mpid.encode()
         chain.echo = self._reports.order_fields(request, terms, firm)
@@ -442,4 +443,6 @@ def _ids(request: Message) -> tuple[bytes, bytes]:
 
 
 def _chain(order: Order) -> Chain:
-    return cast(Chain, order.terms.echo)
+    chain = order.terms.echo
+    assert isinstance(chain, Chain)
+    return chain

@@ -20,7 +20,7 @@ PENDING_NEW: Final = b"A"
 _encode: Final = msgspec.msgpack.Encoder().encode
 
 
-@mypyc_attr(acyclic=True)  # Its cycle with its order is broken as that ends.
+@mypyc_attr(acyclic=True, free_list_len=1)  # Its cycle with its order is broken as that ends.
 class Chain:
     """The ids, quantities and status that the order's next report will give."""
 

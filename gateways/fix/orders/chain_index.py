@@ -1,6 +1,7 @@
 """One port's orders of the day, by any ClOrdID that they have had. Only the live are in memory."""
 
 from exchange.history.finished_orders import FinishedOrderStore
+from exchange.orders.split_dict import SplitDict
 from gateways.fix.orders.chain import Chain, unpack_chain
 from gateways.ports.used_ids import UsedIds
 
@@ -10,7 +11,7 @@ class Chains:
 
     def __init__(self, finished_orders: FinishedOrderStore) -> None:
         self.used = UsedIds()  # Each with its order's id, or 0 if its request named no order.
-        self.live: dict[int, Chain] = {}
+        self.live: SplitDict[int, Chain] = SplitDict()
         self._finished_orders = finished_orders
 
     def free_ids(self) -> None:
@@ -31,5 +32,5 @@ class Chains:
 
     def save(self, chain: Chain) -> None:
         if chain.order is None:
-            self.live.pop(chain.order_id, None)
+            self.live.discard(chain.order_id)
             self._finished_orders.put(chain.order_id, chain.pack())

@@ -29,7 +29,7 @@ _REFUSAL_LETTERS: Final = {
 
 def best_price_flag(event: Acceptance, venue: VenueView) -> bytes:
     """The liquidity flag that the order's displayed shares have earned on entry, if any."""
-    return _FLAGS_BY_WEIGHT.get(bbo_weight(event, venue.symbol(event.order.symbol)), b"")
+    return _FLAGS_BY_WEIGHT.get(bbo_weight(event, venue), b"")
 
 
 class PsxReports(Reports):

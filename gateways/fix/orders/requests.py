@@ -7,6 +7,8 @@ a `refusal`, and is answered by an ExecutionReport. Tags that PSX does not know 
 import re
 from typing import Final, cast
 
+from mypy_extensions import mypyc_attr
+
 from exchange.messages import revisions
 from exchange.orders.causes import Cause
 from exchange.orders.terms import OrderType, Peg, Route, Side, Sweep, Terms, TimeInForce
@@ -123,6 +125,7 @@ def _ask_for_trade_now(terms: Terms) -> None:
         terms.trade_now = True
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Request:
     """The size and price of a NewOrderSingle or a replace, and the first reason to refuse it."""
 

@@ -138,7 +138,7 @@ class OuchAccount(TokenAccount):
             event.reference,
             self._reports_as_dead(event),
             previous_token,
-            bbo_weight(event, self.venue.symbol(order.symbol)),
+            bbo_weight(event, self.venue),
         )
 
     def _canceled(self, event: Canceled, token: bytes) -> None:

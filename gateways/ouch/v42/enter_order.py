@@ -25,6 +25,10 @@ TYPES: Final = {
 DISPLAY_PEGS: Final = {ord("M"): Peg.MIDPOINT, ord("W"): Peg.MIDPOINT_POST_ONLY}
 _WITHOUT_TRADE_NOW: Final = {ord("m"): ord("M"), ord("n"): ord("N")}
 SWEEPS: Final = {ord("Y"): Sweep.ISO, ord("y"): Sweep.TRADE_AT}
+# As pure Python, `ord` and an enum's members are slow enough to show in every order.
+_NO: Final = ord("N")
+_HIDDEN: Final = OrderType.NON_DISPLAYED
+_SYSTEM_DAY: Final = TimeInForce.SYSTEM_DAY
 
 
 def read(message: bytes, token: bytes, venue: VenueView) -> tuple[Terms, Cause | None]:
@@ -45,11 +49,11 @@ def read(message: bytes, token: bytes, venue: VenueView) -> tuple[Terms, Cause |
     )
     terms.echo = message
     terms.min_qty = int(read_u32_be(message, at.MIN_QTY))
-    if kind is OrderType.NON_DISPLAYED:
+    if kind is _HIDDEN:
         terms.peg = DISPLAY_PEGS.get(display)
         if trades_now:
             terms.trade_now = True
-    if iso != ord("N"):
+    if iso != _NO:
         terms.sweep = SWEEPS.get(iso)
     if 0 < tif < UNTIL_MARKET_CLOSE:
         terms.expire_ns = venue.expiry_after(tif)
@@ -58,14 +62,14 @@ def read(message: bytes, token: bytes, venue: VenueView) -> tuple[Terms, Cause |
         return terms, Cause.BAD_SIDE
     if kind is None:
         return terms, Cause.BAD_DISPLAY
-    if message[at.CROSS_TYPE] != ord("N"):
+    if message[at.CROSS_TYPE] != _NO:
         return terms, Cause.NO_CROSSES
-    return terms, Cause.UNSUPPORTED if iso != ord("N") and terms.sweep is None else None
+    return terms, Cause.UNSUPPORTED if iso != _NO and terms.sweep is None else None
 
 
 def time_in_force(seconds: int) -> TimeInForce:
     if seconds >= SYSTEM_HOURS:
-        return TimeInForce.SYSTEM_DAY
+        return _SYSTEM_DAY
     if seconds == UNTIL_MARKET_CLOSE:
         return TimeInForce.MARKET_CLOSE
     return TimeInForce.TIMED if seconds else TimeInForce.IOC

@@ -76,7 +76,7 @@ class Ouch50Account(TokenAccount):
         return port
 
     def _state(self) -> dict[str, Any]:
-        own = {"last_refs": self._last_refs, "acceptances": self._acceptances.buckets}
+        own = {"last_refs": self._last_refs, "acceptances": self._acceptances.save()}
         return super()._state() | own
 
     def _set_state(self, state: dict[str, Any]) -> None:
@@ -86,7 +86,7 @@ class Ouch50Account(TokenAccount):
     def free_ids(self) -> None:
         super().free_ids()
         acceptances, self._acceptances, self._last_refs = self._acceptances, UsedIds(), {}
-        for token in self._live:
+        for token in self._live.as_dict():
             self._acceptances.add(token, acceptances.get(token))
             self._consume(token)
 
@@ -263,7 +263,7 @@ class Ouch50Account(TokenAccount):
         if previous_token:
             layout, user_refs = ouch50.REPLACED, [_split(previous_token)[0], *user_refs]
             options = {tag: options[tag] for tag in options if tag in _REPEATED_BY_REPLACED}
-        weight = bbo_weight(event, self.venue.symbol(order.symbol))
+        weight = bbo_weight(event, self.venue)
         if weight != b" ":
             options[ouch50.BBO_WEIGHT] = weight
 

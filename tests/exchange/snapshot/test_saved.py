@@ -21,8 +21,8 @@ ORDER = Order(PORT, "ALFA", "ZVZZT", TERMS)
 # A live object, its row, and the attributes that loading works out again or saves elsewhere.
 MIRRORED = {
     "terms": (TERMS, saved.Terms, "echo"),
-    "order": (ORDER, saved.Order, "symbol is_buy"),
-    "entry": (Entry(ORDER, 100, 0, 1, 1), saved.Entry, "order ranked tier key"),
+    "order": (ORDER, saved.Order, "symbol is_buy entry"),
+    "entry": (Entry(ORDER, 100, 0, 1, 1), saved.Entry, "order later ranked tier key"),
     "placement": (Placement(0, 0, None), saved.Placement, ""),
     "port": (PORT, saved.Port, "policy"),
     "halt": (CORE.halt, saved.Halt, ""),

@@ -74,7 +74,7 @@ def test_a_break_on_that_day_or_the_next_marks_the_trade_and_undoes_it(day, tmp_
         batch.Record("broken", order, 0, 0, "", 400, 0, 100_300, 0, order, (), (2,))
         for order in (1, 5)
     ]
-    journal.append(batch.encode(batch.Head(0, [], []), msgspec.msgpack.encode(breaks), []))
+    journal.append(batch.encode(batch.Inputs().head(0, []), msgspec.msgpack.encode(breaks), []))
     journal.close()
     source = (tmp_path, "--day", "2016-12-12")
 

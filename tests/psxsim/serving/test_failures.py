@@ -72,7 +72,7 @@ async def test_a_failed_core_halts_its_symbol_alone_and_a_restart_goes_on(tmp_pa
                 await venue.drain(ouch, "OUCH", 3)
                 turns = venue.service.days.turns
                 book = turns.context.sequencer._venue.cores["ZVZZT"].state.book
-                book.orders[2].entries[0].ranked += 100  # A level that does not exist.
+                book.find(2).entries[0].ranked += 100  # A level that does not exist.
 
                 fix.enter("S", "2", 300, "ZVZZT", "10.00")
                 reports = await fix.sync()

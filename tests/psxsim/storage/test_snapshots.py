@@ -13,9 +13,11 @@ from structlog.testing import capture_logs
 from exchange.journal.file import Journal, JournalError
 from exchange.snapshot import loading, saved, saving
 from gateways.day.trading_day import TradingDay
+from gateways.ports.used_ids import UsedIds
 from psxsim import installation
 from psxsim.storage import recovery, snapshots
 from tests.support.days.full_day import full_day
+from tests.support.used_ids import id_records
 
 # Caches, what only a connection sets or the console shows, and what a review works out again.
 NOT_STATE = {
@@ -25,7 +27,7 @@ NOT_STATE = {
         *("_timers_voided", "_further_expiries"),
     },
     "Tape": {"clearings", "_ours_by_symbol", "_away_by_symbol"},
-    "OrderHistory": {"_journaled"},
+    "OrderHistory": {"_journaled", "_packer"},
     "FinishedOrderStore": {"_runs", "_rewritten"},
     "DerivedReports": {"_after_break"},
     "Venue": {"_events"},
@@ -37,7 +39,7 @@ NOT_STATE = {
     "Signal": {"is_noted", "lowest", "highest"},
     "Journal": {"_file"},
     "Stream": {"_batch_runs"},
-    "UsedIds": {"_id", "_key"},
+    "Inputs": {"_sources"},
     "Reports": {"_time", "_time_ms"},
     "Session": {"_route", "_route_ms"},
     "Account": {"_request", "_dead_order", "told", "_stock", "_symbol", "_firm", "_firm_name"}
@@ -57,6 +59,8 @@ def outline(thing, seen):
         return [outline(item, seen) for item in thing]
     if isinstance(thing, dict):
         return {key: outline(thing[key], seen) for key in sorted(thing)}
+    if isinstance(thing, UsedIds):
+        return id_records(thing.save())
     kind = type(thing)
     if not kind.__module__.startswith(("exchange", "gateways")):
         return kind.__name__
