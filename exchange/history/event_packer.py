@@ -14,7 +14,6 @@ from exchange.messages.order_events import (
     Acceptance,
     Canceled,
     Executed,
-    MarketPrices,
     OrderEvent,
     Repriced,
     Routed,
@@ -29,7 +28,7 @@ _NO_ATTRIBUTES: Final = _encode((0, 0, 0, False, None, 0, 0, None, None))[1:]
 
 
 class EventPacker:
-    """It remembers the packed form of the values that one event after another repeats."""
+    """It remembers the packed form of the words that one event after another repeats."""
 
     def __init__(self) -> None:
         self._types = packing.Words()
@@ -37,8 +36,6 @@ class EventPacker:
         self._choices = packing.Words()  # Sides, order types and times in force.
         self._names = packing.Words()  # Ports, firms and symbols.
         self._liquidities = packing.Words()
-        self._market: MarketPrices = ()
-        self._packed_market = _encode(())
 
     def write(
         self, out: BytesWriter, event: OrderEvent, previous_offset: int, time_ns: int
@@ -72,9 +69,9 @@ class EventPacker:
         packing.integer(out, event.price)
         packing.integer(out, event.displayed_price)
         packing.integer(out, event.reference)
-        if event.market is not self._market:
-            self._market, self._packed_market = event.market, _encode(event.market)
-        out.write(self._packed_market)
+        packing.array(out, len(event.market))
+        for price in event.market:
+            packing.integer(out, price)
 
     def _write_terms(self, out: BytesWriter, event: Acceptance) -> None:
         order, terms = event.order, event.terms

@@ -235,7 +235,4 @@ class Link:
         self._turns.wake(self)
 
     def _note_output(self) -> None:
-        if self.listener == "itch":
-            self._turns.note_market_data(self)
-        else:
-            self._turns.note_output(self)
+        self._turns.note_output(self)

@@ -16,11 +16,6 @@ from gateways.transport.context import ConnectionContext
 
 # Ticks come ten times a second. After a longer wait than this, the venue has stalled.
 _STALL_NS: Final = 250_000_000
-# A write to a subscriber costs a third of a short turn. So once this many turns have each come
-# hard on the last, subscribers get a millisecond's market data in one write.
-BUSY_TURNS: Final = 50
-BUSY_GAP_NS: Final = 500_000
-_GATHER_SECONDS: Final = 0.001
 _MANUAL: Final = Clock.MANUAL
 
 
@@ -78,8 +73,6 @@ class TurnScheduler:
         self._loop = asyncio.get_running_loop()
         self._waiting: dict[Endpoint, None] = {}
         self._unflushed: dict[Endpoint, None] = {}
-        self._gathering: dict[Endpoint, None] = {}  # Subscribers whose output is kept back.
-        self._busy_turns = 0
         self._scheduled = False
         self._alone: Endpoint | None = None  # The last to be heard, if no other was in its turn.
         self._ticked_ns = time.monotonic_ns()
@@ -109,15 +102,6 @@ class TurnScheduler:
     def note_output(self, endpoint: Endpoint) -> None:
         """Within a turn."""
         self._unflushed[endpoint] = None
-
-    def note_market_data(self, subscriber: Endpoint) -> None:
-        """As `note_output`, for output that may wait a moment."""
-        if self._busy_turns < BUSY_TURNS or self.wrappers:
-            self._unflushed[subscriber] = None
-            return
-        if not self._gathering:
-            self._loop.call_later(_GATHER_SECONDS, self._send_gathered)
-        self._gathering[subscriber] = None
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -179,8 +163,6 @@ class TurnScheduler:
 
     def close(self) -> None:
         """No turn follows this."""
-        for subscriber in self._gathering:
-            subscriber.flush()
         self.stopped = True
         for endpoint in self.endpoints:
             endpoint.close()
@@ -197,19 +179,16 @@ class TurnScheduler:
             self._begin(real_ns)
             waiting, self._waiting = self._waiting, {}
             for endpoint in waiting:
-                self._alone = endpoint if len(waiting) == 1 else None
                 self._unflushed[endpoint] = None  # So it is answered ahead of any subscriber.
                 if not (self.wrappers and self._wrapper_processes(endpoint)) and endpoint.process():
                     self.wake(endpoint)
+                self._alone = endpoint if len(waiting) == 1 and endpoint in self.endpoints else None
             self._finish()
         except Exception as error:
             self._stop(error)
 
     def _begin(self, real_ns: int) -> None:
-        now_ns: int = time.monotonic_ns()
-        is_close = 0 < now_ns - self.context.monotonic_ns < BUSY_GAP_NS
-        self._busy_turns = self._busy_turns + 1 if is_close else 0
-        self.context.monotonic_ns = now_ns
+        self.context.monotonic_ns = time.monotonic_ns()
         sequencer, day = self.context.sequencer, self.context.sequencer.venue
         sequencer.begin(real_ns)
         # Left to the turn's first input, their reports could take a number that a session has
@@ -232,11 +211,6 @@ class TurnScheduler:
             future = self._after_turn.pop()
             if not future.done():
                 future.set_result(None)
-
-    def _send_gathered(self) -> None:
-        self._unflushed.update(self._gathering)
-        self._gathering.clear()
-        self.serve()
 
     def _wrapper_processes(self, endpoint: Endpoint) -> bool:
         return any(each.process(endpoint) for each in self.wrappers)

@@ -1,10 +1,7 @@
-"""When a turn comes, and when market data leaves, on a loop whose time the test moves."""
+"""When a turn comes, and who is answered first, on a loop that the test moves."""
 
 from itertools import count
 
-from gateways.transport.turns import BUSY_GAP_NS, BUSY_TURNS
-
-MILLISECOND_NS = 1_000_000
 TOKENS = count(1)
 
 
@@ -30,19 +27,14 @@ def test_a_client_that_had_the_last_turn_alone_is_answered_at_once(venue):
     assert socket.take(100)[2:4] == other_socket.take(100)[2:4] == b"SA"
 
 
-def test_market_data_is_gathered_only_under_a_sustained_load(venue):
+def test_the_client_is_answered_before_a_subscriber_is_told(venue):
     (_, feed), (_, socket) = venue.log_in("ITCH"), venue.log_in("OUCH")
     venue.read_all(feed)
+    venue.read_all(socket)
+    written = []
+    feed.write = lambda data: written.append("subscriber")
+    socket.write = lambda data: written.append("client")
 
-    def added_at_once(after_ns):
-        venue.loop.now_ns += after_ns
-        socket.give(new_order(), 100)
-        assert socket.take(1_000)
-        return feed.take(1_000).count(b"ZVZZT")
+    venue.flood(socket, new_order())
 
-    assert {added_at_once(BUSY_GAP_NS) for _ in range(2 * BUSY_TURNS)} == {1}
-    assert {added_at_once(1_000) for _ in range(BUSY_TURNS - 1)} == {1}
-    assert {added_at_once(1_000) for _ in range(5)} == {0}
-    venue.loop.now_ns += MILLISECOND_NS
-    assert venue.read_all(feed).count(b"ZVZZT") == 5
-    assert added_at_once(BUSY_GAP_NS) == 1
+    assert written == ["client", "subscriber"]
