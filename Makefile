@@ -88,7 +88,7 @@ $(PURE)/python $(COMPILED)/python:
 # A stale build folder would put deleted modules back in the wheel.
 .venv-compiled/.wheel: pyproject.toml constraints.txt setup.py $(SOURCES) | $(COMPILED)/python
 	rm -rf build
-	@echo "Compiling, which takes about five minutes. 'make run' and 'make test' do without."
+	@echo "Compiling, which takes about two minutes. 'make run' and 'make test' do without."
 	$(LOCKED) $(COMPILED)/python $(INSTALL) '.[$(EXTRAS)]'
 	rm -rf build
 	touch $@

@@ -58,7 +58,7 @@ UNOPTIMIZED = """
 LIBRARY = "psxsim__mypyc"
 DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
 COMPILING = (
-    "psxsim is compiling its core, which takes about five minutes. To skip that, and run more\n"
+    "psxsim is compiling its core, which takes about two minutes. To skip that, and run more\n"
     "slowly as pure Python, stop this install and repeat it with PSXSIM_COMPILE=0."
 )
 CHOICE = os.environ.get("PSXSIM_COMPILE")

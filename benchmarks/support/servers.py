@@ -16,7 +16,6 @@ from psxsim.api import Api
 from support import builds, wires
 
 _MODULE = ["-P", "-m", "psxsim"]
-PSXSIM = [sys.executable, *_MODULE]
 _LISTENERS = ("ouch", "fix", "itch", "feed", "http")
 _ONE_SYMBOL = 'venue = {accept_any = true}\nsymbol = [{name = "ZVZZT"}]\n'
 # Wide enough that the usual load neither slides nor routes.
@@ -37,7 +36,7 @@ def ceiling():
 def serve(toml, *options, also=(), python=sys.executable):
     """`psxsim serve` on a venue file that has no [listen]. `also` names further listeners.
 
-    Gives its `process`, its `api`, and each listener's TCP port under the listener's name.
+    Gives its `process`, `api` and `python`, and each listener's TCP port under the listener's name.
     """
     with tempfile.TemporaryDirectory() as folder:
         config, ready = Path(folder, "venue.toml"), Path(folder, "ready.json")
@@ -48,7 +47,7 @@ def serve(toml, *options, also=(), python=sys.executable):
             assert process.stdout.readline(), "the venue did not start"
             ports = json.loads(ready.read_text())
             api = Api(f"{wires.HOST}:{ports['http']}")
-            yield SimpleNamespace(process=process, api=api, **ports)
+            yield SimpleNamespace(process=process, api=api, python=python, **ports)
 
 
 @contextlib.contextmanager
@@ -80,7 +79,8 @@ def usual_venue(symbols=("ZVZZT",), algorithm="price-time", build=builds.USUAL):
 
 def run_load(venue, *options):
     """`psxsim load` against the venue, to its end. Gives what it printed."""
-    return subprocess.check_output([*PSXSIM, "load", *map(str, options), "--url", venue.api.url])
+    command = [venue.python, *_MODULE, "load", *map(str, options), "--url", venue.api.url]
+    return subprocess.check_output(command)
 
 
 def _read_with_heartbeats(connection):
