@@ -18,7 +18,7 @@ from setuptools import find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 # All of `exchange` and `gateways` is compiled, so that a new module needs no line here, but for
-# what no order passes through and what calls asyncio.
+# these, which no order passes through or which must stay open to pure Python.
 NOT_COMPILED = """
     exchange/**/__init__.py gateways/**/__init__.py
     gateways/console/**/* gateways/control/**/* gateways/parsing/* gateways/protocols.py

@@ -193,9 +193,8 @@ class Sequencer:
         self._end_turn(self.journal.end + RECORD_HEADER_BYTES + start, sent)
 
     def _record(self, source: str, kind: int, data: bytes) -> None:
-        if (
-            not self._inputs.count
-        ):  # A turn with no input is not journaled, so it must change nothing.
+        # A turn with no input is not journaled, so it must change nothing.
+        if not self._inputs.count:
             self._follow_real_time()
         self._inputs.add(source, kind, data)
 

@@ -27,7 +27,7 @@ class SideCopy:
                 if tier.shares:
                     self._add(tier.entries)
                     if orders is not None:
-                        found += sum([each is each.order.entries[0] for each in tier.entries])
+                        found += sum([each is each.order.entry for each in tier.entries])
 
     def by_time(self, start: int, end: int) -> list[int]:
         """The places of one tier, oldest first. Pro Rata keeps its tiers by size."""

@@ -47,7 +47,7 @@ class Tier:
         self.shares -= entry.shares
 
     def _index(self, key: int) -> int:
-        if not IS_COMPILED:
+        if not IS_COMPILED:  # Compiled, the loop is several times quicker than this.
             return bisect_left(self.entries, key, key=_KEY)
         low, high = 0, len(self.entries)
         while low < high:
@@ -109,7 +109,7 @@ class BookSide:
 
     def add(self, entry: Entry) -> None:
         priority.set_tier_and_key(entry, self.listing)
-        self._place(entry, self.listing.algorithm is _PRICE_SETTER and self._sets_price(entry))
+        self._place(entry, self._sets_price(entry))
 
     def put_back(self, entry: Entry, sets_price: bool) -> None:
         """From a snapshot, oldest entry first."""
@@ -167,7 +167,7 @@ class BookSide:
 
     def _sets_price(self, entry: Entry) -> bool:
         """It shows a round lot, and no other order does at that price or better (reading R11)."""
-        if entry.tier != priority.DISPLAYED:
+        if self.listing.algorithm is not _PRICE_SETTER or entry.tier != priority.DISPLAYED:
             return False
         for level in reversed(self.levels):
             if level.price < entry.ranked:

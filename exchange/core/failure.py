@@ -43,6 +43,7 @@ def wind_up(state: SymbolState, entering: Order | None) -> None:
             order_id, sum(entry.shares for entry in order.entries) or order.open_shares
         )
         order.open_shares = 0
+        order.entry = None  # Else the two would keep each other in memory.
         if shares:
             events.append(Canceled(order, Cause.CORE_FAILED, shares, ()))
 

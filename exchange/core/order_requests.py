@@ -14,6 +14,7 @@ from exchange.rules.pricing import short_sales
 
 
 def enter(state: SymbolState, order: Order) -> None:
+    """A new rule that can touch a plain limit order must also close `plain_orders` to it."""
     cause = admission.refusal(state, order, order.terms, True)
     if cause is not None:
         reject(state, order, cause)

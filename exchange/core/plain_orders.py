@@ -27,11 +27,12 @@ def enter(state: SymbolState, order: Order) -> bool:
     limit = price if order.is_buy else -price
     view = state.market.buy if order.is_buy else state.market.sell
     contra = view.contra.levels
+    # Only a resting order's review notes what it reads, so these values can be read directly.
     if (
-        limit > view.band_on_tick.value
-        or limit >= view.away_far.value
-        or (contra and limit + contra[-1].price >= 0)
-        or view.short_sale_test
+        limit > view.band_on_tick.value  # It would slide to the band (Rule 3100(a)(5)).
+        or limit >= view.away_far.value  # It would lock or cross an away quote (Rule 610(d)).
+        or (contra and limit + contra[-1].price >= 0)  # It could trade here (Rule 3307).
+        or view.short_sale_test  # Rule 3303
     ):
         return False
 

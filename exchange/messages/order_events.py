@@ -2,6 +2,9 @@
 
 An event never changes. It is read after its whole command has been applied, so it keeps a copy of
 the order's state at its own moment. Prices are ordinary ones, and 0 is no price.
+
+The commonest events are made by the million. Their `mypyc_attr` marks keep them from the cycle
+collector and reuse their memory, and they name their base class, which is quicker than `super()`.
 """
 
 from enum import StrEnum
@@ -34,7 +37,6 @@ class Liquidity(StrEnum):
     ROUTED = "routed"
 
 
-# Compiled, these spare the commonest events the cycle collector, and reuse their memory.
 @mypyc_attr(acyclic=True)
 class Event:
     """Anything that a command causes."""

@@ -80,7 +80,7 @@ class Order:
 
     @property
     def entries(self) -> "list[Entry]":
-        """Oldest first."""
+        """A new list of them, oldest first."""
         entries: list[Entry] = []
         entry = self.entry
         while entry is not None:

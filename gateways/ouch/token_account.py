@@ -41,7 +41,7 @@ _MPID: Final = re.compile("[A-Z0-9]+")
 
 
 def text(field: bytes) -> str:
-    if not IS_COMPILED:
+    if not IS_COMPILED:  # Compiled, the loop is quicker than `rstrip`.
         return field.rstrip(b" ").decode("latin-1")
     end = len(field)
     while end and field[end - 1] == ord(" "):

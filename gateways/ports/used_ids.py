@@ -16,11 +16,16 @@ _KEY_BYTES: Final = 16
 _RECORD_BYTES: Final = 24  # The key, then a number. Snapshots hold these records.
 _PADDING: Final = [bytes(_KEY_BYTES - 1 - size) + bytes([size]) for size in range(_KEY_BYTES)]
 _SHARDS: Final = 64
-_LOW_BITS: Final = 0x7FFF_FFFF
+_CODE_BITS: Final = 0x7FFF_FFFF  # One fewer than 32, so that a slot is never negative.
+_END_BITS: Final = 0xFFFF_FFFF
 
 
 class _Shard:
-    """Its slots are probed in a line. Each is 0, or has a hash above the end of its record."""
+    """A hash table with linear probing. A key's `code` is 31 bits of its hash.
+
+    An empty slot is 0. Any other has a code in its high half, and in its low half the index in
+    `records` just past that key's record.
+    """
 
     __slots__ = ("records", "slots")
 
@@ -34,7 +39,7 @@ class _Shard:
         mask: i64 = len(slots) - 1
         place = code & mask
         while slots[place]:
-            if slots[place] >> 32 == code and self._holds(slots[place] & _LOW_BITS, key):
+            if slots[place] >> 32 == code and self._holds(slots[place] & _END_BITS, key):
                 break
             place = (place + 1) & mask
         return place
@@ -44,7 +49,7 @@ class _Shard:
         self.records = append(records, number)
         end: i64 = len(self.records)
         self.slots[place] = code << 32 | end
-        if end > 2 * len(self.slots):  # Two thirds of the slots are taken.
+        if end > 2 * len(self.slots):  # At three integers a record, the slots are two thirds full.
             self._grow()
 
     def _holds(self, end: i64, key: bytes) -> bool:
@@ -89,13 +94,14 @@ class UsedIds:
         )
         self._id = id
         slot = self._shard.slots[self._place]
-        return self._shard.records[(slot & _LOW_BITS) - 1] if slot else -1
+        return self._shard.records[(slot & _END_BITS) - 1] if slot else -1
 
     def add(self, id: bytes, number: int) -> None:
-        """The id must be unused."""
+        """An id that has been added before keeps its first number."""
         if self._id is None or id != self._id:
             self.get(id)
-        self._shard.add(self._key, self._code, self._place, number)
+        if not self._shard.slots[self._place]:
+            self._shard.add(self._key, self._code, self._place, number)
         self._id = None
 
     def save(self) -> list[bytes]:
@@ -103,7 +109,7 @@ class UsedIds:
         return [bytes(memoryview(shard.records)) for shard in self._shards if len(shard.records)]
 
     def _search(self, key: bytes) -> None:
-        mixed: i64 = hash(key)
-        self._key, self._code = key, mixed >> 32 & _LOW_BITS
-        shard = self._shard = self._shards[mixed & (_SHARDS - 1)]
+        hashed: i64 = hash(key)
+        self._key, self._code = key, hashed >> 32 & _CODE_BITS
+        shard = self._shard = self._shards[hashed & (_SHARDS - 1)]
         self._place = shard.find(key, self._code)

@@ -95,7 +95,7 @@ class Link:
         if self.withheld is not None:
             self.withheld.append(data)
             self.conversation.excuse_silence()
-        elif not self._closing:
+        elif not self._closing:  # As it closes, TLS can deliver data from within a turn.
             self._buffer(data)
             self._turns.hear(self)
 

@@ -74,7 +74,7 @@ class TurnScheduler:
         self._waiting: dict[Endpoint, None] = {}
         self._unflushed: dict[Endpoint, None] = {}
         self._scheduled = False
-        self._alone: Endpoint | None = None  # The last to be heard, if no other was in its turn.
+        self._alone: Endpoint | None = None  # The one that last had a turn to itself.
         self._ticked_ns = time.monotonic_ns()
         self.stopped = False
         self.failure: BaseException | None = None

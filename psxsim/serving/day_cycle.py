@@ -56,7 +56,8 @@ class DayCycle:
         # Their journals stay open for clients that are still reading them.
         self._ended: list[TradingDay] = []
         self._uncollected_work = 0  # Of making the days that have been let go of.
-        self.restarts_matches = False  # At a reset. A match number need only be unique in its day.
+        # Whether a reset starts them again at 1, as they need only be unique within a day.
+        self.resets_match_numbers = False
         self.unchecked: Iterator[int] = iter(())  # See `recovery.check`.
         self._divergence = ""  # Why the stored day cannot go on, if it cannot.
         today = self.today = self._recover_last() or self._open(1, self._first_instant())
@@ -339,7 +340,7 @@ class DayCycle:
         start.closes_early = self._settings.closes_early(date)
         if yesterday is not None:
             start.last_reference, start.last_match = yesterday.venue.last_numbers()
-        if restores and self.restarts_matches:
+        if restores and self.resets_match_numbers:
             start.last_match = 0
 
         with self.turns.turn_in_this_day():

@@ -42,7 +42,7 @@ class ClientSession:
         self.console = service.console
         self.tap = ClientTap(listener, self.name)
         service.taps.append(self.tap)
-        service.days.restarts_matches = True  # A client must not keep ExecIDs overnight.
+        service.days.resets_match_numbers = True  # A client must not keep ExecIDs overnight.
         self.connection: Connection | None = None  # Today's latest login that a case has checked.
         # Today's, in order, each with its login. The venue frees them at every case.
         self.used_ids: dict[str, Connection | None] = {}

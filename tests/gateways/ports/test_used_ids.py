@@ -32,3 +32,11 @@ def test_it_reads_the_records_of_a_snapshot():
 
     assert UsedIds([b"", record]).get(b"T1") == 77
     assert UsedIds([b"", record]).save() == [record]
+
+
+def test_an_id_keeps_its_first_number():
+    used = UsedIds()
+    used.add(b"A", 1)
+    used.add(b"A", 2)
+
+    assert used.get(b"A") == UsedIds(used.save()).get(b"A") == 1
