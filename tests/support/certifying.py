@@ -27,7 +27,7 @@ def buggy(name):
 
 def _load_once(plan, extra, load=case_files.load):
     """Reading the cases takes longer than playing one."""
-    key = plan.port.protocol, *extra
+    key = plan.port.protocol, plan.edition, *extra
     if key not in _loaded:
         _loaded[key] = load(plan, extra)
     return _loaded[key]
