@@ -25,6 +25,7 @@ _SETTINGS = {
     "answers": ("Also answers to a TestRequest", "Withholds those Heartbeats too."),
     "when": ("Before or after the report", "Whether the report is written before the cut."),
     "heartbeats": ("Also Heartbeats", "It may strike a Heartbeat as well as a report."),
+    "body_length": ("Spoil the BodyLength", "The CheckSum is then right."),
     "poss_dup": ("Mark the copy with 43=Y", "Without the flag, a correct client logs out."),
     "reason": ("Reject code", 'A code of the port\'s protocol. By default it is "other".'),
     "shares": ("Shares", "How many shares fill. By default, all that are open."),

@@ -145,6 +145,8 @@ NO_PROPER_PART = {
     "junk_on_the_wire": "refused 'connect'",
     "answers_in_words": "no number for 'open'",
 }
+# For those that are waited for in vain. One that answers must have time to start on a busy machine.
+PATIENCE_SECONDS = {"silent": 2, "disconnects": 2, "agrees_and_does_nothing": 6}
 
 
 @pytest.fixture(scope="module")
@@ -175,7 +177,7 @@ def reports():
             for client, row in FIX_BUGS.items()
         ]
         runs += [one(client, protocol, [case]) for client, (protocol, case) in QUIRKS.items()]
-        runs += [one(client, "ouch42", ["*"], 2) for client in NO_PROPER_PART]
+        runs += [one(c, "ouch42", ["*"], PATIENCE_SECONDS.get(c, 20)) for c in NO_PROPER_PART]
         found = dict(await asyncio.gather(*runs))
         for client in TOO_FAST:
             case = PRODUCTION_BUGS[client][0]

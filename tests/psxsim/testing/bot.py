@@ -27,11 +27,13 @@ async def follow_market(ouch):
     global orders, working
     reader, writer = await asyncio.open_connection("127.0.0.1", int(sys.argv[2]))
     writer.write(b'{"type": "subscribe", "symbols": ["ZVZZT"]}\n')
+    has_seen_a_trade = False  # Which takes a step. Before the first, its connections really race.
     async for line in reader:
         think()
         print(line.decode().strip())
         news = json.loads(line)
-        if news["type"] == "nbbo" and news["bid"] and working is None:
+        has_seen_a_trade |= news["type"] == "trade"
+        if has_seen_a_trade and news["type"] == "nbbo" and news["bid"] and working is None:
             orders += 1
             working = f"BID{orders}"
             ouch.enter(working, "B", 100, "ZVZZT", news["bid"])
