@@ -2,6 +2,7 @@
 
 import importlib
 import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -48,9 +49,13 @@ async def fail_a_core(bench):
     bench.context.sequencer._venue.failures.append(("ZVZZT", ZeroDivisionError()))
 
 
+def process_instead(bench, process):
+    bench.days.turns.wrappers.append(SimpleNamespace(process=process, flush=lambda endpoint: False))
+
+
 async def fail_a_turn(bench):
     wire = bench.connect("feed")
-    wire.link.process = lambda: 1 // 0
+    process_instead(bench, lambda endpoint: 1 // 0)
     await bench.send(wire, b"{}\n")
 
 
@@ -62,7 +67,7 @@ async def skip_the_journal(bench):
 
 async def hoard_input(bench):
     wire = bench.connect("feed")
-    wire.link.process = lambda: None
+    process_instead(bench, lambda endpoint: True)
     await bench.send(wire, bytes(MAX_LINE_BYTES + 1))
 
 
