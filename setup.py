@@ -44,7 +44,8 @@ ORDER_PATH = """
     gateways/fix/codec/checks.py gateways/fix/codec/digits.py gateways/fix/codec/framing.py
     gateways/fix/codec/message.py gateways/fix/session/session.py
     gateways/fix/orders/account.py gateways/fix/orders/chain*.py gateways/fix/orders/rep*.py
-    gateways/fix/orders/requests.py
+    gateways/fix/orders/requests.py gateways/fix/orders/echo.py gateways/fix/session/connection.py
+    gateways/feed/conversation.py gateways/feed/quotes.py
 """.split()  # noqa: SIM905
 # A module's body runs once, yet those bodies are a third of the C code.
 MODULE_BODY = re.compile(r"^char \w+__top_level__\(void\)", re.MULTILINE)

@@ -52,5 +52,6 @@ def _watch(api, question, done):
         trades = view["symbol"]["trades"]
         cursor |= {"epoch": view["epoch"], "from_ms": view["now_ms"]}
         cursor |= {"after_match": trades[-1]["match"]} if trades else {}
-        saw |= bool((view.get("events") or view["messages"])["rows"])
+        shown = view.get("events") or view.get("messages")  # A port has none until it logs in.
+        saw |= bool(shown and shown["rows"])
     return saw
