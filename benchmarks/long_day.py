@@ -49,7 +49,7 @@ def _play_the_day(report, venue, steps):
     )
     report("memory", f"{growth:.0f} bytes for each of {orders:,} orders", "100", growth <= 100)
     report("millions", ", ".join(f"{part:.1f}" for part in seconds) + " s")
-    report("time", f"ten million take {ratio:.1f} times the first", "12", ratio <= 12)
+    report("time", f"ten million take {ratio:.1f} times the first", "11", ratio <= 11)
     report("its CPU", f"{(cpu[-1] - cpu[0]) / (cpu[1] - cpu[0]):.1f} times, without the snapshots")
 
 
