@@ -48,7 +48,14 @@ MEMORY_BYTES = 2 << 30
 
 # By file, the mutants that change no event, and why. An entry has no line number, so that edits
 # elsewhere in its file leave it true. It must match exactly one mutant.
+_LONG_WAY = "The order then takes the long way in, which gives the same events."
 EQUIVALENT = {
+    "exchange/core/plain_orders.py": {
+        "limit > view.band_on_tick.value  ->  limit >= view.band_on_tick.value": _LONG_WAY,
+        "0 < terms.shares <= day.rulebook.max_shares  ->  "
+        "0 < terms.shares < day.rulebook.max_shares": _LONG_WAY,
+        "0 < price <= MAX_PRICE  ->  0 < price < MAX_PRICE": _LONG_WAY,
+    },
     "exchange/rules/clearly_erroneous.py": {
         "leverage > 0  ->  leverage >= 0": "Zero has the same size with either sign.",
         "size > 1  ->  size >= 1": "When the size is 1, either branch gives 1.",
