@@ -45,10 +45,10 @@ SLOW = re.compile(r"test_first_use|test_many_removals|test_self_matches|" + STRE
 # trip it.
 TEST_SECONDS = 8
 MEMORY_BYTES = 2 << 30
+_LONG_WAY = "The order then takes the long way in, which gives the same events."
 
 # By file, the mutants that change no event, and why. An entry has no line number, so that edits
 # elsewhere in its file leave it true. It must match exactly one mutant.
-_LONG_WAY = "The order then takes the long way in, which gives the same events."
 EQUIVALENT = {
     "exchange/core/plain_orders.py": {
         "limit > view.band_on_tick.value  ->  limit >= view.band_on_tick.value": _LONG_WAY,

@@ -78,7 +78,7 @@ class OrderBook:
         self.orders.add(order.id, order)
         self._events.append(Displayed(self.listing, reference, is_buy, shares, price, 0, ""))
         entry = order.entry = Entry(order, shares, order.ranked, self._day.new_stamp(), reference)
-        (self.bids if is_buy else self.asks).add(entry)
+        self.side(is_buy).add(entry)
 
     def lift(self, order: Order) -> None:
         """Take the order off to enter it again. `post` or `withdraw` must follow."""
@@ -92,7 +92,7 @@ class OrderBook:
 
     def withdraw(self, order: Order) -> None:
         """Tell the feed that a lifted order is not coming straight back."""
-        lifted = self._lifted_bids if order.is_buy else self._lifted_asks
+        lifted = self._lifted(order.is_buy)
         if lifted and order.id in lifted:
             gone = lifted.pop(order.id)
             self._events.append(Withdrawn(self.listing, gone.entry.reference, gone.shares, True))
@@ -120,7 +120,7 @@ class OrderBook:
         order = entry.order
         if order.minimum:
             order.minimum = minimum(order.terms, order.open_shares, self.listing.round_lot)
-        (self.bids if order.is_buy else self.asks).resize(entry, entry.shares - shares)
+        self.side(order.is_buy).resize(entry, entry.shares - shares)
         if not entry.shares:
             order.remove_entry(entry)
             if order.entry is None:

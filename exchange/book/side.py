@@ -134,9 +134,7 @@ class BookSide:
             self._to_compact.add(level.tiers[entry.tier])
             level.tiers[entry.tier].shares -= entry.shares
             level.shares -= entry.shares
-        if entry.displayed != NO_PRICE:
-            is_pegged = entry.order.terms.peg is not None
-            self.shown.change(entry.displayed, shares - entry.shares, is_pegged)
+        self._show(entry, shares - entry.shares)
         entry.shares = shares
         if shares:
             priority.set_tier_and_key(entry, self.listing)
@@ -162,8 +160,7 @@ class BookSide:
             level.setter = entry
             self._with_setter.append(level)
         level.add(entry)
-        if entry.displayed != NO_PRICE:
-            self.shown.change(entry.displayed, entry.shares, entry.order.terms.peg is not None)
+        self._show(entry, entry.shares)
 
     def _sets_price(self, entry: Entry) -> bool:
         """It shows a round lot, and no other order does at that price or better (reading R11)."""
@@ -175,6 +172,10 @@ class BookSide:
             if level.tiers[priority.DISPLAYED].shares:
                 return False
         return True
+
+    def _show(self, entry: Entry, shares: int) -> None:
+        if entry.displayed != NO_PRICE:
+            self.shown.change(entry.displayed, shares, entry.order.terms.peg is not None)
 
     def _open_level(self, price: int) -> Level:
         level = self._by_price[price] = Level(price, self.listing)

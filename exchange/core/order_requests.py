@@ -45,7 +45,7 @@ def reject(state: SymbolState, order: Order, cause: Cause) -> None:
 
 
 def cancel(state: SymbolState, order: Order, size: int, cause: Cause) -> None:
-    shares = order.open_shares - (max(0, size - order.executed_shares) if size else 0)
+    shares = order.open_shares - max(0, size - order.executed_shares)
     if shares > 0:
         state.cancel(order, shares, cause)
 

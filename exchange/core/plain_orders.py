@@ -24,8 +24,7 @@ def enter(state: SymbolState, order: Order) -> bool:
     price, shares = order.terms.price, order.terms.shares
     if price is None or not _is_admitted(state, order, price):
         return False
-    limit = price if order.is_buy else -price
-    view = state.market.buy if order.is_buy else state.market.sell
+    limit, view = order.signed(price), state.market.view(order.is_buy)
     contra = view.contra.levels
     # Only a resting order's review notes what it reads, so these values can be read directly.
     if (

@@ -51,7 +51,7 @@ class SymbolCore:
                     order_requests.enter(state, order)
             elif isinstance(command, order_commands.TradeNow):
                 order_requests.take_now(state, order)
-            elif order.routing is not None and order.is_away():
+            elif order.is_away():
                 assert isinstance(command, order_commands.Wait), "nothing else can change it now"
                 order_requests.wait(state, order, command.message)
             elif isinstance(command, order_commands.Cancel):

@@ -69,9 +69,6 @@ def required_time_ns(message: Message, tag: int) -> int:
 
 def read_name(message: Message, number: int) -> bytes:
     """A required value that is kept for the day, or repeated in an answer."""
-    value = message.values.get(number)
-    if value is not None and len(value) <= MAX_NAME_BYTES:
-        return value
     return limited(required(message, number), number, MAX_NAME_BYTES)
 
 
